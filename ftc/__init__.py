@@ -1,0 +1,1 @@
+"""Failure to Comply (FTC) penalties."""

@@ -1,0 +1,1 @@
+"""Stored charges, their versions and their pages."""

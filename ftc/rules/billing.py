@@ -1,0 +1,90 @@
+"""From each minute's excess to each interval's charge (B.5, C.3, and F.1 of version 13)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ftc.rules.minutes import Minutes
+from portal.core import clock, units
+from portal.core.facts import PriceSeries, ResourceKind
+from portal.core.series import Series
+from portal.core.tariff import ALLOWANCE_KWH, INDEX_MULTIPLE, INDEX_SERIES, RATE_FLOOR, Tariff
+
+
+@dataclass(frozen=True, slots=True)
+class Rate:
+    floor: Decimal
+    multiple: Decimal
+    index: Fraction | None  # the hour's time-weighted index in $/MWh, which need not be a finite decimal
+    complete: bool  # the index covers the whole hour
+
+    @property
+    def per_mwh(self) -> Fraction:
+        return max(Fraction(self.floor), Fraction(self.multiple) * (self.index or 0))
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    start: int
+    minutes: tuple[int, ...]  # past the hour, with an excess or a deficit
+    missing_minutes: int
+    kw_seconds: int  # the billing factor, unrounded
+    allowance_kwh: Decimal | None  # None for a load
+    billed_kw_seconds: int
+    rate: Rate
+    charge: Decimal
+
+    @property
+    def kwh(self) -> Decimal:
+        return units.kwh(self.kw_seconds)
+
+    @property
+    def billed_kwh(self) -> Decimal:
+        return units.kwh(self.billed_kw_seconds)
+
+    @property
+    def awaits_index(self) -> bool:
+        """No index can change an interval with nothing billed."""
+        return self.billed_kw_seconds > 0 and not self.rate.complete
+
+    @property
+    def provisional(self) -> bool:
+        return self.awaits_index or self.missing_minutes > 0
+
+
+def bill(
+    kind: ResourceKind, minutes: Minutes, prices: Mapping[PriceSeries, Series], tariff: Tariff
+) -> tuple[Interval, ...]:
+    """Every interval that has a minute with a level or a floor."""
+    starts = np.unique(minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()
+    rates = {hour: _rate(hour, prices, tariff) for hour in {clock.floor_to(start, clock.HOUR) for start in starts}}
+    energy, missing = minutes.excess + minutes.deficit, minutes.missing
+    intervals = []
+    for start in starts:
+        part = slice(*np.searchsorted(minutes.minute, [start, start + clock.INTERVAL]))
+        kw_seconds, rate = int(energy[part].sum()), rates[clock.floor_to(start, clock.HOUR)]
+        allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
+        billed = kw_seconds if allowance is None or kw_seconds > allowance * 3600 else 0
+        intervals.append(
+            Interval(
+                start=start,
+                minutes=tuple((minutes.minute[part][energy[part] > 0] % clock.HOUR).tolist()),
+                missing_minutes=int(missing[part].sum()),
+                kw_seconds=kw_seconds,
+                allowance_kwh=allowance,
+                billed_kw_seconds=billed,
+                rate=rate,
+                charge=units.rounded(Fraction(billed, 3600 * 1000) * rate.per_mwh, 2),
+            )
+        )
+    return tuple(intervals)
+
+
+def _rate(hour: int, prices: Mapping[PriceSeries, Series], tariff: Tariff) -> Rate:
+    series = prices.get(tariff.at(INDEX_SERIES, hour))
+    total, seconds = (int(sums[0]) for sums in series.totals(hour * 60, 3600, 1)) if series else (0, 0)
+    index = Fraction(total, seconds * units.PRICE_SCALE) if seconds else None
+    return Rate(tariff.at(RATE_FLOOR, hour), tariff.at(INDEX_MULTIPLE, hour), index, seconds == 3600)

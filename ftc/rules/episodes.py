@@ -1,0 +1,75 @@
+"""Groups one resource's orders into episodes. Each episode is one charge."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from portal.core import clock
+from portal.core.facts import Order
+from portal.core.frame import Frame
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    orders: tuple[Order, ...]  # in the order in which they were given
+
+    @property
+    def start(self) -> datetime:
+        return min(order.start for order in self.orders)
+
+    @property
+    def stop(self) -> datetime:
+        return max(order.stop for order in self.orders)
+
+    @property
+    def is_open(self) -> bool:
+        return any(order.is_open for order in self.orders)
+
+    def frame(self, metered_until: datetime | None) -> Frame:
+        """The minutes to judge. An order that is not yet released is judged as far as the readings go."""
+        start, stop = clock.up(self.start), clock.down(self.stop)
+        if self.is_open:
+            stated = max(clock.down(order.steps[-1].stop or order.steps[-1].start) for order in self.orders)
+            stop = min(stop, max(stated, clock.up(metered_until) if metered_until else stated))
+        return Frame(start, max(start, stop))
+
+
+def as_given(order: Order) -> tuple[datetime, str]:
+    return order.given_at, order.order_id
+
+
+def group(extents: Iterable[tuple[datetime, datetime, str]]) -> list[list[str]]:
+    """Group (start, stop, order id) into episodes: orders that overlap, adjoin or share a scheduling interval.
+
+    The allowance and the rounding belong to an interval, so no interval may be split between two charges.
+    """
+    groups: list[list[str]] = []
+    reach = clock.EPOCH
+    for start, stop, order_id in sorted(extents):
+        if start > reach and clock.floor_to(clock.down(start), clock.INTERVAL) >= clock.up(reach):
+            groups.append([])
+        groups[-1].append(order_id)
+        reach = max(reach, stop)
+    return groups
+
+
+def episodes(orders: Iterable[Order]) -> list[Episode]:
+    by_id = {order.order_id: order for order in orders}
+    groups = group((order.start, order.stop, order.order_id) for order in by_id.values())
+    return [Episode(tuple(sorted((by_id[order_id] for order_id in ids), key=as_given))) for ids in groups]
+
+
+def context(judged: Frame) -> Frame:
+    """The minutes whose tags and orders can affect `judged`: its ramps, out to whole hours because lateness is hourly."""
+    return Frame(
+        clock.floor_to(judged.start - clock.LONGEST_HALF_RAMP, clock.HOUR),
+        clock.ceil_to(judged.stop + clock.LONGEST_HALF_RAMP, clock.HOUR),
+    )
+
+
+def reach(changed: Frame) -> Frame:
+    """The inverse of `context`: the minutes whose result a change to tags or orders in `changed` can affect."""
+    return Frame(
+        clock.floor_to(changed.start, clock.HOUR) - clock.LONGEST_HALF_RAMP,
+        clock.ceil_to(changed.stop, clock.HOUR) + clock.LONGEST_HALF_RAMP,
+    )

@@ -1,0 +1,194 @@
+"""Plain sentences for what the calculation recorded. Nothing here decides a number."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from ftc.rules import windows
+from ftc.rules.assessment import Assessment
+from ftc.rules.billing import Interval
+from ftc.rules.minutes import CITATIONS, Minutes, Note, Rule
+from portal.core import clock, tags, units
+from portal.core.facts import Cause, Channel, Order, OrderKind, ResourceKind
+from portal.core.units import NONE, mw_text
+
+KINDS = {
+    OrderKind.CURTAILMENT: "curtailment",
+    OrderKind.LIMIT: "limit",
+    OrderKind.REDISPATCH_UP: "redispatch-up order",
+    OrderKind.REDISPATCH_DOWN: "redispatch-down order",
+    OrderKind.LOAD_SHED: "load-shed order",
+}
+CAUSES = {Cause.OCBR: "OCBR", Cause.OMP: "oversupply", Cause.CONGESTION: "congestion", Cause.OTHER: ""}
+CHANNELS = {Channel.ETAG: "e-Tag", Channel.PHONE: "phone", Channel.SIGNAL: "signal"}
+
+
+@dataclass(frozen=True, slots=True)
+class Minute:
+    """One minute's record. Power is kW."""
+
+    at: datetime
+    reading: int | None
+    level: int | None
+    enforced: int | None
+    higher_of: int | None
+    floor: int | None
+    excess_kwh: Decimal
+    deficit_kwh: Decimal
+    order: Order | None
+    rule: Rule
+    rule_name: str
+    section: str
+    notes: Note
+    missing: bool
+    over: bool  # it has an excess or a deficit, however small
+    reason: str
+
+
+def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Minute]:
+    """The assessment's minutes, or a part of them, each with its reason."""
+    columns = {name: values.tolist() for name, values in (assessment.minutes if part is None else part).columns().items()}
+    for values in zip(*columns.values(), strict=True):
+        yield _minute(assessment, dict(zip(columns, values, strict=True)))
+
+
+def _minute(assessment: Assessment, row: dict[str, int]) -> Minute:
+    rule = Rule(row["rule"])
+    name, section = CITATIONS[rule]
+    order = assessment.orders[row["order"]] if row["order"] >= 0 else None
+    if assessment.kind is ResourceKind.LOAD:
+        section = {"B.1": "C.1"}.get(section, "C.2" if section.startswith("B.5") else section)
+    power = {key: None if row[key] == NONE else row[key] for key in ("reading", "level", "enforced", "higher_of", "floor")}
+    sentences = [_why(assessment, row, rule), *_asides(assessment, row, rule), *_outcome(assessment.kind, row)]
+    return Minute(
+        at=clock.instant(row["minute"]),
+        **power,
+        excess_kwh=units.kwh(row["excess"]),
+        deficit_kwh=units.kwh(row["deficit"]),
+        order=order,
+        rule=rule,
+        rule_name=name,
+        section=section,
+        notes=Note(row["notes"]),
+        missing=row["reading"] == NONE and (row["level"], row["floor"]) != (NONE, NONE),
+        over=row["excess"] + row["deficit"] > 0,
+        reason=" ".join(sentence[0].upper() + sentence[1:] for sentence in sentences),
+    )
+
+
+def named(order: Order) -> str:
+    return " ".join(filter(None, [CAUSES[order.cause], KINDS[order.kind], order.order_id]))
+
+
+def _why(assessment: Assessment, row: dict[str, int], rule: Rule) -> str:
+    if rule is Rule.NO_ORDER:
+        return "no order covers this minute."
+    order = assessment.orders[row["order"]]
+    who, level, enforced = named(order), mw_text(row["level"]), mw_text(row["enforced"])
+    if row["eased_by"] >= 0:
+        who += f", as eased by {assessment.orders[row['eased_by']].order_id},"
+    code, opens = tags.code(order.tag_id), clock.wall(clock.instant(assessment.windows[row["order"]]), "%H:%M %Z")
+    sets = f"{who} leaves schedules that add up to" if order.kind is OrderKind.CURTAILMENT else f"{who} sets"
+    return {
+        Rule.RESPONSE_TIME: f"{who} is in its response time, so nothing is charged until its FTC Window opens at {opens}.",
+        Rule.NOTHING_CUT: f"{who} takes nothing from tag {code} here, so it sets no level.",
+        Rule.REPLACED: f"replacement schedules make up all that {who} cut from tag {code}, so it sets no level.",
+        Rule.OCBR_EXEMPT: f"{who} followed under-generation and no other kind of order is in force, so it sets no level.",
+        Rule.OMP_NOT_COUNTED: f"{who} sets no level, because the tariff does not count oversupply limits on this date.",
+        Rule.HIGHER_OF_START: f"{sets} {enforced}, but this ramp began at {level}, and the higher of the two applies.",
+        Rule.HIGHER_OF_END: f"{sets} {enforced}, but this ramp ends at {level} and no touch is owed, so the higher applies.",
+        Rule.TOUCH_OWED: (
+            f"{sets} {enforced}. This ramp ends at {mw_text(row['higher_of'])}, but that is not allowed yet: "
+            f"no minute has averaged {mw_text(row['ordered'])} or less since the level dropped."
+        ),
+        Rule.FLOOR: f"{who} sets a floor of {mw_text(row['floor'])}.",
+    }.get(rule, f"{sets} {level}." if order.kind is OrderKind.CURTAILMENT else f"{sets} the level at {level}.")
+
+
+def _asides(assessment: Assessment, row: dict[str, int], rule: Rule) -> Iterator[str]:
+    notes = Note(row["notes"])
+    if Note.EXEMPTION_LOST in notes:
+        yield "A second order removes the OCBR exemption (B.3)."
+    if Note.LOWEST_OF_SEVERAL in notes:
+        yield "The lowest of the orders in force governs (B.2)."
+    if Note.LATE_CHANGE in notes:
+        yield "A termination or reduction came too late for this hour, so the curtailed tag still counts (B.4.b)."
+    if Note.SHORT_REPLACEMENT in notes:
+        yield "Replacement schedules fall short of the cut, so they only add to the level (B.4.a)."
+    if Note.RESPONDING in notes and rule is not Rule.RESPONSE_TIME:
+        yield "Another order is still in its response time (B.1)."
+    if row["floor"] != NONE and rule is not Rule.FLOOR:
+        yield f"{named(assessment.orders[row['floor_order']])} sets a floor of {mw_text(row['floor'])} (B.5.d)."
+    if Note.FLOOR_CAPPED in notes:
+        yield "The floor is held down to the ceiling that other orders set."
+
+
+def _outcome(kind: ResourceKind, row: dict[str, int]) -> Iterator[str]:
+    judged = (row["level"], row["floor"]) != (NONE, NONE)
+    subject = "Load" if kind is ResourceKind.LOAD else "Generation"
+    if row["reading"] == NONE:
+        if judged:
+            yield "There is no reading, so the minute is missing: it is not charged, and it is not a touch."
+        return
+    average = f"{subject} averaged {mw_text(row['reading'])}"
+    excess, deficit = (units.trimmed(units.kwh(row[name])) for name in ("excess", "deficit"))
+    if row["excess"] and row["excess"] != (row["reading"] - row["level"]) * 60:
+        yield f"{average}, but a load is judged reading by reading: those above the level come to {excess} kWh."
+    elif row["excess"]:
+        yield f"{average}, which is {mw_text(row['reading'] - row['level'])} over: {excess} kWh."
+    if row["deficit"]:
+        yield f"{average}, which is {mw_text(row['floor'] - row['reading'])} short: {deficit} kWh."
+    if judged and not row["excess"] and not row["deficit"]:
+        yield f"{average}, which complies."
+    if Note.TOUCHED in Note(row["notes"]):
+        yield f"This minute touches the ordered level of {mw_text(row['ordered'])} (A.2.b)."
+
+
+def window(order: Order, opens: int) -> str:
+    """Why the order's FTC Window opens when it does."""
+    start, given = clock.up(order.start), clock.up(order.given_at)
+    if order.channel is not Channel.ETAG:
+        if opens == start:
+            return "At the order's start, which is after its response time had run (B.1)."
+        section = "B.1.a" if order.channel is Channel.PHONE else "B.1.b"
+        return f"{opens - given} minutes after the {'call' if order.channel is Channel.PHONE else 'signal'} ({section})."
+    if windows.starts_on_boundary(order):
+        if opens == start + clock.half_ramp(start):
+            return "At the end of the ramp, as the order starts on an interval boundary (B.1.c.i)."
+        return f"{opens - given} minutes after approval, which is later than the end of the ramp (B.1.c.i)."
+    return f"{opens - max(start, given)} minutes after {'approval' if given >= start else 'its start'} (B.1.c)."
+
+
+def interval(each: Interval) -> str:
+    """The arithmetic of an interval's charge."""
+    sentences = []
+    if each.billed_kw_seconds:
+        energy = _about(Fraction(each.kw_seconds, 3600), 3)
+        sentences.append(f"{energy} kWh × ${_about(each.rate.per_mwh, 6)}/MWh = {units.dollars(each.charge)}.")
+        sentences.append(_rate(each))
+    elif each.kw_seconds and each.allowance_kwh is not None:
+        sentences.append(f"Within the {units.trimmed(each.allowance_kwh)} kWh allowance, so not billed (B.5.e).")
+    elif not each.missing_minutes:
+        sentences.append("Complied.")
+    if each.missing_minutes:
+        sentences.append(f"{each.missing_minutes} minute{'s have' if each.missing_minutes > 1 else ' has'} no reading.")
+    return " ".join(sentences)
+
+
+def _rate(each: Interval) -> str:
+    rate = each.rate
+    if rate.index is None:
+        return "There is no index for this hour yet, so the lowest rate applies for now."
+    multiple = f"{units.trimmed(rate.multiple * 100)}% of the index, {units.price_text(units.rounded(rate.index, 6))}"
+    partial = "" if rate.complete else " The index covers only part of the hour."
+    if rate.per_mwh > rate.floor:
+        return f"The rate is {multiple}.{partial}"
+    return f"The lowest rate applies, as it is not below {multiple}.{partial}"
+
+
+def _about(value: Fraction, places: int) -> str:
+    """With an ellipsis where the figure shown is not all of the one used."""
+    shown = units.rounded(value, places)
+    return units.trimmed(shown) if shown == value else f"{Decimal(int(value * 10**places)).scaleb(-places):,f}…"

@@ -1,0 +1,69 @@
+"""Holds the readings against the levels: Higher Of, Touch Line, excess and deficit (A.2, B.5, C.3)."""
+
+import numpy as np
+
+from ftc.rules.levels import Levels
+from ftc.rules.minutes import Minutes, Note, Rule
+from portal.core import clock
+from portal.core.clock import Bools, Ints
+from portal.core.facts import ResourceKind
+from portal.core.frame import Frame
+from portal.core.series import Series, add_up
+from portal.core.units import NONE
+
+
+def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: Frame) -> Minutes:
+    reading = readings.minute_averages(frame.start, frame.stop)
+    touches = reading <= levels.ordered  # NONE is above every level, so a missing minute is never a touch
+    owed = _owed(levels, touches)
+
+    ramping = clock.ramps(frame.minutes)[0] & (levels.enforced != NONE)
+    unearned = np.where(ramping, np.maximum(levels.enforced, levels.ramp_start), levels.enforced)
+    earned = np.where(ramping, np.maximum(unearned, levels.ramp_end), unearned)
+    level = np.where(owed, unearned, earned)
+    rule = np.select(
+        [level > unearned, level > levels.enforced, level < earned],
+        [Rule.HIGHER_OF_END, Rule.HIGHER_OF_START, Rule.TOUCH_OWED],
+        levels.rule,
+    )
+
+    metered = reading != NONE
+    if kind is ResourceKind.LOAD:
+        excess = _excess_by_reading(readings, level, frame)
+    else:
+        excess = np.where(metered, np.maximum(reading - level, 0), 0) * 60
+    return Minutes(
+        minute=frame.minutes,
+        reading=reading,
+        ordered=levels.ordered,
+        enforced=levels.enforced,
+        higher_of=np.where(ramping, earned, NONE),
+        level=level,
+        floor=levels.floor,
+        excess=excess,
+        deficit=np.where(metered & (levels.floor != NONE), np.maximum(levels.floor - reading, 0), 0) * 60,
+        rule=rule,
+        order=levels.order,
+        eased_by=levels.eased_by,
+        floor_order=levels.floor_order,
+        notes=levels.notes + owed * Note.TOUCH_OWED.value + (owed & touches) * Note.TOUCHED.value,
+    )
+
+
+def _owed(levels: Levels, touches: Bools) -> Bools:
+    """Whether a touch is owed on entering each minute: the last drop is more recent than anything that clears it."""
+    position = np.arange(len(touches))
+    capped = levels.ordered_ceiling != NONE
+    dropped = capped & (levels.ordered < levels.previous_ordered)
+    cleared = ~capped | (levels.ordered > levels.previous_ordered)
+    cleared[1:] |= touches[:-1]
+    last_drop = np.maximum.accumulate(np.where(dropped, position, -1))
+    # A drop in the minute after a touch is a new debt, so it wins that tie.
+    last_clearing = np.maximum.accumulate(np.where(cleared & ~dropped, position, -1))
+    owed: Bools = last_drop > last_clearing
+    return owed
+
+
+def _excess_by_reading(readings: Series, level: Ints, frame: Frame) -> Ints:
+    minute, seconds, kw = readings.pieces(frame.start * 60, 60, len(frame))
+    return add_up(minute, np.maximum(kw - level[minute], 0) * seconds, len(frame))

@@ -1,0 +1,58 @@
+"""The entry point behind manage.py and ./run."""
+
+import os
+import sys
+from importlib import import_module
+
+# These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
+# because the foundation imports no app.
+OFFLINE = {"ftc": "ftc.cli"}
+
+USAGE = """\
+usage: ./run [COMMAND ...]
+
+With no command, ./run starts the demo portal.
+
+  ftc PATH        work out FTC charges from a folder or ZIP; needs no database
+  load PATH       store a folder, ZIP or single file in the portal
+  adduser NAME    make an account
+  serve           start the portal and a worker, with no demo data
+  worker          start one more worker
+  runjobs         do the waiting work now, with no worker
+
+./run COMMAND --help explains one. ./run help lists Django's own commands too."""
+
+
+def main() -> None:
+    from portal.files.errors import InputError
+
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    try:
+        if command in ("-h", "--help"):
+            print(USAGE)
+        elif command in OFFLINE:
+            import_module(OFFLINE[command]).main(sys.argv[2:])
+        else:
+            _django()
+        sys.stdout.flush()
+    except InputError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+
+
+def _django() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError
+
+    try:
+        execute_from_command_line(sys.argv)
+    except OperationalError as error:
+        sys.exit(f"The database cannot be used: {str(error).strip()}")
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))

@@ -1,0 +1,1 @@
+"""Time, units, facts and tag arithmetic, with no Django."""

@@ -1,0 +1,116 @@
+"""Instants, minutes, scheduling intervals and ramps.
+
+Arithmetic uses whole minutes or seconds since the Unix epoch. Pacific time is a whole number of hours from UTC, so
+hours, intervals and ramps fall on the same minutes in both, and a clock change needs no special case.
+"""
+
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Span = tuple[datetime, datetime]
+Point = TypeVar("Point", int, datetime)
+
+PACIFIC = ZoneInfo("America/Los_Angeles")
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+SECOND = timedelta(seconds=1)
+MINUTE = timedelta(minutes=1)
+
+INTERVAL = 15
+HOUR = 60
+DAY = 24 * HOUR
+LONGEST_HALF_RAMP = 10
+
+
+def down(at: datetime) -> int:
+    """The minute that holds `at`."""
+    return (at - EPOCH) // MINUTE
+
+
+def up(at: datetime) -> int:
+    """`at`, rounded up to a whole minute."""
+    return -((EPOCH - at) // MINUTE)
+
+
+def instant(minute: int) -> datetime:
+    return EPOCH + timedelta(minutes=int(minute))
+
+
+def second_of(at: datetime) -> int:
+    return (at - EPOCH) // SECOND
+
+
+def at_second(second: int) -> datetime:
+    return EPOCH + timedelta(seconds=int(second))
+
+
+def floor_to(value: int, size: int) -> int:
+    return value - value % size
+
+
+def ceil_to(value: int, size: int) -> int:
+    return value + -value % size
+
+
+def pacific_midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), PACIFIC).astimezone(UTC)
+
+
+def iso(at: datetime) -> str:
+    """Pacific time with its offset, as exports and JSON carry it."""
+    return at.astimezone(PACIFIC).isoformat()
+
+
+def wall(at: datetime, pattern: str = "%Y-%m-%d %H:%M %Z") -> str:
+    """Pacific time for people. The zone's letters tell the two autumn 01:00 hours apart."""
+    return at.astimezone(PACIFIC).strftime(pattern)
+
+
+def interval_letter(minute: int) -> str:
+    return "ABCD"[minute % HOUR // INTERVAL]
+
+
+def half_ramp(boundary: int) -> int:
+    """How many minutes the ramp reaches to either side of an interval boundary."""
+    return LONGEST_HALF_RAMP if boundary % HOUR == 0 else 5
+
+
+def _ramp_table() -> tuple[Bools, Ints, Ints]:
+    inside, first, last = np.zeros(HOUR, np.bool_), np.zeros(HOUR, np.int64), np.zeros(HOUR, np.int64)
+    for boundary in range(0, HOUR, INTERVAL):
+        start, stop = boundary - half_ramp(boundary), boundary + half_ramp(boundary)
+        for minute in range(start, stop):
+            inside[minute], first[minute], last[minute] = True, start - minute, stop - 1 - minute
+    return inside, first, last
+
+
+_IN_RAMP, _TO_FIRST, _TO_LAST = _ramp_table()
+
+
+def ramps(minutes: Ints) -> tuple[Bools, Ints, Ints]:
+    """For each minute: whether it is in a ramp, and that ramp's first and last minute (itself, if in none)."""
+    past = minutes % HOUR
+    return _IN_RAMP[past], minutes + _TO_FIRST[past], minutes + _TO_LAST[past]
+
+
+def union(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
+    """The spans in order, with those that overlap or adjoin made one."""
+    merged: list[tuple[Point, Point]] = []
+    for start, stop in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], stop)
+        else:
+            merged.append((start, stop))
+    return merged
+
+
+def runs(flags: Bools) -> list[tuple[int, int]]:
+    """The start and stop index of each unbroken run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

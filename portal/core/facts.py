@@ -1,0 +1,168 @@
+"""The facts that the rules work from, whether they come from a file or from the database.
+
+Every instant is timezone-aware UTC. Power is whole kW. A span includes its start and excludes its stop.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from portal.core.series import Series
+
+# The most time that one order may span. An order that nobody releases is judged for this long.
+LONGEST_ORDER = timedelta(days=366)
+
+
+class ResourceKind(StrEnum):
+    WIND = "wind"
+    GENERATOR = "generator"
+    LOAD = "load"
+
+
+class Link(StrEnum):
+    ICCP = "iccp"
+    GENICCP = "geniccp"
+    D20 = "d20"
+    BETAC = "betac"
+    WEB = "web"
+
+
+class RequestStatus(StrEnum):
+    APPROVED = "approved"
+    PENDING = "pending"
+    DENIED = "denied"
+    WITHDRAWN = "withdrawn"
+
+
+class OrderKind(StrEnum):
+    CURTAILMENT = "curtailment"
+    LIMIT = "limit"
+    REDISPATCH_UP = "redispatch_up"
+    REDISPATCH_DOWN = "redispatch_down"
+    LOAD_SHED = "load_shed"
+
+
+class Channel(StrEnum):
+    ETAG = "etag"
+    PHONE = "phone"
+    SIGNAL = "signal"
+
+
+class Cause(StrEnum):
+    OCBR = "ocbr"
+    OMP = "omp"
+    CONGESTION = "congestion"
+    OTHER = "other"
+
+
+class MeterSource(StrEnum):
+    BPA = "bpa"
+    CUSTOMER = "customer"
+
+
+class PriceSeries(StrEnum):
+    MIDC = "midc"
+    LMP = "lmp"
+    IESO_RT = "ieso_rt"
+    IESO_PD = "ieso_pd"
+    IESO_BIAS = "ieso_bias"
+
+
+@dataclass(frozen=True, slots=True)
+class Resource:
+    name: str
+    customer: str
+    kind: ResourceKind
+    capacity_kw: int | None = None
+    link: Link | None = None
+    inc_allocation_kw: int | None = None
+    dec_allocation_kw: int | None = None
+    group: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class TagStep:
+    """One step of a request. A tag's steps with one `submitted_at` are one request."""
+
+    start: datetime
+    stop: datetime
+    kw: int
+    submitted_at: datetime | None = None
+    status: RequestStatus = RequestStatus.APPROVED
+    decided_at: datetime | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Termination:
+    submitted_at: datetime
+    start: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Tag:
+    tag_id: str
+    resource: str
+    steps: tuple[TagStep, ...]  # in row order, which breaks ties between equal submission times
+    termination: Termination | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OrderStep:
+    start: datetime
+    stop: datetime | None  # None: until released
+    kw: int
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """A dispatch order. Its steps are in time order and do not overlap."""
+
+    order_id: str
+    resource: str
+    kind: OrderKind
+    channel: Channel
+    issued_at: datetime
+    steps: tuple[OrderStep, ...]
+    cause: Cause = Cause.OTHER
+    approved_at: datetime | None = None
+    tag_id: str = ""
+    issuer: str = ""
+
+    @property
+    def given_at(self) -> datetime:
+        return self.approved_at if self.channel is Channel.ETAG and self.approved_at else self.issued_at
+
+    @property
+    def start(self) -> datetime:
+        return self.steps[0].start
+
+    @property
+    def is_open(self) -> bool:
+        return self.steps[-1].stop is None
+
+    @property
+    def stop(self) -> datetime:
+        """The end of the last step or, until the order is released, the furthest that it can reach."""
+        return self.steps[-1].stop or self.start + LONGEST_ORDER
+
+
+@dataclass(frozen=True, slots=True)
+class TariffValue:
+    parameter: str
+    start: datetime
+    value: str
+    source: str = ""
+
+
+@dataclass(slots=True)
+class Dataset:
+    """What one folder, file or post holds."""
+
+    resources: dict[str, Resource] = field(default_factory=dict)
+    tags: dict[str, Tag] = field(default_factory=dict)
+    terminations: dict[str, Termination] = field(default_factory=dict)  # by tag, which may be one stored earlier
+    orders: list[Order] = field(default_factory=list)
+    meter: dict[tuple[str, MeterSource], Series] = field(default_factory=dict)
+    prices: dict[PriceSeries, Series] = field(default_factory=dict)
+    tariff: list[TariffValue] = field(default_factory=list)

@@ -1,0 +1,113 @@
+"""Values that each hold over a span of seconds: meter readings in kW, and prices."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from portal.core import units
+from portal.core.clock import Bools, Ints
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Series:
+    """Spans in epoch seconds, in time order and never overlapping. Time that no span covers has no value."""
+
+    start: Ints
+    stop: Ints
+    value: Ints
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[int, int, int]] = ()) -> Self:
+        """From (start, stop, value) rows in time order."""
+        start, stop, value = np.array(list(rows), np.int64).reshape(-1, 3).T
+        return cls(start, stop, value)
+
+    def rows(self) -> list[tuple[int, int, int]]:
+        return list(zip(self.start.tolist(), self.stop.tolist(), self.value.tolist(), strict=True))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Series) and self.rows() == other.rows()
+
+    def take(self, which: Ints | Bools | slice) -> "Series":
+        return Series(self.start[which], self.stop[which], self.value[which])
+
+    def overlapping(self, start: int, stop: int) -> "Series":
+        """The spans that share time with the given one, whole."""
+        return self.take(slice(np.searchsorted(self.stop, start, "right"), np.searchsorted(self.start, stop)))
+
+    def pieces(self, start: int, size: int, count: int) -> tuple[Ints, Ints, Ints]:
+        """Cut the series along `count` periods of `size` seconds. Gives each piece's period, seconds and value."""
+        part = self.overlapping(start, start + size * count)
+        begins, ends = np.maximum(part.start - start, 0), np.minimum(part.stop - start, size * count)
+        row, period = spread(begins // size, (ends - 1) // size + 1)
+        seconds = np.minimum(ends[row], (period + 1) * size) - np.maximum(begins[row], period * size)
+        return period, seconds, part.value[row]
+
+    def totals(self, start: int, size: int, count: int) -> tuple[Ints, Ints]:
+        """For each period: the sum of value times seconds, and the seconds that have a value."""
+        period, seconds, value = self.pieces(start, size, count)
+        return add_up(period, seconds * value, count), add_up(period, seconds, count)
+
+    def minute_averages(self, start_minute: int, stop_minute: int) -> Ints:
+        """Each minute's time-weighted average over its seconds that have a value, or NONE if none has."""
+        total, seconds = self.totals(start_minute * 60, 60, stop_minute - start_minute)
+        return np.where(seconds > 0, units.divide(total, np.maximum(seconds, 1)), units.NONE)
+
+
+def add_up(where: Ints, values: Ints, count: int) -> Ints:
+    # Not np.bincount, which adds its weights as floats.
+    sums = np.zeros(count, np.int64)
+    np.add.at(sums, where, values)
+    return sums
+
+
+def spread(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Every whole number in each of the ranges, beside the index of its range."""
+    counts = np.maximum(stops - starts, 0)
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, starts[row] + np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+
+
+@dataclass(frozen=True, slots=True)
+class Overlay:
+    """The result of laying new values over stored ones."""
+
+    merged: Series
+    kept_from: Ints  # for each merged span, the index of the stored span that it comes from, or -1 if it is new
+    changed: Series  # the incoming spans that were not already stored
+    replaced: Ints  # for each collision, the index of the stored span...
+    replaced_by: Ints  # ...and of the span in `changed` that took its time
+
+
+def overlay(stored: Series, incoming: Series) -> Overlay:
+    """New spans win the time that they cover. A stored span keeps whatever time is left to it."""
+    fresh, old = spread(
+        np.searchsorted(stored.stop, incoming.start, "right"), np.searchsorted(stored.start, incoming.stop)
+    )
+    # A span says nothing new if the stored series already has that value for every second of it.
+    shared = np.minimum(stored.stop[old], incoming.stop[fresh]) - np.maximum(stored.start[old], incoming.start[fresh])
+    agrees = stored.value[old] == incoming.value[fresh]
+    is_news = add_up(fresh, shared * agrees, len(incoming)) < incoming.stop - incoming.start
+    changed = incoming.take(is_news)
+
+    gap_starts = np.append(np.iinfo(np.int64).min, changed.stop)
+    gap_stops = np.append(changed.start, np.iinfo(np.int64).max)
+    kept, gap = spread(np.searchsorted(gap_stops, stored.start, "right"), np.searchsorted(gap_starts, stored.stop))
+    start = np.concatenate([np.maximum(stored.start[kept], gap_starts[gap]), changed.start])
+    stop = np.concatenate([np.minimum(stored.stop[kept], gap_stops[gap]), changed.stop])
+    value = np.concatenate([stored.value[kept], changed.value])
+    kept_from = np.concatenate([kept, np.full(len(changed), -1)])
+    order = np.argsort(start, kind="stable")
+    order = order[(stop > start)[order]]
+    return Overlay(
+        merged=Series(start, stop, value).take(order),
+        kept_from=kept_from[order],
+        changed=changed,
+        replaced=old[~agrees],
+        replaced_by=(np.cumsum(is_news) - 1)[fresh[~agrees]],
+    )

@@ -1,0 +1,57 @@
+"""Tag arithmetic: a tag's changes, its value before a moment, and the code that a replacement names."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from portal.core import clock
+from portal.core.clock import Ints
+from portal.core.facts import RequestStatus, Tag, TagStep
+from portal.core.frame import Frame
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    submitted_at: datetime
+    minutes: slice
+    kw: int
+
+
+def submitted(step: TagStep) -> datetime:
+    """A request with no submission time is the oldest."""
+    return step.submitted_at or clock.EPOCH
+
+
+def changes(tag: Tag, frame: Frame) -> list[Change]:
+    """The tag's approved steps and its termination, in the order in which they apply."""
+    found = [
+        Change(submitted(step), frame.whole_minutes(step.start, step.stop), step.kw)
+        for step in tag.steps
+        if step.status is RequestStatus.APPROVED and frame.overlaps(step.start, step.stop)
+    ]
+    if tag.termination:
+        found.append(Change(tag.termination.submitted_at, frame.whole_minutes(tag.termination.start, None), 0))
+    return sorted(found, key=lambda change: change.submitted_at)  # stable: row order, then the termination
+
+
+def value_before(history: list[Change], moment: datetime, frame: Frame) -> Ints:
+    """Each minute's kW from the changes submitted strictly before `moment`, late or not."""
+    value = np.zeros(len(frame), np.int64)
+    for change in history:
+        if change.submitted_at < moment:
+            value[change.minutes] = change.kw
+    return value
+
+
+def code(tag_id: str) -> str:
+    """The last seven characters of the code in SOURCE_PSE_CODE_SINK, or of the whole id if it has another form."""
+    parts = tag_id.split("_")
+    return ((parts[2] if len(parts) >= 3 else "") or tag_id)[-7:]
+
+
+def names(reason: str, tag_id: str) -> bool:
+    """Whether a reason holds the tag's code, other than as part of a longer number."""
+    short = code(tag_id)
+    return short in reason and bool(re.search(rf"(?<![0-9]){re.escape(short)}(?![0-9])", reason))

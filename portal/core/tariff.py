@@ -1,0 +1,151 @@
+"""Dated tariff parameters. Each value cites its source, and staff can add values without a code change."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from typing import Any, Generic, TypeVar
+
+from portal.core import clock
+from portal.core.facts import PriceSeries, ResourceKind, TariffValue
+
+T = TypeVar("T")
+ALWAYS = date(1970, 1, 1)
+PRACTICE = "BPA's Failure to Comply business practice"
+
+
+@dataclass(frozen=True)
+class Parameter(Generic[T]):
+    name: str
+    label: str
+    parse: Callable[[str], T]  # raises ValueError with a cause that a user can act on
+    built_in: tuple[tuple[date, str, str], ...]  # from, value, source
+
+
+def _amount(text: str) -> Decimal:
+    try:
+        value = Decimal(text)
+        if 0 <= value <= 100_000 and value == round(value, 6):
+            return value
+    except InvalidOperation:
+        pass
+    raise ValueError("must be a number from 0 to 100000, with at most six decimals")
+
+
+def _minutes(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text[:5]) <= clock.DAY):
+        raise ValueError(f"must be a whole number of minutes from 0 to {clock.DAY}")
+    return int(text)
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in ("yes", "no", "true", "false"):
+        raise ValueError("must be yes or no")
+    return text.lower() in ("yes", "true")
+
+
+def _series(text: str) -> PriceSeries:
+    if text.lower() not in set(PriceSeries):
+        raise ValueError(f"must be one of {', '.join(PriceSeries)}")
+    return PriceSeries(text.lower())
+
+
+def _generator_kinds(text: str) -> frozenset[ResourceKind]:
+    words = set(text.lower().replace(",", " ").split()) - {"none"}
+    if not words <= {ResourceKind.WIND, ResourceKind.GENERATOR}:
+        raise ValueError("must be wind, generator, both of those words, or none")
+    return frozenset(map(ResourceKind, words))
+
+
+OCBR_EXEMPT = Parameter(
+    "ocbr_exempt",
+    "Kinds of resource exempt under an OCBR curtailment",
+    _generator_kinds,
+    (
+        (ALWAYS, "wind", f"{PRACTICE}, version 13"),
+        (date(2021, 10, 1), "wind generator", f"{PRACTICE}, version 15, B.3"),
+    ),
+)
+OMP_LIMITS_COUNT = Parameter(
+    "omp_limits_count",
+    "Oversupply (OMP) limits count",
+    _yes_or_no,
+    (
+        (ALWAYS, "no", f"{PRACTICE}, version 13, which does not name them"),
+        (date(2023, 5, 4), "yes", f"{PRACTICE}, version 16, A.2 and B.5.b"),
+    ),
+)
+RATE_FLOOR = Parameter("rate_floor", "Lowest rate, $/MWh", _amount, ((ALWAYS, "500", f"{PRACTICE}, version 13, F.1"),))
+INDEX_MULTIPLE = Parameter(
+    "index_multiple", "Multiple of the index", _amount, ((ALWAYS, "1.5", f"{PRACTICE}, version 13, F.1"),)
+)
+INDEX_SERIES = Parameter("index_series", "Price index", _series, ((ALWAYS, "midc", f"{PRACTICE}, version 13, F.1"),))
+ALLOWANCE_KWH = Parameter(
+    "allowance_kwh",
+    "A generator's allowance for an interval, kWh",
+    _amount,
+    ((ALWAYS, "100", f"{PRACTICE}, version 16, B.5.e"),),
+)
+RESPONSE_MINUTES = Parameter(
+    "response_minutes", "Response time, minutes", _minutes, ((ALWAYS, "10", f"{PRACTICE}, version 16, B.1"),)
+)
+TERMINATION_LEAD_MINUTES = Parameter(
+    "termination_lead_minutes",
+    "Termination lead, minutes",
+    _minutes,
+    ((ALWAYS, "20", f"{PRACTICE}, version 16, B.4.b"),),
+)
+
+FTC_PARAMETERS: tuple[Parameter[Any], ...] = (
+    RATE_FLOOR,
+    INDEX_MULTIPLE,
+    INDEX_SERIES,
+    ALLOWANCE_KWH,
+    RESPONSE_MINUTES,
+    TERMINATION_LEAD_MINUTES,
+    OCBR_EXEMPT,
+    OMP_LIMITS_COUNT,
+)
+PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS}
+
+
+class Tariff:
+    """The built-in values with a user's laid over them. A value holds until that parameter's next date."""
+
+    def __init__(self, overrides: Iterable[TariffValue] = ()) -> None:
+        dated = {
+            name: {
+                clock.pacific_midnight(day): TariffValue(name, clock.pacific_midnight(day), value, source)
+                for day, value, source in parameter.built_in
+            }
+            for name, parameter in PARAMETERS.items()
+        }
+        for override in overrides:
+            dated[override.parameter][override.start] = override
+        self._entries = {name: [values[start] for start in sorted(values)] for name, values in dated.items()}
+        self._starts = {name: [clock.down(e.start) for e in entries] for name, entries in self._entries.items()}
+        self._parsed = {
+            name: [PARAMETERS[name].parse(entry.value) for entry in entries] for name, entries in self._entries.items()
+        }
+        self._changes = sorted({start for starts in self._starts.values() for start in starts})
+
+    def at(self, parameter: Parameter[T], minute: int) -> T:
+        value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
+        return value
+
+    def periods(self, start: int, stop: int) -> list[tuple[int, int]]:
+        """The minutes from `start` to `stop`, cut wherever any parameter changes."""
+        cuts = [change for change in self._changes if start < change < stop]
+        return list(zip([start, *cuts], [*cuts, stop], strict=True))
+
+    def in_effect(self, parameters: Iterable[Parameter[Any]], start: int, stop: int) -> list[TariffValue]:
+        """The values of those parameters that hold at some minute from `start` to `stop`."""
+        return [
+            entry
+            for name in (parameter.name for parameter in parameters)
+            for entry in self._entries[name][self._index(name, start) : self._index(name, max(start, stop - 1)) + 1]
+        ]
+
+    def _index(self, name: str, minute: int) -> int:
+        return max(bisect_right(self._starts[name], minute) - 1, 0)

@@ -1,0 +1,60 @@
+"""Exact arithmetic for power, energy and money. Every rounding is half away from zero."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from portal.core.clock import Ints
+
+# Stands for "no limit" or "no reading" in arrays of kW. It is above any real sum, and still fits in an int32.
+NONE = 2**31 - 1
+# Prices are held as whole millionths of a dollar a MWh, so that they fit the same arrays as power.
+PRICE_SCALE = 1_000_000
+
+
+def nearest(value: Fraction) -> int:
+    whole = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return -whole if value < 0 else whole
+
+
+def rounded(value: Fraction, places: int) -> Decimal:
+    return Decimal(nearest(value * 10**places)).scaleb(-places)
+
+
+def divide(numerators: Ints, denominators: Ints) -> Ints:
+    """Whole quotients, for denominators above zero."""
+    quotients: Ints = np.sign(numerators) * ((2 * np.abs(numerators) + denominators) // (2 * denominators))
+    return quotients
+
+
+def kwh(kw_seconds: int) -> Decimal:
+    return rounded(Fraction(int(kw_seconds), 3600), 3)
+
+
+def mw(kw: int) -> Decimal:
+    return Decimal(int(kw)).scaleb(-3)
+
+
+def price(millionths: int) -> Decimal:
+    return Decimal(int(millionths)) / PRICE_SCALE
+
+
+def trimmed(value: Decimal) -> str:
+    """With thousands separators and no trailing zeros: 1,200.5."""
+    return f"{value.normalize():,f}"
+
+
+def mw_text(kw: int) -> str:
+    return f"{trimmed(mw(kw))} MW"
+
+
+def dollars(amount: Decimal) -> str:
+    return f"-${-amount:,.2f}" if amount < 0 else f"${amount:,.2f}"
+
+
+def price_text(amount: Decimal) -> str:
+    """Dollars to the cent, or to as many more places as the price has."""
+    if amount == amount.quantize(Decimal("0.01")):
+        return dollars(amount)
+    return f"{'-' if amount < 0 else ''}${trimmed(abs(amount))}"

@@ -1,0 +1,37 @@
+"""Bad input, reported by place and cause."""
+
+from dataclasses import dataclass
+
+MOST_PROBLEMS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    file: str
+    cause: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        return printable(f"{', '.join(part for part in place if part)}: {self.cause}")
+
+
+class InputError(Exception):
+    """The input was refused, and none of it was used."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = problems
+        lines = [str(problem) for problem in problems]
+        if len(problems) >= MOST_PROBLEMS:
+            lines.append(f"Stopped after {MOST_PROBLEMS} problems. There may be more.")
+        super().__init__("\n".join(lines))
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal would act on."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quoted(text: str) -> str:
+    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'

@@ -1,0 +1,136 @@
+"""Reads a folder, a ZIP or a single file into facts. Nothing comes back unless all of it is sound."""
+
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from portal.files import limits, rows, schema, sheets
+from portal.files.errors import InputError, Problem, quoted
+from portal.files.options import Options
+from portal.files.reading import Known, Reading
+from portal.files.schema import SCHEMAS
+from portal.files.table import Table
+from portal.files.tables import orders, resources, series, tags, tariff
+
+READERS: dict[str, Callable[[Table, Reading], None]] = {
+    "resources": resources.read_resources,
+    "tags": tags.read_tags,
+    "terminations": tags.read_terminations,
+    "orders": orders.read_orders,
+    "meter": series.read_meter,
+    "prices": series.read_prices,
+    "tariff": tariff.read_tariff,
+}
+_TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+Member = tuple[str, Callable[[], bytes]]
+
+
+def is_folder(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".zip"
+
+
+def read(path: Path, options: Options | None = None, known: Known | None = None) -> Reading:
+    """Raises InputError, with the place and the cause, for anything that cannot be read as it stands."""
+    options, reading = options or Options(), Reading(known or Known())
+    try:
+        if not path.exists():
+            raise InputError(Problem(str(path), "there is no such file or folder"))
+        if not is_folder(path):
+            _read_file(path, options, reading)
+        elif options != Options(options.timezone, options.dates, options.decimal):
+            raise InputError(Problem(str(path), "--as and the options that go with it are for a single file"))
+        elif path.is_dir():
+            members = [(str(file), partial(_contents, file)) for file in sorted(path.iterdir()) if file.is_file()]
+            _read_members(str(path), members, options, reading)
+        else:
+            _read_zip(path, options, reading)
+    except OSError as error:
+        raise InputError(Problem(str(error.filename or path), error.strerror or "it cannot be read")) from None
+    return reading
+
+
+def read_table(name: str, table: Table, reading: Reading) -> None:
+    READERS[name](table, reading)
+    table.check()
+    reading.notices += table.notices
+    reading.files[name] = table.file
+
+
+def _read_file(path: Path, options: Options, reading: Reading) -> None:
+    name = schema.table_named(options.table or path.stem)
+    if not name:
+        cause = f"{quoted(options.table)} is not a table" if options.table else "its name is not a table's"
+        raise InputError(Problem(str(path), f"{cause}. Give --as with one of {', '.join(SCHEMAS)}"))
+    spec = SCHEMAS[name]
+    fits = {
+        "resource": "resource" in spec.columns,
+        "series": "series" in spec.columns,
+        "column": bool(spec.value),
+        "stamp": bool(spec.value),
+        "unit": name == "meter",
+    }
+    for option, applies in fits.items():
+        if getattr(options, option) and not applies:
+            raise InputError(Problem(str(path), f"--{option} does not apply to the {name} table"))
+    read_table(name, rows.from_file(str(path), _contents(path), spec, replace(options, table=name)), reading)
+
+
+def _read_zip(path: Path, options: Options, reading: Reading) -> None:
+    _check_size(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            sheets.check_unpacked_size(str(path), archive)
+            if any(member.flag_bits & 1 for member in archive.infolist()):
+                raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
+            # Members are read into memory and never written out, so their paths cannot lead anywhere.
+            members = [
+                (f"{path}/{member.filename}".replace("\\", "/"), partial(archive.read, member))
+                for member in archive.infolist()
+                if not member.is_dir()
+            ]
+            _read_members(str(path), members, options, reading)
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError) as error:
+        raise InputError(Problem(str(path), f"this is not a ZIP, or it is damaged ({error})")) from None
+
+
+def _read_members(folder: str, members: Iterable[Member], options: Options, reading: Reading) -> None:
+    found: dict[str, Member] = {}
+    for label, contents in members:
+        file = PurePosixPath(label)
+        name, suffix = schema.table_named(file.stem), file.suffix.lower()
+        if file.name.startswith((".", "~$")) or not (suffix in _TABULAR or (name and suffix == ".txt")):
+            continue
+        if not name:
+            reading.notices.append(str(Problem(label, f"not read, as it is none of {', '.join(SCHEMAS)}")))
+        elif name in found:
+            raise InputError(Problem(label, f"{found[name][0]} is the {name} table too. Keep one of them"))
+        else:
+            found[name] = label, contents
+    if not found:
+        raise InputError(Problem(folder, f"it holds no table. Expected a .csv or .xlsx named {', '.join(SCHEMAS)}"))
+    for name, spec in SCHEMAS.items():
+        if name in found:
+            label, contents = found[name]
+            read_table(name, rows.from_file(label, contents(), spec, options), reading)
+
+
+def _contents(path: Path) -> bytes:
+    _check_size(path)
+    with path.open("rb") as file:
+        data = file.read(limits.FILE_BYTES + 1)  # a pipe has no size to check first
+    if len(data) > limits.FILE_BYTES:
+        raise _too_big(path)
+    return data
+
+
+def _check_size(path: Path) -> None:
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise _too_big(path)
+
+
+def _too_big(path: Path) -> InputError:
+    return InputError(Problem(str(path), f"it is over the limit of {limits.FILE_BYTES >> 20} MB. Split it by time"))

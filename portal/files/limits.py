@@ -1,0 +1,14 @@
+"""The stated limits on input. docs/files.md lists them."""
+
+FILE_BYTES = 512 * 2**20  # also for a ZIP or a workbook once unpacked
+ZIP_MEMBERS = 10_000
+ROWS = 10_000_000
+COLUMNS = 1_000
+TITLE_ROWS = 100
+NAME_LENGTH = 120
+NOTE_LENGTH = 1_000
+MW = 100_000
+PRICE = 1_000_000
+READING_SECONDS = 25 * 3600
+PRICE_SECONDS = 366 * 24 * 3600
+FIRST_YEAR, LAST_YEAR = 1990, 2099

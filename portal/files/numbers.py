@@ -1,0 +1,50 @@
+"""Numbers as people write them, read exactly."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234 and 1.234
+_SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+_SWAP = str.maketrans(",.", ".,")
+
+
+def tidy(text: str) -> str:
+    """Without a currency sign or spaces between thousands, and with an accountant's (20) as -20."""
+    text = _SPACED.sub("", text.replace("−", "-").replace("$", "")).strip()
+    return f"-{text[1:-1].strip()}" if text.startswith("(") and text.endswith(")") else text
+
+
+def parse(text: str, decimal: str = "point") -> Decimal:
+    if len(text) > 60:
+        raise ValueError("is too long to be a number")
+    plain = text if _PLAIN.fullmatch(text) else tidy(text)
+    if decimal == "comma":
+        plain = plain.translate(_SWAP)
+    if _GROUPED.fullmatch(plain):
+        plain = plain.replace(",", "")
+    if not _PLAIN.fullmatch(plain):
+        if _PLAIN.fullmatch(plain.translate(_SWAP)):
+            raise ValueError(f"does not use the decimal {decimal}, as this file is taken to")
+        raise ValueError("is not a number")
+    return Decimal(plain)
+
+
+def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
+    """The mark that the values prove, if any, and otherwise a value like 1,234 that depends on it."""
+    votes = {"point": 0, "comma": 0}
+    doubtful, ungrouped = None, False
+    for text in texts:
+        if "," not in text and "." not in text:
+            ungrouped |= len(text) > 3 and text.isdigit()
+        elif _EITHER.fullmatch(plain := tidy(text)):
+            doubtful = doubtful or (text if "," in text else None)
+        else:
+            for mark, swapped in (("point", plain), ("comma", plain.translate(_SWAP))):
+                votes[mark] += bool(_PLAIN.fullmatch(swapped) or _GROUPED.fullmatch(swapped))
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark]), None
+    # A writer that leaves 1500 ungrouped does not mean 1,234 as thousands.
+    return ("comma", None) if doubtful and ungrouped else (None, doubtful)

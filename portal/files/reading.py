@@ -1,0 +1,95 @@
+"""The state of one reading of input: the facts so far, and what its rows may refer to."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from difflib import get_close_matches
+from typing import TypeVar
+
+from portal.core.facts import Dataset, MeterSource
+from portal.files.errors import quoted
+from portal.files.table import Table
+
+T = TypeVar("T")
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Known:
+    """What is already stored. Offline, nothing is."""
+
+    def resources(self) -> Collection[str]:
+        return ()
+
+    def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
+        return {}
+
+    def spacing(self, resource: str, source: MeterSource, near: int) -> int | None:
+        """The usual length in seconds of the resource's readings around an epoch second."""
+        return None
+
+    def objection(self, resource: str, customer: str) -> str | None:
+        """Why the resource cannot be given to that customer, if it cannot."""
+        return None
+
+
+@dataclass(slots=True)
+class Reading:
+    known: Known = field(default_factory=Known)
+    dataset: Dataset = field(default_factory=Dataset)
+    notices: list[str] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
+
+    def resources(self, table: Table) -> list[str]:
+        """The table's `resource` column, with each unknown one refused once."""
+        names = table.names("resource", required=True)
+        listed = {*self.dataset.resources, *self.known.resources()}
+        for name in dict.fromkeys(names):
+            if name and name not in listed:
+                cause = f"unknown resource {quoted(name)}. {_suggestion(name, listed, 'resources')}"
+                table.refuse(names.index(name), "resource", cause)
+        return names
+
+    def tag_resources(self, table: Table, tag_ids: list[str]) -> dict[str, str]:
+        """The resource of each tag, with each unknown one refused once."""
+        owners = {tag_id: tag.resource for tag_id, tag in self.dataset.tags.items()}
+        owners.update(self.known.tag_resources(set(tag_ids) - owners.keys() - {""}))
+        for tag_id in dict.fromkeys(tag_ids):
+            if tag_id and tag_id not in owners:
+                table.refuse(tag_ids.index(tag_id), "tag_id", f"unknown tag {quoted(tag_id)}. Add it to the tags table")
+        return owners
+
+
+def _suggestion(name: str, listed: Iterable[str], table: str) -> str:
+    by_fold = {each.casefold(): each for each in listed}
+    close = get_close_matches(name.casefold(), by_fold, n=1, cutoff=0.8)
+    return f"Is it {quoted(by_fold[close[0]])}?" if close else f"Add it to the {table} table"
+
+
+def present(values: Sequence[T | None]) -> list[T]:
+    """A required column, once the table has passed its check."""
+    found = [value for value in values if value is not None]
+    assert len(found) == len(values)
+    return found
+
+
+def check_spans(table: Table, starts: Sequence[datetime | None], stops: Sequence[datetime | None]) -> None:
+    for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+        if start and stop and stop <= start:
+            relation = "is before" if stop < start else "is not after"
+            cause = f"the stop {quoted(table.text('stop')[index])} {relation} the start {quoted(table.text('start')[index])}"
+            table.refuse(index, "stop", cause)
+
+
+def one_each(
+    table: Table, keys: Sequence[Key], columns: Mapping[str, Sequence[object]], describe: Callable[[Key], str]
+) -> dict[Key, int]:
+    """The first row of each key. A later row with that key must agree with it in every one of the columns."""
+    first: dict[Key, int] = {}
+    for index, key in enumerate(keys):
+        earlier = first.setdefault(key, index)
+        for column, values in columns.items():
+            if values[index] != values[earlier]:
+                was = f"{quoted(table.text(column)[earlier])} in row {table.row_numbers[earlier]}"
+                table.refuse(index, column, f"{describe(key)} has {quoted(table.text(column)[index])} here, but {was}")
+    table.check()
+    return first

@@ -1,0 +1,89 @@
+"""The tables of the folder format, and the headers that stand for their columns."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Schema:
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    value: str | None = None  # in a time series, the column that --column picks
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+
+# In the order in which they are read: a table may refer to those before it.
+SCHEMAS = {
+    schema.name: schema
+    for schema in (
+        Schema(
+            "resources",
+            ("resource", "customer", "kind"),
+            ("capacity_mw", "link", "inc_allocation_mw", "dec_allocation_mw", "group"),
+        ),
+        Schema("tags", ("tag_id", "resource", "start", "stop", "mw"), ("reason", "submitted_at", "status", "decided_at")),
+        Schema("terminations", ("tag_id", "submitted_at", "start")),
+        Schema(
+            "orders",
+            ("order_id", "resource", "kind", "channel", "issued_at", "start", "stop", "mw"),
+            ("cause", "approved_at", "tag_id", "issuer"),
+        ),
+        Schema("meter", ("resource", "start", "mw"), ("seconds", "source"), value="mw"),
+        Schema("prices", ("series", "start", "price"), ("seconds",), value="price"),
+        Schema("tariff", ("parameter", "start", "value"), ("source",)),
+    )
+}
+
+_SYNONYMS = {
+    "resource": ("resourceid", "resourcename", "plant", "plantname"),
+    "customer": ("customername",),
+    "tag_id": ("tag", "etag", "etagid", "tagname"),
+    "order_id": ("order",),
+    "start": ("starttime", "startat", "startdate", "begin", "from", "intervalstart", "timestamp", "datetime", "date", "time"),
+    "stop": ("stoptime", "stopat", "end", "endtime", "to", "until"),
+    "issued_at": ("issued", "issuetime"),
+    "approved_at": ("approved", "approvaltime"),
+    "submitted_at": ("submitted", "submittime"),
+    "decided_at": ("decided",),
+    "mw": ("megawatts", "powermw", "mwmw", "avgmw", "averagemw"),
+    "price": ("pricemwh", "priceusdmwh"),
+    "seconds": ("secs", "secondss", "durationseconds"),
+}  # fmt: skip
+_UNIVERSAL = {"utc", "gmt"}
+_PACIFIC = {"pt", "ppt", "pacific"}
+_UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}
+
+
+def words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", header.casefold())
+
+
+def squashed(text: str) -> str:
+    """Without case, spacing or punctuation, so that "Tag ID" is tag_id and "e-Tag" is etag."""
+    return "".join(words(text))
+
+
+def stated_zone(header: str) -> str | None:
+    found = set(words(header))
+    return "UTC" if found & _UNIVERSAL else "America/Los_Angeles" if found & _PACIFIC else None
+
+
+def stated_unit(header: str) -> str | None:
+    found = {_UNITS[word] for word in words(header) if word in _UNITS}
+    return found.pop() if len(found) == 1 else None
+
+
+def candidates(headers: list[str], column: str) -> list[int]:
+    """The positions of the headers that fit a column. Its own name beats any synonym."""
+    plain = ["".join(word for word in words(header) if word not in _UNIVERSAL | _PACIFIC) for header in headers]
+    exact = [index for index, text in enumerate(plain) if text == squashed(column)]
+    return exact or [index for index, text in enumerate(plain) if text in _SYNONYMS.get(column, ())]
+
+
+def table_named(stem: str) -> str | None:
+    """The table that a file's name stands for, in the singular or the plural."""
+    return next((name for name in SCHEMAS if squashed(stem).removesuffix("s") == name.removesuffix("s")), None)

@@ -1,0 +1,207 @@
+"""One table's rows as columns of text, and the checks that turn a column into values."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from datetime import datetime, tzinfo
+from decimal import ROUND_HALF_UP, Decimal
+from enum import StrEnum
+from functools import cached_property
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from portal.core.clock import PACIFIC
+from portal.files import limits, numbers, schema, times
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
+from portal.files.options import Options
+
+T = TypeVar("T")
+Choice = TypeVar("Choice", bound=StrEnum)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
+_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price")
+
+
+class Table:
+    """Each reading method gives one value a row, with None for a blank cell or a refused one.
+
+    Problems gather, so that a user sees several at once. `check` raises them.
+    """
+
+    def __init__(
+        self,
+        file: str,
+        row_numbers: Sequence[int],
+        cells: dict[str, list[str]],
+        headers: dict[str, str],
+        options: Options,
+        delimiter: str = ",",
+    ) -> None:
+        self.file, self.row_numbers, self.cells, self.headers = file, row_numbers, cells, headers
+        self.options, self.delimiter = options, delimiter
+        self.notices: list[str] = []
+        self._problems: list[Problem] = []
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def text(self, column: str) -> list[str]:
+        return self.cells.get(column) or [""] * len(self)
+
+    def notice(self, message: str) -> None:
+        self.notices.append(str(Problem(self.file, message)))
+
+    def refuse(self, index: int, column: str, cause: str) -> None:
+        self._problems.append(Problem(self.file, cause, self.row_numbers[index], self.headers.get(column, column)))
+        if len(self._problems) >= MOST_PROBLEMS:
+            self.check()
+
+    def check(self) -> None:
+        if self._problems:
+            raise InputError(*sorted(self._problems, key=lambda problem: problem.row or 0))
+
+    def values(self, column: str, parse: Callable[[str], T], *, required: bool = False) -> list[T | None]:
+        """Parse each distinct text once. `parse` raises ValueError with words that follow the quoted cell."""
+        texts = self.text(column)
+        parsed: dict[str, T | None] = {"": None}
+        causes = {"": "a value is required"} if required else {}
+        for text in set(texts) - {""}:
+            try:
+                parsed[text] = parse(text)
+            except ValueError as error:
+                parsed[text], causes[text] = None, f"{quoted(text)} {error}"
+        if causes:
+            for index, text in enumerate(texts):
+                if text in causes:
+                    self.refuse(index, column, causes[text])
+        return [parsed[text] for text in texts]
+
+    def names(self, column: str, *, required: bool = False, longest: int = limits.NAME_LENGTH) -> list[str]:
+        def parse(text: str) -> str:
+            name = unicodedata.normalize("NFC", " ".join(text.split()))
+            if len(name) > longest:
+                raise ValueError(f"is longer than the limit of {longest:,} characters")
+            if _CONTROL.search(name):
+                raise ValueError("holds a control character")
+            return name
+
+        return [name or "" for name in self.values(column, parse, required=required)]
+
+    def choices(self, column: str, kind: type[Choice], *, required: bool = False) -> list[Choice | None]:
+        def parse(text: str) -> Choice:
+            for choice in kind:
+                if schema.squashed(choice) == schema.squashed(text):
+                    return choice
+            raise ValueError(f"is not one of {', '.join(kind)}")
+
+        return self.values(column, parse, required=required)
+
+    def decimals(self, column: str, most: int, *, signed: bool = False, required: bool = False) -> list[Decimal | None]:
+        return self.values(column, lambda text: self._number(text, most, signed), required=required)
+
+    def scaled(
+        self, column: str, scale: int, most: int, *, signed: bool = False, required: bool = False
+    ) -> list[int | None]:
+        """Each number times `scale`, rounded to a whole one."""
+        return self.values(
+            column,
+            lambda text: int((self._number(text, most, signed) * scale).to_integral_value(ROUND_HALF_UP)),
+            required=required,
+        )
+
+    def kw(self, column: str, *, signed: bool = False, required: bool = False) -> list[int | None]:
+        return self.scaled(column, 1000, limits.MW, signed=signed, required=required)
+
+    def _number(self, text: str, most: int, signed: bool) -> Decimal:
+        value = numbers.parse(text, self.decimal_mark)
+        if abs(value) > most:
+            raise ValueError(f"is beyond the limit of {most:,}")
+        if value < 0 and not signed:
+            raise ValueError("cannot be negative")
+        return value
+
+    def instants(
+        self,
+        column: str,
+        *,
+        required: bool = False,
+        series: Sequence[Hashable] | None = None,
+        ends_span: bool = False,
+        needed: Sequence[bool] | None = None,
+        zones: Sequence[tzinfo] | None = None,
+    ) -> list[datetime | None]:
+        """Times in UTC.
+
+        `series` says which rows belong together, so that their order can settle a repeated hour. A row that is not
+        `needed` helps with that, but may itself be unsettled. `zones` gives each row's default zone.
+        """
+        stated = schema.stated_zone(self.headers.get(column, ""))
+        zone = ZoneInfo(stated) if stated else self.options.timezone
+        written = self.values(column, lambda text: times.parse(text, self._date_order), required=required)
+        keys = list(zip(written, [zone or PACIFIC] * len(self) if zone or not zones else zones, strict=True))
+        meanings = {(at, tz): times.instants(at, tz) for at, tz in set(keys) if at}
+        if ends_span:
+            meanings = {key: found or times.end_of_skipped_hour(*key) for key, found in meanings.items()}
+        possible = [meanings[at, tz] if at else () for at, tz in keys]
+        chosen = [each[0] if len(each) == 1 else None for each in possible]
+        if all(len(found) == 1 for found in meanings.values()):
+            return chosen
+
+        members = defaultdict(list)
+        for index, key in enumerate(series or ()):
+            members[key].append(index)
+        for rows in members.values():
+            for index, at in zip(rows, times.resolve([possible[index] for index in rows]), strict=True):
+                chosen[index] = at
+        for index, at in enumerate(chosen):
+            if at is None and written[index] and (needed is None or needed[index]):
+                self.refuse(index, column, _clock_change(self.text(column)[index], possible[index], keys[index][1]))
+        return chosen
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        if self.options.decimal:
+            return self.options.decimal
+        mark, doubtful = numbers.decimal_mark(self._distinct(_NUMBER_COLUMN))
+        if mark or not doubtful:
+            return mark or "point"
+        if self.delimiter not in (",", ";"):
+            raise self._ambiguous(_NUMBER_COLUMN, doubtful, "may have a decimal comma. Give --decimal comma or point")
+        mark, other = ("comma", "point") if self.delimiter == ";" else ("point", "comma")
+        self.notice(f"read {quoted(doubtful)} as {numbers.parse(doubtful, mark)}. If it is not, give --decimal {other}")
+        return mark
+
+    @cached_property
+    def _date_order(self) -> str:
+        if self.options.dates:
+            return self.options.dates
+        examples = {times.date_order(text): text for text in self._distinct(_TIME_COLUMN)}
+        if "dmy" in examples and "mdy" in examples:
+            cause = f"has the day first, and {quoted(examples['mdy'])} has the month first"
+            raise self._ambiguous(_TIME_COLUMN, examples["dmy"], cause)
+        if examples.keys() - {None} == {"either"}:
+            # Semicolons come from spreadsheets in countries that put the day first.
+            if self.delimiter == ";":
+                cause = "may have the day or the month first. Give --dates dmy or mdy"
+                raise self._ambiguous(_TIME_COLUMN, examples["either"], cause)
+            self.notice(f"read {quoted(examples['either'])} with the month first. If the day is first, give --dates dmy")
+        return "dmy" if "dmy" in examples else "mdy"
+
+    def _distinct(self, columns: re.Pattern[str]) -> list[str]:
+        return [text for name, texts in self.cells.items() if columns.fullmatch(name) for text in dict.fromkeys(texts)]
+
+    def _ambiguous(self, columns: re.Pattern[str], text: str, cause: str) -> InputError:
+        name = next(name for name, texts in self.cells.items() if columns.fullmatch(name) and text in texts)
+        row = self.row_numbers[self.cells[name].index(text)]
+        return InputError(Problem(self.file, f"{quoted(text)} {cause}", row, self.headers.get(name, name)))
+
+
+def _clock_change(text: str, possible: tuple[datetime, ...], zone: tzinfo) -> str:
+    if not possible:
+        return f"{quoted(text)} does not exist in {zone}: the clocks skipped that hour for daylight saving"
+    first, second = (at.astimezone(zone).isoformat() for at in possible)
+    return (
+        f"{quoted(text)} is ambiguous: that hour is repeated when daylight saving ends, and the order of the rows "
+        f"does not say which is meant. Write {first} or {second}"
+    )

@@ -1,0 +1,1 @@
+"""One reader for each table: from checked columns to facts."""

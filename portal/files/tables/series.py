@@ -1,0 +1,157 @@
+"""The meter and prices tables: values that each hold over a span."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from datetime import datetime, timedelta, timezone, tzinfo
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from portal.core import clock, units
+from portal.core.clock import Ints
+from portal.core.facts import MeterSource, PriceSeries
+from portal.core.series import Series
+from portal.files import limits, numbers, schema
+from portal.files.errors import quoted
+from portal.files.reading import Reading
+from portal.files.table import Table
+
+Key = TypeVar("Key", bound=Hashable)
+EASTERN_STANDARD = timezone(timedelta(hours=-5), "EST")
+# Fewer equal gaps than this may be scattered corrections, which say nothing of the meter's spacing.
+CONVINCING_GAPS = 5
+
+
+def read_meter(table: Table, reading: Reading) -> None:
+    sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
+    keys = list(zip(reading.resources(table), sources, strict=True))
+    unit = table.options.unit or schema.stated_unit(table.headers["mw"]) or "MW"
+    if not schema.candidates([table.headers["mw"]], "mw"):
+        table.notice(f'read the column "{table.headers["mw"]}" as {unit}')
+    per_kw, is_energy = (1000 if unit.startswith("M") else 1), unit.endswith("h")
+    most = limits.MW * 1000 // per_kw * (25 if is_energy else 1)
+    amounts = table.decimals("mw", most, signed=True) if is_energy else table.scaled("mw", per_kw, most, signed=True)
+    stamps = _stamps(table, keys, amounts)
+    stated = _seconds(table, limits.READING_SECONDS)
+    table.check()
+
+    for key, rows, every_stamp in _each_series(keys, stamps, amounts):
+        seconds = stated[rows]
+        if not seconds.all():
+            usual = _meter_spacing(every_stamp, reading.known.spacing(*key, int(every_stamp[0])))
+            if usual > limits.READING_SECONDS:
+                table.refuse(int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column")
+            table.notice(f"took the readings of {key[0]} to last {usual} seconds, their usual spacing")
+            seconds = np.where(seconds > 0, seconds, usual)
+        values = [amounts[row] or 0 for row in rows.tolist()]
+        kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
+        reading.dataset.meter[key] = _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+
+
+def read_prices(table: Table, reading: Reading) -> None:
+    keys = table.choices("series", PriceSeries, required=True)
+    amounts = table.scaled("price", units.PRICE_SCALE, limits.PRICE, signed=True)
+    zones = [EASTERN_STANDARD if key and key.startswith("ieso") else clock.PACIFIC for key in keys]
+    stamps = _stamps(table, keys, amounts, zones)
+    stated = _seconds(table, limits.PRICE_SECONDS)
+    table.check()
+
+    for key, rows, every_stamp in _each_series(keys, stamps, amounts):
+        # An index is hourly or finer, so rows further apart than that are hours with gaps between them.
+        usual = min(_usual_gap(every_stamp)[0] or 3600, 3600)
+        seconds, values = np.where(stated[rows] > 0, stated[rows], usual), np.array([amounts[row] for row in rows])
+        assert key is not None
+        reading.dataset.prices[key] = _series(table, "price", rows, stamps[rows], seconds, stated[rows] > 0, values)
+
+
+def _stamps(
+    table: Table,
+    keys: Sequence[Hashable],
+    amounts: Sequence[object],
+    zones: Sequence[tzinfo] | None = None,
+) -> Ints:
+    """Each row's epoch second, or 0 for a row with neither a value nor a usable time."""
+    has_value = [amount is not None for amount in amounts]
+    ends = table.options.stamp == "end"
+    instants = table.instants("start", series=keys, needed=has_value, ends_span=ends, zones=zones)
+    for index, text in enumerate(table.text("start")):
+        if not text and has_value[index]:
+            table.refuse(index, "start", "a value is required")
+    if blanks := len(amounts) - sum(has_value):
+        table.notice(f"{blanks:,} row{'s have' if blanks > 1 else ' has'} no value, and that time counts as missing")
+    half = timedelta(milliseconds=500)
+    seconds: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
+    return np.array([seconds[at] for at in instants], np.int64)
+
+
+def _seconds(table: Table, most: int) -> Ints:
+    """Each row's stated length, or 0."""
+
+    def parse(text: str) -> int:
+        value = numbers.parse(text, "comma" if table.delimiter == ";" and "." not in text else "point")
+        if not (1 <= value <= most and value == int(value)):
+            raise ValueError(f"must be a whole number of seconds from 1 to {most:,}")
+        return int(value)
+
+    return np.array([seconds or 0 for seconds in table.values("seconds", parse)], np.int64)
+
+
+def _each_series(keys: Sequence[Key], stamps: Ints, amounts: Sequence[object]) -> Iterator[tuple[Key, Ints, Ints]]:
+    """For each series: its rows that have a value, in time order, and all of its distinct stamps."""
+    members = defaultdict(list)
+    for index, key in enumerate(keys):
+        members[key].append(index)
+    has_value = np.array([amount is not None for amount in amounts], np.bool_)
+    for key, indexes in members.items():
+        rows = np.array(indexes)
+        rows = rows[np.argsort(stamps[rows], kind="stable")]
+        if has_value[rows].any():
+            yield key, rows[has_value[rows]], np.unique(stamps[rows][stamps[rows] > 0])
+
+
+def _usual_gap(stamps: Ints) -> tuple[int, int]:
+    """The commonest gap (the shortest, of equals) and how often it occurs."""
+    gaps, counts = np.unique(np.diff(stamps), return_counts=True)
+    return (int(gaps[counts.argmax()]), int(counts.max())) if len(gaps) else (0, 0)
+
+
+def _meter_spacing(stamps: Ints, stored: int | None) -> int:
+    gap, count = _usual_gap(stamps)
+    if stored and (not gap or (gap > stored and count < max(CONVINCING_GAPS, len(stamps) // 2))):
+        return stored
+    return gap or 60
+
+
+def _power(table: Table, rows: Ints, energies: Sequence[int | Decimal], seconds: Ints, per_kwh: int) -> Ints:
+    kw = [units.nearest(Fraction(e) * per_kwh * 3600 / s) for e, s in zip(energies, seconds.tolist(), strict=True)]
+    for row, value in zip(rows.tolist(), kw, strict=True):
+        if abs(value) > limits.MW * 1000:
+            table.refuse(row, "mw", f"{quoted(table.text('mw')[row])} comes to more than the limit of {limits.MW:,} MW")
+    return np.array(kw, np.int64)
+
+
+def _series(
+    table: Table, column: str, rows: Ints, stamps: Ints, seconds: Ints, stated: clock.Bools, values: Ints
+) -> Series:
+    """The rows as spans. A repeated row counts once, and rows that disagree about any instant are refused."""
+    repeats = np.append(False, (np.diff(stamps) == 0) & (np.diff(values) == 0) & (np.diff(seconds) == 0))
+    rows, stamps, seconds, stated, values = (array[~repeats] for array in (rows, stamps, seconds, stated, values))
+    # A length that we guessed gives way to the neighbouring row. One that the file states does not.
+    gaps = np.where(np.diff(stamps) > 0, np.diff(stamps), limits.PRICE_SECONDS)
+    if table.options.stamp == "end":
+        start, stop = stamps - np.where(stated, seconds, np.minimum(seconds, np.append(seconds[0], gaps))), stamps
+    else:
+        start, stop = stamps, stamps + np.where(stated, seconds, np.minimum(seconds, np.append(gaps, seconds[-1])))
+    texts, what = table.text(column), "readings" if column == "mw" else "prices"
+    for position in np.flatnonzero(start[1:] < stop[:-1]).tolist():
+        earlier, later = sorted(rows[position : position + 2].tolist())
+        when = clock.iso(clock.at_second(max(start[position], start[position + 1])))
+        other = f"row {table.row_numbers[earlier]}"
+        if values[position] != values[position + 1]:
+            cause = f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
+            table.refuse(later, column, cause)
+        else:
+            table.refuse(later, "seconds", f"this row and {other} both cover {when}")
+    return Series(start, stop, values)

@@ -1,0 +1,45 @@
+"""The tags and terminations tables."""
+
+from collections import defaultdict
+
+from portal.core.facts import RequestStatus, Tag, TagStep, Termination
+from portal.files import limits
+from portal.files.errors import quoted
+from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.table import Table
+
+
+def read_tags(table: Table, reading: Reading) -> None:
+    tag_ids, resources = table.names("tag_id", required=True), reading.resources(table)
+    requests = list(zip(tag_ids, table.text("submitted_at"), strict=True))
+    starts = table.instants("start", required=True, series=requests)
+    stops = table.instants("stop", required=True, series=requests, ends_span=True)
+    kws, reasons = table.kw("mw", required=True), table.names("reason", longest=limits.NOTE_LENGTH)
+    submitted, decided = table.instants("submitted_at"), table.instants("decided_at")
+    statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus)]
+    check_spans(table, starts, stops)
+    table.check()
+
+    first = one_each(table, tag_ids, {"resource": resources}, lambda tag_id: f"tag {quoted(tag_id)}")
+    for tag_id, owner in reading.known.tag_resources(first).items():
+        if owner != resources[first[tag_id]]:
+            table.refuse(first[tag_id], "resource", f"tag {quoted(tag_id)} is already stored for {quoted(owner)}")
+    steps = defaultdict(list)
+    rows = map(TagStep, present(starts), present(stops), present(kws), submitted, statuses, decided, reasons)
+    for tag_id, step in zip(tag_ids, rows, strict=True):
+        steps[tag_id].append(step)
+    for tag_id, index in first.items():
+        # Of two equal rows the later is kept, because a later row wins over any that lie between them.
+        unique = reversed(dict.fromkeys(reversed(steps[tag_id])))
+        reading.dataset.tags[tag_id] = Tag(tag_id, resources[index], tuple(unique))
+
+
+def read_terminations(table: Table, reading: Reading) -> None:
+    tag_ids = table.names("tag_id", required=True)
+    reading.tag_resources(table, tag_ids)
+    submitted, starts = table.instants("submitted_at", required=True), table.instants("start", required=True)
+    table.check()
+    columns = {"submitted_at": submitted, "start": starts}
+    first = one_each(table, tag_ids, columns, lambda tag_id: f"the termination of {quoted(tag_id)}")
+    terminations = list(map(Termination, present(submitted), present(starts)))
+    reading.dataset.terminations = {tag_id: terminations[index] for tag_id, index in first.items()}

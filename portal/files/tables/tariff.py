@@ -1,0 +1,36 @@
+"""The tariff table."""
+
+from portal.core import clock
+from portal.core.facts import TariffValue
+from portal.core.tariff import PARAMETERS
+from portal.files import limits, schema
+from portal.files.errors import quoted
+from portal.files.reading import Reading, one_each, present
+from portal.files.table import Table
+
+
+def read_tariff(table: Table, reading: Reading) -> None:
+    names = table.values("parameter", _parameter, required=True)
+    starts = table.instants("start", required=True)
+    values, sources = table.names("value", required=True), table.names("source", longest=limits.NOTE_LENGTH)
+    if (table.options.decimal or ("comma" if table.delimiter == ";" else "point")) == "comma":
+        values = [value.replace(",", ".") if value[:1].isdigit() else value for value in values]
+    for index, (name, start, value) in enumerate(zip(names, starts, values, strict=True)):
+        if start and start != clock.pacific_midnight(start.astimezone(clock.PACIFIC).date()):
+            table.refuse(index, "start", f"a tariff value starts at Pacific midnight, and this is {clock.iso(start)}")
+        try:
+            if name and value:
+                PARAMETERS[name].parse(value)
+        except ValueError as error:
+            table.refuse(index, "value", f"{quoted(value)} for {name} {error}")
+    table.check()
+    keys = list(zip(present(names), present(starts), strict=True))
+    first = one_each(table, keys, {"value": values}, lambda key: f"{key[0]} from {clock.wall(key[1], '%Y-%m-%d')}")
+    reading.dataset.tariff = [TariffValue(*key, values[index], sources[index]) for key, index in first.items()]
+
+
+def _parameter(text: str) -> str:
+    for name in PARAMETERS:
+        if schema.squashed(name) == schema.squashed(text):
+            return name
+    raise ValueError(f"is not one of {', '.join(PARAMETERS)}")

@@ -1,0 +1,135 @@
+"""Dates and times as people write them, and wall-clock times around a clock change."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from decimal import Decimal
+from itertools import pairwise
+
+from portal.files import limits
+
+_MONTHS = ["january", "february", "march", "april", "may", "june"]
+_MONTHS += ["july", "august", "september", "october", "november", "december"]
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "est": -5, "edt": -4}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
+_SERIAL = re.compile(r"\d{5}([.,]\d{1,20})?", re.ASCII)
+_WRITTEN = re.compile(
+    r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\ )?
+    (?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/.\ ])\ ?(?P<b>\d{1,2}|[a-z]{3,9}),?[-/.\ ](?P<c>\d{1,4})
+    (?:(?:t|,?\ )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?
+       \ ?(?P<half>[ap]\.?m\.?)?
+       \ ?(?P<zone>[a-z]{1,3})?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>[0-5]\d)?)?)?""",
+    re.ASCII | re.VERBOSE,
+)
+_NOT_A_TIME = "is not a date and time such as 2025-06-10 13:00"
+
+
+def parse(text: str, dates: str = "mdy") -> datetime:
+    """The time as written, with a zone only if the text gives one."""
+    try:
+        at = _parse(text, dates)
+    except (ValueError, OverflowError):
+        raise ValueError(_NOT_A_TIME) from None
+    if not limits.FIRST_YEAR <= at.year <= limits.LAST_YEAR:
+        raise ValueError(f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
+    return at
+
+
+def _parse(text: str, dates: str) -> datetime:
+    if _ISO.fullmatch(text) and text[11:13] != "24":
+        return datetime.fromisoformat(text)
+    if _SERIAL.fullmatch(text):
+        return _from_serial(Decimal(text.replace(",", ".")))
+    parts = _written(text)
+    if not parts:
+        raise ValueError
+    year, month, day = _date(parts, dates)
+    hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
+    if parts["half"]:
+        if hour > 12:
+            raise ValueError
+        hour = hour % 12 + 12 * parts["half"].startswith("p")
+    microsecond = int((parts["fraction"] or "").ljust(6, "0")[:6])
+    if (hour, minute, second, microsecond) == (24, 0, 0, 0):
+        return datetime(year, month, day, tzinfo=_zone(parts)) + timedelta(days=1)
+    return datetime(year, month, day, hour, minute, second, microsecond, _zone(parts))
+
+
+def _written(text: str) -> re.Match[str] | None:
+    return _WRITTEN.fullmatch(" ".join(text[:80].lower().split()))
+
+
+def _date(parts: re.Match[str], dates: str) -> tuple[int, int, int]:
+    a, b, c = parts["a"], parts["b"], parts["c"]
+    if a.isdigit() and len(a) == 4:
+        year, month, day = a, b, c
+    elif not a.isdigit() or (b.isdigit() and parts["mark"] != "." and dates == "mdy"):
+        month, day, year = a, b, c
+    else:
+        day, month, year = a, b, c
+    if len(year) not in (2, 4):
+        raise ValueError
+    century = 0 if len(year) == 4 else 1900 if int(year) >= limits.FIRST_YEAR % 100 else 2000
+    number = int(month) if month.isdigit() else [name.startswith(month) for name in _MONTHS].index(True) + 1
+    return century + int(year), number, int(day)
+
+
+def _zone(parts: re.Match[str]) -> tzinfo | None:
+    if parts["zone"] and (parts["zone"] not in _ZONES or (parts["sign"] and _ZONES[parts["zone"]])):
+        raise ValueError
+    if parts["sign"]:
+        offset = timedelta(hours=int(parts["hours"]), minutes=int(parts["minutes"] or 0))
+        return timezone(-offset if parts["sign"] == "-" else offset)
+    return timezone(timedelta(hours=_ZONES[parts["zone"]])) if parts["zone"] else None
+
+
+def _from_serial(days: Decimal) -> datetime:
+    """A spreadsheet's day number. Printed to five decimals, it can miss the minute that it means by a second."""
+    seconds = days * 86400
+    whole_minute = round(seconds / 60) * 60
+    return datetime(1899, 12, 30) + timedelta(seconds=whole_minute if abs(seconds - whole_minute) < 0.9 else round(seconds))
+
+
+def date_order(text: str) -> str | None:
+    """For a date like 01/02/2025: mdy or dmy if only one reading is possible, and either if they differ."""
+    parts = None if _ISO.fullmatch(text) else _written(text)
+    if not parts or parts["mark"] == "." or len(parts["a"]) > 2 or not parts["b"].isdigit():
+        return None
+    first, second = int(parts["a"]), int(parts["b"])
+    return "dmy" if first > 12 else "mdy" if second > 12 else "either" if first != second else None
+
+
+def instants(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
+    """What a written time can mean, in UTC: nothing in the skipped spring hour, and two in the repeated autumn one."""
+    if at.tzinfo:
+        return (at.astimezone(UTC),)
+    first, second = (at.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    return (first,) if first == second else (first, second) if first < second else ()
+
+
+def end_of_skipped_hour(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
+    """A span may stop at the very moment that the clock jumps, written as the 02:00 that never shows."""
+    return tuple(before + timedelta(seconds=1) for before in instants(at - timedelta(seconds=1), zone)[:1])
+
+
+def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
+    """Choose among each row's possible instants from the order of one series' rows. None: the order does not say.
+
+    A series runs through a repeated hour when, inside that hour, its clock steps back exactly once.
+    """
+    certain = [each[0] for each in series if len(each) == 1]
+    backward = sum(b < a for a, b in pairwise(certain)) > sum(b > a for a, b in pairwise(certain))
+    nights: dict[int, list[int]] = {}
+    for index, each in enumerate(series):
+        if len(each) == 2:
+            nights.setdefault(each[0].year, []).append(index)
+    chosen = [each[0] if len(each) == 1 else None for each in series]
+    for rows in nights.values():
+        rows = rows[::-1] if backward else rows
+        clock = [series[index][0] for index in rows]
+        # Only hourly rows repeat a time at once. In a finer series that is a doubled row.
+        turns = [n for n in range(1, len(rows)) if clock[n] < clock[n - 1] or (clock[n] == clock[0] and len(rows) == 2)]
+        if len(turns) == 1 and (clock[turns[0]] <= clock[0] or len(set(clock)) < len(clock)):
+            for n, index in enumerate(rows):
+                chosen[index] = series[index][n >= turns[0]]
+    return chosen

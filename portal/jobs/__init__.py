@@ -1,0 +1,1 @@
+"""Durable work for the Celery workers."""

@@ -1,0 +1,1 @@
+"""Stored facts, their imports and their corrections."""

@@ -1,0 +1,1 @@
+"""The home of the Generation Advisor. It never imports ftc."""
