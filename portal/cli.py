@@ -46,7 +46,6 @@ def main() -> None:
 
 def _django() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
@@ -54,5 +53,3 @@ def _django() -> None:
         execute_from_command_line(sys.argv)
     except OperationalError as error:
         sys.exit(f"The database cannot be used: {str(error).strip()}")
-    except ImproperlyConfigured as error:
-        sys.exit(str(error))

@@ -13,7 +13,7 @@ from ftc.rules.episodes import Episode
 from ftc.rules.judge import judge
 from ftc.rules.levels import levels
 from ftc.rules.minutes import Minutes, Note
-from portal.core import clock
+from portal.core import clock, units
 from portal.core import tags as tag_arithmetic
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue
 from portal.core.frame import Frame
@@ -82,7 +82,7 @@ class Assessment:
 
     @property
     def billed_kwh(self) -> Decimal:
-        return sum((interval.billed_kwh for interval in self.intervals), Decimal("0.000"))
+        return units.kwh(sum(interval.billed_kw_seconds for interval in self.intervals))
 
     @property
     def missing_minutes(self) -> int:

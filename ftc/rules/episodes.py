@@ -60,7 +60,7 @@ def episodes(orders: Iterable[Order]) -> list[Episode]:
 
 
 def context(judged: Frame) -> Frame:
-    """The minutes whose tags and orders can affect `judged`: its ramps, out to whole hours because lateness is hourly."""
+    """The minutes whose tags and orders bear on `judged`: its ramps, out to whole hours, as lateness is hourly."""
     return Frame(
         clock.floor_to(judged.start - clock.LONGEST_HALF_RAMP, clock.HOUR),
         clock.ceil_to(judged.stop + clock.LONGEST_HALF_RAMP, clock.HOUR),

@@ -49,7 +49,9 @@ class Minute:
 
 def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Minute]:
     """The assessment's minutes, or a part of them, each with its reason."""
-    columns = {name: values.tolist() for name, values in (assessment.minutes if part is None else part).columns().items()}
+    columns = {
+        name: values.tolist() for name, values in (assessment.minutes if part is None else part).columns().items()
+    }
     for values in zip(*columns.values(), strict=True):
         yield _minute(assessment, dict(zip(columns, values, strict=True)))
 
@@ -60,7 +62,9 @@ def _minute(assessment: Assessment, row: dict[str, int]) -> Minute:
     order = assessment.orders[row["order"]] if row["order"] >= 0 else None
     if assessment.kind is ResourceKind.LOAD:
         section = {"B.1": "C.1"}.get(section, "C.2" if section.startswith("B.5") else section)
-    power = {key: None if row[key] == NONE else row[key] for key in ("reading", "level", "enforced", "higher_of", "floor")}
+    power = {
+        key: None if row[key] == NONE else row[key] for key in ("reading", "level", "enforced", "higher_of", "floor")
+    }
     sentences = [_why(assessment, row, rule), *_asides(assessment, row, rule), *_outcome(assessment.kind, row)]
     return Minute(
         at=clock.instant(row["minute"]),
@@ -92,13 +96,15 @@ def _why(assessment: Assessment, row: dict[str, int], rule: Rule) -> str:
     code, opens = tags.code(order.tag_id), clock.wall(clock.instant(assessment.windows[row["order"]]), "%H:%M %Z")
     sets = f"{who} leaves schedules that add up to" if order.kind is OrderKind.CURTAILMENT else f"{who} sets"
     return {
-        Rule.RESPONSE_TIME: f"{who} is in its response time, so nothing is charged until its FTC Window opens at {opens}.",
+        Rule.RESPONSE_TIME: f"{who} is in its response time, and its FTC Window does not open until {opens}.",
         Rule.NOTHING_CUT: f"{who} takes nothing from tag {code} here, so it sets no level.",
         Rule.REPLACED: f"replacement schedules make up all that {who} cut from tag {code}, so it sets no level.",
-        Rule.OCBR_EXEMPT: f"{who} followed under-generation and no other kind of order is in force, so it sets no level.",
+        Rule.OCBR_EXEMPT: f"{who} is exempt while no other kind of order is in force, so it sets no level.",
         Rule.OMP_NOT_COUNTED: f"{who} sets no level, because the tariff does not count oversupply limits on this date.",
-        Rule.HIGHER_OF_START: f"{sets} {enforced}, but this ramp began at {level}, and the higher of the two applies.",
-        Rule.HIGHER_OF_END: f"{sets} {enforced}, but this ramp ends at {level} and no touch is owed, so the higher applies.",
+        Rule.HIGHER_OF_START: f"{sets} {enforced}, but this ramp began at {level}: the higher applies.",
+        Rule.HIGHER_OF_END: (
+            f"{sets} {enforced}, but this ramp ends at {level} and no touch is owed: the higher applies."
+        ),
         Rule.TOUCH_OWED: (
             f"{sets} {enforced}. This ramp ends at {mw_text(row['higher_of'])}, but that is not allowed yet: "
             f"no minute has averaged {mw_text(row['ordered'])} or less since the level dropped."
@@ -153,7 +159,9 @@ def window(order: Order, opens: int) -> str:
         if opens == start:
             return "At the order's start, which is after its response time had run (B.1)."
         section = "B.1.a" if order.channel is Channel.PHONE else "B.1.b"
-        return f"{opens - given} minutes after the {'call' if order.channel is Channel.PHONE else 'signal'} ({section})."
+        return (
+            f"{opens - given} minutes after the {'call' if order.channel is Channel.PHONE else 'signal'} ({section})."
+        )
     if windows.starts_on_boundary(order):
         if opens == start + clock.half_ramp(start):
             return "At the end of the ramp, as the order starts on an interval boundary (B.1.c.i)."
@@ -181,11 +189,11 @@ def _rate(each: Interval) -> str:
     rate = each.rate
     if rate.index is None:
         return "There is no index for this hour yet, so the lowest rate applies for now."
-    multiple = f"{units.trimmed(rate.multiple * 100)}% of the index, {units.price_text(units.rounded(rate.index, 6))}"
+    multiple = f"{units.trimmed(rate.multiple * 100)}% of the {units.price_text(units.rounded(rate.index, 6))} index"
     partial = "" if rate.complete else " The index covers only part of the hour."
     if rate.per_mwh > rate.floor:
         return f"The rate is {multiple}.{partial}"
-    return f"The lowest rate applies, as it is not below {multiple}.{partial}"
+    return f"The lowest rate applies: {multiple} is no higher.{partial}"
 
 
 def _about(value: Fraction, places: int) -> str:

@@ -33,7 +33,9 @@ class Schedule:
 
 def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tariff: Tariff) -> Schedule:
     history = tags.changes(tag, frame)
-    rows = [row for row, order in enumerate(orders) if (order.kind, order.tag_id) == (OrderKind.CURTAILMENT, tag.tag_id)]
+    rows = [
+        row for row, order in enumerate(orders) if (order.kind, order.tag_id) == (OrderKind.CURTAILMENT, tag.tag_id)
+    ]
     limits, cuts = eased.kw[rows], eased.stepped[rows]
     first_cut: dict[int, datetime] = {}  # for each hour, the earliest approval of a curtailment that cuts it
     for index, row in enumerate(rows):

@@ -40,13 +40,19 @@ class Series:
         """The spans that share time with the given one, whole."""
         return self.take(slice(np.searchsorted(self.stop, start, "right"), np.searchsorted(self.start, stop)))
 
-    def pieces(self, start: int, size: int, count: int) -> tuple[Ints, Ints, Ints]:
-        """Cut the series along `count` periods of `size` seconds. Gives each piece's period, seconds and value."""
+    def cut(self, start: int, size: int, count: int) -> "Series":
+        """The part inside `count` periods of `size` seconds, with no span reaching from one period into the next."""
         part = self.overlapping(start, start + size * count)
-        begins, ends = np.maximum(part.start - start, 0), np.minimum(part.stop - start, size * count)
-        row, period = spread(begins // size, (ends - 1) // size + 1)
-        seconds = np.minimum(ends[row], (period + 1) * size) - np.maximum(begins[row], period * size)
-        return period, seconds, part.value[row]
+        row, period = spread(
+            np.maximum((part.start - start) // size, 0), np.minimum((part.stop - start - 1) // size + 1, count)
+        )
+        opens = start + period * size
+        return Series(np.maximum(part.start[row], opens), np.minimum(part.stop[row], opens + size), part.value[row])
+
+    def pieces(self, start: int, size: int, count: int) -> tuple[Ints, Ints, Ints]:
+        """For each span of `cut`: its period, its seconds and its value."""
+        part = self.cut(start, size, count)
+        return (part.start - start) // size, part.stop - part.start, part.value
 
     def totals(self, start: int, size: int, count: int) -> tuple[Ints, Ints]:
         """For each period: the sum of value times seconds, and the seconds that have a value."""

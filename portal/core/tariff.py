@@ -134,6 +134,9 @@ class Tariff:
         value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
         return value
 
+    def values(self) -> list[TariffValue]:
+        return [entry for entries in self._entries.values() for entry in entries]
+
     def periods(self, start: int, stop: int) -> list[tuple[int, int]]:
         """The minutes from `start` to `stop`, cut wherever any parameter changes."""
         cuts = [change for change in self._changes if start < change < stop]

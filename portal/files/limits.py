@@ -1,6 +1,7 @@
 """The stated limits on input. docs/files.md lists them."""
 
 FILE_BYTES = 512 * 2**20  # also for a ZIP or a workbook once unpacked
+POST_BYTES = 32 * 2**20
 ZIP_MEMBERS = 10_000
 ROWS = 10_000_000
 COLUMNS = 1_000

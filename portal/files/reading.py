@@ -76,7 +76,8 @@ def check_spans(table: Table, starts: Sequence[datetime | None], stops: Sequence
     for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
         if start and stop and stop <= start:
             relation = "is before" if stop < start else "is not after"
-            cause = f"the stop {quoted(table.text('stop')[index])} {relation} the start {quoted(table.text('start')[index])}"
+            written = [quoted(table.text(column)[index]) for column in ("stop", "start")]
+            cause = f"the stop {written[0]} {relation} the start {written[1]}"
             table.refuse(index, "stop", cause)
 
 

@@ -70,7 +70,9 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
     _supply(table, "resource", options.resource)
     _supply(table, "series", options.series)
     if found.unused and not options.column:
-        table.notice(f"ignored the unknown column{'s' * (len(found.unused) > 1)} {', '.join(map(quoted, found.unused))}")
+        table.notice(
+            f"ignored the unknown column{'s' * (len(found.unused) > 1)} {', '.join(map(quoted, found.unused))}"
+        )
     if skipped:
         table.notice(f"skipped comments or totals in row{'s' * (len(skipped) > 1)} {', '.join(map(str, skipped[:10]))}")
     return table

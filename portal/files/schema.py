@@ -25,7 +25,9 @@ SCHEMAS = {
             ("resource", "customer", "kind"),
             ("capacity_mw", "link", "inc_allocation_mw", "dec_allocation_mw", "group"),
         ),
-        Schema("tags", ("tag_id", "resource", "start", "stop", "mw"), ("reason", "submitted_at", "status", "decided_at")),
+        Schema(
+            "tags", ("tag_id", "resource", "start", "stop", "mw"), ("reason", "submitted_at", "status", "decided_at")
+        ),
         Schema("terminations", ("tag_id", "submitted_at", "start")),
         Schema(
             "orders",
@@ -43,7 +45,18 @@ _SYNONYMS = {
     "customer": ("customername",),
     "tag_id": ("tag", "etag", "etagid", "tagname"),
     "order_id": ("order",),
-    "start": ("starttime", "startat", "startdate", "begin", "from", "intervalstart", "timestamp", "datetime", "date", "time"),
+    "start": (
+        "starttime",
+        "startat",
+        "startdate",
+        "begin",
+        "from",
+        "intervalstart",
+        "timestamp",
+        "datetime",
+        "date",
+        "time",
+    ),
     "stop": ("stoptime", "stopat", "end", "endtime", "to", "until"),
     "issued_at": ("issued", "issuetime"),
     "approved_at": ("approved", "approvaltime"),
@@ -52,7 +65,7 @@ _SYNONYMS = {
     "mw": ("megawatts", "powermw", "mwmw", "avgmw", "averagemw"),
     "price": ("pricemwh", "priceusdmwh"),
     "seconds": ("secs", "secondss", "durationseconds"),
-}  # fmt: skip
+}
 _UNIVERSAL = {"utc", "gmt"}
 _PACIFIC = {"pt", "ppt", "pacific"}
 _UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}

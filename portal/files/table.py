@@ -185,7 +185,9 @@ class Table:
             if self.delimiter == ";":
                 cause = "may have the day or the month first. Give --dates dmy or mdy"
                 raise self._ambiguous(_TIME_COLUMN, examples["either"], cause)
-            self.notice(f"read {quoted(examples['either'])} with the month first. If the day is first, give --dates dmy")
+            self.notice(
+                f"read {quoted(examples['either'])} with the month first. If the day is first, give --dates dmy"
+            )
         return "dmy" if "dmy" in examples else "mdy"
 
     def _distinct(self, columns: re.Pattern[str]) -> list[str]:

@@ -21,9 +21,13 @@ def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
 def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> Reading:
     """Read the folder, and print its notices on standard error with one for each needed table that is absent."""
     if arguments.path.is_file() and not folder.is_folder(arguments.path):
-        raise InputError(Problem(str(arguments.path), "this is a single file. Give the folder or ZIP that holds the tables"))
+        raise InputError(
+            Problem(str(arguments.path), "this is a single file. Give the folder or ZIP that holds the tables")
+        )
     reading = folder.read(arguments.path, options.Options.from_arguments(vars(arguments)))
-    reading.notices += [str(Problem(str(arguments.path), f"it has no {n} table")) for n in needs if n not in reading.files]
+    reading.notices += [
+        str(Problem(str(arguments.path), f"it has no {n} table")) for n in needs if n not in reading.files
+    ]
     for notice in reading.notices:
         print(f"Notice: {notice}", file=sys.stderr)
     return reading

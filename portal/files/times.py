@@ -87,7 +87,9 @@ def _from_serial(days: Decimal) -> datetime:
     """A spreadsheet's day number. Printed to five decimals, it can miss the minute that it means by a second."""
     seconds = days * 86400
     whole_minute = round(seconds / 60) * 60
-    return datetime(1899, 12, 30) + timedelta(seconds=whole_minute if abs(seconds - whole_minute) < 0.9 else round(seconds))
+    return datetime(1899, 12, 30) + timedelta(
+        seconds=whole_minute if abs(seconds - whole_minute) < 0.9 else round(seconds)
+    )
 
 
 def date_order(text: str) -> str | None:

@@ -38,10 +38,10 @@ def read_orders(table: Table, reading: Reading) -> None:
         rows[keys[index]].append((index, step))
     fixed = list(zip(present(kinds), present(channels), present(issued), strict=True))
     for key, index in first.items():
+        (order_id, resource), (kind, channel, issued_at) = key, fixed[index]
+        optional = causes[index], approved[index], tag_ids[index], issuers[index]
         steps = _steps(table, rows[key])
-        reading.dataset.orders.append(
-            Order(*key, *fixed[index], steps, causes[index], approved[index], tag_ids[index], issuers[index])
-        )
+        reading.dataset.orders.append(Order(order_id, resource, kind, channel, issued_at, steps, *optional))
 
 
 def _check_tags(
@@ -70,14 +70,18 @@ def _steps(table: Table, rows: list[tuple[int, OrderStep]]) -> tuple[OrderStep, 
         earlier, other = by_start.setdefault(step.start, (index, step))
         if step.kw != other.kw or (step.stop and other.stop and step.stop != other.stop):
             column = "mw" if step.kw != other.kw else "stop"
-            table.refuse(index, column, f"this order has another step with this start in row {table.row_numbers[earlier]}")
+            table.refuse(
+                index, column, f"this order has another step with this start in row {table.row_numbers[earlier]}"
+            )
         elif step.stop:
             by_start[step.start] = index, step
     ordered = [by_start[start] for start in sorted(by_start)]
     for position, (index, step) in enumerate(ordered):
         earlier, other = ordered[position - 1]
         if position and (other.stop is None or other.stop > step.start):
-            table.refuse(index, "start", f"this step overlaps the same order's step in row {table.row_numbers[earlier]}")
+            table.refuse(
+                index, "start", f"this step overlaps the same order's step in row {table.row_numbers[earlier]}"
+            )
         if (step.stop or step.start) - ordered[0][1].start > LONGEST_ORDER:
             table.refuse(index, "stop", f"an order may span at most {LONGEST_ORDER.days} days")
     return tuple(step for _, step in ordered)

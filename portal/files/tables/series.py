@@ -42,7 +42,9 @@ def read_meter(table: Table, reading: Reading) -> None:
         if not seconds.all():
             usual = _meter_spacing(every_stamp, reading.known.spacing(*key, int(every_stamp[0])))
             if usual > limits.READING_SECONDS:
-                table.refuse(int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column")
+                table.refuse(
+                    int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column"
+                )
             table.notice(f"took the readings of {key[0]} to last {usual} seconds, their usual spacing")
             seconds = np.where(seconds > 0, seconds, usual)
         values = [amounts[row] or 0 for row in rows.tolist()]
@@ -150,7 +152,9 @@ def _series(
         when = clock.iso(clock.at_second(max(start[position], start[position + 1])))
         other = f"row {table.row_numbers[earlier]}"
         if values[position] != values[position + 1]:
-            cause = f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
+            cause = (
+                f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
+            )
             table.refuse(later, column, cause)
         else:
             table.refuse(later, "seconds", f"this row and {other} both cover {when}")

@@ -1,0 +1,65 @@
+"""Charges over HTTP."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework.exceptions import ParseError
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ftc.charges import jobs, queries
+from ftc.charges.filters import ChargeFilter
+from ftc.charges.models import Charge
+from ftc.rules import report
+from portal.core import clock
+
+
+class ChargeList(GenericAPIView[Charge]):
+    def get(self, request: Request) -> Response:
+        form = ChargeFilter(request.query_params, request.user)
+        if not form.is_valid():
+            raise ParseError(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+        charges = form.apply(queries.charges(request.user))
+        response = self.get_paginated_response([_summary(charge) for charge in self.paginate_queryset(charges) or ()])
+        response.data["total"] = str(queries.totals(charges).amount)
+        response.data["updating"] = bool(form.resources) and jobs.waiting(form.resources).exists()
+        return response
+
+
+class ChargeDetail(APIView):
+    def get(self, request: Request, pk: int) -> Response:
+        charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
+        assert charge.current
+        assessment = charge.current.assessment()
+        detail = {
+            "merged_into": charge.merged_into_id,
+            "updating": jobs.waiting([charge.resource_id]).exists(),
+            "windows": report.windows(assessment),
+            "intervals": report.intervals(assessment),
+            "minutes": report.minutes(assessment),
+        }
+        return Response(_summary(charge) | detail)
+
+
+def _summary(charge: Charge) -> dict[str, Any]:
+    version = charge.current
+    assert version
+    return {
+        "id": charge.pk,
+        "resource": charge.resource.name,
+        "customer": charge.resource.customer.name,
+        "simulated": charge.resource.customer.simulated,
+        "start": clock.iso(version.start_at),
+        "stop": clock.iso(version.stop_at),
+        "charge": str(version.total),
+        "billed_kwh": str(version.billed_kwh),
+        "missing_minutes": version.missing_minutes,
+        "outcome": version.outcome,
+        "provisional": version.provisional,
+        "open": version.is_open,
+        "review": version.needs_review,
+        "version": version.number,
+        "assessed_at": clock.iso(version.created_at),
+    }

@@ -1,0 +1,107 @@
+from decimal import Decimal
+from typing import Any, ClassVar, NoReturn
+
+from django.db import models
+
+from ftc.rules import archive
+from ftc.rules.assessment import Assessment, Inputs
+from portal.records.models import Order, Resource
+
+
+class Charge(models.Model):
+    """One resource's episode of orders. Its identity lasts while its results change."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="charges")
+    start_at = models.DateTimeField(db_index=True)
+    # Null only inside the transaction that makes the charge.
+    current = models.OneToOneField("Version", models.PROTECT, null=True, related_name="+")
+    merged_into = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="Set once its orders have joined another charge."
+    )
+
+    def __str__(self) -> str:
+        return f"charge {self.pk}"
+
+
+class ChargedOrder(models.Model):
+    """The charge that an order belongs to now."""
+
+    OWNER: ClassVar[str] = "charge__resource__customer"
+
+    order = models.OneToOneField(Order, models.PROTECT, primary_key=True, related_name="charged")
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="orders")
+
+    def __str__(self) -> str:
+        return f"{self.order} in {self.charge}"
+
+
+class Outcome(models.TextChoices):
+    CHARGED = "charged", "Charged"
+    INCOMPLETE = "incomplete", "Readings missing"
+    COMPLIED = "complied", "Complied"
+    NOT_JUDGED = "not_judged", "No level in force"
+
+
+def _refuse(*args: Any, **kwargs: Any) -> NoReturn:
+    raise TypeError("A version is evidence, and never changes. Add a new one.")
+
+
+class VersionQuerySet(models.QuerySet["Version"]):
+    update = delete = bulk_update = _refuse
+
+
+class Version(models.Model):
+    """One result for a charge, with the inputs and the tariff values that gave it."""
+
+    OWNER: ClassVar[str] = "charge__resource__customer"
+
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField()
+    created_at = models.DateTimeField()
+    prompted_by = models.JSONField(help_text="The tables whose new data called for it.")
+    rules_version = models.PositiveIntegerField()
+    digest = models.CharField(max_length=64, help_text="Of the result, to tell whether anything changed.")
+    result = models.BinaryField()
+    inputs = models.BinaryField()
+    # The rest repeats the result, for lists and totals. Whole numbers, because SQLite adds decimals as floats.
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    orders_text = models.TextField()
+    outcome = models.CharField(max_length=16, choices=Outcome)
+    cents = models.BigIntegerField()
+    billed_wh = models.BigIntegerField()
+    missing_minutes = models.PositiveIntegerField()
+    provisional = models.BooleanField()
+    is_open = models.BooleanField()
+    needs_review = models.BooleanField()
+
+    objects = VersionQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["charge", "number"], name="version_once")]
+
+    def __str__(self) -> str:
+        return f"version {self.number} of {self.charge}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk:
+            _refuse()
+        super().save(*args, **kwargs)
+
+    delete = _refuse
+
+    @property
+    def total(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
+
+    @property
+    def billed_kwh(self) -> Decimal:
+        return Decimal(self.billed_wh).scaleb(-3)
+
+    def assessment(self) -> Assessment:
+        return archive.unpack_assessment(self.result)
+
+    def assessed_from(self) -> Inputs:
+        return archive.unpack_inputs(self.inputs)

@@ -1,0 +1,166 @@
+"""What a charge's page shows, worked out from one stored version."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from itertools import groupby
+
+from ftc.rules import explain
+from ftc.rules.assessment import Assessment
+from ftc.rules.billing import Interval
+from ftc.rules.minutes import Rule
+from portal.core import clock, codec, units
+from portal.core.facts import Order
+from portal.core.tariff import PARAMETERS
+from portal.records.models import Correction
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    date: date
+    start: int
+    stop: int
+    total: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class OrderRow:
+    order: Order
+    name: str
+    channel: str
+    opens_at: datetime
+    why: str
+
+
+@dataclass(frozen=True, slots=True)
+class IntervalRow:
+    interval: Interval
+    at: datetime
+    letter: str
+    first_minute: int
+    rate: Decimal
+    why: str
+
+
+def days(assessment: Assessment) -> list[Day]:
+    """The Pacific days of an episode too long for one page. A shorter one has none."""
+    frame, found = assessment.frame, []
+    if len(frame) <= clock.DAY:
+        return []
+    day = clock.instant(frame.start).astimezone(clock.PACIFIC).date()
+    totals = {
+        key: sum((each.charge for each in group), Decimal(0))
+        for key, group in groupby(
+            assessment.intervals, lambda each: clock.instant(each.start).astimezone(clock.PACIFIC).date()
+        )
+    }
+    while (start := clock.down(clock.pacific_midnight(day))) < frame.stop:
+        stop = clock.down(clock.pacific_midnight(day + timedelta(days=1)))
+        found.append(Day(day, start, stop, totals.get(day, Decimal(0))))
+        day += timedelta(days=1)
+    return found
+
+
+def orders(assessment: Assessment, day: Day | None) -> list[OrderRow]:
+    return [
+        OrderRow(
+            order,
+            explain.named(order),
+            explain.CHANNELS[order.channel],
+            clock.instant(opens),
+            explain.window(order, opens),
+        )
+        for order, opens in zip(assessment.orders, assessment.windows, strict=True)
+        if not day or (clock.down(order.start) < day.stop and clock.up(order.stop) > day.start)
+    ]
+
+
+def intervals(assessment: Assessment, day: Day | None) -> list[IntervalRow]:
+    return [
+        IntervalRow(
+            interval=each,
+            at=clock.instant(each.start),
+            letter=clock.interval_letter(each.start),
+            first_minute=max(each.start, assessment.frame.start),
+            rate=units.rounded(each.rate.per_mwh, 3),
+            why=explain.interval(each),
+        )
+        for each in assessment.intervals
+        if not day or day.start <= each.start < day.stop
+    ]
+
+
+def tariff(assessment: Assessment) -> list[tuple[str, str, str]]:
+    return [(PARAMETERS[each.parameter].label, each.value, each.source) for each in assessment.tariff]
+
+
+def summary(assessment: Assessment) -> str:
+    """The episode in two or three sentences."""
+    minutes, judged = assessment.minutes, int(assessment.minutes.judged.sum())
+    if not judged:
+        rules = {Rule(rule) for rule in minutes.rule.tolist()}
+        reasons = [text for rule, text in _WITHOUT_LEVEL.items() if rule in rules]
+        return f"No minute had a level to comply with{': ' if reasons else ''}{'; '.join(reasons)}."
+    sentences = []
+    for energy, words in ((minutes.excess, "above the FTC Level"), (minutes.deficit, "below the floor")):
+        if energy.any():
+            count, kwh = int((energy > 0).sum()), units.trimmed(units.kwh(energy.sum()))
+            sentences.append(
+                f"{assessment.resource} was {words} in {count:,} of {_minutes(judged)} judged, by {kwh} kWh in all."
+            )
+    if not sentences and judged > assessment.missing_minutes:
+        sentences.append(
+            f"{assessment.resource} complied in {_minutes(judged - assessment.missing_minutes)} judged on a reading."
+        )
+    if forgiven := sum(each.kw_seconds - each.billed_kw_seconds for each in assessment.intervals):
+        sentences.append(f"{units.trimmed(units.kwh(forgiven))} kWh fell within the allowance and is not billed.")
+    if unearned := int(((minutes.excess > 0) & (minutes.rule == Rule.TOUCH_OWED)).sum()):
+        sentences.append(f"Higher Of was withheld in {_minutes(unearned)} for want of a touch.")
+    if assessment.missing_minutes:
+        sentences.append(f"There is no reading for {_minutes(assessment.missing_minutes)}.")
+    return " ".join(sentences)
+
+
+_WITHOUT_LEVEL = {
+    Rule.OCBR_EXEMPT: "an OCBR curtailment on its own is exempt",
+    Rule.REPLACED: "replacement schedules made up the cut",
+    Rule.NOTHING_CUT: "the curtailment took nothing from its tag",
+    Rule.OMP_NOT_COUNTED: "oversupply limits did not count on that date",
+    Rule.RESPONSE_TIME: "nothing is charged in the response time",
+}
+
+
+def _minutes(count: int) -> str:
+    return f"{count:,} minute{'s' * (count != 1)}"
+
+
+def correction(row: Correction) -> tuple[str, str, str]:
+    """What was corrected, what it was, and what it became."""
+    if row.table == "meter":
+        assert row.start_at
+        return (
+            f"Reading for {clock.wall(row.start_at, '%H:%M:%S %Z')}",
+            units.mw_text(row.before),
+            units.mw_text(row.after),
+        )
+    if row.table == "tags":
+        return f"Tag {row.key}", _step(row.before), "; ".join(map(_step, row.after)) or "removed"
+    changed = [name for name in row.before if row.before[name] != row.after[name]]
+    before, after = ("; ".join(_field(name, side[name]) for name in changed) for side in (row.before, row.after))
+    return f"{'Order' if row.table == 'orders' else 'Termination of'} {row.key}", before, after
+
+
+def _field(name: str, value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_step, value))
+    shown = _time(value) if isinstance(value, str) and name.endswith(("_at", "start")) else value
+    return f"{name.replace('_', ' ')} {shown or 'blank'}"
+
+
+def _step(step: codec.Json) -> str:
+    span = f"from {_time(step['start'])} {'to ' + _time(step['stop']) if step['stop'] else 'until released'}"
+    return ", ".join(filter(None, [f"{units.mw_text(step['kw'])} {span}", step.get("status"), step.get("reason")]))
+
+
+def _time(text: str) -> str:
+    return clock.wall(datetime.fromisoformat(text), "%b %-d %H:%M:%S %Z").replace(":00 ", " ")

@@ -1,0 +1,72 @@
+"""Reads for pages and the API. Each starts from the viewer, at the gate."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Count, Q, QuerySet, Sum
+
+from ftc.charges.models import Charge, Outcome, Version
+from ftc.rules import episodes
+from ftc.rules.assessment import Assessment
+from portal.accounts import gate
+from portal.core import clock
+from portal.core.facts import MeterSource
+from portal.records.models import Correction
+
+
+def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
+    """Including those that have joined another, whose links must keep working."""
+    charges = gate.visible(viewer, Charge).select_related("resource__customer", "current")
+    return charges.defer("current__result", "current__inputs")
+
+
+def charges(viewer: gate.Viewer) -> QuerySet[Charge]:
+    return every_charge(viewer).filter(merged_into=None)
+
+
+def versions(viewer: gate.Viewer, charge: Charge) -> QuerySet[Version]:
+    return gate.visible(viewer, Version).filter(charge=charge).order_by("-number")
+
+
+def corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> QuerySet[Correction]:
+    """Corrections to the readings that the charge judged, and to the tags and orders around it."""
+    frame, context = assessment.frame, episodes.context(assessment.frame)
+    inside = Q(stop_at__gt=clock.instant(frame.start), start_at__lt=clock.instant(frame.stop), key=MeterSource.BPA)
+    return (
+        gate.visible(viewer, Correction)
+        .filter(resource=charge.resource, stop_at__gt=clock.instant(context.start))
+        .filter(inside | ~Q(table="meter"), start_at__lt=clock.instant(context.stop))
+        .select_related("origin", "before_origin")
+        .order_by("-origin", "start_at")
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    count: int
+    charged: int
+    review: int
+    simulated: int
+    missing_minutes: int
+    amount: Decimal
+    provisional_amount: Decimal
+    billed_kwh: Decimal
+
+
+def totals(listed: QuerySet[Charge]) -> Totals:
+    sums = listed.aggregate(
+        count=Count("pk"),
+        charged=Count("pk", filter=Q(current__outcome=Outcome.CHARGED)),
+        review=Count("pk", filter=Q(current__needs_review=True)),
+        simulated=Count("pk", filter=Q(resource__customer__simulated=True)),
+        missing_minutes=Sum("current__missing_minutes", default=0),
+        cents=Sum("current__cents", default=0),
+        provisional_cents=Sum("current__cents", filter=Q(current__provisional=True), default=0),
+        wh=Sum("current__billed_wh", default=0),
+    )
+    return Totals(
+        amount=Decimal(sums.pop("cents")).scaleb(-2),
+        provisional_amount=Decimal(sums.pop("provisional_cents")).scaleb(-2),
+        billed_kwh=Decimal(sums.pop("wh")).scaleb(-3),
+        **sums,
+    )

@@ -1,0 +1,83 @@
+"""Results and their inputs as bytes: zlib over JSON. Whatever was packed must unpack in every later release."""
+
+import hashlib
+import json
+import zlib
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ftc.rules.assessment import Assessment, Inputs
+from ftc.rules.billing import Interval, Rate
+from ftc.rules.minutes import Minutes
+from portal.core import codec
+from portal.core.codec import Json
+from portal.core.facts import PriceSeries, ResourceKind
+from portal.core.frame import Frame
+from portal.core.tariff import Tariff
+
+FORMAT = 1
+
+
+def pack_assessment(assessment: Assessment) -> tuple[bytes, str]:
+    """The bytes, and a digest that is equal for equal results."""
+    text = _text(codec.plain(assessment))
+    return zlib.compress(text), hashlib.sha256(text).hexdigest()
+
+
+def unpack_assessment(packed: bytes | memoryview) -> Assessment:
+    data = json.loads(zlib.decompress(packed))
+    return Assessment(
+        resource=data["resource"],
+        kind=ResourceKind(data["kind"]),
+        frame=Frame(**data["frame"]),
+        orders=tuple(map(codec.order, data["orders"])),
+        windows=tuple(data["windows"]),
+        minutes=Minutes(**{name: np.array(values, np.int64) for name, values in data["minutes"].items()}),
+        intervals=tuple(map(_interval, data["intervals"])),
+        tariff=tuple(map(codec.tariff_value, data["tariff"])),
+    )
+
+
+def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
+    """Just what is needed to work the assessment out again."""
+    used = inputs.around(assessment.frame)
+    parts = {
+        name: getattr(used, name) for name in ("resource", "orders", "tags", "readings", "prices", "metered_until")
+    }
+    return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values()})))
+
+
+def unpack_inputs(packed: bytes | memoryview) -> Inputs:
+    data = json.loads(zlib.decompress(packed))
+    return Inputs(
+        resource=codec.resource(data["resource"]),
+        orders=list(map(codec.order, data["orders"])),
+        tags=list(map(codec.tag, data["tags"])),
+        readings=codec.series(data["readings"]),
+        prices={PriceSeries(name): codec.series(series) for name, series in data["prices"].items()},
+        tariff=Tariff(map(codec.tariff_value, data["tariff"])),
+        metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),
+    )
+
+
+def _text(data: Json) -> bytes:
+    return json.dumps({"format": FORMAT, **data}, separators=(",", ":")).encode()
+
+
+def _interval(data: Json) -> Interval:
+    rate = data["rate"]
+    parsed: Json = {
+        "minutes": tuple(data["minutes"]),
+        "allowance_kwh": data["allowance_kwh"] and Decimal(data["allowance_kwh"]),
+        "rate": Rate(
+            Decimal(rate["floor"]),
+            Decimal(rate["multiple"]),
+            rate["index"] and Fraction(rate["index"]),
+            rate["complete"],
+        ),
+        "charge": Decimal(data["charge"]),
+    }
+    return Interval(**data | parsed)

@@ -1,0 +1,37 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import timezone
+
+from portal import database
+from portal.accounts import operations
+from portal.accounts.models import Customer, Role, User
+
+
+class Command(BaseCommand):
+    help = "Make an account, and print its password and API token."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+        action = parser.add_mutually_exclusive_group(required=True)
+        action.add_argument("--role", choices=Role.values)
+        action.add_argument("--reset", action="store_true", help="give an existing account a new password and token")
+        parser.add_argument("--customer", help="for an operator or an analyst: the name in the resources table")
+
+    def handle(self, *args: Any, username: str, role: str, reset: bool, customer: str | None, **options: Any) -> None:
+        database.prepare()
+        try:
+            if reset:
+                made = operations.reset_credentials(User.objects.get(username=username), timezone.now())
+            else:
+                owner = Customer.objects.get(name=customer) if customer else None
+                made = operations.add_user(username, role, owner, timezone.now())
+        except User.DoesNotExist:
+            raise CommandError(f"There is no account named {username!r}.") from None
+        except Customer.DoesNotExist:
+            names = ", ".join(map(repr, Customer.objects.order_by("name").values_list("name", flat=True))) or "none"
+            raise CommandError(f"There is no customer named {customer!r}. Stored customers: {names}.") from None
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+        self.stdout.write(f"Username:  {made.username}\nPassword:  {made.password}\nAPI token: {made.token}")

@@ -1,0 +1,59 @@
+from typing import ClassVar, Self
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+
+
+class Customer(models.Model):
+    OWNER: ClassVar[str] = "pk"
+
+    name = models.CharField(max_length=120, unique=True)
+    simulated = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    OPERATOR = "operator", "Plant operator"
+    ANALYST = "analyst", "Analyst"
+    STAFF = "staff", "BPA staff"
+    FEED = "feed", "Data feed"
+
+
+CUSTOMER_ROLES = (Role.OPERATOR, Role.ANALYST)
+
+
+class User(AbstractBaseUser):
+    """Its role is the only source of its rights: there is no superuser."""
+
+    USERNAME_FIELD = "username"
+
+    username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    role = models.CharField(max_length=16, choices=Role)
+    customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="users")
+    is_active = models.BooleanField(default=True)
+
+    objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="user_role_fits_customer",
+                condition=models.Q(role__in=CUSTOMER_ROLES, customer__isnull=False)
+                | models.Q(role__in=[Role.STAFF, Role.FEED], customer__isnull=True),
+                violation_error_message="An operator or an analyst needs a customer. Staff and feeds have none.",
+            )
+        ]
+
+
+class Token(models.Model):
+    """An API token. Only its hash is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"a token of {self.user}"

@@ -1,0 +1,77 @@
+"""Facts as JSON, for the database. What is written here must stay readable, so fields may be added but not changed."""
+
+from dataclasses import fields, is_dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from portal.core import facts
+from portal.core.series import Series
+
+Json = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Any fact, or collection of them, as JSON's own types. Exact numbers become text."""
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, str | Decimal | Fraction):
+        return str(value)
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat()
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    return [plain(item) for item in value]
+
+
+def _at(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
+
+
+def resource(data: Json) -> facts.Resource:
+    parsed: Json = {"kind": facts.ResourceKind(data["kind"]), "link": data["link"] and facts.Link(data["link"])}
+    return facts.Resource(**data | parsed)
+
+
+def order_steps(steps: list[Json]) -> tuple[facts.OrderStep, ...]:
+    return tuple(facts.OrderStep(datetime.fromisoformat(s["start"]), _at(s["stop"]), s["kw"]) for s in steps)
+
+
+def order(data: Json) -> facts.Order:
+    parsed: Json = {
+        "kind": facts.OrderKind(data["kind"]),
+        "channel": facts.Channel(data["channel"]),
+        "cause": facts.Cause(data["cause"]),
+        "steps": order_steps(data["steps"]),
+    }
+    return facts.Order(**_with_times(data, "issued_at", "approved_at") | parsed)
+
+
+def _tag_step(data: Json) -> facts.TagStep:
+    parsed: Json = {"status": facts.RequestStatus(data["status"])}
+    return facts.TagStep(**_with_times(data, "start", "stop", "submitted_at", "decided_at") | parsed)
+
+
+def tag(data: Json) -> facts.Tag:
+    steps = tuple(map(_tag_step, data["steps"]))
+    ended = data["termination"] and facts.Termination(**_with_times(data["termination"], "submitted_at", "start"))
+    return facts.Tag(data["tag_id"], data["resource"], steps, ended)
+
+
+def tariff_value(data: Json) -> facts.TariffValue:
+    return facts.TariffValue(**_with_times(data, "start"))
+
+
+def series(data: Json) -> Series:
+    return Series(**{name: np.array(values, np.int64) for name, values in data.items()})
+
+
+def _with_times(data: Json, *names: str) -> Json:
+    return data | {name: _at(data[name]) for name in names}

@@ -1,0 +1,70 @@
+"""Fills a portal with the simulated month and its accounts, once."""
+
+import json
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.db import transaction
+
+from portal import database, home
+from portal.accounts import operations as accounts
+from portal.accounts.models import Customer, Role, User
+from portal.accounts.operations import Credentials
+from portal.demo import history
+from portal.jobs import queue
+from portal.records import operations as records
+from portal.records.models import Resource
+
+ACCOUNTS = [
+    ("demo-analyst", Role.ANALYST, history.BASALT),
+    ("demo-operator", Role.OPERATOR, history.BASALT),
+    ("demo-analyst-2", Role.ANALYST, history.SAGE),
+    ("demo-staff", Role.STAFF, None),
+    ("demo-feed", Role.FEED, None),
+]
+
+
+class NameTakenError(Exception):
+    """The demo would have written simulated data over a real resource."""
+
+
+def accounts_path() -> Path:
+    return settings.HOME / "demo-accounts.json"
+
+
+@transaction.atomic
+def seed(now: datetime) -> list[Credentials]:
+    """Make whatever of the demo is not there yet, and return its accounts."""
+    database.lock("demo")
+    if not Customer.objects.filter(simulated=True).exists():
+        _history(now)
+    users = {user.username: user for user in User.objects.filter(username__in=[name for name, _, _ in ACCOUNTS])}
+    if len(users) == len(ACCOUNTS) and (written := _written()):
+        return written
+    made = [
+        accounts.reset_credentials(users[name], now)
+        if name in users
+        else accounts.add_user(name, role, Customer.objects.get(name=customer) if customer else None, now)
+        for name, role, customer in ACCOUNTS
+    ]
+    home.write_private(accounts_path(), json.dumps([asdict(each) for each in made], indent=1) + "\n")
+    return made
+
+
+def _history(now: datetime) -> None:
+    month = history.month(now)
+    if taken := Resource.objects.filter(name__in=month.resources).first():
+        raise NameTakenError(f"The demo needs the name {taken}, which a real resource has. Use ./run serve.")
+    records.store(month, "the demo's simulator", now, simulated=True)
+    queue.run_due()  # here and now, so that the correction finds a first version to follow
+    records.store(history.correction(month, now), "the demo's simulator", now, simulated=True)
+    queue.run_due()
+
+
+def _written() -> list[Credentials]:
+    try:
+        return [Credentials(**each) for each in json.loads(accounts_path().read_text(encoding="utf-8"))]
+    except (OSError, ValueError, TypeError):
+        return []

@@ -1,0 +1,75 @@
+"""What one import did: its counts, its corrections and the spans that it touched."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+from django.dispatch import Signal
+
+from portal.core import codec
+from portal.core.clock import Span
+from portal.records.models import Correction, Import, Resource
+
+# Sent with `changes` inside the import's transaction, so that a receiver's jobs commit with the data.
+records_changed = Signal()
+
+
+@dataclass(slots=True)
+class Tally:
+    added: int = 0
+    corrected: int = 0
+    unchanged: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Touched:
+    table: str
+    resource_id: int | None  # None: it bears on every resource
+    span: Span | None  # None: at all times
+
+
+@dataclass
+class Changes:
+    source: str
+    at: datetime
+    tallies: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+    touched: list[Touched] = field(default_factory=list)
+    corrections: list[Correction] = field(default_factory=list)
+
+    @cached_property
+    def origin(self) -> Import:
+        """Made on first use, so that a resend leaves no trace."""
+        return Import.objects.create(source=self.source, loaded_at=self.at)
+
+    @property
+    def any(self) -> bool:
+        return any(tally.added or tally.corrected for tally in self.tallies.values())
+
+    def touch(self, table: str, resource: Resource | None, span: Span | None) -> None:
+        self.touched.append(Touched(table, resource.pk if resource else None, span))
+
+    def correct(
+        self,
+        table: str,
+        resource: Resource | None,
+        key: str,
+        span: Span | None,
+        before: object,
+        after: object,
+        before_origin_id: int,
+    ) -> None:
+        start, stop = span or (None, None)
+        self.corrections.append(
+            Correction(
+                table=table,
+                resource=resource,
+                key=key,
+                start_at=start,
+                stop_at=stop,
+                before=codec.plain(before),
+                after=codec.plain(after),
+                before_origin_id=before_origin_id,
+                origin=self.origin,
+            )
+        )

@@ -1,0 +1,50 @@
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import timezone
+
+from portal import database
+from portal.files import folder, options, terminal
+from portal.files.errors import InputError, printable
+from portal.jobs.models import Job
+from portal.records import operations, queries
+
+
+class Command(BaseCommand):
+    help = "Store a folder, ZIP or single file: all of it or none. Loading it again changes nothing."
+    requires_system_checks = []  # they import every view, which a load does not need
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("path", type=Path, help="see docs/files.md")
+        parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+        parser.add_argument(
+            "--move-resources", action="store_true", help="let a resource change customer, with all of its history"
+        )
+        options.add_folder_arguments(parser)
+        options.add_file_arguments(parser)
+
+    def handle(self, *args: Any, path: Path, move_resources: bool, **given: Any) -> None:
+        database.prepare()
+        try:
+            reading = folder.read(
+                path, options.Options.from_arguments(given), queries.Stored(move_resources=move_resources)
+            )
+            changes = operations.store(reading.dataset, printable(str(path.resolve())), timezone.now())
+        except InputError as error:
+            raise CommandError(f"Nothing was stored.\n{error}") from None
+        for notice in reading.notices:
+            self.stderr.write(f"Notice: {notice}", style_func=str)
+
+        tallies, waiting = {name: changes.tallies[name] for name in reading.files}, Job.objects.count()
+        if given["json"]:
+            tables = {name: asdict(tally) for name, tally in tallies.items()}
+            self.stdout.write(json.dumps({"tables": tables, "changed": changes.any, "jobs_waiting": waiting}, indent=1))
+            return
+        rows = [[name, *(f"{count:,}" for count in asdict(tally).values())] for name, tally in tallies.items()]
+        self.stdout.write("\n".join(terminal.table(["Table", ">Added", ">Corrected", ">Unchanged"], rows)))
+        self.stdout.write("Stored." if changes.any else "Nothing changed.")
+        if waiting:
+            self.stdout.write("A running portal will now update the charges. With none running, use ./run runjobs.")

@@ -1,0 +1,1 @@
+"""How each table's new rows meet what is stored: added, unchanged or corrected."""

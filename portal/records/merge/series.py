@@ -1,0 +1,118 @@
+"""Readings and prices. New values fill empty time, and a value that changes is logged with its source."""
+
+import numpy as np
+
+from portal.core import clock, facts
+from portal.core.clock import Ints
+from portal.core.series import Overlay, Series, overlay
+from portal.records import blocks, queries
+from portal.records.changes import Changes
+from portal.records.models import Price, ReadingBlock, Resource
+
+
+def merge_readings(resource: Resource, source: facts.MeterSource, incoming: Series, changes: Changes) -> None:
+    """The caller holds the resource's lock, which covers its blocks."""
+    rows = {_key(row): row for row in queries.reading_blocks(resource, source, *_span(incoming))}
+    stored = queries.decoded(rows.values())
+    result = overlay(stored.series, incoming)
+    _record("meter", resource, source, stored.series, stored.origin, incoming, result, changes)
+    if not result.changed:
+        return
+
+    origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
+    wanted = blocks.split(blocks.Sourced(result.merged, origin))
+    # A block can gain readings although none of its own lies near the new ones.
+    mine = ReadingBlock.objects.filter(resource=resource, source=source)
+    for batch in queries.batches(clock.at_second(start) for start, _ in wanted.keys() - rows.keys()):
+        for row in mine.filter(start_at__in=batch):
+            if _key(row) in wanted and _key(row) not in rows:
+                rows[_key(row)], wanted[_key(row)] = row, blocks.join([wanted[_key(row)], queries.decoded([row])])
+
+    for key in rows.keys() - wanted.keys():
+        rows[key].delete()
+    encoded = {key: blocks.encode(key[0], readings) for key, readings in wanted.items()}
+    ReadingBlock.objects.bulk_create(
+        (
+            ReadingBlock(
+                resource=resource,
+                source=source,
+                start_at=clock.at_second(key[0]),
+                seconds=key[1],
+                metered_until=_span(wanted[key].series)[1],
+                data=data,
+            )
+            for key, data in encoded.items()
+            if key not in rows or bytes(rows[key].data) != data
+        ),
+        batch_size=100,
+        update_conflicts=True,
+        update_fields=["metered_until", "data"],
+        unique_fields=["resource", "source", "start_at", "seconds"],
+    )
+
+
+def merge_prices(name: facts.PriceSeries, incoming: Series, changes: Changes, *, simulated: bool) -> None:
+    rows = list(queries.price_rows(name, *_span(incoming)).filter(simulated=simulated))
+    stored, origins = queries.as_series(rows), np.array([row.origin_id for row in rows], np.int64)
+    result = overlay(stored, incoming)
+    _record("prices", None, name, stored, origins, incoming, result, changes)
+    if not result.changed:
+        return
+
+    before, after = stored.rows(), result.merged.rows()
+    intact = set(before) & set(after)
+    for batch in queries.batches(row.pk for row, span in zip(rows, before, strict=True) if span not in intact):
+        Price.objects.filter(pk__in=batch).delete()
+    Price.objects.bulk_create(
+        (
+            Price(
+                series=name,
+                simulated=simulated,
+                start_at=clock.at_second(start),
+                stop_at=clock.at_second(stop),
+                millionths=value,
+                origin_id=rows[kept].origin_id if kept >= 0 else changes.origin.pk,
+            )
+            for (start, stop, value), kept in zip(after, result.kept_from.tolist(), strict=True)
+            if (start, stop, value) not in intact
+        ),
+        batch_size=500,
+    )
+
+
+def _record(
+    table: str,
+    resource: Resource | None,
+    key: str,
+    stored: Series,
+    origins: Ints,
+    incoming: Series,
+    result: Overlay,
+    changes: Changes,
+) -> None:
+    tally, changed = changes.tallies[table], result.changed
+    corrected = len(np.unique(result.replaced_by))
+    tally.corrected += corrected
+    tally.added += len(changed) - corrected
+    tally.unchanged += len(incoming) - len(changed)
+
+    pairs = zip(stored.take(result.replaced).rows(), changed.take(result.replaced_by).rows(), strict=True)
+    for (old, new), origin_id in zip(pairs, origins[result.replaced].tolist(), strict=True):
+        span = clock.at_second(max(old[0], new[0])), clock.at_second(min(old[1], new[1]))
+        changes.correct(table, resource, key, span, old[2], new[2], origin_id)
+    # Customers' own readings are kept for comparison, and no charge rests on them.
+    if changed and key != facts.MeterSource.CUSTOMER:
+        # Rounded out to intervals, so that scattered readings make few spans.
+        size = clock.INTERVAL * 60
+        starts, stops = changed.start // size * size, -(-changed.stop // size) * size
+        breaks = np.flatnonzero(starts[1:] > stops[:-1])
+        for start, stop in zip(starts[np.append(0, breaks + 1)], stops[np.append(breaks, -1)], strict=True):
+            changes.touch(table, resource, (clock.at_second(start), clock.at_second(stop)))
+
+
+def _key(row: ReadingBlock) -> blocks.Key:
+    return clock.second_of(row.start_at), row.seconds
+
+
+def _span(series: Series) -> clock.Span:
+    return clock.at_second(series.start[0]), clock.at_second(series.stop[-1])

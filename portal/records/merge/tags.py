@@ -1,0 +1,172 @@
+"""Tags and terminations.
+
+A request with a submission time is sent whole, so sending it again replaces it. Rows with none are a plain schedule,
+which arrives a day or an hour at a time, so they replace only the time that they span.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import pairwise
+
+from django.db.models import Max
+
+from portal.core import clock, facts
+from portal.core import tags as tag_arithmetic
+from portal.files.errors import InputError, Problem, quoted
+from portal.records.changes import Changes
+from portal.records.models import Order, Resource, Tag, TagStep, Termination
+from portal.records.queries import batches
+
+Placed = tuple[int, facts.TagStep]  # a step and its position
+
+
+def merge_tags(resource: Resource, incoming: Sequence[facts.Tag], changes: Changes) -> None:
+    added: list[TagStep] = []
+    reasons: set[str] = set()
+    for batch in batches(incoming):
+        tags = _tags(resource, [tag.tag_id for tag in batch], changes)
+        stored: dict[tuple[int, datetime | None], list[TagStep]] = defaultdict(list)
+        for row in _candidates(batch, tags):
+            stored[row.tag_id, row.submitted_at].append(row)
+        for fact in batch:
+            requests = defaultdict(list)
+            for step in fact.steps:
+                requests[step.submitted_at].append(step)
+            tag = tags[fact.tag_id]
+            for submitted_at, steps in requests.items():
+                added += _merge_request(resource, tag, stored[tag.pk, submitted_at], steps, changes, reasons)
+    TagStep.objects.bulk_create(added, batch_size=500)
+    _touch_named(resource, reasons - {""}, changes)
+
+
+def _tags(resource: Resource, names: list[str], changes: Changes) -> dict[str, Tag]:
+    Tag.objects.bulk_create((Tag(name=name, resource=resource) for name in names), ignore_conflicts=True)
+    tags = {tag.name: tag for tag in Tag.objects.filter(name__in=names)}
+    for tag in tags.values():
+        if tag.resource_id != resource.pk:  # a load beside this one took the name after the reader had checked it
+            raise InputError(Problem(changes.source, f"tag {quoted(tag.name)} is already stored for another resource"))
+    return tags
+
+
+def _candidates(batch: list[facts.Tag], tags: Mapping[str, Tag]) -> list[TagStep]:
+    """The stored steps that the batch could replace, without reading the rest of a long-lived tag."""
+    steps = [step for tag in batch for step in tag.steps]
+    rows = TagStep.objects.filter(tag__in=tags.values()).order_by("position", "start_at")
+    found: list[TagStep] = []
+    if times := [step.submitted_at for step in steps if step.submitted_at]:
+        found += rows.filter(submitted_at__range=(min(times), max(times)))
+    if plain := [step for step in steps if not step.submitted_at]:
+        start, stop = min(step.start for step in plain), max(step.stop for step in plain)
+        found += rows.filter(submitted_at=None, stop_at__gt=start, start_at__lt=stop)
+    return found
+
+
+def _merge_request(
+    resource: Resource, tag: Tag, stored: list[TagStep], sent: list[facts.TagStep], changes: Changes, reasons: set[str]
+) -> list[TagStep]:
+    """Delete what `sent` replaces, and return the rows to add."""
+    tally, spans = changes.tallies["tags"], clock.union((step.start, step.stop) for step in sent)
+    is_plain = sent[0].submitted_at is None
+    if is_plain:
+        stored = [row for row in stored if _outside(row.fact(), spans) != [row.fact()]]
+    before = [row.fact() for row in stored]
+    if before == sent or (not is_plain and _is_stale(before, sent)):
+        tally.unchanged += len(sent)
+        return []
+
+    # Where steps overlap, their order matters, so none of them can be left where it is.
+    same = set() if _overlap(sent) or _overlap(before) else set(before) & set(sent)
+    gone = [row for row in stored if row.fact() not in same]
+    new: list[Placed] = [(position, step) for position, step in enumerate(sent) if step not in same]
+    tally.unchanged += len(same)
+    corrected = max(min(len(gone), len(new)), bool(gone))
+    tally.corrected += corrected
+    tally.added += max(len(new) - corrected, 0)
+
+    starts = {step.start for step in sent}
+    for row in gone:
+        step = row.fact()
+        after = [other for other in sent if other.start < step.stop and other.stop > step.start]
+        changes.correct("tags", resource, tag.name, (step.start, step.stop), step, after, row.origin_id)
+    for step in [row.fact() for row in gone] + [step for _, step in new]:
+        changes.touch("tags", resource, (step.start, step.stop))
+        reasons.add(step.reason)
+    for batch in batches(row.pk for row in gone):
+        TagStep.objects.filter(pk__in=batch).delete()
+    remainders = [
+        _row(tag, (row.position, part), row.origin_id)
+        for row in gone
+        if is_plain and row.start_at not in starts
+        for part in _outside(row.fact(), spans)
+    ]
+    return remainders + [_row(tag, placed, changes.origin.pk) for placed in new]
+
+
+def _is_stale(before: list[facts.TagStep], sent: list[facts.TagStep]) -> bool:
+    """Whether `sent` is the same request from before it was decided, such as an old file loaded again."""
+    return sent == [replace(step, status=facts.RequestStatus.PENDING, decided_at=None) for step in before]
+
+
+def _overlap(steps: list[facts.TagStep]) -> bool:
+    return any(later.start < earlier.stop for earlier, later in pairwise(sorted(steps, key=lambda step: step.start)))
+
+
+def _outside(step: facts.TagStep, spans: list[clock.Span]) -> list[facts.TagStep]:
+    """The parts of a step that the ordered spans leave uncovered."""
+    parts, start = [], step.start
+    index = bisect_right(spans, start, key=lambda span: span[1])
+    while index < len(spans) and spans[index][0] < step.stop:
+        parts.append(replace(step, start=start, stop=spans[index][0]))
+        start, index = spans[index][1], index + 1
+    return [part for part in [*parts, replace(step, start=start)] if part.start < part.stop]
+
+
+def _row(tag: Tag, placed: Placed, origin_id: int) -> TagStep:
+    position, step = placed
+    return TagStep(
+        tag=tag,
+        resource_id=tag.resource_id,
+        start_at=step.start,
+        stop_at=step.stop,
+        kw=step.kw,
+        submitted_at=step.submitted_at,
+        status=step.status,
+        decided_at=step.decided_at,
+        reason=step.reason,
+        position=position,
+        origin_id=origin_id,
+    )
+
+
+def _touch_named(resource: Resource, reasons: set[str], changes: Changes) -> None:
+    """A reason can make its tag a replacement wherever the tag that it names is curtailed."""
+    if reasons:
+        text = "\n".join(reasons)
+        curtailments = Order.objects.filter(resource=resource).exclude(tag_name="")
+        for tag_id, start, stop in curtailments.values_list("tag_name", "start_at", "stop_at"):
+            if tag_arithmetic.names(text, tag_id):
+                changes.touch("tags", resource, (start, stop))
+
+
+def merge_terminations(resource: Resource, incoming: Mapping[str, facts.Termination], changes: Changes) -> None:
+    tally = changes.tallies["terminations"]
+    for name, fact in incoming.items():
+        tag = Tag.objects.annotate(stop=Max("steps__stop_at")).get(resource=resource, name=name)
+        row = Termination.objects.filter(tag=tag).first()
+        if row and row.fact() == fact:
+            tally.unchanged += 1
+            continue
+        start = min(fact.start, row.start_at if row else fact.start)
+        span = start, max(start, tag.stop)
+        if row:
+            tally.corrected += 1
+            changes.correct("terminations", resource, name, span, row.fact(), fact, row.origin_id)
+        else:
+            tally.added += 1
+            row = Termination(tag=tag)
+        row.submitted_at, row.start_at, row.origin = fact.submitted_at, fact.start, changes.origin
+        row.save()
+        changes.touch("terminations", resource, span)

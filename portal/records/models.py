@@ -1,0 +1,219 @@
+from typing import ClassVar
+
+from django.db import models
+
+from portal.accounts.models import Customer
+from portal.core import codec, facts
+
+
+class Import(models.Model):
+    """One load or post that changed something. Every stored value points to the one that brought it."""
+
+    source = models.TextField()
+    loaded_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.source
+
+
+class Resource(models.Model):
+    OWNER: ClassVar[str] = "customer"
+
+    name = models.CharField(max_length=120, unique=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="resources")
+    kind = models.CharField(max_length=16)
+    capacity_kw = models.IntegerField(null=True)
+    link = models.CharField(max_length=16, blank=True)
+    inc_allocation_kw = models.IntegerField(null=True)
+    dec_allocation_kw = models.IntegerField(null=True)
+    group = models.CharField(max_length=120, blank=True)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def fact(self) -> facts.Resource:
+        return facts.Resource(
+            self.name,
+            self.customer.name,
+            facts.ResourceKind(self.kind),
+            self.capacity_kw,
+            facts.Link(self.link) if self.link else None,
+            self.inc_allocation_kw,
+            self.dec_allocation_kw,
+            self.group,
+        )
+
+
+class Tag(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    name = models.CharField(max_length=120, unique=True, help_text="The tag_id of the files.")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="tags")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class TagStep(models.Model):
+    """One step of a request. A tag's steps with one `submitted_at` are one request."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="steps")
+    # The tag's, repeated so that one index finds a resource's steps by time.
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    kw = models.IntegerField()
+    submitted_at = models.DateTimeField(null=True)
+    status = models.CharField(max_length=16)
+    decided_at = models.DateTimeField(null=True)
+    reason = models.TextField(blank=True)
+    position = models.IntegerField(help_text="Row order, which decides between overlapping steps of one request.")
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["resource", "stop_at", "start_at"], name="tagstep_by_time"),
+            models.Index(fields=["resource"], condition=~models.Q(reason=""), name="tagstep_with_reason"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tag} from {self.start_at}"
+
+    def fact(self) -> facts.TagStep:
+        status = facts.RequestStatus(self.status)
+        return facts.TagStep(
+            self.start_at, self.stop_at, self.kw, self.submitted_at, status, self.decided_at, self.reason
+        )
+
+
+class Termination(models.Model):
+    OWNER: ClassVar[str] = "tag__resource__customer"
+
+    tag = models.OneToOneField(Tag, models.PROTECT, related_name="termination")
+    submitted_at = models.DateTimeField()
+    start_at = models.DateTimeField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"the termination of {self.tag}"
+
+    def fact(self) -> facts.Termination:
+        return facts.Termination(self.submitted_at, self.start_at)
+
+
+class Order(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="orders")
+    name = models.CharField(max_length=120, help_text="The order_id of the files.")
+    kind = models.CharField(max_length=16)
+    channel = models.CharField(max_length=16)
+    cause = models.CharField(max_length=16)
+    issued_at = models.DateTimeField()
+    approved_at = models.DateTimeField(null=True)
+    tag_name = models.CharField(max_length=120, blank=True)
+    issuer = models.CharField(max_length=120, blank=True)
+    steps = models.JSONField()
+    # These three follow from the steps, and are here for queries.
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    is_open = models.BooleanField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "name"], name="order_once_a_resource")]
+        indexes = [models.Index(fields=["resource", "stop_at", "start_at"], name="order_by_time")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def fact(self, resource: str) -> facts.Order:
+        """The caller gives the resource's name, which saves a query for each order."""
+        return facts.Order(
+            self.name,
+            resource,
+            facts.OrderKind(self.kind),
+            facts.Channel(self.channel),
+            self.issued_at,
+            codec.order_steps(self.steps),
+            facts.Cause(self.cause),
+            self.approved_at,
+            self.tag_name,
+            self.issuer,
+        )
+
+
+class ReadingBlock(models.Model):
+    """The readings that start in one UTC day or, for readings shorter than a minute, one hour. See blocks.py."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    source = models.CharField(max_length=16)
+    start_at = models.DateTimeField()
+    seconds = models.IntegerField()
+    metered_until = models.DateTimeField(help_text="The end of its last reading.")
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "source", "start_at", "seconds"], name="block_once")]
+
+    def __str__(self) -> str:
+        return f"readings from {self.start_at}"
+
+
+class Price(models.Model):
+    series = models.CharField(max_length=16)
+    simulated = models.BooleanField(help_text="The demo's prices apply only to the demo's customers.")
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    millionths = models.BigIntegerField(help_text="Millionths of a dollar a MWh.")
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["series", "stop_at", "simulated"], name="price_once")]
+
+    def __str__(self) -> str:
+        return f"{self.series} from {self.start_at}"
+
+
+class TariffValue(models.Model):
+    parameter = models.CharField(max_length=64)
+    start_at = models.DateTimeField()
+    value = models.CharField(max_length=120)
+    source = models.TextField(blank=True)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["parameter", "start_at"], name="tariff_value_once")]
+
+    def __str__(self) -> str:
+        return f"{self.parameter} from {self.start_at}"
+
+    def fact(self) -> facts.TariffValue:
+        return facts.TariffValue(self.parameter, self.start_at, self.value, self.source)
+
+
+class Correction(models.Model):
+    """A stored value that a later import changed: what it was, where it came from, and what took its place."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    table = models.CharField(max_length=16)
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", db_index=False)
+    key = models.CharField(max_length=120, help_text="The tag, order, meter source, series or parameter.")
+    start_at = models.DateTimeField(null=True)
+    stop_at = models.DateTimeField(null=True)
+    before = models.JSONField()
+    after = models.JSONField()
+    before_origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="corrections")
+
+    class Meta:
+        indexes = [models.Index(fields=["resource", "stop_at", "start_at"], name="correction_by_time")]
+
+    def __str__(self) -> str:
+        return f"a correction to {self.table} {self.key}"

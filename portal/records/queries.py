@@ -1,0 +1,123 @@
+"""Stored records as facts. These serve workers and loads; a page must get its resource through the gate first."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import datetime, timedelta
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+from django.db.models import Max, QuerySet
+
+from portal.core import clock, facts
+from portal.core import tags as tag_arithmetic
+from portal.core.series import Series, overlay
+from portal.core.tariff import Tariff
+from portal.files import limits
+from portal.files.errors import quoted
+from portal.files.reading import Known
+from portal.records import blocks
+from portal.records.models import Order, Price, ReadingBlock, Resource, Tag, TagStep, TariffValue, Termination
+
+T = TypeVar("T")
+BPA = facts.MeterSource.BPA
+# How long before an instant the block that holds its reading can have begun.
+_BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
+
+
+def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    """Short enough for an SQL IN list on either database."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def reading_blocks(resource: Resource, source: str, start: datetime, stop: datetime) -> QuerySet[ReadingBlock]:
+    return ReadingBlock.objects.filter(
+        resource=resource, source=source, start_at__gt=start - _BLOCK_REACH, start_at__lt=stop, metered_until__gt=start
+    )
+
+
+def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
+    return blocks.join(blocks.decode(clock.second_of(row.start_at), row.data) for row in rows)
+
+
+def readings(resource: Resource, start: datetime, stop: datetime, source: facts.MeterSource = BPA) -> Series:
+    series = decoded(reading_blocks(resource, source, start, stop)).series
+    return series.overlapping(clock.second_of(start), clock.second_of(stop))
+
+
+def metered_until(resource: Resource) -> datetime | None:
+    rows = ReadingBlock.objects.filter(resource=resource, source=BPA)
+    latest = rows.aggregate(at=Max("start_at"))["at"]
+    return rows.filter(start_at__gt=latest - _BLOCK_REACH).aggregate(at=Max("metered_until"))["at"] if latest else None
+
+
+def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Order]:
+    rows = Order.objects.filter(resource=resource, stop_at__gt=start, start_at__lt=stop)
+    return [row.fact(resource.name) for row in rows]
+
+
+def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:
+    """The tags with a step in the span. Steps at any time whose reason may name one of those tags come too."""
+    steps = TagStep.objects.filter(resource=resource).select_related("tag")
+    found = {row.pk: row for row in steps.filter(stop_at__gt=start, start_at__lt=stop)}
+    for code in {tag_arithmetic.code(tag_id) for tag_id in naming}:
+        found.update((row.pk, row) for row in steps.exclude(reason="").filter(reason__contains=code))
+    by_tag = defaultdict(list)
+    for row in sorted(found.values(), key=lambda row: (row.position, row.start_at)):
+        by_tag[row.tag].append(row.fact())
+    ended = {row.tag_id: row.fact() for batch in batches(by_tag) for row in Termination.objects.filter(tag__in=batch)}
+    return [facts.Tag(tag.name, resource.name, tuple(rows), ended.get(tag.pk)) for tag, rows in by_tag.items()]
+
+
+def price_rows(series: str, start: datetime, stop: datetime) -> QuerySet[Price]:
+    latest = stop + timedelta(seconds=limits.PRICE_SECONDS)
+    return Price.objects.filter(series=series, stop_at__range=(start, latest), start_at__lt=stop).order_by("stop_at")
+
+
+def as_series(rows: Iterable[Price]) -> Series:
+    return Series.of((clock.second_of(row.start_at), clock.second_of(row.stop_at), row.millionths) for row in rows)
+
+
+def prices(series: facts.PriceSeries, start: datetime, stop: datetime, *, simulated: bool = False) -> Series:
+    """With `simulated`, the demo's prices fill the time that real ones leave."""
+    rows = list(price_rows(series, start, stop))
+    real = as_series(row for row in rows if not row.simulated)
+    return overlay(as_series(row for row in rows if row.simulated), real).merged if simulated else real
+
+
+def tariff() -> Tariff:
+    return Tariff(row.fact() for row in TariffValue.objects.all())
+
+
+class Stored(Known):
+    """Lets new input refer to what the database already holds."""
+
+    def __init__(self, *, move_resources: bool = False) -> None:
+        self.move_resources = move_resources
+
+    def resources(self) -> Collection[str]:
+        return set(Resource.objects.values_list("name", flat=True))
+
+    def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
+        rows = Tag.objects.values_list("name", "resource__name")
+        return {tag_id: resource for batch in batches(tag_ids) for tag_id, resource in rows.filter(name__in=batch)}
+
+    def spacing(self, resource: str, source: facts.MeterSource, near: int) -> int | None:
+        rows = ReadingBlock.objects.filter(resource__name=resource, source=source).order_by("start_at")
+        row = rows.filter(start_at__lte=clock.at_second(near)).last() or rows.first()
+        if not row:
+            return None
+        series = decoded([row]).series
+        lengths, counts = np.unique(series.stop - series.start, return_counts=True)
+        return int(lengths[counts.argmax()])
+
+    def objection(self, resource: str, customer: str) -> str | None:
+        owner = Resource.objects.filter(name=resource).values_list("customer__name", flat=True).first()
+        if owner in (None, customer) or self.move_resources:
+            return None
+        return (
+            f"{quoted(resource)} belongs to {quoted(owner or '')}. Moving it would show all of its history to "
+            f"{quoted(customer)}. If that is meant, load this file with --move-resources"
+        )

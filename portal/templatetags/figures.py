@@ -1,0 +1,53 @@
+"""How pages write money, power and time."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django import template
+
+from portal.core import clock, units
+
+register = template.Library()
+register.filter("dollars", units.dollars)
+register.filter("price", units.price_text)
+register.filter("trimmed", units.trimmed)
+
+
+@register.filter
+def mw(kw: int | None) -> str:
+    return "" if kw is None else f"{units.mw(kw):,}"
+
+
+@register.filter
+def mw_text(kw: int) -> str:
+    return units.mw_text(kw)
+
+
+@register.filter
+def kwh(amount: Decimal) -> str:
+    return f"{amount:,.3f}"
+
+
+@register.filter
+def time_of_day(at: datetime) -> str:
+    return clock.wall(at, "%H:%M:%S %Z" if at.second else "%H:%M %Z")
+
+
+@register.filter
+def moment(at: datetime) -> str:
+    return clock.wall(at, "%b %-d, %Y, %H:%M %Z")
+
+
+@register.simple_tag
+def span(start: datetime, stop: datetime) -> str:
+    """With the date and the zone written once, where both ends share them."""
+    if clock.wall(start, "%F") != clock.wall(stop, "%F"):
+        return f"{moment(start)} – {moment(stop)}"
+    same_zone = clock.wall(start, "%Z") == clock.wall(stop, "%Z")
+    return f"{clock.wall(start, '%b %-d, %Y, %H:%M' if same_zone else '%b %-d, %Y, %H:%M %Z')}–{time_of_day(stop)}"
+
+
+@register.filter
+def time_near(at: datetime, anchor: datetime) -> str:
+    """The time, with its date if that is not the anchor's."""
+    return ("" if clock.wall(at, "%F") == clock.wall(anchor, "%F") else clock.wall(at, "%b %-d, ")) + time_of_day(at)

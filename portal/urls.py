@@ -1,0 +1,23 @@
+"""Routes. Apps are named as text, because the foundation imports none of them."""
+
+from django.contrib.auth.views import LoginView, LogoutView, PasswordChangeDoneView, PasswordChangeView
+from django.urls import include, path
+from django.views.generic import RedirectView
+
+from portal import health
+from portal.records.api import IngestView
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="charges"), name="home"),
+    path("healthz", health.healthz, name="healthz"),
+    path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("password/", PasswordChangeView.as_view(template_name="accounts/password.html"), name="password"),
+    path(
+        "password/done/",
+        PasswordChangeDoneView.as_view(template_name="accounts/password.html"),
+        name="password_change_done",
+    ),
+    path("api/v1/ingest/<str:table>/", IngestView.as_view(), name="api-ingest"),
+    path("", include("ftc.charges.urls")),
+]

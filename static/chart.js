@@ -1,0 +1,42 @@
+// Draws the figure that the server built, in the colours of the current theme.
+"use strict";
+
+const chart = document.getElementById("chart");
+
+function draw() {
+  const { data, layout } = JSON.parse(document.getElementById("figure").textContent);
+  const style = getComputedStyle(chart);
+  const colour = (name) => style.getPropertyValue(`--${name}`).trim();
+  for (const trace of data.filter((each) => each.meta)) {
+    const own = colour(`chart-${trace.meta}`);
+    if (trace.fill) trace.fillcolor = own;
+    if (trace.line) trace.line.color = own;
+    if (trace.marker) Object.assign(trace.marker, { color: own, line: { width: 2, color: colour("card") } });
+  }
+  for (const shape of layout.shapes ?? []) {
+    shape.fillcolor = colour(`chart-${shape.legendgroup}`);
+    shape.line.color = colour("card");
+  }
+  Object.assign(layout, {
+    paper_bgcolor: colour("card"),
+    plot_bgcolor: colour("card"),
+    font: { family: style.fontFamily, size: 12, color: colour("quiet") },
+    hoverlabel: { bgcolor: colour("card"), bordercolor: colour("control"), font: { color: colour("text") }, align: "left" },
+  });
+  Object.assign(layout.xaxis, { linecolor: colour("control"), tickcolor: colour("control"), hoverformat: " " });
+  layout.yaxis.gridcolor = colour("chart-grid");
+  return Plotly.react(chart, data, layout, { responsive: true, displayModeBar: false, showTips: false });
+}
+
+draw().then(() => {
+  // A double click, which zooms out, begins with a click, so wait to see which this is.
+  let pending;
+  chart.on("plotly_click", ({ points }) => {
+    clearTimeout(pending);
+    pending = setTimeout(() => { location.hash = `m${points[0].customdata}`; }, 350);
+  });
+  chart.on("plotly_doubleclick", () => setTimeout(() => clearTimeout(pending)));
+});
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 700 }));
+addEventListener("afterprint", () => Plotly.relayout(chart, { width: null }));
