@@ -17,7 +17,7 @@ from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
-from portal.core.clock import Bools, Ints
+from portal.core.clock import Ints
 from portal.core.facts import ResourceKind
 from portal.core.series import Series
 from portal.core.units import NONE

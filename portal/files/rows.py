@@ -27,6 +27,8 @@ def from_records(name: str, records: object, schema: Schema, options: Options) -
         raise InputError(Problem(name, "the body must be a JSON list of objects, one for each row"))
     keys = list(dict.fromkeys(key for record in records for key in record)) or list(schema.required)
     for number, record in enumerate(records, 1):
+        if all(value in (None, "") for value in record.values()):
+            raise InputError(Problem(name, "this row is empty", number))
         for key, value in record.items():
             if isinstance(value, bool) or not isinstance(value, str | int | Decimal | None):
                 raise InputError(Problem(name, "a value must be text, a number or null", number, key))

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
-from itertools import pairwise
 
 from portal.files import limits
 
@@ -119,15 +118,13 @@ def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
 
     A series runs through a repeated hour when, inside that hour, its clock steps back exactly once.
     """
-    certain = [each[0] for each in series if len(each) == 1]
-    backward = sum(b < a for a, b in pairwise(certain)) > sum(b > a for a, b in pairwise(certain))
     nights: dict[int, list[int]] = {}
     for index, each in enumerate(series):
         if len(each) == 2:
             nights.setdefault(each[0].year, []).append(index)
     chosen = [each[0] if len(each) == 1 else None for each in series]
     for rows in nights.values():
-        rows = rows[::-1] if backward else rows
+        rows = rows[::-1] if _runs_backward(series, rows) else rows
         clock = [series[index][0] for index in rows]
         # Only hourly rows repeat a time at once. In a finer series that is a doubled row.
         turns = [n for n in range(1, len(rows)) if clock[n] < clock[n - 1] or (clock[n] == clock[0] and len(rows) == 2)]
@@ -135,3 +132,11 @@ def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
             for n, index in enumerate(rows):
                 chosen[index] = series[index][n >= turns[0]]
     return chosen
+
+
+def _runs_backward(series: Sequence[tuple[datetime, ...]], night: list[int]) -> bool:
+    """Whether the newest rows come first, going by the row that is nearest in time to the repeated hour."""
+    repeated = series[night[0]][0]
+    certain = ((abs(each[0] - repeated), index) for index, each in enumerate(series) if len(each) == 1)
+    _, nearest = min(certain, default=(None, None))
+    return nearest is not None and (series[nearest][0] < repeated) != (nearest < night[0])

@@ -1,0 +1,59 @@
+import os
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+OPTIONAL = "the shared public files are not here"
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "shared: needs the public files in ../shared, which a clone may lack")
+
+
+def pytest_runtest_setup(item):
+    from tests.support.cases import SHARED
+
+    if item.get_closest_marker("shared") and not SHARED.is_dir():
+        pytest.skip(OPTIONAL)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI, a test that is skipped for want of a browser or a service has failed."""
+    report = yield
+    if report.skipped and os.environ.get("TOUCHLINE_NO_SKIPS") and OPTIONAL not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"Skipped, which CI does not allow: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def people(db):
+    """Ridge Wind's owner and teammate, another customer's outsider, staff and a feed. Each has a client and a token."""
+    from django.test import Client
+
+    from portal.accounts import operations
+    from portal.accounts.models import Customer, User
+    from tests.support import make
+
+    ridge, vale = (Customer.objects.get_or_create(name=name)[0] for name in ("Ridge Wind LLC", "Vale Power"))
+    roles = {
+        "owner": ("analyst", ridge),
+        "teammate": ("operator", ridge),
+        "outsider": ("analyst", vale),
+        "staff": ("staff", None),
+        "feed": ("feed", None),
+    }
+    found = {}
+    for name, (role, customer) in roles.items():
+        made = operations.add_user(name, role, customer, make.NOW)
+        user, client = User.objects.get(username=name), Client()
+        client.force_login(user)
+        api = Client(headers={"Authorization": f"Bearer {made.token}"})
+        found[name] = SimpleNamespace(user=user, client=client, api=api, password=made.password)
+    return SimpleNamespace(**found)

@@ -1,0 +1,18 @@
+"""The product's settings, pointed away from any real data: a throw-away home, and only the runner's own services."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["TOUCHLINE_HOME"] = tempfile.mkdtemp(prefix="touchline-tests-")
+atexit.register(shutil.rmtree, os.environ["TOUCHLINE_HOME"], ignore_errors=True)
+for name in ("DATABASE_URL", "REDIS_URL"):
+    os.environ[name] = os.environ.get(f"TOUCHLINE_TEST_{name}", "")
+
+from portal.settings import *  # noqa: E402, F403
+from portal.settings import DATABASES  # noqa: E402
+
+# Under its usual name, so that a worker process with the same environment finds it.
+DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,65 @@
+"""A whole portal in its own processes, started as a user starts it."""
+
+import json
+import os
+import signal
+import subprocess
+import urllib.request
+import uuid
+from contextlib import contextmanager
+
+import psycopg
+
+from tests.support import portal
+from tests.support.cases import ROOT
+from tests.support.services import free_port, wait_for
+
+RUN = str(ROOT / "run")
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class Site:
+    def __init__(self, home):
+        self.home, self.port = home, free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.env = portal.environment(TOUCHLINE_HOME=str(home), PORT=str(self.port))
+        if self.env["DATABASE_URL"]:
+            server, name = self.env["DATABASE_URL"].rpartition("/")[0], f"site_{uuid.uuid4().hex}"
+            with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+                connection.execute(f"CREATE DATABASE {name}")
+            self.env["DATABASE_URL"] = f"{server}/{name}"
+
+    def run(self, *arguments, **env):
+        return subprocess.run(
+            [RUN, *map(str, arguments)], env=self.env | env, capture_output=True, text=True, timeout=120
+        )
+
+    @contextmanager
+    def running(self, *arguments):
+        log = self.home / "output.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                [RUN, *arguments], env=self.env, stdout=output, stderr=output, start_new_session=True
+            )
+        try:
+            wait_for(lambda: process.poll() is not None or "Ctrl-C" in self.output, "the portal", 120)
+            assert process.poll() is None, self.output
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+            process.wait(30)
+
+    @property
+    def output(self):
+        return (self.home / "output.log").read_text()
+
+    def account(self, username):
+        accounts = json.loads((self.home / "demo-accounts.json").read_text())
+        return next(each for each in accounts if each["username"] == username)
+
+    def api(self, path, username="demo-staff", rows=None):
+        headers = {"Authorization": f"Bearer {self.account(username)['token']}", "Content-Type": "application/json"}
+        request = urllib.request.Request(f"{self.url}/api/v1/{path}", rows and json.dumps(rows).encode(), headers)
+        with DIRECT.open(request, timeout=30) as response:
+            return json.load(response)

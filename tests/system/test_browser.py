@@ -1,0 +1,76 @@
+"""The demo portal in Chromium."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.site import Site
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    made = Site(tmp_path_factory.mktemp("site"))
+    with made.running():
+        yield made
+
+
+def sign_in(page, site, username):
+    page.goto("/")
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(site.account(username)["password"])
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Failure to Comply charges")).to_be_visible()
+
+
+def test_an_analyst_opens_a_charge_and_follows_the_chart_to_a_minute(page, site):
+    latest = site.api("charges/?resource=BASALT-1", "demo-analyst")["results"][0]
+    sign_in(page, site, "demo-analyst")
+    page.get_by_label("Resource").select_option("BASALT-1")
+    page.get_by_role("button", name="Apply").click()
+    page.wait_for_url("**resource=BASALT-1**")
+    page.locator("tbody a").first.click()
+
+    expect(page.locator("#total")).to_have_text(f"${latest['charge']}")
+    for name in ("Generation", "FTC Level", "Higher Of", "Touch", "Excess", "Response time", "Ramp"):
+        expect(page.locator("#chart .legend").get_by_text(name, exact=True)).to_be_visible()
+    assert page.locator("#chart .scatterlayer path.js-line").count() >= 4
+
+    plot = page.locator("#chart .nsewdrag").first.bounding_box()
+    page.mouse.move(x := plot["x"] + plot["width"] * 30.5 / 80, y := plot["y"] + plot["height"] / 2)
+    expect(page.locator("#chart .hovertext")).to_contain_text("Touch Line")
+    page.mouse.click(x, y)
+    expect(page.locator("tr:target")).to_contain_text("that is not allowed yet")
+
+    page.get_by_label("Only minutes that are over").check()
+    assert page.locator("#minutes tbody tr:visible").count() == page.locator("#minutes tr.over").count() > 0
+    assert page.problems == []
+
+
+def test_another_customers_charge_is_a_404_and_signing_out_ends_access(page, site):
+    theirs = site.api("charges/", "demo-analyst-2")["results"][0]
+    sign_in(page, site, "demo-analyst")
+    assert page.goto(f"/charges/{theirs['id']}/").status == 404
+    assert theirs["resource"] not in page.content()
+    page.get_by_role("button", name="Sign out").click()
+    page.goto("/charges/")
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1920, "light"), (390, "dark")])
+def test_pages_fit_the_screen_and_have_no_serious_accessibility_fault(page, site, width, scheme):
+    def check():
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
+        faults = Axe().run(page).response["violations"]
+        assert [(f["id"], f["nodes"][0]["html"]) for f in faults if f["impact"] in ("serious", "critical")] == []
+
+    page.set_viewport_size({"width": width, "height": 900})
+    page.emulate_media(color_scheme=scheme)
+    page.goto("/")
+    check()
+    sign_in(page, site, "demo-staff")
+    check()
+    for query in ("status=review", "status=incomplete", "resource=LARCH-MILL"):
+        page.goto(f"/charges/{site.api(f'charges/?{query}')['results'][0]['id']}/")
+        page.wait_for_selector("#chart .legend")
+        check()
+    assert page.problems == []
