@@ -9,10 +9,11 @@ from portal.files import header, limits, sheets
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.header import TIME_OF_DAY, Header
 from portal.files.options import Options
-from portal.files.schema import Schema
+from portal.files.schema import Schema, stated_unit
 from portal.files.table import Table
 
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum)\W*", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/mwh)?)[)\]]?", re.IGNORECASE)
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
@@ -44,12 +45,16 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
     cells: dict[str, list[str]] = {column: [] for column in found.positions}
     wanted = [(position, cells[column].append) for column, position in found.positions.items()]
     numbers, skipped = array("l"), []
+    units = [""] * width  # from a row of units under the header
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
     for number, row in rows:
         if number > limits.ROWS + found.row:
             raise InputError(Problem(name, f"a table may have at most {limits.ROWS:,} rows", number))
         row = [cell.strip(_PADDING) for cell in row]
         if not any(row) or row == found.cells:
+            continue
+        if not numbers and len(row) <= width and all(_UNIT.fullmatch(cell) for cell in row):
+            units = row + [""] * (width - len(row))
             continue
         if _is_remark(row, found):
             skipped.append(number)
@@ -68,6 +73,13 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
         # A blank time is marked, so that it is refused and not read as midnight.
         cells["start"] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
     headers = {column: found.cells[position] for column, position in found.positions.items()}
+    if "mw" in headers and (unit := stated_unit(units[found.positions["mw"]])) not in (
+        None,
+        stated_unit(headers["mw"]),
+    ):
+        if stated_unit(headers["mw"]):
+            raise InputError(Problem(name, f"the row under the header says {unit}", found.row, headers["mw"]))
+        headers["mw"] += f" ({unit})"
     table = Table(name, numbers, cells, headers, options, found.sheet.delimiter)
     _supply(table, "resource", options.resource)
     _supply(table, "series", options.series)

@@ -20,7 +20,7 @@ T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
-_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price")
+_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value")
 
 
 class Table:

@@ -47,6 +47,7 @@ SAVED = {
     "other headers": CLEAN.replace("resource,start,mw", "Plant,Time Stamp, MW "),
     "kilowatts": CLEAN.replace("mw", "Power (kW)").replace("1200.5", "1200500").replace("-0.25", "-250"),
     "totals and comments": "# exported\n" + CLEAN + "Total,,1200.25\n# end\n",
+    "a row of units": CLEAN.replace("mw\n", "mw\n-,-,MW\n"),
     "two files joined": CLEAN + CLEAN,
     "US dates": dated("6/20/25 1:00 PM", "6/20/25 1:01:00 PM"),
     "day first": dated("20/06/2025 13:00", "20/06/2025 13:01"),
@@ -159,3 +160,8 @@ def test_prices_hours_apart_each_last_an_hour(folder):
         folder(prices="series,start,price\nmidc,2025-06-10 13:00,$40\nmidc,2025-06-10 16:00,-5")
     ).dataset.prices
     assert prices["midc"] == make.prices(("13:00", "14:00", 40), ("16:00", "17:00", -5))
+
+
+def test_a_tariff_value_is_a_number_like_any_other(folder):
+    rows = "parameter;start;value\nrate_floor;2025-01-01;1.600,50\nResponse minutes;2025-01-01;10,0\n"
+    assert [each.value for each in read(folder(tariff=rows)).dataset.tariff] == ["1600.5", "10"]

@@ -35,6 +35,7 @@ REFUSED = [
     ("meter", "resource;start;mw\nRIDGE;06/10/2025 13:00;1", 2, "start", "--dates"),
     ("meter", "resource,start,mw\nRIDGE,06/13/2025 13:00,1\nRIDGE,13/06/2025 13:00,1", 3, "start", "day first"),
     ("meter", f"resource\tstart\tmw\nRIDGE\t{T1}\t1,234", 2, "mw", "--decimal"),
+    ("meter", f"resource,start,mw\n,,kW\nRIDGE,{T1},1", 1, "mw", "under the header says kW"),
     ("meter", "", 1, None, "is empty"),
     ("meter", b"\x89PNG\r\n\x1a\n\0\0\x81", None, None, "not a text file"),
     ("meter", b"PK\x03\x04 and then rubbish", None, None, "damaged"),

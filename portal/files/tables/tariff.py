@@ -3,7 +3,7 @@
 from portal.core import clock
 from portal.core.facts import TariffValue
 from portal.core.tariff import PARAMETERS
-from portal.files import limits, schema
+from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
 from portal.files.reading import Reading, one_each, present
 from portal.files.table import Table
@@ -13,8 +13,7 @@ def read_tariff(table: Table, reading: Reading) -> None:
     names = table.values("parameter", _parameter, required=True)
     starts = table.instants("start", required=True)
     values, sources = table.names("value", required=True), table.names("source", longest=limits.NOTE_LENGTH)
-    if (table.options.decimal or ("comma" if table.delimiter == ";" else "point")) == "comma":
-        values = [value.replace(",", ".") if value[:1].isdigit() else value for value in values]
+    values = [_plain_number(value, table) for value in values]
     for index, (name, start, value) in enumerate(zip(names, starts, values, strict=True)):
         if start and start != clock.pacific_midnight(start.astimezone(clock.PACIFIC).date()):
             table.refuse(index, "start", f"a tariff value starts at Pacific midnight, and this is {clock.iso(start)}")
@@ -34,3 +33,11 @@ def _parameter(text: str) -> str:
         if schema.squashed(name) == schema.squashed(text):
             return name
     raise ValueError(f"is not one of {', '.join(PARAMETERS)}")
+
+
+def _plain_number(text: str, table: Table) -> str:
+    """A number in one spelling, however it was written. Words stay as they are."""
+    try:
+        return f"{numbers.parse(text, table.decimal_mark).normalize():f}"
+    except ValueError:
+        return text
