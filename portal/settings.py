@@ -7,7 +7,7 @@ from typing import Any
 
 import dj_database_url
 
-from portal import home
+from portal import email_url, home
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 HOME = home.prepare(BASE_DIR / ".touchline")
@@ -25,6 +25,8 @@ INSTALLED_APPS = [
     "portal.accounts",
     "portal.jobs",
     "portal.records",
+    "windstate.engine",
+    "windstate.advisor",
     "ftc.charges",
 ]
 MIDDLEWARE = [
@@ -98,8 +100,11 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # The sweeper. Jobs are rows in the database, so a lost message costs at most this many seconds.
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule": 5}}
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule": 2}}
+
+globals().update(email_url.settings(os.environ.get("EMAIL_URL", ""), HOME / "mail"))
+DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "touchline@localhost"
+PUBLIC_URL = (os.environ.get("PUBLIC_URL") or f"http://127.0.0.1:{os.environ.get('PORT') or 8000}").rstrip("/")
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

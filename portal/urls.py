@@ -2,16 +2,17 @@
 
 from django.contrib.auth.views import LoginView, LogoutView, PasswordChangeDoneView, PasswordChangeView
 from django.urls import include, path
-from django.views.generic import RedirectView
 
 from portal import health
+from portal.accounts import views as accounts
 from portal.records.api import IngestView
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="charges"), name="home"),
+    path("", accounts.home, name="home"),
     path("healthz", health.healthz, name="healthz"),
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("account/", accounts.account, name="account"),
     path("password/", PasswordChangeView.as_view(template_name="accounts/password.html"), name="password"),
     path(
         "password/done/",
@@ -19,5 +20,6 @@ urlpatterns = [
         name="password_change_done",
     ),
     path("api/v1/ingest/<str:table>/", IngestView.as_view(), name="api-ingest"),
+    path("", include("windstate.advisor.urls")),
     path("", include("ftc.charges.urls")),
 ]

@@ -51,7 +51,7 @@ def people(db):
     }
     found = {}
     for name, (role, customer) in roles.items():
-        made = operations.add_user(name, role, customer, make.NOW)
+        made = operations.add_user(name, role, customer, make.NOW, f"{name}@example.test")
         user, client = User.objects.get(username=name), Client()
         client.force_login(user)
         api = Client(headers={"Authorization": f"Bearer {made.token}"})

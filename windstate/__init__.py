@@ -1,1 +1,1 @@
-"""The home of the Generation Advisor. It never imports ftc."""
+"""The Generation Advisor. It never imports ftc: a Limit reaches FTC as a dispatch order in portal.records."""

@@ -16,7 +16,7 @@ from portal.core import codec
 from portal.core.codec import Json
 from portal.core.facts import PriceSeries, ResourceKind
 from portal.core.frame import Frame
-from portal.core.tariff import Tariff
+from portal.core.tariff import FTC_PARAMETERS, Tariff
 
 FORMAT = 1
 
@@ -47,7 +47,7 @@ def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
     parts = {
         name: getattr(used, name) for name in ("resource", "orders", "tags", "readings", "prices", "metered_until")
     }
-    return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values()})))
+    return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values(FTC_PARAMETERS)})))
 
 
 def unpack_inputs(packed: bytes | memoryview) -> Inputs:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ftc.rules import schedules
+from portal.core import schedules
 from portal.core.clock import Bools, Ints
 from portal.core.easing import ease
 from portal.core.facts import Cause, Order, OrderKind, ResourceKind, Tag

@@ -70,6 +70,7 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
         Note.EXEMPTION_LOST: (standing & book.exempt[:, at]).any(axis=0),
         Note.LATE_CHANGE: (standing & book.held[:, at]).any(axis=0),
         Note.SHORT_REPLACEMENT: (standing & book.named[:, at]).any(axis=0),
+        Note.HAS_CEILING: ordered.kw != NONE,
         Note.FLOOR_CAPPED: has_floor & (ordered.kw < floors.max(axis=0)),
     }
     index_of = np.array([*near, -1])  # so that row -1 stays -1

@@ -64,6 +64,7 @@ class Note(IntFlag):
     TOUCH_OWED = 32  # on entering the minute
     TOUCHED = 64  # this minute's average paid the touch that was owed
     FLOOR_CAPPED = 128
+    HAS_CEILING = 256  # the ordered level is a ceiling, and not just the tag sum
 
 
 @dataclass(frozen=True, slots=True)

@@ -47,9 +47,9 @@ def minutes(assessment: Assessment) -> list[Json]:
         {
             "resource": assessment.resource,
             "start": clock.iso(minute.at),
-            "reading_mw": _mw(minute.reading),
-            "level_mw": _mw(minute.level),
-            "floor_mw": _mw(minute.floor),
+            "reading_mw": units.mw_json(minute.reading),
+            "level_mw": units.mw_json(minute.level),
+            "floor_mw": units.mw_json(minute.floor),
             "excess_kwh": str(minute.excess_kwh),
             "deficit_kwh": str(minute.deficit_kwh),
             "missing": minute.missing,
@@ -87,7 +87,3 @@ def whole(assessments: Sequence[Assessment], *, with_minutes: bool = False) -> J
         "charges": [summary(each) for each in assessments],
         "total": str(total(assessments)),
     }
-
-
-def _mw(kw: int | None) -> str | None:
-    return None if kw is None else str(units.mw(kw))

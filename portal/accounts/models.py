@@ -34,6 +34,7 @@ class User(AbstractBaseUser):
     role = models.CharField(max_length=16, choices=Role)
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="users")
     is_active = models.BooleanField(default=True)
+    email = models.EmailField(blank=True)
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 

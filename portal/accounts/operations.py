@@ -20,9 +20,9 @@ class Credentials:
 
 
 @transaction.atomic
-def add_user(username: str, role: str, customer: Customer | None, now: datetime) -> Credentials:
+def add_user(username: str, role: str, customer: Customer | None, now: datetime, email: str = "") -> Credentials:
     """Raises ValidationError if the name is taken, or the role and the customer do not go together."""
-    user = User(username=username, role=role, customer=customer)
+    user = User(username=username, role=role, customer=customer, email=email)
     user.full_clean(exclude=["password"])
     return reset_credentials(user, now)
 

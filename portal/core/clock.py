@@ -58,6 +58,10 @@ def ceil_to(value: int, size: int) -> int:
     return value + -value % size
 
 
+def hour_of(at: datetime) -> datetime:
+    return instant(floor_to(down(at), HOUR))
+
+
 def pacific_midnight(day: date) -> datetime:
     return datetime.combine(day, time(), PACIFIC).astimezone(UTC)
 

@@ -51,27 +51,27 @@ def order(data: Json) -> facts.Order:
         "cause": facts.Cause(data["cause"]),
         "steps": order_steps(data["steps"]),
     }
-    return facts.Order(**_with_times(data, "issued_at", "approved_at") | parsed)
+    return facts.Order(**with_times(data, "issued_at", "approved_at") | parsed)
 
 
 def _tag_step(data: Json) -> facts.TagStep:
     parsed: Json = {"status": facts.RequestStatus(data["status"])}
-    return facts.TagStep(**_with_times(data, "start", "stop", "submitted_at", "decided_at") | parsed)
+    return facts.TagStep(**with_times(data, "start", "stop", "submitted_at", "decided_at") | parsed)
 
 
 def tag(data: Json) -> facts.Tag:
     steps = tuple(map(_tag_step, data["steps"]))
-    ended = data["termination"] and facts.Termination(**_with_times(data["termination"], "submitted_at", "start"))
+    ended = data["termination"] and facts.Termination(**with_times(data["termination"], "submitted_at", "start"))
     return facts.Tag(data["tag_id"], data["resource"], steps, ended)
 
 
 def tariff_value(data: Json) -> facts.TariffValue:
-    return facts.TariffValue(**_with_times(data, "start"))
+    return facts.TariffValue(**with_times(data, "start"))
 
 
 def series(data: Json) -> Series:
     return Series(**{name: np.array(values, np.int64) for name, values in data.items()})
 
 
-def _with_times(data: Json, *names: str) -> Json:
+def with_times(data: Json, *names: str) -> Json:
     return data | {name: _at(data[name]) for name in names}

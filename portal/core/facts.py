@@ -106,6 +106,11 @@ class Tag:
     steps: tuple[TagStep, ...]  # in row order, which breaks ties between equal submission times
     termination: Termination | None = None
 
+    def as_known_at(self, at: datetime) -> "Tag":
+        steps = tuple(step for step in self.steps if (step.submitted_at or at) <= at)
+        ended = self.termination if self.termination and self.termination.submitted_at <= at else None
+        return Tag(self.tag_id, self.resource, steps, ended)
+
 
 @dataclass(frozen=True, slots=True)
 class OrderStep:
@@ -155,6 +160,69 @@ class TariffValue:
     source: str = ""
 
 
+class Direction(StrEnum):
+    INC = "inc"
+    DEC = "dec"
+
+
+@dataclass(frozen=True, slots=True)
+class ReserveSample:
+    at: datetime
+    balancing_kw: int  # positive for INC, negative for DEC
+    inc_max_kw: int  # both maxima are above zero
+    dec_max_kw: int
+    total_kw: int | None = None
+    state: int | None = None  # the control system's own wind state
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    resource: str
+    start: datetime
+    inc_kw: int
+    dec_kw: int
+    group: str | None = None  # None leaves the group as it was, and blank means no group
+
+
+@dataclass(frozen=True, slots=True)
+class Supplemental:
+    """Supplemental Service, bought by a resource or else by a group."""
+
+    resource: str
+    group: str
+    direction: Direction
+    start: datetime
+    stop: datetime
+    kw: int
+
+
+@dataclass(frozen=True, slots=True)
+class Ack:
+    """The points that a plant's link reported at one instant. None: that point was not reported."""
+
+    resource: str
+    at: datetime
+    level1: bool | None = None
+    level2: bool | None = None
+    limit: bool | None = None
+    inc_echo_kw: int | None = None
+    dec_echo_kw: int | None = None
+    warning_status: bool | None = None
+    level1_status: bool | None = None
+    level2_status: bool | None = None
+
+
+_ICCP_POINTS = ("level1", "level2", "inc_echo_kw", "dec_echo_kw")
+# The fields of Ack that each kind of link can report.
+POINTS_RECEIVED: dict[Link, tuple[str, ...]] = {
+    Link.ICCP: _ICCP_POINTS,
+    Link.GENICCP: _ICCP_POINTS,
+    Link.D20: ("level1", "level2", "dec_echo_kw", "warning_status", "level1_status", "level2_status"),
+    Link.BETAC: ("limit",),
+    Link.WEB: (),
+}
+
+
 @dataclass(slots=True)
 class Dataset:
     """What one folder, file or post holds."""
@@ -166,3 +234,7 @@ class Dataset:
     meter: dict[tuple[str, MeterSource], Series] = field(default_factory=dict)
     prices: dict[PriceSeries, Series] = field(default_factory=dict)
     tariff: list[TariffValue] = field(default_factory=list)
+    reserves: list[ReserveSample] = field(default_factory=list)  # in time order
+    allocations: list[Allocation] = field(default_factory=list)
+    supplemental: list[Supplemental] = field(default_factory=list)
+    acks: list[Ack] = field(default_factory=list)

@@ -107,7 +107,42 @@ FTC_PARAMETERS: tuple[Parameter[Any], ...] = (
     OCBR_EXEMPT,
     OMP_LIMITS_COUNT,
 )
-PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS}
+
+
+def _minute_of_hour(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 1 <= int(text[:5]) <= clock.HOUR):
+        raise ValueError("must be a whole number of minutes past the hour, from 1 to 60")
+    return int(text)
+
+
+def _dso_216(name: str, label: str, parse: Callable[[str], T], value: str, section: str) -> Parameter[T]:
+    return Parameter(name, label, parse, ((ALWAYS, value, f"BPA's DSO 216, {section}"),))
+
+
+WARNING_PERCENT = _dso_216("warning_percent", "Reserves deployed for a Warning, %", _amount, "85", "III.A")
+LEVEL1_PERCENT = _dso_216("level1_percent", "Reserves deployed for Level 1, %", _amount, "90", "III.A")
+LEVEL2_PERCENT = _dso_216("level2_percent", "Reserves deployed for Level 2, %", _amount, "100", "III.A")
+HOLD_SECONDS = _dso_216("hold_seconds", "How long a condition must hold, seconds", _amount, "30", "III.B.1")
+LEVEL_MINUTES = _dso_216("level_minutes", "Least time in a Level state, minutes", _minutes, "10", "III.B.2")
+INC_BLACKOUT = _dso_216("inc_blackout_minute", "No Curtail level starts from", _minute_of_hour, "45", "III.B.7")
+DEC_BLACKOUT = _dso_216("dec_blackout_minute", "No Limit level starts from", _minute_of_hour, "50", "III.B.6")
+CURTAIL_END = _dso_216("curtail_end_minute", "A Curtail level ends at", _minute_of_hour, "50", "III.B.5")
+SAMPLE_GAP_MINUTES = Parameter(
+    "sample_gap_minutes", "Silence that ends every run, minutes", _minutes, ((ALWAYS, "5", "Touchline's ruling"),)
+)
+
+WIND_PARAMETERS: tuple[Parameter[Any], ...] = (
+    WARNING_PERCENT,
+    LEVEL1_PERCENT,
+    LEVEL2_PERCENT,
+    HOLD_SECONDS,
+    LEVEL_MINUTES,
+    INC_BLACKOUT,
+    DEC_BLACKOUT,
+    CURTAIL_END,
+    SAMPLE_GAP_MINUTES,
+)
+PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS + WIND_PARAMETERS}
 
 
 class Tariff:
@@ -134,8 +169,8 @@ class Tariff:
         value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
         return value
 
-    def values(self) -> list[TariffValue]:
-        return [entry for entries in self._entries.values() for entry in entries]
+    def values(self, parameters: Iterable[Parameter[Any]]) -> list[TariffValue]:
+        return [entry for parameter in parameters for entry in self._entries[parameter.name]]
 
     def periods(self, start: int, stop: int) -> list[tuple[int, int]]:
         """The minutes from `start` to `stop`, cut wherever any parameter changes."""

@@ -1,5 +1,6 @@
 """Exact arithmetic for power, energy and money. Every rounding is half away from zero."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -58,3 +59,21 @@ def price_text(amount: Decimal) -> str:
     if amount == amount.quantize(Decimal("0.01")):
         return dollars(amount)
     return f"{'-' if amount < 0 else ''}${trimmed(abs(amount))}"
+
+
+def apportion(total: int, weights: Sequence[int]) -> list[int]:
+    """Whole shares in proportion to the weights (equal, if all are 0), that add up to the total exactly.
+
+    What rounding down leaves over goes to the largest remainders, and the earlier of two equal ones.
+    """
+    weights = weights if any(weights) else [1] * len(weights)
+    whole = sum(weights)
+    shares = [total * weight // whole for weight in weights]
+    by_remainder = sorted(range(len(weights)), key=lambda index: -(total * weights[index] % whole))
+    for index in by_remainder[: total - sum(shares)]:
+        shares[index] += 1
+    return shares
+
+
+def mw_json(kw: int | None) -> str | None:
+    return None if kw is None else str(mw(kw))

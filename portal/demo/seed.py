@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import transaction
+from django.dispatch import Signal
 
 from portal import database, home
 from portal.accounts import operations as accounts
@@ -25,6 +26,9 @@ ACCOUNTS = [
     ("demo-feed", Role.FEED, None),
 ]
 
+# Sent with `now` at each start of the demo, once its records, charges and accounts exist, for apps to add their own.
+seeded = Signal()
+
 
 class NameTakenError(Exception):
     """The demo would have written simulated data over a real resource."""
@@ -40,6 +44,12 @@ def seed(now: datetime) -> list[Credentials]:
     database.lock("demo")
     if not Customer.objects.filter(simulated=True).exists():
         _history(now)
+    made = _accounts(now)
+    seeded.send(sender=None, now=now)
+    return made
+
+
+def _accounts(now: datetime) -> list[Credentials]:
     users = {user.username: user for user in User.objects.filter(username__in=[name for name, _, _ in ACCOUNTS])}
     if len(users) == len(ACCOUNTS) and (written := _written()):
         return written

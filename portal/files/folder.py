@@ -14,7 +14,7 @@ from portal.files.options import Options
 from portal.files.reading import Known, Reading
 from portal.files.schema import SCHEMAS
 from portal.files.table import Table
-from portal.files.tables import orders, resources, series, tags, tariff
+from portal.files.tables import orders, resources, series, tags, tariff, wind
 
 READERS: dict[str, Callable[[Table, Reading], None]] = {
     "resources": resources.read_resources,
@@ -24,8 +24,13 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
     "meter": series.read_meter,
     "prices": series.read_prices,
     "tariff": tariff.read_tariff,
+    "reserves": wind.read_reserves,
+    "allocations": wind.read_allocations,
+    "supplemental": wind.read_supplemental,
+    "acks": wind.read_acks,
 }
 _TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
 Member = tuple[str, Callable[[], bytes]]
 
 
@@ -66,6 +71,8 @@ def _read_file(path: Path, options: Options, reading: Reading) -> None:
         cause = f"{quoted(options.table)} is not a table" if options.table else "its name is not a table's"
         raise InputError(Problem(str(path), f"{cause}. Give --as with one of {', '.join(SCHEMAS)}"))
     spec = SCHEMAS[name]
+    if spec.feed_only:
+        raise InputError(Problem(str(path), _FEED_ONLY))
     fits = {
         "resource": "resource" in spec.columns,
         "series": "series" in spec.columns,
@@ -106,6 +113,8 @@ def _read_members(folder: str, members: Iterable[Member], options: Options, read
             continue
         if not name:
             reading.notices.append(str(Problem(label, f"not read, as it is none of {', '.join(SCHEMAS)}")))
+        elif SCHEMAS[name].feed_only:
+            reading.notices.append(str(Problem(label, f"not read: {_FEED_ONLY}")))
         elif name in found:
             raise InputError(Problem(label, f"{found[name][0]} is the {name} table too. Keep one of them"))
         else:

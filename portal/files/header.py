@@ -56,8 +56,12 @@ def _match(header: Header, table: Schema, options: Options) -> Header:
         found = schema.candidates(header.cells, column)
         if column == table.value and options.column:
             continue
-        if column == "start" and table.value and sorted(_plain(header, found)) == ["date", "time"]:
-            header.positions[TIME_OF_DAY] = found.pop(_plain(header, found).index("time"))
+        if column == "time" or (column == "start" and table.value):
+            first_words = [(schema.words(cell) or [""])[0] for cell in header.cells]
+            near = {*found, *(index for index, cell in enumerate(header.cells) if schema.squashed(cell) == "date")}
+            if sorted(first_words[index] for index in near) == ["date", "time"]:
+                day, header.positions[TIME_OF_DAY] = sorted(near, key=lambda index: first_words[index])
+                found = [day]
         if len(found) > 1:
             header.refuse(column, f"more than one header could be this column: {_listed(header, found)}")
         if found:
@@ -70,10 +74,6 @@ def _match(header: Header, table: Schema, options: Options) -> Header:
             hint = f". Add it, or give --{column}" if options.table and column in given else ""
             header.refuse(column, f"this column is missing{hint}. The headers are {_listed(header)}")
     return header
-
-
-def _plain(header: Header, positions: list[int]) -> list[str]:
-    return [schema.words(header.cells[index])[0] for index in positions]
 
 
 def _pick_values(header: Header, table: Schema, column: str, options: Options) -> None:

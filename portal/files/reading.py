@@ -17,8 +17,13 @@ Key = TypeVar("Key", bound=Hashable)
 class Known:
     """What is already stored. Offline, nothing is."""
 
+    latest_sample: datetime | None = None  # telemetry stamped later than this is refused
+
     def resources(self) -> Collection[str]:
         return ()
+
+    def links(self) -> Mapping[str, str]:
+        return {}
 
     def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
         return {}
@@ -39,9 +44,9 @@ class Reading:
     notices: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
 
-    def resources(self, table: Table) -> list[str]:
+    def resources(self, table: Table, *, required: bool = True) -> list[str]:
         """The table's `resource` column, with each unknown one refused once."""
-        names = table.names("resource", required=True)
+        names = table.names("resource", required=required)
         listed = {*self.dataset.resources, *self.known.resources()}
         for name in dict.fromkeys(names):
             if name and name not in listed:

@@ -31,8 +31,8 @@ def from_records(name: str, records: object, schema: Schema, options: Options) -
         if all(value in (None, "") for value in record.values()):
             raise InputError(Problem(name, "this row is empty", number))
         for key, value in record.items():
-            if isinstance(value, bool) or not isinstance(value, str | int | Decimal | None):
-                raise InputError(Problem(name, "a value must be text, a number or null", number, key))
+            if not isinstance(value, str | int | Decimal | None):
+                raise InputError(Problem(name, "a value must be text, a number, true, false or null", number, key))
     if schema.name == "orders" and "stop" not in keys:
         keys.append("stop")  # JSON leaves out what a CSV leaves blank
     found = header.find([sheets.Sheet(name, ",", [(1, keys)], lambda _: iter(()))], schema, options)
@@ -69,9 +69,10 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
             append(seen.setdefault(row[position], row[position]))
 
     if TIME_OF_DAY in cells:
-        pairs = zip(cells["start"], cells.pop(TIME_OF_DAY), strict=True)
+        stamp = "start" if "start" in cells else "time"
+        pairs = zip(cells[stamp], cells.pop(TIME_OF_DAY), strict=True)
         # A blank time is marked, so that it is refused and not read as midnight.
-        cells["start"] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
+        cells[stamp] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
     headers = {column: found.cells[position] for column, position in found.positions.items()}
     if "mw" in headers and (unit := stated_unit(units[found.positions["mw"]])) not in (
         None,

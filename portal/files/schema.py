@@ -10,6 +10,7 @@ class Schema:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     value: str | None = None  # in a time series, the column that --column picks
+    feed_only: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -37,6 +38,24 @@ SCHEMAS = {
         Schema("meter", ("resource", "start", "mw"), ("seconds", "source"), value="mw"),
         Schema("prices", ("series", "start", "price"), ("seconds",), value="price"),
         Schema("tariff", ("parameter", "start", "value"), ("source",)),
+        Schema("reserves", ("time", "balancing_mw", "inc_max_mw", "dec_max_mw"), ("total_mw", "state")),
+        Schema("allocations", ("resource", "start", "inc_mw", "dec_mw"), ("group",)),
+        Schema("supplemental", ("start", "stop", "direction", "mw"), ("resource", "group")),
+        Schema(
+            "acks",
+            ("resource", "time"),
+            (
+                "level1",
+                "level2",
+                "limit",
+                "inc_echo_mw",
+                "dec_echo_mw",
+                "warning_status",
+                "level1_status",
+                "level2_status",
+            ),
+            feed_only=True,
+        ),
     )
 }
 
@@ -58,6 +77,7 @@ _SYNONYMS = {
         "time",
     ),
     "stop": ("stoptime", "stopat", "end", "endtime", "to", "until"),
+    "time": ("timestamp", "datetime", "date", "start"),
     "issued_at": ("issued", "issuetime"),
     "approved_at": ("approved", "approvaltime"),
     "submitted_at": ("submitted", "submittime"),

@@ -1,4 +1,5 @@
 import io
+from importlib import import_module
 
 import pytest
 from django.contrib.auth.models import AnonymousUser
@@ -11,6 +12,8 @@ from portal.accounts import gate
 from portal.accounts.models import Token, User
 from portal.records.models import Import
 from tests.support import make
+from tests.support.access import as_everyone
+from tests.support.cases import ROOT
 from tests.support.portal import assess
 
 ARGUMENTS = {"charge": ["pk"], "charge-version": ["pk", "number"], "api-charge": ["pk"]}
@@ -20,6 +23,7 @@ ROUTES = {
     "healthz": (200, 200, 200, 200, 200, 200),
     "sign-in": (200, 200, 200, 200, 200, 200),
     "sign-out": (405, 405, 405, 405, 405, 302),
+    "account": (200, 200, 200, 200, 200, 302),
     "password": (200, 200, 200, 200, 200, 302),
     "password_change_done": (200, 200, 200, 200, 200, 302),
     "charges": (200, 200, 200, 200, 200, 302),
@@ -42,8 +46,9 @@ def names(patterns):
     return {n for p in patterns for n in (names(p.url_patterns) if isinstance(p, URLResolver) else [p.name])}
 
 
-def test_every_route_is_in_the_table():
-    assert names(get_resolver().url_patterns) == ROUTES.keys()
+def test_every_route_is_in_a_table():
+    tables = [import_module(f"tests.{file.parent.name}.test_access") for file in ROOT.glob("tests/*/test_access.py")]
+    assert names(get_resolver().url_patterns) == {route for table in tables for route in table.ROUTES}
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -52,8 +57,7 @@ def test_each_role_gets_only_what_it_may(route, people, charge, client):
     url = reverse(
         route, args=["meter"] if route == "api-ingest" else [values[name] for name in ARGUMENTS.get(route, [])]
     )
-    callers = {name: each.api if route.startswith("api") else each.client for name, each in vars(people).items()}
-    responses = {name: caller.get(url) for name, caller in (callers | {"nobody": client}).items()}
+    responses = as_everyone(people, client, url)
     assert tuple(response.status_code for response in responses.values()) == ROUTES[route]
     for name in ("outsider", "feed", "nobody"):
         assert not any(secret in responses[name].text for secret in ("RIDGE", "Ridge Wind", "500.00"))

@@ -1,9 +1,9 @@
 """The demo portal in Chromium."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.browser import check_page, sign_in
 from tests.support.site import Site
 
 
@@ -12,14 +12,6 @@ def site(browser, tmp_path_factory):
     made = Site(tmp_path_factory.mktemp("site"))
     with made.running():
         yield made
-
-
-def sign_in(page, site, username):
-    page.goto("/")
-    page.get_by_label("Username").fill(username)
-    page.get_by_label("Password").fill(site.account(username)["password"])
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", name="Failure to Comply charges")).to_be_visible()
 
 
 def test_an_analyst_opens_a_charge_and_follows_the_chart_to_a_minute(page, site):
@@ -58,19 +50,14 @@ def test_another_customers_charge_is_a_404_and_signing_out_ends_access(page, sit
 
 @pytest.mark.parametrize(("width", "scheme"), [(1920, "light"), (390, "dark")])
 def test_pages_fit_the_screen_and_have_no_serious_accessibility_fault(page, site, width, scheme):
-    def check():
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
-        faults = Axe().run(page).response["violations"]
-        assert [(f["id"], f["nodes"][0]["html"]) for f in faults if f["impact"] in ("serious", "critical")] == []
-
     page.set_viewport_size({"width": width, "height": 900})
     page.emulate_media(color_scheme=scheme)
     page.goto("/")
-    check()
+    check_page(page)
     sign_in(page, site, "demo-staff")
-    check()
+    check_page(page)
     for query in ("status=review", "status=incomplete", "resource=LARCH-MILL"):
         page.goto(f"/charges/{site.api(f'charges/?{query}')['results'][0]['id']}/")
         page.wait_for_selector("#chart .legend")
-        check()
+        check_page(page)
     assert page.problems == []

@@ -18,6 +18,7 @@ class Command(BaseCommand):
         action.add_argument("--role", choices=Role.values)
         action.add_argument("--reset", action="store_true", help="give an existing account a new password and token")
         parser.add_argument("--customer", help="for an operator or an analyst: the name in the resources table")
+        parser.add_argument("--email", default="", help="for a new account: where its notices go")
 
     def handle(self, *args: Any, username: str, role: str, reset: bool, customer: str | None, **options: Any) -> None:
         database.prepare()
@@ -26,7 +27,7 @@ class Command(BaseCommand):
                 made = operations.reset_credentials(User.objects.get(username=username), timezone.now())
             else:
                 owner = Customer.objects.get(name=customer) if customer else None
-                made = operations.add_user(username, role, owner, timezone.now())
+                made = operations.add_user(username, role, owner, timezone.now(), options["email"])
         except User.DoesNotExist:
             raise CommandError(f"There is no account named {username!r}.") from None
         except Customer.DoesNotExist:

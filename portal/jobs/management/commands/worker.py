@@ -5,7 +5,7 @@ import threading
 import warnings
 from typing import Any
 
-from celery.beat import Service
+from celery.beat import Scheduler, Service
 from celery.exceptions import SecurityWarning
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection
@@ -29,7 +29,9 @@ class Command(BaseCommand):
         # Celery spends eight lines warning root of pickled messages, and this worker accepts only JSON.
         warnings.simplefilter("ignore", SecurityWarning)
         queue.wake()
-        threading.Thread(target=Service(app, max_interval=1).start, name="sweeper", daemon=True).start()
+        # Celery's usual scheduler would keep files in the current folder.
+        sweeper = Service(app, max_interval=1, scheduler_cls=Scheduler)
+        threading.Thread(target=sweeper.start, name="sweeper", daemon=True).start()
         app.worker_main(
             ["--quiet", "worker", "--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from portal.core import clock, tags
 from portal.core.clock import Bools, Ints
-from portal.core.easing import Eased
+from portal.core.easing import Eased, ease
 from portal.core.facts import Order, OrderKind, RequestStatus, Tag
 from portal.core.frame import Frame
 from portal.core.tariff import TERMINATION_LEAD_MINUTES, Tariff
@@ -101,3 +101,12 @@ def _mentions(schedules: Sequence[Schedule]) -> dict[int, dict[int, datetime]]:
                         first = found.setdefault(index, {})
                         first[target] = min(first.get(target, tags.submitted(step)), tags.submitted(step))
     return found
+
+
+def after_curtailments(
+    its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, tariff: Tariff
+) -> list[Schedule]:
+    """One resource's tags under all of its curtailments. A tag's flat MW is its `energy` less its `cut`."""
+    curtailments = [order for order in orders if order.kind is OrderKind.CURTAILMENT]
+    eased = ease(curtailments, frame)
+    return [schedule(tag, curtailments, eased, frame, tariff) for tag in its_tags]

@@ -1,0 +1,117 @@
+"""Guidance for an order in progress, from the same calculation that will charge it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from ftc.rules import episodes, explain
+from ftc.rules.assessment import Assessment, Inputs, assess
+from ftc.rules.episodes import Episode
+from ftc.rules.minutes import Minutes, Note
+from portal.core import clock, schedules, tags, units
+from portal.core.clock import Bools, Ints
+from portal.core.facts import ResourceKind
+from portal.core.frame import Frame
+from portal.core.guidance import Guidance, Instruction, Replacement
+from portal.core.tariff import ALLOWANCE_KWH, TERMINATION_LEAD_MINUTES
+from portal.core.units import NONE
+
+LOOK_AHEAD = 3 * clock.HOUR
+
+
+def horizon(now: datetime) -> datetime:
+    """How far ahead an order that is not yet released is followed."""
+    return now + LOOK_AHEAD * clock.MINUTE
+
+
+def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
+    """`inputs` must reach to the `horizon`. Readings that start after `now` are not counted."""
+    minute, so_far = clock.down(now), inputs.readings.take(inputs.readings.start < clock.second_of(now))
+    assessment = assess(episode, replace(inputs, readings=so_far, metered_until=horizon(now)))
+    minutes = assessment.minutes
+    ahead = minutes.between(minute, minute + LOOK_AHEAD)
+    interval = minutes.between(clock.floor_to(minute, clock.INTERVAL), minute + 1)
+    # A level that has not changed by the last minute looked at has no known end.
+    ends = not assessment.is_open and assessment.frame.stop <= minute + LOOK_AHEAD
+    found = filter(None, [_ceiling(ahead, minute, ends), _floor(ahead, ends)])
+    instructions = tuple(sorted(found, key=lambda each: max(each.starts_at, now)))
+    ceiling = next((each for each in instructions if not each.is_floor), None)
+    enforced = int(ahead.enforced[0]) if len(ahead) and ahead.minute[0] == minute else NONE
+    owed = ahead.noted(Note.TOUCH_OWED)[ahead.minute == clock.down(ceiling.starts_at)] if ceiling else ()
+    lost = ahead.minute[ahead.noted(Note.EXEMPTION_LOST)]
+    near = minutes.between(minute - clock.HOUR, minute + clock.HOUR)
+    return Guidance(
+        orders=tuple(explain.named(order) for order in episode.orders if order.stop > now),
+        instructions=instructions,
+        enforced_kw=enforced if ceiling and enforced not in (NONE, ceiling.kw) else None,
+        without_level="" if instructions else _why_not(assessment, ahead),
+        interval_kwh=units.kwh(int((interval.excess + interval.deficit).sum())),
+        allowance_kwh=None if assessment.kind is ResourceKind.LOAD else inputs.tariff.at(ALLOWANCE_KWH, minute),
+        estimate=assessment.total,
+        # The minute just ended may still be on its way.
+        missing_minutes=int(minutes.between(0, minute - 1).missing.sum()),
+        touch_owed=any(owed),
+        exemption_lost_at=clock.instant(lost[0]) if len(lost) else None,
+        replacements=tuple(_replacements(inputs, ahead, now)),
+        ceilings=_by_minute(near, near.noted(Note.HAS_CEILING), near.ordered),
+        floors=_by_minute(near, near.floor != NONE, near.floor),
+    )
+
+
+def _ceiling(ahead: Minutes, minute: int, ends: bool) -> Instruction | None:
+    kw = np.where(ahead.noted(Note.HAS_CEILING), ahead.ordered, NONE)
+    if (kw == NONE).all():
+        return None
+    first = int((kw != NONE).argmax())
+    # An order given during this minute covers only the next, and must show at once.
+    if ahead.minute[first] == minute and first + 1 < len(ahead) and kw[first + 1] < kw[first]:
+        first += 1
+    return _instruction(False, ahead, kw, first, (kw != NONE) & (ahead.enforced == kw), ends)
+
+
+def _floor(ahead: Minutes, ends: bool) -> Instruction | None:
+    has_floor = ahead.floor != NONE
+    return _instruction(True, ahead, ahead.floor, int(has_floor.argmax()), has_floor, ends) if has_floor.any() else None
+
+
+def _instruction(is_floor: bool, ahead: Minutes, kw: Ints, first: int, charged: Bools, ends: bool) -> Instruction:
+    minute, kw, charged = ahead.minute[first:], np.append(kw[first:], NONE), charged[first:]
+    change = int((kw != kw[0]).argmax())
+    return Instruction(
+        is_floor=is_floor,
+        kw=int(kw[0]),
+        starts_at=clock.instant(minute[0]),
+        window_at=clock.instant(minute[charged.argmax()]) if charged.any() else None,
+        next_kw=None if kw[change] == NONE else int(kw[change]),
+        next_at=clock.instant(minute[0] + change) if ends or change < len(minute) else None,
+    )
+
+
+def _why_not(assessment: Assessment, ahead: Minutes) -> str:
+    with_order = ahead.minute[ahead.order >= 0]
+    if not len(with_order):
+        return "No order covers the coming minutes."
+    return next(explain.minutes(assessment, ahead.between(with_order[0], with_order[0] + 1))).reason
+
+
+def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Replacement]:
+    if not len(ahead):
+        return
+    wanted = Frame(int(ahead.minute[0]), int(ahead.minute[-1]) + 1)
+    frame, near = episodes.context(wanted), inputs.around(wanted)
+    every = schedules.after_curtailments(near.tags, near.orders, frame, inputs.tariff)
+    part = slice(wanted.start - frame.start, wanted.stop - frame.start)
+    for each, replaced in zip(every, schedules.replacements(every, frame)[1], strict=True):
+        cut = each.cut[part]
+        if cut.any():
+            hours = np.unique(ahead.minute[cut > 0] // clock.HOUR * clock.HOUR).tolist()
+            deadlines = {h: clock.instant(h - inputs.tariff.at(TERMINATION_LEAD_MINUTES, h)) for h in hours}
+            hour = next((h for h in hours if now < deadlines[h]), hours[-1])
+            covered = bool(replaced[part][cut > 0].all())
+            yield Replacement(tags.code(each.tag.tag_id), int(cut.max()), covered, clock.instant(hour), deadlines[hour])
+
+
+def _by_minute(minutes: Minutes, which: Bools, kw: Ints) -> dict[int, int]:
+    return dict(zip(minutes.minute[which].tolist(), kw[which].tolist(), strict=True))

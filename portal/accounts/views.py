@@ -1,0 +1,31 @@
+"""A user's own account."""
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from portal.accounts.models import Role, User
+
+
+class AccountForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ["email"]
+        help_texts = {"email": "Where notices and alerts go. Leave it blank for none."}
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    return redirect("advisor" if getattr(request.user, "role", "") == Role.OPERATOR else "charges")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def account(request: HttpRequest) -> HttpResponse:
+    user = User.objects.get(pk=request.user.pk or 0)
+    form = AccountForm(request.POST if request.method == "POST" else None, instance=user)
+    if form.is_valid():
+        user.save(update_fields=["email"])
+        return redirect(f"{reverse('account')}?saved")
+    return render(request, "accounts/account.html", {"form": form}, status=400 if form.errors else 200)

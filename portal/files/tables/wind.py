@@ -1,0 +1,120 @@
+"""The tables behind the wind states: reserves, allocations, Supplemental Service and ACKs."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Supplemental
+from portal.files import numbers
+from portal.files.errors import quoted
+from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.table import Table
+
+_SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+
+
+def read_reserves(table: Table, reading: Reading) -> None:
+    balancing = table.kw("balancing_mw", signed=True)
+    rows = [index for index, kw in enumerate(balancing) if kw is not None]
+    times = table.instants("time", series=[None] * len(table), needed=[kw is not None for kw in balancing])
+    maxima = {name: [kw and abs(kw) for kw in table.kw(name, signed=True)] for name in ("inc_max_mw", "dec_max_mw")}
+    totals, states = table.kw("total_mw", signed=True), table.values("state", _state)
+    for index in rows:
+        for column in ("time", *maxima):
+            if not table.text(column)[index]:
+                table.refuse(index, column, "a value is required")
+            elif column in maxima and maxima[column][index] == 0:
+                table.refuse(index, column, "a maximum cannot be 0")
+    _check_not_future(table, reading, times)
+    table.check()
+    if blanks := len(table) - len(rows):
+        table.notice(f"passed over {blanks:,} row{'s' * (blanks > 1)} with no balancing_mw")
+
+    keys = [at if kw is not None else index for index, (at, kw) in enumerate(zip(times, balancing, strict=True))]
+    columns = {"balancing_mw": balancing, **maxima, "total_mw": totals, "state": states}
+    first = one_each(table, keys, columns, lambda _: "this instant")
+    samples = []
+    for index in first.values():
+        at, kw, inc, dec = times[index], balancing[index], maxima["inc_max_mw"][index], maxima["dec_max_mw"][index]
+        if at and kw is not None and inc and dec:
+            samples.append(ReserveSample(at, kw, inc, dec, totals[index], states[index]))
+    reading.dataset.reserves = sorted(samples, key=lambda sample: sample.at)
+
+
+def _state(text: str) -> int:
+    value = numbers.parse(text.replace(",", "."))
+    if value not in range(-3, 6):
+        raise ValueError("is not a wind state from -3 to 5")
+    return int(value)
+
+
+def _check_not_future(table: Table, reading: Reading, times: Sequence[datetime | None]) -> None:
+    """One sample from next week would make every true one look late until then."""
+    for index, at in enumerate(times):
+        if at and reading.known.latest_sample and at > reading.known.latest_sample:
+            table.refuse(index, "time", f"{quoted(table.text('time')[index])} is in the future. Is its zone right?")
+
+
+def read_allocations(table: Table, reading: Reading) -> None:
+    resources, starts = reading.resources(table), table.instants("start", required=True)
+    incs = table.kw("inc_mw", required=True)
+    decs = [kw and abs(kw) for kw in table.kw("dec_mw", signed=True, required=True)]
+    groups: Sequence[str | None] = table.names("group") if "group" in table.cells else [None] * len(table)
+    table.check()
+    keys = list(zip(resources, starts, strict=True))
+    first = one_each(table, keys, {"inc_mw": incs, "dec_mw": decs, "group": groups}, lambda _: "this allocation")
+    rows = list(map(Allocation, resources, present(starts), present(incs), present(decs), groups))
+    reading.dataset.allocations = [rows[index] for index in first.values()]
+
+
+def read_supplemental(table: Table, reading: Reading) -> None:
+    resources, groups = reading.resources(table, required=False), table.names("group")
+    directions, kws = table.choices("direction", Direction, required=True), table.kw("mw", required=True)
+    buyers = list(zip(resources, groups, directions, strict=True))
+    starts = table.instants("start", required=True, series=buyers)
+    stops = table.instants("stop", required=True, series=buyers, ends_span=True)
+    check_spans(table, starts, stops)
+    for index, (resource, group, _) in enumerate(buyers):
+        if bool(resource) == bool(group):
+            table.refuse(index, "resource", "give a resource or a group, and not both")
+    table.check()
+    keys = list(zip(buyers, starts, strict=True))
+    first = one_each(table, keys, {"stop": stops, "mw": kws}, lambda _: "this purchase")
+    rows = list(
+        map(Supplemental, resources, groups, present(directions), present(starts), present(stops), present(kws))
+    )
+    reading.dataset.supplemental = [rows[index] for index in first.values()]
+
+
+def read_acks(table: Table, reading: Reading) -> None:
+    resources = reading.resources(table)
+    times = table.instants("time", required=True, series=resources)
+    columns: dict[str, Sequence[Any]] = {
+        column: table.kw(column, signed=True) if column.endswith("_mw") else table.values(column, _switch)
+        for column in table.cells
+        if column not in ("resource", "time")
+    }
+    _check_not_future(table, reading, times)
+    table.check()
+    links = reading.known.links()
+    points = [{_point(column): values[index] for column, values in columns.items()} for index in range(len(table))]
+    for index, resource in enumerate(resources):
+        link = Link(links.get(resource) or Link.WEB)
+        for column in columns:
+            if points[index][_point(column)] is not None and _point(column) not in POINTS_RECEIVED[link]:
+                table.refuse(index, column, f"{quoted(resource)} has a {link} link, which does not carry this point")
+        if all(value is None for value in points[index].values()):
+            table.refuse(index, "time", "this row reports no point")
+    table.check()
+    first = one_each(table, list(zip(resources, present(times), strict=True)), columns, lambda _: "this instant")
+    reading.dataset.acks = [Ack(resource, at, **points[index]) for (resource, at), index in first.items()]
+
+
+def _point(column: str) -> str:
+    return column.replace("_mw", "_kw")
+
+
+def _switch(text: str) -> bool:
+    if text.lower() not in _SWITCH:
+        raise ValueError("must be true or false, or 1 or 0")
+    return _SWITCH[text.lower()]

@@ -1,0 +1,1 @@
+"""The Generation Advisor's pages, live views and API. They only read."""

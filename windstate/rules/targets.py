@@ -1,0 +1,147 @@
+"""DEC and INC targets, a group's shares, and each tag's expected cut (DSO 216, III.A)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from portal.core import clock, facts, schedules, units
+from portal.core.clock import Ints
+from portal.core.facts import Direction
+from portal.core.frame import Frame
+from portal.core.series import Series
+from portal.core.tariff import Tariff
+from windstate.rules.states import State
+
+# A reading that ended longer ago than this is not the plant's generation now.
+FRESH = timedelta(minutes=5)
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    kw: int
+    until: datetime
+
+
+@dataclass(slots=True)
+class Plant:
+    """One resource's facts over a frame of whole hours."""
+
+    resource: facts.Resource
+    frame: Frame
+    tariff: Tariff
+    tags: Sequence[facts.Tag] = ()
+    orders: Sequence[facts.Order] = ()
+    readings: Series = field(default_factory=Series.of)
+    allocations: Sequence[facts.Allocation] = ()  # in time order
+    supplemental: Sequence[facts.Supplemental] = ()  # its own, and any group's
+    tag_kw: dict[str, Ints] = field(init=False)
+    schedule: Ints = field(init=False)  # the flat tag sum after curtailments
+
+    def __post_init__(self) -> None:
+        every = schedules.after_curtailments(self.tags, self.orders, self.frame, self.tariff)
+        self.tag_kw = {each.tag.tag_id: each.energy - each.cut for each in sorted(every, key=lambda e: e.tag.tag_id)}
+        self.schedule = sum(self.tag_kw.values(), np.zeros(len(self.frame), np.int64))
+
+    def as_known_at(self, at: datetime) -> "Plant":
+        """Without what was submitted, given or metered later."""
+        return replace(
+            self,
+            tags=[tag.as_known_at(at) for tag in self.tags],
+            orders=[order for order in self.orders if order.given_at <= at],
+            readings=self.readings.take(self.readings.stop <= clock.second_of(at)),
+        )
+
+    def scheduled(self, at: datetime) -> int:
+        return int(self.schedule[clock.down(at) - self.frame.start])
+
+    def last_reading(self, at: datetime) -> Reading | None:
+        index = int(np.searchsorted(self.readings.start, clock.second_of(at), "right")) - 1
+        if index < 0:
+            return None
+        return Reading(int(self.readings.value[index]), min(at, clock.at_second(self.readings.stop[index])))
+
+    def generation(self, at: datetime) -> int | None:
+        reading = self.last_reading(at)
+        return reading.kw if reading and at - reading.until <= FRESH else None
+
+    def allocation(self, direction: Direction, at: datetime) -> int | None:
+        inc, dec = self.resource.inc_allocation_kw, self.resource.dec_allocation_kw
+        for each in self.allocations:
+            inc, dec = (each.inc_kw, each.dec_kw) if each.start <= at else (inc, dec)
+        return inc if direction is Direction.INC else dec
+
+    def group(self, at: datetime) -> str:
+        dated = [each.group for each in self.allocations if each.start <= at and each.group is not None]
+        return dated[-1] if dated else self.resource.group
+
+    def bought(self, direction: Direction, at: datetime, *, by_group: bool = False) -> int:
+        buyer = ("", self.group(at)) if by_group else (self.resource.name, "")
+        return sum(
+            each.kw
+            for each in self.supplemental
+            if (each.resource, each.group) == buyer and each.direction is direction and each.start <= at < each.stop
+        )
+
+    def margin(self, direction: Direction, at: datetime, state: State) -> int:
+        """What a target adds to its base. Level 2 takes away the allocation in its own direction."""
+        level_2 = abs(state) > 2 and state.direction is direction
+        return (0 if level_2 else self.allocation(direction, at) or 0) + self.bought(direction, at)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    kw: int  # the plant's own, or its group's
+    share_kw: int  # the plant's part of that
+    cuts: dict[str, int] = field(default_factory=dict)  # for an INC target: the kW that each tag would lose
+
+
+def pools(plants: Iterable[Plant], at: datetime) -> list[list[Plant]]:
+    """The wind plants by the target that they share: a netted or CSGI group together, and any other alone."""
+    found = defaultdict(list)
+    for plant in sorted(plants, key=lambda plant: plant.resource.name):
+        if plant.resource.kind is facts.ResourceKind.WIND:
+            found[plant.group(at), "" if plant.group(at) else plant.resource.name].append(plant)
+    return list(found.values())
+
+
+def dec_targets(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> list[Target]:
+    """One for each member. The shares add up to the target, and rest on generation at `metered_at`."""
+    own = [plant.scheduled(at) + plant.margin(Direction.DEC, at, state) for plant in pool]
+    total = sum(own) + pool[0].bought(Direction.DEC, at, by_group=True)
+    output = [max(kw, 0) for plant in pool if (kw := plant.generation(metered_at or at)) is not None]
+    if len(output) < len(pool):
+        shares = _add(own, total - sum(own), [1] * len(pool))
+    elif sum(output) > total:
+        over = [max(kw - plant.scheduled(at), 0) for plant, kw in zip(pool, output, strict=True)]
+        shares = [kw - cut for kw, cut in zip(output, units.apportion(sum(output) - total, over), strict=True)]
+    else:
+        room = [max(target - kw, 0) for target, kw in zip(own, output, strict=True)]
+        shares = _add(output, total - sum(output), room)
+    return [Target(total, share) for share in shares]
+
+
+def inc_targets(pool: Sequence[Plant], state: State, at: datetime) -> list[Target] | None:
+    """One for each member, with its tags' expected cuts. None if some member's generation is not known."""
+    output = [max(kw, 0) for plant in pool if (kw := plant.generation(at)) is not None]
+    if len(output) < len(pool):
+        return None
+    own = [kw + plant.margin(Direction.INC, at, state) for plant, kw in zip(pool, output, strict=True)]
+    total = sum(own) + pool[0].bought(Direction.INC, at, by_group=True)
+    scheduled = [plant.scheduled(at) for plant in pool]
+    under = [max(schedule - kw, 0) for schedule, kw in zip(scheduled, output, strict=True)]
+    cuts = units.apportion(max(sum(scheduled) - total, 0), under)
+    left = [schedule - cut for schedule, cut in zip(scheduled, cuts, strict=True)]
+    shares = _add(left, total - sum(left), [max(target - kw, 0) for target, kw in zip(own, left, strict=True)])
+    return [Target(total, share, _by_tag(plant, cut, at)) for plant, share, cut in zip(pool, shares, cuts, strict=True)]
+
+
+def _add(bases: list[int], extra: int, weights: list[int]) -> list[int]:
+    return [base + share for base, share in zip(bases, units.apportion(extra, weights), strict=True)]
+
+
+def _by_tag(plant: Plant, cut: int, at: datetime) -> dict[str, int]:
+    sizes = {tag_id: int(kw[clock.down(at) - plant.frame.start]) for tag_id, kw in plant.tag_kw.items()}
+    return {tag_id: kw for tag_id, kw in zip(sizes, units.apportion(cut, list(sizes.values())), strict=True) if kw}
