@@ -6,6 +6,7 @@ import fcntl
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -19,10 +20,13 @@ OLDEST = (3, 11)
 def prepare(*requirements: str) -> str:
     """Install each requirements file unless it is already in, and return the environment's Python."""
     if not _ready(requirements):
-        with (ROOT / ".venv.lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)  # two first runs must not install over each other
-            if not _ready(requirements):
-                _install(requirements)
+        try:
+            with (ROOT / ".venv.lock").open("w") as lock:
+                fcntl.flock(lock, fcntl.LOCK_EX)  # two first runs must not install over each other
+                if not _ready(requirements):
+                    _install(requirements)
+        except KeyboardInterrupt:
+            sys.exit(130)
     return str(PYTHON)
 
 
@@ -66,11 +70,14 @@ def _base_python() -> str:
 
 
 def _call(command: list[str], failure: str) -> None:
-    try:
-        # Standard output belongs to the command that follows, which may be printing JSON.
-        code = subprocess.call(command, stdout=sys.stderr, stdin=subprocess.DEVNULL)
-    except KeyboardInterrupt:
-        sys.exit(130)
+    # Standard output belongs to the command that follows, which may be printing JSON. A session of its own keeps
+    # Ctrl-C from the child, which would answer with a traceback.
+    with subprocess.Popen(command, stdout=sys.stderr, stdin=subprocess.DEVNULL, start_new_session=True) as child:
+        try:
+            code = child.wait()
+        except KeyboardInterrupt:
+            os.killpg(child.pid, signal.SIGKILL)
+            raise
     if code:
         sys.exit(failure)
 

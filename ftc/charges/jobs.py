@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Now
 
 from ftc.charges import operations
 from ftc.rules import episodes
@@ -17,6 +18,7 @@ from portal.records.changes import Changes, Touched, records_changed
 from portal.records.models import Order, Resource
 
 ASSESS, FAN_OUT = "ftc.assess", "ftc.fan_out"
+TABLES = {"resources", "tags", "terminations", "orders", "meter", "prices", "tariff", "waivers"}
 ALL_TIME = 0, 200 * 366 * clock.DAY
 
 
@@ -28,23 +30,41 @@ def connect() -> None:
 
 def waiting(resource_ids: Iterable[int]) -> QuerySet[Job]:
     """The jobs that may yet change those resources' charges."""
-    return Job.objects.filter(Q(kind=FAN_OUT) | Q(kind=ASSESS, key__in=[str(pk) for pk in resource_ids]))
+    jobs = Job.objects.filter(Q(kind=FAN_OUT) | Q(kind=ASSESS, key__in=[str(pk) for pk in resource_ids]))
+    return jobs.exclude(attempts=0, due_at__gt=Now())  # the minute in progress is not yet owed
 
 
 def _on_change(changes: Changes, **kwargs: Any) -> None:
     by_resource = defaultdict(list)
-    for touched in changes.touched:
+    for touched in (each for each in changes.touched if each.table in TABLES):
         by_resource[touched.resource_id].append(touched)
     # Prices and the tariff find their resources after the commit. Looking now would miss a concurrent load's orders.
     if shared := by_resource.pop(None, None):
         queue.add(FAN_OUT, {"": _payload(shared)}, changes.at)
     payloads = {pk: _payload(touched) for pk, touched in by_resource.items() if pk}
     needed = {str(pk): each for pk, each in payloads.items() if _orders_near(each).filter(resource=pk).exists()}
-    queue.add(ASSESS, needed, changes.at)
+    due_at = _end_of_minute(changes)
+    if due_at:
+        pending = Job.objects.filter(kind=ASSESS, key__in=needed, due_at=due_at, attempts=0)
+        covered = {job.key for job in pending if job.payload == needed[job.key]}
+        needed = {key: payload for key, payload in needed.items() if key not in covered}
+    queue.add(ASSESS, needed, changes.at, due_at)
+
+
+def _end_of_minute(changes: Changes) -> datetime | None:
+    """Telemetry that only adds to the minute in progress waits for its end, or each post would make a version."""
+    minute = clock.down(changes.at)
+    only_adds = changes.from_feed and not changes.corrections and all(each.table == "meter" for each in changes.touched)
+    if only_adds and changes.earliest_reading and clock.down(changes.earliest_reading) == minute:
+        return clock.instant(minute + 1)
+    return None
 
 
 def _payload(touched: list[Touched]) -> dict[str, Any]:
-    return {"spans": clock.union(map(_reach, touched)), "tables": sorted({each.table for each in touched})}
+    return {
+        "spans": [list(span) for span in clock.union(map(_reach, touched))],
+        "tables": sorted({each.table for each in touched}),
+    }
 
 
 def _reach(touched: Touched) -> tuple[int, int]:

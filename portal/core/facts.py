@@ -4,7 +4,8 @@ Every instant is timezone-aware UTC. Power is whole kW. A span includes its star
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from enum import StrEnum
 
 from portal.core.series import Series
@@ -223,6 +224,27 @@ POINTS_RECEIVED: dict[Link, tuple[str, ...]] = {
 }
 
 
+@dataclass(frozen=True, slots=True)
+class Waiver:
+    resource: str
+    start: datetime
+    stop: datetime
+    reason: str
+    share: Decimal = Decimal(1)  # of the charge: from 0, which withdraws the waiver, to 1
+
+
+@dataclass(frozen=True, slots=True)
+class Bill:
+    """What BPA billed for one interval."""
+
+    resource: str
+    start: datetime
+    kwh: Decimal
+    charge: Decimal
+    invoice: str = ""
+    invoice_date: date | None = None
+
+
 @dataclass(slots=True)
 class Dataset:
     """What one folder, file or post holds."""
@@ -238,3 +260,5 @@ class Dataset:
     allocations: list[Allocation] = field(default_factory=list)
     supplemental: list[Supplemental] = field(default_factory=list)
     acks: list[Ack] = field(default_factory=list)
+    waivers: list[Waiver] = field(default_factory=list)
+    bills: list[Bill] = field(default_factory=list)

@@ -23,6 +23,7 @@ ACCOUNTS = [
     ("demo-operator", Role.OPERATOR, history.BASALT),
     ("demo-analyst-2", Role.ANALYST, history.SAGE),
     ("demo-staff", Role.STAFF, None),
+    ("demo-staff-2", Role.STAFF, None),
     ("demo-feed", Role.FEED, None),
 ]
 

@@ -14,7 +14,7 @@ from portal.files.options import Options
 from portal.files.reading import Known, Reading
 from portal.files.schema import SCHEMAS
 from portal.files.table import Table
-from portal.files.tables import orders, resources, series, tags, tariff, wind
+from portal.files.tables import billing, orders, resources, series, tags, tariff, wind
 
 READERS: dict[str, Callable[[Table, Reading], None]] = {
     "resources": resources.read_resources,
@@ -24,6 +24,8 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
     "meter": series.read_meter,
     "prices": series.read_prices,
     "tariff": tariff.read_tariff,
+    "waivers": billing.read_waivers,
+    "bills": billing.read_bills,
     "reserves": wind.read_reserves,
     "allocations": wind.read_allocations,
     "supplemental": wind.read_supplemental,

@@ -58,7 +58,7 @@ def _match(header: Header, table: Schema, options: Options) -> Header:
             continue
         if column == "time" or (column == "start" and table.value):
             first_words = [(schema.words(cell) or [""])[0] for cell in header.cells]
-            near = {*found, *(index for index, cell in enumerate(header.cells) if schema.squashed(cell) == "date")}
+            near = {*found, *schema.candidates(header.cells, "date")}
             if sorted(first_words[index] for index in near) == ["date", "time"]:
                 day, header.positions[TIME_OF_DAY] = sorted(near, key=lambda index: first_words[index])
                 found = [day]

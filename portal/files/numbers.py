@@ -35,16 +35,15 @@ def parse(text: str, decimal: str = "point") -> Decimal:
 def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
     """The mark that the values prove, if any, and otherwise a value like 1,234 that depends on it."""
     votes = {"point": 0, "comma": 0}
-    doubtful, ungrouped = None, False
+    doubtful = None
     for text in texts:
         if "," not in text and "." not in text:
-            ungrouped |= len(text) > 3 and text.isdigit()
-        elif _EITHER.fullmatch(plain := tidy(text)):
+            continue
+        if _EITHER.fullmatch(plain := tidy(text)):
             doubtful = doubtful or (text if "," in text else None)
         else:
             for mark, swapped in (("point", plain), ("comma", plain.translate(_SWAP))):
                 votes[mark] += bool(_PLAIN.fullmatch(swapped) or _GROUPED.fullmatch(swapped))
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark]), None
-    # A writer that leaves 1500 ungrouped does not mean 1,234 as thousands.
-    return ("comma", None) if doubtful and ungrouped else (None, doubtful)
+    return None, doubtful

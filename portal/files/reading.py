@@ -6,7 +6,8 @@ from datetime import datetime
 from difflib import get_close_matches
 from typing import TypeVar
 
-from portal.core.facts import Dataset, MeterSource
+from portal.core.facts import Dataset, MeterSource, PriceSeries
+from portal.core.series import Series
 from portal.files.errors import quoted
 from portal.files.table import Table
 
@@ -31,6 +32,12 @@ class Known:
     def spacing(self, resource: str, source: MeterSource, near: int) -> int | None:
         """The usual length in seconds of the resource's readings around an epoch second."""
         return None
+
+    def readings(self, resource: str, source: MeterSource, start: int, stop: int) -> Series:
+        return Series.of()
+
+    def prices(self, series: PriceSeries, start: int, stop: int) -> Series:
+        return Series.of()
 
     def objection(self, resource: str, customer: str) -> str | None:
         """Why the resource cannot be given to that customer, if it cannot."""

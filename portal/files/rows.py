@@ -68,12 +68,13 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
         for position, append in wanted:
             append(seen.setdefault(row[position], row[position]))
 
+    headers = {column: found.cells[position] for column, position in found.positions.items()}
     if TIME_OF_DAY in cells:
         stamp = "start" if "start" in cells else "time"
         pairs = zip(cells[stamp], cells.pop(TIME_OF_DAY), strict=True)
         # A blank time is marked, so that it is refused and not read as midnight.
         cells[stamp] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
-    headers = {column: found.cells[position] for column, position in found.positions.items()}
+        headers[stamp] += f" and {headers.pop(TIME_OF_DAY)}"  # either may name the zone
     if "mw" in headers and (unit := stated_unit(units[found.positions["mw"]])) not in (
         None,
         stated_unit(headers["mw"]),

@@ -38,6 +38,8 @@ SCHEMAS = {
         Schema("meter", ("resource", "start", "mw"), ("seconds", "source"), value="mw"),
         Schema("prices", ("series", "start", "price"), ("seconds",), value="price"),
         Schema("tariff", ("parameter", "start", "value"), ("source",)),
+        Schema("waivers", ("resource", "start", "stop", "reason"), ("share",)),
+        Schema("bills", ("resource", "start", "kwh", "charge"), ("invoice", "invoice_date")),
         Schema("reserves", ("time", "balancing_mw", "inc_max_mw", "dec_max_mw"), ("total_mw", "state")),
         Schema("allocations", ("resource", "start", "inc_mw", "dec_mw"), ("group",)),
         Schema("supplemental", ("start", "stop", "direction", "mw"), ("resource", "group")),

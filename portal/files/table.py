@@ -19,8 +19,8 @@ from portal.files.options import Options
 T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
-_TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
-_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value")
+_TIME_COLUMN = re.compile(r"start|stop|time|.*_at|.*_date")
+_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value|kwh|charge|share")
 
 
 class Table:
@@ -163,10 +163,13 @@ class Table:
     def decimal_mark(self) -> str:
         if self.options.decimal:
             return self.options.decimal
-        mark, doubtful = numbers.decimal_mark(self._distinct(_NUMBER_COLUMN))
+        texts = self._distinct(_NUMBER_COLUMN)
+        mark, doubtful = numbers.decimal_mark(texts)
         if mark or not doubtful:
             return mark or "point"
-        if self.delimiter not in (",", ";"):
+        # Beside an ungrouped 1500, 1,234 is as likely a decimal as a cell with another format.
+        mixed = self.delimiter == "," and not doubtful.startswith("$") and any(t.isdigit() and t[3:] for t in texts)
+        if mixed or self.delimiter not in (",", ";"):
             raise self._ambiguous(_NUMBER_COLUMN, doubtful, "may have a decimal comma. Give --decimal comma or point")
         mark, other = ("comma", "point") if self.delimiter == ";" else ("point", "comma")
         self.notice(f"read {quoted(doubtful)} as {numbers.parse(doubtful, mark)}. If it is not, give --decimal {other}")

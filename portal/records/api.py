@@ -49,10 +49,11 @@ class IngestView(APIView):
             parsed = rows.from_file(table, body, SCHEMAS[table], Options())
         else:
             raise UnsupportedMediaType(media_type, "Send application/json or text/csv.")
-        reading = Reading(queries.Stored())
+        now, simulated = timezone.now(), request.query_params.get("simulated") == "true"
+        reading = Reading(queries.Stored(now=now))
         folder.read_table(table, parsed, reading)
-        changes = operations.store(reading.dataset, f"feed {request.user}", timezone.now())
-        return Response({**asdict(changes.tallies[table]), "notices": reading.notices})
+        changes = operations.store(reading.dataset, f"feed {request.user}", now, simulated=simulated, from_feed=True)
+        return Response({**asdict(changes.tallies[table]), "notices": reading.notices + changes.notices})
 
 
 def _body(request: Request) -> bytes:

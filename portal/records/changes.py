@@ -7,9 +7,9 @@ from functools import cached_property
 
 from django.dispatch import Signal
 
-from portal.core import codec
+from portal.core import codec, facts
 from portal.core.clock import Span
-from portal.records.models import Correction, Import, Resource
+from portal.records.models import Correction, Import, Order, Resource
 
 # Sent with `changes` inside the import's transaction, so that a receiver's jobs commit with the data.
 records_changed = Signal()
@@ -33,9 +33,16 @@ class Touched:
 class Changes:
     source: str
     at: datetime
+    simulated: bool = False
+    from_feed: bool = False  # only a feed's samples can move the live wind state
+    issue_orders: bool = False  # past reserves are to give the orders that their Limits call for
     tallies: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
     touched: list[Touched] = field(default_factory=list)
     corrections: list[Correction] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    samples: list[facts.ReserveSample] = field(default_factory=list)  # new or corrected
+    added_orders: list[Order] = field(default_factory=list)
+    earliest_reading: datetime | None = None  # of those that are new or corrected
 
     @cached_property
     def origin(self) -> Import:

@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import ClassVar
 
 from django.db import models
@@ -121,6 +122,7 @@ class Order(models.Model):
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField()
     is_open = models.BooleanField()
+    released = models.BooleanField(default=False, help_text="It was open once, and has been given a stop.")
     origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
 
     class Meta:
@@ -195,6 +197,128 @@ class TariffValue(models.Model):
 
     def fact(self) -> facts.TariffValue:
         return facts.TariffValue(self.parameter, self.start_at, self.value, self.source)
+
+
+class Waiver(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    reason = models.TextField()
+    millionths = models.IntegerField(help_text="The share waived.")
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "start_at", "stop_at"], name="waiver_once")]
+
+    def __str__(self) -> str:
+        return f"a waiver from {self.start_at}"
+
+    def fact(self, resource: str) -> facts.Waiver:
+        return facts.Waiver(resource, self.start_at, self.stop_at, self.reason, Decimal(self.millionths) / 10**6)
+
+
+class Bill(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    start_at = models.DateTimeField()
+    wh = models.BigIntegerField()
+    cents = models.BigIntegerField()
+    invoice = models.CharField(max_length=120, blank=True)
+    invoice_date = models.DateField(null=True)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="bill_once")]
+
+    def __str__(self) -> str:
+        return f"the bill for {self.start_at}"
+
+    def fact(self, resource: str) -> facts.Bill:
+        kwh, charge = Decimal(self.wh).scaleb(-3), Decimal(self.cents).scaleb(-2)
+        return facts.Bill(resource, self.start_at, kwh, charge, self.invoice, self.invoice_date)
+
+
+class ReserveSample(models.Model):
+    simulated = models.BooleanField(help_text="The demo's samples make an area of their own.")
+    at = models.DateTimeField()
+    balancing_kw = models.IntegerField()
+    inc_max_kw = models.IntegerField()
+    dec_max_kw = models.IntegerField()
+    total_kw = models.IntegerField(null=True)
+    state = models.SmallIntegerField(null=True)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["simulated", "at"], name="sample_once")]
+
+    def __str__(self) -> str:
+        return f"reserves at {self.at}"
+
+
+class Allocation(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    start_at = models.DateTimeField()
+    inc_kw = models.IntegerField()
+    dec_kw = models.IntegerField()
+    group = models.CharField(max_length=120, null=True, help_text="Null leaves the group as it was.")  # noqa: DJ001
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="allocation_once")]
+
+    def __str__(self) -> str:
+        return f"an allocation from {self.start_at}"
+
+    def fact(self, resource: str) -> facts.Allocation:
+        return facts.Allocation(resource, self.start_at, self.inc_kw, self.dec_kw, self.group)
+
+
+class Supplemental(models.Model):
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+")
+    group = models.CharField(max_length=120, blank=True)
+    direction = models.CharField(max_length=3)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField(db_index=True)
+    kw = models.IntegerField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    def __str__(self) -> str:
+        return f"Supplemental Service from {self.start_at}"
+
+    def fact(self, resource: str) -> facts.Supplemental:
+        direction = facts.Direction(self.direction)
+        return facts.Supplemental(resource, self.group, direction, self.start_at, self.stop_at, self.kw)
+
+
+class Ack(models.Model):
+    """What a plant's link reported at one instant. Null: that point was not reported."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField()
+    level1 = models.BooleanField(null=True)
+    level2 = models.BooleanField(null=True)
+    limit = models.BooleanField(null=True)
+    inc_echo_kw = models.IntegerField(null=True)
+    dec_echo_kw = models.IntegerField(null=True)
+    warning_status = models.BooleanField(null=True)
+    level1_status = models.BooleanField(null=True)
+    level2_status = models.BooleanField(null=True)
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "at"], name="ack_once")]
+
+    def __str__(self) -> str:
+        return f"a report at {self.at}"
 
 
 class Correction(models.Model):

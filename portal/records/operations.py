@@ -9,6 +9,7 @@ from portal import database
 from portal.core import facts
 from portal.records import queries
 from portal.records.changes import Changes, records_changed
+from portal.records.merge.keyed import merge_keyed
 from portal.records.merge.orders import merge_orders
 from portal.records.merge.resources import merge_resources
 from portal.records.merge.series import merge_prices, merge_readings
@@ -18,10 +19,20 @@ from portal.records.models import Correction, Resource
 
 
 @transaction.atomic
-def store(dataset: facts.Dataset, source: str, now: datetime, *, simulated: bool = False) -> Changes:
+def store(
+    dataset: facts.Dataset,
+    source: str,
+    now: datetime,
+    *,
+    simulated: bool = False,
+    from_feed: bool = False,
+    issue_orders: bool = False,
+) -> Changes:
     """Store all of a checked dataset or none of it, together with the jobs that it calls for."""
-    changes = Changes(source, now)
-    if dataset.resources or dataset.prices or dataset.tariff:
+    changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders)
+    if dataset.reserves:
+        lock_reserves()
+    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental:
         database.lock("shared tables")
     tags, orders = defaultdict(list), defaultdict(list)
     terminations: dict[str, dict[str, facts.Termination]] = defaultdict(dict)
@@ -34,6 +45,8 @@ def store(dataset: facts.Dataset, source: str, now: datetime, *, simulated: bool
         terminations[owners.get(tag_id) or dataset.tags[tag_id].resource][tag_id] = termination
 
     names = {*dataset.resources, *tags, *orders, *terminations, *(name for name, _ in dataset.meter)}
+    for rows in (dataset.waivers, dataset.bills, dataset.allocations, dataset.supplemental, dataset.acks):
+        names |= {row.resource for row in rows}
     resources = lock_resources(names)
     if dataset.resources:
         merge_resources(dataset.resources.values(), changes, simulated=simulated)
@@ -50,11 +63,17 @@ def store(dataset: facts.Dataset, source: str, now: datetime, *, simulated: bool
         merge_prices(series, prices, changes, simulated=simulated)
     if dataset.tariff:
         merge_tariff(dataset.tariff, changes)
+    merge_keyed(dataset, resources, changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
-    if changes.touched:
+    if changes.any or changes.samples:
         records_changed.send(sender=Changes, changes=changes)
     return changes
+
+
+def lock_reserves() -> None:
+    """Held by whoever writes reserves or moves the wind state. It is taken before any resource's lock."""
+    database.lock("reserves")
 
 
 def lock_resources(names: set[str]) -> dict[str, Resource]:

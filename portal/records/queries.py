@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from itertools import islice
 from typing import TypeVar
 
-import numpy as np
 from django.db.models import Max, QuerySet
 
 from portal.core import clock, facts
@@ -16,11 +15,13 @@ from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import Known
+from portal.files.tables.spacing import commonest
 from portal.records import blocks
 from portal.records.models import Order, Price, ReadingBlock, Resource, Tag, TagStep, TariffValue, Termination
 
 T = TypeVar("T")
 BPA = facts.MeterSource.BPA
+CLOCK_SKEW = timedelta(minutes=5)  # how far ahead of ours a feed's clock may be
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
 
@@ -94,8 +95,19 @@ def tariff() -> Tariff:
 class Stored(Known):
     """Lets new input refer to what the database already holds."""
 
-    def __init__(self, *, move_resources: bool = False) -> None:
+    def __init__(self, *, move_resources: bool = False, now: datetime | None = None) -> None:
         self.move_resources = move_resources
+        self.latest_sample = now and now + CLOCK_SKEW
+
+    def links(self) -> Mapping[str, str]:
+        return dict(Resource.objects.values_list("name", "link"))
+
+    def readings(self, resource: str, source: facts.MeterSource, start: int, stop: int) -> Series:
+        row = Resource.objects.filter(name=resource).first()
+        return readings(row, clock.at_second(start), clock.at_second(stop), source) if row else Series.of()
+
+    def prices(self, series: facts.PriceSeries, start: int, stop: int) -> Series:
+        return prices(series, clock.at_second(start), clock.at_second(stop))
 
     def resources(self) -> Collection[str]:
         return set(Resource.objects.values_list("name", flat=True))
@@ -110,8 +122,7 @@ class Stored(Known):
         if not row:
             return None
         series = decoded([row]).series
-        lengths, counts = np.unique(series.stop - series.start, return_counts=True)
-        return int(lengths[counts.argmax()])
+        return commonest(series.stop - series.start)[0]
 
     def objection(self, resource: str, customer: str) -> str | None:
         owner = Resource.objects.filter(name=resource).values_list("customer__name", flat=True).first()

@@ -57,6 +57,7 @@ SAVED = {
     "offsets": dated("2025-06-20T20:00:00.000Z", "2025-06-20 16:01-0400"),
     "a UTC header": dated("2025-06-20 20:00", "2025-06-20 20:01").replace("start", "start (UTC)"),
     "date and time apart": dated("2025-06-20,13:00", "2025-06-20,13:01").replace("start", "Date,Time"),
+    "date and UTC time apart": dated("2025-06-20,20:00", "2025-06-20,20:01").replace("start", "Date,Time (UTC)"),
     "a workbook": workbook(
         ["Meter export"],
         [],
@@ -86,9 +87,9 @@ def test_a_zip_reads_like_its_folder(folder, tmp_path_factory):
 
 
 def test_unknown_columns_and_files_get_a_notice(folder):
-    notices = "\n".join(read(folder(meter=CLEAN.replace("mw", "mw,colour"), waivers="a,b")).notices)
+    notices = "\n".join(read(folder(meter=CLEAN.replace("mw", "mw,colour"), notes="a,b")).notices)
     assert 'ignored the unknown column "colour"' in notices
-    assert "waivers.csv: not read" in notices
+    assert "notes.csv: not read" in notices
 
 
 def test_a_blank_value_is_missing_and_does_not_stretch_its_neighbour(folder):
@@ -165,3 +166,13 @@ def test_prices_hours_apart_each_last_an_hour(folder):
 def test_a_tariff_value_is_a_number_like_any_other(folder):
     rows = "parameter;start;value\nrate_floor;2025-01-01;1.600,50\nResponse minutes;2025-01-01;10,0\n"
     assert [each.value for each in read(folder(tariff=rows)).dataset.tariff] == ["1600.5", "10"]
+
+
+def test_a_price_for_a_date_lasts_that_whole_pacific_day(folder):
+    prices = read(folder(prices="series,start,price\nmidc,2025-03-09,40\nmidc,2025-11-02,50")).dataset.prices["midc"]
+    assert ((prices.stop - prices.start) // 3600).tolist() == [23, 25]
+
+
+def test_dollars_with_a_thousands_comma_stay_thousands_beside_plain_numbers(folder):
+    rows = 'series,start,price\nmidc,2025-06-10 13:00,"$1,200"\nmidc,2025-06-10 14:00,1100'
+    assert read(folder(prices=rows)).dataset.prices["midc"].value.tolist() == [1200_000_000, 1100_000_000]

@@ -11,6 +11,7 @@ from tests.support.make import TAG
 METER = "resource,start,mw\nRIDGE,2025-06-10 13:00,1\n"
 TAGS = "tag_id,resource,start,stop,mw\n"
 ORDERS = "order_id,resource,kind,channel,issued_at,start,stop,mw,approved_at,tag_id\n"
+RESERVES = "time,balancing_mw,inc_max_mw,dec_max_mw,state\n"
 T0, T1, T2 = (f"2025-06-10 {hour}:00" for hour in (12, 13, 14))
 LIMIT = f"L1,RIDGE,limit,phone,{T0}"
 REFUSED = [
@@ -36,6 +37,7 @@ REFUSED = [
     ("meter", "resource,start,mw\nRIDGE,06/13/2025 13:00,1\nRIDGE,13/06/2025 13:00,1", 3, "start", "day first"),
     ("meter", f"resource\tstart\tmw\nRIDGE\t{T1}\t1,234", 2, "mw", "--decimal"),
     ("meter", f"resource,start,mw\n,,kW\nRIDGE,{T1},1", 1, "mw", "under the header says kW"),
+    ("meter", f'resource,start,mw\nRIDGE,{T1},"1,200"\nRIDGE,{T2},1100', 2, "mw", "may have a decimal comma"),
     ("meter", "", 1, None, "is empty"),
     ("meter", b"\x89PNG\r\n\x1a\n\0\0\x81", None, None, "not a text file"),
     ("meter", b"PK\x03\x04 and then rubbish", None, None, "damaged"),
@@ -54,6 +56,13 @@ REFUSED = [
     ("orders", ORDERS + f"{LIMIT},{T0},{T2},5\n{LIMIT},{T1},{T2},6", 3, "start", "overlaps"),
     ("orders", ORDERS + f"{LIMIT},{T0},{T2},5\n{LIMIT},{T0},{T2},6", 3, "mw", "another step"),
     ("orders", ORDERS + f"{LIMIT},{T0},2030-01-01 00:00,5", 2, "stop", "at most 366 days"),
+    ("waivers", f"resource,start,stop,reason,share\nRIDGE,{T1},{T2},Fire,50", 2, "share", "beyond the limit of 1"),
+    ("bills", "resource,start,kwh,charge\nRIDGE,2025-06-10 13:05,1,1", 2, "start", "not the start of an interval"),
+    ("reserves", f"{RESERVES}{T1},5,0,900,", 2, "inc_max_mw", "cannot be 0"),
+    ("reserves", f"{RESERVES}{T1},5,900,900,6", 2, "state", "not a wind state"),
+    ("reserves", f"{RESERVES}{T1},5,900,900,\n{T1},6,900,900,", 3, "balancing_mw", "this instant has"),
+    ("allocations", f"resource,start,inc_mw,dec_mw\nRIDGE,{T1},-5,5", 2, "inc_mw", "be negative"),
+    ("supplemental", f"start,stop,direction,mw\n{T1},{T2},inc,5", 2, "resource", "a resource or a group"),
     ("prices", f"series,start,price\nmidc,{T1},1\nmidc,{T1},2", 3, "price", "two different prices"),
     ("tariff", "parameter,start,value\nrate_flor,2025-01-01,5", 2, "parameter", "is not one of"),
     ("tariff", "parameter,start,value\nrate_floor,2025-01-01,NaN", 2, "value", "must be a number"),

@@ -181,3 +181,72 @@ def test_a_stored_tag_cannot_move_to_another_resource(ridge, tmp_path):
     (tmp_path / "tags.csv").write_text(f"tag_id,resource,start,stop,mw\n{make.TAG},VALE,2025-06-10,2025-06-11,5\n")
     with pytest.raises(CommandError, match=r"row 2, column resource: tag .* is already stored"):
         load(tmp_path)
+
+
+def test_evenly_spaced_rows_over_finer_stored_readings_must_state_their_length(ridge, tmp_path):
+    store(meter=readings(("13:00", "15:00", 100)))
+    rows = "".join(f"RIDGE,2025-06-10 13:{minute}5,1\n" for minute in range(6))
+    (tmp_path / "meter.csv").write_text("resource,start,mw\n" + rows)
+    with pytest.raises(CommandError, match="row 2, column seconds: the rows are further apart"):
+        load(tmp_path)
+
+
+def test_one_corrected_price_takes_the_length_of_the_stored_one(tmp_path):
+    store(midc=make.prices(("13:00", "13:15", 40), ("13:15", "13:30", 41)))
+    (tmp_path / "prices.csv").write_text("series,start,price\nmidc,2025-06-10 13:00,900")
+    load(tmp_path)
+    assert queries.prices(facts.PriceSeries.MIDC, *DAYS) == make.prices(("13:00", "13:15", 900), ("13:15", "13:30", 41))
+
+
+def test_an_untimed_row_that_is_not_approved_changes_only_its_own_twin(ridge):
+    store(tag(whole := step("10:00", "20:00", 100)))
+    store(tag(denied := step("13:00", "14:00", 5, status="denied")))
+    assert stored_steps(ridge) == [whole, denied]
+    assert not store(tag(step("10:00", "20:00", 100, status="pending"))).any
+    store(tag(withdrawn := step("10:00", "20:00", 100, status="withdrawn")))
+    assert stored_steps(ridge) == [withdrawn, denied]
+
+
+def test_a_row_that_shortens_a_stored_schedule_says_so(ridge):
+    store(tag(step("10:00", "20:00", 100)))
+    (notice,) = store(tag(step("10:00", "11:00", 90))).notices
+    assert "no schedule from 2025-06-10 11:00 PDT to 2025-06-10 20:00 PDT" in notice
+
+
+def test_a_release_stamped_with_its_own_time_keeps_the_steps_and_the_window(ridge):
+    store(order("L1", "12:00", ("13:00", "13:30", 50), ("13:30", None, 70)))
+    release = order("L1", "13:58", ("13:30", "14:00", 70))
+    assert "does not change when it was given" in store(release).notices[0]
+    assert not store(release).any
+    assert queries.orders(ridge, *DAYS) == [order("L1", "12:00", ("13:00", "13:30", 50), ("13:30", "14:00", 70))]
+
+
+def test_a_release_inside_an_earlier_step_is_not_undone_by_the_old_file(ridge):
+    store(sent := order("L1", "12:00", ("13:00", "13:30", 50), ("13:30", None, 70)))
+    store(order("L1", "12:00", ("13:00", "13:20", 50)))
+    assert not store(sent).any
+
+
+def test_an_order_that_was_never_open_can_lose_its_first_step(ridge):
+    store(order("L1", "12:00", ("13:00", "13:30", 50), ("13:30", "14:00", 70)))
+    store(later := order("L1", "12:00", ("13:30", "14:00", 70)))
+    assert queries.orders(ridge, *DAYS) == [later]
+
+
+KEYED = {
+    "waivers": "resource,start,stop,reason,share\nRIDGE,2025-06-10 13:00,2025-06-10 14:00,Fire,0.{}",
+    "bills": "resource,start,kwh,charge,invoice_date\nRIDGE,2025-06-10 13:00,100.5,{}.25,2025-07-03",
+    "reserves": "time,balancing_mw,inc_max_mw,dec_max_mw\n2025-06-10 13:00,{},900,-1100",
+    "allocations": "resource,start,inc_mw,dec_mw\nRIDGE,2025-06-01,{},20",
+    "supplemental": "group,start,stop,direction,mw\nNET,2025-06-10 13:00,2025-06-10 14:00,dec,{}",
+}
+
+
+@pytest.mark.parametrize("table", KEYED)
+def test_a_keyed_row_is_added_then_unchanged_then_corrected(ridge, tmp_path, table):
+    tallies = []
+    for value in (5, 5, 6, 6):
+        (tmp_path / f"{table}.csv").write_text(KEYED[table].format(value))
+        tallies += [name for name, count in load(tmp_path)["tables"][table].items() if count]
+    assert tallies == ["added", "unchanged", "corrected", "unchanged"]
+    assert Correction.objects.get().table == table

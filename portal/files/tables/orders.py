@@ -41,7 +41,10 @@ def read_orders(table: Table, reading: Reading) -> None:
         (order_id, resource), (kind, channel, issued_at) = key, fixed[index]
         optional = causes[index], approved[index], tag_ids[index], issuers[index]
         steps = _steps(table, rows[key])
-        reading.dataset.orders.append(Order(order_id, resource, kind, channel, issued_at, steps, *optional))
+        order = Order(order_id, resource, kind, channel, issued_at, steps, *optional)
+        reading.dataset.orders.append(order)
+        if order.given_at >= order.stop:
+            table.notice(f"order {quoted(order_id)} in row {table.row_numbers[index]} was given after it had ended")
 
 
 def _check_tags(

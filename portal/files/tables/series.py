@@ -1,10 +1,11 @@
 """The meter and prices tables: values that each hold over a span."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -17,11 +18,10 @@ from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
 from portal.files.reading import Reading
 from portal.files.table import Table
+from portal.files.tables import spacing
 
 Key = TypeVar("Key", bound=Hashable)
 EASTERN_STANDARD = timezone(timedelta(hours=-5), "EST")
-# Fewer equal gaps than this may be scattered corrections, which say nothing of the meter's spacing.
-CONVINCING_GAPS = 5
 
 
 def read_meter(table: Table, reading: Reading) -> None:
@@ -40,12 +40,15 @@ def read_meter(table: Table, reading: Reading) -> None:
     for key, rows, every_stamp in _each_series(keys, stamps, amounts):
         seconds = stated[rows]
         if not seconds.all():
-            usual = _meter_spacing(every_stamp, reading.known.spacing(*key, int(every_stamp[0])))
+            nearby = reading.known.spacing(*key, int(every_stamp[0]))
+            usual = _usual(table, int(rows[0]), every_stamp, partial(reading.known.readings, *key), nearby, 60)
             if usual > limits.READING_SECONDS:
                 table.refuse(
                     int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column"
                 )
-            table.notice(f"took the readings of {key[0]} to last {usual} seconds, their usual spacing")
+            gaps = int((np.diff(every_stamp) > usual).sum())
+            left = f". That leaves {gaps:,} gap{'s' * (gaps > 1)} between them" if gaps else ""
+            table.notice(f"took the readings of {key[0]} to last {usual} seconds, their usual spacing{left}")
             seconds = np.where(seconds > 0, seconds, usual)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
@@ -61,10 +64,18 @@ def read_prices(table: Table, reading: Reading) -> None:
     table.check()
 
     for key, rows, every_stamp in _each_series(keys, stamps, amounts):
-        # An index is hourly or finer, so rows further apart than that are hours with gaps between them.
-        usual = min(_usual_gap(every_stamp)[0] or 3600, 3600)
-        seconds, values = np.where(stated[rows] > 0, stated[rows], usual), np.array([amounts[row] for row in rows])
         assert key is not None
+        seconds, values = stated[rows], np.array([amounts[row] for row in rows])
+        if not seconds.all():
+            undated = len(rows) > 1 or ":" not in table.text("start")[rows[0]]
+            days = spacing.whole_days(stamps[rows]) if undated and table.options.stamp != "end" else None
+            stored = partial(reading.known.prices, key)
+            # Other rows more than an hour apart are hours with gaps between them.
+            usual = (
+                days if days is not None else min(_usual(table, int(rows[0]), every_stamp, stored, None, 3600), 3600)
+            )
+            table.notice(f"took each {key} price to last {f'{usual} seconds' if days is None else 'its whole day'}")
+            seconds = np.where(seconds > 0, seconds, usual)
         reading.dataset.prices[key] = _series(table, "price", rows, stamps[rows], seconds, stated[rows] > 0, values)
 
 
@@ -82,7 +93,8 @@ def _stamps(
         if not text and has_value[index]:
             table.refuse(index, "start", "a value is required")
     if blanks := len(amounts) - sum(has_value):
-        table.notice(f"{blanks:,} row{'s have' if blanks > 1 else ' has'} no value, and that time counts as missing")
+        count = f"{blanks:,} row{'s have' if blanks > 1 else ' has'}"
+        table.notice(f"{count} no value. That time counts as missing, unless a value is already stored: that one stays")
     half = timedelta(milliseconds=500)
     seconds: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
     return np.array([seconds[at] for at in instants], np.int64)
@@ -113,17 +125,17 @@ def _each_series(keys: Sequence[Key], stamps: Ints, amounts: Sequence[object]) -
             yield key, rows[has_value[rows]], np.unique(stamps[rows][stamps[rows] > 0])
 
 
-def _usual_gap(stamps: Ints) -> tuple[int, int]:
-    """The commonest gap (the shortest, of equals) and how often it occurs."""
-    gaps, counts = np.unique(np.diff(stamps), return_counts=True)
-    return (int(gaps[counts.argmax()]), int(counts.max())) if len(gaps) else (0, 0)
-
-
-def _meter_spacing(stamps: Ints, stored: int | None) -> int:
-    gap, count = _usual_gap(stamps)
-    if stored and (not gap or (gap > stored and count < max(CONVINCING_GAPS, len(stamps) // 2))):
-        return stored
-    return gap or 60
+def _usual(
+    table: Table, row: int, stamps: Ints, stored: Callable[[int, int], Series], nearby: int | None, alone: int
+) -> int:
+    inside = stamps - (table.options.stamp == "end")
+    under = spacing.stored_lengths(stored(int(inside[0]), int(inside[-1]) + 1), inside)
+    usual = spacing.usual(stamps, under, nearby, alone)
+    if usual is None:
+        cause = "the rows are further apart than the stored values that they overlap. Add this column, to say "
+        table.refuse(row, "seconds", cause + "whether each corrects one of those or replaces several")
+        table.check()
+    return usual or alone
 
 
 def _power(table: Table, rows: Ints, energies: Sequence[int | Decimal], seconds: Ints, per_kwh: int) -> Ints:

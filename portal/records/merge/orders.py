@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from portal.core import codec, facts
+from portal.files.errors import quoted
 from portal.records.changes import Changes
 from portal.records.models import Order, Resource
 from portal.records.queries import batches
@@ -20,7 +21,11 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
         row = stored.get(order.order_id)
         if row:
             before = row.fact(resource.name)
-            order = restated(before, order)
+            sent, order = order, restated(before, order, released=row.released)
+            if order.given_at != sent.given_at:
+                changes.notices.append(f"the release of order {quoted(row.name)} does not change when it was given")
+            elif order.given_at != before.given_at:
+                changes.notices.append(f"order {quoted(row.name)} is now given at another time, which moves its window")
             if order == before:
                 tally.unchanged += 1
                 continue
@@ -28,24 +33,27 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
             span = min(before.start, order.start), max(before.stop, order.stop)
             changes.correct("orders", resource, order.order_id, span, before, order, row.origin_id)
             changes.touch("orders", resource, (before.start, before.stop))
+            row.released = not order.is_open and (row.released or before.is_open)
             _fill(row, order, changes).save()
         else:
             tally.added += 1
             added.append(_fill(Order(resource=resource, name=order.order_id), order, changes))
         changes.touch("orders", resource, (order.start, order.stop))
-    Order.objects.bulk_create(added, batch_size=500)
+    changes.added_orders += Order.objects.bulk_create(added, batch_size=500)
 
 
-def restated(before: facts.Order, sent: facts.Order) -> facts.Order:
-    """The order as it stands once `sent` has arrived."""
+def restated(before: facts.Order, sent: facts.Order, *, released: bool = False) -> facts.Order:
+    """The order as it stands once `sent` has arrived. `released`: the stored order was open once."""
     last, sent_last = before.steps[-1], sent.steps[-1]
-    if sent_last.start != last.start:
-        return sent
     # A copy from before the release, such as an old file loaded again, does not reopen the order.
-    final = replace(sent_last, stop=sent_last.stop or last.stop)
-    # A release need not repeat the steps before the open one.
-    only_last = len(sent.steps) == 1 and sent_last.kw == last.kw and sent.issued_at == before.issued_at
-    return replace(sent, steps=(*(before if only_last else sent).steps[:-1], final))
+    if sent.is_open and last.stop and last.stop > sent.start and (released or sent_last.start == last.start):
+        kept = [step for step in sent.steps if step.start < last.stop]
+        sent = replace(sent, steps=(*kept[:-1], replace(kept[-1], stop=min(kept[-1].stop or last.stop, last.stop))))
+    # A release need not repeat the steps before the open one, and may carry the time of the release itself.
+    is_last = len(sent.steps) == 1 < len(before.steps) and (sent.start, sent.steps[0].kw) == (last.start, last.kw)
+    if is_last and (before.is_open or released):
+        return replace(before, steps=(*before.steps[:-1], sent.steps[0]))
+    return sent
 
 
 def _fill(row: Order, order: facts.Order, changes: Changes) -> Order:

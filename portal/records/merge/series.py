@@ -18,6 +18,8 @@ def merge_readings(resource: Resource, source: facts.MeterSource, incoming: Seri
     _record("meter", resource, source, stored.series, stored.origin, incoming, result, changes)
     if not result.changed:
         return
+    first = clock.at_second(result.changed.start[0])
+    changes.earliest_reading = min(first, changes.earliest_reading or first)
 
     origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
     wanted = blocks.split(blocks.Sourced(result.merged, origin))

@@ -20,6 +20,7 @@ from portal.records.changes import Changes
 from portal.records.models import Order, Resource, Tag, TagStep, Termination
 from portal.records.queries import batches
 
+APPROVED = facts.RequestStatus.APPROVED
 Placed = tuple[int, facts.TagStep]  # a step and its position
 
 
@@ -68,12 +69,18 @@ def _merge_request(
     resource: Resource, tag: Tag, stored: list[TagStep], sent: list[facts.TagStep], changes: Changes, reasons: set[str]
 ) -> list[TagStep]:
     """Delete what `sent` replaces, and return the rows to add."""
-    tally, spans = changes.tallies["tags"], clock.union((step.start, step.stop) for step in sent)
-    is_plain = sent[0].submitted_at is None
+    tally, is_plain = changes.tallies["tags"], sent[0].submitted_at is None
+    approved = [step for step in sent if step.status is APPROVED]
+    spans, asked = clock.union((step.start, step.stop) for step in approved), set(map(_ask, sent))
     if is_plain:
-        stored = [row for row in stored if _outside(row.fact(), spans) != [row.fact()]]
+        # A row that is not approved takes no time from the schedule, and changes only the status of its own twin.
+        stored = [
+            row
+            for row in stored
+            if _ask(row.fact()) in asked or (row.status == APPROVED and _outside(row.fact(), spans) != [row.fact()])
+        ]
     before = [row.fact() for row in stored]
-    if before == sent or (not is_plain and _is_stale(before, sent)):
+    if before == sent or _is_stale(before, sent):
         tally.unchanged += len(sent)
         return []
 
@@ -86,11 +93,16 @@ def _merge_request(
     tally.corrected += corrected
     tally.added += max(len(new) - corrected, 0)
 
-    starts = {step.start for step in sent}
+    starts = {step.start for step in approved}
     for row in gone:
         step = row.fact()
         after = [other for other in sent if other.start < step.stop and other.stop > step.start]
         changes.correct("tags", resource, tag.name, (step.start, step.stop), step, after, row.origin_id)
+        if is_plain and step.status is APPROVED and step.start in starts and (lost := _outside(step, spans)):
+            changes.notices.append(
+                f"a row of tag {quoted(tag.name)} starts with a longer stored one and replaces all of it, "
+                f"so the tag has no schedule from {clock.wall(lost[0].start)} to {clock.wall(lost[0].stop)}"
+            )
     for step in [row.fact() for row in gone] + [step for _, step in new]:
         changes.touch("tags", resource, (step.start, step.stop))
         reasons.add(step.reason)
@@ -99,10 +111,14 @@ def _merge_request(
     remainders = [
         _row(tag, (row.position, part), row.origin_id)
         for row in gone
-        if is_plain and row.start_at not in starts
+        if is_plain and row.start_at not in starts and _ask(row.fact()) not in asked
         for part in _outside(row.fact(), spans)
     ]
     return remainders + [_row(tag, placed, changes.origin.pk) for placed in new]
+
+
+def _ask(step: facts.TagStep) -> tuple[datetime, datetime, int]:
+    return step.start, step.stop, step.kw
 
 
 def _is_stale(before: list[facts.TagStep], sent: list[facts.TagStep]) -> bool:

@@ -23,19 +23,22 @@ class Command(BaseCommand):
         parser.add_argument(
             "--move-resources", action="store_true", help="let a resource change customer, with all of its history"
         )
+        parser.add_argument(
+            "--issue-orders", action="store_true", help="give the dispatch orders that past reserves' Limits call for"
+        )
         options.add_folder_arguments(parser)
         options.add_file_arguments(parser)
 
     def handle(self, *args: Any, path: Path, move_resources: bool, **given: Any) -> None:
         database.prepare()
         try:
-            reading = folder.read(
-                path, options.Options.from_arguments(given), queries.Stored(move_resources=move_resources)
-            )
-            changes = operations.store(reading.dataset, printable(str(path.resolve())), timezone.now())
+            stored = queries.Stored(move_resources=move_resources, now=timezone.now())
+            reading = folder.read(path, options.Options.from_arguments(given), stored)
+            source = printable(str(path.resolve()))
+            changes = operations.store(reading.dataset, source, timezone.now(), issue_orders=given["issue_orders"])
         except InputError as error:
             raise CommandError(f"Nothing was stored.\n{error}") from None
-        for notice in reading.notices:
+        for notice in reading.notices + changes.notices:
             self.stderr.write(f"Notice: {notice}", style_func=str)
 
         tallies, waiting = {name: changes.tallies[name] for name in reading.files}, Job.objects.count()

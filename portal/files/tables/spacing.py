@@ -1,0 +1,51 @@
+"""How long a row of a time series lasts, when its file does not say."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from portal.core import clock
+from portal.core.clock import Ints
+from portal.core.series import Series
+
+# Fewer equal gaps than this may be scattered corrections, which say nothing of the series' spacing.
+CONVINCING_GAPS = 5
+
+
+def commonest(values: Ints) -> tuple[int, int]:
+    """The commonest value (the least, of equals) and how often it occurs."""
+    distinct, counts = np.unique(values, return_counts=True)
+    return (int(distinct[counts.argmax()]), int(counts.max())) if len(distinct) else (0, 0)
+
+
+def stored_lengths(stored: Series, seconds: Ints) -> Ints:
+    """The length of the stored span that holds each second, or 0."""
+    index = np.searchsorted(stored.stop, seconds, "right")
+    start, stop = np.append(stored.start, np.iinfo(np.int64).max), np.append(stored.stop, np.iinfo(np.int64).max)
+    return np.where(start[index] <= seconds, stop[index] - start[index], 0)
+
+
+def usual(stamps: Ints, under: Ints, nearby: int | None, alone: int) -> int | None:
+    """From the distinct stamps, the stored lengths under them, the stored spacing nearby, and a lone row's length.
+
+    None if the rows are evenly spaced over finer stored values: they may correct one value each, or replace them all.
+    """
+    gap, count = commonest(np.diff(stamps))
+    beneath = commonest(under[under > 0])[0]
+    stored = beneath or nearby
+    if not stored or 0 < gap <= stored:
+        return gap or alone
+    if count < max(CONVINCING_GAPS, len(stamps) // 2):
+        return stored
+    return None if beneath else gap
+
+
+def whole_days(stamps: Ints) -> Ints | None:
+    """The length of each stamp's Pacific day, if every one is a midnight."""
+    lengths = []
+    for second in stamps.tolist():
+        day = clock.at_second(second).astimezone(clock.PACIFIC).date()
+        if clock.second_of(clock.pacific_midnight(day)) != second:
+            return None
+        lengths.append(clock.second_of(clock.pacific_midnight(day + timedelta(days=1))) - second)
+    return np.array(lengths, np.int64)
