@@ -1,0 +1,114 @@
+"""PDFs on US Letter. Every function takes plain text, and none of it is read as markup."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.lib.pagesizes import LETTER
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
+
+from portal.core import clock
+
+MARGIN = 54
+WIDTH = LETTER[0] - 2 * MARGIN
+REGULAR, BOLD = "Roboto-Regular", "Roboto-Bold"
+INK, QUIET, LINE, FILL = HexColor("#18222e"), HexColor("#55616f"), HexColor("#dde2e8"), HexColor("#eceff3")
+FOOTER = "Touchline is independent software. It is not BPA's, and what it shows is not a bill."
+
+for _name in (REGULAR, BOLD):
+    pdfmetrics.registerFont(TTFont(_name, str(files("font_roboto") / "files" / f"{_name}.ttf")))
+
+
+def title(text: str) -> Flowable:
+    return _text(text, _style(18, BOLD, spaceAfter=8))
+
+
+def heading(text: str) -> Flowable:
+    return _text(text, _style(12, BOLD, spaceBefore=14, spaceAfter=5, keepWithNext=True))
+
+
+def paragraph(text: str, *, quiet: bool = False, bold: bool = False) -> Flowable:
+    """Line breaks are kept."""
+    return _text(text, _style(9.5, BOLD if bold else REGULAR, textColor=QUIET if quiet else INK, spaceAfter=6))
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> Flowable:
+    """Labels beside their values."""
+    rows = [[_text(label, _style(9.5, textColor=QUIET)), _text(value, _style(9.5))] for label, value in pairs]
+    return _table(rows, [0.24, 0.76], [("LEFTPADDING", (0, 0), (0, -1), 0)], repeat=0)
+
+
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], widths: Sequence[float], *, total: Sequence[str] = ()
+) -> Flowable:
+    """`widths` are proportions. A header that starts with > marks a column of figures. `total` is a last row."""
+
+    def line(cells: Sequence[str], font: str) -> list[Flowable]:
+        return [
+            _text(cell, _style(8, font, alignment=TA_RIGHT if header.startswith(">") else TA_LEFT))
+            for header, cell in zip(headers, cells, strict=True)
+        ]
+
+    lines = [line([header.removeprefix(">") for header in headers], BOLD), *(line(row, REGULAR) for row in rows)]
+    looks = [("BACKGROUND", (0, 0), (-1, 0), FILL), ("LINEBELOW", (0, 0), (-1, -1), 0.5, LINE)]
+    return _table([*lines, line(total, BOLD)] if total else lines, widths, looks, repeat=1)
+
+
+def build(name: str, parts: Iterable[Flowable], made_at: datetime, *, footer: str = FOOTER) -> bytes:
+    """`name` is the title that a reader's window shows. The same arguments give the same bytes."""
+
+    def foot(canvas: Canvas, document: BaseDocTemplate) -> None:
+        canvas.setDateFormatter(lambda *_: f"D:{made_at.astimezone(clock.EPOCH.tzinfo):%Y%m%d%H%M%S}Z")
+        canvas.setFont(REGULAR, 7.5)
+        canvas.setFillColor(QUIET)
+        canvas.drawString(MARGIN, 30, drawable(footer))
+        canvas.drawRightString(MARGIN + WIDTH, 30, f"{clock.wall(made_at)} · page {document.page}")
+
+    file = io.BytesIO()
+    body = Frame(MARGIN, MARGIN, WIDTH, LETTER[1] - 2 * MARGIN, 0, 0, 0, 0)
+    pages = [PageTemplate(frames=[body], onPage=foot)]
+    about: dict[str, Any] = {"title": name, "author": "Touchline", "subject": "", "creator": "Touchline", "lang": "en"}
+    BaseDocTemplate(file, pagesize=LETTER, pageTemplates=pages, invariant=1, **about).build(list(parts))
+    return file.getvalue()
+
+
+def drawable(text: str) -> str:
+    """With each character that the typeface lacks written as [U+4E2D], so that none is silently lost."""
+    font: Any = pdfmetrics.getFont(REGULAR)
+    return "".join(
+        char if char.isprintable() and ord(char) in font.face.charToGlyph else f"[U+{ord(char):04X}]"
+        for char in " ".join(text.split())
+    )
+
+
+@cache
+def _style(size: float, font: str = REGULAR, **more: Any) -> ParagraphStyle:
+    more.setdefault("textColor", INK)
+    return ParagraphStyle("text", fontName=font, fontSize=size, leading=size * 1.3, **more)
+
+
+def _text(text: str, style: ParagraphStyle) -> Flowable:
+    return Paragraph("<br/>".join(escape(drawable(line)) for line in text.splitlines()), style)
+
+
+def _table(rows: list[list[Flowable]], widths: Sequence[float], looks: list[Any], repeat: int) -> Flowable:
+    pads = [(f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    # A row splits only when it is taller than a page, which would otherwise be an error.
+    return Table(
+        rows,
+        [WIDTH * width / sum(widths) for width in widths],
+        style=[("VALIGN", (0, 0), (-1, -1), "TOP"), *pads, *looks],
+        repeatRows=repeat,
+        splitInRow=1,
+        spaceAfter=6,
+    )

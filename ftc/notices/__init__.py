@@ -1,0 +1,1 @@
+"""Force majeure, reliability penalties and alternative measures, with their notices and clocks."""

@@ -1,0 +1,1 @@
+"""Supporting data (A.7): downloads that anyone can verify offline."""

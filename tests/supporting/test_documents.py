@@ -1,0 +1,55 @@
+import csv
+import io
+from datetime import UTC, datetime
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from pypdf import PdfReader
+
+from ftc.documents import csvfile, names, pdf, workbook
+from ftc.documents.cells import Formula
+
+NOW = datetime(2025, 11, 2, 9, 30, tzinfo=UTC)
+AWKWARD = ["=1+1", "+1", "-1", "@SUM(A1)", "{=A1}", "http://example.com", "<r><t>x</t></r>", "<r>&</r>", "007"]
+
+
+def test_a_csv_marks_text_that_looks_like_a_formula_and_leaves_numbers_alone():
+    data = csvfile.build(["a"], [["=1+1"], [" @x"], ["'=1"], [Decimal("-1.50")], [Decimal("1E+3")], [NOW], ['a,"b']])
+    cells = [row[0] for row in csv.reader(io.StringIO(data.decode()))]
+    assert cells == ["a", "'=1+1", "' @x", "''=1", "-1.50", "1000", "2025-11-02T01:30:00-08:00", 'a,"b']
+
+
+def test_only_a_formula_is_a_formula_in_a_workbook():
+    rows = [*([text] for text in AWKWARD), [Decimal("2.5")]]
+    sheet = workbook.Sheet("One", [workbook.Column("=a")], rows, [Formula("=A11*2", Decimal(5))])
+    data = workbook.build("T", [sheet], NOW)
+    cells = [row[0] for row in openpyxl.load_workbook(io.BytesIO(data)).active.rows]
+    assert [cell.data_type for cell in cells] == ["s"] * 10 + ["n", "f"]
+    assert [cell.value.strip() for cell in cells[1:10]] == AWKWARD
+    assert openpyxl.load_workbook(io.BytesIO(data), data_only=True).active["A12"].value == 5
+    assert workbook.build("T", [sheet], NOW) == data
+
+
+def test_a_workbook_refuses_more_rows_than_it_can_hold(monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 2)
+    with pytest.raises(ValueError, match="at most 2 rows"):
+        workbook.build("T", [workbook.Sheet("One", [workbook.Column("a")], [[1]] * 3)], NOW)
+
+
+def test_a_pdf_shows_markup_as_written_and_splits_a_row_taller_than_a_page():
+    text = '<img src="x"/> & <b>Łódź</b> 中'
+
+    def build():
+        rows = [[text, "1"], ["word " * 4000 + "last", "2"]]
+        return pdf.build(text, [pdf.title(text), pdf.facts([("a", text)]), pdf.table(["a", ">b"], rows, [3, 1])], NOW)
+
+    read = "".join(page.extract_text() for page in PdfReader(io.BytesIO(build())).pages)
+    assert read.count('<img src="x"/> & <b>Łódź</b> [U+4E2D]') == 3
+    assert (read.count("word"), read.count("last")) == (4000, 1)
+    assert build() == build()
+
+
+def test_a_file_name_keeps_only_letters_and_digits():
+    assert names.file_name("Charge 7", '../Río "Seco"\r\n', suffix="zip") == "charge-7-rio-seco.zip"
+    assert names.file_name("中", suffix="pdf") == "download.pdf"
