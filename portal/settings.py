@@ -25,9 +25,14 @@ INSTALLED_APPS = [
     "portal.accounts",
     "portal.jobs",
     "portal.records",
+    "portal.audit",
     "windstate.engine",
     "windstate.advisor",
     "ftc.charges",
+    "ftc.statements",
+    "ftc.disputes",
+    "ftc.supporting",
+    "ftc.notices",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

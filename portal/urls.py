@@ -22,4 +22,8 @@ urlpatterns = [
     path("api/v1/ingest/<str:table>/", IngestView.as_view(), name="api-ingest"),
     path("", include("windstate.advisor.urls")),
     path("", include("ftc.charges.urls")),
+    path("", include("ftc.statements.urls")),
+    path("", include("ftc.disputes.urls")),
+    path("", include("ftc.supporting.urls")),
+    path("", include("ftc.notices.urls")),
 ]

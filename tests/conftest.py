@@ -32,6 +32,27 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _flush_frozen_tables():
+    """A test that commits ends by emptying every table, which the frozen ones refuse."""
+    from django.db import transaction
+    from django.db.backends.base.operations import BaseDatabaseOperations
+
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def unguarded(self, statements):
+        with transaction.atomic(), self.connection.cursor() as cursor:
+            if self.connection.vendor == "postgresql":
+                return flush(self, ["SET LOCAL session_replication_role = replica", *statements])
+            triggers = cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+            drops = [f'DROP TRIGGER "{name}"' for name, _ in triggers]
+            return flush(self, [*drops, *statements, *(sql for _, sql in triggers)])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
+        yield
+
+
 @pytest.fixture
 def people(db):
     """Ridge Wind's owner and teammate, another customer's outsider, staff and a feed. Each has a client and a token."""

@@ -1,0 +1,1 @@
+"""Disputes of anything that a statement has billed."""

@@ -1,0 +1,1 @@
+"""Statements, credits and debits: the ledger of what was issued."""

@@ -1,0 +1,1 @@
+"""The audit trail, and tables that the database itself keeps from changing."""
