@@ -1,10 +1,8 @@
-// Draws the figure that the server built, in the colours of the current theme.
+// Draws a figure that the server built, in the colours of the current theme.
 "use strict";
 
-const chart = document.getElementById("chart");
-
-function draw() {
-  const { data, layout } = JSON.parse(document.getElementById("figure").textContent);
+function drawFigure(chart, figure) {
+  const { data, layout } = structuredClone(figure);
   const style = getComputedStyle(chart);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   for (const trace of data.filter((each) => each.meta)) {
@@ -15,7 +13,7 @@ function draw() {
   }
   for (const shape of layout.shapes ?? []) {
     shape.fillcolor = colour(`chart-${shape.legendgroup}`);
-    shape.line.color = colour("card");
+    shape.line.color = shape.type === "line" ? shape.fillcolor : colour("card");
   }
   Object.assign(layout, {
     paper_bgcolor: colour("card"),
@@ -23,20 +21,25 @@ function draw() {
     font: { family: style.fontFamily, size: 12, color: colour("quiet") },
     hoverlabel: { bgcolor: colour("card"), bordercolor: colour("control"), font: { color: colour("text") }, align: "left" },
   });
-  Object.assign(layout.xaxis, { linecolor: colour("control"), tickcolor: colour("control"), hoverformat: " " });
+  layout.xaxis = { hoverformat: " ", ...layout.xaxis, linecolor: colour("control"), tickcolor: colour("control") };
   layout.yaxis.gridcolor = colour("chart-grid");
   return Plotly.react(chart, data, layout, { responsive: true, displayModeBar: false, showTips: false });
 }
 
-draw().then(() => {
-  // A double click, which zooms out, begins with a click, so wait to see which this is.
-  let pending;
-  chart.on("plotly_click", ({ points }) => {
-    clearTimeout(pending);
-    pending = setTimeout(() => { location.hash = `m${points[0].customdata}`; }, 350);
+// A page with one fixed figure. Clicking a point leads to its row.
+if (document.getElementById("figure")) {
+  const chart = document.getElementById("chart");
+  const draw = () => drawFigure(chart, JSON.parse(document.getElementById("figure").textContent));
+  draw().then(() => {
+    // A double click, which zooms out, begins with a click, so wait to see which this is.
+    let pending;
+    chart.on("plotly_click", ({ points }) => {
+      clearTimeout(pending);
+      if (points[0].customdata) pending = setTimeout(() => { location.hash = `m${points[0].customdata}`; }, 350);
+    });
+    chart.on("plotly_doubleclick", () => setTimeout(() => clearTimeout(pending)));
   });
-  chart.on("plotly_doubleclick", () => setTimeout(() => clearTimeout(pending)));
-});
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
-addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 700 }));
-addEventListener("afterprint", () => Plotly.relayout(chart, { width: null }));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+  addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 700 }));
+  addEventListener("afterprint", () => Plotly.relayout(chart, { width: null }));
+}

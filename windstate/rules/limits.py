@@ -67,6 +67,28 @@ def release(orders: Iterable[Order], at: datetime) -> list[Order]:
     return released
 
 
+def past(pool: Sequence[Plant], events: Sequence[tuple[datetime, State]]) -> list[Order]:
+    """The orders that one past hour's events call for, each from what was known when it would have been given."""
+    news = {step.submitted_at for plant in pool for tag in plant.tags for step in tag.steps}
+    news |= {tag.termination.submitted_at for plant in pool for tag in plant.tags if tag.termination}
+    news |= {order.given_at for plant in pool for order in plant.orders if order.kind is OrderKind.CURTAILMENT}
+    states, state = dict(events), State.NORMAL
+    given: dict[tuple[str, str], Order] = {}
+    for at in sorted({at for at in news if at and clock.hour_of(at) == clock.hour_of(events[0][0])} | states.keys()):
+        state = states.get(at, state)
+        if state.is_limit:
+            known = [_with_orders(plant, given.values()).as_known_at(at) for plant in pool]
+            orders = give(known, state, at) if at in states else revise(known, state, at)
+        else:
+            orders = release(given.values(), at)
+        given |= {(order.resource, order.order_id): order for order in orders}
+    return list(given.values())
+
+
+def _with_orders(plant: Plant, orders: Iterable[Order]) -> Plant:
+    return replace(plant, orders=[*plant.orders, *(order for order in orders if order.resource == plant.resource.name)])
+
+
 def _minutes(at: datetime) -> list[datetime]:
     return [clock.instant(minute) for minute in range(clock.down(at), clock.down(clock.hour_of(at)) + clock.HOUR)]
 

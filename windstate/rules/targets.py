@@ -25,7 +25,7 @@ class Reading:
     until: datetime
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Plant:
     """One resource's facts over a frame of whole hours."""
 

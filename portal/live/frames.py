@@ -1,0 +1,48 @@
+"""A live page's frame, and the route that serves it."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from portal.accounts.models import User
+
+Parts = dict[str, Any]
+# Takes the viewer, the time and the route's arguments, and raises Http404 for what the viewer may not see. Viewers of
+# one `audience` share a frame, so it must hold nothing that is one user's own.
+Builder = Callable[..., Parts]
+RENEW_EVERY = timedelta(hours=1)
+
+
+def audience(user: User) -> tuple[str, int | None]:
+    """All that the gate looks at."""
+    return user.role, user.customer_id
+
+
+def milliseconds(at: datetime) -> int:
+    return int(at.timestamp() * 1000)
+
+
+def build(builder: Builder, user: User, now: datetime, arguments: dict[str, Any]) -> Parts:
+    return {"now": milliseconds(now), **builder(user, now, **arguments)}
+
+
+def route(builder: Builder) -> Callable[..., HttpResponse]:
+    """A view that answers a poll with one frame. Under /live/, portal.live.stream serves the same URL as a stream."""
+
+    @login_not_required  # so that an ended session is a 401, and not the sign-in page
+    @require_safe
+    def view(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        now = timezone.now()
+        if not isinstance(request.user, User):
+            return JsonResponse({"detail": "Sign in.", "problems": []}, status=401)
+        if "wall" in request.GET and request.session.get("renewed", 0) < milliseconds(now - RENEW_EVERY):
+            request.session["renewed"] = milliseconds(now)  # saving a session starts its life again
+        return JsonResponse(build(builder, request.user, now, arguments))
+
+    view.builder = builder  # type: ignore[attr-defined]
+    return view

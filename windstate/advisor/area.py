@@ -1,0 +1,93 @@
+"""The area as a viewer sees it: now, or at an instant of the past."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise
+
+from portal.accounts.models import User
+from portal.core import clock, units
+from portal.core.facts import ReserveSample
+from portal.core.tariff import Tariff
+from windstate.engine import queries
+from windstate.engine.models import Area, Event
+from windstate.rules import machine, states
+from windstate.rules.states import State
+
+# A feed is stale after twice its usual gap between samples, but within these bounds.
+SOONEST_STALE, LATEST_STALE = timedelta(seconds=15), timedelta(seconds=60)
+LOOK_BACK = timedelta(hours=3)
+
+
+@dataclass(frozen=True, slots=True)
+class AreaView:
+    simulated: bool
+    now: datetime
+    sample: ReserveSample | None
+    state: State
+    computed: State
+    since: datetime | None
+    fresh_until: datetime | None  # None: the sample did not come from a live feed
+    events: list[Event]  # those of the last few hours, oldest first
+
+    @property
+    def stale(self) -> bool:
+        return self.fresh_until is None or self.now > self.fresh_until
+
+    @property
+    def percent(self) -> Decimal | None:
+        return units.rounded(states.percent(self.sample), 1) if self.sample else None
+
+    @property
+    def direction(self) -> str:
+        return states.direction_of(self.sample).upper() if self.sample else ""
+
+    def state_at(self, at: datetime) -> State:
+        """Any state but Normal is an event again at the top of the hour, so earlier hours have no say."""
+        if clock.hour_of(at) == clock.hour_of(self.now) and at >= (self.since or at):
+            return self.state
+        earlier = [event for event in self.events if clock.hour_of(at) <= event.at <= at]
+        return earlier[-1].state if earlier else State.NORMAL
+
+
+def sees_demo(user: User) -> bool:
+    """A real customer's people are never shown the simulated area."""
+    return user.customer is None or user.customer.simulated
+
+
+def current(area: Area, now: datetime) -> AreaView:
+    tracker, rows = area.tracker(), queries.samples(area.simulated).reverse()
+    sampled_at = tracker.computed.sampled_at
+    latest = list(queries.as_samples((rows.filter(at__lte=sampled_at) if sampled_at else rows)[:6]))
+    events = _events(area.simulated, now, None)
+    if not (sampled_at and area.live_at and latest):
+        last = _its_hour(_events(area.simulated, latest[0].at, latest[0].at), latest[0].at) if latest else None
+        return AreaView(area.simulated, now, next(iter(latest), None), *_states(last), None, events)
+    gaps = sorted(later.at - earlier.at for later, earlier in pairwise(latest)) or [timedelta()]
+    # From its arrival, if that is earlier: a feed whose clock runs fast must not look alive for longer.
+    fresh_until = min(sampled_at, area.live_at) + min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
+    state = tracker.state, tracker.computed.state, tracker.entered_at
+    return AreaView(area.simulated, now, latest[0], *state, fresh_until, events)
+
+
+def past(simulated: bool, at: datetime, tariff: Tariff) -> AreaView:
+    sample = next(queries.as_samples(queries.samples(simulated).filter(at__lte=at).reverse()[:1]), None)
+    sample = sample if sample and machine.within_gap(sample.at, at, tariff) else None
+    events = _events(simulated, at, at)
+    return AreaView(simulated, at, sample, *_states(_its_hour(events, at)), sample and at, events)
+
+
+def _events(simulated: bool, now: datetime, until: datetime | None) -> list[Event]:
+    rows = Event.objects.filter(simulated=simulated, at__gte=now - LOOK_BACK).order_by("at", "pk")
+    return list(rows.filter(at__lte=until) if until else rows)
+
+
+def _its_hour(events: list[Event], at: datetime) -> list[Event]:
+    return [event for event in events if event.at >= clock.hour_of(at)]
+
+
+def _states(hours_events: list[Event] | None) -> tuple[State, State, datetime | None]:
+    if not hours_events:
+        return State.NORMAL, State.NORMAL, None
+    since = next((event.at for event in reversed(hours_events) if event.is_event), None)
+    return hours_events[-1].state, hours_events[-1].computed, since

@@ -1,0 +1,46 @@
+"""What is wrong at a plant, worst first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from portal.core import units
+from windstate.advisor.plants import PlantView
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Flag:
+    rank: int  # lower is worse
+    style: str
+    text: str
+
+
+def flags(view: PlantView) -> list[Flag]:
+    return sorted(_flags(view))
+
+
+def worst_first(views: list[PlantView]) -> list[tuple[PlantView, list[Flag]]]:
+    """Plants with the same flags stay in name order, so that rows do not trade places with every reading."""
+    return sorted(((view, flags(view)) for view in views), key=lambda pair: [*(flag.rank for flag in pair[1]), 99])
+
+
+def _flags(view: PlantView) -> Iterator[Flag]:
+    instruction, wrong, now = view.instruction, view.wrong_side_kw, view.area.now
+    if instruction and wrong and wrong > 0:
+        side = f"{units.mw_text(wrong)} {'short' if instruction.is_floor else 'over'}"
+        if instruction.window_at and instruction.window_at <= now:
+            yield Flag(0, "alarm", f"{side}, in the FTC Window")
+        else:
+            yield Flag(2, "caution", f"{side}, before the FTC Window")
+    for level, ack in view.acks.items():
+        if ack.is_missing:
+            yield Flag(1, "alarm", f"Level {level} ACK {ack.label.lower()}")
+    if view.guidance and view.guidance.exemption_lost_at:
+        yield Flag(3, "review", "OCBR exemption lost")
+    if view.generation is None:
+        yield Flag(3 if instruction else 6, "caution", "No recent reading")
+    if view.mismatches:
+        yield Flag(4, "caution", "Echo differs")
+    if instruction and wrong is not None and wrong <= 0:
+        yield Flag(5, "complied", "Within its order")
+    if view.cuts:
+        yield Flag(5, "not_judged", f"Tags to be cut by {units.mw_text(sum(view.cuts.values()))}")

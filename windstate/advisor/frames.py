@@ -1,0 +1,134 @@
+"""The parts of each live page. A part is a region's HTML, the figure, the alerts, or when the data goes stale."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.http import Http404
+from django.template.loader import render_to_string
+
+from portal.accounts import gate
+from portal.accounts.models import Role, User
+from portal.core import clock
+from portal.core.tariff import Tariff
+from portal.live.frames import Parts, milliseconds
+from portal.records import queries as records
+from portal.records.models import Order
+from windstate.advisor import area as areas
+from windstate.advisor import attention, charts, plants
+from windstate.advisor.area import AreaView
+from windstate.engine import alerts, queries
+from windstate.rules import machine, outlook
+
+TREND_MINUTES = 60
+# An alert stays in the frames this long, so that a browser that was cut off still gets it.
+ALERTS_LAST = timedelta(minutes=10)
+GAUGE_REACH = 115
+
+
+def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
+    """By whether a plant is simulated. The viewer's own area is the one under True."""
+    found = queries.areas()
+    real = areas.current(found[False], now)
+    return {
+        False: real,
+        True: areas.current(found[True], now) if found[True].simulated and areas.sees_demo(user) else real,
+    }
+
+
+def area(user: User, now: datetime) -> Parts:
+    view, tariff = current_areas(user, now)[True], records.tariff()
+    stop = clock.down(now) + 2
+    start = stop - TREND_MINUTES
+    recent = list(queries.as_samples(queries.samples(view.simulated).filter(at__gte=clock.instant(start))))
+    context = _about(view, tariff, user) | {"recent": [e for e in reversed(view.events) if e.is_event][:6]}
+    return {
+        **_regions(context, "state", "reserves", "recent"),
+        **_common(user, view),
+        "figure": charts.reserves(recent, view.events, start, stop, now, tariff),
+    }
+
+
+def fleet(user: User, now: datetime) -> Parts:
+    found, tariff = current_areas(user, now), records.tariff()
+    context = _about(found[True], tariff, user) | _rows(plants.views(user, found, tariff))
+    return _regions(context, "state", "fleet") | _common(user, found[True])
+
+
+def plant(user: User, now: datetime, name: str) -> Parts:
+    tariff = records.tariff()
+    view = one_plant(user, name, tariff, now)
+    context = _about(view.area, tariff, user) | {"view": view, "guide": view.guidance, "brief": True}
+    return {
+        **_regions(context, "state", "order", "points"),
+        **_common(user, view.area),
+        "figure": charts.plant(view),
+    }
+
+
+def replay(user: User, simulated: bool, at: datetime) -> Parts:
+    tariff, hour = records.tariff(), clock.hour_of(at)
+    view, stop = areas.past(simulated, at, tariff), hour + clock.HOUR * clock.MINUTE
+    samples = list(queries.as_samples(queries.samples(simulated).filter(at__gte=hour, at__lte=stop)))
+    whole = [event for event in areas.past(simulated, stop - clock.SECOND, tariff).events if event.at >= hour]
+    views = plants.views(user, {False: view, True: view}, tariff, as_known=True)
+    followed = [each for each in views if each.pool and (each.row.customer.simulated or not simulated)]
+    context = _about(view, tariff, user) | _rows(followed) | {"replay": True}
+    figure = charts.reserves(samples, whole, clock.down(hour), clock.down(stop), stop, tariff, cursor=at)
+    return {**_regions(context, "state", "reserves", "fleet"), "figure": figure, "stale": view.stale}
+
+
+def one_plant(user: User, name: str, tariff: Tariff, now: datetime) -> plants.PlantView:
+    for view in plants.views(user, current_areas(user, now), tariff, name=name):
+        return view
+    raise Http404
+
+
+def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
+    return {
+        "rows": attention.worst_first(views),
+        "customers": len({view.row.customer_id for view in views}),
+        "ordered": sum(bool(view.instruction) for view in views),
+        "wrong_side": sum((view.wrong_side_kw or 0) > 0 for view in views),
+        "missing_acks": sum(any(ack.is_missing for ack in view.acks.values()) for view in views),
+        "estimate": sum(view.guidance.estimate for view in views if view.guidance),
+    }
+
+
+def _about(view: AreaView, tariff: Tariff, user: User) -> dict[str, Any]:
+    next_change, lines = outlook.outlook(view.state, view.since, view.now, tariff)
+    bands = [tariff.at(limit, clock.down(view.now)) for limit in machine.BANDS.values()]
+    return {
+        "area": view,
+        "now": view.now,
+        "next_change": next_change,
+        "outlook": lines,
+        "bands": [(band, f"{min(float(band) / GAUGE_REACH, 1):.1%}") for band in bands],
+        "gauge": f"{min(float(view.percent or 0) / GAUGE_REACH, 1):.1%}",
+        "is_staff": user.role == Role.STAFF,
+    }
+
+
+def _regions(context: dict[str, Any], *names: str) -> Parts:
+    return {f"region-{name}": render_to_string(f"advisor/regions/{name}.html", context) for name in names}
+
+
+def _common(user: User, view: AreaView) -> Parts:
+    since = view.now - ALERTS_LAST
+    orders = gate.visible(user, Order).filter(stop_at__gt=view.now, origin__loaded_at__gt=since)
+    label = "Simulated: " * view.simulated
+    found = [
+        {"id": f"event-{event.pk}", "text": f"{label}{event.state.label} at {clock.wall(event.at, '%H:%M %Z')}"}
+        for event in view.events
+        if event.announced_at and event.announced_at > since
+    ]
+    found += [
+        {"id": f"order-{order.pk}", "text": alerts.order_text(order)}
+        for order in orders.select_related("resource").order_by("pk")
+    ]
+    return {
+        "alerts": found,
+        "fresh_until": milliseconds(view.fresh_until) if view.fresh_until else 0,
+        "sampled_at": milliseconds(view.sample.at) if view.sample else None,
+        "headline": view.state.label,
+        "stale": view.stale,
+    }

@@ -1,0 +1,61 @@
+"""The history of events: its filters, its rows and its export."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.db.models import F, Q, QuerySet
+
+from portal.accounts.models import Role, User
+from portal.core import clock
+from portal.forms import DayRangeForm
+from windstate.advisor.area import sees_demo
+from windstate.engine.models import Event
+
+KINDS = {
+    "levels": ("Limit and Curtail levels", Q(code__lte=-2) | Q(code__gte=2)),
+    "limit": ("Limit levels", Q(code__lte=-2)),
+    "curtail": ("Curtail levels", Q(code__gte=2)),
+    "warning": ("Warnings", Q(code__in=[-1, 1])),
+}
+DIFFERENCES = "differences"
+
+
+class EventFilter(DayRangeForm):
+    def __init__(self, data: Any, user: User) -> None:
+        super().__init__(data, label_suffix="")
+        self.user = user
+        choices = [("", "Every change"), *((key, kind[0]) for key, kind in KINDS.items())]
+        choices += [(DIFFERENCES, "Where the computed state differs")] * (user.role == Role.STAFF)
+        self.fields["kind"] = forms.ChoiceField(label="Show", required=False, choices=choices)
+
+    def events(self) -> QuerySet[Event]:
+        rows = visible_events(self.user).order_by("-at", "-pk")
+        if not self.is_valid():
+            return rows.none()
+        rows, kind = rows.filter(self.within("at")), self.cleaned_data["kind"]
+        if kind == DIFFERENCES:
+            return rows.exclude(code=F("computed_code"))
+        return rows.filter(KINDS[kind][1] if kind else Q(), is_event=True)
+
+
+def visible_events(user: User) -> QuerySet[Event]:
+    """The area's states are every signed-in user's to see."""
+    return Event.objects.all() if sees_demo(user) else Event.objects.filter(simulated=False)
+
+
+def as_csv(events: QuerySet[Event], *, with_computed: bool) -> Iterator[str]:
+    """No cell holds a user's text."""
+    yield _line(["time", "state", "name", "reason", "announced", "simulated", *["computed_state"] * with_computed])
+    for event in events.reverse().iterator():
+        flags = [str(bool(flag)).lower() for flag in (event.announced_at, event.simulated)]
+        computed = [event.computed_code] * with_computed
+        yield _line([clock.iso(event.at), event.code, event.state.label, event.reason, *flags, *computed])
+
+
+def _line(cells: list[object]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)
+    return text.getvalue()

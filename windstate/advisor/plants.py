@@ -1,0 +1,210 @@
+"""Plants as their own people, and staff, see them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+
+from django.db.models import Q
+
+from portal import guidance
+from portal.accounts import gate
+from portal.core import clock, facts
+from portal.core.facts import Direction, Link
+from portal.core.frame import Frame
+from portal.core.guidance import Guidance, Instruction
+from portal.core.tariff import Tariff
+from portal.records.models import Ack, Allocation, Resource
+from windstate.advisor.area import AreaView
+from windstate.engine import queries
+from windstate.engine.models import Event, FrozenTarget
+from windstate.rules import echoes, limits, links, targets
+from windstate.rules.links import AckState
+from windstate.rules.states import State
+from windstate.rules.targets import Plant, Reading, Target
+
+_ACK_FIELDS = [field.name for field in fields(facts.Ack)][1:]
+
+
+@dataclass(slots=True)
+class PlantView:
+    row: Resource
+    plant: Plant
+    area: AreaView
+    pool: Sequence[Plant] = ()  # those that share its target, whoever owns them. Only its own part may be shown
+    sees_group: bool = False
+    dec: Target | None = None
+    inc: Target | None = None
+    frozen_at: datetime | None = None
+    cuts: dict[str, int] = field(default_factory=dict)  # expected under this hour's last Curtail level
+    acks: dict[int, AckState] = field(default_factory=dict)
+    reported_at: datetime | None = None
+    mismatches: list[echoes.Mismatch] = field(default_factory=list)
+    guidance: Guidance | None = None
+
+    @property
+    def link(self) -> Link:
+        return self.plant.resource.link or Link.WEB
+
+    @property
+    def link_name(self) -> str:
+        return links.NAMES[self.link]
+
+    @property
+    def group(self) -> str:
+        return self.plant.group(self.area.now) if self.pool else ""
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.plant.last_reading(self.area.now)
+
+    @property
+    def generation(self) -> int | None:
+        return self.plant.generation(self.area.now)
+
+    @property
+    def scheduled(self) -> int:
+        return self.plant.scheduled(self.area.now)
+
+    @property
+    def allocations(self) -> dict[str, int | None]:
+        return {each: self.plant.allocation(each, self.area.now) for each in Direction}
+
+    @property
+    def bought(self) -> dict[str, int]:
+        return {each: self.plant.bought(each, self.area.now) for each in Direction}
+
+    @property
+    def active_ack(self) -> AckState:
+        return self.acks[2] if self.acks[2].since else self.acks[1]
+
+    @property
+    def instruction(self) -> Instruction | None:
+        return next(iter(self.guidance.instructions), None) if self.guidance else None
+
+    @property
+    def wrong_side_kw(self) -> int | None:
+        """How far generation is on the wrong side of the instruction. Zero or less complies."""
+        if not self.instruction or self.generation is None:
+            return None
+        return (self.generation - self.instruction.kw) * (-1 if self.instruction.is_floor else 1)
+
+
+def views(
+    viewer: gate.Viewer,
+    areas: dict[bool, AreaView],
+    tariff: Tariff,
+    *,
+    name: str | None = None,
+    as_known: bool = False,
+) -> list[PlantView]:
+    """The viewer's resources, or the one named, at the areas' instant. `areas` is by whether a plant is simulated.
+
+    `as_known` leaves out what came later, for a replay.
+    """
+    now = areas[False].now
+    visible = list(gate.visible(viewer, Resource).select_related("customer").order_by("name"))
+    shown = [row for row in visible if name in (None, row.name)]
+    hour = queries.hour_frame(now)
+    plants = queries.plants(_with_groups(shown), Frame(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff)
+    if as_known:
+        plants = {row: plant.as_known_at(now) for row, plant in plants.items()}
+    found = {row.name: PlantView(row, plants[row], areas[row.customer.simulated]) for row in shown}
+    for pool in queries.pools(plants, now):
+        _add_targets(pool, found, {row.name for row in visible})
+    wind = [view for view in found.values() if view.pool]
+    _add_frozen(wind)
+    _add_reports(wind, as_known)
+    for view in found.values():
+        if not as_known and any(order.stop > now for order in view.plant.orders):
+            view.guidance = guidance.for_resource(view.row, tariff, now)
+    return list(found.values())
+
+
+def _with_groups(shown: list[Resource]) -> set[Resource]:
+    """With every plant that has ever been in one of their groups."""
+    dated = Allocation.objects.filter(resource__in=shown).values_list("group", flat=True).distinct()
+    groups = {name for name in (*dated, *(row.group for row in shown)) if name}
+    members = Q(group__in=groups) | Q(pk__in=Allocation.objects.filter(group__in=groups).values("resource"))
+    return {*shown, *queries.wind_plants().filter(members)}
+
+
+def _add_targets(pool: list[Plant], found: dict[str, PlantView], visible: set[str]) -> None:
+    members = {index: found[plant.resource.name] for index, plant in enumerate(pool) if plant.resource.name in found}
+    if not members:
+        return
+    area = next(iter(members.values())).area
+    state = area.state_at(area.now)
+    decs, incs = targets.dec_targets(pool, state, area.now), targets.inc_targets(pool, state, area.now)
+    for index, view in members.items():
+        view.pool, view.sees_group = pool, all(plant.resource.name in visible for plant in pool)
+        # Under a Limit the target is what was ordered, until a new order changes it.
+        order = limits.latest(view.plant.orders, area.now) if state.is_limit else None
+        view.dec = Target(decs[index].kw, limits.level(order, area.now)) if order else decs[index]
+        view.inc = incs[index] if incs else None
+
+
+def _add_frozen(wind: list[PlantView]) -> None:
+    last = {}
+    for view in wind:
+        this_hour = [e for e in view.area.events if e.is_event and e.at >= clock.hour_of(view.area.now)]
+        if event := next((each for each in reversed(this_hour) if each.state.is_curtail), None):
+            last[view.row.pk] = event
+    rows = FrozenTarget.objects.filter(event__in=set(last.values()), resource__in=last)
+    frozen = {(row.event_id, row.resource_id): row for row in rows}
+    for view in (each for each in wind if each.row.pk in last):
+        event = last[view.row.pk]
+        row = frozen.get((event.pk, view.row.pk))
+        target = Target(row.kw, row.share_kw, row.cuts) if row else None if event.announced_at else _then(view, event)
+        view.cuts = target.cuts if target else {}
+        if view.area.state.is_curtail:
+            view.inc, view.frozen_at = target, event.at
+
+
+def _then(view: PlantView, event: Event) -> Target | None:
+    """For a Curtail level that was only replayed, and so froze nothing."""
+    found = targets.inc_targets([plant.as_known_at(event.at) for plant in view.pool], event.state, event.at)
+    return found[view.pool.index(view.plant)] if found else None
+
+
+def _add_reports(wind: list[PlantView], as_known: bool) -> None:
+    if not wind:
+        return
+    required = {view.row.pk: dict(_required(view)) for view in wind}
+    now = wind[0].area.now
+    start = min([now - targets.FRESH, *(at for each in required.values() for at in each.values() if at)])
+    rows = Ack.objects.filter(resource__in=required, at__gte=start).order_by("at")
+    reports = defaultdict(list)
+    for pk, *values in (rows.filter(at__lte=now) if as_known else rows).values_list("resource", *_ACK_FIELDS):
+        reports[pk].append(facts.Ack("", *values))
+    for view in wind:
+        its = reports[view.row.pk]
+        view.acks = {level: links.ack(view.link, level, since, its) for level, since in required[view.row.pk].items()}
+        view.reported_at = its[-1].at if its else None
+        view.mismatches = list(echoes.mismatches(its, _sent(view), now))
+
+
+def _required(view: PlantView) -> Iterator[tuple[int, datetime | None]]:
+    """Nobody owes an ACK for a level that was never announced, or that ended with an earlier hour."""
+    events = [(e.at, e.state) for e in view.area.events if e.is_event and (e.announced_at or not e.state.is_limit)]
+    stands = view.area.state_at(view.area.now).is_limit
+    for level in links.LEVELS:
+        yield level, links.required_since(view.link, level, events) if stands else None
+
+
+def _sent(view: PlantView) -> echoes.Sent:
+    def sent(point: str, at: datetime) -> int | bool | None:
+        state, index = view.area.state_at(at), view.pool.index(view.plant)
+        if point.endswith("_status"):
+            return links.control_points(state)[point.removesuffix("_status")]
+        if at == view.area.now:
+            target = view.dec if point == "dec_echo_kw" else view.inc
+            return target.share_kw if target else None
+        pool = view.pool
+        if point == "inc_echo_kw":
+            found = targets.inc_targets(pool, State.NORMAL, at)
+            return found[index].share_kw if found else None
+        order = limits.latest([each for each in view.plant.orders if each.issued_at <= at], at)
+        return limits.level(order, at) if order else targets.dec_targets(pool, state, at)[index].share_kw
+
+    return sent

@@ -1,0 +1,40 @@
+"""How live pages write ages and countdowns. static/live.js keeps them moving."""
+
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from portal.core import clock
+from portal.live.frames import milliseconds
+from portal.templatetags.figures import time_of_day
+from windstate.rules.states import State
+
+register = template.Library()
+register.filter("iso", clock.iso)
+register.filter("milliseconds", milliseconds)
+
+
+@register.simple_tag(takes_context=True)
+def age(context: Any, at: datetime, old_after: int = 0) -> str:
+    """With no script, or in a replay, it stays a time of day. `old_after` seconds, it is marked as old."""
+    text = f"at {time_of_day(at.replace(microsecond=0))}"
+    if context.get("replay"):
+        return text
+    return format_html('<time datetime="{}" data-age="{}">{}</time>', clock.iso(at), old_after, text)
+
+
+@register.simple_tag
+def countdown(at: datetime) -> str:
+    return format_html('<time datetime="{}" data-countdown role="timer"></time>', clock.iso(at))
+
+
+@register.filter
+def tone(state: State) -> str:
+    return "alarm" if state.is_limit else "review" if state.is_curtail else "caution" if state else "calm"
+
+
+@register.filter
+def share_of(part: Any, whole: Any) -> str:
+    return f"{min(part / whole, 1) if whole else 1:.0%}"

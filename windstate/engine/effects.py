@@ -1,0 +1,54 @@
+"""What follows from a state for the plants: Limit orders, their release, and frozen INC targets."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from portal.core import facts
+from portal.core.tariff import Tariff
+from portal.records import operations as records
+from portal.records.models import Resource
+from windstate.engine import queries
+from windstate.engine.models import Event, FrozenTarget
+from windstate.rules import limits
+from windstate.rules.states import State
+from windstate.rules.targets import Plant, inc_targets
+
+SOURCE = "the wind state engine"
+
+
+def followers(simulated: bool, at: datetime, tariff: Tariff, *, with_demo: bool = True) -> dict[Resource, Plant]:
+    """An area's wind plants for the hour of `at`. They are locked first, so that no tag can change unseen."""
+    rows = queries.wind_plants()
+    if simulated or not with_demo:
+        rows = rows.filter(customer__simulated=simulated)
+    records.lock_resources(set(rows.values_list("name", flat=True)))
+    return queries.plants(rows, queries.hour_frame(at), tariff)
+
+
+def act(event: Event, at: datetime, tariff: Tariff, now: datetime) -> None:
+    """Give the orders, or freeze the targets, that a Level state calls for from `at`."""
+    plants = followers(event.simulated, at, tariff)
+    pools, by_name = queries.pools(plants, at), {row.name: row for row in plants}
+    if event.state.is_limit:
+        store((order for pool in pools for order in limits.give(pool, event.state, at)), now)
+        return
+    for pool in pools:
+        FrozenTarget.objects.bulk_create(
+            FrozenTarget(event=event, resource=by_name[plant.resource.name], kw=t.kw, share_kw=t.share_kw, cuts=t.cuts)
+            for plant, t in zip(pool, inc_targets(pool, event.state, at) or (), strict=False)
+        )
+
+
+def release(simulated: bool, at: datetime, tariff: Tariff, now: datetime) -> None:
+    plants = followers(simulated, at, tariff).values()
+    store(limits.release((order for plant in plants for order in plant.orders), at), now)
+
+
+def revise(simulated: bool, state: State, tariff: Tariff, now: datetime) -> None:
+    pools = queries.pools(followers(simulated, now, tariff), now)
+    store((order for pool in pools for order in limits.revise(pool, state, now)), now)
+
+
+def store(orders: Iterable[facts.Order], now: datetime) -> None:
+    if listed := list(orders):
+        records.store(facts.Dataset(orders=listed), SOURCE, now)

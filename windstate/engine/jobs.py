@@ -1,0 +1,54 @@
+"""From changed records to the engine."""
+
+from datetime import datetime
+from typing import Any
+
+from portal.core import clock
+from portal.jobs import queue
+from portal.jobs.models import Job
+from portal.live import pulse
+from portal.records.changes import Changes, records_changed
+from windstate.engine import alerts, effects, operations, replay
+from windstate.engine.models import Area
+
+REPLAY, REVIEW = "wind.replay", "wind.review"
+TARGET_TABLES = {"resources", "tags", "terminations", "orders", "allocations", "supplemental"}
+
+
+def connect() -> None:
+    records_changed.connect(_on_change)
+    queue.register(REPLAY, _replay)
+    queue.register(REVIEW, lambda job, now: operations.review(now))
+    queue.on_sweep(operations.tick)
+
+
+def _on_change(changes: Changes, **kwargs: Any) -> None:
+    now, history = changes.at, changes.samples
+    if history and changes.from_feed:
+        # Here and not in a job, so that an order never waits behind other work while its response time runs.
+        history = operations.advance(changes.simulated, history, now)
+    settings = {"simulated": changes.simulated, "issue_orders": changes.issue_orders}
+    queue.add(REPLAY, {str(span[0]): settings | {"span": span} for span in replay.days(history)}, now)
+    alerts.orders_added(changes.added_orders, now)
+    if changes.source != effects.SOURCE:
+        _ask_for_review({table for table, tally in changes.tallies.items() if tally.added or tally.corrected}, now)
+    pulse.beat()
+
+
+def _ask_for_review(tables: set[str], now: datetime) -> None:
+    if not tables & (TARGET_TABLES | {"meter"}) or not any(
+        each.tracker().state.is_limit for each in Area.objects.all()
+    ):
+        return
+    if tables & TARGET_TABLES:
+        queue.add(REVIEW, {"": {}}, now)
+        return
+    # Readings move only a group's shares, and FTC judges whole minutes, so once a minute is enough.
+    due_at = clock.instant(clock.down(now) + 1)
+    if not Job.objects.filter(kind=REVIEW, due_at=due_at).exists():
+        queue.add(REVIEW, {"": {}}, now, due_at)
+
+
+def _replay(job: Job, now: datetime) -> None:
+    start, stop = map(clock.instant, job.payload["span"])
+    replay.replay(job.payload["simulated"], start, stop, now, issue_orders=job.payload["issue_orders"])

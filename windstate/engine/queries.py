@@ -1,0 +1,97 @@
+"""Samples, events and plants as the rules take them. A page must choose what to show of these through the gate."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from portal.core import clock, facts
+from portal.core.frame import Frame
+from portal.core.tariff import Tariff
+from portal.records import models
+from portal.records import queries as records
+from portal.records.models import Resource
+from windstate.engine.models import Area
+from windstate.rules import targets
+from windstate.rules.targets import Plant
+
+_SAMPLE_FIELDS = [field.name for field in fields(facts.ReserveSample)]
+
+
+def samples(simulated: bool) -> QuerySet[models.ReserveSample]:
+    return models.ReserveSample.objects.filter(simulated=simulated).order_by("at")
+
+
+def as_samples(rows: QuerySet[models.ReserveSample]) -> Iterator[facts.ReserveSample]:
+    return (facts.ReserveSample(*values) for values in rows.values_list(*_SAMPLE_FIELDS))
+
+
+def areas() -> dict[bool, Area]:
+    """The area that real plants follow, under False, and the one that the demo's follow, under True.
+
+    The demo's plants follow a real feed from the time that it goes live until the simulator next does.
+    """
+    stored = {area.simulated: area for area in Area.objects.all()}
+    real, demo = stored.get(False, Area(simulated=False)), stored.get(True)
+    leads = demo and (not real.live_at or (demo.live_at and demo.live_at > real.live_at))
+    return {False: real, True: demo if demo and leads else real}
+
+
+def wind_plants() -> QuerySet[Resource]:
+    return Resource.objects.filter(kind=facts.ResourceKind.WIND).select_related("customer")
+
+
+def plants(resources: Iterable[Resource], frame: Frame, tariff: Tariff) -> dict[Resource, Plant]:
+    """Each resource's facts over whole hours, in a fixed number of queries."""
+    rows = {resource.pk: resource for resource in resources}
+    start, stop = clock.instant(frame.start), clock.instant(frame.stop)
+    within = {"resource__in": rows, "stop_at__gt": start, "start_at__lt": stop}
+    steps: dict[int, dict[models.Tag, list[facts.TagStep]]] = defaultdict(lambda: defaultdict(list))
+    stored_steps = models.TagStep.objects.filter(**within)
+    for step in stored_steps.select_related("tag").order_by("position", "start_at"):
+        steps[step.resource_id][step.tag].append(step.fact())
+    ended = {row.tag_id: row.fact() for row in models.Termination.objects.filter(tag__in=stored_steps.values("tag"))}
+    orders, blocks, allocations = defaultdict(list), defaultdict(list), defaultdict(list)
+    for order in models.Order.objects.filter(**within):
+        orders[order.resource_id].append(order.fact(rows[order.resource_id].name))
+    for block in _blocks(start - targets.FRESH, stop).filter(resource__in=rows):
+        blocks[block.resource_id].append(block)
+    for dated in models.Allocation.objects.filter(resource__in=rows, start_at__lt=stop).order_by("start_at"):
+        allocations[dated.resource_id].append(dated.fact(rows[dated.resource_id].name))
+    bought = models.Supplemental.objects.filter(stop_at__gt=start, start_at__lt=stop).select_related("resource")
+    supplemental = [each.fact(each.resource.name if each.resource else "") for each in bought]
+    return {
+        row: Plant(
+            resource=row.fact(),
+            frame=frame,
+            tariff=tariff,
+            tags=[facts.Tag(tag.name, row.name, tuple(its), ended.get(tag.pk)) for tag, its in steps[pk].items()],
+            orders=orders[pk],
+            readings=records.decoded(blocks[pk]).series,
+            allocations=allocations[pk],
+            supplemental=supplemental,
+        )
+        for pk, row in rows.items()
+    }
+
+
+def _blocks(start: datetime, stop: datetime) -> QuerySet[models.ReadingBlock]:
+    # A day's block can hold a reading of up to 25 hours, so none that began three days ago reaches `start`.
+    began = start - 3 * clock.DAY * clock.MINUTE, stop
+    return models.ReadingBlock.objects.filter(source=records.BPA, start_at__range=began, metered_until__gt=start)
+
+
+def pools(found: dict[Resource, Plant], at: datetime) -> list[list[Plant]]:
+    """A simulated plant never shares a target with a real one, whatever their groups are called."""
+    return [
+        pool
+        for simulated in (False, True)
+        for pool in targets.pools((plant for row, plant in found.items() if row.customer.simulated == simulated), at)
+    ]
+
+
+def hour_frame(at: datetime) -> Frame:
+    start = clock.down(clock.hour_of(at))
+    return Frame(start, start + clock.HOUR)
