@@ -3,22 +3,44 @@
 import json
 from collections.abc import Iterator, Sequence
 
-from ftc.rules import explain, report
-from ftc.rules.assessment import Assessment, assess_dataset
+from ftc.rules import bills, explain, report
+from ftc.rules.assessment import Assessment, Inputs, assess, episodes_of
+from ftc.rules.rulings import rulings
+from ftc.rules.worth import worth
 from portal.core import clock, units
 from portal.files import terminal
+from portal.files.errors import InputError, Problem
 
 
 def main(argv: Sequence[str]) -> None:
     parser = terminal.folder_parser("ftc", "Work out Failure to Comply charges from files.")
     parser.add_argument("--minutes", action="store_true", help="also give each minute, with its reason")
+    parser.add_argument(
+        "--differences-only", action="store_true", help="list only the intervals in which the bills table differs"
+    )
     arguments = parser.parse_args(argv)
-    assessments = list(assess_dataset(terminal.read_folder(arguments, needs=["orders", "meter"]).dataset))
+    reading = terminal.read_folder(arguments, needs=["orders", "meter"])
+    has_bills = "bills" in reading.files
+    if arguments.differences_only and not has_bills:
+        raise InputError(Problem(str(arguments.path), "--differences-only needs a bills table, and it has none"))
+    assessed = [(assess(episode, inputs), inputs) for episode, inputs in episodes_of(reading.dataset)]
+    assessments = [assessment for assessment, _ in assessed]
+    intervals = ((each.resource, interval) for each in assessments for interval in each.intervals)
+    checks = bills.check(reading.dataset.bills, intervals) if has_bills else []
+
     if arguments.json:
-        print(json.dumps(report.whole(assessments, with_minutes=arguments.minutes), indent=1))
+        whole = report.whole(assessments, with_minutes=arguments.minutes)
+        for charge, (assessment, inputs) in zip(whole["charges"], assessed, strict=True):
+            charge |= report.grounds(assessment, inputs.around(assessment.frame))
+        if has_bills:
+            whole |= report.bill_checks(checks, differences_only=arguments.differences_only)
+        print(json.dumps(whole, indent=1))
         return
-    for assessment in assessments:
-        print(*_lines(assessment, arguments.minutes), sep="\n", end="\n\n")
+    for assessment, inputs in [] if arguments.differences_only else assessed:
+        grounds = _grounds(assessment, inputs.around(assessment.frame))
+        print(*_lines(assessment, arguments.minutes), *grounds, sep="\n", end="\n\n")
+    if has_bills:
+        print(*_bills(checks, arguments.differences_only), sep="\n", end="\n\n")
     provisional = " (provisional)" if any(each.provisional for each in assessments) else ""
     print(f"Total: {units.dollars(report.total(assessments))}{provisional}")
 
@@ -49,6 +71,7 @@ def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:
             ", ".join(
                 ["within the allowance"] * (each.kw_seconds > each.billed_kw_seconds)
                 + [f"{each.missing_minutes} min missing"] * (each.missing_minutes > 0)
+                + [f"{units.dollars(each.waived)} of {units.dollars(each.assessed)} waived"] * (each.waived_share > 0)
                 + ["provisional: no full index"] * each.awaits_index
             ),
         ]
@@ -62,3 +85,38 @@ def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:
             ["Minute", "Section", "Why"],
             [[clock.wall(each.at, "%H:%M %Z"), each.section, each.reason] for each in explain.minutes(assessment)],
         )
+
+
+def _grounds(assessment: Assessment, inputs: Inputs) -> Iterator[str]:
+    values, rests_on = worth(assessment, inputs), rulings(assessment, inputs)
+    notes = [f"Waiver of {explain.waiver(each)}" for each in assessment.waivers]
+    if assessment.intervals:
+        notes.append(
+            f"Higher Of saved {units.dollars(values.higher_of)}, the Touch Line cost "
+            f"{units.dollars(values.touch_line)}, and the allowance saved {units.dollars(values.allowance)}."
+        )
+    notes += [f"Ruling on {each.section}: {each.text}." for each in rests_on]
+    yield from [""] * bool(notes) + [f"  {note}" for note in notes]
+
+
+def _bills(checks: Sequence[bills.Check], differences_only: bool) -> Iterator[str]:
+    sums = bills.totals(checks)
+    yield f"Billed against recomputed: {sums.differences:,} of {len(checks):,} intervals differ."
+    rows = [
+        [
+            each.resource,
+            clock.wall(each.at),
+            f"{each.bill.kwh:,}" if each.bill else "",
+            f"{each.recomputed_kwh:,}",
+            *map(units.dollars, (each.billed, each.recomputed, each.difference)),
+            each.why,
+        ]
+        for each in checks
+        if each.differs or not differences_only
+    ]
+    if rows:
+        yield ""
+        headers = ["Resource", "Interval", ">Bill's kWh", ">kWh", ">Billed", ">Recomputed", ">Difference", "Why"]
+        yield from terminal.table(headers, rows)
+    yield ""
+    yield f"Billed: {units.dollars(sums.billed)}. Billed less recomputed: {units.dollars(sums.difference)}."

@@ -36,6 +36,7 @@ class ChargeDetail(APIView):
         detail = {
             "merged_into": charge.merged_into_id,
             "updating": jobs.waiting([charge.resource_id]).exists(),
+            **report.grounds(assessment, charge.current.assessed_from()),
             "windows": report.windows(assessment),
             "intervals": report.intervals(assessment),
             "minutes": report.minutes(assessment),
@@ -54,6 +55,8 @@ def _summary(charge: Charge) -> dict[str, Any]:
         "start": clock.iso(version.start_at),
         "stop": clock.iso(version.stop_at),
         "charge": str(version.total),
+        "assessed": str(version.total + version.waived),
+        "waived": str(version.waived),
         "billed_kwh": str(version.billed_kwh),
         "missing_minutes": version.missing_minutes,
         "outcome": version.outcome,

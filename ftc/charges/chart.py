@@ -25,13 +25,23 @@ from portal.core.units import NONE
 Points = dict[str, list[Any]]
 
 
-def figure(assessment: Assessment, minutes: Minutes, rows: list[explain.Minute], readings: Series) -> dict[str, Any]:
-    """The figure, as JSON, for `minutes` (one at least) and their explained `rows`."""
+def figure(
+    assessment: Assessment,
+    minutes: Minutes,
+    rows: list[explain.Minute],
+    readings: Series,
+    own: Series | None = None,
+    own_name: str = "Customer's meter",
+) -> dict[str, Any]:
+    """The figure, as JSON, for `minutes` (one at least) and their explained `rows`. `own` is a second meter."""
     start, stop = int(minutes.minute[0]), int(minutes.minute[-1]) + 1
     axis = _Axis(start, stop)
     is_load = assessment.kind is ResourceKind.LOAD
     # A load is judged reading by reading, so it is drawn that way.
     power = readings.cut(start * 60, 60, stop - start) if is_load else _per_minute(minutes, minutes.reading)
+    own = own or Series.of()
+    own_averages = own.minute_averages(start, stop)
+    own_power = own.cut(start * 60, 60, stop - start) if is_load else _per_minute(minutes, own_averages)
     level_then = minutes.level[power.start // 60 - start]
     short = _per_minute(minutes, np.where(minutes.deficit > 0, minutes.reading, NONE))
     higher_of = np.where(minutes.higher_of > minutes.enforced, minutes.higher_of, NONE)
@@ -44,6 +54,7 @@ def figure(assessment: Assessment, minutes: Minutes, rows: list[explain.Minute],
         _line("Order's level", axis.steps(_per_minute(minutes, minutes.enforced)), "level", 1.5),
         _line("Higher Of", axis.steps(_per_minute(minutes, higher_of)), "higher", 2, "dash"),
         _line("Floor", axis.steps(_per_minute(minutes, minutes.floor)), "floor", 3, "dashdot"),
+        _line(own_name, axis.steps(own_power), "own", 1 if is_load else 2, "dot"),
         _line("Load" if is_load else "Generation", axis.steps(power), "power", 1 if is_load else 2),
         go.Scatter(
             name="Touch",
@@ -72,7 +83,8 @@ def figure(assessment: Assessment, minutes: Minutes, rows: list[explain.Minute],
         hovermode="x",
         shapes=shapes,
     )
-    result: dict[str, Any] = json.loads(go.Figure([*drawn, _hover(axis, minutes, rows)], layout).to_json())
+    hover = _hover(axis, minutes, rows, own_name, own_averages.tolist())
+    result: dict[str, Any] = json.loads(go.Figure([*drawn, hover], layout).to_json())
     return result
 
 
@@ -155,11 +167,16 @@ def _shading(name: str, colour: str, axis: _Axis, spans: Iterable[Any]) -> list[
     ]
 
 
-def _hover(axis: _Axis, minutes: Minutes, rows: list[explain.Minute]) -> Any:
+def _hover(axis: _Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Any:
     """One unseen point for each minute, missing ones too, that carries its figures and leads to its row."""
     labels = []
-    for row in rows:
-        values = {"Reading": row.reading, "FTC Level": row.level, "Floor": row.floor}
+    for row, own_kw in zip(rows, own, strict=True):
+        values = {
+            "Reading": row.reading,
+            own_name: None if own_kw == NONE else own_kw,
+            "FTC Level": row.level,
+            "Floor": row.floor,
+        }
         lines = [f"{name}: {units.mw_text(kw)}" for name, kw in values.items() if kw is not None]
         lines += ["No reading"] * (row.reading is None) + [
             f"Counted: {row.excess_kwh + row.deficit_kwh:,} kWh"

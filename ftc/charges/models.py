@@ -71,6 +71,7 @@ class Version(models.Model):
     orders_text = models.TextField()
     outcome = models.CharField(max_length=16, choices=Outcome)
     cents = models.BigIntegerField()
+    waived_cents = models.BigIntegerField(default=0, help_text="Already taken off `cents`.")
     billed_wh = models.BigIntegerField()
     missing_minutes = models.PositiveIntegerField()
     provisional = models.BooleanField()
@@ -95,6 +96,10 @@ class Version(models.Model):
     @property
     def total(self) -> Decimal:
         return Decimal(self.cents).scaleb(-2)
+
+    @property
+    def waived(self) -> Decimal:
+        return Decimal(self.waived_cents).scaleb(-2)
 
     @property
     def billed_kwh(self) -> Decimal:

@@ -3,32 +3,15 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 
+from ftc.charges.inputs import Group, gather, groups, span
 from ftc.charges.models import Charge, ChargedOrder, Outcome, Version
-from ftc.rules import archive, episodes, explain
+from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess
-from ftc.rules.episodes import Episode
 from portal.core import clock
-from portal.core.frame import Frame
-from portal.core.tariff import INDEX_SERIES, Tariff
 from portal.records import queries
-from portal.records.models import Order, Resource
-
-
-@dataclass(frozen=True, slots=True)
-class _Group:
-    """One episode's orders, as they stand, and the charges that they belonged to until now."""
-
-    orders: dict[str, tuple[int, int | None]]  # by name: the order's key, and its charge's
-    start: datetime
-    stop: datetime
-    is_open: bool
-
-    @property
-    def charge_ids(self) -> set[int]:
-        return {charge_id for _, charge_id in self.orders.values() if charge_id}
+from portal.records.models import Resource
 
 
 def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Sequence[str], now: datetime) -> None:
@@ -39,7 +22,7 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
     tariff, metered_until = queries.tariff(), queries.metered_until(resource)
     claimed: set[int] = set()
     heirs: dict[int, Charge] = {}
-    for group in _affected(_groups(resource), spans):
+    for group in _affected(groups(resource), spans):
         # The oldest charge keeps its identity when episodes join, and the earliest episode keeps it when they part.
         free = sorted(group.charge_ids - claimed)
         charge = (
@@ -54,32 +37,13 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
             update_fields=["charge"],
             unique_fields=["order"],
         )
-        episode, inputs = _gather(resource, group, tariff, metered_until)
+        episode, inputs = gather(resource, group, tariff, metered_until)
         _save(charge, assess(episode, inputs), inputs, tables, now)
     for charge_id in heirs.keys() - claimed:
         Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id])
 
 
-def _groups(resource: Resource) -> list[_Group]:
-    rows = Order.objects.filter(resource=resource).values_list(
-        "name", "pk", "charged__charge", "start_at", "stop_at", "is_open", named=True
-    )
-    by_name = {row.name: row for row in rows}
-    groups = []
-    for names in episodes.group((row.start_at, row.stop_at, row.name) for row in rows):
-        members = [by_name[name] for name in names]
-        groups.append(
-            _Group(
-                orders={row.name: (row.pk, row.charged__charge) for row in members},
-                start=members[0].start_at,
-                stop=max(row.stop_at for row in members),
-                is_open=any(row.is_open for row in members),
-            )
-        )
-    return groups
-
-
-def _affected(groups: list[_Group], spans: Sequence[tuple[int, int]]) -> list[_Group]:
+def _affected(groups: list[Group], spans: Sequence[tuple[int, int]]) -> list[Group]:
     """The groups that a span touches, and any that share a charge with those: an order may have moved between them."""
     sharing = defaultdict(list)
     for index, group in enumerate(groups):
@@ -94,33 +58,10 @@ def _affected(groups: list[_Group], spans: Sequence[tuple[int, int]]) -> list[_G
     return [groups[index] for index in sorted(found)]
 
 
-def _touches(group: _Group, spans: Sequence[tuple[int, int]]) -> bool:
-    index = bisect_right(spans, clock.down(group.start), key=lambda span: span[1])
+def _touches(group: Group, spans: Sequence[tuple[int, int]]) -> bool:
+    index = bisect_right(spans, clock.down(group.start), key=lambda each: each[1])
     # Any later reading moves the end of an episode that is still open.
     return index < len(spans) and (group.is_open or spans[index][0] < clock.up(group.stop))
-
-
-def _gather(
-    resource: Resource, group: _Group, tariff: Tariff, metered_until: datetime | None
-) -> tuple[Episode, Inputs]:
-    orders = queries.orders(resource, *_span(episodes.context(Frame(clock.down(group.start), clock.up(group.stop)))))
-    (episode,) = episodes.episodes(order for order in orders if order.order_id in group.orders)
-    frame = episode.frame(metered_until)
-    context = _span(episodes.context(frame))
-    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop)}
-    return episode, Inputs(
-        resource=resource.fact(),
-        orders=orders,
-        tags=queries.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id}),
-        readings=queries.readings(resource, *_span(frame)),
-        prices={name: queries.prices(name, *context, simulated=resource.customer.simulated) for name in indexes},
-        tariff=tariff,
-        metered_until=metered_until,
-    )
-
-
-def _span(frame: Frame) -> clock.Span:
-    return clock.instant(frame.start), clock.instant(frame.stop)
 
 
 def _save(charge: Charge, assessment: Assessment, inputs: Inputs, tables: Sequence[str], now: datetime) -> None:
@@ -131,7 +72,7 @@ def _save(charge: Charge, assessment: Assessment, inputs: Inputs, tables: Sequen
     )
     if digest == stored:
         return
-    charge.start_at, stop = _span(assessment.frame)
+    charge.start_at, stop = span(assessment.frame)
     first, *others = assessment.orders
     charge.current = Version.objects.create(
         charge=charge,
@@ -147,6 +88,7 @@ def _save(charge: Charge, assessment: Assessment, inputs: Inputs, tables: Sequen
         orders_text=explain.named(first) + (f" and {len(others)} more" if others else ""),
         outcome=_outcome(assessment),
         cents=int(assessment.total.scaleb(2)),
+        waived_cents=int(assessment.waived.scaleb(2)),
         billed_wh=int(assessment.billed_kwh.scaleb(3)),
         missing_minutes=assessment.missing_minutes,
         provisional=assessment.provisional,

@@ -23,7 +23,13 @@ FORMAT = 1
 
 def pack_assessment(assessment: Assessment) -> tuple[bytes, str]:
     """The bytes, and a digest that is equal for equal results."""
-    text = _text(codec.plain(assessment))
+    data = codec.plain(assessment)
+    if not assessment.waivers:
+        # As it was packed before there were waivers, or an unchanged charge would get a new version.
+        del data["waivers"]
+        for interval in data["intervals"]:
+            del interval["waived_share"], interval["waived"]
+    text = _text(data)
     return zlib.compress(text), hashlib.sha256(text).hexdigest()
 
 
@@ -38,15 +44,15 @@ def unpack_assessment(packed: bytes | memoryview) -> Assessment:
         minutes=Minutes(**{name: np.array(values, np.int64) for name, values in data["minutes"].items()}),
         intervals=tuple(map(_interval, data["intervals"])),
         tariff=tuple(map(codec.tariff_value, data["tariff"])),
+        waivers=tuple(map(codec.waiver, data.get("waivers", ()))),
     )
 
 
 def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
     """Just what is needed to work the assessment out again."""
     used = inputs.around(assessment.frame)
-    parts = {
-        name: getattr(used, name) for name in ("resource", "orders", "tags", "readings", "prices", "metered_until")
-    }
+    names = "resource", "orders", "tags", "readings", "prices", "metered_until", "waivers"
+    parts = {name: getattr(used, name) for name in names}
     return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values(FTC_PARAMETERS)})))
 
 
@@ -60,6 +66,7 @@ def unpack_inputs(packed: bytes | memoryview) -> Inputs:
         prices={PriceSeries(name): codec.series(series) for name, series in data["prices"].items()},
         tariff=Tariff(map(codec.tariff_value, data["tariff"])),
         metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),
+        waivers=tuple(map(codec.waiver, data.get("waivers", ()))),
     )
 
 
@@ -79,5 +86,7 @@ def _interval(data: Json) -> Interval:
             rate["complete"],
         ),
         "charge": Decimal(data["charge"]),
+        "waived_share": Fraction(data.get("waived_share", 0)),
+        "waived": Decimal(data.get("waived", "0.00")),
     }
     return Interval(**data | parsed)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ftc.rules import episodes, windows
+from ftc.rules import episodes, waivers, windows
 from ftc.rules.billing import Interval, bill
 from ftc.rules.episodes import Episode
 from ftc.rules.judge import judge
@@ -15,13 +15,13 @@ from ftc.rules.levels import levels
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
 from portal.core import tags as tag_arithmetic
-from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue
+from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
 from portal.core.frame import Frame
 from portal.core.series import Series
 from portal.core.tariff import FTC_PARAMETERS, INDEX_SERIES, Tariff
 
 # Stored with each result. Raise it when a change to the rules can move a result.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +35,7 @@ class Inputs:
     prices: Mapping[PriceSeries, Series]
     tariff: Tariff
     metered_until: datetime | None  # the end of the resource's last reading
+    waivers: Sequence[Waiver] = ()
 
     def around(self, frame: Frame) -> "Inputs":
         """Only the facts that can bear on `frame`."""
@@ -60,6 +61,7 @@ class Inputs:
             tags=sorted(tags, key=lambda tag: tag.tag_id),
             readings=self.readings.overlapping(frame.start * 60, frame.stop * 60),
             prices={name: series.overlapping(*hours) for name, series in self.prices.items() if name in indexes},
+            waivers=waivers.bearing_on(self.waivers, frame),
         )
 
 
@@ -75,10 +77,20 @@ class Assessment:
     minutes: Minutes
     intervals: tuple[Interval, ...]
     tariff: tuple[TariffValue, ...]
+    waivers: tuple[Waiver, ...] = ()
 
     @property
     def total(self) -> Decimal:
         return sum((interval.charge for interval in self.intervals), Decimal("0.00"))
+
+    @property
+    def waived(self) -> Decimal:
+        return sum((interval.waived for interval in self.intervals), Decimal("0.00"))
+
+    @property
+    def assessed(self) -> Decimal:
+        """The total before any waiver."""
+        return self.total + self.waived
 
     @property
     def billed_kwh(self) -> Decimal:
@@ -121,13 +133,19 @@ def assess(episode: Episode, inputs: Inputs) -> Assessment:
         orders=episode.orders,
         windows=tuple(windows.window(order, inputs.tariff) for order in episode.orders),
         minutes=minutes,
-        intervals=bill(kind, minutes, inputs.prices, inputs.tariff),
+        intervals=bill(kind, minutes, inputs.prices, inputs.tariff, inputs.waivers),
         tariff=tuple(inputs.tariff.in_effect(FTC_PARAMETERS, frame.start, frame.stop)),
+        waivers=tuple(inputs.waivers),
     )
 
 
 def assess_dataset(dataset: Dataset) -> Iterator[Assessment]:
     """Every episode in a folder, by resource and then by time."""
+    return (assess(episode, inputs) for episode, inputs in episodes_of(dataset))
+
+
+def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:
+    """Each episode beside all of its resource's facts."""
     tariff = Tariff(dataset.tariff)
     for name, resource in sorted(dataset.resources.items()):
         readings = dataset.meter.get((name, MeterSource.BPA), Series.of())
@@ -143,6 +161,7 @@ def assess_dataset(dataset: Dataset) -> Iterator[Assessment]:
             prices=dataset.prices,
             tariff=tariff,
             metered_until=clock.at_second(int(np.max(readings.stop))) if readings else None,
+            waivers=[waiver for waiver in dataset.waivers if waiver.resource == name],
         )
         for episode in episodes.episodes(inputs.orders):
-            yield assess(episode, inputs)
+            yield episode, inputs

@@ -1,6 +1,6 @@
 """From each minute's excess to each interval's charge (B.5, C.3, and F.1 of version 13)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -8,8 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from ftc.rules.minutes import Minutes
+from ftc.rules.waivers import WHOLE, shares
 from portal.core import clock, units
-from portal.core.facts import PriceSeries, ResourceKind
+from portal.core.facts import PriceSeries, ResourceKind, Waiver
 from portal.core.series import Series
 from portal.core.tariff import ALLOWANCE_KWH, INDEX_MULTIPLE, INDEX_SERIES, RATE_FLOOR, Tariff
 
@@ -35,7 +36,14 @@ class Interval:
     allowance_kwh: Decimal | None  # None for a load
     billed_kw_seconds: int
     rate: Rate
-    charge: Decimal
+    charge: Decimal  # after any waiver
+    waived_share: Fraction = Fraction()  # of the billing factor
+    waived: Decimal = Decimal("0.00")
+
+    @property
+    def assessed(self) -> Decimal:
+        """The charge before any waiver."""
+        return self.charge + self.waived
 
     @property
     def kwh(self) -> Decimal:
@@ -56,18 +64,26 @@ class Interval:
 
 
 def bill(
-    kind: ResourceKind, minutes: Minutes, prices: Mapping[PriceSeries, Series], tariff: Tariff
+    kind: ResourceKind,
+    minutes: Minutes,
+    prices: Mapping[PriceSeries, Series],
+    tariff: Tariff,
+    waivers: Sequence[Waiver] = (),
 ) -> tuple[Interval, ...]:
     """Every interval that has a minute with a level or a floor."""
     starts = np.unique(minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()
     rates = {hour: _rate(hour, prices, tariff) for hour in {clock.floor_to(start, clock.HOUR) for start in starts}}
     energy, missing = minutes.excess + minutes.deficit, minutes.missing
+    forgiven = energy * shares(waivers, minutes.minute)
     intervals = []
     for start in starts:
         part = slice(*np.searchsorted(minutes.minute, [start, start + clock.INTERVAL]))
         kw_seconds, rate = int(energy[part].sum()), rates[clock.floor_to(start, clock.HOUR)]
         allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
         billed = kw_seconds if allowance is None or kw_seconds > allowance * 3600 else 0
+        share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed else Fraction()
+        assessed = priced(billed, rate)
+        waived = units.rounded(Fraction(assessed) * share, 2)
         intervals.append(
             Interval(
                 start=start,
@@ -77,10 +93,16 @@ def bill(
                 allowance_kwh=allowance,
                 billed_kw_seconds=billed,
                 rate=rate,
-                charge=units.rounded(Fraction(billed, 3600 * 1000) * rate.per_mwh, 2),
+                charge=assessed - waived,
+                waived_share=share,
+                waived=waived,
             )
         )
     return tuple(intervals)
+
+
+def priced(kw_seconds: int, rate: Rate) -> Decimal:
+    return units.rounded(Fraction(kw_seconds, 3600 * 1000) * rate.per_mwh, 2)
 
 
 def _rate(hour: int, prices: Mapping[PriceSeries, Series], tariff: Tariff) -> Rate:

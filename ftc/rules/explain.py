@@ -11,7 +11,7 @@ from ftc.rules.assessment import Assessment
 from ftc.rules.billing import Interval
 from ftc.rules.minutes import CITATIONS, Minutes, Note, Rule
 from portal.core import clock, tags, units
-from portal.core.facts import Cause, Channel, Order, OrderKind, ResourceKind
+from portal.core.facts import Cause, Channel, Order, OrderKind, ResourceKind, Waiver
 from portal.core.units import NONE, mw_text
 
 KINDS = {
@@ -174,8 +174,13 @@ def interval(each: Interval) -> str:
     sentences = []
     if each.billed_kw_seconds:
         energy = _about(Fraction(each.kw_seconds, 3600), 3)
-        sentences.append(f"{energy} kWh × ${_about(each.rate.per_mwh, 6)}/MWh = {units.dollars(each.charge)}.")
+        sentences.append(f"{energy} kWh × ${_about(each.rate.per_mwh, 6)}/MWh = {units.dollars(each.assessed)}.")
         sentences.append(_rate(each))
+        if each.waived_share == 1:
+            sentences.append("All of it is waived.")
+        elif each.waived_share:
+            share, left = _about(each.waived_share * 100, 4), units.dollars(each.charge)
+            sentences.append(f"{share}% is waived, which is {units.dollars(each.waived)} and leaves {left}.")
     elif each.kw_seconds and each.allowance_kwh is not None:
         sentences.append(f"Within the {units.trimmed(each.allowance_kwh)} kWh allowance, so not billed (B.5.e).")
     elif not each.missing_minutes:
@@ -183,6 +188,10 @@ def interval(each: Interval) -> str:
     if each.missing_minutes:
         sentences.append(f"{each.missing_minutes} minute{'s have' if each.missing_minutes > 1 else ' has'} no reading.")
     return " ".join(sentences)
+
+
+def waiver(each: Waiver) -> str:
+    return f"{units.percent(each.share)} from {clock.wall(each.start)} to {clock.wall(each.stop)}: {each.reason}"
 
 
 def _rate(each: Interval) -> str:

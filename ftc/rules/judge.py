@@ -28,10 +28,6 @@ def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: Frame) ->
     )
 
     metered = reading != NONE
-    if kind is ResourceKind.LOAD:
-        excess = _excess_by_reading(readings, level, frame)
-    else:
-        excess = np.where(metered, np.maximum(reading - level, 0), 0) * 60
     return Minutes(
         minute=frame.minutes,
         reading=reading,
@@ -40,7 +36,7 @@ def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: Frame) ->
         higher_of=np.where(ramping, earned, NONE),
         level=level,
         floor=levels.floor,
-        excess=excess,
+        excess=excess(kind, reading, readings, level, frame),
         deficit=np.where(metered & (levels.floor != NONE), np.maximum(levels.floor - reading, 0), 0) * 60,
         rule=rule,
         order=levels.order,
@@ -64,6 +60,9 @@ def _owed(levels: Levels, touches: Bools) -> Bools:
     return owed
 
 
-def _excess_by_reading(readings: Series, level: Ints, frame: Frame) -> Ints:
+def excess(kind: ResourceKind, averages: Ints, readings: Series, level: Ints, frame: Frame) -> Ints:
+    """Each minute's kW-seconds above the level: a generator's by its average, and a load's reading by reading."""
+    if kind is not ResourceKind.LOAD:
+        return np.where(averages != NONE, np.maximum(averages - level, 0), 0) * 60
     minute, seconds, kw = readings.pieces(frame.start * 60, 60, len(frame))
     return add_up(minute, np.maximum(kw - level[minute], 0) * seconds, len(frame))

@@ -1,12 +1,15 @@
 """An assessment as JSON, for the command and the API alike. Amounts are decimal strings."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-from ftc.rules import explain
-from ftc.rules.assessment import Assessment
+from ftc.rules import bills, explain
+from ftc.rules.assessment import Assessment, Inputs
 from ftc.rules.minutes import Note
+from ftc.rules.rulings import rulings
+from ftc.rules.worth import worth
 from portal.core import clock, units
 
 Json = dict[str, Any]
@@ -35,6 +38,8 @@ def intervals(assessment: Assessment) -> list[Json]:
             "billed_kwh": str(interval.billed_kwh),
             "rate": str(units.rounded(interval.rate.per_mwh, 3)),
             "charge": str(interval.charge),
+            "assessed": str(interval.assessed),
+            "waived": str(interval.waived),
             "provisional": interval.provisional,
             "reason": explain.interval(interval),
         }
@@ -70,9 +75,49 @@ def summary(assessment: Assessment) -> Json:
         "stop": clock.iso(clock.instant(assessment.frame.stop)),
         "orders": [order.order_id for order in assessment.orders],
         "charge": str(assessment.total),
+        "assessed": str(assessment.assessed),
+        "waived": str(assessment.waived),
         "provisional": assessment.provisional,
         "open": assessment.is_open,
         "review": assessment.needs_review,
+    }
+
+
+def grounds(assessment: Assessment, inputs: Inputs) -> Json:
+    """What the rules were worth, and the rulings and waivers that the charge rests on."""
+    return {
+        "worth": {name: str(amount) for name, amount in asdict(worth(assessment, inputs)).items()},
+        "rulings": [asdict(ruling) for ruling in rulings(assessment, inputs)],
+        "waivers": [
+            {"start": clock.iso(w.start), "stop": clock.iso(w.stop), "share": f"{w.share:f}", "reason": w.reason}
+            for w in assessment.waivers
+        ],
+    }
+
+
+def bill_checks(checks: Sequence[bills.Check], *, differences_only: bool = False) -> Json:
+    """The totals cover every interval, whether or not it is listed."""
+    sums = bills.totals(checks)
+    return {
+        "bills": [
+            {
+                "resource": each.resource,
+                "start": clock.iso(each.at),
+                "invoice": each.bill.invoice if each.bill else None,
+                "billed_kwh": str(each.bill.kwh) if each.bill else None,
+                "billed": str(each.billed),
+                "recomputed_kwh": str(each.recomputed_kwh),
+                "recomputed": str(each.recomputed),
+                "difference": str(each.difference),
+                "differs": each.differs,
+                "reason": each.why,
+            }
+            for each in checks
+            if each.differs or not differences_only
+        ],
+        "billed_total": str(sums.billed),
+        "difference": str(sums.difference),
+        "differences": sums.differences,
     }
 
 

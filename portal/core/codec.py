@@ -71,6 +71,11 @@ def tariff_value(data: Json) -> facts.TariffValue:
     return facts.TariffValue(**with_times(data, "start"))
 
 
+def waiver(data: Json) -> facts.Waiver:
+    parsed: Json = {"share": Decimal(data["share"])}
+    return facts.Waiver(**with_times(data, "start", "stop") | parsed)
+
+
 def series(data: Json) -> Series:
     return Series(**{name: np.array(values, np.int64) for name, values in data.items()})
 

@@ -54,6 +54,10 @@ def dollars(amount: Decimal) -> str:
     return f"-${-amount:,.2f}" if amount < 0 else f"${amount:,.2f}"
 
 
+def percent(share: Decimal) -> str:
+    return f"{trimmed(share * 100)}%"
+
+
 def price_text(amount: Decimal) -> str:
     """Dollars to the cent, or to as many more places as the price has."""
     if amount == amount.quantize(Decimal("0.01")):

@@ -52,7 +52,8 @@ class IngestView(APIView):
         now, simulated = timezone.now(), request.query_params.get("simulated") == "true"
         reading = Reading(queries.Stored(now=now))
         folder.read_table(table, parsed, reading)
-        changes = operations.store(reading.dataset, f"feed {request.user}", now, simulated=simulated, from_feed=True)
+        by = request.user if isinstance(request.user, User) else None
+        changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)
         return Response({**asdict(changes.tallies[table]), "notices": reading.notices + changes.notices})
 
 

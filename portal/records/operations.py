@@ -6,8 +6,9 @@ from datetime import datetime
 from django.db import transaction
 
 from portal import database
+from portal.accounts.models import User
 from portal.core import facts
-from portal.records import queries
+from portal.records import audit, queries
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.keyed import merge_keyed
 from portal.records.merge.orders import merge_orders
@@ -27,6 +28,8 @@ def store(
     simulated: bool = False,
     from_feed: bool = False,
     issue_orders: bool = False,
+    by: User | None = None,
+    why: str = "",
 ) -> Changes:
     """Store all of a checked dataset or none of it, together with the jobs that it calls for."""
     changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders)
@@ -66,6 +69,8 @@ def store(
     merge_keyed(dataset, resources, changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
+    if changes.any:
+        audit.record(changes, by, why)
     if changes.any or changes.samples:
         records_changed.send(sender=Changes, changes=changes)
     return changes

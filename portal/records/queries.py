@@ -17,7 +17,7 @@ from portal.files.errors import quoted
 from portal.files.reading import Known
 from portal.files.tables.spacing import commonest
 from portal.records import blocks
-from portal.records.models import Order, Price, ReadingBlock, Resource, Tag, TagStep, TariffValue, Termination
+from portal.records.models import Order, Price, ReadingBlock, Resource, Tag, TagStep, TariffValue, Termination, Waiver
 
 T = TypeVar("T")
 BPA = facts.MeterSource.BPA
@@ -70,6 +70,11 @@ def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection
         by_tag[row.tag].append(row.fact())
     ended = {row.tag_id: row.fact() for batch in batches(by_tag) for row in Termination.objects.filter(tag__in=batch)}
     return [facts.Tag(tag.name, resource.name, tuple(rows), ended.get(tag.pk)) for tag, rows in by_tag.items()]
+
+
+def waivers(resource: Resource, start: datetime, stop: datetime) -> list[facts.Waiver]:
+    rows = Waiver.objects.filter(resource=resource, stop_at__gt=start, start_at__lt=stop)
+    return [row.fact(resource.name) for row in rows]
 
 
 def price_rows(series: str, start: datetime, stop: datetime) -> QuerySet[Price]:

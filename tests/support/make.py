@@ -62,12 +62,22 @@ def tariff(parameter, day, value):
     return facts.TariffValue(parameter, at(f"{day} 00:00"), value, "a test")
 
 
+def waiver(start, stop, share="1", reason="Ice storm", resource="RIDGE"):
+    return facts.Waiver(resource, at(start), at(stop), reason, Decimal(share))
+
+
+def bill(start, kwh, charge, resource="RIDGE", invoice=""):
+    return facts.Bill(resource, at(start), Decimal(kwh), Decimal(charge), invoice)
+
+
 def dataset(*items, meter=None, midc=None, terminated=None, of="RIDGE"):
     made = facts.Dataset(
         resources={item.name: item for item in items if isinstance(item, facts.Resource)},
         tags={item.tag_id: item for item in items if isinstance(item, facts.Tag)},
         orders=[item for item in items if isinstance(item, facts.Order)],
         tariff=[item for item in items if isinstance(item, facts.TariffValue)],
+        waivers=[item for item in items if isinstance(item, facts.Waiver)],
+        bills=[item for item in items if isinstance(item, facts.Bill)],
     )
     if meter:
         made.meter[of, facts.MeterSource.BPA] = meter

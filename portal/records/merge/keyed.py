@@ -41,7 +41,8 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
                 tally.unchanged += 1
                 continue
             tally.corrected += 1
-            changes.correct(table, row.resource, clock.iso(row.key[names[0]]), None, before, after, old.origin_id)
+            span = row.span if table == "waivers" else None  # a span puts it in the history of the charges there
+            changes.correct(table, row.resource, clock.iso(row.key[names[0]]), span, before, after, old.origin_id)
             model.objects.filter(pk=old.pk).update(**after, origin=changes.origin)
         else:
             tally.added += 1

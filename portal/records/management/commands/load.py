@@ -26,6 +26,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--issue-orders", action="store_true", help="give the dispatch orders that past reserves' Limits call for"
         )
+        parser.add_argument("--reason", default="", help="why, for the audit trail")
         options.add_folder_arguments(parser)
         options.add_file_arguments(parser)
 
@@ -35,7 +36,13 @@ class Command(BaseCommand):
             stored = queries.Stored(move_resources=move_resources, now=timezone.now())
             reading = folder.read(path, options.Options.from_arguments(given), stored)
             source = printable(str(path.resolve()))
-            changes = operations.store(reading.dataset, source, timezone.now(), issue_orders=given["issue_orders"])
+            changes = operations.store(
+                reading.dataset,
+                source,
+                timezone.now(),
+                issue_orders=given["issue_orders"],
+                why=printable(given["reason"]),
+            )
         except InputError as error:
             raise CommandError(f"Nothing was stored.\n{error}") from None
         for notice in reading.notices + changes.notices:

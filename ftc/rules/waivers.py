@@ -1,0 +1,27 @@
+"""Waivers (A.4): the share of each minute's billing factor that is forgiven."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from portal.core import clock
+from portal.core.clock import Ints
+from portal.core.facts import Waiver
+from portal.core.frame import Frame
+
+WHOLE = 10**6  # shares are held as millionths
+
+
+def bearing_on(waivers: Iterable[Waiver], frame: Frame) -> tuple[Waiver, ...]:
+    """In time order, and without those that were withdrawn."""
+    found = (waiver for waiver in waivers if waiver.share and frame.overlaps(waiver.start, waiver.stop))
+    return tuple(sorted(found, key=lambda waiver: (waiver.start, waiver.stop)))
+
+
+def shares(waivers: Iterable[Waiver], minutes: Ints) -> Ints:
+    """For each of the ordered minutes, the largest share among the waivers that hold all of it."""
+    found = np.zeros(len(minutes), np.int64)
+    for waiver in waivers:
+        part = slice(*np.searchsorted(minutes, [clock.up(waiver.start), clock.down(waiver.stop)]))
+        found[part] = np.maximum(found[part], int(waiver.share * WHOLE))
+    return found
