@@ -6,7 +6,7 @@ const [position, play, trouble] = ["position", "play", "trouble"].map((id) => do
 const clock = new Intl.DateTimeFormat("en-US", {
   timeZone: "America/Los_Angeles", hourCycle: "h23", hour: "2-digit", minute: "2-digit", second: "2-digit", timeZoneName: "short",
 });
-let [drawn, busy, playing] = [position.value, false, null];
+let [drawn, busy, playing] = [position.defaultValue, false, null];
 
 async function follow() {
   if (busy || drawn === position.value) return;
@@ -47,3 +47,4 @@ play.addEventListener("click", () => {
 });
 position.addEventListener("input", follow);
 show(JSON.parse(document.getElementById("frame").textContent));
+follow();

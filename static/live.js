@@ -111,7 +111,8 @@ function paint() {
   }
   for (const element of root.querySelectorAll("time[data-countdown]")) {
     const left = Math.max(0, Math.ceil((Date.parse(element.dateTime) - time) / 1000));
-    write(element, `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`);
+    // Not as 14:11, which would read as a time of day.
+    write(element, left < 60 ? `${left} s` : `${Math.floor(left / 60)} min ${left % 60} s`);
   }
 }
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
-from ftc.charges.operations import _gather as gather
-from ftc.charges.operations import _groups as groups
+from ftc.charges.inputs import gather, groups
 from ftc.rules import guidance as rules
 from portal.core.guidance import Guidance
 from portal.core.tariff import Tariff

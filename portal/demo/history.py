@@ -6,18 +6,27 @@ from datetime import datetime
 import numpy as np
 
 from portal.core import clock, units
-from portal.core.facts import Dataset, MeterSource, PriceSeries, Resource, ResourceKind
+from portal.core.facts import (
+    Allocation,
+    Dataset,
+    Direction,
+    MeterSource,
+    PriceSeries,
+    ReserveSample,
+    ResourceKind,
+    Supplemental,
+)
 from portal.core.frame import Frame
 from portal.core.series import Series
-from portal.demo import stories
+from portal.demo import fleet, reserves, stories
 from portal.demo.plant import Plant
 
 DAYS = 30
-BASALT, SAGE, LARCH = "Basalt Wind (simulated)", "Sagebrush Power (simulated)", "Larch Pulp (simulated)"
+BASALT, SAGE, LARCH = fleet.BASALT, fleet.SAGE, fleet.LARCH
 Story = Callable[[Plant], None]
 # For each resource: how many days ago each story happened.
-FLEET: dict[Resource, dict[int, Story]] = {
-    Resource("BASALT-1", BASALT, ResourceKind.WIND, 200_000): {
+STORIES: dict[str, dict[int, Story]] = {
+    "BASALT-1": {
         1: stories.touches_late,
         4: stories.complies,
         9: stories.responds_late,
@@ -25,21 +34,26 @@ FLEET: dict[Resource, dict[int, Story]] = {
         22: stories.is_exempt,
         27: stories.is_reloaded,
     },
-    Resource("BASALT-2", BASALT, ResourceKind.WIND, 100_000): {
+    "BASALT-2": {
         2: stories.loses_exemption,
         6: stories.loses_telemetry,
         12: stories.terminates_late,
         19: stories.complies,
     },
-    Resource("SAGE-WIND", SAGE, ResourceKind.WIND, 150_000): {
-        3: stories.responds_late,
-        11: stories.is_reloaded,
-        17: stories.complies,
-        24: stories.touches_late,
-    },
-    Resource("SAGE-GAS", SAGE, ResourceKind.GENERATOR, 250_000): {5: stories.falls_short, 20: stories.backs_down},
-    Resource("LARCH-MILL", LARCH, ResourceKind.LOAD, 60_000): {8: stories.sheds_load, 25: stories.sheds_load},
+    "SAGE-WIND": {3: stories.responds_late, 11: stories.is_reloaded, 17: stories.complies, 24: stories.touches_late},
+    "SAGE-GAS": {5: stories.falls_short, 20: stories.backs_down},
+    "LARCH-MILL": {8: stories.sheds_load, 25: stories.sheds_load},
 }
+# How many days ago each excursion of the area's reserves happened. The engine gives the Limit orders.
+EXCURSIONS = {
+    2: reserves.LIMIT_2,
+    5: reserves.CURTAIL_2,
+    7: reserves.WARNING,
+    13: reserves.LIMIT,
+    18: reserves.CURTAIL,
+    23: reserves.WARNING,
+}
+SLOW = {"BASALT-2", "ASPEN-2"}  # to answer a Limit
 DEAR_DAY, CORRECTED_DAY = 3, 9
 
 
@@ -47,18 +61,43 @@ def month(now: datetime) -> Dataset:
     """The days up to the last whole hour."""
     stop = clock.floor_to(clock.down(now), clock.HOUR)
     frame, dataset = Frame(stop - DAYS * clock.DAY, stop), Dataset()
-    for resource, told in FLEET.items():
+    # Late in the Pacific evening, well away from the stories.
+    excursions = {
+        clock.floor_to(stop, clock.DAY) - days * clock.DAY + 6 * clock.HOUR: each for days, each in EXCURSIONS.items()
+    }
+    for name, resource in fleet.RESOURCES.items():
         plant = Plant(resource, frame, dataset)
-        for days_ago, story in told.items():
+        for days_ago, story in STORIES.get(name, {}).items():
             plant.hour = _hour(now, days_ago)
             story(plant)
+        for plant.hour, excursion in excursions.items() if resource.kind is ResourceKind.WIND else ():
+            if excursion in (reserves.LIMIT, reserves.LIMIT_2):
+                stories.meets_limit(plant, minutes=18 if name in SLOW else 5)
+            elif excursion in (reserves.CURTAIL, reserves.CURTAIL_2):
+                stories.loses_wind(plant)
         plant.finish()
+    dataset.reserves = _reserves(frame, excursions)
+    dataset.allocations = [Allocation("ASPEN-1", clock.instant(stop - 10 * clock.DAY), 25_000, 30_000)]
+    bought = clock.instant(frame.start), clock.instant(stop + 366 * clock.DAY)
+    dataset.supplemental = [
+        Supplemental("BASALT-1", "", Direction.DEC, *bought, 4_000),
+        Supplemental("", fleet.NETTED, Direction.INC, *bought, 6_000),
+    ]
 
     hours = np.arange(frame.start, frame.stop, clock.HOUR)
     cents = (4200 + 1500 * np.sin(hours * 2 * np.pi / clock.DAY)).astype(np.int64)
     cents[abs(hours - _hour(now, DEAR_DAY)) <= 2 * clock.HOUR] = 61_240
     dataset.prices[PriceSeries.MIDC] = Series(hours * 60, hours * 60 + 3600, cents * (units.PRICE_SCALE // 100))
     return dataset
+
+
+def _reserves(frame: Frame, excursions: dict[int, reserves.Excursion]) -> list[ReserveSample]:
+    """Every five minutes, and every ten seconds in an hour with an excursion, which starts at :10."""
+    return [
+        reserves.sample(second, reserves.starting(excursions.get(hour, [(0, 0)]), hour * 60 + 600))
+        for hour in range(frame.start, frame.stop, clock.HOUR)
+        for second in range(hour * 60, hour * 60 + 3600, 10 if hour in excursions else 300)
+    ]
 
 
 def correction(first: Dataset, now: datetime) -> Dataset:

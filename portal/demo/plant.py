@@ -1,16 +1,16 @@
 """One simulated resource: its natural output and its schedule, which a story can then bend."""
 
-import zlib
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from portal.core import clock, facts
 from portal.core.clock import Ints
-from portal.core.facts import Cause, Channel, OrderKind, ResourceKind
+from portal.core.facts import Cause, Channel, OrderKind
 from portal.core.frame import Frame
 from portal.core.series import Series, overlay
 from portal.core.units import NONE
+from portal.demo import fleet
 
 
 @dataclass
@@ -25,11 +25,11 @@ class Plant:
     scheduled: Ints = field(init=False)  # for each hour
 
     def __post_init__(self) -> None:
-        self.random = np.random.default_rng(zlib.crc32(self.resource.name.encode()))
+        self.random = np.random.default_rng(fleet.seed_of(self.resource))
         hours = len(self.frame) // clock.HOUR
-        middle, swing = (45, 30) if self.resource.kind is ResourceKind.WIND else (70, 4)
-        weather = np.convolve(self.random.normal(0, 1, hours + 11), np.ones(12) / 12**0.5, "valid")
-        self.scheduled = self.percent(np.clip(middle + swing * weather, 3, 95)) // 1000 * 1000
+        self.scheduled = np.array(
+            [fleet.scheduled_kw(self.resource, hour) for hour in self.frame.minutes[:: clock.HOUR].tolist()]
+        )
         self.kw = self._noisy(np.interp(np.arange(len(self.frame)), np.arange(hours) * 60 + 30, self.scheduled))
         self.fine: list[Series] = []
 
@@ -37,9 +37,7 @@ class Plant:
         return np.asarray(np.multiply(share, (self.resource.capacity_kw or 0) / 100), np.int64)
 
     def tag_id(self, minute: int = 0, series: int = 0) -> str:
-        """A new tag each day, as is usual."""
-        number = zlib.crc32(self.resource.name.encode()) % 900 + 100
-        return f"BPAT_SIM{self.resource.name[:4]}_{number}{series}{(self.hour + minute) // clock.DAY % 1000:03}_PACW"
+        return fleet.tag_id(self.resource, self.hour + minute, series)
 
     def schedule(self, share: float) -> None:
         """Hold the schedule and the output flat around the story."""

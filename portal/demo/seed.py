@@ -68,7 +68,7 @@ def _history(now: datetime) -> None:
     month = history.month(now)
     if taken := Resource.objects.filter(name__in=month.resources).first():
         raise NameTakenError(f"The demo needs the name {taken}, which a real resource has. Use ./run serve.")
-    records.store(month, "the demo's simulator", now, simulated=True)
+    records.store(month, "the demo's simulator", now, simulated=True, issue_orders=True)
     queue.run_due()  # here and now, so that the correction finds a first version to follow
     records.store(history.correction(month, now), "the demo's simulator", now, simulated=True)
     queue.run_due()

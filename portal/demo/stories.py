@@ -78,3 +78,15 @@ def sheds_load(plant: Plant) -> None:
     plant.order(OrderKind.LOAD_SHED, Cause.CONGESTION, Channel.PHONE, 8, (8, 45, 50))
     plant.runs((9, 75), (19, 49), (28, 49), (36, 45), (45, 45), (55, 75))
     plant.meters_every_two_seconds(0, 60, swing=2)
+
+
+def meets_limit(plant: Plant, minutes: int) -> None:
+    """The wind outruns the schedule, a Limit comes at :16, and the plant takes so many minutes to get back."""
+    plant.schedule(50)
+    plant.runs((8, 50), (15, 74), (17, 74), (17 + minutes, 48), (58, 48), (70, 50))
+
+
+def loses_wind(plant: Plant) -> None:
+    plant.schedule(50)
+    plant.runs((8, 50), (15, 30), (50, 28), (75, 50))
+    plant.curtail(Cause.OCBR, 17, (17, 60, 39))

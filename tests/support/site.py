@@ -35,7 +35,9 @@ class Site:
         )
 
     @contextmanager
-    def running(self, *arguments):
+    def running(self, *arguments, simulator=False):
+        """The demo, by default with no live feed, so that nothing changes unless a test changes it."""
+        arguments = arguments or (() if simulator else ("serve", "--demo", "--no-simulator"))
         log = self.home / "output.log"
         with log.open("w") as output:
             process = subprocess.Popen(

@@ -51,6 +51,13 @@ def test_the_demo_starts_assesses_stops_and_keeps_its_data(site):
         assert (site.api("charges/"), site.account("demo-analyst")) == (before, account)
 
 
+def test_the_demo_has_a_live_simulated_feed_and_stops_cleanly(site):
+    with site.running(simulator=True) as process:
+        assert wait_for(lambda: not site.api("area/")["stale"], "the simulator")
+        assert site.api("area/")["simulated"]
+    assert (process.returncode, "Traceback" in site.output, "WARNING" in site.output) == (0, False, False)
+
+
 def test_a_dead_worker_is_replaced_and_none_outlives_a_killed_portal(site):
     with site.running() as process:
         (first,) = children(process)

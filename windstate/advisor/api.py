@@ -45,7 +45,7 @@ class PlantDetail(APIView):
 
 
 def _time(at: datetime | None) -> str | None:
-    return at and clock.iso(at)
+    return clock.iso(at) if at else None
 
 
 def _area(view: AreaView) -> Json:

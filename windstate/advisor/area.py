@@ -1,6 +1,6 @@
 """The area as a viewer sees it: now, or at an instant of the past."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -29,6 +29,7 @@ class AreaView:
     since: datetime | None
     fresh_until: datetime | None  # None: the sample did not come from a live feed
     events: list[Event]  # those of the last few hours, oldest first
+    runs: dict[str, datetime] = field(default_factory=dict)  # the live machine's
 
     @property
     def stale(self) -> bool:
@@ -67,14 +68,14 @@ def current(area: Area, now: datetime) -> AreaView:
     # From its arrival, if that is earlier: a feed whose clock runs fast must not look alive for longer.
     fresh_until = min(sampled_at, area.live_at) + min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
     state = tracker.state, tracker.computed.state, tracker.entered_at
-    return AreaView(area.simulated, now, latest[0], *state, fresh_until, events)
+    return AreaView(area.simulated, now, latest[0], *state, fresh_until, events, tracker.computed.runs)
 
 
 def past(simulated: bool, at: datetime, tariff: Tariff) -> AreaView:
     sample = next(queries.as_samples(queries.samples(simulated).filter(at__lte=at).reverse()[:1]), None)
     sample = sample if sample and machine.within_gap(sample.at, at, tariff) else None
     events = _events(simulated, at, at)
-    return AreaView(simulated, at, sample, *_states(_its_hour(events, at)), sample and at, events)
+    return AreaView(simulated, at, sample, *_states(_its_hour(events, at)), at if sample else None, events)
 
 
 def _events(simulated: bool, now: datetime, until: datetime | None) -> list[Event]:

@@ -31,6 +31,9 @@ def _flags(view: PlantView) -> Iterator[Flag]:
             yield Flag(0, "alarm", f"{side}, in the FTC Window")
         else:
             yield Flag(2, "caution", f"{side}, before the FTC Window")
+    over_target = (view.generation or 0) - view.dec.share_kw if view.dec and view.area.state.is_limit else 0
+    if over_target > 0 and not view.guidance:  # as in a replay
+        yield Flag(2, "caution", f"{units.mw_text(over_target)} over its DEC target")
     for level, ack in view.acks.items():
         if ack.is_missing:
             yield Flag(1, "alarm", f"Level {level} ACK {ack.label.lower()}")

@@ -50,7 +50,7 @@ def area(user: User, now: datetime) -> Parts:
 
 def fleet(user: User, now: datetime) -> Parts:
     found, tariff = current_areas(user, now), records.tariff()
-    context = _about(found[True], tariff, user) | _rows(plants.views(user, found, tariff))
+    context = _about(found[True], tariff, user) | _rows(plants.views(user, found, tariff)) | {"brief": True}
     return _regions(context, "state", "fleet") | _common(user, found[True])
 
 
@@ -100,8 +100,10 @@ def _about(view: AreaView, tariff: Tariff, user: User) -> dict[str, Any]:
     return {
         "area": view,
         "now": view.now,
+        "next_minute": clock.instant(clock.up(view.now)),
         "next_change": next_change,
         "outlook": lines,
+        "brewing": outlook.brewing(view.state, view.runs, view.now, tariff),
         "bands": [(band, f"{min(float(band) / GAUGE_REACH, 1):.1%}") for band in bands],
         "gauge": f"{min(float(view.percent or 0) / GAUGE_REACH, 1):.1%}",
         "is_staff": user.role == Role.STAFF,

@@ -200,7 +200,7 @@ def _sent(view: PlantView) -> echoes.Sent:
         if at == view.area.now:
             target = view.dec if point == "dec_echo_kw" else view.inc
             return target.share_kw if target else None
-        pool = view.pool
+        pool = [plant.as_metered_at(at) for plant in view.pool]
         if point == "inc_echo_kw":
             found = targets.inc_targets(pool, State.NORMAL, at)
             return found[index].share_kw if found else None

@@ -17,7 +17,6 @@ from portal.records import operations as records
 from portal.records import queries as stored
 from windstate.engine import alerts, effects
 from windstate.engine.models import Area, Event, SettledHour
-from windstate.rules import machine
 from windstate.rules.states import State
 from windstate.rules.tracker import Step, Tracker
 
@@ -96,8 +95,7 @@ def _save(area: Area, tracker: Tracker, before: State, steps: list[Step], tariff
         if announced:
             alerts.state_changed(event, now)
         before = step.state
-    settled = tracker.computed.settled_at
-    area.saved, area.due_at = codec.plain(tracker), settled and machine.next_clock_rule(settled, tariff)
+    area.saved, area.due_at = codec.plain(tracker), tracker.due_at(tariff)
     area.save()
     pulse.beat()
 

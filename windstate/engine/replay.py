@@ -1,4 +1,4 @@
-"""States worked out after the fact. They are for display: no order and no alert follows, unless orders are asked for."""
+"""States worked out after the fact. They are for display, and give no order unless that is asked for."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -51,5 +51,15 @@ def outlook(
     return earliest, [*lines, f"It ends at {_time(top)}, or starts again as Level 1 if DEC is still {over['level1']}."]
 
 
+def brewing(state: State, runs: dict[str, datetime], now: datetime, tariff: Tariff) -> str:
+    """The highest band that reserves are over but that the state does not yet show, and since when."""
+    for direction in Direction:
+        shown = abs(state) if state.direction is direction else 0
+        for rank, (band, limit) in reversed(list(enumerate(machine.BANDS.items(), 1))):
+            if rank > shown and (since := runs.get(f"{direction} {band}")):
+                return f"{direction.upper()} over {tariff.at(limit, clock.down(now))}% since {_time(since)}"
+    return ""
+
+
 def _time(at: datetime) -> str:
     return clock.wall(at, "%H:%M:%S" if at.second else "%H:%M")

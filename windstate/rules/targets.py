@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -48,11 +49,16 @@ class Plant:
     def as_known_at(self, at: datetime) -> "Plant":
         """Without what was submitted, given or metered later."""
         return replace(
-            self,
+            self.as_metered_at(at),
             tags=[tag.as_known_at(at) for tag in self.tags],
             orders=[order for order in self.orders if order.given_at <= at],
-            readings=self.readings.take(self.readings.stop <= clock.second_of(at)),
         )
+
+    def as_metered_at(self, at: datetime) -> "Plant":
+        """A reading is not known until it has ended."""
+        then = copy(self)  # not `replace`, which would work the schedule out again
+        then.readings = self.readings.take(self.readings.stop <= clock.second_of(at))
+        return then
 
     def scheduled(self, at: datetime) -> int:
         return int(self.schedule[clock.down(at) - self.frame.start])

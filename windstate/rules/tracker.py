@@ -55,6 +55,15 @@ class Tracker:
                 steps += self._cross_check(changes)
         return steps
 
+    def due_at(self, tariff: Tariff) -> datetime | None:
+        """When a clock rule can next change something. Ticking sooner would only make a slow feed's samples late."""
+        states, settled = (self.state, self.computed.state), self.computed.settled_at
+        if not (settled and any(states)):
+            return None
+        if any(state.is_curtail for state in states):
+            return machine.next_clock_rule(settled, tariff)
+        return clock.hour_of(settled) + clock.HOUR * clock.MINUTE
+
     def _follow(self, at: datetime, changes: list[Change], tariff: Tariff) -> list[Step]:
         if machine.within_gap(self.told_at, at, tariff):
             return self._cross_check(changes)

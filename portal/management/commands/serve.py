@@ -2,7 +2,8 @@ import errno
 import os
 import signal
 import socket
-from contextlib import suppress
+import threading
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 import uvicorn
@@ -13,9 +14,10 @@ from django.utils import timezone
 
 from portal import database
 from portal.accounts.operations import Credentials
-from portal.demo import seed
+from portal.demo import seed, simulator
 from portal.files import terminal
 from portal.jobs import supervisor
+from portal.live.hub import hub
 
 HOST = "127.0.0.1"
 
@@ -26,8 +28,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="add the simulated customers and their accounts")
+        parser.add_argument("--no-simulator", action="store_true", help="with --demo, post no simulated live data")
 
-    def handle(self, *args: Any, demo: bool, **options: Any) -> None:
+    def handle(self, *args: Any, demo: bool, no_simulator: bool, **options: Any) -> None:
         # Uvicorn raises the signal again once it has shut down. As an exception, that still stops the worker.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with _listen() as listener, suppress(KeyboardInterrupt):
@@ -46,8 +49,10 @@ class Command(BaseCommand):
                     timeout_graceful_shutdown=3,
                 )
                 config.load()
-                self._announce(listener.getsockname()[1], accounts)
-                uvicorn.Server(config).run([listener])
+                port = listener.getsockname()[1]
+                self._announce(port, accounts)
+                with _feed(port, [] if no_simulator else accounts) as stopping:
+                    _Server(config, stopping).run([listener])
 
     def _announce(self, port: int, accounts: list[Credentials]) -> None:
         store = "Postgres" if connection.vendor == "postgresql" else f"SQLite in {settings.HOME}"
@@ -59,6 +64,24 @@ class Command(BaseCommand):
             lines += [*terminal.table(["Username", "Password", "Role", "Customer"], rows), ""]
             lines += [f"Their API tokens are in {seed.accounts_path()}"]
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, stopping: threading.Event) -> None:
+        super().__init__(config)
+        self.stopping = stopping
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self.stopping.set()
+        hub.close()  # uvicorn waits for every response to end, and a stream never would
+        await super().shutdown(sockets)
+
+
+def _feed(port: int, accounts: list[Credentials]) -> AbstractContextManager[threading.Event]:
+    if not accounts:
+        return nullcontext(threading.Event())
+    tokens = {each.role: each.token for each in reversed(accounts)}
+    return simulator.running(simulator.over_http(f"http://{HOST}:{port}", tokens["feed"], tokens["staff"]))
 
 
 def _listen() -> socket.socket:

@@ -1,0 +1,92 @@
+import socketserver
+import threading
+from contextlib import contextmanager
+
+import pytest
+from django.core import mail
+
+from portal import email_url
+from portal.accounts.models import User
+from portal.core import facts
+from portal.jobs import queue
+from portal.jobs.models import Job
+from portal.records import operations
+from tests.support import make, wind
+from tests.support.services import free_port
+
+LIMIT = ("13:05", "13:06", -95)
+
+
+def inbox(name):
+    return [message.subject for message in mail.outbox if message.to == [f"{name}@example.test"]]
+
+
+def test_an_operator_gets_one_email_for_the_state_and_one_for_its_own_order(area, people):
+    area.feed(LIMIT, LIMIT)
+    assert sorted(inbox("teammate")) == [
+        "RIDGE: limited to 120 MW from 13:05 PDT",
+        "Wind state: Limit Level 1 at 13:05 PDT",
+    ]
+    assert len(mail.outbox) == 2
+    assert not any("VALE" in message.body for message in mail.outbox)
+
+
+def test_anyone_can_choose_and_an_ended_order_is_no_alert(area, people):
+    people.teammate.client.post("/advisor/alerts/")
+    people.outsider.client.post("/advisor/alerts/", {"by_email": "on"})
+    area.post(make.order("OLD", "09:00", ("09:00", "10:00", 5), resource="VALE"))
+    area.feed(LIMIT)
+    assert (inbox("teammate"), len(inbox("outsider"))) == ([], 2)
+
+
+def test_a_simulated_state_is_not_sent_to_a_real_customer(area, people):
+    people.staff.client.post("/advisor/alerts/", {"by_email": "on"})
+    area.feed(LIMIT, simulated=True)
+    assert [message.subject for message in mail.outbox] == ["[Simulated] Wind state: Limit Level 1 at 13:05 PDT"]
+
+
+def test_a_waiting_email_is_dropped_when_its_reader_loses_access(area, people):
+    operations.store(make.dataset(make.order("L1", "12:00", ("13:00", "14:00", 5))), "a test", area.now)
+    assert Job.objects.filter(kind="mail.send").count() == 1
+    User.objects.filter(username="teammate").update(customer=people.outsider.user.customer)
+    area.at("12:01")
+    assert mail.outbox == []
+
+
+class Postbox(socketserver.StreamRequestHandler):
+    def handle(self):
+        self.wfile.write(b"220 ready\r\n")
+        for line in self.rfile:
+            if line.upper().startswith(b"DATA"):
+                self.wfile.write(b"354 go on\r\n")
+                self.server.letters.append(b"".join(iter(self.rfile.readline, b".\r\n")).decode())
+            self.wfile.write(b"250 ok\r\n")
+
+
+@contextmanager
+def mail_server(port):
+    with socketserver.TCPServer(("127.0.0.1", port), Postbox) as server:
+        server.letters = []
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server.letters
+        server.shutdown()
+
+
+def test_email_is_tried_again_until_the_mail_server_takes_it(area, people, settings, tmp_path):
+    port = free_port()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    for name, value in email_url.settings(f"smtp://127.0.0.1:{port}", tmp_path).items():
+        setattr(settings, name, value)
+    warning = facts.Dataset(reserves=wind.samples(("13:05", "13:05:30", 86)))
+    operations.store(warning, "a feed", make.at("13:05:31"), from_feed=True)
+    assert queue.run_due(lambda: make.at("13:05:31")) == 0
+    with mail_server(port) as letters:
+        assert queue.run_due(lambda: make.at("13:05:40")) == 1
+    assert ["Subject: Wind state: Curtail Warning" in letter for letter in letters] == [True]
+    assert not Job.objects.exists()
+
+
+@pytest.mark.parametrize("url", ["http://mail.example", "smtp://", "smtp://host:port"])
+def test_an_email_url_that_cannot_be_read_stops_the_start(url, tmp_path):
+    with pytest.raises(SystemExit, match="EMAIL_URL must look like"):
+        email_url.settings(url, tmp_path)
