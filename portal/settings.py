@@ -1,6 +1,8 @@
 """Settings. The environment variables are listed in docs/running.md."""
 
 import os
+import re
+from decimal import Decimal
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -41,6 +43,7 @@ MIDDLEWARE = [
     "portal.middleware.never_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "portal.uploads.LimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -110,6 +113,17 @@ CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule
 globals().update(email_url.settings(os.environ.get("EMAIL_URL", ""), HOME / "mail"))
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "touchline@localhost"
 PUBLIC_URL = (os.environ.get("PUBLIC_URL") or f"http://127.0.0.1:{os.environ.get('PORT') or 8000}").rstrip("/")
+
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000  # a form can tick each interval of a year
+
+_above = os.environ.get("SECOND_APPROVER_ABOVE") or "1000"
+if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2})?", _above):
+    raise SystemExit(f"SECOND_APPROVER_ABOVE must be dollars, such as 1000 or 2500.50, and is {_above!r}.")
+SECOND_APPROVER_ABOVE = Decimal(_above)
+_days = os.environ.get("DISPUTE_DAYS") or "30"
+if not (re.fullmatch(r"[0-9]{1,3}", _days) and 1 <= int(_days) <= 365):
+    raise SystemExit(f"DISPUTE_DAYS must be a number from 1 to 365, and is {_days!r}.")
+DISPUTE_DAYS = int(_days)
 
 AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [

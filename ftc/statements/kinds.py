@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from portal.accounts.gate import Viewer
@@ -18,7 +19,7 @@ class Item:
 
     id: int
     revision: int  # must change whenever an amount does
-    account: str  # parts with one account and key are the same dollars, even when they move between items
+    account: str  # parts with one account and key are the same dollars, even if they move to an item within a day
     title: str
     start_at: datetime  # its Pacific month is the statement's
     stop_at: datetime | None
@@ -26,6 +27,7 @@ class Item:
     provisional: str = ""  # why it may change. Staff can issue it all the same, with a reason
     blocked: str = ""  # why it cannot be issued at all yet
     note: str = ""  # for whoever reviews it
+    resource: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,9 @@ class Part:
     label: str
     cents: int
     detail: str = ""  # its arithmetic
+    start_at: datetime | None = None
+    kwh: Decimal | None = None
+    rate: Decimal | None = None  # $/MWh
 
 
 @dataclass(frozen=True, slots=True)

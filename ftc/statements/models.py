@@ -33,6 +33,7 @@ class Statement(Frozen):
     note = models.TextField(blank=True)
     cents = models.BigIntegerField()
     set_apart = models.JSONField(help_text="The month's charges that were left off it, and why.")
+    digest = models.CharField(max_length=64, help_text="Of what was approved, so that sending it twice issues it once.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["customer", "sequence"], name="statement_once")]
@@ -58,11 +59,18 @@ class Line(Frozen):
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="lines")
     position = models.PositiveIntegerField()
     cause = models.CharField(max_length=16, choices=Cause)
-    adjusts = models.ForeignKey("self", models.PROTECT, null=True, related_name="adjustments")
+    adjusts = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="adjustments",
+        help_text="The line that first billed these dollars.",
+    )
     kind = models.CharField(max_length=32)
     item = models.BigIntegerField()
     revision = models.PositiveIntegerField(null=True, help_text="Null once the item no longer stands.")
     account = models.CharField(max_length=120)
+    resource = models.CharField(max_length=120, blank=True)
     title = models.TextField()
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField(null=True)
@@ -100,6 +108,9 @@ class Posting(Frozen):
     key = models.CharField(max_length=120)
     label = models.TextField()
     detail = models.TextField(blank=True)
+    start_at = models.DateTimeField(null=True)
+    wh = models.BigIntegerField(null=True, help_text="The energy billed from then on.")
+    rate = models.CharField(max_length=32, blank=True, help_text="$/MWh, as text because SQLite would make it a float.")
     before = models.BigIntegerField(help_text="What stood billed for the part until then.")
     cents = models.BigIntegerField()
 

@@ -1,3 +1,15 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from ftc.statements import api, review, views
+
+urlpatterns = [
+    path("statements/", views.statement_list, name="statements"),
+    path("statements/<int:pk>/", views.statement_detail, name="statement"),
+    path("statements/<int:pk>/download.<slug:suffix>", views.statement_file, name="statement-file"),
+    path("statements/<int:pk>/lines/<int:position>/", views.line_detail, name="statement-line"),
+    path("statements/review/<int:year>/<int:number>/", review.month_review, name="statement-review"),
+    path("statements/ledger/<int:customer_id>/", views.ledger, name="ledger"),
+    path("statements/ledger/<int:customer_id>/<slug:kind>/<int:item>/", review.correction, name="correction"),
+    path("api/v1/statements/", api.StatementList.as_view(), name="api-statements"),
+    path("api/v1/statements/<int:pk>/", api.StatementDetail.as_view(), name="api-statement"),
+]

@@ -1,13 +1,19 @@
 """Changes to accounts."""
 
+import os
+import pwd
 import secrets
 from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
+from django.dispatch import Signal
 
 from portal.accounts import tokens
 from portal.accounts.models import Customer, User
+
+# Sent inside the change's transaction, with `user`, `verb`, `by`, `why`, `before`, `after` and `now`. Never a secret.
+account_changed = Signal()
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,17 +25,58 @@ class Credentials:
     customer: str | None
 
 
+def command_user() -> str:
+    """Who is running this command, for the audit trail."""
+    try:
+        name = pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:  # a container's user may have no name
+        name = f"user {os.getuid()}"
+    return f"{name} (command line)"
+
+
 @transaction.atomic
-def add_user(username: str, role: str, customer: Customer | None, now: datetime, email: str = "") -> Credentials:
+def add_user(
+    username: str,
+    role: str,
+    customer: Customer | None,
+    now: datetime,
+    email: str = "",
+    *,
+    by: User | str = "the portal",
+    why: str = "",
+) -> Credentials:
     """Raises ValidationError if the name is taken, or the role and the customer do not go together."""
     user = User(username=username, role=role, customer=customer, email=email)
     user.full_clean(exclude=["password"])
-    return reset_credentials(user, now)
+    made = _new_credentials(user, now)
+    _announce(user, "added", by, now, why=why, after={"role": role, "customer": made.customer or "", "email": email})
+    return made
 
 
 @transaction.atomic
-def reset_credentials(user: User, now: datetime) -> Credentials:
+def reset_credentials(user: User, now: datetime, *, by: User | str = "the portal", why: str = "") -> Credentials:
     """Give the user a new password and token. The old ones, and any session, stop working."""
+    _announce(user, "credentials_reset", by, now, why=why, after={"password": "replaced", "token": "replaced"})
+    return _new_credentials(user, now)
+
+
+@transaction.atomic
+def set_email(user: User, email: str, now: datetime) -> None:
+    stored = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    if email != stored.email:
+        _announce(user, "email_changed", user, now, before={"email": stored.email}, after={"email": email})
+        User.objects.filter(pk=user.pk).update(email=email)
+
+
+def password_changed(user: User, now: datetime) -> None:
+    _announce(user, "password_changed", user, now, after={"password": "replaced"})
+
+
+def _announce(user: User, verb: str, by: User | str, now: datetime, **details: object) -> None:
+    account_changed.send(User, user=user, verb=verb, by=by, now=now, **{"why": "", "before": {}, "after": {}} | details)
+
+
+def _new_credentials(user: User, now: datetime) -> Credentials:
     password = secrets.token_hex(8)
     user.set_password(password)
     user.save()

@@ -7,6 +7,10 @@ from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
 
 
+def in_words(action: str) -> str:
+    return action.replace(".", ": ").replace("_", " ").capitalize()
+
+
 class Entry(Frozen):
     """One change or download."""
 
@@ -34,4 +38,4 @@ class Entry(Frozen):
 
     @property
     def what(self) -> str:
-        return self.action.replace(".", " ").replace("_", " ").capitalize()
+        return in_words(self.action)

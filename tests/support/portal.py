@@ -9,6 +9,10 @@ from django.utils import timezone
 
 from ftc.charges.models import Charge
 from ftc.rules import report
+from ftc.statements import operations as statements
+from ftc.statements.book import books
+from ftc.statements.drafts import month_of
+from portal.accounts.models import Customer
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
@@ -40,6 +44,18 @@ def standing():
 
 def stored_report(**options):
     return report.whole([charge.current.assessment() for charge in standing()], **options)
+
+
+def issue(staff, now=make.NOW):
+    """Issue all that can be, provisional or not: each month's statement, then a credit or debit for the rest."""
+    issued = []
+    for customer in Customer.objects.order_by("pk"):
+        months = {month_of(item.start_at) for book in books(customer.pk, now) for item in book.unissued}
+        for month in (*sorted(months), None):
+            if ready := [each for each in statements.offered(customer.pk, month, now) if not each.blocked]:
+                reason = "A test issues it anyway." * any(each.provisional for each in ready)
+                issued.append(statements.issue(staff, customer, month, [each.token for each in ready], now, reason))
+    return issued
 
 
 def environment(**changes):

@@ -57,6 +57,12 @@ class Migration(migrations.Migration):
                 ("cents", models.BigIntegerField()),
                 ("set_apart", models.JSONField(help_text="The month's charges that were left off it, and why.")),
                 (
+                    "digest",
+                    models.CharField(
+                        help_text="Of what was approved, so that sending it twice issues it once.", max_length=64
+                    ),
+                ),
+                (
                     "customer",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.customer"
@@ -86,6 +92,7 @@ class Migration(migrations.Migration):
                 ("item", models.BigIntegerField()),
                 ("revision", models.PositiveIntegerField(help_text="Null once the item no longer stands.", null=True)),
                 ("account", models.CharField(max_length=120)),
+                ("resource", models.CharField(blank=True, max_length=120)),
                 ("title", models.TextField()),
                 ("start_at", models.DateTimeField()),
                 ("stop_at", models.DateTimeField(null=True)),
@@ -99,6 +106,7 @@ class Migration(migrations.Migration):
                 (
                     "adjusts",
                     models.ForeignKey(
+                        help_text="The line that first billed these dollars.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="adjustments",
@@ -123,6 +131,14 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=120)),
                 ("label", models.TextField()),
                 ("detail", models.TextField(blank=True)),
+                ("start_at", models.DateTimeField(null=True)),
+                ("wh", models.BigIntegerField(help_text="The energy billed from then on.", null=True)),
+                (
+                    "rate",
+                    models.CharField(
+                        blank=True, help_text="$/MWh, as text because SQLite would make it a float.", max_length=32
+                    ),
+                ),
                 ("before", models.BigIntegerField(help_text="What stood billed for the part until then.")),
                 ("cents", models.BigIntegerField()),
                 (

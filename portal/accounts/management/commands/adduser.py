@@ -7,6 +7,7 @@ from django.utils import timezone
 from portal import database
 from portal.accounts import operations
 from portal.accounts.models import Customer, Role, User
+from portal.files.errors import printable
 
 
 class Command(BaseCommand):
@@ -19,15 +20,17 @@ class Command(BaseCommand):
         action.add_argument("--reset", action="store_true", help="give an existing account a new password and token")
         parser.add_argument("--customer", help="for an operator or an analyst: the name in the resources table")
         parser.add_argument("--email", default="", help="for a new account: where its notices go")
+        parser.add_argument("--reason", default="", help="why, for the audit trail")
 
     def handle(self, *args: Any, username: str, role: str, reset: bool, customer: str | None, **options: Any) -> None:
         database.prepare()
+        by, why = operations.command_user(), printable(options["reason"])
         try:
             if reset:
-                made = operations.reset_credentials(User.objects.get(username=username), timezone.now())
+                made = operations.reset_credentials(User.objects.get(username=username), timezone.now(), by=by, why=why)
             else:
                 owner = Customer.objects.get(name=customer) if customer else None
-                made = operations.add_user(username, role, owner, timezone.now(), options["email"])
+                made = operations.add_user(username, role, owner, timezone.now(), options["email"], by=by, why=why)
         except User.DoesNotExist:
             raise CommandError(f"There is no account named {username!r}.") from None
         except Customer.DoesNotExist:

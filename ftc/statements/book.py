@@ -1,0 +1,191 @@
+"""What one customer has been billed, against what its charges come to now.
+
+The ledger never works out a credit from an event. It works out what each part should stand at, which is its computed
+amount held down to any cap, and posts the difference from what does stand. So no order of corrections and decisions
+can credit the same dollars twice.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from ftc.statements import money
+from ftc.statements.drafts import Draft, Pending, digest, month_of
+from ftc.statements.kinds import KINDS, Item, Kind, Part
+from ftc.statements.models import Cap, Cause, Line, Posting
+
+NEAR = timedelta(days=1)  # how far a part can move between items
+
+
+@dataclass(frozen=True, slots=True)
+class Billed:
+    """What stands billed for one part of an item, and the posting that last described it."""
+
+    cents: int
+    posting: Posting
+
+
+class Book:
+    """One kind's items for one customer. The caller has taken the customer through the gate."""
+
+    def __init__(self, customer_id: int, kind: Kind, now: datetime, account: str | None = None) -> None:
+        self.customer_id, self.kind = customer_id, kind
+        self._scope = {"kind": kind.key} | ({} if account is None else {"account": account})
+        self.first: dict[int, Line] = {}
+        self.last: dict[int, Line] = {}
+        for line in Line.objects.filter(statement__customer=customer_id, **self._scope).defer("basis"):
+            self.first.setdefault(line.item, line)
+            self.last[line.item] = line
+        self.items = {
+            item.id: item for item in kind.items(customer_id, now, account) if account in (None, item.account)
+        }
+        self._parts: dict[int, dict[str, Part]] = {}
+        self._billed: dict[int, dict[str, Billed]] = {}
+
+    def billed(self, item_id: int) -> dict[str, Billed]:
+        """The parts of an item that have something standing."""
+        if item_id not in self._billed:
+            found: dict[str, Billed] = {}
+            if last := self.last.get(item_id):
+                lines = Line.objects.filter(statement__customer=self.customer_id, kind=self.kind.key, item=item_id)
+                for posting in Posting.objects.filter(line__in=lines, line__lte=last.pk):
+                    found[posting.key] = Billed(posting.after, posting)
+            self._billed[item_id] = {key: each for key, each in sorted(found.items()) if each.cents}
+        return self._billed[item_id]
+
+    @cached_property
+    def corrections(self) -> list[Pending]:
+        """What must be issued to bring items that were billed up to date."""
+        changed = [line for pk, line in self.last.items() if line.revision != self._revision(pk)]
+        spans = defaultdict(list)
+        for line in changed:
+            spans[line.account].append((line.start_at - NEAR, (line.stop_at or line.start_at) + NEAR))
+        heirs = [
+            item
+            for item in self.items.values()
+            if item.id not in self.last
+            and any(a <= (item.stop_at or item.start_at) and item.start_at <= b for a, b in spans[item.account])
+        ]
+        accounts = {line.item: line.account for line in changed} | {item.id: item.account for item in heirs}
+        groups = _linked(
+            {pk: {(at, key) for key in (*self.billed(pk), *self.parts(pk))} for pk, at in accounts.items()}
+        )
+        pendings = (self._pending(group) for group in groups if not self.last.keys().isdisjoint(group))
+        return sorted((each for each in pendings if each.drafts), key=lambda each: each.line.start_at)
+
+    @cached_property
+    def unissued(self) -> list[Item]:
+        """Items that no line or correction covers, and that come to something or still may."""
+        covered = {*self.last, *(pk for pending in self.corrections for pk in pending.items)}
+        left = (item for item in self.items.values() if item.id not in covered and (item.cents or item.provisional))
+        return sorted(left, key=lambda item: (item.start_at, item.id))
+
+    def new(self, month: date) -> list[Pending]:
+        return [self._pending([item.id]) for item in self.unissued if month_of(item.start_at) == month]
+
+    def parts(self, item_id: int) -> dict[str, Part]:
+        if item_id not in self._parts:
+            item = self.items.get(item_id)
+            parts = {part.key: part for part in self.kind.parts(item)} if item else {}
+            if item and sum(part.cents for part in parts.values()) != item.cents:
+                raise ValueError(f"The parts of {self.kind.key} item {item_id} do not add up to it.")
+            self._parts[item_id] = parts
+        return self._parts[item_id]
+
+    @cached_property
+    def caps(self) -> dict[tuple[str, str], Cap]:
+        """The lowest for each account and key."""
+        caps = Cap.objects.filter(customer=self.customer_id, **self._scope).order_by("-cents", "-pk")
+        return {(cap.account, cap.key): cap for cap in caps}
+
+    def _revision(self, item_id: int) -> int | None:
+        return item.revision if (item := self.items.get(item_id)) else None
+
+    def _pending(self, group: list[int]) -> Pending:
+        issued = [self.last[pk] for pk in group if pk in self.last]
+        items = [self.items[pk] for pk in group if pk in self.items]
+        basis = {
+            "before": [[line.item, line.revision] for line in issued if line.revision is not None],
+            "after": [[item.id, item.revision] for item in items],
+        }
+        drafts = []
+        for pk in group:
+            postings = list(self._postings(pk))
+            if postings or not issued:
+                line = self._line(pk, bool(items))
+                line.cents = sum(posting.cents for posting in postings)
+                line.cause, line.basis = (Cause.CORRECTION, basis) if issued else (Cause.CHARGE, {})
+                line.adjusts = self.first.get(pk) or (self.first[issued[0].item] if issued else None)
+                drafts.append(Draft(line, postings))
+        provisional, blocked = (_joined(getattr(item, name) for item in items) for name in ("provisional", "blocked"))
+        if not blocked and not any(draft.postings for draft in drafts):
+            blocked = f"{provisional} There is nothing to bill so far."
+        figures = [(posting.key, posting.before, posting.cents) for draft in drafts for posting in draft.postings]
+        token = digest(self.customer_id, self.kind.key, basis, [line.pk for line in issued], figures)
+        return Pending(drafts, frozenset(group), token, provisional, blocked, _joined(item.note for item in items))
+
+    def _line(self, item_id: int, has_heir: bool) -> Line:
+        item = self.items.get(item_id)
+        line = line_for(self.kind.key, item_id, item or self.last[item_id])
+        if not item:
+            line.revision = None
+            line.note = "It has joined another charge." if has_heir else "It no longer stands."
+        return line
+
+    def _postings(self, item_id: int) -> Iterator[Posting]:
+        billed, parts = self.billed(item_id), self.parts(item_id)
+        for key in sorted({*billed, *parts}):
+            before = billed[key].cents if key in billed else 0
+            if key not in parts:
+                was = billed[key].posting
+                yield _posting(Part(key, was.label, 0, "No longer part of this charge.", was.start_at), before)
+                continue
+            part, cap = parts[key], self.caps.get((self.items[item_id].account, key))
+            if cap and cap.cents < part.cents:
+                detail = f"{part.detail} Held to {money.text(cap.cents)} by the decision on {cap.reference}."
+                part = replace(part, cents=cap.cents, detail=detail.strip())
+            # An item's first line shows even a part that a cap has brought to nothing.
+            if part.cents != before or (parts[key].cents and item_id not in self.last):
+                yield _posting(part, before)
+
+
+def books(customer_id: int, now: datetime) -> list[Book]:
+    return [Book(customer_id, kind, now) for kind in KINDS.values()]
+
+
+def line_for(kind: str, item_id: int, like: Item | Line) -> Line:
+    described = ("revision", "account", "resource", "title", "start_at", "stop_at")
+    return Line(kind=kind, item=item_id, basis={}, **{name: getattr(like, name) for name in described})
+
+
+def _posting(part: Part, before: int) -> Posting:
+    return Posting(
+        key=part.key,
+        label=part.label,
+        detail=part.detail,
+        start_at=part.start_at,
+        wh=None if part.kwh is None else int(part.kwh.scaleb(3)),
+        rate="" if part.rate is None else f"{part.rate:f}",
+        before=before,
+        cents=part.cents - before,
+    )
+
+
+def _joined(sentences: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, sentences)))
+
+
+def _linked(keys: dict[int, set[tuple[str, str]]]) -> list[list[int]]:
+    """The items in groups, where two that share a key are in one group."""
+    holders = defaultdict(set)
+    for item_id, its_keys in keys.items():
+        for key in its_keys:
+            holders[key].add(item_id)
+    group_of = {item_id: frozenset([item_id]) for item_id in keys}
+    for sharing in holders.values():
+        if len(sharing) > 1:
+            joined = frozenset().union(*(group_of[item_id] for item_id in sharing))
+            group_of |= dict.fromkeys(joined, joined)
+    return sorted(map(sorted, set(group_of.values())))

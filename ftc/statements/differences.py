@@ -1,0 +1,214 @@
+"""Which inputs differ between the versions that were billed and those that replace them, and which minutes moved."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import islice, product
+
+import numpy as np
+
+from ftc.charges.models import Version
+from ftc.rules import episodes, explain
+from ftc.rules.assessment import Assessment, Inputs
+from ftc.rules.minutes import CITATIONS, Rule
+from portal.core import clock, units
+from portal.core.clock import Ints
+from portal.core.facts import Order, Tag
+from portal.core.frame import Frame
+from portal.core.series import Series
+from portal.core.tariff import PARAMETERS
+from portal.core.units import NONE
+
+MOST_ROWS = 500
+_ABSENT = np.iinfo(np.int64).min
+# A minute outside a result has no reading or level, counts nothing and is under no order.
+_OUTSIDE = np.array([NONE, NONE, NONE, 0, Rule.NO_ORDER])
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    what: str
+    was: str
+    became: str
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    reading: int | None
+    level: int | None
+    floor: int | None
+    kwh: Decimal
+    rule: str
+
+
+@dataclass(frozen=True, slots=True)
+class Moved:
+    at: datetime
+    was: Side
+    became: Side
+
+
+@dataclass(frozen=True, slots=True)
+class Differences:
+    inputs: list[Change]
+    more_inputs: bool
+    minutes: list[Moved]
+    minute_count: int
+
+    @property
+    def has_floor(self) -> bool:
+        return any(side.floor is not None for row in self.minutes for side in (row.was, row.became))
+
+
+@dataclass(frozen=True, slots=True)
+class _Result:
+    assessment: Assessment
+    inputs: Inputs
+    rules: int
+
+
+def between(before: Sequence[Version], after: Sequence[Version]) -> Differences:
+    old, new = ([_Result(v.assessment(), v.assessed_from(), v.rules_version) for v in side] for side in (before, after))
+    found: dict[Change, None] = dict.fromkeys(_orders(old, new))
+    for was, became in product(old, new):
+        found |= dict.fromkeys(islice(_pair(was, became), MOST_ROWS + 1))
+    return Differences(list(found)[:MOST_ROWS], len(found) > MOST_ROWS, *_minutes(old, new))
+
+
+def _pair(old: _Result, new: _Result) -> Iterator[Change]:
+    """Only where both results looked, because each keeps just the inputs around it."""
+    first, second = old.assessment.frame, new.assessment.frame
+    start, stop = max(first.start, second.start), min(first.stop, second.stop)
+    if start >= stop:
+        return
+    if old.rules != new.rules:
+        yield Change("Touchline's rules", f"Version {old.rules}", f"Version {new.rules}")
+    if old.assessment.kind != new.assessment.kind:
+        yield Change("Kind of resource", old.assessment.kind, new.assessment.kind)
+    shared = Frame(start, stop)
+    for describe in (_tariff, _waivers, _tags):
+        was, became = describe(old, shared), describe(new, shared)
+        for what in sorted(was.keys() | became.keys()):
+            yield from _lists(what, was.get(what, []), became.get(what, []))
+    hours = clock.floor_to(start, clock.HOUR), clock.ceil_to(stop, clock.HOUR)
+    for name in sorted(old.inputs.prices.keys() & new.inputs.prices.keys()):
+        prices = old.inputs.prices[name], new.inputs.prices[name]
+        yield from _series(f"Index ({name})", *prices, *hours, lambda value: units.price_text(units.price(value)))
+    yield from _series("Reading", old.inputs.readings, new.inputs.readings, start, stop, units.mw_text)
+
+
+def _lists(what: str, was: list[str], became: list[str]) -> Iterator[Change]:
+    gone, come = (
+        "; ".join(each for each in mine if each not in theirs) for mine, theirs in ((was, became), (became, was))
+    )
+    if gone or come:
+        yield Change(what, gone or "None", come or "None")
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for what, text in pairs:
+        groups.setdefault(what, []).append(text)
+    return groups
+
+
+def _tariff(result: _Result, frame: Frame) -> dict[str, list[str]]:
+    used = [PARAMETERS[name] for name in dict.fromkeys(each.parameter for each in result.assessment.tariff)]
+    values = result.inputs.tariff.in_effect(used, frame.start, frame.stop)
+    return _grouped((PARAMETERS[each.parameter].label, each.value) for each in values)
+
+
+def _waivers(result: _Result, frame: Frame) -> dict[str, list[str]]:
+    return _grouped(
+        (f"Waiver {span_text(each.start, each.stop)}", f"{units.trimmed(each.share * 100)}%: {each.reason}")
+        for each in result.assessment.waivers
+        if frame.overlaps(each.start, each.stop)
+    )
+
+
+def _tags(result: _Result, frame: Frame) -> dict[str, list[str]]:
+    context = episodes.context(frame)
+    return _grouped((f"Tag {tag.tag_id}", text) for tag in result.inputs.tags for text in _tag(tag, context))
+
+
+def _tag(tag: Tag, context: Frame) -> Iterator[str]:
+    steps = [step for step in tag.steps if context.overlaps(step.start, step.stop)]
+    for step in steps:
+        submitted = f"submitted {_time(step.submitted_at)}" if step.submitted_at else ""
+        words = [f"{units.mw_text(step.kw)} {span_text(step.start, step.stop)}", step.status, submitted, step.reason]
+        yield ", ".join(filter(None, words))
+    if steps and (ended := tag.termination):
+        yield f"terminated from {_time(ended.start)}, submitted {_time(ended.submitted_at)}"
+
+
+def _orders(old: list[_Result], new: list[_Result]) -> Iterator[Change]:
+    was, became = ({o.order_id: o for result in side for o in result.inputs.orders} for side in (old, new))
+    own = {order.order_id for result in (*old, *new) for order in result.assessment.orders}
+    for order_id in sorted(was.keys() | became.keys()):
+        before, after = was.get(order_id), became.get(order_id)
+        order, unaware = (before, new) if before else (after, old)
+        assert order
+        # A neighbour can also come into view, or leave it, because the episode grew or shrank.
+        in_view = any(episodes.context(each.assessment.frame).overlaps(order.start, order.stop) for each in unaware)
+        if (before and after) or order_id in own or in_view:
+            yield from _lists(f"Order {order_id}", _order(before), _order(after))
+
+
+def _order(order: Order | None) -> list[str]:
+    if not order:
+        return []
+    facts = [
+        explain.named(order),
+        f"by {explain.CHANNELS[order.channel]}",
+        f"issued {_time(order.issued_at)}",
+        f"approved {_time(order.approved_at)}" if order.approved_at else "",
+        order.tag_id and f"on tag {order.tag_id}",
+        order.issuer and f"from {order.issuer}",
+        *(f"{units.mw_text(step.kw)} {span_text(step.start, step.stop)}" for step in order.steps),
+    ]
+    return list(filter(None, facts))
+
+
+def _series(what: str, old: Series, new: Series, start: int, stop: int, text: Callable[[int], str]) -> Iterator[Change]:
+    """One change for each stretch of the minutes over which both series hold still and differ."""
+    ends = np.array([start, stop]) * 60
+    edges = np.unique(np.clip(np.concatenate([old.start, old.stop, new.start, new.stop, ends]), ends[0], ends[1]))
+    was, became = _values(old, edges[:-1]), _values(new, edges[:-1])
+    firsts = np.flatnonzero(np.append(True, (was[1:] != was[:-1]) | (became[1:] != became[:-1])))
+    for first, last in zip(firsts, np.append(firsts[1:], len(was)), strict=True):
+        if was[first] != became[first]:
+            span = span_text(clock.at_second(edges[first]), clock.at_second(edges[last]))
+            yield Change(f"{what} {span}", *("None" if v == _ABSENT else text(v) for v in (was[first], became[first])))
+
+
+def _values(series: Series, seconds: Ints) -> Ints:
+    index = np.searchsorted(series.stop, seconds, "right")
+    starts, values = np.append(series.start, np.iinfo(np.int64).max), np.append(series.value, 0)
+    return np.where(starts[index] <= seconds, values[index], _ABSENT)
+
+
+def _minutes(old: list[_Result], new: list[_Result]) -> tuple[list[Moved], int]:
+    every = np.unique(np.concatenate([result.assessment.minutes.minute for result in (*old, *new)]))
+    was, became = (np.tile(_OUTSIDE, (len(every), 1)) for _ in range(2))
+    for table, side in ((was, old), (became, new)):
+        for m in (result.assessment.minutes for result in side):
+            table[np.searchsorted(every, m.minute)] = np.column_stack(
+                [m.reading, m.level, m.floor, m.excess + m.deficit, m.rule]
+            )
+    judged = (was[:, 1:3] != NONE).any(axis=1) | (became[:, 1:3] != NONE).any(axis=1)
+    moved = np.flatnonzero(judged & (was[:, :4] != became[:, :4]).any(axis=1))
+    return [Moved(clock.instant(every[i]), _side(was[i]), _side(became[i])) for i in moved[:MOST_ROWS]], len(moved)
+
+
+def _side(row: Ints) -> Side:
+    reading, level, floor = (None if kw == NONE else int(kw) for kw in row[:3])
+    return Side(reading, level, floor, units.kwh(row[3]), CITATIONS[Rule(row[4])][0])
+
+
+def _time(at: datetime) -> str:
+    return clock.wall(at, "%b %-d %H:%M:%S %Z" if at.second else "%b %-d %H:%M %Z")
+
+
+def span_text(start: datetime, stop: datetime | None) -> str:
+    return f"from {_time(start)} " + (f"to {_time(stop)}" if stop else "until released")

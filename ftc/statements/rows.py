@@ -1,0 +1,87 @@
+"""A statement's contents, for its page and for every file that is made of it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from ftc.statements import money
+from ftc.statements.models import Line, Posting, Statement
+from portal.core import clock
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One part of one line. A statement's rows add up to its total."""
+
+    label: str
+    start_at: datetime
+    kwh: Decimal | None
+    rate: Decimal | None
+    before: Decimal
+    after: Decimal
+    amount: Decimal
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    line: Line
+    rows: list[Row]
+
+    @property
+    def amount(self) -> Decimal:
+        return money.amount(self.line.cents)
+
+    @property
+    def adjusts(self) -> str:
+        first = self.line.adjusts
+        return f"{first.statement.number} line {first.position}" if first else ""
+
+
+@dataclass(frozen=True, slots=True)
+class SetApart:
+    title: str
+    start_at: datetime
+    amount: Decimal
+    why: str
+
+
+def section(line: Line, postings: Iterable[Posting]) -> Section:
+    rows = [
+        Row(
+            label=each.label,
+            start_at=each.start_at or line.start_at,
+            kwh=None if each.wh is None else Decimal(each.wh).scaleb(-3),
+            rate=Decimal(each.rate) if each.rate else None,
+            before=money.amount(each.before),
+            after=money.amount(each.after),
+            amount=money.amount(each.cents),
+            detail=each.detail,
+        )
+        for each in postings
+    ]
+    return Section(line, rows)
+
+
+def sections(statement: Statement) -> list[Section]:
+    lines = statement.lines.select_related("adjusts__statement").prefetch_related("postings")
+    return [section(line, line.postings.all()) for line in lines]
+
+
+def set_apart(statement: Statement) -> list[SetApart]:
+    return [
+        SetApart(each["title"], datetime.fromisoformat(each["start_at"]), money.amount(each["cents"]), each["why"])
+        for each in statement.set_apart
+    ]
+
+
+def facts(statement: Statement) -> Iterator[tuple[str, str]]:
+    yield "Customer", statement.customer_name
+    yield "Month", f"{statement.month:%B %Y}"
+    yield "Issued", f"{clock.wall(statement.issued_at, '%b %-d, %Y, %H:%M %Z')} by {statement.issued_by}"
+    yield "Total", money.text(statement.cents) + ", in the customer's favour" * (statement.cents < 0)
+    if statement.note:
+        yield "Note", statement.note
+    if statement.customer.simulated:
+        yield "Simulated", "This is demo data. No plant, order or price here is real."

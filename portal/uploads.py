@@ -1,0 +1,31 @@
+"""Refusing an upload that is too large before it is read."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
+
+V = TypeVar("V", bound=Callable[..., Any])
+ROOM = 3 << 20  # for a form's text and its framing
+
+
+def limited(most_bytes: int) -> Callable[[V], V]:
+    """For a view that takes files of up to that many bytes in all. The view still checks each file."""
+
+    def mark(view: V) -> V:
+        vars(view)["most_bytes"] = most_bytes
+        return view
+
+    return mark
+
+
+class LimitMiddleware(MiddlewareMixin):
+    """It comes before the CSRF check, which reads the whole form."""
+
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: Any) -> HttpResponse | None:
+        most, length = getattr(view, "most_bytes", None), request.headers.get("Content-Length", "")
+        if most is not None and length.isdecimal() and int(length[:20]) > most + ROOM:
+            return render(request, "413.html", {"megabytes": most >> 20}, status=413)
+        return None
