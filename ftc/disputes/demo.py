@@ -119,6 +119,7 @@ class _Story:
 
     def _proposed(self, line: Line) -> None:
         dispute = self._file(line, "order", "Dispatch gave us a different figure by phone.")
+        self._step(dispute, Step.REVIEW_STARTED, by=self.second)
         self._decide(dispute, Outcome.WAIVED, "The recording bears the customer out.", approved=False)
 
     def _withdrawn(self, line: Line) -> None:
