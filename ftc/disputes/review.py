@@ -52,6 +52,7 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
     steps, settlement = workflow.allowed(user, dispute, now), decisions.settlement_of(dispute, now)
     parts = decisions.figures(dispute, settlement.billed, settlement.corrected, settlement.corrected)
     events = list(queries.events(user, dispute))
+    labels = _BUTTONS | ({Step.MESSAGE: "Send to the customer"} if gate.is_staff(user) else {})
     context: dict[str, Any] = {
         "dispute": dispute,
         "today": workflow.today(now),
@@ -63,9 +64,10 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "parts": parts,
         "total": decisions.total(parts),
         "corrections": [*settlement.corrections, *settlement.held],
+        "unsettled": settlement.blocked,
         "panel": panels.of(user, dispute),
         "steps": {step.value for step in steps},
-        "buttons": [(step.value, label, step in _FINAL) for step, label in _BUTTONS.items() if step in steps],
+        "buttons": [(step.value, label, step in _FINAL) for step, label in labels.items() if step in steps],
         "message": message,
         "error": error,
         "place": "write" if writing else "decide" if deciding or action == "approve" else "top",

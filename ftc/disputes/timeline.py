@@ -1,10 +1,12 @@
 """What happened around a charge, in order: its orders and tag requests as billed, the plant's ACKs, and corrections."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
+
+from django.db.models import Count
 
 from ftc.charges import presentation, queries
 from ftc.charges.models import Charge
@@ -16,7 +18,7 @@ from portal.core import clock, tags, units
 from portal.core.frame import Frame
 from portal.records.models import Ack
 
-MOST_OF_EACH, MOST_STEPS = 100, 6
+MOST_OF_EACH, MOST_STEPS, MOST_CORRECTIONS = 100, 6, 2
 _POINTS = {
     "level1": "Level 1 ACK",
     "level2": "Level 2 ACK",
@@ -55,7 +57,11 @@ def entries(viewer: gate.Viewer, charge: Charge, assessment: Assessment, inputs:
     return Timeline(listed, [some[0].kind for some in found if len(some) > MOST_OF_EACH])
 
 
-def _steps(steps: list[tuple[int, datetime, datetime | None]]) -> str:
+def _steps(given: Iterable[tuple[int, datetime, datetime | None]]) -> str:
+    steps: list[tuple[int, datetime, datetime | None]] = []
+    for kw, start, stop in given:
+        continues = bool(steps) and (steps[-1][0], steps[-1][2]) == (kw, start)
+        steps.append((kw, steps.pop()[1] if continues else start, stop))
     text = "; ".join(f"{units.mw_text(kw)} {span_text(start, stop)}" for kw, start, stop in steps[:MOST_STEPS])
     return text + f"; and {len(steps) - MOST_STEPS} more steps" * (len(steps) > MOST_STEPS)
 
@@ -83,7 +89,7 @@ def _tags(inputs: Inputs, around: Frame) -> Iterator[Entry]:
                 requests[step.submitted_at, step.status, step.reason].append((step.kw, step.start, step.stop))
         for (submitted_at, status, reason), steps in requests.items():
             notes = f" Reason: {reason}" * bool(reason) + " It has no time of submission." * (not submitted_at)
-            yield Entry(submitted_at or steps[0][1], "Tag request", f"{name}, {status}: {_steps(list(steps))}.{notes}")
+            yield Entry(submitted_at or steps[0][1], "Tag request", f"{name}, {status}: {_steps(steps)}.{notes}")
         if requests and (ended := tag.termination):
             yield Entry(ended.submitted_at, "Tag request", f"{name} was terminated from {clock.wall(ended.start)}.")
 
@@ -108,6 +114,12 @@ def _point(value: bool | int) -> str:
 
 
 def _corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> Iterator[Entry]:
-    for row in queries.corrections(viewer, charge, assessment)[: MOST_OF_EACH + 1]:
-        what, before, after = presentation.correction(row)
-        yield Entry(row.origin.loaded_at, "Correction", f"{what} was {before}, and became {after}.")
+    """One entry for each import."""
+    corrections = queries.corrections(viewer, charge, assessment)
+    for origin, count in corrections.order_by("origin").values_list("origin").annotate(Count("pk"))[: MOST_OF_EACH + 1]:
+        rows = list(corrections.filter(origin=origin)[:MOST_CORRECTIONS])
+        told = [
+            f"{what} was {before}, and became {after}." for what, before, after in map(presentation.correction, rows)
+        ]
+        more = f" There are {count - len(rows):,} more." * (count > len(rows))
+        yield Entry(rows[0].origin.loaded_at, "Correction", " ".join(told) + more)

@@ -1,5 +1,6 @@
 """Which inputs differ between the versions that were billed and those that replace them, and which minutes moved."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -55,6 +56,11 @@ class Differences:
     more_inputs: bool
     minutes: list[Moved]
     minute_count: int
+
+    @property
+    def kinds(self) -> list[str]:
+        """The inputs' names without their times."""
+        return list(dict.fromkeys(re.split(r" (?:on|from) [A-Z][a-z]{2} \d", each.what)[0] for each in self.inputs))
 
     @property
     def has_floor(self) -> bool:
@@ -197,7 +203,9 @@ def _minutes(old: list[_Result], new: list[_Result]) -> tuple[list[Moved], int]:
                 [m.reading, m.level, m.floor, m.excess + m.deficit, m.rule]
             )
     judged = (was[:, 1:3] != NONE).any(axis=1) | (became[:, 1:3] != NONE).any(axis=1)
-    moved = np.flatnonzero(judged & (was[:, :4] != became[:, :4]).any(axis=1))
+    # A new reading that complies as the old one did is a changed input, and no more.
+    filled = (was[:, 0] == NONE) != (became[:, 0] == NONE)
+    moved = np.flatnonzero(judged & (filled | (was[:, 1:4] != became[:, 1:4]).any(axis=1)))
     return [Moved(clock.instant(every[i]), _side(was[i]), _side(became[i])) for i in moved[:MOST_ROWS]], len(moved)
 
 
@@ -211,4 +219,9 @@ def _time(at: datetime) -> str:
 
 
 def span_text(start: datetime, stop: datetime | None) -> str:
-    return f"from {_time(start)} " + (f"to {_time(stop)}" if stop else "until released")
+    if not stop:
+        return f"from {_time(start)} until released"
+    if clock.wall(start, "%F %Z") != clock.wall(stop, "%F %Z"):
+        return f"from {_time(start)} to {_time(stop)}"
+    pattern = "%H:%M:%S" if start.second or stop.second else "%H:%M"
+    return f"on {clock.wall(start, f'%b %-d, {pattern}')}–{clock.wall(stop, f'{pattern} %Z')}"

@@ -93,7 +93,9 @@ def as_pdf(statement: Statement) -> bytes:
         ]
     for section in sections:
         line = section.line
-        about = [f"{line.of_kind.label} {line.item}" + (f", version {line.revision}." if line.revision else ".")]
+        about = [
+            f"{line.of_kind.label}, charge {line.item}" + (f", version {line.revision}." if line.revision else ".")
+        ]
         about += [section.adjusts and f"It adjusts {section.adjusts}.", line.note]
         amounts = ["before", "after", "amount"] if section.adjusts else ["amount"]
         parts += [

@@ -51,6 +51,12 @@ class Settlement:
         return [draft for pending in self.corrections for draft in pending.drafts]
 
     @property
+    def blocked(self) -> str:
+        """Why the parts' figures may be about to change."""
+        holders = (self.book.items.get(self._places[key].line.item) for key in self.keys if key in self._places)
+        return next((item.blocked for item in holders if item and item.blocked), "")
+
+    @property
     def token(self) -> str:
         return digest(self.billed, self.corrected, [pending.token for pending in self.corrections])
 

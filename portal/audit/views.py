@@ -29,7 +29,7 @@ class EntryFilter(forms.Form):
 
     def __init__(self, data: Any, staff: User) -> None:
         super().__init__(data)
-        actions = [("", "All but new data and sign-ins"), ("all", "All"), *((a, in_words(a)) for a in _actions(staff))]
+        actions = [("", "All but routine"), ("all", "All"), *((a, in_words(a)) for a in _actions(staff))]
         customers = [("", "All"), *gate.visible(staff, Customer).order_by("name").values_list("pk", "name")]
         self.fields["action"] = forms.ChoiceField(required=False, choices=actions)
         self.fields["customer"] = forms.ChoiceField(required=False, choices=customers)

@@ -10,7 +10,7 @@ from ftc.statements.models import Line
 from ftc.statements.operations import RefusedError
 from tests.support import billing, make
 from tests.support.billing import A, B, act, correct, decide, dispute, net
-from tests.support.portal import assess, issue
+from tests.support.portal import assess, issue, store
 from tests.support.portal import standing as charges
 
 
@@ -181,3 +181,9 @@ def test_the_letter_gives_the_figures_and_the_reason_as_typed_and_never_changes(
     issue(people.staff.user)
     act(people.owner, filed, Step.ESCALATED)
     assert letter.as_pdf(Decision.objects.get()) == first
+
+
+def test_the_page_warns_while_a_correction_waits_for_a_worker(people, filed):
+    assert "about to change" not in people.staff.client.get(filed.get_absolute_url()).text
+    store(meter=make.readings(("13:00", "13:05", 90)))
+    assert "about to change" in people.staff.client.get(filed.get_absolute_url()).text

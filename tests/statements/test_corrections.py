@@ -32,9 +32,7 @@ def test_a_corrected_reading_makes_a_linked_credit_that_shows_the_input_and_the_
     assert (line.statement.form, line.cents, line.adjusts, line.revision) == ("credit", -22_500, original, 2)
     assert [(each.key, each.before, each.after) for each in line.postings.all()] == [(billing.B, 150_000, 127_500)]
     page = people.owner.client.get(line.get_absolute_url())
-    assert (
-        changes(page) == changes(before) == [("Reading from Jun 10 13:20 PDT to Jun 10 13:23 PDT", "112 MW", "103 MW")]
-    )
+    assert changes(page) == changes(before) == [("Reading on Jun 10, 13:20–13:23 PDT", "112 MW", "103 MW")]
     moved = page.context["panel"].context["found"].minutes
     assert [(row.at, row.was.kwh, row.became.kwh) for row in moved] == [
         (make.at(f"13:2{n}"), 200, 50) for n in range(3)
@@ -54,10 +52,10 @@ def waive(share):
     ("change", "cents", "what", "was", "became"),
     [
         (lambda: assess(midc=make.prices(("13:00", "14:00", 400))), 90_000, "Index (midc)", "$40.00", "$400.00"),
-        (lambda: assess(billing.limit(mw=106)), -225_000, "Order L1", "100 MW from", "106 MW from"),
-        (lambda: assess(billing.limit(stop="14:00")), 150_000, "Order L1", "to Jun 10 13:45", "to Jun 10 14:00"),
+        (lambda: assess(billing.limit(mw=106)), -225_000, "Order L1", "100 MW on", "106 MW on"),
+        (lambda: assess(billing.limit(stop="14:00")), 150_000, "Order L1", "–13:45", "–14:00"),
         (lambda: assess(make.tariff("rate_floor", "2025-06-01", "250")), -225_000, "", "500", "250"),
-        (lambda: assess(make.tag()), -100_000, "Tag BPAT", "None", "150 MW from"),
+        (lambda: assess(make.tag()), -100_000, "Tag BPAT", "None", "150 MW on"),
         (lambda: waive("0.5"), -75_000, "Waiver", "None", "50%: Lightning"),
     ],
 )
