@@ -49,8 +49,8 @@ def reserves(site, percent, *seconds_ago, at=None):
 
 
 def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, site):
-    wait_for(lambda: 4 <= now().minute < 58, "a time clear of the top of the hour", 400)
-    start, hour = now() - timedelta(seconds=200), clock.hour_of(now())
+    wait_for(lambda: 3 <= now().minute < 59, "a time clear of the top of the hour", 400)
+    start, hour = now() - timedelta(seconds=170), clock.hour_of(now())
     span = {"start": clock.iso(hour), "stop": clock.iso(hour + timedelta(hours=1))}
     site.post("tags", [{"tag_id": f"T{n}", "resource": f"BASALT-{n}", "mw": 40, **span} for n in (1, 2)])
     reserves(site, 10, 0, at=start)
@@ -183,7 +183,7 @@ def test_a_wall_display_does_not_grow(page, site):
     warm, later = after(100), after(150)
     assert later["nodes"] < warm["nodes"] + 100
     assert later["jsEventListeners"] < warm["jsEventListeners"] + 20
-    assert later["usedSize"] < warm["usedSize"] * 1.05
+    assert later["usedSize"] < warm["usedSize"] + 1_500_000, "keeping each frame would take several times this"
 
 
 def stream(page, site, path):
