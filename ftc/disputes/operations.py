@@ -36,7 +36,7 @@ def disputable(book: Book, item_id: int) -> list[Disputable]:
     disputes = Dispute.objects.filter(customer=book.customer_id, line__kind=book.kind.key, line__account=account)
     taken = {key: dispute for dispute in disputes.exclude(state__in=ENDED) for key in dispute.keys}
     return [
-        Disputable(key, each.posting.label, each.posting.detail, each.cents, taken.get(key))
+        Disputable(key, each.label, each.detail, each.after, taken.get(key))
         for key, each in book.billed(item_id).items()
     ]
 

@@ -7,9 +7,11 @@ can credit the same dollars twice.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
+
+from django.db.models import F
 
 from ftc.statements import money
 from ftc.statements.drafts import Draft, Pending, digest, month_of
@@ -17,14 +19,8 @@ from ftc.statements.kinds import KINDS, Item, Kind, Part
 from ftc.statements.models import Cap, Cause, Line, Posting
 
 NEAR = timedelta(days=1)  # how far a part can move between items
-
-
-@dataclass(frozen=True, slots=True)
-class Billed:
-    """What stands billed for one part of an item, and the posting that last described it."""
-
-    cents: int
-    posting: Posting
+# No line is ever issued for these, so without this each would be worked out again for every page.
+_UNMOVED: set[str] = set()
 
 
 class Book:
@@ -42,23 +38,42 @@ class Book:
             item.id: item for item in kind.items(customer_id, now, account) if account in (None, item.account)
         }
         self._parts: dict[int, dict[str, Part]] = {}
-        self._billed: dict[int, dict[str, Billed]] = {}
+        self._billed: dict[int, dict[str, Posting]] = {}
 
-    def billed(self, item_id: int) -> dict[str, Billed]:
-        """The parts of an item that have something standing."""
-        if item_id not in self._billed:
-            found: dict[str, Billed] = {}
-            if last := self.last.get(item_id):
-                lines = Line.objects.filter(statement__customer=self.customer_id, kind=self.kind.key, item=item_id)
-                for posting in Posting.objects.filter(line__in=lines, line__lte=last.pk):
-                    found[posting.key] = Billed(posting.after, posting)
-            self._billed[item_id] = {key: each for key, each in sorted(found.items()) if each.cents}
+    def billed(self, item_id: int) -> dict[str, Posting]:
+        """The parts of an item that have something standing, each with its latest posting."""
+        self._load([item_id])
         return self._billed[item_id]
+
+    def _load(self, item_ids: list[int]) -> None:
+        found: dict[int, dict[str, Posting]] = {pk: {} for pk in item_ids if pk not in self._billed}
+        postings = Posting.objects.filter(line__statement__customer=self.customer_id, line__kind=self.kind.key)
+        for posting in postings.filter(line__item__in=found.keys() & self.last).annotate(item=F("line__item")):
+            if posting.line_id <= self.last[posting.item].pk:  # a reader holds no lock, and a later line may be in
+                found[posting.item][posting.key] = posting
+        for pk, latest in found.items():
+            self._billed[pk] = {key: each for key, each in sorted(latest.items()) if each.after}
+
+    def _unmoved(self, line: Line) -> bool:
+        """Whether the item's new revision covers the same time for the same amounts, as when a low index arrives."""
+        item = self.items.get(line.item)
+        if not item or (item.start_at, item.stop_at) != (line.start_at, line.stop_at):
+            return False
+        billed = {key: posting.after for key, posting in self.billed(item.id).items()}
+        known = digest(self.kind.key, item.digest, billed)
+        if known in _UNMOVED:
+            return True
+        same = billed == {key: part.cents for key, part in self.parts(item.id).items() if part.cents}
+        if same and item.digest and len(_UNMOVED) < 100_000:
+            _UNMOVED.add(known)
+        return same
 
     @cached_property
     def corrections(self) -> list[Pending]:
         """What must be issued to bring items that were billed up to date."""
         changed = [line for pk, line in self.last.items() if line.revision != self._revision(pk)]
+        self._load([line.item for line in changed])
+        changed = [line for line in changed if not self._unmoved(line)]
         spans = defaultdict(list)
         for line in changed:
             spans[line.account].append((line.start_at - NEAR, (line.stop_at or line.start_at) + NEAR))
@@ -137,9 +152,9 @@ class Book:
     def _postings(self, item_id: int) -> Iterator[Posting]:
         billed, parts = self.billed(item_id), self.parts(item_id)
         for key in sorted({*billed, *parts}):
-            before = billed[key].cents if key in billed else 0
+            before = billed[key].after if key in billed else 0
             if key not in parts:
-                was = billed[key].posting
+                was = billed[key]
                 yield _posting(Part(key, was.label, 0, "No longer part of this charge.", was.start_at), before)
                 continue
             part, cap = parts[key], self.caps.get((self.items[item_id].account, key))

@@ -29,6 +29,7 @@ _COLUMNS = [
     Column("detail", 90),
 ]
 _AMOUNT = [column.header for column in _COLUMNS].index("amount")
+_PLAIN = str.maketrans({"×": "x", "…": "..."})  # Excel reads a CSV in the local code page
 _WHEN = "%b %-d, %Y, %H:%M %Z"
 
 
@@ -38,7 +39,7 @@ def _cells(statement: Statement) -> Iterator[list[Cell]]:
         shared: list[Cell] = [statement.number, statement.customer_name, line.position, line.cause, line.kind]
         shared += [line.item, line.revision, line.resource, line.title, section.adjusts]
         for row in section.rows:
-            detail = f"{row.detail} {line.note}".strip()
+            detail = f"{row.detail} {line.note}".strip().translate(_PLAIN)
             yield [*shared, row.start_at, row.kwh, row.rate, row.before, row.after, row.amount, detail]
 
 
@@ -98,9 +99,11 @@ def as_pdf(statement: Statement) -> bytes:
         ]
         about += [section.adjusts and f"It adjusts {section.adjusts}.", line.note]
         amounts = ["before", "after", "amount"] if section.adjusts else ["amount"]
+        introduction = pdf.paragraph(" ".join(filter(None, about)), quiet=True)
+        introduction.keepWithNext = True
         parts += [
             pdf.heading(f"{line.position}. {line.title}"),
-            pdf.paragraph(" ".join(filter(None, about)), quiet=True),
+            introduction,
             pdf.table(
                 [line.of_kind.part_name.capitalize(), "How", *(f">{name.capitalize()}" for name in amounts)],
                 [

@@ -18,6 +18,7 @@ from portal.records.models import Resource
 KEY = "ftc"
 _FIELDS = (
     "number",
+    "digest",
     "start_at",
     "stop_at",
     "cents",
@@ -62,6 +63,7 @@ class FailureToComply(Kind):
                 start_at=version.start_at,
                 stop_at=version.stop_at,
                 cents=version.cents,
+                digest=version.digest,
                 provisional=_provisional(version),
                 blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
                 note="A second order removed the OCBR exemption." * version.needs_review,

@@ -28,6 +28,7 @@ class Item:
     blocked: str = ""  # why it cannot be issued at all yet
     note: str = ""  # for whoever reviews it
     resource: str = ""
+    digest: str = ""  # if it has one, equal digests mean equal parts, which saves working them out again
 
 
 @dataclass(frozen=True, slots=True)

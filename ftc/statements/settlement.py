@@ -33,7 +33,7 @@ class Settlement:
         lines = Line.objects.filter(statement__customer=customer_id, kind=kind.key, account=account)
         holders = set(lines.filter(postings__key__in=keys).values_list("item", flat=True))
         self._places = {
-            key: _Place(book.last[item_id], each.posting)
+            key: _Place(book.last[item_id], each)
             for item_id in holders & book.last.keys()
             for key, each in book.billed(item_id).items()
         }

@@ -4,6 +4,8 @@ from decimal import Decimal
 import pytest
 
 from ftc.statements import operations
+from ftc.statements.book import Book
+from ftc.statements.kinds import KINDS
 from ftc.statements.models import Line, Statement
 from portal.core import facts
 from portal.records import operations as records
@@ -120,3 +122,25 @@ def test_a_resource_that_changes_customer_is_credited_to_one_and_billed_to_the_o
     assert (billing.net(people), billing.net(people, "outsider")) == (0, 656_250)
     assert filed.number not in people.outsider.client.get(f"/charges/{charge.pk}/").text
     assert Statement.objects.count() == 3
+
+
+def test_dollars_that_only_move_between_intervals_are_restated(people):
+    billing.issued(people)
+    billing.correct(("13:00", "13:15", 106), ("13:15", "13:30", 118))
+    (restated,) = issue(people.staff.user)
+    assert (restated.form, [each.cents for each in restated.lines.get().postings.all()]) == (
+        "restatement",
+        [-75_000, 75_000],
+    )
+
+
+def test_charges_that_were_reassessed_to_the_same_amounts_cost_no_query_each(people, django_assert_max_num_queries):
+    billing.charge()
+    orders = (billing.limit(f"{hour}:00", f"{hour}:10", f"L{hour}") for hour in range(14, 23))
+    assess(*orders, meter=make.readings(("14:00", "23:00", 112)))
+    issue(people.staff.user)
+    assess(midc=make.prices(("00:00", "23:00", 41)))
+    customer_id = people.owner.user.customer_id
+    assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []
+    with django_assert_max_num_queries(5):
+        assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []
