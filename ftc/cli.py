@@ -1,13 +1,16 @@
 """The offline `ftc` command: files in, charges out, with no database."""
 
 import json
+import sys
 from collections.abc import Iterator, Sequence
 
+from ftc.evidence import claims
 from ftc.rules import bills, explain, report
 from ftc.rules.assessment import Assessment, Inputs, assess, episodes_of
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
 from portal.core import clock, units
+from portal.core.facts import Dataset
 from portal.files import terminal
 from portal.files.errors import InputError, Problem
 
@@ -23,7 +26,7 @@ def main(argv: Sequence[str]) -> None:
     has_bills = "bills" in reading.files
     if arguments.differences_only and not has_bills:
         raise InputError(Problem(str(arguments.path), "--differences-only needs a bills table, and it has none"))
-    assessed = [(assess(episode, inputs), inputs) for episode, inputs in episodes_of(reading.dataset)]
+    assessed = list(_assess(reading.dataset, claims.within(arguments.path)))
     assessments = [assessment for assessment, _ in assessed]
     intervals = ((each.resource, interval) for each in assessments for interval in each.intervals)
     checks = bills.check(reading.dataset.bills, intervals) if has_bills else []
@@ -31,18 +34,30 @@ def main(argv: Sequence[str]) -> None:
     if arguments.json:
         whole = report.whole(assessments, with_minutes=arguments.minutes)
         for charge, (assessment, inputs) in zip(whole["charges"], assessed, strict=True):
-            charge |= report.grounds(assessment, inputs.around(assessment.frame))
+            charge |= report.grounds(assessment, inputs)
         if has_bills:
             whole |= report.bill_checks(checks, differences_only=arguments.differences_only)
         print(json.dumps(whole, indent=1))
         return
     for assessment, inputs in [] if arguments.differences_only else assessed:
-        grounds = _grounds(assessment, inputs.around(assessment.frame))
+        grounds = _grounds(assessment, inputs)
         print(*_lines(assessment, arguments.minutes), *grounds, sep="\n", end="\n\n")
     if has_bills:
         print(*_bills(checks, arguments.differences_only), sep="\n", end="\n\n")
     provisional = " (provisional)" if any(each.provisional for each in assessments) else ""
     print(f"Total: {units.dollars(report.total(assessments))}{provisional}")
+
+
+def _assess(dataset: Dataset, download: claims.Claims | None) -> Iterator[tuple[Assessment, Inputs]]:
+    for episode, inputs in episodes_of(dataset):
+        if download and download.is_neighbour(episode):
+            names = ", ".join(order.order_id for order in episode.orders)
+            print(
+                f"Notice: not judged, as the download has it only for its bearing on a ramp: {names}", file=sys.stderr
+            )
+        else:
+            near = inputs.around(episode.frame(inputs.metered_until))
+            yield assess(episode, near), near
 
 
 def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:

@@ -6,7 +6,7 @@ from importlib import import_module
 
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
-OFFLINE = {"ftc": "ftc.cli", "windstate": "windstate.cli"}
+OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
 
 USAGE = """\
 usage: ./run [COMMAND ...]
@@ -15,6 +15,7 @@ With no command, ./run starts the demo portal.
 
   ftc PATH        work out FTC charges from a folder or ZIP; needs no database
   windstate PATH  work out the wind states from reserves; needs no database
+  verify ZIP      check a supporting-data download and recompute it; needs no database
   load PATH       store a folder, ZIP or single file in the portal
   adduser NAME    make an account
   serve           start the portal and a worker, with no demo data

@@ -13,12 +13,12 @@ _LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 
 def write(file: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     """UTF-8. Text that a spreadsheet would run gets a leading apostrophe; pass numbers as numbers."""
-    text = io.TextIOWrapper(file, "utf-8", errors="replace", newline="")
-    writer = csv.writer(text)
-    writer.writerow(map(_text, headers))
-    writer.writerows(map(_text, row) for row in rows)
-    text.flush()
-    text.detach()
+    lines = io.TextIOWrapper(file, "utf-8", errors="replace", newline="")
+    writer = csv.writer(lines)
+    writer.writerow(map(text, headers))
+    writer.writerows(map(text, row) for row in rows)
+    lines.flush()
+    lines.detach()
 
 
 def build(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -27,7 +27,8 @@ def build(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     return file.getvalue()
 
 
-def _text(cell: Cell) -> str:
+def text(cell: Cell) -> str:
+    """The cell as it is written."""
     value = cell.value if isinstance(cell, Formula) else cell
     if isinstance(value, str):
         return f"'{value}" if _LIKE_A_FORMULA.match(value) else value

@@ -1,6 +1,7 @@
 """PDFs on US Letter. Every function takes plain text, and none of it is read as markup."""
 
 import io
+import threading
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cache
@@ -24,6 +25,8 @@ WIDTH = LETTER[0] - 2 * MARGIN
 REGULAR, BOLD = "Roboto-Regular", "Roboto-Bold"
 INK, QUIET, LINE, FILL = HexColor("#18222e"), HexColor("#55616f"), HexColor("#dde2e8"), HexColor("#eceff3")
 FOOTER = "Touchline is independent software. It is not BPA's, and what it shows is not a bill."
+
+_BUILDING = threading.Lock()  # ReportLab embeds a font through one shared file position
 
 for _name in (REGULAR, BOLD):
     pdfmetrics.registerFont(TTFont(_name, str(files("font_roboto") / "files" / f"{_name}.ttf")))
@@ -78,7 +81,8 @@ def build(name: str, parts: Iterable[Flowable], made_at: datetime, *, footer: st
     body = Frame(MARGIN, MARGIN, WIDTH, LETTER[1] - 2 * MARGIN, 0, 0, 0, 0)
     pages = [PageTemplate(frames=[body], onPage=foot)]
     about: dict[str, Any] = {"title": name, "author": "Touchline", "subject": "", "creator": "Touchline", "lang": "en"}
-    BaseDocTemplate(file, pagesize=LETTER, pageTemplates=pages, invariant=1, **about).build(list(parts))
+    with _BUILDING:
+        BaseDocTemplate(file, pagesize=LETTER, pageTemplates=pages, invariant=1, **about).build(list(parts))
     return file.getvalue()
 
 

@@ -24,6 +24,12 @@ class Series:
         start, stop, value = np.array(list(rows), np.int64).reshape(-1, 3).T
         return cls(start, stop, value)
 
+    @classmethod
+    def join(cls, parts: Iterable["Series"]) -> Self:
+        """From series that follow one another in time."""
+        every = [cls.of(), *parts]
+        return cls(*(np.concatenate([getattr(part, name) for part in every]) for name in ("start", "stop", "value")))
+
     def rows(self) -> list[tuple[int, int, int]]:
         return list(zip(self.start.tolist(), self.stop.tolist(), self.value.tolist(), strict=True))
 
@@ -39,6 +45,10 @@ class Series:
     def overlapping(self, start: int, stop: int) -> "Series":
         """The spans that share time with the given one, whole."""
         return self.take(slice(np.searchsorted(self.stop, start, "right"), np.searchsorted(self.start, stop)))
+
+    def clipped(self, start: int, stop: int) -> "Series":
+        """The part inside the given span."""
+        return self.cut(start, stop - start, 1) if start < stop else Series.of()
 
     def cut(self, start: int, size: int, count: int) -> "Series":
         """The part inside `count` periods of `size` seconds, with no span reaching from one period into the next."""

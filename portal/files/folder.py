@@ -3,9 +3,11 @@
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from portal.files import limits, rows, schema, sheets
@@ -33,6 +35,7 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
 }
 _TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
+RESULTS = "results"  # in a supporting-data download, the folder of what is not input
 Member = tuple[str, Callable[[], bytes]]
 
 
@@ -43,21 +46,53 @@ def is_folder(path: Path) -> bool:
 def read(path: Path, options: Options | None = None, known: Known | None = None) -> Reading:
     """Raises InputError, with the place and the cause, for anything that cannot be read as it stands."""
     options, reading = options or Options(), Reading(known or Known())
-    try:
-        if not path.exists():
-            raise InputError(Problem(str(path), "there is no such file or folder"))
+    with _opening(path):
         if not is_folder(path):
             _read_file(path, options, reading)
         elif options != Options(options.timezone, options.dates, options.decimal):
             raise InputError(Problem(str(path), "--as and the options that go with it are for a single file"))
-        elif path.is_dir():
-            members = [(str(file), partial(_contents, file)) for file in sorted(path.iterdir()) if file.is_file()]
-            _read_members(str(path), members, options, reading)
         else:
-            _read_zip(path, options, reading)
+            with members(path) as found:
+                labelled = [((path.as_posix() + f"/{name}").removeprefix("./"), each) for name, each in found]
+                read_members(str(path), labelled, options, reading)
+    return reading
+
+
+@contextmanager
+def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
+    """The files of a ZIP, or of a folder and, if `deep`, of the folders in it. Each is named from `path`."""
+    with _opening(path):
+        if path.is_dir():
+            found = list(islice(path.rglob("*"), limits.ZIP_MEMBERS + 1) if deep else path.iterdir())
+            if deep and len(found) > limits.ZIP_MEMBERS:
+                raise InputError(Problem(str(path), f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))
+            files = sorted(filter(Path.is_file, found))
+            yield [(file.relative_to(path).as_posix(), partial(contents, file)) for file in files]
+            return
+        _check_size(path)
+        try:
+            with zipfile.ZipFile(path) as archive:
+                sheets.check_unpacked_size(str(path), archive)
+                if any(member.flag_bits & 1 for member in archive.infolist()):
+                    raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
+                # Members are read into memory and never written out, so their paths cannot lead anywhere.
+                yield [
+                    (member.filename.replace("\\", "/"), partial(archive.read, member))
+                    for member in archive.infolist()
+                    if not member.is_dir()
+                ]
+        except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError) as error:
+            raise InputError(Problem(str(path), f"this is not a ZIP, or it is damaged ({error})")) from None
+
+
+@contextmanager
+def _opening(path: Path) -> Iterator[None]:
+    try:
+        if not path.exists():
+            raise InputError(Problem(str(path), "there is no such file or folder"))
+        yield
     except OSError as error:
         raise InputError(Problem(str(error.filename or path), error.strerror or "it cannot be read")) from None
-    return reading
 
 
 def read_table(name: str, table: Table, reading: Reading) -> None:
@@ -85,51 +120,35 @@ def _read_file(path: Path, options: Options, reading: Reading) -> None:
     for option, applies in fits.items():
         if getattr(options, option) and not applies:
             raise InputError(Problem(str(path), f"--{option} does not apply to the {name} table"))
-    read_table(name, rows.from_file(str(path), _contents(path), spec, replace(options, table=name)), reading)
+    read_table(name, rows.from_file(str(path), contents(path), spec, replace(options, table=name)), reading)
 
 
-def _read_zip(path: Path, options: Options, reading: Reading) -> None:
-    _check_size(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            sheets.check_unpacked_size(str(path), archive)
-            if any(member.flag_bits & 1 for member in archive.infolist()):
-                raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
-            # Members are read into memory and never written out, so their paths cannot lead anywhere.
-            members = [
-                (f"{path}/{member.filename}".replace("\\", "/"), partial(archive.read, member))
-                for member in archive.infolist()
-                if not member.is_dir()
-            ]
-            _read_members(str(path), members, options, reading)
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError) as error:
-        raise InputError(Problem(str(path), f"this is not a ZIP, or it is damaged ({error})")) from None
-
-
-def _read_members(folder: str, members: Iterable[Member], options: Options, reading: Reading) -> None:
+def read_members(folder: str, files: Iterable[Member], options: Options, reading: Reading) -> None:
     found: dict[str, Member] = {}
-    for label, contents in members:
+    for label, read_bytes in files:
         file = PurePosixPath(label)
         name, suffix = schema.table_named(file.stem), file.suffix.lower()
         if file.name.startswith((".", "~$")) or not (suffix in _TABULAR or (name and suffix == ".txt")):
             continue
         if not name:
+            if file.parent.name == RESULTS:
+                continue
             reading.notices.append(str(Problem(label, f"not read, as it is none of {', '.join(SCHEMAS)}")))
         elif SCHEMAS[name].feed_only:
             reading.notices.append(str(Problem(label, f"not read: {_FEED_ONLY}")))
         elif name in found:
             raise InputError(Problem(label, f"{found[name][0]} is the {name} table too. Keep one of them"))
         else:
-            found[name] = label, contents
+            found[name] = label, read_bytes
     if not found:
         raise InputError(Problem(folder, f"it holds no table. Expected a .csv or .xlsx named {', '.join(SCHEMAS)}"))
     for name, spec in SCHEMAS.items():
         if name in found:
-            label, contents = found[name]
-            read_table(name, rows.from_file(label, contents(), spec, options), reading)
+            label, read_bytes = found[name]
+            read_table(name, rows.from_file(label, read_bytes(), spec, options), reading)
 
 
-def _contents(path: Path) -> bytes:
+def contents(path: Path) -> bytes:
     _check_size(path)
     with path.open("rb") as file:
         data = file.read(limits.FILE_BYTES + 1)  # a pipe has no size to check first

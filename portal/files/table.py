@@ -19,6 +19,7 @@ from portal.files.options import Options
 T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_ESCAPE = re.compile(r"^'(?='*\s*[=+\-@])")  # how a CSV keeps a spreadsheet from running text
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at|.*_date")
 _NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value|kwh|charge|share")
 
@@ -79,7 +80,7 @@ class Table:
 
     def names(self, column: str, *, required: bool = False, longest: int = limits.NAME_LENGTH) -> list[str]:
         def parse(text: str) -> str:
-            name = unicodedata.normalize("NFC", " ".join(text.split()))
+            name = unicodedata.normalize("NFC", " ".join(_ESCAPE.sub("", text).split()))
             if len(name) > longest:
                 raise ValueError(f"is longer than the limit of {longest:,} characters")
             if _CONTROL.search(name):

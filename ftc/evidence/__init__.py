@@ -1,0 +1,1 @@
+"""The supporting-data ZIP: writing one, and verifying one. No Django."""

@@ -1,0 +1,114 @@
+"""A download's input tables: just the facts that bear on its charges, in the folder format."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+
+from ftc.documents.cells import Cell
+from ftc.evidence.bundle import Bundle
+from ftc.rules import episodes
+from ftc.rules.assessment import Inputs
+from portal.core import clock, tags, units
+from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, TagStep
+from portal.core.frame import Frame
+from portal.core.series import Series, overlay
+from portal.core.tariff import FTC_PARAMETERS
+from portal.files import limits
+from portal.files.schema import SCHEMAS
+
+Rows = Iterator[Sequence[Cell]]
+_EARLIEST = clock.pacific_midnight(date(limits.FIRST_YEAR, 1, 1))
+
+
+def dataset(bundle: Bundle) -> Dataset:
+    found = Dataset()
+    for inputs in bundle.sources:
+        name = inputs.resource.name
+        entries = [entry for entry in bundle.entries if entry.assessment.resource == name]
+        # Not its netting group, whose name may be another customer's.
+        found.resources[name] = replace(inputs.resource, customer=bundle.customer, group="")
+        _add_schedules(found, inputs, [entry.assessment.frame for entry in entries])
+        found.meter[name, MeterSource.BPA] = Series.join(entry.readings for entry in entries)
+        found.waivers += dict.fromkeys(waiver for entry in entries for waiver in entry.assessment.waivers)
+        # Built-in values date from before the first year that a table can hold.
+        values = [replace(each, start=max(each.start, _EARLIEST)) for each in inputs.tariff.values(FTC_PARAMETERS)]
+        found.tariff = list({(each.parameter, each.start): each for each in values}.values())
+    for entry in bundle.entries:
+        for series, prices in entry.inputs.prices.items():
+            found.prices[series] = overlay(found.prices.get(series, Series.of()), prices).merged
+    return found
+
+
+def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[Frame]) -> None:
+    contexts = clock.union((each.start, each.stop) for each in map(episodes.context, frames))
+
+    def is_near(start: datetime, stop: datetime) -> bool:
+        index = bisect_right(contexts, clock.down(start), key=lambda span: span[1])
+        return index < len(contexts) and contexts[index][0] < clock.up(stop)
+
+    orders = sorted((o for o in inputs.orders if is_near(o.start, o.stop)), key=episodes.as_given)
+    curtailed = {order.tag_id for order in orders if order.tag_id}
+    found.orders += orders
+    for tag in sorted(inputs.tags, key=lambda tag: tag.tag_id):
+        steps = tuple(
+            step
+            for step in tag.steps
+            if is_near(step.start, step.stop) or (step.reason and any(tags.names(step.reason, t) for t in curtailed))
+        )
+        if steps:
+            found.tags[tag.tag_id] = replace(tag, steps=steps)
+    for order in orders:
+        if order.tag_id and order.tag_id not in found.tags:
+            found.tags[order.tag_id] = _placeholder(order)
+
+
+def _placeholder(order: Order) -> Tag:
+    """The reader refuses an order whose tag it does not know, and a withdrawn request counts for nothing."""
+    reason = "Not a real request. An order names this tag, which schedules nothing near these charges."
+    step = TagStep(order.start, order.start + clock.MINUTE, 0, _EARLIEST, RequestStatus.WITHDRAWN, reason=reason)
+    return Tag(order.tag_id, order.resource, (step,))
+
+
+def tables(facts: Dataset) -> Iterator[tuple[str, Sequence[str], Rows]]:
+    """Each table's name, header and rows."""
+    yield (
+        "resources",
+        ("resource", "customer", "kind", "capacity_mw"),
+        (
+            (each.name, each.customer, each.kind, None if each.capacity_kw is None else units.mw(each.capacity_kw))
+            for each in facts.resources.values()
+        ),
+    )
+    rows: dict[str, Rows] = {
+        "tags": (
+            (t.tag_id, t.resource, s.start, s.stop, units.mw(s.kw), s.reason, s.submitted_at, s.status, s.decided_at)
+            for t in facts.tags.values()
+            for s in t.steps
+        ),
+        "terminations": (
+            (t.tag_id, t.termination.submitted_at, t.termination.start) for t in facts.tags.values() if t.termination
+        ),
+        "orders": (
+            (
+                *(o.order_id, o.resource, o.kind, o.channel, o.issued_at, s.start, s.stop, units.mw(s.kw)),
+                *(o.cause, o.approved_at, o.tag_id, o.issuer),
+            )
+            for o in facts.orders
+            for s in o.steps
+        ),
+        "meter": (
+            (name, clock.at_second(start), units.mw(kw), stop - start, source)
+            for (name, source), series in facts.meter.items()
+            for start, stop, kw in series.rows()
+        ),
+        "prices": (
+            (name, clock.at_second(start), units.price(millionths), stop - start)
+            for name, series in sorted(facts.prices.items())
+            for start, stop, millionths in series.rows()
+        ),
+        "tariff": ((each.parameter, each.start, each.value, each.source) for each in facts.tariff),
+        "waivers": ((each.resource, each.start, each.stop, each.reason, each.share) for each in facts.waivers),
+    }
+    for name, its_rows in rows.items():
+        yield name, SCHEMAS[name].columns, its_rows

@@ -1,0 +1,158 @@
+"""Whether a download is intact, and whether its tables recompute to its results."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path, PurePosixPath
+
+from ftc.documents import csvfile
+from ftc.documents.cells import Cell
+from ftc.evidence import claims, layout, results
+from ftc.evidence.claims import Claim, Claims
+from ftc.rules import report
+from ftc.rules.assessment import RULES_VERSION, Assessment, assess, episodes_of
+from portal.core.facts import Dataset
+from portal.core.series import Series
+from portal.files import folder
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
+from portal.files.options import Options
+from portal.files.reading import Reading
+
+Files = Mapping[str, Callable[[], bytes]]
+Recomputed = list[tuple[Claim, Assessment, Series]]
+_REQUIRED = (layout.CHARGES, layout.INTERVALS, layout.MINUTES)
+
+
+@dataclass(slots=True)
+class Verdict:
+    manifest_sha256: str
+    files: int = 0
+    claims: Claims | None = None
+    total: Decimal | None = None  # as recomputed
+    differences: list[Problem] = field(default_factory=list)
+    more: bool = False  # there are more differences than are listed
+
+    @property
+    def other_rules(self) -> bool:
+        return bool(self.claims and any(each.rules_version > RULES_VERSION for each in self.claims.charges))
+
+    def add(self, problems: Iterable[Problem]) -> None:
+        """A few from each check, so that one changed file does not crowd out the rest."""
+        found = list(islice(problems, MOST_PROBLEMS + 1))
+        self.differences += found[:MOST_PROBLEMS]
+        self.more |= len(found) > MOST_PROBLEMS
+
+
+def verify(path: Path, expected_sum: str | None = None) -> Verdict:
+    """Of a ZIP, or of the folder that it unpacks to. Raises InputError if it is no download at all."""
+    with folder.members(path, deep=True) as members:
+        files = _files(path, members)
+        manifest = files.pop(layout.MANIFEST)()
+        verdict = Verdict(layout.sha256(manifest), len(files))
+        if expected_sum and expected_sum != verdict.manifest_sha256:
+            cause = f"its sum is {verdict.manifest_sha256}, and not the {expected_sum} that was expected"
+            verdict.add([Problem(layout.MANIFEST, cause)])
+        try:
+            verdict.add(_sums(layout.read_manifest(manifest), files))
+            if all(name in files for name in _REQUIRED):
+                _recompute(files, verdict)
+        except InputError as error:
+            verdict.add(error.problems)
+    return verdict
+
+
+def _files(path: Path, members: Sequence[folder.Member]) -> dict[str, Callable[[], bytes]]:
+    """By name from the manifest's folder, because zipping a download again often puts a folder around it."""
+    manifests = [name for name, _ in members if PurePosixPath(name).name == layout.MANIFEST]
+    if not manifests:
+        raise InputError(Problem(str(path), f"it has no {layout.MANIFEST}, so it is not a supporting-data download"))
+    root, files = min(manifests, key=len).removesuffix(layout.MANIFEST), {}
+    for name, contents in members:
+        if not PurePosixPath(name).name.startswith((".", "~$")):  # what file managers and spreadsheets leave behind
+            if name.removeprefix(root) in files:
+                raise InputError(Problem(str(path), f"it holds {quoted(name)} twice"))
+            files[name.removeprefix(root)] = contents
+    return files
+
+
+def _sums(listed: Mapping[str, str], files: Files) -> Iterator[Problem]:
+    for name in sorted({*listed, *files, *_REQUIRED}):
+        if name not in files:
+            yield Problem(name, "it is missing")
+        elif name not in listed:
+            yield Problem(name, "it is not in the manifest")
+        elif layout.sha256(files[name]()) != listed[name]:
+            yield Problem(name, "it was changed: its SHA-256 sum is not the manifest's")
+
+
+def _recompute(files: Files, verdict: Verdict) -> None:
+    verdict.claims = stated = claims.parse(files[layout.CHARGES]())
+    reading = Reading()
+    folder.read_members("the download", files.items(), Options(), reading)
+    recomputed, strays = recompute(reading.dataset, stated)
+    verdict.total = report.total([assessment for _, assessment, _ in recomputed])
+    verdict.add(strays)
+    minutes = (
+        row for claim, found, readings in recomputed for row in results.minutes(claim.charge_id, found, readings)
+    )
+    verdict.add(_rows(layout.MINUTES, files, results.MINUTE_COLUMNS, minutes))
+    intervals = (row for claim, assessment, _ in recomputed for row in results.intervals(claim.charge_id, assessment))
+    verdict.add(_rows(layout.INTERVALS, files, results.INTERVAL_COLUMNS, intervals))
+    verdict.add(
+        Problem(layout.CHARGES, f"charge {claim.charge_id}: {_differs(key, claim.figures.get(key), value)}")
+        for claim, assessment, _ in recomputed
+        for key, value in results.figures(assessment).items()
+        if claim.figures.get(key) != value
+    )
+    if stated.total != str(verdict.total):
+        verdict.add([Problem(layout.CHARGES, _differs("the total", stated.total, verdict.total))])
+
+
+def recompute(dataset: Dataset, stated: Claims) -> tuple[Recomputed, list[Problem]]:
+    """Each stated charge as the tables give it, and the charges and orders that do not pair up."""
+    unclaimed = {
+        (inputs.resource.name, frozenset(order.order_id for order in episode.orders)): (episode, inputs)
+        for episode, inputs in episodes_of(dataset)
+    }
+    recomputed, strays = [], []
+    for claim in stated.charges:
+        if found := unclaimed.pop((claim.resource, claim.orders), None):
+            episode, inputs = found
+            # An order that was still open was judged as far as the readings then went.
+            recomputed.append((claim, assess(episode, replace(inputs, metered_until=claim.stop)), inputs.readings))
+        else:
+            strays.append(Problem("orders.csv", f"no episode has just the orders of charge {claim.charge_id}"))
+    for episode, _ in unclaimed.values():
+        if not stated.is_neighbour(episode):
+            names = ", ".join(quoted(order.order_id) for order in episode.orders[:5])
+            strays.append(Problem("orders.csv", f"the episode of {names} is none of the download's charges"))
+    return recomputed, strays
+
+
+def _rows(name: str, files: Files, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[Problem]:
+    reader = csv.reader(io.TextIOWrapper(io.BytesIO(files[name]()), "utf-8-sig", "replace", newline=""))
+    try:
+        if next(reader, [])[: len(columns)] != list(columns):
+            yield Problem(name, f"its header should begin {', '.join(columns)}", 1)
+            return
+        for row in rows:
+            ours = list(map(csvfile.text, row))
+            theirs, place = next(reader, [])[: len(ours)], f"{ours[1]} at {ours[2]}"
+            if theirs[:3] != ours[:3] or len(theirs) < len(ours):
+                yield Problem(name, f"the tables give a row for {place}, which is not here", reader.line_num)
+                return
+            if theirs != ours:
+                unequal = [each for each in zip(columns, theirs, ours, strict=True) if each[1] != each[2]]
+                yield Problem(name, f"{place}: {'; '.join(_differs(*each) for each in unequal[:3])}", reader.line_num)
+        if any(any(extra) for extra in reader):
+            yield Problem(name, "the tables give no such row", reader.line_num)
+    except csv.Error as error:
+        yield Problem(name, f"it cannot be read as CSV ({error})", reader.line_num)
+
+
+def _differs(what: str, stated: object, recomputed: object) -> str:
+    here, there = ("blank" if value in (None, "") else str(value)[:200] for value in (stated, recomputed))
+    return f"{what} is {here} here, but the tables give {there}"

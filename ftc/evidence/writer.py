@@ -1,0 +1,132 @@
+"""Writes a download."""
+
+import json
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from typing import IO
+
+from ftc.documents import csvfile
+from ftc.documents.cells import Cell
+from ftc.evidence import claims, facts, layout, printed, results, spreadsheet, verify
+from ftc.evidence.bundle import Bundle
+from ftc.rules import explain
+from portal.core import clock, units
+from portal.core.facts import Dataset
+from portal.files import limits
+
+# The longest episode fits, and so does a worksheet's worth of rows.
+MOST_MINUTES = 600_000
+MOST_READINGS = 5_000_000
+_TICK = 2_000
+Progress = Callable[[int], None]  # told the percentage done
+
+_README = """\
+To check it, with Touchline and no server:
+
+    ./run verify THIS.zip    checks every sum, and recomputes every minute and dollar
+    ./run ftc THIS.zip       works the charges out from the tables, and explains them
+
+Without Touchline, unpack it and run: sha256sum -c manifest.sha256
+The portal shows the SHA-256 sum of manifest.sha256 itself, which ties all the files to the download that it made.
+
+report.pdf               Start here: the charts, the arithmetic and the rulings
+results/workbook.xlsx    Formulas from each reading to the total
+results/minutes.csv      Each minute's levels and excess, with its reason
+results/intervals.csv    Each interval's kWh, rate and charge
+results/charges.json     The charges and their versions
+*.csv                    The inputs: the readings in the minutes judged, the orders and tags near enough to
+                         shape a ramp or a late change, and the prices, tariff values and waivers used
+
+Times carry their offset from UTC. An apostrophe before =, +, - or @ only stops a spreadsheet from running the text.
+Touchline is independent software. It is not BPA's, and this is not a bill.
+"""
+
+
+class TooLargeError(Exception):
+    """`verify` could not read a download of this size."""
+
+
+class MismatchError(Exception):
+    """The facts do not give the results."""
+
+
+def check_size(minutes: int, readings: int = 0) -> None:
+    for count, most, what in ((minutes, MOST_MINUTES, "minutes under orders"), (readings, MOST_READINGS, "readings")):
+        if count > most:
+            raise TooLargeError(f"It has {count:,} {what}, and a download holds at most {most:,}.")
+
+
+def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: None) -> str:
+    """Return the manifest's own sum. The same bundle gives the same bytes."""
+    dataset = facts.dataset(bundle)
+    minutes, readings = sum(len(e.assessment.frame) for e in bundle.entries), sum(map(len, dataset.meter.values()))
+    check_size(minutes, readings)
+    # A minute is written twice, and each time costs about three readings.
+    work, done = 6 * minutes + readings + 1, 0
+
+    def advance(rows: int) -> None:
+        nonlocal done
+        if (done + rows) // _TICK > done // _TICK:
+            progress(done * 95 // work)
+        done += rows
+
+    sums, size = {}, 0
+    with zipfile.ZipFile(file, "w") as archive:
+
+        def add(name: str, data: bytes) -> None:
+            member = zipfile.ZipInfo(name, bundle.as_of.astimezone(clock.PACIFIC).timetuple()[:6])
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+
+        for name, data in _files(bundle, dataset, advance):
+            sums[name], size = layout.sha256(data), size + len(data)
+            if size > limits.FILE_BYTES - 2**20:
+                raise TooLargeError(f"Unpacked, it would be over the limit of {limits.FILE_BYTES >> 20} MB.")
+            add(name, data)
+        add(layout.MANIFEST, layout.manifest(sums))
+    return layout.sha256(layout.manifest(sums))
+
+
+def check(bundle: Bundle) -> None:
+    """Raise MismatchError unless the facts that would be written give the results that would be."""
+    dataset = facts.dataset(bundle)
+    stated = claims.parse(json.dumps(results.charges(bundle, dataset)).encode())
+    recomputed, strays = verify.recompute(dataset, stated)
+    if strays:
+        raise MismatchError(str(strays[0]))
+    for entry, (_, again, _) in zip(bundle.entries, recomputed, strict=True):
+        stored, columns = entry.assessment, again.minutes.columns()
+        same = (stored.orders, stored.windows, stored.intervals) == (again.orders, again.windows, again.intervals)
+        if not same or any(each.tolist() != columns[name].tolist() for name, each in stored.minutes.columns().items()):
+            raise MismatchError(f"the records no longer give version {entry.version} of charge {entry.charge_id}")
+
+
+def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> Iterator[tuple[str, bytes]]:
+    def counted(rows: facts.Rows, cost: int) -> facts.Rows:
+        for row in rows:
+            advance(cost)
+            yield row
+
+    heading = [bundle.title, f"Customer: {bundle.customer}", f"Total: {units.dollars(bundle.total)}", *bundle.remarks]
+    yield layout.README, "\n".join([*heading, "", _README]).encode()
+    for name, header, rows in facts.tables(dataset):
+        yield f"{name}.csv", csvfile.build(header, counted(rows, name == "meter"))
+    yield layout.CHARGES, json.dumps(results.charges(bundle, dataset), indent=1).encode() + b"\n"
+    yield layout.INTERVALS, csvfile.build([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
+    yield layout.MINUTES, csvfile.build([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
+    yield layout.WORKBOOK, spreadsheet.build(bundle, lambda minutes: advance(3 * minutes))
+    yield layout.REPORT, printed.build(bundle)
+
+
+def _intervals(bundle: Bundle) -> Iterator[Sequence[Cell]]:
+    for entry in bundle.entries:
+        rows = results.intervals(entry.charge_id, entry.assessment)
+        for row, interval in zip(rows, entry.assessment.intervals, strict=True):
+            yield *row, explain.interval(interval)
+
+
+def _minutes(bundle: Bundle) -> Iterator[Sequence[Cell]]:
+    for entry in bundle.entries:
+        rows = results.minutes(entry.charge_id, entry.assessment, entry.readings)
+        for row, minute in zip(rows, explain.minutes(entry.assessment), strict=True):
+            yield *row, minute.section, minute.reason
