@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.forms import Form
 from django.shortcuts import get_object_or_404
 from rest_framework.exceptions import ParseError
 from rest_framework.generics import GenericAPIView
@@ -10,17 +11,24 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ftc.charges import jobs, queries
+from ftc.charges.bills import BillFilter
 from ftc.charges.filters import ChargeFilter
 from ftc.charges.models import Charge
 from ftc.rules import report
 from portal.core import clock
 
 
+def check(form: Form) -> None:
+    if not form.is_valid():
+        raise ParseError(
+            " ".join(f"{name}: {errors[0]}".removeprefix("__all__: ") for name, errors in form.errors.items())
+        )
+
+
 class ChargeList(GenericAPIView[Charge]):
     def get(self, request: Request) -> Response:
         form = ChargeFilter(request.query_params, request.user)
-        if not form.is_valid():
-            raise ParseError(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+        check(form)
         charges = form.apply(queries.charges(request.user))
         response = self.get_paginated_response([_summary(charge) for charge in self.paginate_queryset(charges) or ()])
         response.data["total"] = str(queries.totals(charges).amount)
@@ -42,6 +50,18 @@ class ChargeDetail(APIView):
             "minutes": report.minutes(assessment),
         }
         return Response(_summary(charge) | detail)
+
+
+class BillList(GenericAPIView[Charge]):
+    def get(self, request: Request) -> Response:
+        form = BillFilter(request.query_params, request.user)
+        check(form)
+        checks = [row.check for row in form.rows()]
+        found = report.bill_checks(checks, differences_only=form.cleaned_data["differences"])
+        response = self.get_paginated_response(self.paginate_queryset(found.pop("bills")))
+        response.data |= found | {"month": form.first_date and f"{form.first_date:%Y-%m}"}
+        response.data["updating"] = bool(form.resources) and jobs.waiting(form.resources).exists()
+        return response
 
 
 def _summary(charge: Charge) -> dict[str, Any]:

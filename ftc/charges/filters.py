@@ -1,10 +1,10 @@
 """The filters on the list of charges. They live in the URL, and the API takes the same ones."""
 
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
@@ -13,9 +13,11 @@ from portal.core import clock
 from portal.files import limits
 from portal.records.models import Resource
 
+M = TypeVar("M", bound=Model)
 STATUSES = {
     **{outcome.value: (outcome.label, Q(current__outcome=outcome)) for outcome in Outcome},
     "provisional": ("Provisional", Q(current__provisional=True)),
+    "waived": ("Waived, wholly or in part", Q(current__waived_cents__gt=0)),
     "review": ("For review", Q(current__needs_review=True)),
 }
 SORTS = {
@@ -26,30 +28,45 @@ SORTS = {
 
 
 class DayField(forms.DateField):
-    widget = forms.DateInput(attrs={"type": "date"})
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
 
     def validate(self, value: date | None) -> None:
+        super().validate(value)
         if value and not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
             raise forms.ValidationError(f"Enter a date from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
 
 
-class ChargeFilter(forms.Form):
-    customer = forms.ChoiceField(required=False)
-    resource = forms.ChoiceField(required=False)
+class OwnedForm(forms.Form):
+    """Starts with a choice among the viewer's customers and resources."""
+
+    def __init__(self, data: Any, viewer: gate.Viewer, any_customer: str = "All", **more: Any) -> None:
+        super().__init__(data, label_suffix="", **more)
+        self.resources = dict(gate.visible(viewer, Resource).order_by("name").values_list("pk", "name"))
+        self.customers = list(gate.visible(viewer, Customer).order_by("name").values_list("name", flat=True))
+        for name, values, blank in (
+            ("customer", self.customers, any_customer),
+            ("resource", self.resources.values(), "All"),
+        ):
+            choices = [("", blank), *((value, value) for value in values)]
+            # The same words whether the name is another customer's or nobody's.
+            errors = {"invalid_choice": f"You have no {name} of that name."}
+            self.fields[name] = forms.ChoiceField(required=False, choices=choices, error_messages=errors)
+        self.order_fields(["customer", "resource"])
+
+    def owned(self, rows: QuerySet[M]) -> QuerySet[M]:
+        """Those of the rows, each of which has a resource, that the choice leaves."""
+        chosen = {
+            "resource__customer__name": self.cleaned_data["customer"],
+            "resource__name": self.cleaned_data["resource"],
+        }
+        return rows.filter(**{lookup: name for lookup, name in chosen.items() if name})
+
+
+class ChargeFilter(OwnedForm):
     first = DayField(label="From", required=False)
     last = DayField(label="To", required=False)
     status = forms.ChoiceField(required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())])
     sort = forms.ChoiceField(required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()])
-
-    def __init__(self, data: Any, viewer: gate.Viewer) -> None:
-        super().__init__(data, label_suffix="")
-        self.resources = dict(gate.visible(viewer, Resource).order_by("name").values_list("pk", "name"))
-        self.customers = list(gate.visible(viewer, Customer).order_by("name").values_list("name", flat=True))
-        for name, values in (("customer", self.customers), ("resource", self.resources.values())):
-            choices = [("", "All"), *((value, value) for value in values)]
-            # The same words whether the name is another customer's or nobody's.
-            errors = {"invalid_choice": f"You have no {name} of that name."}
-            self.fields[name] = forms.ChoiceField(required=False, choices=choices, error_messages=errors)
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
@@ -64,11 +81,7 @@ class ChargeFilter(forms.Form):
         """A filter that cannot be read matches nothing, so that a wrong total never passes for the one asked for."""
         if not self.is_valid():
             return charges.none().order_by("pk")
-        chosen = self.cleaned_data
-        if chosen["customer"]:
-            charges = charges.filter(resource__customer__name=chosen["customer"])
-        if chosen["resource"]:
-            charges = charges.filter(resource__name=chosen["resource"])
+        chosen, charges = self.cleaned_data, self.owned(charges)
         if chosen["first"]:
             charges = charges.filter(start_at__gte=clock.pacific_midnight(chosen["first"]))
         if chosen["last"]:

@@ -1,6 +1,7 @@
 """Reads for pages and the API. Each starts from the viewer, at the gate."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet, Sum
@@ -8,10 +9,13 @@ from django.db.models import Count, Q, QuerySet, Sum
 from ftc.charges.models import Charge, Outcome, Version
 from ftc.rules import episodes
 from ftc.rules.assessment import Assessment
+from ftc.rules.bills import Check, check
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import MeterSource
-from portal.records.models import Correction
+from portal.core.series import Series
+from portal.records import queries as records
+from portal.records.models import Bill, Correction
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
@@ -39,6 +43,21 @@ def corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> 
         .select_related("origin", "before_origin")
         .order_by("-origin", "start_at")
     )
+
+
+def own_readings(charge: Charge, start: datetime, stop: datetime) -> Series:
+    """The customer's own meter. The caller has taken the charge through the gate."""
+    return records.readings(charge.resource, start, stop, MeterSource.CUSTOMER)
+
+
+def bills(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> list[Check]:
+    """The charge's intervals against BPA's bill, if any of them has one."""
+    start, stop = clock.floor_to(assessment.frame.start, clock.INTERVAL), assessment.frame.stop
+    rows = gate.visible(viewer, Bill).filter(
+        resource=charge.resource, start_at__gte=clock.instant(start), start_at__lt=clock.instant(stop)
+    )
+    billed = [row.fact(assessment.resource) for row in rows]
+    return check(billed, ((assessment.resource, each) for each in assessment.intervals)) if billed else []
 
 
 @dataclass(frozen=True, slots=True)

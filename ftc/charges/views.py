@@ -8,11 +8,14 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from ftc.charges import chart, jobs, presentation, queries
+from ftc.charges import chart, comparison, jobs, presentation, queries
 from ftc.charges.filters import ChargeFilter
-from ftc.charges.models import Version
-from ftc.rules import explain
+from ftc.rules import bills, explain
 from ftc.rules.assessment import Assessment
+from ftc.rules.rulings import rulings
+from ftc.rules.worth import worth
+from portal.core import clock
+from portal.core.series import Series
 
 PAGE_SIZE = 50
 MOST_HISTORY = 100
@@ -41,25 +44,38 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         if number is None
         else get_object_or_404(versions, number=number)
     )
-    assessment = version.assessment()
+    assessment, inputs = version.assessment(), version.assessed_from()
+    own = comparison.own_meter(assessment, inputs, queries.own_readings(charge, version.start_at, version.stop_at))
+    checks = queries.bills(request.user, charge, assessment)
     corrections = queries.corrections(request.user, charge, assessment)
     context = {
         "charge": charge,
         "version": version,
         "assessment": assessment,
         "summary": presentation.summary(assessment),
+        "worth": worth(assessment, inputs),
+        "rulings": rulings(assessment, inputs),
+        "own": own,
+        "billed": bills.totals(checks) if checks else None,
+        "billed_month": next((clock.wall(each.at, "%Y-%m") for each in checks if each.bill), ""),
         "tariff": presentation.tariff(assessment),
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],
         "corrections": [(row, *presentation.correction(row)) for row in corrections[:MOST_HISTORY]],
         "correction_count": corrections.count(),
         "waiting": jobs.waiting([charge.resource_id]).order_by("-error").first(),
         "now": timezone.now(),
-        **_one_page(version, assessment, request.GET.get("day")),
+        **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None),
     }
     return render(request, "charges/detail.html", context)
 
 
-def _one_page(version: Version, assessment: Assessment, asked: str | None) -> dict[str, Any]:
+def one_page(
+    assessment: Assessment,
+    readings: Series,
+    asked: str | None,
+    other: Series | None,
+    other_name: str = "Customer's meter",
+) -> dict[str, Any]:
     """The whole episode or, if it is long, one Pacific day of it: the one asked for, or else the dearest."""
     days = presentation.days(assessment)
     day = max(days, key=lambda each: each.total, default=None)
@@ -76,5 +92,5 @@ def _one_page(version: Version, assessment: Assessment, asked: str | None) -> di
         "intervals": presentation.intervals(assessment, day),
         "minutes": list(zip(minutes.minute.tolist(), rows, strict=True)),
         "has_floor": any(row.floor is not None for row in rows),
-        "figure": chart.figure(assessment, minutes, rows, version.assessed_from().readings) if rows else None,
+        "figure": chart.figure(assessment, minutes, rows, readings, other, other_name) if rows else None,
     }

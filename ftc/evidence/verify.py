@@ -111,14 +111,20 @@ def _recompute(files: Files, verdict: Verdict) -> None:
         verdict.add([Problem(layout.CHARGES, _differs("the total", stated.total, verdict.total))])
 
 
-def recompute(dataset: Dataset, stated: Claims) -> tuple[Recomputed, list[Problem]]:
-    """Each stated charge as the tables give it, and the charges and orders that do not pair up."""
+def recompute(
+    dataset: Dataset, stated: Claims, pause: Callable[[], None] = lambda: None
+) -> tuple[Recomputed, list[Problem]]:
+    """Each stated charge as the tables give it, and the charges and orders that do not pair up.
+
+    `pause` is called between charges.
+    """
     unclaimed = {
         (inputs.resource.name, frozenset(order.order_id for order in episode.orders)): (episode, inputs)
         for episode, inputs in episodes_of(dataset)
     }
     recomputed, strays = [], []
     for claim in stated.charges:
+        pause()
         if found := unclaimed.pop((claim.resource, claim.orders), None):
             episode, inputs = found
             # An order that was still open was judged as far as the readings then went.

@@ -87,11 +87,11 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
     return layout.sha256(layout.manifest(sums))
 
 
-def check(bundle: Bundle) -> None:
+def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
     """Raise MismatchError unless the facts that would be written give the results that would be."""
     dataset = facts.dataset(bundle)
     stated = claims.parse(json.dumps(results.charges(bundle, dataset)).encode())
-    recomputed, strays = verify.recompute(dataset, stated)
+    recomputed, strays = verify.recompute(dataset, stated, pause)
     if strays:
         raise MismatchError(str(strays[0]))
     for entry, (_, again, _) in zip(bundle.entries, recomputed, strict=True):

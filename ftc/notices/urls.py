@@ -1,3 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from ftc.notices import views
+
+urlpatterns = [
+    path("charges/<int:pk>/force-majeure/", views.claim_new, name="force-majeure-new"),
+    path("notices/", views.notice_list, name="notices"),
+    path("notices/force-majeure/<int:pk>/", views.claim_detail, name="force-majeure"),
+    path("notices/penalties/new/", views.penalty_new, name="penalty-new"),
+    path("notices/penalties/<int:pk>/", views.penalty_detail, name="penalty"),
+    path("notices/measures/new/", views.measure_new, name="measure-new"),
+    path("notices/costs/<int:pk>/", views.cost_detail, name="cost"),
+    path("notices/documents/<int:pk>/", views.document, name="notice-document"),
+]

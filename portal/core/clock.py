@@ -66,6 +66,10 @@ def pacific_midnight(day: date) -> datetime:
     return datetime.combine(day, time(), PACIFIC).astimezone(UTC)
 
 
+def pacific_date(at: datetime) -> date:
+    return at.astimezone(PACIFIC).date()
+
+
 def iso(at: datetime) -> str:
     """Pacific time with its offset, as exports and JSON carry it."""
     return at.astimezone(PACIFIC).isoformat()

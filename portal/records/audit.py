@@ -11,6 +11,12 @@ from portal.records.models import Correction
 MOST_VALUES = 200  # the rest are in the import's own corrections
 
 
+def is_telemetry(changes: Changes) -> bool:
+    """A feed adds these every few seconds, which would bury the trail. Each post's Import is its record."""
+    tables = {table for table, tally in changes.tallies.items() if tally.added}
+    return changes.from_feed and not changes.corrections and tables <= {"meter", "reserves", "acks"}
+
+
 def record(changes: Changes, by: User | None, why: str) -> None:
     tallies = {table: tally for table, tally in changes.tallies.items() if tally.added or tally.corrected}
     before: dict[str, object] = {}

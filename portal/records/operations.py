@@ -69,7 +69,7 @@ def store(
     merge_keyed(dataset, resources, changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
-    if changes.any:
+    if changes.any and not audit.is_telemetry(changes):
         audit.record(changes, by, why)
     if changes.any or changes.samples:
         records_changed.send(sender=Changes, changes=changes)

@@ -16,7 +16,10 @@ from tests.support.access import as_everyone
 from tests.support.cases import ROOT
 from tests.support.portal import assess
 
-ARGUMENTS = {"charge": ["pk"], "charge-version": ["pk", "number"], "api-charge": ["pk"]}
+ARGUMENTS = {
+    **{route: ["pk"] for route in ("charge", "charge-what-if", "charge-readings", "api-charge")},
+    "charge-version": ["pk", "number"],
+}
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
 ROUTES = {
     "home": (302, 302, 302, 302, 302, 302),
@@ -29,6 +32,12 @@ ROUTES = {
     "charges": (200, 200, 200, 200, 200, 302),
     "charge": (200, 200, 404, 200, 404, 302),
     "charge-version": (200, 200, 404, 200, 404, 302),
+    "charge-what-if": (200, 200, 404, 200, 404, 302),
+    "charge-readings": (200, 200, 404, 404, 404, 302),
+    "bills": (200, 200, 200, 200, 200, 302),
+    "bills-csv": (200, 200, 404, 200, 404, 302),
+    "bills-upload": (200, 200, 200, 200, 404, 302),
+    "api-bills": (200, 200, 200, 200, 200, 401),
     "api-charges": (200, 200, 200, 200, 200, 401),
     "api-charge": (200, 200, 404, 200, 404, 401),
     "api-ingest": (403, 403, 403, 403, 405, 401),
@@ -39,6 +48,7 @@ ROUTES = {
 def charge(people):
     limit = make.order("L1", "12:00", ("13:20", "13:25", 100))
     assess(make.resource(), make.resource("VALE", "Vale Power"), limit, meter=make.readings(("13:00", "14:00", 112)))
+    assess(make.bill("13:15", "1000", "500.00"))
     return Charge.objects.get()
 
 

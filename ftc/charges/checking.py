@@ -1,0 +1,154 @@
+"""The pages for checking a bill: billed against recomputed, a customer's own meter, and the what-if."""
+
+from dataclasses import asdict
+from urllib.parse import urlencode
+
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_GET, require_http_methods, require_safe
+
+from ftc.charges import bills, jobs, queries, views
+from ftc.charges.access import customers_user, signed_in
+from ftc.charges.comparison import Comparison
+from ftc.charges.inputs import span
+from ftc.charges.uploads import MOST_BYTES, ReadingsForm
+from ftc.charges.whatif import WhatIfForm
+from ftc.documents import csvfile
+from ftc.evidence.layout import sha256
+from ftc.rules import whatif
+from ftc.rules.bills import totals
+from ftc.rules.summary import summary
+from portal import uploads
+from portal.accounts.models import Role
+from portal.audit import trail
+from portal.core import clock
+from portal.core.facts import Dataset, MeterSource
+from portal.records import operations as records
+
+PAGE_SIZE = 100
+form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@require_safe
+def bill_list(request: HttpRequest) -> HttpResponse:
+    form = bills.BillFilter(request.GET, request.user)
+    rows = form.rows()
+    context = {
+        "form": form,
+        "totals": totals([row.check for row in rows]),
+        "count": len(rows),
+        "simulated": bool(rows) and form.owned(form.bills).filter(resource__customer__simulated=True).exists(),
+        "page": Paginator(form.shown(rows), PAGE_SIZE).get_page(request.GET.get("page")),
+        "waiting": jobs.waiting(form.resources).order_by("-error").first() if form.resources else None,
+    }
+    return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)
+
+
+@require_GET
+def bill_csv(request: HttpRequest) -> HttpResponse:
+    form, user = bills.BillFilter(request.GET, request.user), signed_in(request)
+    if not form.is_valid() or not form.first_date:
+        raise Http404
+    headers = [
+        "resource",
+        "start",
+        "invoice",
+        "billed_kwh",
+        "recomputed_kwh",
+        "billed",
+        "recomputed",
+        "difference",
+        "reason",
+    ]
+    data = csvfile.build(
+        headers,
+        (
+            (
+                *(each.resource, each.at, each.bill.invoice if each.bill else None, each.bill.kwh if each.bill else None),
+                *(each.recomputed_kwh, each.billed, each.recomputed, each.difference, each.why),
+            )
+            for each in (row.check for row in form.shown(form.rows()))
+        ),
+    )
+    name = f"bill-check-{form.first_date:%Y-%m}.csv"
+    trail.downloaded(user, name, timezone.now(), sha256=sha256(data), customer_id=user.customer_id)
+    disposition = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(data, "text/csv; charset=utf-8", headers=disposition)
+
+
+@uploads.limited(MOST_BYTES)
+@form_page
+def bill_upload(request: HttpRequest) -> HttpResponse:
+    user, posted = signed_in(request), request.method == "POST"
+    if user.role == Role.FEED:
+        raise Http404
+    form, stored = bills.BillsForm(request.POST, request.FILES) if posted else bills.BillsForm(), None
+    try:
+        if form.is_valid():
+            changes, dataset = form.store(user, timezone.now())
+            month = clock.wall(max(bill.start for bill in dataset.bills), "%Y-%m")
+            stored = asdict(changes.tallies["bills"]) | {"month": month}
+    except ValidationError as error:
+        form.add_error(None, error)
+    context = {"form": form, "stored": stored}
+    return render(request, "charges/bill_upload.html", context, status=400 if form.errors else 200)
+
+
+@uploads.limited(MOST_BYTES)
+@form_page
+def own_readings(request: HttpRequest, pk: int) -> HttpResponse:
+    user, charge = customers_user(request), get_object_or_404(queries.every_charge(request.user), pk=pk)
+    form, stored = ReadingsForm(request.POST, request.FILES) if request.method == "POST" else ReadingsForm(), None
+    assert charge.current
+    try:
+        if form.is_valid():
+            readings = form.readings(charge.resource.name)
+            inside = readings.overlapping(*map(clock.second_of, (charge.current.start_at, charge.current.stop_at)))
+            if not inside:
+                raise ValidationError({"file": "None of its readings is in this episode. Check the time zone."})
+            dataset = Dataset(meter={(charge.resource.name, MeterSource.CUSTOMER): readings})
+            changes = records.store(
+                dataset, bills.source(user, form.cleaned_data["file"].name), timezone.now(), by=user
+            )
+            stored = asdict(changes.tallies["meter"])
+    except ValidationError as error:
+        form.add_error(None, error)
+    context = {"charge": charge, "version": charge.current, "form": form, "stored": stored}
+    return render(request, "charges/readings.html", context, status=400 if form.errors else 200)
+
+
+@uploads.limited(MOST_BYTES)
+@form_page
+def what_if(request: HttpRequest, pk: int) -> HttpResponse:
+    """A POST only because a file may come with it. Without one, the same fields work in the URL."""
+    charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
+    version = get_object_or_404(queries.versions(request.user, charge), pk=charge.current_id)
+    assessment, inputs = version.assessment(), version.assessed_from()
+    data = request.POST if request.method == "POST" else request.GET or None
+    own = queries.own_readings(charge, *span(assessment.frame))
+    form = WhatIfForm(data, request.FILES or None, assessment, own)
+    changes = form.changes if form.is_valid() else whatif.Changes()
+    tried = form.tried if form.is_valid() else []
+    result = whatif.reassess(assessment, inputs, changes) if tried else assessment
+    typed = {name: data[name] for name in form.fields if data and data.get(name)}
+    context = {
+        "charge": charge,
+        "version": version,
+        "form": form,
+        "tried": tried,
+        "link": "" if request.FILES else f"{request.path}?{urlencode(typed)}",
+        "comparison": Comparison(assessment, result),
+        "summary": summary(result),
+        **views.one_page(
+            result,
+            whatif.applied(inputs, changes).readings,
+            None,
+            inputs.readings if changes.readings else None,
+            "BPA's meter",
+        ),
+    }
+    return render(request, "charges/whatif.html", context, status=400 if form.errors else 200)

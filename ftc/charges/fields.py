@@ -1,0 +1,49 @@
+"""Form fields that read values as the files' reader does."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from portal.core import clock
+from portal.files import limits, times
+
+
+class MomentField(forms.CharField):
+    """A Pacific time as text, because a browser's own picker cannot say which of the two autumn 01:30s is meant."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        widget = forms.TextInput(attrs={"placeholder": "YYYY-MM-DD HH:MM", "autocomplete": "off"})
+        super().__init__(max_length=80, empty_value=None, widget=widget, **kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, datetime):
+            return value
+        local = value.astimezone(clock.PACIFIC)
+        repeated = len(times.instants(local.replace(tzinfo=None), clock.PACIFIC)) > 1
+        return local.strftime(f"%Y-%m-%d %H:%M{':%S' * bool(local.second)}{' %Z' * repeated}")
+
+    def clean(self, value: Any) -> datetime | None:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            meanings = times.instants(times.parse(text), clock.PACIFIC)
+        except ValueError as error:
+            raise forms.ValidationError(f"That {error}.") from None
+        if not meanings:
+            raise forms.ValidationError("The clocks skipped that hour for daylight saving.")
+        if len(meanings) > 1:
+            raise forms.ValidationError("That hour came twice. Add PDT or PST.")
+        return meanings[0]
+
+
+class PowerField(forms.DecimalField):
+    """MW in, and whole kW out."""
+
+    def __init__(self, *, signed: bool = False, **kwargs: Any) -> None:
+        super().__init__(min_value=-limits.MW * signed, max_value=limits.MW, decimal_places=3, **kwargs)
+
+    def clean(self, value: Any) -> int | None:
+        mw: Decimal | None = super().clean(value)
+        return None if mw is None else int(mw * 1000)

@@ -1,0 +1,176 @@
+"""The steps of a claim of force majeure."""
+
+from decimal import Decimal
+
+from django import forms
+
+from ftc.charges.fields import MomentField
+from ftc.charges.models import Charge
+from ftc.notices import claims, rules
+from ftc.notices.forms import Step, files, millionths, text
+from ftc.notices.models import Claim, State
+from ftc.rules import explain
+from portal.accounts import gate
+from portal.core import clock, units
+
+
+class Notify(Step):
+    key, title, button = "notify", "Force majeure", "Record the claim"
+    subject: Charge
+
+    order = forms.ChoiceField()
+    event_at = MomentField(label="The event began at")
+    notified_at = MomentField(label="Dispatch was told at")
+    account = text("What happened, who was told, and what was then done to comply")
+    documents = files()
+
+    def prepare(self) -> None:
+        assert self.subject.current
+        assessment = self.subject.current.assessment()
+        choices = [
+            (order.order_id, f"{explain.named(order)}; its FTC Window opened at {clock.wall(clock.instant(opens))}")
+            for order, opens in zip(assessment.orders, assessment.windows, strict=True)
+        ]
+        self.fields["order"] = forms.ChoiceField(label="The order that could not be met", choices=choices)
+
+    def save(self) -> Claim:
+        given = self.cleaned_data
+        facts = given["order"], given["event_at"], given["notified_at"], given["account"]
+        return claims.notify(self.user, self.subject, *facts, self.now, given["documents"])
+
+
+class _ClaimStep(Step):
+    subject: Claim
+
+    @property
+    def staff(self) -> bool:
+        return gate.is_staff(self.user)
+
+
+class RequestDocuments(_ClaimStep):
+    key, title, button = "request", "Ask for documents", "Send the request"
+    hint = "The customer has 30 calendar days (section A.5)."
+    wanted = text("What is wanted")
+
+    def offered(self) -> bool:
+        return self.staff and self.subject.state in (State.NOTIFIED, State.DOCUMENTS_SENT)
+
+    def save(self) -> None:
+        claims.request_documents(self.user, self.subject, self.cleaned_data["wanted"], self.now)
+
+
+class SendDocuments(_ClaimStep):
+    key, title, button = "send", "Send documents", "Send"
+    message = text("Message")
+    documents = files()
+
+    def offered(self) -> bool:
+        return not self.staff and self.subject.is_open
+
+    def urged(self) -> bool:
+        return self.subject.state == State.DOCUMENTS_REQUESTED
+
+    def save(self) -> None:
+        claims.send_documents(
+            self.user, self.subject, self.cleaned_data["message"], self.cleaned_data["documents"], self.now
+        )
+
+
+class Withdraw(_ClaimStep):
+    key, title, button = "withdraw", "Withdraw the claim", "Withdraw"
+    reason = text("Reason", required=False)
+
+    def offered(self) -> bool:
+        return not self.staff and self.subject.is_open
+
+    def save(self) -> None:
+        claims.withdraw(self.user, self.subject, self.cleaned_data["reason"], self.now)
+
+
+class Decide(_ClaimStep):
+    key, title, button = "decide", "Decide", "Record the decision"
+    hint = "A grant waives the intervals that you tick. The original charge stays on record."
+
+    outcome = forms.ChoiceField(choices=[("", "Choose one"), ("grant", "Grant"), ("deny", "Deny")])
+    notified_at = MomentField(label="Dispatch's log has the notice at")
+    best_efforts = forms.ChoiceField(
+        label="Best efforts to comply (A.6)",
+        choices=[("", "Choose one"), ("yes", "Were used"), ("no", "Were not used")],
+    )
+    share = millionths("Share to waive", initial=rules.WHOLE, required=False)
+    intervals = forms.MultipleChoiceField()
+    reason = text("Reason", "The customer reads this.")
+
+    def offered(self) -> bool:
+        return self.staff and self.subject.is_open and not self.subject.proposal
+
+    def prepare(self) -> None:
+        self.initial["notified_at"] = self.subject.notified_at
+        intervals = claims.version(self.subject).assessment().intervals if self.offered() else ()
+        counted = [each for each in intervals if each.billed_kw_seconds or each.missing_minutes]
+        choices = [
+            (
+                each.start,
+                f"{clock.wall(clock.instant(each.start))}, {units.dollars(each.charge)}"
+                + f", {each.missing_minutes} min missing" * bool(each.missing_minutes),
+            )
+            for each in counted
+        ]
+        self.fields["intervals"] = forms.TypedMultipleChoiceField(
+            label="Intervals to waive",
+            coerce=int,
+            choices=[(0, "Every interval of the charge"), *choices],
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if given.get("outcome") == "deny" and given.get("intervals"):
+            self.add_error("intervals", "A denial waives nothing. Clear these, or choose Grant.")
+        if given.get("outcome") == "grant" and not self.errors:
+            if 0 in given["intervals"]:
+                given["intervals"] = [each.start for each in claims.version(self.subject).assessment().intervals]
+            if not given["intervals"]:
+                self.add_error("intervals", "A grant must name an interval.")
+            if not given["share"]:
+                self.add_error("share", "A grant must waive more than nothing.")
+
+    def save(self) -> None:
+        given = self.cleaned_data
+        share = Decimal(given["share"] or 0) / rules.WHOLE
+        decision = claims.Decision(
+            given["reason"], given["notified_at"], given["best_efforts"] == "yes", given["intervals"], share
+        )
+        claims.decide(self.user, self.subject, decision, self.now)
+
+
+class Approve(_ClaimStep):
+    key, title, button = "approve", "Approve the grant", "Approve"
+    seen = forms.CharField(widget=forms.HiddenInput)
+
+    def offered(self) -> bool:
+        return self.staff and bool(self.subject.proposal and self.subject.proposal["by"] != self.user.pk)
+
+    def prepare(self) -> None:
+        self.initial["seen"] = (self.subject.proposal or {}).get("id")
+
+    def urged(self) -> bool:
+        return True
+
+    def save(self) -> None:
+        claims.approve(self.user, self.subject, self.cleaned_data["seen"], self.now)
+
+
+class SendBack(_ClaimStep):
+    key, title, button = "send-back", "Send the grant back", "Send it back"
+    reason = text("Reason", "Only staff read this.")
+
+    def offered(self) -> bool:
+        return self.staff and bool(self.subject.proposal)
+
+    def save(self) -> None:
+        claims.send_back(self.user, self.subject, self.cleaned_data["reason"], self.now)
+
+
+STEPS = (Approve, SendBack, SendDocuments, Decide, RequestDocuments, Withdraw)

@@ -1,0 +1,51 @@
+"""Puts penalties and measures on statements, which is also what lets them be disputed."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from django.urls import reverse
+
+from ftc.notices.models import Cost
+from ftc.statements.kinds import Item, Kind
+from portal.core import clock
+
+
+class _Costs(Kind):
+    has_penalty: bool
+
+    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterator[Item]:
+        costs = Cost.objects.filter(customer=customer_id, penalty__isnull=not self.has_penalty, withdrawn=False)
+        for cost in costs.filter(**{"pk": account} if account else {}).select_related("penalty").order_by("pk"):
+            if cost.cents is not None:
+                yield Item(
+                    id=cost.pk,
+                    revision=cost.revision,
+                    account=str(cost.pk),
+                    title=f"{cost}, {cost.penalty.standard}" if cost.penalty else str(cost),
+                    start_at=clock.pacific_midnight((cost.penalty and cost.penalty.findings_date) or cost.start_date),
+                    stop_at=None,
+                    cents=cost.cents,
+                    blocked="" if cost.notice_date else "The customer has not been given notice.",
+                    note=f"The notice was due by {cost.due_date}, and was late." if cost.days_late else "",
+                )
+
+    def url(self, item_id: int, revision: int | None = None) -> str:
+        return reverse("cost", args=[item_id])
+
+
+class Penalties(_Costs):
+    key, label, has_penalty = "reliability_penalty", "Reliability penalty", True
+    grounds = (
+        ("contribution", "We did not cause or contribute to the violation"),
+        ("share", "Our percentage is too high"),
+        ("notice", "The notice was late or incomplete"),
+    )
+
+
+class Measures(_Costs):
+    key, label, has_penalty = "alternative_measure", "Alternative measure", False
+    grounds = (
+        ("cause", "Our failure to comply did not cause the measure"),
+        ("amount", "The cost is wrong"),
+        ("notice", "The notice was late or incomplete"),
+    )

@@ -1,0 +1,199 @@
+from datetime import date, datetime
+from decimal import Decimal
+from typing import ClassVar
+
+from django.db import models
+from django.urls import reverse
+
+from ftc.charges.models import Charge
+from ftc.notices import rules
+from portal.accounts import gate
+from portal.accounts.models import Customer, User
+from portal.audit.frozen import Frozen
+
+
+def _dollars(cents: int | None) -> Decimal | None:
+    return None if cents is None else Decimal(cents).scaleb(-2)
+
+
+class State(models.TextChoices):
+    NOTIFIED = "notified", "With BPA"
+    DOCUMENTS_REQUESTED = "documents_requested", "Documents requested"
+    DOCUMENTS_SENT = "documents_sent", "Documents sent"
+    GRANTED = "granted", "Granted"
+    DENIED = "denied", "Denied"
+    WITHDRAWN = "withdrawn", "Withdrawn"
+
+
+OPEN = (State.NOTIFIED, State.DOCUMENTS_REQUESTED, State.DOCUMENTS_SENT)
+
+
+class Claim(models.Model):
+    """A customer's claim of force majeure against one charge (A.4 to A.6)."""
+
+    OWNER: ClassVar[str] = "customer"
+    # A resource that has moved takes its charges with it, and neither customer should then see the other's side.
+    CUSTOMER_SEES: ClassVar[models.Q] = models.Q(charge__resource__customer=models.F("customer"))
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="+")
+    order_name = models.CharField(max_length=120, help_text="The order that could not be met.")
+    window_at = models.DateTimeField(help_text="When its FTC Window opened, as last worked out.")
+    event_at = models.DateTimeField()
+    notified_at = models.DateTimeField(help_text="When the notice reached dispatch. The decision may correct it.")
+    created_at = models.DateTimeField()
+    state = models.CharField(max_length=24, choices=State, default=State.NOTIFIED)
+    due_date = models.DateField(null=True, help_text="For the documents last asked for.")
+    best_efforts = models.BooleanField(null=True)
+    proposal = models.JSONField(null=True, help_text="A grant that waits for a second approver. For staff only.")
+
+    def __str__(self) -> str:
+        return f"Force majeure {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("force-majeure", args=[self.pk])
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN
+
+    @property
+    def deadline_at(self) -> datetime:
+        return rules.notice_deadline(self.event_at, self.window_at)
+
+    @property
+    def timely(self) -> bool:
+        return self.notified_at <= self.deadline_at
+
+
+class Authority(models.TextChoices):
+    WECC = "WECC", "WECC"
+    NERC = "NERC", "NERC"
+    FERC = "FERC", "FERC"
+
+
+class Penalty(models.Model):
+    """A reliability penalty against BPA (D.1). A customer sees only its own Cost, and the figures that it quotes."""
+
+    OWNER: ClassVar[str] = gate.STAFF_ONLY
+
+    standard = models.CharField(max_length=120)
+    reported_date = models.DateField(help_text="Of BPA's self-report.")
+    alleged_date = models.DateField(null=True, help_text="Of the Notice of Alleged Violation.")
+    proposed_cents = models.PositiveBigIntegerField(null=True)
+    findings_date = models.DateField(null=True)
+    authority = models.CharField(max_length=8, choices=Authority, blank=True)
+    findings = models.TextField(blank=True, help_text="They may name several customers, so none is shown them.")
+    cents = models.PositiveBigIntegerField(null=True)
+    shares_in_findings = models.BooleanField(default=False, help_text="Otherwise BPA set the percentages (D.1.f).")
+    created_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Violation of {self.standard}, self-reported {self.reported_date}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("penalty", args=[self.pk])
+
+    @property
+    def proposed(self) -> Decimal | None:
+        return _dollars(self.proposed_cents)
+
+    @property
+    def amount(self) -> Decimal | None:
+        return _dollars(self.cents)
+
+
+class Cost(models.Model):
+    """What one customer is to pay: its share of a penalty (D.1) or, with no penalty, an alternative measure (D.2)."""
+
+    OWNER: ClassVar[str] = "customer"
+    CUSTOMER_SEES: ClassVar[models.Q] = models.Q(notice_date__isnull=False)
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    penalty = models.ForeignKey(Penalty, models.PROTECT, null=True, related_name="costs")
+    charge = models.ForeignKey(Charge, models.PROTECT, null=True, related_name="+", help_text="The failure to comply.")
+    basis = models.TextField(help_text="The facts that it rests on, as the customer reads them.")
+    start_date = models.DateField(help_text="Of the self-report or the cost. The notice is due 30 days later.")
+    notice_date = models.DateField(null=True)
+    millionths = models.PositiveIntegerField(null=True, help_text="Its share of the penalty.")
+    cents = models.PositiveBigIntegerField(null=True, help_text="Null until the findings.")
+    withdrawn = models.BooleanField(default=False, help_text="Before any notice.")
+    revision = models.PositiveIntegerField(default=1)
+    created_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["penalty", "customer"], condition=models.Q(withdrawn=False), name="share_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{'Reliability penalty' if self.penalty_id else 'Alternative measure'} {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("cost", args=[self.pk])
+
+    @property
+    def kind(self) -> str:
+        """Its key in the ledger."""
+        return "reliability_penalty" if self.penalty_id else "alternative_measure"
+
+    @property
+    def amount(self) -> Decimal | None:
+        return _dollars(self.cents)
+
+    @property
+    def share(self) -> Decimal | None:
+        return None if self.millionths is None else Decimal(self.millionths) / rules.WHOLE
+
+    @property
+    def due_date(self) -> date:
+        return rules.due_date(self.start_date)
+
+    @property
+    def days_late(self) -> int:
+        return max((self.notice_date - self.due_date).days, 0) if self.notice_date else 0
+
+
+Subject = Claim | Cost
+
+
+class Entry(Frozen):
+    """A notice or another step, in the words that were sent. Reached only through its claim or its cost."""
+
+    claim = models.ForeignKey(Claim, models.PROTECT, null=True, related_name="entries")
+    cost = models.ForeignKey(Cost, models.PROTECT, null=True, related_name="entries")
+    at = models.DateTimeField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    title = models.CharField(max_length=200)
+    text = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Document(Frozen):
+    entry = models.ForeignKey(Entry, models.PROTECT, related_name="documents")
+    name = models.CharField(max_length=150)
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Done(models.Model):
+    """Something that must happen only once: a form that was sent, or a reminder."""
+
+    key = models.CharField(max_length=120, primary_key=True)
+    path = models.TextField(blank=True, help_text="Where the form led.")
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,62 @@
+"""Reads for pages. Each starts from the viewer, at the gate."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from ftc.notices.models import Claim, Cost, Document
+from portal.accounts import gate
+
+KINDS = {"force-majeure": "Force majeure", "penalties": "Reliability penalties", "measures": "Alternative measures"}
+
+
+def claims(viewer: gate.Viewer) -> QuerySet[Claim]:
+    return gate.visible(viewer, Claim).select_related("customer", "charge__resource")
+
+
+def costs(viewer: gate.Viewer) -> QuerySet[Cost]:
+    return gate.visible(viewer, Cost).select_related("customer", "penalty")
+
+
+def documents(viewer: gate.Viewer) -> QuerySet[Document]:
+    """A document is open to whoever can see its claim or its cost."""
+    seen = Q(entry__claim__in=gate.visible(viewer, Claim)) | Q(entry__cost__in=gate.visible(viewer, Cost))
+    return Document.objects.filter(seen).select_related("entry__claim", "entry__cost")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    kind: str
+    subject: Claim | Cost
+    about: str
+    status: str
+    is_open: bool
+    amount: Decimal | None = None
+
+
+def rows(viewer: gate.Viewer) -> list[Row]:
+    """Everything, newest first."""
+    staff = gate.is_staff(viewer)
+    found = [
+        Row(
+            "force-majeure",
+            each,
+            f"{each.charge.resource}, order {each.order_name}",
+            "Needs a second approver" if staff and each.proposal else each.get_state_display(),
+            each.is_open,
+        )
+        for each in claims(viewer)
+    ]
+    for cost in costs(viewer):
+        kind, about = ("penalties", cost.penalty.standard) if cost.penalty else ("measures", cost.basis)
+        found.append(Row(kind, cost, about, *_status(cost), None if cost.withdrawn else cost.amount))
+    return sorted(found, key=lambda row: (row.subject.created_at, row.subject.pk), reverse=True)
+
+
+def _status(cost: Cost) -> tuple[str, bool]:
+    if cost.withdrawn:
+        return "Withdrawn", False
+    if not cost.notice_date:
+        return "No notice yet", True
+    return ("Awaiting findings", True) if cost.cents is None else ("Assessed", False)

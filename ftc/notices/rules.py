@@ -1,0 +1,28 @@
+"""The clocks and the shares (A.4 to A.6, D.1, D.2). No Django."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+
+from portal.core import units
+
+AFTER_THE_EVENT = timedelta(minutes=10)
+NOTICE_PERIOD = timedelta(days=30)
+WHOLE = 10**6  # shares are held as millionths
+
+
+def notice_deadline(event_at: datetime, window_at: datetime) -> datetime:
+    """A notice of force majeure is timely if it reaches dispatch at or before this."""
+    return max(window_at, event_at + AFTER_THE_EVENT)
+
+
+def due_date(start: date) -> date:
+    """The last of 30 calendar days. The day that starts them is not counted, and no weekend extends them."""
+    return start + NOTICE_PERIOD
+
+
+def shares(cents: int, millionths: Sequence[int]) -> list[int]:
+    """Each customer's cents. With what BPA keeps, they add up to the penalty exactly."""
+    if sum(millionths) > WHOLE:
+        raise ValueError("The shares add up to more than 100%.")
+    # BPA comes first, so that it takes a cent which could go either way.
+    return units.apportion(cents, [WHOLE - sum(millionths), *millionths])[1:]

@@ -1,0 +1,79 @@
+"""What every step shares: the lock, the entry in the thread, the audit trail and the email."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model, Sum
+
+from ftc.disputes import attachments
+from ftc.notices.models import Claim, Document, Entry, Subject
+from portal import database, mail
+from portal.accounts.models import Role, User
+from portal.audit import trail
+
+MOST_BYTES = 200 << 20  # for one claim or cost
+Files = Sequence[attachments.Upload]
+
+
+def lock(*rows: Model) -> None:
+    """Steps are few, so they take turns. Each then acts on its rows as they now stand."""
+    database.lock("notices")
+    for row in rows:
+        row.refresh_from_db()
+
+
+def require(condition: object, refusal: str) -> None:
+    if not condition:
+        raise ValidationError(refusal)
+
+
+def day(when: date) -> str:
+    return f"{when:%B %-d, %Y}"
+
+
+def log(
+    subject: Subject,
+    user: User,
+    action: str,
+    title: str,
+    text: str,
+    now: datetime,
+    *,
+    documents: Files = (),
+    before: Mapping[str, object] | None = None,
+    after: Mapping[str, object] | None = None,
+) -> None:
+    """Add the step to the subject's thread and the audit trail, and email the other side if it can see the subject."""
+    about = {"claim" if isinstance(subject, Claim) else "cost": subject}
+    earlier = Document.objects.filter(entry__in=subject.entries.all()).aggregate(size=Sum("size", default=0))["size"]
+    size = earlier + sum(len(each.content) for each in documents)
+    require(
+        not documents or size <= MOST_BYTES, f"The documents here can come to at most {MOST_BYTES >> 20} MB in all."
+    )
+    entry = Entry.objects.create(**about, at=now, author=user, title=title, text=text)
+    after = dict(after or {})
+    for number, each in enumerate(documents, 1):
+        attachments.keep(each)
+        Document.objects.create(entry=entry, name=each.plain_name, size=len(each.content), sha256=each.sha256)
+        after[f"document {number}"] = f"{each.plain_name}, SHA-256 {each.sha256}"
+    link = subject.get_absolute_url()
+    trail.record(
+        user,
+        action,
+        str(subject),
+        now,
+        why=text,
+        before=before,
+        after=after,
+        customer_id=subject.customer_id,
+        link=link,
+    )
+    if isinstance(subject, Claim) or subject.notice_date:
+        tell(None if user.customer_id else subject.customer_id, f"{subject}: {title}", text, link, now)
+
+
+def tell(customer_id: int | None, subject: str, text: str, path: str, now: datetime) -> None:
+    """Email a customer's users or, with no customer, staff."""
+    users = User.objects.filter(customer=customer_id) if customer_id else User.objects.filter(role=Role.STAFF)
+    mail.send(users, subject, "\n\n".join(filter(None, [subject, text, mail.link(path)])), now)

@@ -1,0 +1,168 @@
+"""The list with its deadlines, and the pages of a claim, a penalty and a cost."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_GET, require_safe
+
+from ftc.charges import queries as charges
+from ftc.charges.access import signed_in
+from ftc.charges.checking import form_page
+from ftc.disputes import attachments
+from ftc.notices import claim_forms, claims, cost_forms, deadlines, queries, steps
+from ftc.notices.forms import Step
+from ftc.notices.models import Done, Penalty
+from portal import uploads
+from portal.accounts import gate
+from portal.audit import downloads
+from portal.core import clock
+
+PAGE_SIZE = 50
+takes_documents = uploads.limited(attachments.FILES * attachments.FILE_BYTES)
+
+
+@require_safe
+def notice_list(request: HttpRequest) -> HttpResponse:
+    running = deadlines.running(queries.claims(request.user), queries.costs(request.user), timezone.now())
+    kind, only_overdue = request.GET.get("kind", ""), bool(request.GET.get("overdue"))
+    rows = [row for row in queries.rows(request.user) if kind not in queries.KINDS or row.kind == kind]
+    context = {
+        "deadlines": [each for each in running if each.overdue or not only_overdue],
+        "overdue": sum(each.overdue for each in running),
+        "only_overdue": only_overdue,
+        "kinds": queries.KINDS,
+        "kind": kind,
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+    }
+    return render(request, "notices/list.html", context)
+
+
+@takes_documents
+@form_page
+def claim_new(request: HttpRequest, pk: int) -> HttpResponse:
+    charge = get_object_or_404(charges.charges(request.user), pk=pk)
+    return _page(request, "notices/claim_new.html", charge, [claim_forms.Notify], {"charge": charge})
+
+
+@takes_documents
+@form_page
+def claim_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = get_object_or_404(queries.claims(request.user), pk=pk)
+    version = claims.version(claim)
+    if claim.is_open:  # a corrected order moves its window
+        claim.window_at = claims.window_at(version, claim.order_name) or claim.window_at
+    context = {
+        "claim": claim,
+        "version": version,
+        "deadlines": deadlines.running(
+            queries.claims(request.user).filter(pk=pk), queries.costs(request.user).none(), timezone.now()
+        ),
+    }
+    if claim.proposal and gate.is_staff(request.user):
+        context |= {"proposal": claims.described(claim)}
+    return _page(request, "notices/claim.html", claim, claim_forms.STEPS, context)
+
+
+@form_page
+def penalty_new(request: HttpRequest) -> HttpResponse:
+    gate.staff(request.user)
+    return _page(request, "notices/new.html", None, [cost_forms.SelfReport], {})
+
+
+@form_page
+def penalty_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    penalty = get_object_or_404(gate.visible(request.user, Penalty), pk=pk)
+    costs = queries.costs(request.user).filter(penalty=penalty).order_by("pk")
+    context = {
+        "penalty": penalty,
+        "costs": costs,
+        "borne": None if penalty.amount is None else penalty.amount - sum(cost.amount or 0 for cost in costs),
+        "today": clock.pacific_date(timezone.now()),
+    }
+    return _page(request, "notices/penalty.html", penalty, cost_forms.PENALTY_STEPS, context)
+
+
+@takes_documents
+@form_page
+def measure_new(request: HttpRequest) -> HttpResponse:
+    gate.staff(request.user)
+    return _page(request, "notices/new.html", None, [cost_forms.RecordMeasure], {})
+
+
+@takes_documents
+@form_page
+def cost_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    cost, now = get_object_or_404(queries.costs(request.user), pk=pk), timezone.now()
+    year = deadlines.availability(cost, now)
+    context = {
+        "cost": cost,
+        "charge": charges.every_charge(request.user).filter(pk=cost.charge_id or 0).first(),
+        "year": year,
+        "documents_gone": year.expired and not gate.is_staff(request.user),
+        "deadlines": deadlines.running(
+            queries.claims(request.user).none(), queries.costs(request.user).filter(pk=pk), now
+        ),
+    }
+    return _page(request, "notices/cost.html", cost, cost_forms.COST_STEPS, context)
+
+
+@require_GET
+def document(request: HttpRequest, pk: int) -> HttpResponseBase:
+    found, now = get_object_or_404(queries.documents(request.user), pk=pk), timezone.now()
+    cost, subject = found.entry.cost, found.entry.cost or found.entry.claim
+    assert subject
+    if cost and not gate.is_staff(request.user) and (year := deadlines.availability(cost, now)).expired:
+        assert year.last_date
+        why = f"This has expired. It was available through {steps.day(year.last_date)}, one year from the notice."
+        return render(request, "supporting/refused.html", {"why": why}, status=410)
+    if (content := attachments.read(found.sha256)) is None:
+        return render(request, "disputes/lost.html", {"attachment": found, "dispute": subject}, status=503)
+    # Never the type that it claims, so that no browser shows or runs it as part of the portal.
+    return downloads.send(
+        request, found.name, content, "application/octet-stream", subject.customer_id, subject.get_absolute_url()
+    )
+
+
+def _page(
+    request: HttpRequest, template: str, subject: Any, kinds: Sequence[type[Step]], context: dict[str, Any]
+) -> HttpResponse:
+    """Show the steps that are offered, or take the one that was posted."""
+    user, now = signed_in(request), timezone.now()
+    posted = request.POST.get("step") if request.method == "POST" else None
+    every = [kind(subject, user, now, *((request.POST, request.FILES) if kind.key == posted else ())) for kind in kinds]
+    offered, status = [step for step in every if step.offered()], 200
+    if request.method == "POST":
+        step = next((each for each in offered if each.key == posted), None)
+        if path := _take(step, f"form {user.pk} {request.POST.get('once', '')[:40]!a}"[:120], request.path):
+            return redirect(path)
+        status = 400 if step else 409
+        if subject:
+            subject.refresh_from_db()  # a refused step may have changed it in memory
+    entries = (
+        subject.entries.select_related("author").prefetch_related("documents") if hasattr(subject, "entries") else ()
+    )
+    context |= {"steps": offered, "entries": entries, "stale": status == 409}
+    return render(request, template, context, status=status)
+
+
+def _take(step: Step | None, once: str, here: str) -> str | None:
+    """Where to go next, if this form has now been acted on or was before."""
+    try:
+        with transaction.atomic():
+            steps.lock()
+            if done := Done.objects.filter(key=once).first():
+                return done.path
+            if step and step.is_valid():
+                made = step.save()
+                return Done.objects.create(key=once, path=made.get_absolute_url() if made else here).path
+    except ValidationError as error:
+        assert step
+        step.add_error(None, error)
+    return None

@@ -1,0 +1,109 @@
+"""From stored charges to what a download holds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from itertools import groupby
+
+from ftc.charges.inputs import span
+from ftc.charges.models import Version
+from ftc.evidence import writer
+from ftc.evidence.bundle import Bundle, Entry
+from ftc.rules import episodes
+from ftc.rules.assessment import Assessment, Inputs
+from ftc.supporting import queries, retention
+from ftc.supporting.models import Export
+from portal.accounts import gate
+from portal.core.frame import Frame
+from portal.core.series import Series
+from portal.core.tariff import INDEX_SERIES, Tariff
+from portal.records import queries as records
+from portal.records.models import Resource
+
+_MOST_NAMED = 20
+
+
+class NothingError(Exception):
+    """There is no charge to put in it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Chosen:
+    bundle: Bundle
+    version_ids: list[int]
+
+
+def of_version(export: Export, version: Version) -> Chosen:
+    """From the inputs that the version kept, so that no later correction changes it."""
+    inputs = version.assessed_from()
+    return _chosen(export, [version], [_entry(version, version.assessment(), inputs)], [inputs], [])
+
+
+def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen:
+    """From today's records, because the inputs that neighbouring versions kept need not agree with each other."""
+    versions, notes = _available(export, now)
+    writer.check_size(sum(int((each.stop_at - each.start_at).total_seconds()) // 60 for each in versions))
+    tariff, entries, sources, readings = records.tariff(), [], [], 0
+    for resource, group in groupby(versions, lambda version: version.charge.resource):
+        assessed = [(version, version.assessment()) for version in group]
+        source = _source(resource, [assessment.frame for _, assessment in assessed], tariff)
+        sources.append(source)
+        for version, assessment in assessed:
+            metered = replace(source, readings=records.readings(resource, *span(assessment.frame)))
+            entries.append(_entry(version, assessment, metered.around(assessment.frame)))
+            readings += len(metered.readings)
+            writer.check_size(0, readings)
+            pause()
+    chosen = _chosen(export, versions, entries, sources, notes)
+    writer.check(chosen.bundle, pause)
+    return chosen
+
+
+def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]:
+    assert export.first_date
+    assert export.last_date
+    charges = queries.in_range(export.customer_id, export.resource_id, export.first_date, export.last_date)
+    rows = Version.objects.filter(pk__in=charges.values("current")).select_related("charge__resource__customer")
+    versions = list(rows.defer("inputs").order_by("charge__resource__name", "start_at"))
+    expired: dict[Version, date] = {}
+    if not gate.is_staff(export.requested_by):
+        expired = {each: day for each in versions if (day := retention.expired_on(each, export.customer_id, now))}
+    notes = []
+    if expired:
+        named = [f"charge {each.charge_id} (expired after {day})" for each, day in expired.items()]
+        more = f", and {len(named) - _MOST_NAMED:,} more" * (len(named) > _MOST_NAMED)
+        notes = [f"Left out, as the year for supporting data is over: {', '.join(named[:_MOST_NAMED])}{more}."]
+    if len(expired) == len(versions):
+        raise NothingError(" ".join(["There is no charge to put in it.", *notes]))
+    return [each for each in versions if each not in expired], notes
+
+
+def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inputs:
+    """All but the readings, which are read a charge at a time."""
+    whole = Frame(frames[0].start, max(frame.stop for frame in frames))
+    context, simulated = span(episodes.context(whole)), resource.customer.simulated
+    orders = records.orders(resource, *context)
+    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], whole.start, whole.stop)}
+    return Inputs(
+        resource=resource.fact(),
+        orders=orders,
+        tags=records.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id}),
+        readings=Series.of(),
+        prices={name: records.prices(name, *context, simulated=simulated) for name in indexes},
+        tariff=tariff,
+        metered_until=None,
+        waivers=records.waivers(resource, *context),
+    )
+
+
+def _entry(version: Version, assessment: Assessment, inputs: Inputs) -> Entry:
+    return Entry(version.charge_id, version.number, version.rules_version, version.created_at, assessment, inputs)
+
+
+def _chosen(
+    export: Export, versions: Sequence[Version], entries: list[Entry], sources: list[Inputs], notes: list[str]
+) -> Chosen:
+    # Dated by its charges and not by the clock, so that asking again gives the same file and the same sum.
+    as_of, customer = max(entry.assessed_at for entry in entries), export.customer
+    bundle = Bundle(f"Supporting data: {export}", customer.name, customer.simulated, as_of, entries, sources, notes)
+    return Chosen(bundle, [version.pk for version in versions])

@@ -1,0 +1,44 @@
+"""The range that a download is to cover. The API takes the same fields."""
+
+from typing import Any
+
+from django import forms
+
+from ftc.charges.filters import DayField, OwnedForm
+from ftc.supporting import queries
+from portal.accounts import gate
+from portal.accounts.models import Customer
+from portal.records.models import Resource
+
+MOST_DAYS = 366
+
+
+class RangeForm(OwnedForm):
+    first = DayField(label="From")
+    last = DayField(label="To")
+
+    customer: Customer
+    resource: Resource | None
+
+    def __init__(self, data: Any, viewer: gate.Viewer, **more: Any) -> None:
+        super().__init__(data, viewer, any_customer="Choose one", **more)
+        self.viewer = viewer
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        chosen = self.cleaned_data
+        first, last = chosen["first"], chosen["last"]
+        if last < first:
+            raise forms.ValidationError({"last": "The last day is before the first."})
+        if (days := (last - first).days + 1) > MOST_DAYS:
+            raise forms.ValidationError({"last": f"That is {days:,} days. A download covers at most {MOST_DAYS}."})
+        self.resource = gate.visible(self.viewer, Resource).filter(name=chosen["resource"]).first()
+        names = {chosen["customer"], self.resource.customer.name if self.resource else ""} - {""} or set(self.customers)
+        if len(names) != 1:
+            both = chosen["customer"] and self.resource
+            cause = "That resource is another customer's." if both else "A download holds one customer's data."
+            raise forms.ValidationError({"customer": cause})
+        self.customer = gate.visible(self.viewer, Customer).get(name=names.pop())
+        if not queries.in_range(self.customer.pk, self.resource.pk if self.resource else None, first, last).exists():
+            raise forms.ValidationError("No charge starts on those days.")

@@ -1,0 +1,78 @@
+"""Making a long export in a worker."""
+
+import threading
+import time
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from ftc.charges import jobs as charge_jobs
+from ftc.evidence import writer
+from ftc.supporting import bundles, operations
+from ftc.supporting.models import UNFINISHED, Export, State
+from ftc.supporting.operations import EXPORT
+from portal.jobs import queue
+from portal.jobs.models import Job
+
+MOST_TRIES = 5
+WAIT = timedelta(seconds=5)
+PAUSE_SECONDS = 1.0
+_exporting = threading.Lock()
+
+
+def connect() -> None:
+    queue.register(EXPORT, _export, atomic=False)
+
+
+def _export(job: Job, now: datetime) -> None:
+    if not _exporting.acquire(blocking=False):  # this worker came here from a pause in another export
+        queue.add(EXPORT, {job.key: job.payload}, now, now + WAIT)
+        return
+    try:
+        if export := Export.objects.filter(pk=job.key, state__in=UNFINISHED).first():
+            _try(export, job, now)
+    finally:
+        _exporting.release()
+
+
+def _try(export: Export, job: Job, now: datetime) -> None:
+    row, tries = Export.objects.filter(pk=export.pk, state__in=UNFINISHED), job.payload["tries"] + 1
+    if job.attempts > MOST_TRIES:
+        row.update(state=State.FAILED, error="It could not be made. The cause is in the worker's log.")
+        return
+    try:
+        behind = not export.version and charge_jobs.waiting(export.customer.resources.values_list("pk", flat=True))
+        if behind and tries < MOST_TRIES:
+            raise writer.MismatchError("new data is waiting to be assessed")
+        _make(export, job, now)
+    except writer.MismatchError as error:
+        if tries < MOST_TRIES:
+            row.update(state=State.WAITING, percent=0)
+            queue.add(EXPORT, {job.key: {"tries": tries}}, now, now + WAIT * tries)
+        else:
+            advice = "Try again later. Each charge's own download does not depend on this."
+            row.update(state=State.FAILED, error=f"It would not have verified: {error}. {advice}")
+    except writer.TooLargeError as error:
+        advice = "" if export.version else " Choose fewer days, or one resource."
+        row.update(state=State.FAILED, error=f"{operations.TOO_LARGE} {error}{advice}")
+    except bundles.NothingError as error:
+        row.update(state=State.FAILED, error=str(error))
+
+
+def _make(export: Export, job: Job, now: datetime) -> None:
+    row, paused = Export.objects.filter(pk=export.pk, state__in=UNFINISHED), time.monotonic()
+    row.update(state=State.RUNNING, percent=0)
+
+    def pause(percent: int = 0) -> None:
+        """A worker does one thing at a time, and a wind alert or an email must not wait for a year's export."""
+        nonlocal paused
+        if time.monotonic() - paused >= PAUSE_SECONDS:
+            row.update(percent=percent)
+            Job.objects.filter(pk=job.pk).update(due_at=timezone.now() + queue.LEASE)
+            queue.sweep(timezone.now())
+            queue.run_due()
+            paused = time.monotonic()
+
+    chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, pause)
+    operations.make(export, chosen, pause)
+    export.save()

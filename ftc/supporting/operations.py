@@ -1,0 +1,128 @@
+"""Asking for a download, making it, and handing it over."""
+
+import hashlib
+import io
+import os
+import tempfile
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import IO
+
+from django.db import transaction
+from django.http import Http404
+
+from ftc.charges.models import Version
+from ftc.evidence import writer
+from ftc.supporting import bundles, models, retention
+from ftc.supporting.models import UNFINISHED, Export, State
+from portal import database
+from portal.accounts import gate
+from portal.accounts.models import Customer, User
+from portal.audit import trail
+from portal.jobs import queue
+from portal.records.models import Resource
+from portal.records.queries import batches
+
+EXPORT = "supporting.export"
+TOO_LARGE = "It is too large for one download."
+MOST_UNFINISHED = 5  # for one customer
+# A charge past either of these would keep a page waiting for more than a few seconds.
+QUICK_SPAN, QUICK_BYTES = timedelta(days=3), 150_000
+
+
+class GoneError(Exception):
+    """It cannot be downloaded any more. The message says why."""
+
+
+class BusyError(Exception):
+    """The customer has too many exports in hand."""
+
+
+def for_version(user: User, version: Version, now: datetime) -> Export:
+    """The version's export: the one that exists, one made now, or, for a long episode, one that a worker will make."""
+    resource = version.charge.resource
+    _check_year(user, version, resource.customer_id, now)
+    same = Export.objects.filter(customer=resource.customer, version=version)
+    for export in same.filter(state=State.READY).order_by("-pk"):
+        if export.path.is_file():
+            return export
+    export = Export(customer=resource.customer, resource=resource, version=version, requested_by=user, requested_at=now)
+    if version.stop_at - version.start_at > QUICK_SPAN or len(version.inputs) > QUICK_BYTES:
+        # Too large is for good, and whoever polls must be told so.
+        return same.filter(state=State.FAILED, error__startswith=TOO_LARGE).first() or _queue(export, now)
+    make(export, bundles.of_version(export, version))
+    with transaction.atomic():
+        database.lock(EXPORT)
+        if twin := same.filter(sha256=export.sha256).first():
+            return twin
+        export.save()
+    return export
+
+
+def for_range(
+    user: User, customer: Customer, resource: Resource | None, first: date, last: date, now: datetime
+) -> Export:
+    days = {"first_date": first, "last_date": last}
+    return _queue(Export(customer=customer, resource=resource, requested_by=user, requested_at=now, **days), now)
+
+
+@transaction.atomic
+def _queue(export: Export, now: datetime) -> Export:
+    database.lock(EXPORT)
+    unfinished = Export.objects.filter(customer=export.customer, state__in=UNFINISHED)
+    same = {name: getattr(export, name) for name in ("resource", "version", "first_date", "last_date", "requested_by")}
+    if twin := unfinished.filter(**same).first():
+        return twin
+    if unfinished.count() >= MOST_UNFINISHED:
+        raise BusyError(f"{MOST_UNFINISHED} downloads are being prepared already. Ask again when one is ready.")
+    export.save()
+    link = export.get_absolute_url()
+    trail.record(export.requested_by, "export.requested", str(export), now, customer_id=export.customer_id, link=link)
+    queue.add(EXPORT, {str(export.pk): {"tries": 0}}, now)
+    return export
+
+
+def make(export: Export, chosen: bundles.Chosen, progress: writer.Progress = lambda percent: None) -> None:
+    """Write the file, whole or not at all, and fill in the export. The caller saves it."""
+    models.folder().mkdir(mode=0o700, exist_ok=True)
+    draft = io.BytesIO()  # so that a worker's death leaves no part of a file behind
+    export.manifest_sha256 = writer.write(draft, chosen.bundle, progress)
+    data = draft.getvalue()
+    export.size, export.sha256 = len(data), hashlib.sha256(data).hexdigest()
+    with tempfile.NamedTemporaryFile(dir=models.folder(), delete=False) as whole:
+        whole.write(data)
+        whole.flush()
+        os.fsync(whole.fileno())
+    Path(whole.name).replace(export.path)
+    export.state, export.percent, export.version_ids = State.READY, 100, chosen.version_ids
+    export.cents, export.notes = int(chosen.bundle.total.scaleb(2)), list(chosen.bundle.remarks)
+
+
+def check(user: User, export: Export, now: datetime) -> None:
+    """Raise unless the user may still have every charge in it. Raises GoneError or Http404."""
+    visible = gate.visible(user, Version).defer("result", "inputs")
+    versions = [version for batch in batches(export.version_ids) for version in visible.filter(pk__in=batch)]
+    if len(versions) < len(export.version_ids):
+        raise GoneError("It holds a resource that is no longer yours. Ask for the range again.")
+    for version in versions:
+        _check_year(user, version, export.customer_id, now, "" if export.version_id else " Ask for the range again.")
+    if not export.path.is_file():
+        raise GoneError("Its file is no longer on the server. Ask for it again.")
+
+
+def hand_over(user: User, export: Export, now: datetime) -> IO[bytes]:
+    """The open file, once its download is in the audit trail."""
+    if not export.is_ready:
+        raise Http404
+    check(user, export, now)
+    link = export.get_absolute_url()
+    trail.downloaded(user, export.file_name, now, sha256=export.sha256, customer_id=export.customer_id, link=link)
+    return export.path.open("rb")
+
+
+def _check_year(user: User, version: Version, customer_id: int, now: datetime, advice: str = "") -> None:
+    if not gate.is_staff(user) and (day := retention.expired_on(version, customer_id, now)):
+        raise GoneError(
+            f"The supporting data for charge {version.charge_id} has expired. It was available through "
+            f"{day:%B %-d, %Y} ({day}), one year from the day it was issued.{advice}"
+        )

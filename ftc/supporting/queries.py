@@ -1,0 +1,37 @@
+"""Reads for pages and the API. Each starts from the viewer, at the gate."""
+
+from datetime import date, timedelta
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from ftc.charges import queries as charges
+from ftc.charges.models import Charge, Version
+from ftc.supporting.models import Export
+from portal.accounts import gate
+from portal.core import clock
+
+
+def exports(viewer: gate.Viewer) -> QuerySet[Export]:
+    rows = gate.visible(viewer, Export).select_related("customer", "resource", "version", "requested_by")
+    return rows.defer("version__result", "version__inputs").order_by("-pk")
+
+
+def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:
+    """The version of that number, or else the current one. Raises Http404."""
+    charge = get_object_or_404(charges.every_charge(viewer), pk=charge_id)
+    versions = charges.versions(viewer, charge).select_related("charge__resource__customer")
+    if not number:
+        return get_object_or_404(versions, pk=charge.current_id)
+    return get_object_or_404(versions, number=int(number) if number.isdecimal() and len(number) < 10 else 0)
+
+
+def in_range(customer_id: int, resource_id: int | None, first: date, last: date) -> QuerySet[Charge]:
+    """The standing charges that start on those Pacific days. The caller has taken the customer through the gate."""
+    rows = Charge.objects.filter(
+        resource__customer=customer_id,
+        merged_into=None,
+        start_at__gte=clock.pacific_midnight(first),
+        start_at__lt=clock.pacific_midnight(last + timedelta(days=1)),
+    )
+    return rows.filter(resource=resource_id) if resource_id else rows

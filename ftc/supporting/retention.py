@@ -1,0 +1,52 @@
+"""The one-year rule (A.7, D.2.b). It limits what a customer can download, and deletes nothing."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from ftc.charges.models import Version
+from ftc.disputes import standing
+from portal.core import clock
+
+
+def anniversary(day: date) -> date:
+    """February 29 has its anniversary on March 1, so that no year is short."""
+    return date(day.year + 1, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=day.year + 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Availability:
+    today: date
+    from_date: date | None = None  # when the year began. None: it has not
+    dispute_open: bool = False
+
+    @property
+    def last_date(self) -> date | None:
+        return self.from_date and anniversary(self.from_date)
+
+    @property
+    def year_is_over(self) -> bool:
+        return bool(self.last_date and self.today > self.last_date)
+
+    @property
+    def expired(self) -> bool:
+        return self.year_is_over and not self.dispute_open
+
+
+def of_version(version: Version, customer_id: int, now: datetime) -> Availability:
+    """A version that came with a later credit or debit has a year from that, or it could be billed with no support."""
+    issued = standing.of("ftc", version.charge_id, customer_id)
+    if not issued:
+        return Availability(clock.pacific_date(now))
+    issued_at = max(
+        (at for number, at in issued.revisions.items() if number <= version.number), default=issued.issued_at
+    )
+    return Availability(clock.pacific_date(now), clock.pacific_date(issued_at), issued.dispute_open)
+
+
+def expired_on(version: Version, customer_id: int, now: datetime) -> date | None:
+    """The last day on which it was available, if that has passed."""
+    # Nothing is issued before it starts, which spares a year's export two queries for each charge.
+    if clock.pacific_date(now) <= anniversary(clock.pacific_date(min(version.start_at, version.created_at))):
+        return None
+    availability = of_version(version, customer_id, now)
+    return availability.last_date if availability.expired else None
