@@ -68,7 +68,12 @@ def bill_csv(request: HttpRequest) -> HttpResponse:
         headers,
         (
             (
-                *(each.resource, each.at, each.bill.invoice if each.bill else None, each.bill.kwh if each.bill else None),
+                *(
+                    each.resource,
+                    each.at,
+                    each.bill.invoice if each.bill else None,
+                    each.bill.kwh if each.bill else None,
+                ),
                 *(each.recomputed_kwh, each.billed, each.recomputed, each.difference, each.why),
             )
             for each in (row.check for row in form.shown(form.rows()))

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -112,7 +112,7 @@ def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
     require(decision.notified_at <= now, "The notice cannot be in the future.")
     amount = worth(claim, decision)
     # With what is waived already, so that one large grant cannot pass as several small ones.
-    if not amount or amount + version(claim).waived <= settings.SECOND_APPROVER_ABOVE:
+    if not amount or amount + _waived(claim, []) <= settings.SECOND_APPROVER_ABOVE:
         _carry_out(user, claim, decision, now)
         return
     claim.proposal = codec.plain(
@@ -158,9 +158,14 @@ def _proposed(proposal: codec.Json) -> Decision:
 
 def worth(claim: Claim, decision: Decision) -> Decimal:
     """The dollars that the decision takes off the charge as it now stands."""
+    return _waived(claim, _waivers(claim, decision)) - _waived(claim, [])
+
+
+def _waived(claim: Claim, more: Sequence[Waiver]) -> Decimal:
+    """Under the stored waivers, and not the version's, because a worker may not have applied the latest yet."""
     current = version(claim)
-    assessment, changes = current.assessment(), whatif.Changes(waivers=_waivers(claim, decision))
-    return assessment.total - whatif.reassess(assessment, current.assessed_from(), changes).total
+    waivers = [*stored.waivers(claim.charge.resource, current.start_at, current.stop_at), *more]
+    return whatif.reassess(current.assessment(), replace(current.assessed_from(), waivers=waivers)).waived
 
 
 def _waivers(claim: Claim, decision: Decision) -> list[Waiver]:

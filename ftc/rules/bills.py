@@ -84,8 +84,13 @@ class Check:
         if not self.same_energy:
             gap = self.bill.kwh - interval.billed_kwh
             return f"The bill has {units.trimmed(abs(gap))} kWh {'more' if gap > 0 else 'less'}."
-        if abs(self.difference) <= Decimal("0.01") or not self.bill.kwh:
-            return "The kWh agree, and the difference is one of rounding."
+        at_our_rate = units.rounded(Fraction(self.bill.kwh) / 1000 * interval.rate.per_mwh, 2)
+        if (
+            abs(self.difference) <= Decimal("0.01")
+            or (self.billed == at_our_rate and not interval.waived)
+            or not self.bill.kwh
+        ):
+            return "The kWh agree, and the difference comes from the rounding."
         if interval.waived:
             return f"The kWh agree, and {units.dollars(interval.waived)} was waived here."
         implied = units.rounded(Fraction(self.billed) * 1000 / Fraction(self.bill.kwh), 2)
