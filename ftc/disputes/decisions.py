@@ -186,5 +186,6 @@ def _conclude(
     )
     facts = {"outcome": shown.outcome.label, "billed": money.text(shown.total.after)}
     facts |= {"issued": f"{statement}, {money.text(statement.cents)}"} if statement else {}
-    thread.announce(event, before, facts | ({"approved by": str(approver)} if approver else {}))
+    facts |= {"decided by": str(author), "approved by": str(approver)} if approver else {}
+    thread.announce(event, before, facts, approver)
     return event

@@ -96,12 +96,14 @@ def _check(dispute: Dispute, author: User | None, step: Step, message: Message) 
             raise RefusedError(f"The attachments are over the limit. {attachments.LIMITS}")
 
 
-def announce(event: Event, before: dict[str, str], facts: dict[str, str] | None = None) -> None:
+def announce(
+    event: Event, before: dict[str, str], facts: dict[str, str] | None = None, approver: User | None = None
+) -> None:
     """Audit the step, and email it. `facts` go in both."""
     dispute, author, facts = event.dispute, event.author, facts or {}
     files = {f"attachment {n}": f"{each.name} ({each.sha256})" for n, each in enumerate(event.attachments.all(), 1)}
     trail.record(
-        author or "the clock",
+        approver or author or "the clock",
         f"dispute.{event.step}",
         str(dispute),
         event.at,
@@ -119,7 +121,8 @@ def announce(event: Event, before: dict[str, str], facts: dict[str, str] | None 
         f"Attachments: {len(files)}. They are on the dispute's page." if files else "",
         f"{_BY_THEN[State(dispute.state)]} {event.due_date:%b %-d, %Y}." if event.due_date else "",
     ]
-    email(dispute, (user for user in _readers(event) if user != author), done, paragraphs, event.at)
+    readers = [user for user in _readers(event) if user != author] + ([author] if approver and author else [])
+    email(dispute, readers, done, paragraphs, event.at)
 
 
 def email(dispute: Dispute, users: Iterable[User], subject: str, paragraphs: Sequence[str], now: datetime) -> None:

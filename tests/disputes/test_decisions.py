@@ -8,6 +8,7 @@ from ftc.disputes import decisions, letter, standing
 from ftc.disputes.models import Decision, Outcome, Step
 from ftc.statements.models import Line
 from ftc.statements.operations import RefusedError
+from portal.audit.models import Entry
 from tests.support import billing, make
 from tests.support.billing import A, B, act, correct, decide, dispute, net
 from tests.support.portal import assess, issue, store
@@ -142,8 +143,11 @@ def test_the_approver_is_someone_else_who_approves_the_very_figures_proposed(peo
     decide(people, filed, "waived", approved=False)
     with pytest.raises(RefusedError, match="no longer awaits"):
         decisions.approve(second, filed, first, make.NOW)
+    billing.emails()
     once, again = (decisions.approve(second, filed, filed.proposal_id, make.NOW) for _ in range(2))
     assert (once, once.author, once.decision.approved_by, net(people)) == (again, people.staff.user, second, 150_000)
+    assert Entry.objects.get(action="dispute.decided").user == second
+    assert set(billing.readers()) == {"owner", "teammate", "staff"}
 
 
 def test_withdrawing_ends_a_proposal(people, filed):
