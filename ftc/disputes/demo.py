@@ -46,21 +46,17 @@ class _Story:
                 ready = [each for each in book.new(month) if not each.held and each.line.start_at < self._two_days_ago]
                 if ready:
                     ledger.issue(self.staff, customer, month, [each.token for each in ready], self.now)
-        lines = Line.objects.filter(kind=self.kind.key, statement__customer__in=self.analysts).order_by(
-            "statement__customer", "start_at"
+        # The first analyst keeps some issued charges to dispute, and the second has a correction still to be issued.
+        plots = (
+            (self._asked, self._closed, self._submitted),
+            (self._corrected, self._escalated, self._proposed, self._withdrawn),
         )
-        plots = [
-            self._asked,
-            self._closed,
-            self._submitted,
-            self._untouched,
-            self._corrected,
-            self._escalated,
-            self._proposed,
-            self._withdrawn,
-        ]
-        for plot, line in zip(plots, list(lines), strict=False):
-            plot(line)
+        for customer_id, its_plots in zip(self.analysts, plots, strict=True):
+            lines = Line.objects.filter(kind=self.kind.key, statement__customer=customer_id)
+            # An event that several plants shared makes the fullest review page.
+            ordered = sorted(lines, key=lambda line: ("DSO216" not in line.title, line.start_at))
+            for plot, line in zip(its_plots, ordered, strict=False):
+                plot(line)
 
     @property
     def _two_days_ago(self) -> datetime:
@@ -85,8 +81,13 @@ class _Story:
         if dispute.proposal_id and approved:
             decisions.approve(self.staff, dispute, dispute.proposal_id, self.now)
 
-    def _untouched(self, line: Line) -> None:
-        """Left for the analyst to dispute."""
+    def _lower_readings(self, line: Line, kw: int) -> None:
+        version = Charge.objects.get(pk=line.item).current
+        assert version
+        wrong = version.assessed_from().readings
+        lower = Dataset(meter={(line.resource, MeterSource.BPA): Series(wrong.start, wrong.stop, wrong.value - kw)})
+        records.store(lower, "the demo's simulator", self.now, simulated=True)
+        queue.run_due(lambda: self.now)
 
     def _submitted(self, line: Line) -> None:
         self._file(line, "schedule", "We changed our schedule in good time, and the change was not counted.")
@@ -104,12 +105,7 @@ class _Story:
     def _corrected(self, line: Line) -> None:
         dispute = self._file(line, "meter", "Our check meter reads 1.5 MW lower throughout.")
         self._step(dispute, Step.REVIEW_STARTED, by=self.second)
-        version = Charge.objects.get(pk=line.item).current
-        assert version
-        wrong = version.assessed_from().readings
-        lower = Dataset(meter={(line.resource, MeterSource.BPA): Series(wrong.start, wrong.stop, wrong.value - 1500)})
-        records.store(lower, "the demo's simulator", self.now, simulated=True)
-        queue.run_due(lambda: self.now)
+        self._lower_readings(line, 1500)
         self._decide(dispute, Outcome.ADJUSTED, "The meter was tested and read high. Its readings are corrected.")
 
     def _escalated(self, line: Line) -> None:
@@ -125,3 +121,4 @@ class _Story:
     def _withdrawn(self, line: Line) -> None:
         dispute = self._file(line, "rate", "The rate looks too high.")
         self._step(dispute, Step.WITHDRAWN, "We had the wrong hour's index.")
+        self._lower_readings(line, 400)

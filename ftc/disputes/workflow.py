@@ -27,7 +27,7 @@ _LEADS_TO = {
 
 
 def today(now: datetime) -> date:
-    return now.astimezone(clock.PACIFIC).date()
+    return clock.pacific_date(now)
 
 
 def is_overdue(dispute: Dispute, now: datetime) -> bool:

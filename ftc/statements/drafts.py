@@ -9,7 +9,7 @@ from portal.core import clock
 
 
 def month_of(at: datetime) -> date:
-    return at.astimezone(clock.PACIFIC).date().replace(day=1)
+    return clock.pacific_date(at).replace(day=1)
 
 
 def digest(*values: object) -> str:

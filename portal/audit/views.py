@@ -1,7 +1,6 @@
 """The audit trail, for staff."""
 
 import json
-from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -13,19 +12,17 @@ from django.views.decorators.http import require_safe
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.models import Entry, in_words
-from portal.core import clock
-from portal.files import limits
+from portal.forms import DayRangeForm
 
 PAGE_SIZE = 100
 ROUTINE = ("records.added", "session.started", "session.ended")
 
 
-class EntryFilter(forms.Form):
+class EntryFilter(DayRangeForm):
     action = forms.ChoiceField(required=False)
     customer = forms.ChoiceField(required=False)
     words = forms.CharField(label="Who, what or why", required=False, max_length=200)
-    first = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
-    last = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    field_order = ["action", "customer", "words"]
 
     def __init__(self, data: Any, staff: User) -> None:
         super().__init__(data)
@@ -33,11 +30,6 @@ class EntryFilter(forms.Form):
         customers = [("", "All"), *gate.visible(staff, Customer).order_by("name").values_list("pk", "name")]
         self.fields["action"] = forms.ChoiceField(required=False, choices=actions)
         self.fields["customer"] = forms.ChoiceField(required=False, choices=customers)
-
-    def clean(self) -> None:
-        for name in ("first", "last"):
-            if (day := self.cleaned_data.get(name)) and not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
-                self.add_error(name, f"Enter a date from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
 
     def apply(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         if not self.is_valid():
@@ -49,11 +41,7 @@ class EntryFilter(forms.Form):
             entries = entries.filter(customer=chosen["customer"])
         if words := chosen["words"]:
             entries = entries.filter(Q(who__icontains=words) | Q(subject__icontains=words) | Q(why__icontains=words))
-        if chosen["first"]:
-            entries = entries.filter(at__gte=clock.pacific_midnight(chosen["first"]))
-        if chosen["last"]:
-            entries = entries.filter(at__lt=clock.pacific_midnight(chosen["last"] + timedelta(days=1)))
-        return entries
+        return entries.filter(self.within("at"))
 
 
 def _actions(staff: User) -> list[str]:
