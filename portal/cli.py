@@ -7,15 +7,25 @@ from importlib import import_module
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
 OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
+OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie")}
 
 USAGE = """\
 usage: ./run [COMMAND ...]
 
 With no command, ./run starts the demo portal.
 
-  ftc PATH        work out FTC charges from a folder or ZIP; needs no database
-  windstate PATH  work out the wind states from reserves; needs no database
-  verify ZIP      check a supporting-data download and recompute it; needs no database
+These need no database:
+
+  ftc PATH        work out FTC charges from a folder or ZIP
+  windstate PATH  work out the wind states from reserves
+  tags PATH       work out each tag's Base, FMM and ATF values
+  deviation PATH  find and price persistent deviation
+  offset PATH     share out congestion offsets
+  intertie PATH   work out IESO's intertie failure charge
+  verify ZIP      check a supporting-data download and recompute it
+
+These use the portal's:
+
   load PATH       store a folder, ZIP or single file in the portal
   adduser NAME    make an account
   serve           start the portal and a worker, with no demo data

@@ -5,7 +5,7 @@ hours, intervals and ramps fall on the same minutes in both, and a clock change 
 """
 
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
@@ -18,6 +18,7 @@ Span = tuple[datetime, datetime]
 Point = TypeVar("Point", int, datetime)
 
 PACIFIC = ZoneInfo("America/Los_Angeles")
+EASTERN_STANDARD = timezone(timedelta(hours=-5), "EST")  # IESO's clock, all year
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 SECOND = timedelta(seconds=1)
 MINUTE = timedelta(minutes=1)

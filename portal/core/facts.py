@@ -61,6 +61,10 @@ class MeterSource(StrEnum):
     CUSTOMER = "customer"
 
 
+# Dispatch targets are stored like readings, with this in place of a MeterSource.
+TARGETS = "targets"
+
+
 class PriceSeries(StrEnum):
     MIDC = "midc"
     LMP = "lmp"
@@ -245,6 +249,68 @@ class Bill:
     invoice_date: date | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Offset:
+    """A real-time congestion offset for a period. A credit is negative."""
+
+    start: datetime
+    stop: datetime
+    cents: int
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """A customer's Measured Demand, which counts in the period that holds its start."""
+
+    customer: str
+    start: datetime
+    wh: int
+
+
+class Flow(StrEnum):
+    IMPORT = "import"
+    EXPORT = "export"
+
+
+class FailureReason(StrEnum):
+    ISO_CURTAILMENT = "iso_curtailment"
+    INTERTIE_LIMIT = "intertie_limit"
+    EXTERNAL_RAMP = "external_ramp"
+    TAGGING_ERROR = "tagging_error"
+    NO_TRANSMISSION = "no_transmission"
+    BID_ERROR = "bid_error"
+    ECONOMIC = "economic"
+    RAMP_NOT_ACQUIRED = "ramp_not_acquired"
+
+
+@dataclass(frozen=True, slots=True)
+class Transaction:
+    """One step of an intertie transaction, in whole five-minute periods."""
+
+    transaction_id: str
+    participant: str
+    intertie: str
+    direction: Flow
+    start: datetime
+    stop: datetime
+    predispatch_kw: int
+    realtime_kw: int
+    reason: FailureReason | None = None  # None only where nothing failed
+    miso_realtime: bool = False
+
+
+class GridCondition(StrEnum):
+    EXCESS_BASELOAD = "excess_baseload"
+    GENERATOR_LOSS = "generator_loss"
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    condition: GridCondition
+    start: datetime
+    stop: datetime
+
+
 @dataclass(slots=True)
 class Dataset:
     """What one folder, file or post holds."""
@@ -262,3 +328,8 @@ class Dataset:
     acks: list[Ack] = field(default_factory=list)
     waivers: list[Waiver] = field(default_factory=list)
     bills: list[Bill] = field(default_factory=list)
+    targets: dict[str, Series] = field(default_factory=dict)  # generators' dispatch targets, by resource
+    offsets: list[Offset] = field(default_factory=list)
+    demand: list[Demand] = field(default_factory=list)
+    transactions: list[Transaction] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)

@@ -2,66 +2,22 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal, InvalidOperation
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from portal.core import clock
-from portal.core.facts import PriceSeries, ResourceKind, TariffValue
+from portal.core import parameters as kinds
+from portal.core.facts import TariffValue
+from portal.core.parameters import ALWAYS, Parameter
+from portal.core.settlement_tariff import SETTLEMENT_PARAMETERS
 
 T = TypeVar("T")
-ALWAYS = date(1970, 1, 1)
 PRACTICE = "BPA's Failure to Comply business practice"
-
-
-@dataclass(frozen=True)
-class Parameter(Generic[T]):
-    name: str
-    label: str
-    parse: Callable[[str], T]  # raises ValueError with a cause that a user can act on
-    built_in: tuple[tuple[date, str, str], ...]  # from, value, source
-
-
-def _amount(text: str) -> Decimal:
-    try:
-        value = Decimal(text)
-        if 0 <= value <= 100_000 and value == round(value, 6):
-            return value
-    except InvalidOperation:
-        pass
-    raise ValueError("must be a number from 0 to 100000, with at most six decimals")
-
-
-def _minutes(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and int(text[:5]) <= clock.DAY):
-        raise ValueError(f"must be a whole number of minutes from 0 to {clock.DAY}")
-    return int(text)
-
-
-def _yes_or_no(text: str) -> bool:
-    if text.lower() not in ("yes", "no", "true", "false"):
-        raise ValueError("must be yes or no")
-    return text.lower() in ("yes", "true")
-
-
-def _series(text: str) -> PriceSeries:
-    if text.lower() not in set(PriceSeries):
-        raise ValueError(f"must be one of {', '.join(PriceSeries)}")
-    return PriceSeries(text.lower())
-
-
-def _generator_kinds(text: str) -> frozenset[ResourceKind]:
-    words = set(text.lower().replace(",", " ").split()) - {"none"}
-    if not words <= {ResourceKind.WIND, ResourceKind.GENERATOR}:
-        raise ValueError("must be wind, generator, both of those words, or none")
-    return frozenset(map(ResourceKind, words))
-
 
 OCBR_EXEMPT = Parameter(
     "ocbr_exempt",
     "Kinds of resource exempt under an OCBR curtailment",
-    _generator_kinds,
+    kinds.generator_kinds,
     (
         (ALWAYS, "wind", f"{PRACTICE}, version 13"),
         (date(2021, 10, 1), "wind generator", f"{PRACTICE}, version 15, B.3"),
@@ -70,30 +26,34 @@ OCBR_EXEMPT = Parameter(
 OMP_LIMITS_COUNT = Parameter(
     "omp_limits_count",
     "Oversupply (OMP) limits count",
-    _yes_or_no,
+    kinds.yes_or_no,
     (
         (ALWAYS, "no", f"{PRACTICE}, version 13, which does not name them"),
         (date(2023, 5, 4), "yes", f"{PRACTICE}, version 16, A.2 and B.5.b"),
     ),
 )
-RATE_FLOOR = Parameter("rate_floor", "Lowest rate, $/MWh", _amount, ((ALWAYS, "500", f"{PRACTICE}, version 13, F.1"),))
-INDEX_MULTIPLE = Parameter(
-    "index_multiple", "Multiple of the index", _amount, ((ALWAYS, "1.5", f"{PRACTICE}, version 13, F.1"),)
+RATE_FLOOR = Parameter(
+    "rate_floor", "Lowest rate, $/MWh", kinds.amount, ((ALWAYS, "500", f"{PRACTICE}, version 13, F.1"),)
 )
-INDEX_SERIES = Parameter("index_series", "Price index", _series, ((ALWAYS, "midc", f"{PRACTICE}, version 13, F.1"),))
+INDEX_MULTIPLE = Parameter(
+    "index_multiple", "Multiple of the index", kinds.amount, ((ALWAYS, "1.5", f"{PRACTICE}, version 13, F.1"),)
+)
+INDEX_SERIES = Parameter(
+    "index_series", "Price index", kinds.series, ((ALWAYS, "midc", f"{PRACTICE}, version 13, F.1"),)
+)
 ALLOWANCE_KWH = Parameter(
     "allowance_kwh",
     "A generator's allowance for an interval, kWh",
-    _amount,
+    kinds.amount,
     ((ALWAYS, "100", f"{PRACTICE}, version 16, B.5.e"),),
 )
 RESPONSE_MINUTES = Parameter(
-    "response_minutes", "Response time, minutes", _minutes, ((ALWAYS, "10", f"{PRACTICE}, version 16, B.1"),)
+    "response_minutes", "Response time, minutes", kinds.minutes, ((ALWAYS, "10", f"{PRACTICE}, version 16, B.1"),)
 )
 TERMINATION_LEAD_MINUTES = Parameter(
     "termination_lead_minutes",
     "Termination lead, minutes",
-    _minutes,
+    kinds.minutes,
     ((ALWAYS, "20", f"{PRACTICE}, version 16, B.4.b"),),
 )
 
@@ -109,26 +69,20 @@ FTC_PARAMETERS: tuple[Parameter[Any], ...] = (
 )
 
 
-def _minute_of_hour(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and 1 <= int(text[:5]) <= clock.HOUR):
-        raise ValueError("must be a whole number of minutes past the hour, from 1 to 60")
-    return int(text)
-
-
 def _dso_216(name: str, label: str, parse: Callable[[str], T], value: str, section: str) -> Parameter[T]:
     return Parameter(name, label, parse, ((ALWAYS, value, f"BPA's DSO 216, {section}"),))
 
 
-WARNING_PERCENT = _dso_216("warning_percent", "Reserves deployed for a Warning, %", _amount, "85", "III.A")
-LEVEL1_PERCENT = _dso_216("level1_percent", "Reserves deployed for Level 1, %", _amount, "90", "III.A")
-LEVEL2_PERCENT = _dso_216("level2_percent", "Reserves deployed for Level 2, %", _amount, "100", "III.A")
-HOLD_SECONDS = _dso_216("hold_seconds", "How long a condition must hold, seconds", _amount, "30", "III.B.1")
-LEVEL_MINUTES = _dso_216("level_minutes", "Least time in a Level state, minutes", _minutes, "10", "III.B.2")
-INC_BLACKOUT = _dso_216("inc_blackout_minute", "No Curtail level starts from", _minute_of_hour, "45", "III.B.7")
-DEC_BLACKOUT = _dso_216("dec_blackout_minute", "No Limit level starts from", _minute_of_hour, "50", "III.B.6")
-CURTAIL_END = _dso_216("curtail_end_minute", "A Curtail level ends at", _minute_of_hour, "50", "III.B.5")
+WARNING_PERCENT = _dso_216("warning_percent", "Reserves deployed for a Warning, %", kinds.amount, "85", "III.A")
+LEVEL1_PERCENT = _dso_216("level1_percent", "Reserves deployed for Level 1, %", kinds.amount, "90", "III.A")
+LEVEL2_PERCENT = _dso_216("level2_percent", "Reserves deployed for Level 2, %", kinds.amount, "100", "III.A")
+HOLD_SECONDS = _dso_216("hold_seconds", "How long a condition must hold, seconds", kinds.amount, "30", "III.B.1")
+LEVEL_MINUTES = _dso_216("level_minutes", "Least time in a Level state, minutes", kinds.minutes, "10", "III.B.2")
+INC_BLACKOUT = _dso_216("inc_blackout_minute", "No Curtail level starts from", kinds.minute_of_hour, "45", "III.B.7")
+DEC_BLACKOUT = _dso_216("dec_blackout_minute", "No Limit level starts from", kinds.minute_of_hour, "50", "III.B.6")
+CURTAIL_END = _dso_216("curtail_end_minute", "A Curtail level ends at", kinds.minute_of_hour, "50", "III.B.5")
 SAMPLE_GAP_MINUTES = Parameter(
-    "sample_gap_minutes", "Silence that ends every run, minutes", _minutes, ((ALWAYS, "5", "Touchline's ruling"),)
+    "sample_gap_minutes", "Silence that ends every run, minutes", kinds.minutes, ((ALWAYS, "5", "Touchline's ruling"),)
 )
 
 WIND_PARAMETERS: tuple[Parameter[Any], ...] = (
@@ -142,7 +96,7 @@ WIND_PARAMETERS: tuple[Parameter[Any], ...] = (
     CURTAIL_END,
     SAMPLE_GAP_MINUTES,
 )
-PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS + WIND_PARAMETERS}
+PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS + WIND_PARAMETERS + SETTLEMENT_PARAMETERS}
 
 
 class Tariff:
@@ -168,6 +122,14 @@ class Tariff:
     def at(self, parameter: Parameter[T], minute: int) -> T:
         value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
         return value
+
+    def with_values(self, *values: TariffValue) -> "Tariff":
+        return Tariff([*self.values(PARAMETERS.values()), *values])
+
+    def always(self, parameter: Parameter[Any], value: str, source: str) -> "Tariff":
+        """With that one value on every date."""
+        dated = self._entries[parameter.name]
+        return self.with_values(*(TariffValue(parameter.name, each.start, value, source) for each in dated))
 
     def values(self, parameters: Iterable[Parameter[Any]]) -> list[TariffValue]:
         return [entry for parameter in parameters for entry in self._entries[parameter.name]]

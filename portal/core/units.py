@@ -81,3 +81,9 @@ def apportion(total: int, weights: Sequence[int]) -> list[int]:
 
 def mw_json(kw: int | None) -> str | None:
     return None if kw is None else str(mw(kw))
+
+
+def about(value: Fraction, places: int) -> str:
+    """With an ellipsis where the figure shown is not all of the one used."""
+    shown = rounded(value, places)
+    return trimmed(shown) if shown == value else f"{Decimal(int(value * 10**places)).scaleb(-places):,f}…"

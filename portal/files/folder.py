@@ -16,7 +16,7 @@ from portal.files.options import Options
 from portal.files.reading import Known, Reading
 from portal.files.schema import SCHEMAS
 from portal.files.table import Table
-from portal.files.tables import billing, orders, resources, series, tags, tariff, wind
+from portal.files.tables import billing, orders, resources, series, settlement, tags, tariff, wind
 
 READERS: dict[str, Callable[[Table, Reading], None]] = {
     "resources": resources.read_resources,
@@ -24,10 +24,15 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
     "terminations": tags.read_terminations,
     "orders": orders.read_orders,
     "meter": series.read_meter,
+    "targets": series.read_targets,
     "prices": series.read_prices,
     "tariff": tariff.read_tariff,
     "waivers": billing.read_waivers,
     "bills": billing.read_bills,
+    "offsets": settlement.read_offsets,
+    "demand": settlement.read_demand,
+    "transactions": settlement.read_transactions,
+    "conditions": settlement.read_conditions,
     "reserves": wind.read_reserves,
     "allocations": wind.read_allocations,
     "supplemental": wind.read_supplemental,
@@ -115,7 +120,7 @@ def _read_file(path: Path, options: Options, reading: Reading) -> None:
         "series": "series" in spec.columns,
         "column": bool(spec.value),
         "stamp": bool(spec.value),
-        "unit": name == "meter",
+        "unit": spec.value == "mw",
     }
     for option, applies in fits.items():
         if getattr(options, option) and not applies:

@@ -84,7 +84,7 @@ def _pick_values(header: Header, table: Schema, column: str, options: Options) -
         fits = fits or [index for index in free if wanted in header.cells[index].casefold()]
         cause = f"--column {quoted(options.column)} fits {'more than one header' if fits else 'no header'}"
     else:
-        fits = [index for index in free if table.name == "meter" and schema.stated_unit(header.cells[index])]
+        fits = [index for index in free if table.value == "mw" and schema.stated_unit(header.cells[index])]
         fits = free if options.table and len(fits) != 1 else fits
         cause = "this column is missing"
     if len(fits) == 1:

@@ -6,7 +6,7 @@ from datetime import datetime
 from difflib import get_close_matches
 from typing import TypeVar
 
-from portal.core.facts import Dataset, MeterSource, PriceSeries
+from portal.core.facts import Dataset, PriceSeries
 from portal.core.series import Series
 from portal.files.errors import quoted
 from portal.files.table import Table
@@ -29,11 +29,11 @@ class Known:
     def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
         return {}
 
-    def spacing(self, resource: str, source: MeterSource, near: int) -> int | None:
+    def spacing(self, resource: str, source: str, near: int) -> int | None:
         """The usual length in seconds of the resource's readings around an epoch second."""
         return None
 
-    def readings(self, resource: str, source: MeterSource, start: int, stop: int) -> Series:
+    def readings(self, resource: str, source: str, start: int, stop: int) -> Series:
         return Series.of()
 
     def prices(self, series: PriceSeries, start: int, stop: int) -> Series:
@@ -50,6 +50,7 @@ class Reading:
     dataset: Dataset = field(default_factory=Dataset)
     notices: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
+    rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
 
     def resources(self, table: Table, *, required: bool = True) -> list[str]:
         """The table's `resource` column, with each unknown one refused once."""

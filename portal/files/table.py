@@ -20,8 +20,9 @@ T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _ESCAPE = re.compile(r"^'(?='*\s*[=+\-@])")  # how a CSV keeps a spreadsheet from running text
+_SWITCH = dict.fromkeys(["1", "true", "yes", "y", "on"], True) | dict.fromkeys(["0", "false", "no", "n", "off"], False)
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at|.*_date")
-_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value|kwh|charge|share")
+_NUMBER_COLUMN = re.compile(r"(.*_)?mw|price|value|[km]wh|charge|share|amount")
 
 
 class Table:
@@ -97,6 +98,14 @@ class Table:
             raise ValueError(f"is not one of {', '.join(kind)}")
 
         return self.values(column, parse, required=required)
+
+    def switches(self, column: str) -> list[bool | None]:
+        def parse(text: str) -> bool:
+            if text.lower() not in _SWITCH:
+                raise ValueError("must be true or false, or 1 or 0")
+            return _SWITCH[text.lower()]
+
+        return self.values(column, parse)
 
     def decimals(self, column: str, most: int, *, signed: bool = False, required: bool = False) -> list[Decimal | None]:
         return self.values(column, lambda text: self._number(text, most, signed), required=required)

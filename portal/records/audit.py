@@ -48,5 +48,5 @@ def _label(row: Correction) -> str:
 
 def _value(row: Correction, value: object) -> object:
     if isinstance(value, int):
-        return units.mw_text(value) if row.table == "meter" else units.price_text(units.price(value))
+        return units.mw_text(value) if row.table in ("meter", "targets") else units.price_text(units.price(value))
     return value

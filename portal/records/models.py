@@ -321,6 +321,96 @@ class Ack(models.Model):
         return f"a report at {self.at}"
 
 
+class Offset(models.Model):
+    """Its amount is every customer's to see. Each customer's share is a charge."""
+
+    simulated = models.BooleanField(help_text="The demo's amounts are shared only by the demo's demand.")
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    cents = models.BigIntegerField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "stop_at"], name="offset_once")]
+
+    def __str__(self) -> str:
+        return f"the offset from {self.start_at}"
+
+    def fact(self) -> facts.Offset:
+        return facts.Offset(self.start_at, self.stop_at, self.cents)
+
+
+class Demand(models.Model):
+    OWNER: ClassVar[str] = "customer"
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    simulated = models.BooleanField()
+    start_at = models.DateTimeField()
+    wh = models.BigIntegerField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "customer"], name="demand_once")]
+
+    def __str__(self) -> str:
+        return f"demand from {self.start_at}"
+
+
+class Transaction(models.Model):
+    """One step of an intertie transaction."""
+
+    OWNER: ClassVar[str] = "customer"
+
+    name = models.CharField(max_length=120, help_text="The transaction_id of the files.")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+", help_text="The participant.")
+    intertie = models.CharField(max_length=120)
+    direction = models.CharField(max_length=8)
+    start_at = models.DateTimeField(db_index=True)
+    stop_at = models.DateTimeField()
+    predispatch_kw = models.IntegerField()
+    realtime_kw = models.IntegerField()
+    reason = models.CharField(max_length=32, blank=True)
+    miso_realtime = models.BooleanField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["name", "start_at"], name="transaction_step_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def fact(self) -> facts.Transaction:
+        return facts.Transaction(
+            self.name,
+            self.customer.name,
+            self.intertie,
+            facts.Flow(self.direction),
+            self.start_at,
+            self.stop_at,
+            self.predispatch_kw,
+            self.realtime_kw,
+            facts.FailureReason(self.reason) if self.reason else None,
+            self.miso_realtime,
+        )
+
+
+class Condition(models.Model):
+    simulated = models.BooleanField()
+    condition = models.CharField(max_length=32)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "condition"], name="condition_once")]
+
+    def __str__(self) -> str:
+        return f"{self.condition} from {self.start_at}"
+
+    def fact(self) -> facts.Condition:
+        return facts.Condition(facts.GridCondition(self.condition), self.start_at, self.stop_at)
+
+
 class Correction(models.Model):
     """A stored value that a later import changed: what it was, where it came from, and what took its place."""
 

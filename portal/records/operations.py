@@ -14,6 +14,7 @@ from portal.records.merge.keyed import merge_keyed
 from portal.records.merge.orders import merge_orders
 from portal.records.merge.resources import merge_resources
 from portal.records.merge.series import merge_prices, merge_readings
+from portal.records.merge.settlement import merge_settlement
 from portal.records.merge.tags import merge_tags, merge_terminations
 from portal.records.merge.tariff import merge_tariff
 from portal.records.models import Correction, Resource
@@ -35,7 +36,8 @@ def store(
     changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders)
     if dataset.reserves:
         lock_reserves()
-    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental:
+    settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
+    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or settles:
         database.lock("shared tables")
     tags, orders = defaultdict(list), defaultdict(list)
     terminations: dict[str, dict[str, facts.Termination]] = defaultdict(dict)
@@ -47,7 +49,7 @@ def store(
     for tag_id, termination in dataset.terminations.items():
         terminations[owners.get(tag_id) or dataset.tags[tag_id].resource][tag_id] = termination
 
-    names = {*dataset.resources, *tags, *orders, *terminations, *(name for name, _ in dataset.meter)}
+    names = {*dataset.resources, *tags, *orders, *terminations, *dataset.targets, *(name for name, _ in dataset.meter)}
     for rows in (dataset.waivers, dataset.bills, dataset.allocations, dataset.supplemental, dataset.acks):
         names |= {row.resource for row in rows}
     resources = lock_resources(names)
@@ -62,11 +64,14 @@ def store(
         merge_orders(resources[name], its_orders, changes)
     for (name, meter), readings in dataset.meter.items():
         merge_readings(resources[name], meter, readings, changes)
+    for name, targets in dataset.targets.items():
+        merge_readings(resources[name], facts.TARGETS, targets, changes)
     for series, prices in dataset.prices.items():
         merge_prices(series, prices, changes, simulated=simulated)
     if dataset.tariff:
         merge_tariff(dataset.tariff, changes)
     merge_keyed(dataset, resources, changes)
+    merge_settlement(dataset, changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
     if changes.any and not audit.is_telemetry(changes):

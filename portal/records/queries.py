@@ -43,7 +43,7 @@ def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
     return blocks.join(blocks.decode(clock.second_of(row.start_at), row.data) for row in rows)
 
 
-def readings(resource: Resource, start: datetime, stop: datetime, source: facts.MeterSource = BPA) -> Series:
+def readings(resource: Resource, start: datetime, stop: datetime, source: str = BPA) -> Series:
     series = decoded(reading_blocks(resource, source, start, stop)).series
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
 
@@ -107,7 +107,7 @@ class Stored(Known):
     def links(self) -> Mapping[str, str]:
         return dict(Resource.objects.values_list("name", "link"))
 
-    def readings(self, resource: str, source: facts.MeterSource, start: int, stop: int) -> Series:
+    def readings(self, resource: str, source: str, start: int, stop: int) -> Series:
         row = Resource.objects.filter(name=resource).first()
         return readings(row, clock.at_second(start), clock.at_second(stop), source) if row else Series.of()
 
@@ -121,7 +121,7 @@ class Stored(Known):
         rows = Tag.objects.values_list("name", "resource__name")
         return {tag_id: resource for batch in batches(tag_ids) for tag_id, resource in rows.filter(name__in=batch)}
 
-    def spacing(self, resource: str, source: facts.MeterSource, near: int) -> int | None:
+    def spacing(self, resource: str, source: str, near: int) -> int | None:
         rows = ReadingBlock.objects.filter(resource__name=resource, source=source).order_by("start_at")
         row = rows.filter(start_at__lte=clock.at_second(near)).last() or rows.first()
         if not row:

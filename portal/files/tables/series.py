@@ -1,8 +1,8 @@
-"""The meter and prices tables: values that each hold over a span."""
+"""The meter, targets and prices tables: values that each hold over a span."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,7 @@ import numpy as np
 
 from portal.core import clock, units
 from portal.core.clock import Ints
-from portal.core.facts import MeterSource, PriceSeries
+from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
 from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
@@ -20,13 +20,23 @@ from portal.files.reading import Reading
 from portal.files.table import Table
 from portal.files.tables import spacing
 
+Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
-EASTERN_STANDARD = timezone(timedelta(hours=-5), "EST")
 
 
 def read_meter(table: Table, reading: Reading) -> None:
     sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
     keys = list(zip(reading.resources(table), sources, strict=True))
+    reading.dataset.meter.update(_power_series(table, reading, keys, 60))
+
+
+def read_targets(table: Table, reading: Reading) -> None:
+    keys = [(resource, TARGETS) for resource in reading.resources(table)]
+    reading.dataset.targets = {resource: series for (resource, _), series in _power_series(table, reading, keys, 300)}
+
+
+def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int) -> Iterator[tuple[Stream, Series]]:
+    """`alone` is how long a lone row with no length lasts."""
     unit = table.options.unit or schema.stated_unit(table.headers["mw"]) or "MW"
     if not schema.candidates([table.headers["mw"]], "mw"):
         table.notice(f'read the column "{table.headers["mw"]}" as {unit}')
@@ -41,7 +51,7 @@ def read_meter(table: Table, reading: Reading) -> None:
         seconds = stated[rows]
         if not seconds.all():
             nearby = reading.known.spacing(*key, int(every_stamp[0]))
-            usual = _usual(table, int(rows[0]), every_stamp, partial(reading.known.readings, *key), nearby, 60)
+            usual = _usual(table, int(rows[0]), every_stamp, partial(reading.known.readings, *key), nearby, alone)
             if usual > limits.READING_SECONDS:
                 table.refuse(
                     int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column"
@@ -52,13 +62,13 @@ def read_meter(table: Table, reading: Reading) -> None:
             seconds = np.where(seconds > 0, seconds, usual)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
-        reading.dataset.meter[key] = _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+        yield key, _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
 
 
 def read_prices(table: Table, reading: Reading) -> None:
     keys = table.choices("series", PriceSeries, required=True)
     amounts = table.scaled("price", units.PRICE_SCALE, limits.PRICE, signed=True)
-    zones = [EASTERN_STANDARD if key and key.startswith("ieso") else clock.PACIFIC for key in keys]
+    zones = [clock.EASTERN_STANDARD if key and key.startswith("ieso") else clock.PACIFIC for key in keys]
     stamps = _stamps(table, keys, amounts, zones)
     stated = _seconds(table, limits.PRICE_SECONDS)
     table.check()

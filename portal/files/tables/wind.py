@@ -10,8 +10,6 @@ from portal.files.errors import quoted
 from portal.files.reading import Reading, check_spans, one_each, present
 from portal.files.table import Table
 
-_SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
-
 
 def read_reserves(table: Table, reading: Reading) -> None:
     balancing = table.kw("balancing_mw", signed=True)
@@ -90,7 +88,7 @@ def read_acks(table: Table, reading: Reading) -> None:
     resources = reading.resources(table)
     times = table.instants("time", required=True, series=resources)
     columns: dict[str, Sequence[Any]] = {
-        column: table.kw(column, signed=True) if column.endswith("_mw") else table.values(column, _switch)
+        column: table.kw(column, signed=True) if column.endswith("_mw") else table.switches(column)
         for column in table.cells
         if column not in ("resource", "time")
     }
@@ -112,9 +110,3 @@ def read_acks(table: Table, reading: Reading) -> None:
 
 def _point(column: str) -> str:
     return column.replace("_mw", "_kw")
-
-
-def _switch(text: str) -> bool:
-    if text.lower() not in _SWITCH:
-        raise ValueError("must be true or false, or 1 or 0")
-    return _SWITCH[text.lower()]

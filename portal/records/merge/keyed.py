@@ -43,6 +43,8 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
             tally.corrected += 1
             span = row.span if table == "waivers" else None  # a span puts it in the history of the charges there
             changes.correct(table, row.resource, clock.iso(row.key[names[0]]), span, before, after, old.origin_id)
+            if row.span and "stop_at" in before:  # the time that it no longer covers has changed too
+                changes.touch(table, row.resource, (row.span[0], before["stop_at"]))
             model.objects.filter(pk=old.pk).update(**after, origin=changes.origin)
         else:
             tally.added += 1

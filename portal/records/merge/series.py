@@ -10,12 +10,21 @@ from portal.records.changes import Changes
 from portal.records.models import Price, ReadingBlock, Resource
 
 
-def merge_readings(resource: Resource, source: facts.MeterSource, incoming: Series, changes: Changes) -> None:
+def merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
     """The caller holds the resource's lock, which covers its blocks."""
     rows = {_key(row): row for row in queries.reading_blocks(resource, source, *_span(incoming))}
     stored = queries.decoded(rows.values())
     result = overlay(stored.series, incoming)
-    _record("meter", resource, source, stored.series, stored.origin, incoming, result, changes)
+    _record(
+        "targets" if source == facts.TARGETS else "meter",
+        resource,
+        source,
+        stored.series,
+        stored.origin,
+        incoming,
+        result,
+        changes,
+    )
     if not result.changed:
         return
     first = clock.at_second(result.changed.start[0])

@@ -1,0 +1,61 @@
+"""The real-time congestion offset, shared by Measured Demand."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+
+from ftc.rules.settlement.results import Kind, Result, Row, dollars
+from portal.core import clock, units
+from portal.core.facts import Dataset, Offset
+from portal.core.tariff import Tariff
+
+
+def shares(cents: int, demand: Mapping[str, int]) -> dict[str, int]:
+    """Each rounds toward zero, and the cents left over go to the largest remainders, then by name."""
+    names = sorted(demand)
+    sizes = units.apportion(abs(cents), [demand[name] for name in names])
+    return {name: -size if cents < 0 else size for name, size in zip(names, sizes, strict=True)}
+
+
+def demand_in(dataset: Dataset, offset: Offset) -> dict[str, int]:
+    found: Counter[str] = Counter()
+    for row in dataset.demand:
+        if offset.start <= row.start < offset.stop:
+            found[row.customer] += row.wh
+    return found
+
+
+def share_out(offset: Offset, demand: Mapping[str, int]) -> Iterator[Result]:
+    """One result for each customer. With no demand in the period, there is none."""
+    total = sum(demand.values())
+    for customer, cents in shares(offset.cents, demand).items() if total else ():
+        yield result(offset, customer, demand[customer], total, cents)
+
+
+def result(offset: Offset, customer: str, wh: int, total_wh: int, cents: int) -> Result:
+    exact, own, total = Fraction(offset.cents * wh, total_wh), mwh(wh), mwh(total_wh)
+    amount, rounded = (units.dollars(Decimal(each).scaleb(-2)) for each in (offset.cents, int(exact)))
+    odd = " It takes one of the cents left over, so that the shares add up." * (cents != int(exact))
+    reason = f"{amount} × {units.trimmed(own)} of {units.trimmed(total)} MWh = {rounded}, rounded toward zero.{odd}"
+    figures = {
+        "customer": customer,
+        "start": clock.iso(offset.start),
+        "stop": clock.iso(offset.stop),
+        "offset": dollars(offset.cents),
+        "demand_mwh": str(own),
+        "total_demand_mwh": str(total),
+        "amount": dollars(cents),
+    }
+    row = Row(offset.start, cents, units.rounded(Fraction(wh, 10**6), 3), figures, reason)
+    subject = f"{offset.start:%Y-%m-%dT%H:%M:%SZ}/{offset.stop:%Y-%m-%dT%H:%M:%SZ}"
+    return Result(Kind.OFFSET, customer, subject, offset.start, offset.stop, "Share of the congestion offset", (row,))
+
+
+def mwh(wh: int) -> Decimal:
+    return Decimal(wh).scaleb(-6)
+
+
+def results(dataset: Dataset, tariff: Tariff) -> Iterator[Result]:
+    for offset in sorted(dataset.offsets, key=lambda each: (each.start, each.stop)):
+        yield from share_out(offset, demand_in(dataset, offset))

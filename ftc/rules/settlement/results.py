@@ -1,0 +1,85 @@
+"""The one shape that a deviation charge, an offset share and an intertie charge all take.
+
+Stored versions and downloads hold these names, so add to them and never change them.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, Self
+
+from portal.core import codec
+from portal.core.facts import TariffValue
+
+
+class Kind(StrEnum):
+    DEVIATION = "deviation"
+    OFFSET = "offset"
+    INTERTIE = "intertie"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    Kind.DEVIATION: "Persistent deviation",
+    Kind.OFFSET: "Congestion offset",
+    Kind.INTERTIE: "Intertie failure charge",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """An hour or, for an offset, its period."""
+
+    start: datetime
+    cents: int  # positive for what the customer owes or loses
+    mwh: Decimal
+    figures: dict[str, Any]  # as the command and the API give them
+    reason: str
+    workings: tuple[str, ...] = ()  # finer arithmetic, a line at a time
+
+    @property
+    def amount(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    kind: Kind
+    customer: str
+    subject: str  # the resource, the transaction or the period. With the kind, customer and start, it names the charge
+    start: datetime
+    stop: datetime
+    title: str
+    rows: tuple[Row, ...]  # none, once nothing of it stands
+    provisional: str = ""  # why it may change
+    blocked: str = ""  # why it cannot be worked out yet
+    review: str = ""  # why staff should look at it
+    tariff: tuple[TariffValue, ...] = ()
+
+    @property
+    def cents(self) -> int:
+        return sum(row.cents for row in self.rows)
+
+    @property
+    def total(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
+
+    @classmethod
+    def restore(cls, data: codec.Json) -> Self:
+        """From `codec.plain(result)`."""
+        rows = [row | {"mwh": Decimal(row["mwh"]), "workings": tuple(row["workings"])} for row in data["rows"]]
+        parsed: codec.Json = {
+            "kind": Kind(data["kind"]),
+            "rows": tuple(Row(**codec.with_times(row, "start")) for row in rows),
+            "tariff": tuple(map(codec.tariff_value, data["tariff"])),
+        }
+        return cls(**codec.with_times(data, "start", "stop") | parsed)
+
+
+def dollars(cents: int) -> str:
+    """As JSON carries an amount."""
+    return str(Decimal(cents).scaleb(-2))

@@ -1,0 +1,87 @@
+"""The tables behind the congestion offset and the intertie failure charge."""
+
+from collections.abc import Hashable, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from portal.core import clock
+from portal.core.facts import Condition, Demand, FailureReason, Flow, GridCondition, Offset, Transaction
+from portal.files import limits
+from portal.files.errors import quoted
+from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.table import Table
+
+Times = list[datetime | None]
+
+
+def read_offsets(table: Table, reading: Reading) -> None:
+    starts, stops = _spans(table, [None] * len(table))
+    cents = table.scaled("amount", 100, limits.BILLED, signed=True, required=True)
+    table.check()
+    first = one_each(table, list(zip(starts, stops, strict=True)), {"amount": cents}, lambda _: "this period")
+    rows = list(map(Offset, present(starts), present(stops), present(cents)))
+    reading.dataset.offsets = [rows[index] for index in first.values()]
+    reading.rows |= {rows[index]: table.row_numbers[index] for index in first.values()}
+
+
+def read_demand(table: Table, reading: Reading) -> None:
+    customers = table.names("customer", required=True)
+    whs = table.scaled("mwh", 10**6, limits.DEMAND_MWH, required=True)
+    starts = table.instants("start", required=True, series=customers)
+    table.check()
+    first = one_each(table, list(zip(customers, starts, strict=True)), {"mwh": whs}, lambda _: "this customer and time")
+    rows = list(map(Demand, customers, present(starts), present(whs)))
+    reading.dataset.demand = [rows[index] for index in first.values()]
+
+
+def read_conditions(table: Table, reading: Reading) -> None:
+    kinds = table.choices("condition", GridCondition, required=True)
+    starts, stops = _spans(table, kinds, eastern=True)
+    table.check()
+    first = one_each(table, list(zip(kinds, starts, strict=True)), {"stop": stops}, lambda _: "this condition")
+    rows = list(map(Condition, present(kinds), present(starts), present(stops)))
+    reading.dataset.conditions = [rows[index] for index in first.values()]
+
+
+def read_transactions(table: Table, reading: Reading) -> None:
+    ids, participants, interties = (
+        table.names(n, required=True) for n in ("transaction_id", "participant", "intertie")
+    )
+    flows, reasons = table.choices("direction", Flow, required=True), table.choices("reason", FailureReason)
+    starts, stops = _spans(table, ids, eastern=True)
+    planned, flowed = table.kw("predispatch_mw", required=True), table.kw("realtime_mw", required=True)
+    misos = [bool(each) for each in table.switches("miso_realtime")]
+    table.check()
+    sure = present(flows), present(starts), present(stops), present(planned), present(flowed)
+    rows = list(map(Transaction, ids, participants, interties, *sure, reasons, misos))
+    for index, row in enumerate(rows):
+        _check_step(table, index, row)
+    whole: dict[str, Sequence[object]] = {"participant": participants, "intertie": interties, "direction": flows}
+    one_each(table, ids, whole, lambda name: f"transaction {quoted(name)}")
+    values: dict[str, Sequence[object]] = {"stop": stops, "predispatch_mw": planned, "realtime_mw": flowed}
+    values |= {"reason": reasons, "miso_realtime": misos}
+    first = one_each(table, [(row.transaction_id, row.start) for row in rows], values, lambda _: "this step")
+    ordered = [first[key] for key in sorted(first)]
+    for earlier, later in pairwise(ordered):
+        if ids[earlier] == ids[later] and rows[later].start < rows[earlier].stop:
+            table.refuse(later, "start", f"this overlaps the same transaction's row {table.row_numbers[earlier]}")
+    reading.dataset.transactions = [rows[index] for index in ordered]
+    reading.rows |= {rows[index]: table.row_numbers[index] for index in ordered}
+
+
+def _check_step(table: Table, index: int, row: Transaction) -> None:
+    for column, at in (("start", row.start), ("stop", row.stop)):
+        if at != clock.instant(clock.floor_to(clock.down(at), 5)):
+            table.refuse(index, column, f"{quoted(table.text(column)[index])} is not on a five-minute mark")
+    if row.stop - row.start > timedelta(days=limits.TRANSACTION_DAYS):
+        table.refuse(index, "stop", f"a row may span at most {limits.TRANSACTION_DAYS} days")
+    if row.realtime_kw < row.predispatch_kw and not row.reason:
+        table.refuse(index, "reason", f"a failure needs one of {', '.join(FailureReason)}")
+
+
+def _spans(table: Table, series: Sequence[Hashable], *, eastern: bool = False) -> tuple[Times, Times]:
+    zones = [clock.EASTERN_STANDARD] * len(table) if eastern else None
+    starts = table.instants("start", required=True, series=series, zones=zones)
+    stops = table.instants("stop", required=True, series=series, zones=zones, ends_span=True)
+    check_spans(table, starts, stops)
+    return starts, stops
