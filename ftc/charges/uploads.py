@@ -1,6 +1,7 @@
 """Reading a table that a user sends from a page. It may name only that user's resources."""
 
 import re
+import zipfile
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,8 @@ from portal.files.options import UNITS, Options
 from portal.files.reading import Known, Reading
 from portal.files.schema import SCHEMAS
 
-MOST_BYTES = 8 * 2**20
+MOST_BYTES, MOST_UNPACKED = 8 << 20, 32 << 20
+MOST_DAYS = 366
 _OPTION = re.compile(r"(?:[Gg]ive )?--(column|decimal|dates|resource)\b")
 _INSTEAD = {"column": "Column of values", "decimal": "Decimal mark", "dates": "Dates"}
 
@@ -64,6 +66,8 @@ class TableForm(forms.Form):
         file: UploadedFile | None = self.cleaned_data["file"]
         if file and (file.size or 0) > MOST_BYTES:
             raise forms.ValidationError(f"It is over the limit of {MOST_BYTES >> 20} MB.")
+        if file and _unpacked(file) > MOST_UNPACKED:
+            raise forms.ValidationError(f"Unpacked, it is over the limit of {MOST_UNPACKED >> 20} MB. Save it as .csv.")
         return file
 
     def read(self, table: str, resources: Collection[str], only: str | None = None) -> Dataset:
@@ -98,7 +102,19 @@ class ReadingsForm(TableForm):
         found = meter.get((resource, MeterSource.CUSTOMER)) or meter.get((resource, MeterSource.BPA))
         if not found:
             raise forms.ValidationError({"file": "It holds no reading."})
+        if found.stop[-1] - found.start[0] > MOST_DAYS * 24 * 3600:
+            raise forms.ValidationError({"file": f"Its readings span more than the limit of {MOST_DAYS} days."})
         return found
+
+
+def _unpacked(file: UploadedFile) -> int:
+    """A workbook is a ZIP, and a small one can keep a page busy for minutes."""
+    try:
+        return sum(member.file_size for member in zipfile.ZipFile(file).infolist())
+    except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
+        return 0  # not a workbook, or one whose damage the reader will name
+    finally:
+        file.seek(0)
 
 
 def _for_a_page(message: str) -> str:

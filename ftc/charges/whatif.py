@@ -15,7 +15,6 @@ from portal.core import clock, tags, units
 from portal.core.facts import Channel, OrderKind, Tag, TagStep
 from portal.core.series import Series, overlay
 
-MOST_ORDERS = 200
 _GROUPS = {
     "approval": ("order", "given"),
     "replacement": ("tag_mw", "tag_submitted", "tag_start", "tag_stop"),
@@ -44,8 +43,8 @@ class WhatIfForm(ReadingsForm):
         self.orders = {order.order_id: order for order in assessment.orders}
         self.curtailed = sorted({o.tag_id for o in assessment.orders if o.kind is OrderKind.CURTAILMENT})
         labels = [
-            (order.order_id, f"{explain.named(order)}, given {clock.wall(order.given_at, '%Y-%m-%d %H:%M:%S %Z')}")
-            for order in assessment.orders[:MOST_ORDERS]
+            (order.order_id, f"{order.order_id}, given {clock.wall(order.given_at, '%b %-d, %H:%M:%S %Z')}")
+            for order in assessment.orders
         ]
         self.fields["order"] = forms.ChoiceField(required=False, choices=labels)
         choices = [("", "Every curtailed tag"), *((tag_id, tag_id) for tag_id in self.curtailed)]

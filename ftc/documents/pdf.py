@@ -106,7 +106,8 @@ def _text(text: str, style: ParagraphStyle) -> Flowable:
 
 
 def _table(rows: list[list[Flowable]], widths: Sequence[float], looks: list[Any], repeat: int) -> Flowable:
-    pads = [(f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    sides = {"LEFT": 4, "RIGHT": 4, "TOP": 3, "BOTTOM": 3}
+    pads = [(f"{side}PADDING", (0, 0), (-1, -1), points) for side, points in sides.items()]
     # A row splits only when it is taller than a page, which would otherwise be an error.
     return Table(
         rows,

@@ -136,7 +136,7 @@ def _orders(result: Assessment) -> Iterator[Flowable]:
         window = f"{clock.wall(clock.instant(opens), '%H:%M %Z')}. {explain.window(order, opens)}"
         rows.append([f"{explain.named(order)}\n{order.tag_id}", given, "\n".join(steps), window])
     yield pdf.heading("Dispatch orders")
-    yield pdf.table(["Order", "Given", "Steps", "FTC Window opens"], rows, [6, 4.6, 6.4, 6])
+    yield pdf.table(["Order", "Given", "Steps", "FTC Window opens"], rows, [6.2, 4.8, 6.8, 5.2])
     yield from _cut_short(len(rows), len(result.orders), "orders.csv")
 
 

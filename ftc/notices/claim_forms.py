@@ -92,7 +92,7 @@ class Decide(_ClaimStep):
     hint = "A grant waives the intervals that you tick. The original charge stays on record."
 
     outcome = forms.ChoiceField(choices=[("", "Choose one"), ("grant", "Grant"), ("deny", "Deny")])
-    notified_at = MomentField(label="Dispatch's log has the notice at")
+    notified_at = MomentField(label="Notice in dispatch's log")
     best_efforts = forms.ChoiceField(
         label="Best efforts to comply (A.6)",
         choices=[("", "Choose one"), ("yes", "Were used"), ("no", "Were not used")],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 
 from portal.core import units
 
@@ -24,5 +25,8 @@ def shares(cents: int, millionths: Sequence[int]) -> list[int]:
     """Each customer's cents. With what BPA keeps, they add up to the penalty exactly."""
     if sum(millionths) > WHOLE:
         raise ValueError("The shares add up to more than 100%.")
-    # BPA comes first, so that it takes a cent which could go either way.
-    return units.apportion(cents, [WHOLE - sum(millionths), *millionths])[1:]
+    rounded = [units.nearest(Fraction(cents * each, WHOLE)) for each in millionths]
+    if sum(millionths) < WHOLE and sum(rounded) <= cents:
+        return rounded
+    # BPA has nothing left to take up the rounding, so the odd cents go to the largest remainders.
+    return units.apportion(cents, [*millionths, WHOLE - sum(millionths)])[:-1]

@@ -1,7 +1,9 @@
 """Stored waivers, a customer's own meter, and the what-if."""
 
 import html
+import io
 import re
+import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -20,6 +22,13 @@ from tests.support.portal import assess, run_jobs, standing
 
 def meter_file(*rows, header="start,mw"):
     return SimpleUploadedFile("mine.csv", "\n".join([header, *rows]).encode())
+
+
+def swollen():
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(uploads.MOST_UNPACKED + 1))
+    return SimpleUploadedFile("mine.xlsx", file.getvalue())
 
 
 def minutes(first, last, mw):
@@ -82,6 +91,8 @@ def test_a_customers_readings_are_drawn_beside_bpas_and_never_replace_them(peopl
         (lambda: meter_file("VALE,2025-06-10 13:00,1", header="resource,start,mw"), "that this page gives"),
         (lambda: meter_file("2025-06-10 13:00,1,2", header="start,a,b"), "Set “Column of values” to one of"),
         (lambda: meter_file("x" * uploads.MOST_BYTES), "over the limit of 8 MB"),
+        (lambda: meter_file("2025-06-10 13:00,1", "2025-06-10 13:01,1", "2026-06-12 13:00,1"), "366 days"),
+        (swollen, "over the limit of 32 MB"),
         (lambda: SimpleUploadedFile("mine.xlsx", b"PK\x03\x04broken"), "damaged"),
     ],
 )

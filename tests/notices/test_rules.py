@@ -31,6 +31,7 @@ def test_each_share_is_within_a_cent_and_together_they_never_pass_the_penalty(ce
 
 def test_the_odd_cent():
     assert rules.shares(101, [500_000, 500_000]) == [51, 50]
-    assert rules.shares(101, [500_000]) == [50], "BPA bears a cent that could go either way"
+    assert rules.shares(101, [500_000]) == [51]
+    assert rules.shares(2, [333_333] * 3) == [1, 1, 0], "rounding each would pass the penalty"
     with pytest.raises(ValueError, match="more than 100%"):
         rules.shares(100, [500_000, 500_001])
