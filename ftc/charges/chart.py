@@ -6,7 +6,6 @@ Floats here only place marks on a screen.
 
 import json
 from collections.abc import Iterable
-from datetime import timedelta
 from html import escape
 from typing import Any
 
@@ -16,13 +15,12 @@ import plotly.graph_objects as go
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
+from portal.charts import Axis, Points
 from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import ResourceKind
 from portal.core.series import Series
 from portal.core.units import NONE
-
-Points = dict[str, list[Any]]
 
 
 def figure(
@@ -35,7 +33,7 @@ def figure(
 ) -> dict[str, Any]:
     """The figure, as JSON, for `minutes` (one at least) and their explained `rows`. `own` is a second meter."""
     start, stop = int(minutes.minute[0]), int(minutes.minute[-1]) + 1
-    axis = _Axis(start, stop)
+    axis = Axis(start, stop)
     is_load = assessment.kind is ResourceKind.LOAD
     # A load is judged reading by reading, so it is drawn that way.
     power = readings.cut(start * 60, 60, stop - start) if is_load else _per_minute(minutes, minutes.reading)
@@ -88,63 +86,6 @@ def figure(
     return result
 
 
-class _Axis:
-    """Plotly knows no time zones. The axis keeps the first minute's offset, and is relabelled past a clock change."""
-
-    def __init__(self, start: int, stop: int) -> None:
-        self.start, self.stop = start, stop
-        self.offset = self._offset(start)
-
-    @staticmethod
-    def _offset(minute: int) -> int:
-        return (clock.instant(minute).astimezone(clock.PACIFIC).utcoffset() or timedelta()) // clock.SECOND
-
-    def x(self, seconds: Ints) -> list[str]:
-        return [str(text) for text in np.datetime_as_string((seconds + self.offset).astype("datetime64[s]"))]
-
-    def layout(self) -> dict[str, Any]:
-        title = f"Pacific time ({clock.wall(clock.instant(self.start), '%Z')})"
-        axis = {"type": "date", "range": self.x(np.array([self.start, self.stop]) * 60), "showgrid": False}
-        step = next(size for size in (5, 15, 30, 60, 120, 240) if (self.stop - self.start) / size <= 12)
-        if self._offset(self.stop) == self.offset:
-            return axis | {"title": {"text": title}, "tickformat": "%H:%M", "ticks": "outside"}
-        ticks = np.arange(clock.ceil_to(self.start, step), self.stop + 1, step)
-        labels = [clock.wall(clock.instant(tick), "%H:%M<br>%Z") for tick in ticks.tolist()]
-        return axis | {"title": {"text": "Pacific time"}, "tickvals": self.x(ticks * 60), "ticktext": labels}
-
-    def steps(self, series: Series) -> Points:
-        """A stepped line, broken wherever the series has a gap."""
-        x: list[Any] = []
-        y: list[Any] = []
-        for run in _unbroken(series):
-            part = series.take(run)
-            corners, heights = self._corners(part, part.value)
-            x += [*corners, corners[-1]]
-            y += [*heights, None]
-        return {"x": x, "y": y}
-
-    def between(self, series: Series, other: Ints) -> Points:
-        """Closed shapes between a series and another value for each of its spans."""
-        x: list[Any] = []
-        y: list[Any] = []
-        for run in _unbroken(series):
-            part = series.take(run)
-            (there, near), (back, far) = self._corners(part, part.value), self._corners(part, other[run])
-            x += [*there, *back[::-1], there[0], None]
-            y += [*near, *far[::-1], near[0], None]
-        return {"x": x, "y": y}
-
-    def _corners(self, part: Series, kw: Ints) -> tuple[list[str], list[float]]:
-        firsts = np.flatnonzero(np.append(True, np.diff(kw) != 0))
-        edges = np.append(part.start[firsts], part.stop[-1])
-        return self.x(np.repeat(edges, 2)[1:-1]), (np.repeat(kw[firsts], 2) / 1000).tolist()
-
-
-def _unbroken(series: Series) -> list[slice]:
-    cuts = (np.flatnonzero(series.start[1:] != series.stop[:-1]) + 1).tolist()
-    return [slice(a, b) for a, b in zip([0, *cuts], [*cuts, len(series)], strict=True) if a < b]
-
-
 def _per_minute(minutes: Minutes, kw: Ints) -> Series:
     return Series(minutes.minute * 60, minutes.minute * 60 + 60, kw).take(kw != NONE)
 
@@ -158,7 +99,7 @@ def _area(name: str, points: Points) -> Any:
     return go.Scatter(name=name, mode="none", fill="toself", meta="excess", hoverinfo="skip", **points)
 
 
-def _shading(name: str, colour: str, axis: _Axis, spans: Iterable[Any]) -> list[dict[str, Any]]:
+def _shading(name: str, colour: str, axis: Axis, spans: Iterable[Any]) -> list[dict[str, Any]]:
     edges = [axis.x(np.array(span) * 60) for span in spans]
     common = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 2}, "name": name}
     return [
@@ -167,7 +108,7 @@ def _shading(name: str, colour: str, axis: _Axis, spans: Iterable[Any]) -> list[
     ]
 
 
-def _hover(axis: _Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Any:
+def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Any:
     """One unseen point for each minute, missing ones too, that carries its figures and leads to its row."""
     labels = []
     for row, own_kw in zip(rows, own, strict=True):

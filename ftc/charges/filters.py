@@ -1,6 +1,5 @@
 """The filters on the list of charges. They live in the URL, and the API takes the same ones."""
 
-from datetime import date, timedelta
 from typing import Any, TypeVar
 
 from django import forms
@@ -9,8 +8,8 @@ from django.db.models import Model, Q, QuerySet
 from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
 from portal.accounts.models import Customer
-from portal.core import clock
-from portal.files import limits
+from portal.forms import DayField as DayField
+from portal.forms import DayRangeForm
 from portal.records.models import Resource
 
 M = TypeVar("M", bound=Model)
@@ -25,15 +24,6 @@ SORTS = {
     "oldest": ("Oldest first", ["start_at", "pk"]),
     "largest": ("Largest first", ["-current__cents", "-start_at", "-pk"]),
 }
-
-
-class DayField(forms.DateField):
-    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
-
-    def validate(self, value: date | None) -> None:
-        super().validate(value)
-        if value and not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
-            raise forms.ValidationError(f"Enter a date from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
 
 
 class OwnedForm(forms.Form):
@@ -62,16 +52,9 @@ class OwnedForm(forms.Form):
         return rows.filter(**{lookup: name for lookup, name in chosen.items() if name})
 
 
-class ChargeFilter(OwnedForm):
-    first = DayField(label="From", required=False)
-    last = DayField(label="To", required=False)
+class ChargeFilter(OwnedForm, DayRangeForm):
     status = forms.ChoiceField(required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())])
     sort = forms.ChoiceField(required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()])
-
-    def clean(self) -> None:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
-        if first and last and last < first:
-            self.add_error("last", "The last day is before the first.")
 
     @property
     def narrows(self) -> bool:
@@ -81,11 +64,7 @@ class ChargeFilter(OwnedForm):
         """A filter that cannot be read matches nothing, so that a wrong total never passes for the one asked for."""
         if not self.is_valid():
             return charges.none().order_by("pk")
-        chosen, charges = self.cleaned_data, self.owned(charges)
-        if chosen["first"]:
-            charges = charges.filter(start_at__gte=clock.pacific_midnight(chosen["first"]))
-        if chosen["last"]:
-            charges = charges.filter(start_at__lt=clock.pacific_midnight(chosen["last"] + timedelta(days=1)))
+        chosen, charges = self.cleaned_data, self.owned(charges).filter(self.within("start_at"))
         if chosen["status"]:
             charges = charges.filter(STATUSES[chosen["status"]][1])
         return charges.order_by(*SORTS[chosen["sort"] or "newest"][1])

@@ -2,7 +2,6 @@
 
 from django import forms
 
-from ftc.charges.filters import DayField
 from ftc.charges.models import Charge
 from ftc.notices import costs
 from ftc.notices.forms import Step, cents, files, millionths, text
@@ -10,6 +9,7 @@ from ftc.notices.models import Authority, Cost, Penalty
 from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.core import clock
+from portal.forms import DayField
 
 _BASIS = "The customer reads this, so name no other customer in it."
 

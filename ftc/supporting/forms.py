@@ -4,10 +4,11 @@ from typing import Any
 
 from django import forms
 
-from ftc.charges.filters import DayField, OwnedForm
+from ftc.charges.filters import OwnedForm
 from ftc.supporting import queries
 from portal.accounts import gate
 from portal.accounts.models import Customer
+from portal.forms import DayField
 from portal.records.models import Resource
 
 MOST_DAYS = 366
