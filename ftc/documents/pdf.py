@@ -2,7 +2,7 @@
 
 import io
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
@@ -26,7 +26,7 @@ REGULAR, BOLD = "Roboto-Regular", "Roboto-Bold"
 INK, QUIET, LINE, FILL = HexColor("#18222e"), HexColor("#55616f"), HexColor("#dde2e8"), HexColor("#eceff3")
 FOOTER = "Touchline is independent software. It is not BPA's, and what it shows is not a bill."
 
-_BUILDING = threading.Lock()  # ReportLab embeds a font through one shared file position
+_BUILDING = threading.RLock()  # ReportLab embeds a font through one shared file position
 
 for _name in (REGULAR, BOLD):
     pdfmetrics.registerFont(TTFont(_name, str(files("font_roboto") / "files" / f"{_name}.ttf")))
@@ -67,10 +67,18 @@ def table(
     return _table([*lines, line(total, BOLD)] if total else lines, widths, looks, repeat=1)
 
 
-def build(name: str, parts: Iterable[Flowable], made_at: datetime, *, footer: str = FOOTER) -> bytes:
+def build(
+    name: str,
+    parts: Iterable[Flowable],
+    made_at: datetime,
+    *,
+    footer: str = FOOTER,
+    on_page: Callable[[], None] = lambda: None,
+) -> bytes:
     """`name` is the title that a reader's window shows. The same arguments give the same bytes."""
 
     def foot(canvas: Canvas, document: BaseDocTemplate) -> None:
+        on_page()
         canvas.setDateFormatter(lambda *_: f"D:{made_at.astimezone(clock.EPOCH.tzinfo):%Y%m%d%H%M%S}Z")
         canvas.setFont(REGULAR, 7.5)
         canvas.setFillColor(QUIET)

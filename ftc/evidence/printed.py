@@ -1,6 +1,6 @@
 """The PDF: each charge in words, with its chart and its arithmetic."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -23,7 +23,7 @@ from portal.core.tariff import PARAMETERS
 MOST_LISTED, MOST_EXPLAINED, MOST_ROWS = 2_000, 50, 200
 
 
-def build(bundle: Bundle) -> bytes:
+def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
     parts = [
         pdf.title(bundle.title),
         pdf.facts(
@@ -45,7 +45,7 @@ def build(bundle: Bundle) -> bytes:
             "again, with no server. Sections are those of version 16 of BPA's Failure to Comply business practice."
         ),
     ]
-    return pdf.build(bundle.title, parts, bundle.as_of)
+    return pdf.build(bundle.title, parts, bundle.as_of, on_page=on_page)
 
 
 def _many(bundle: Bundle) -> Iterator[Flowable]:

@@ -60,8 +60,12 @@ def figures(assessment: Assessment) -> report.Json:
     return {"kind": str(assessment.kind), **{key: summary[key] for key in kept}, "windows": windows}
 
 
-def charges(bundle: Bundle, facts: Dataset) -> report.Json:
+def neighbours(bundle: Bundle, facts: Dataset) -> list[tuple[str, str]]:
     own = {(order.resource, order.order_id) for entry in bundle.entries for order in entry.assessment.orders}
+    return [key for order in facts.orders if (key := (order.resource, order.order_id)) not in own]
+
+
+def charges(bundle: Bundle, facts: Dataset) -> report.Json:
     return {
         "format": layout.FORMAT,
         "title": bundle.title,
@@ -81,5 +85,5 @@ def charges(bundle: Bundle, facts: Dataset) -> report.Json:
             }
             for entry in bundle.entries
         ],
-        "neighbours": [[o.resource, o.order_id] for o in facts.orders if (o.resource, o.order_id) not in own],
+        "neighbours": neighbours(bundle, facts),
     }

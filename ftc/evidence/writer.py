@@ -7,8 +7,9 @@ from typing import IO
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
-from ftc.evidence import claims, facts, layout, printed, results, spreadsheet, verify
+from ftc.evidence import facts, layout, printed, results, spreadsheet, verify
 from ftc.evidence.bundle import Bundle
+from ftc.evidence.claims import Claim, Claims
 from ftc.rules import explain
 from portal.core import clock, units
 from portal.core.facts import Dataset
@@ -17,8 +18,7 @@ from portal.files import limits
 # The longest episode fits, and so does a worksheet's worth of rows.
 MOST_MINUTES = 600_000
 MOST_READINGS = 5_000_000
-_TICK = 2_000
-Progress = Callable[[int], None]  # told the percentage done
+Progress = Callable[[int], None]  # told the percentage done, very often
 
 _README = """\
 To check it, with Touchline and no server:
@@ -66,9 +66,8 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
 
     def advance(rows: int) -> None:
         nonlocal done
-        if (done + rows) // _TICK > done // _TICK:
-            progress(done * 95 // work)
         done += rows
+        progress(done * 95 // work)
 
     sums, size = {}, 0
     with zipfile.ZipFile(file, "w") as archive:
@@ -90,7 +89,18 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
 def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
     """Raise MismatchError unless the facts that would be written give the results that would be."""
     dataset = facts.dataset(bundle)
-    stated = claims.parse(json.dumps(results.charges(bundle, dataset)).encode())
+    charges = [
+        Claim(
+            entry.charge_id,
+            entry.assessment.resource,
+            frozenset(order.order_id for order in entry.assessment.orders),
+            clock.instant(entry.assessment.frame.stop),
+            entry.rules_version,
+            {},
+        )
+        for entry in bundle.entries
+    ]
+    stated = Claims(bundle.title, str(bundle.total), [], charges, frozenset(results.neighbours(bundle, dataset)))
     recomputed, strays = verify.recompute(dataset, stated, pause)
     if strays:
         raise MismatchError(str(strays[0]))
@@ -115,7 +125,7 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     yield layout.INTERVALS, csvfile.build([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
     yield layout.MINUTES, csvfile.build([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
     yield layout.WORKBOOK, spreadsheet.build(bundle, lambda minutes: advance(3 * minutes))
-    yield layout.REPORT, printed.build(bundle)
+    yield layout.REPORT, printed.build(bundle, lambda: advance(0))
 
 
 def _intervals(bundle: Bundle) -> Iterator[Sequence[Cell]]:

@@ -40,7 +40,9 @@ class Inputs:
     def around(self, frame: Frame) -> "Inputs":
         """Only the facts that can bear on `frame`."""
         context = episodes.context(frame)
-        orders = sorted((o for o in self.orders if context.overlaps(o.start, o.stop)), key=episodes.as_given)
+        # As instants, because a year's export holds each of a year's tags against each episode.
+        start, stop = clock.instant(context.start), clock.instant(context.stop)
+        orders = sorted((o for o in self.orders if o.start < stop and o.stop > start), key=episodes.as_given)
         curtailed = {order.tag_id for order in orders if order.tag_id}
         tags = []
         for tag in self.tags:
@@ -48,7 +50,7 @@ class Inputs:
             steps = tuple(
                 step
                 for step in tag.steps
-                if context.overlaps(step.start, step.stop)
+                if (step.start < stop and step.stop > start)
                 or (step.reason and any(tag_arithmetic.names(step.reason, tag_id) for tag_id in curtailed))
             )
             if steps:

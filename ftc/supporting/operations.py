@@ -27,7 +27,7 @@ EXPORT = "supporting.export"
 TOO_LARGE = "It is too large for one download."
 MOST_UNFINISHED = 5  # for one customer
 # A charge past either of these would keep a page waiting for more than a few seconds.
-QUICK_SPAN, QUICK_BYTES = timedelta(days=3), 150_000
+QUICK_SPAN, QUICK_BYTES = timedelta(days=2), 150_000
 
 
 class GoneError(Exception):

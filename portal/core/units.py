@@ -15,8 +15,12 @@ PRICE_SCALE = 1_000_000
 
 
 def nearest(value: Fraction) -> int:
-    whole = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
-    return -whole if value < 0 else whole
+    return _nearest(value.numerator, value.denominator)
+
+
+def _nearest(numerator: int, denominator: int) -> int:
+    whole = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return -whole if numerator < 0 else whole
 
 
 def rounded(value: Fraction, places: int) -> Decimal:
@@ -30,7 +34,7 @@ def divide(numerators: Ints, denominators: Ints) -> Ints:
 
 
 def kwh(kw_seconds: int) -> Decimal:
-    return rounded(Fraction(int(kw_seconds), 3600), 3)
+    return Decimal(_nearest(int(kw_seconds) * 1000, 3600)).scaleb(-3)
 
 
 def mw(kw: int) -> Decimal:

@@ -216,9 +216,9 @@ def test_a_range_leaves_out_what_has_expired_and_says_so(people, today, tmp_path
 
 
 def test_a_long_episode_goes_to_a_worker_that_shows_progress_and_keeps_other_work_moving(people, monkeypatch, tmp_path):
-    monkeypatch.setattr(operations, "QUICK_SPAN", timedelta(hours=1))
+    monkeypatch.setattr(operations, "QUICK_SPAN", timedelta(minutes=10))
     monkeypatch.setattr(jobs, "PAUSE_SECONDS", 0)
-    assess(make.resource(), billing.limit("00:00", "23:00"), meter=make.readings(("00:00", "23:00", 112)))
+    assess(make.resource(), billing.limit("13:00", "13:20"), meter=make.readings(("13:00", "14:00", 112)))
     charge, seen = standing()[0], []
     accepted = people.owner.api.get(url(charge))
     assert (accepted.status_code, accepted.json()["state"]) == (202, "waiting")
@@ -231,7 +231,7 @@ def test_a_long_episode_goes_to_a_worker_that_shows_progress_and_keeps_other_wor
     percents = [each["percent"] for each in seen]
     assert {each["state"] for each in seen} == {"running"}
     assert percents == sorted(percents)
-    assert 0 < percents[1] < percents[-1] < 100
+    assert (percents[0], 90 < percents[-1] < 100) == (0, True)
     assert differences(save(people.owner.api.get(url(charge)), tmp_path / "d.zip")) == []
     assert people.owner.api.get(second["Location"]).json()["state"] == "waiting", "exports do not nest"
     later_rounds()

@@ -202,6 +202,6 @@ def test_a_download_past_the_limit_is_refused_and_facts_that_disagree_are_notice
         writer.write(io.BytesIO(), made)
 
 
-def test_a_download_from_the_first_release_still_verifies():
+def test_a_download_in_the_first_format_still_verifies():
     verdict = verify(ROOT / "tests" / "supporting" / "format-1.zip")
     assert (verdict.differences, str(verdict.total)) == ([], "540.00")
