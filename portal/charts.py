@@ -9,6 +9,7 @@ from portal.core import clock
 from portal.core.clock import Ints
 from portal.core.series import Series
 
+Figure = dict[str, Any]
 Points = dict[str, list[Any]]
 
 
@@ -67,3 +68,39 @@ class Axis:
 def _unbroken(series: Series) -> list[slice]:
     cuts = (np.flatnonzero(series.start[1:] != series.stop[:-1]) + 1).tolist()
     return [slice(a, b) for a, b in zip([0, *cuts], [*cuts, len(series)], strict=True) if a < b]
+
+
+def line(name: str, points: Points, colour: str, width: float, dash: str = "solid") -> Figure:
+    """`colour` names one of the theme's, which the page's script looks up."""
+    style = {"width": width, "dash": dash}
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "lines",
+        "line": style,
+        "meta": colour,
+        "hoverinfo": "skip",
+        **points,
+    }
+
+
+def bars(name: str, points: Points, colour: str) -> Figure:
+    return {"type": "bar", "name": name, "marker": {}, "meta": colour, **points}
+
+
+def figure(traces: list[Figure], xaxis: Figure, yaxis: Figure, *, left: int = 56, **more: Any) -> Figure:
+    """One that cannot be zoomed, with its legend above it."""
+    layout = {
+        "xaxis": xaxis | {"fixedrange": True},
+        "yaxis": yaxis | {"fixedrange": True, "zeroline": False},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.02,
+            "yanchor": "bottom",
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        "margin": {"l": left, "r": 16, "t": 10, "b": 50},
+    }
+    return {"data": traces, "layout": layout | more}

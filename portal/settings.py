@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "ftc.disputes",
     "ftc.supporting",
     "ftc.notices",
+    "ftc.settlement",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

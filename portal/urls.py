@@ -29,4 +29,5 @@ urlpatterns = [
     path("", include("ftc.disputes.urls")),
     path("", include("ftc.supporting.urls")),
     path("", include("ftc.notices.urls")),
+    path("", include("ftc.settlement.urls")),
 ]

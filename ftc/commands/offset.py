@@ -14,7 +14,7 @@ def main(argv: Sequence[str]) -> None:
     arguments = terminal.folder_parser("offset", "Share congestion offsets by Measured Demand.").parse_args(argv)
     reading = terminal.read_folder(arguments, needs=["offsets", "demand"])
     dataset = reading.dataset
-    if unshared := [each for each in dataset.offsets if not any(offset.demand_in(dataset, each).values())]:
+    if unshared := [each for each, demand in offset.with_demand(dataset) if not any(demand.values())]:
         file, cause = reading.files["offsets"], "no customer has demand in this period, so the amount cannot be shared"
         raise InputError(*(Problem(file, cause, reading.rows[each], "amount") for each in unshared[:MOST_PROBLEMS]))
     results = list(offset.results(dataset, Tariff()))

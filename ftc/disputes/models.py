@@ -3,6 +3,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
+from ftc.statements.kinds import Deadline
 from ftc.statements.models import Line, Statement
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
@@ -67,6 +68,14 @@ class Dispute(models.Model):
     @property
     def keys(self) -> list[str]:
         return [part["key"] for part in self.parts]
+
+    @property
+    def filing_deadline(self) -> Deadline | None:
+        return self.line.of_kind.filing_deadline(self.line.statement.issued_at)
+
+    @property
+    def is_late(self) -> bool:
+        return bool((deadline := self.filing_deadline) and self.filed_at >= deadline.until)
 
     @property
     def ground_text(self) -> str:

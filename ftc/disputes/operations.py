@@ -38,6 +38,7 @@ def disputable(book: Book, item_id: int) -> list[Disputable]:
     return [
         Disputable(key, each.label, each.detail, each.after, taken.get(key))
         for key, each in book.billed(item_id).items()
+        if each.after > 0
     ]
 
 
@@ -85,6 +86,8 @@ def file(
         state=State.SUBMITTED,
     )
     facts = {"amount": money.text(cents), "ground": dispute.ground_text, f"{kind.part_name}s": str(len(parts))}
+    if deadline := dispute.filing_deadline:
+        facts[kind.dispute_name] = f"{'late' if dispute.is_late else 'in time'}: due {deadline.text}"
     thread.announce(thread.add(dispute, user, Step.FILED, message, once, now), {}, facts)
     return dispute
 

@@ -49,7 +49,7 @@ def _passed(verdict: Verdict, *, matched: bool) -> Iterator[str]:
     count = len(verdict.claims.charges)
     yield f"Verified. {verdict.claims.title}"
     yield f"  All {verdict.files} files match the manifest."
-    yield f"  The tables recompute to every minute and interval of {count:,} charge{'s' * (count != 1)}."
+    yield f"  The tables recompute to every figure of {count:,} charge{'s' * (count != 1)}."
     yield from (f"  {note}" for note in verdict.claims.notes)
     yield f"  Manifest SHA-256: {verdict.manifest_sha256}"
     yield "  That is the sum expected." if matched else "  If the portal shows that sum, this is the download it made."

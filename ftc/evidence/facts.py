@@ -10,7 +10,7 @@ from ftc.evidence.bundle import Bundle
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
 from portal.core import clock, tags, units
-from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, TagStep
+from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, TagStep, TariffValue
 from portal.core.frame import Frame
 from portal.core.series import Series, overlay
 from portal.core.tariff import FTC_PARAMETERS
@@ -31,13 +31,17 @@ def dataset(bundle: Bundle) -> Dataset:
         _add_schedules(found, inputs, [entry.assessment.frame for entry in entries])
         found.meter[name, MeterSource.BPA] = Series.join(entry.readings for entry in entries)
         found.waivers += dict.fromkeys(waiver for entry in entries for waiver in entry.assessment.waivers)
-        # Built-in values date from before the first year that a table can hold.
-        values = [replace(each, start=max(each.start, _EARLIEST)) for each in inputs.tariff.values(FTC_PARAMETERS)]
-        found.tariff = list({(each.parameter, each.start): each for each in values}.values())
+        found.tariff = loadable(inputs.tariff.values(FTC_PARAMETERS))
     for entry in bundle.entries:
         for series, prices in entry.inputs.prices.items():
             found.prices[series] = overlay(found.prices.get(series, Series.of()), prices).merged
     return found
+
+
+def loadable(values: Sequence[TariffValue]) -> list[TariffValue]:
+    """Built-in values date from before the first year that a table can hold."""
+    moved = [replace(each, start=max(each.start, _EARLIEST)) for each in values]
+    return list({(each.parameter, each.start): each for each in moved}.values())
 
 
 def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[Frame]) -> None:

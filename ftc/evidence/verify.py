@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
-from ftc.evidence import claims, layout, results
+from ftc.evidence import claims, layout, results, settled
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
 from ftc.rules.assessment import RULES_VERSION, Assessment, assess, episodes_of
@@ -34,10 +34,12 @@ class Verdict:
     total: Decimal | None = None  # as recomputed
     differences: list[Problem] = field(default_factory=list)
     more: bool = False  # there are more differences than are listed
+    later_rules: bool = False
 
     @property
     def other_rules(self) -> bool:
-        return bool(self.claims and any(each.rules_version > RULES_VERSION for each in self.claims.charges))
+        charges = self.claims.charges if self.claims else []
+        return self.later_rules or any(each.rules_version > RULES_VERSION for each in charges)
 
     def add(self, problems: Iterable[Problem]) -> None:
         """A few from each check, so that one changed file does not crowd out the rest."""
@@ -56,9 +58,10 @@ def verify(path: Path, expected_sum: str | None = None) -> Verdict:
             cause = f"its sum is {verdict.manifest_sha256}, and not the {expected_sum} that was expected"
             verdict.add([Problem(layout.MANIFEST, cause)])
         try:
-            verdict.add(_sums(layout.read_manifest(manifest), files))
-            if all(name in files for name in _REQUIRED):
-                _recompute(files, verdict)
+            required, check = ((settled.RESULT,), _resettle) if settled.RESULT in files else (_REQUIRED, _recompute)
+            verdict.add(_sums(layout.read_manifest(manifest), files, required))
+            if all(name in files for name in required):
+                check(files, verdict)
         except InputError as error:
             verdict.add(error.problems)
     return verdict
@@ -78,8 +81,8 @@ def _files(path: Path, members: Sequence[folder.Member]) -> dict[str, Callable[[
     return files
 
 
-def _sums(listed: Mapping[str, str], files: Files) -> Iterator[Problem]:
-    for name in sorted({*listed, *files, *_REQUIRED}):
+def _sums(listed: Mapping[str, str], files: Files, required: Sequence[str]) -> Iterator[Problem]:
+    for name in sorted({*listed, *files, *required}):
         if name not in files:
             yield Problem(name, "it is missing")
         elif name not in listed:
@@ -109,6 +112,20 @@ def _recompute(files: Files, verdict: Verdict) -> None:
     )
     if stated.total != str(verdict.total):
         verdict.add([Problem(layout.CHARGES, _differs("the total", stated.total, verdict.total))])
+
+
+def _resettle(files: Files, verdict: Verdict) -> None:
+    stated, total = settled.parse(files[settled.RESULT]())
+    result, again = stated.result, settled.recompute(stated.result, files)
+    claim = Claim(stated.charge_id, result.subject, frozenset(), result.stop, 0, {})
+    verdict.claims = Claims(stated.title, total, stated.remarks, [claim], frozenset())
+    verdict.total = again.total if again else Decimal("0.00")
+    verdict.later_rules = stated.rules_version > settled.RULES_VERSION
+    found = [
+        *settled.differences(result, again),
+        *[("the total", total, verdict.total)] * (total != str(verdict.total)),
+    ]
+    verdict.add(Problem(settled.RESULT, _differs(*each)) for each in found)
 
 
 def recompute(

@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
 from typing import IO
 
 from ftc.documents import csvfile
@@ -69,15 +70,20 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
         done += rows
         progress(done * 95 // work)
 
+    return pack(file, _files(bundle, dataset, advance), bundle.as_of)
+
+
+def pack(file: IO[bytes], files: Iterable[tuple[str, bytes]], as_of: datetime) -> str:
+    """Zip the files with their manifest, and return the manifest's own sum."""
     sums, size = {}, 0
     with zipfile.ZipFile(file, "w") as archive:
 
         def add(name: str, data: bytes) -> None:
-            member = zipfile.ZipInfo(name, bundle.as_of.astimezone(clock.PACIFIC).timetuple()[:6])
+            member = zipfile.ZipInfo(name, as_of.astimezone(clock.PACIFIC).timetuple()[:6])
             member.external_attr = 0o644 << 16
             archive.writestr(member, data, zipfile.ZIP_DEFLATED)
 
-        for name, data in _files(bundle, dataset, advance):
+        for name, data in files:
             sums[name], size = layout.sha256(data), size + len(data)
             if size > limits.FILE_BYTES - 2**20:
                 raise TooLargeError(f"Unpacked, it would be over the limit of {limits.FILE_BYTES >> 20} MB.")

@@ -173,13 +173,13 @@ def interval(each: Interval) -> str:
     """The arithmetic of an interval's charge."""
     sentences = []
     if each.billed_kw_seconds:
-        energy = _about(Fraction(each.kw_seconds, 3600), 3)
-        sentences.append(f"{energy} kWh × ${_about(each.rate.per_mwh, 6)}/MWh = {units.dollars(each.assessed)}.")
+        energy = units.about(Fraction(each.kw_seconds, 3600), 3)
+        sentences.append(f"{energy} kWh × ${units.about(each.rate.per_mwh, 6)}/MWh = {units.dollars(each.assessed)}.")
         sentences.append(_rate(each))
         if each.waived_share == 1:
             sentences.append("All of it is waived.")
         elif each.waived_share:
-            share, left = _about(each.waived_share * 100, 4), units.dollars(each.charge)
+            share, left = units.about(each.waived_share * 100, 4), units.dollars(each.charge)
             sentences.append(f"{share}% is waived, which is {units.dollars(each.waived)} and leaves {left}.")
     elif each.kw_seconds and each.allowance_kwh is not None:
         sentences.append(f"Within the {units.trimmed(each.allowance_kwh)} kWh allowance, so not billed (B.5.e).")
@@ -203,9 +203,3 @@ def _rate(each: Interval) -> str:
     if rate.per_mwh > rate.floor:
         return f"The rate is {multiple}.{partial}"
     return f"The lowest rate applies: {multiple} is no higher.{partial}"
-
-
-def _about(value: Fraction, places: int) -> str:
-    """With an ellipsis where the figure shown is not all of the one used."""
-    shown = units.rounded(value, places)
-    return units.trimmed(shown) if shown == value else f"{Decimal(int(value * 10**places)).scaleb(-places):,f}…"

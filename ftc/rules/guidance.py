@@ -27,8 +27,8 @@ def horizon(now: datetime) -> datetime:
 
 
 def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
-    """`inputs` must reach to the `horizon`. Readings that start after `now` are not counted."""
-    minute, so_far = clock.down(now), inputs.readings.take(inputs.readings.start < clock.second_of(now))
+    """`inputs` must reach to the `horizon`. The minute in progress counts in full, and none after it."""
+    minute, so_far = clock.down(now), inputs.readings.clipped(0, clock.second_of(now))
     assessment = assess(episode, replace(inputs, readings=so_far, metered_until=horizon(now)))
     minutes = assessment.minutes
     ahead = minutes.between(minute, minute + LOOK_AHEAD)

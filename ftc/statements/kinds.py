@@ -52,10 +52,17 @@ class Panel:
     context: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, slots=True)
+class Deadline:
+    until: datetime
+    text: str
+
+
 class Kind(ABC):
     key: str  # stored on each line, so it never changes
     label: str
     part_name = "item"
+    dispute_name = ""  # what the tariff calls a dispute of it, if it has a name of its own
     # What a customer may plead, besides "other". The keys are stored.
     grounds: tuple[tuple[str, str], ...] = (("amount", "The amount is wrong"), ("liability", "It is not ours to pay"))
 
@@ -70,6 +77,10 @@ class Kind(ABC):
     @abstractmethod
     def url(self, item_id: int, revision: int | None = None) -> str:
         """The item's page, for that revision if it has one."""
+
+    def filing_deadline(self, issued_at: datetime) -> Deadline | None:
+        """A dispute filed after it is taken all the same, and marked as late."""
+        return None
 
     def changes(self, viewer: Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         """What differs between the revisions that were billed and those that replace them."""

@@ -28,7 +28,7 @@ class TooLarge(APIException):
     status_code = 422
 
 
-class _View(GenericAPIView[Export]):
+class DownloadView(GenericAPIView[Export]):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)  # a client may accept only application/zip
 
@@ -40,7 +40,7 @@ class _View(GenericAPIView[Export]):
         return super().handle_exception(exc)
 
 
-class SupportingData(_View):
+class SupportingData(DownloadView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         version = queries.version(request.user, pk, request.query_params.get("version"))
         export = operations.for_version(signed_in(request), version, timezone.now())
@@ -51,7 +51,7 @@ class SupportingData(_View):
         raise TooLarge(export.error)
 
 
-class ExportList(_View):
+class ExportList(DownloadView):
     def get(self, request: Request) -> Response:
         page = self.paginate_queryset(queries.exports(request.user)) or ()
         return self.get_paginated_response([_summary(export) for export in page])
@@ -65,12 +65,12 @@ class ExportList(_View):
         return _accepted(operations.for_range(signed_in(request), form.customer, form.resource, *days, timezone.now()))
 
 
-class ExportDetail(_View):
+class ExportDetail(DownloadView):
     def get(self, request: Request, pk: int) -> Response:
         return Response(_summary(get_object_or_404(queries.exports(request.user), pk=pk)))
 
 
-class ExportFile(_View):
+class ExportFile(DownloadView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         return views.attachment(signed_in(request), get_object_or_404(queries.exports(request.user), pk=pk))
 

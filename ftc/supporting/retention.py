@@ -33,13 +33,15 @@ class Availability:
 
 
 def of_version(version: Version, customer_id: int, now: datetime) -> Availability:
-    """A version that came with a later credit or debit has a year from that, or it could be billed with no support."""
-    issued = standing.of("ftc", version.charge_id, customer_id)
+    return of_item("ftc", version.charge_id, version.number, customer_id, now)
+
+
+def of_item(kind: str, item_id: int, revision: int, customer_id: int, now: datetime) -> Availability:
+    """A revision that came with a later credit or debit has a year from that, or it could be billed with no support."""
+    issued = standing.of(kind, item_id, customer_id)
     if not issued:
         return Availability(clock.pacific_date(now))
-    issued_at = max(
-        (at for number, at in issued.revisions.items() if number <= version.number), default=issued.issued_at
-    )
+    issued_at = max((at for number, at in issued.revisions.items() if number <= revision), default=issued.issued_at)
     return Availability(clock.pacific_date(now), clock.pacific_date(issued_at), issued.dispute_open)
 
 

@@ -18,7 +18,7 @@ from portal.core.facts import (
 )
 from portal.core.frame import Frame
 from portal.core.series import Series
-from portal.demo import fleet, reserves, stories
+from portal.demo import fleet, markets, reserves, stories
 from portal.demo.plant import Plant
 
 DAYS = 30
@@ -41,8 +41,20 @@ STORIES: dict[str, dict[int, Story]] = {
         19: stories.complies,
     },
     "SAGE-WIND": {3: stories.responds_late, 11: stories.is_reloaded, 17: stories.complies, 24: stories.touches_late},
-    "SAGE-GAS": {5: stories.falls_short, 20: stories.backs_down},
-    "LARCH-MILL": {8: stories.sheds_load, 25: stories.sheds_load},
+    "SAGE-GAS": {
+        0: stories.is_three_hours_into_a_run,
+        5: stories.falls_short,
+        7: stories.leans_on_the_area,
+        10: stories.passes_one_threshold,
+        14: stories.overshoots,
+        20: stories.backs_down,
+    },
+    "LARCH-MILL": {
+        0: stories.starts_up_early_each_day,
+        8: stories.sheds_load,
+        12: stories.overshoots,
+        25: stories.sheds_load,
+    },
 }
 # How many days ago each excursion of the area's reserves happened. The engine gives the Limit orders.
 EXCURSIONS = {
@@ -72,10 +84,12 @@ def month(now: datetime) -> Dataset:
             story(plant)
         for plant.hour, excursion in excursions.items() if resource.kind is ResourceKind.WIND else ():
             if excursion in (reserves.LIMIT, reserves.LIMIT_2):
-                stories.meets_limit(plant, minutes=18 if name in SLOW else 5)
+                stories.acknowledges(plant, 25 if name in SLOW else 17)
+                stories.meets_limit(plant, minutes=45 if name in SLOW else 5)
             elif excursion in (reserves.CURTAIL, reserves.CURTAIL_2):
                 stories.loses_wind(plant)
         plant.finish()
+    markets.add(dataset, frame)
     dataset.reserves = _reserves(frame, excursions)
     dataset.allocations = [Allocation("ASPEN-1", clock.instant(stop - 10 * clock.DAY), 25_000, 30_000)]
     bought = clock.instant(frame.start), clock.instant(stop + 366 * clock.DAY)

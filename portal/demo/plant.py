@@ -51,6 +51,11 @@ class Plant:
         shares = np.interp(minutes, [point[0] for point in points], [point[1] for point in points])
         self.kw[minutes + self.hour - self.frame.start] = self._noisy(self.percent(shares))
 
+    def deviates(self, hours: int, share: float) -> None:
+        """Run that far from the schedule for whole hours."""
+        first = self.hour - self.frame.start
+        self.kw[first : first + hours * clock.HOUR] += self.percent(share)
+
     def loses_readings(self, start: int, stop: int) -> None:
         self.kw[self.hour - self.frame.start + start : self.hour - self.frame.start + stop] = NONE
 

@@ -1,6 +1,9 @@
 """Simulated episodes, one for each thing that a newcomer should see the rules do."""
 
-from portal.core.facts import Cause, Channel, OrderKind
+from typing import Any
+
+from portal.core import clock
+from portal.core.facts import POINTS_RECEIVED, Ack, Cause, Channel, Link, OrderKind
 from portal.demo.plant import Plant
 
 
@@ -83,10 +86,44 @@ def sheds_load(plant: Plant) -> None:
 def meets_limit(plant: Plant, minutes: int) -> None:
     """The wind outruns the schedule, a Limit comes at :16, and the plant takes so many minutes to get back."""
     plant.schedule(50)
-    plant.runs((8, 50), (15, 74), (17, 74), (17 + minutes, 48), (58, 48), (70, 50))
+    plant.runs((8, 50), (15, 74), (17, 74), (17 + minutes, 48), (64, 48), (70, 50))
 
 
 def loses_wind(plant: Plant) -> None:
     plant.schedule(50)
     plant.runs((8, 50), (15, 30), (50, 28), (75, 50))
     plant.curtail(Cause.OCBR, 17, (17, 60, 39))
+
+
+def leans_on_the_area(plant: Plant) -> None:
+    plant.deviates(5, -16)
+
+
+def passes_one_threshold(plant: Plant) -> None:
+    """Over tier 1's 20 MW, and under its 15%."""
+    plant.deviates(4, -9)
+
+
+def overshoots(plant: Plant) -> None:
+    plant.deviates(7, 8)
+
+
+def starts_up_early_each_day(plant: Plant) -> None:
+    """Too short for any tier, and so a pattern."""
+    for hour in range(plant.frame.start, plant.frame.stop, clock.HOUR):
+        if clock.instant(hour).astimezone(clock.PACIFIC).hour == 4:
+            plant.hour = hour
+            plant.deviates(1, 5)
+
+
+def is_three_hours_into_a_run(plant: Plant) -> None:
+    plant.hour = plant.frame.stop - 3 * clock.HOUR
+    plant.deviates(3, -14)
+
+
+def acknowledges(plant: Plant, minute: int) -> None:
+    carried = POINTS_RECEIVED[plant.resource.link or Link.WEB]
+    for point in ("level1", "limit"):
+        if point in carried:
+            points: dict[str, Any] = {point: True}
+            plant.dataset.acks.append(Ack(plant.resource.name, clock.instant(plant.hour + minute), **points))

@@ -23,6 +23,9 @@ class Known:
     def resources(self) -> Collection[str]:
         return ()
 
+    def groups(self) -> Collection[str]:
+        return ()
+
     def links(self) -> Mapping[str, str]:
         return {}
 

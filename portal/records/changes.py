@@ -42,6 +42,7 @@ class Changes:
     notices: list[str] = field(default_factory=list)
     samples: list[facts.ReserveSample] = field(default_factory=list)  # new or corrected
     added_orders: list[Order] = field(default_factory=list)
+    tightened_orders: list[Order] = field(default_factory=list)  # sent again with a new level, or for longer
     earliest_reading: datetime | None = None  # of those that are new or corrected
 
     @cached_property

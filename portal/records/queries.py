@@ -17,11 +17,23 @@ from portal.files.errors import quoted
 from portal.files.reading import Known
 from portal.files.tables.spacing import commonest
 from portal.records import blocks
-from portal.records.models import Order, Price, ReadingBlock, Resource, Tag, TagStep, TariffValue, Termination, Waiver
+from portal.records.models import (
+    Allocation,
+    Order,
+    Price,
+    ReadingBlock,
+    Resource,
+    Tag,
+    TagStep,
+    TariffValue,
+    Termination,
+    Waiver,
+)
 
 T = TypeVar("T")
 BPA = facts.MeterSource.BPA
-CLOCK_SKEW = timedelta(minutes=5)  # how far ahead of ours a feed's clock may be
+# How far ahead of ours a feed's clock may be. A sample from the future makes every true one late until then.
+CLOCK_SKEW = timedelta(minutes=1)
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
 
@@ -103,6 +115,10 @@ class Stored(Known):
     def __init__(self, *, move_resources: bool = False, now: datetime | None = None) -> None:
         self.move_resources = move_resources
         self.latest_sample = now and now + CLOCK_SKEW
+
+    def groups(self) -> Collection[str]:
+        dated = Allocation.objects.values_list("group", flat=True).distinct()
+        return {name for name in (*dated, *Resource.objects.values_list("group", flat=True)) if name}
 
     def links(self) -> Mapping[str, str]:
         return dict(Resource.objects.values_list("name", "link"))

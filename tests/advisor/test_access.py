@@ -3,7 +3,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from portal.records.models import Ack
-from tests.support import wind
+from tests.support import make, wind
 from tests.support.access import as_everyone
 
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
@@ -91,3 +91,13 @@ def test_load_takes_no_acks(area, tmp_path):
     (tmp_path / "acks.csv").write_text("resource,time,level1\nRIDGE,2025-06-10 11:00,1")
     with pytest.raises(CommandError, match="only from a feed"):
         call_command("load", str(tmp_path / "acks.csv"))
+
+
+def test_a_members_targets_do_not_follow_another_customers_meter(people, area):
+    area.post(wind.resource(group="CSGI"), wind.resource("VALE", "Vale Power", group="CSGI"))
+    seen = []
+    for mw in (137.4, 20):
+        for name, output in (("RIDGE", 90), ("VALE", mw)):
+            area.post(meter=make.readings(("11:30", "12:00", output)), of=name)
+        seen.append([people.owner.client.get(f"/{root}/plants/RIDGE/").text for root in ("api/v1", "live")])
+    assert seen[0] == seen[1]

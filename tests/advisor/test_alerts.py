@@ -90,3 +90,13 @@ def test_email_is_tried_again_until_the_mail_server_takes_it(area, people, setti
 def test_an_email_url_that_cannot_be_read_stops_the_start(url, tmp_path):
     with pytest.raises(SystemExit, match="EMAIL_URL must look like"):
         email_url.settings(url, tmp_path)
+
+
+def test_an_order_sent_again_is_an_alert_if_it_asks_for_more_and_not_if_it_is_released(area, people):
+    for steps in (
+        [("12:00", "14:00", 120)],
+        [("12:00", "12:05", 120), ("12:05", "14:00", 40)],
+        [("12:00", "12:03", 120)],
+    ):
+        area.post(make.order("L1", "12:00", *steps))
+    assert inbox("teammate")[1:] == ["RIDGE: limited to 120 MW from 12:00 PDT, then 40 MW from 12:05 PDT"]

@@ -96,16 +96,50 @@ def test_an_unforeseen_drop_gets_its_own_ten_minutes_and_a_rise_applies_at_once(
     assert len(orders("VALE")) == 1
 
 
-def test_a_groups_shares_follow_its_members_so_that_netting_holds(area):
+def group_levels(area, *outputs):
+    """The members' levels after each minute's (RIDGE, VALE) output. Each has 120 MW of its own."""
     area.post(wind.resource(group="NET"), wind.resource("VALE", "Vale Power", group="NET"))
-    for name, first in (("RIDGE", 150), ("VALE", 100)):
-        area.post(meter=readings(("13:00", "13:06", first)), of=name, now="13:05")
-    area.feed(LIMIT)
-    assert [orders(name)[-1][2] for name in ("RIDGE", "VALE")] == [[140], [100]]
-    for name, mw in (("RIDGE", 100), ("VALE", 135)):
-        area.post(meter=readings(("13:06", "13:08", mw)), of=name, now="13:07:30")
-    area.at("13:08")
-    assert [orders(name)[-1][2] for name in ("RIDGE", "VALE")] == [[105], [135]]
+    found = []
+    for minute, pair in enumerate(outputs, 5):
+        for name, mw in zip(("RIDGE", "VALE"), pair, strict=True):
+            area.post(meter=readings((f"13:{minute - 1:02}", f"13:{minute:02}", mw)), of=name, now=f"13:{minute:02}:01")
+        if not found:
+            area.feed(("13:05:02", "13:05:32", -95))
+        area.at(f"13:{minute + 1:02}")
+        found.append(tuple(orders(name)[-1][2][0] for name in ("RIDGE", "VALE")))
+    return found
+
+
+def test_a_groups_unused_room_is_lent_so_that_netting_holds_and_is_called_back_when_used(area):
+    assert group_levels(area, (150, 100), (100, 135), (140, 140)) == [(140, 100), (140, 140), (120, 120)]
+
+
+def test_a_member_that_obeys_never_loses_its_own_to_one_that_does_not(area):
+    found = group_levels(area, (150, 150), (115, 150), (110, 150), (120, 150))
+    assert found == [(120, 120), (120, 125), (120, 130), (120, 120)]
+
+
+def test_a_member_under_its_schedule_takes_none_of_the_cut(area):
+    assert group_levels(area, (40, 220), (70, 200)) == [(100, 200), (100, 170)]
+
+
+def test_level_2_is_not_eased_by_a_revision_that_overtook_its_sample(area):
+    area.feed(LIMIT, ("13:15", "13:15", -101))
+    area.post(schedule(mw=5, series=2), now="13:15:32")
+    area.post(reserves=[wind.sample("13:15:30", -101)], now="13:15:34")
+    assert orders()[-1] == ("13:15:33", "14:00:00", [105])
+
+
+def test_a_replay_starts_no_state_and_gives_no_order_after_its_last_sample(area):
+    area.post(reserves=samples(("13:55", "13:56", -95)), now="2025-06-11 09:00", from_feed=False, issue_orders=True)
+    assert (timed(events()), orders()) == ([("13:55:30", -1)], [])
+
+
+def test_a_silent_control_systems_state_does_not_outlive_its_hour(area):
+    area.feed(("13:57", "13:58", 0, -3))
+    for time in ("14:00:05", "14:03:05"):
+        area.at(time)
+    assert timed(events()) == [("13:57:00", -3), ("14:03:01", 0)]
 
 
 def test_the_top_of_the_hour_comes_with_no_sample_and_only_once(area):
@@ -121,7 +155,8 @@ def test_the_top_of_the_hour_comes_with_no_sample_and_only_once(area):
 def test_a_late_or_corrected_sample_joins_the_history_and_rewrites_nothing(area):
     area.feed(LIMIT)
     before = list(Event.objects.values())
-    area.post(reserves=[wind.sample("13:05", 0), wind.sample("13:05:15", 0)], now="13:06")
+    changes = area.post(reserves=[wind.sample("13:05", 0), wind.sample("13:05:15", 0)], now="13:06")
+    assert changes.notices == ["2 of the samples came too late to move the live wind state"]
     assert (list(Event.objects.values()), ReserveSample.objects.count(), len(orders())) == (before, 3, 1)
 
 
@@ -157,7 +192,7 @@ def test_telemetry_within_a_minute_makes_one_version_and_not_one_for_each_post(a
             meter=readings((f"13:20:{second:02}", f"13:20:{second + 4:02}", 100 + second), seconds=4),
             now=f"13:20:{second + 4:02}",
         )
-    assert (Job.objects.count(), Version.objects.count()) == (1, 1)
+    assert (Job.objects.filter(kind="ftc.assess").count(), Version.objects.count()) == (1, 1)
     area.at("13:21")
     assert (Version.objects.count(), standing()[0].current.total > 0) == (2, True)
 

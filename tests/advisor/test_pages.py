@@ -1,12 +1,15 @@
 import csv
 import html
 import re
+from datetime import timedelta
 
 import pytest
 from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from portal.core import facts
+from portal.records import operations
 from tests.support import make, wind
 from tests.support.make import curtailment, order, readings, step
 from tests.support.portal import standing
@@ -57,7 +60,7 @@ def test_old_or_loaded_reserves_never_look_live(people, area):
     assert stale()
     area.post(reserves=samples(("13:01:02", "13:02", 0), step=2))
     assert not stale()
-    area.at("13:02:16")
+    area.at("13:02:17")
     assert stale()
 
 
@@ -128,7 +131,11 @@ def test_a_redispatch_up_and_an_open_load_shed_have_their_own_words(people, area
     text = region(people.owner, "order")
     assert ("Stay at or above 90 MW" in text, "20 MW short" in text, "at 13:10 PDT" in text) == (True, True, True)
     text = region(people.owner, "order", "/live/plants/MILL/")
-    assert ("A load has no allowance" in text, "until it is released" in text, "No recent reading" in text) == (
+    assert (
+        "A load has no allowance" in text,
+        "No change in the next three hours" in text,
+        "No recent reading" in text,
+    ) == (
         True,
         True,
         True,
@@ -282,3 +289,27 @@ def test_the_fleets_queries_do_not_grow_with_its_plants(people, area):
     few = count()
     area.post(*(item for n in range(20) for item in (wind.resource(f"P{n}", group=f"G{n % 3}"), schedule(f"P{n}"))))
     assert count() <= few + 1
+
+
+@pytest.mark.parametrize(("step", "lag"), [(60, 3), (4, 16)])
+def test_a_slow_or_lagging_feed_is_not_stale_while_it_keeps_coming(people, area, step, lag):
+    for each in samples(("13:00", "13:03", 0), step=step)[:4]:
+        area.now = each.at + timedelta(seconds=lag)
+        operations.store(facts.Dataset(reserves=[each]), "a feed", area.now, from_feed=True)
+    area.now += timedelta(seconds=step + 1)
+    assert not people.owner.api.get("/api/v1/area/").json()["stale"]
+
+
+def test_a_plant_over_level_1_is_flagged_while_level_2_is_in_its_response_time(people, area):
+    area.feed(LIMIT, ("13:15", "13:15:30", -101))
+    area.post(meter=readings(("13:00", "14:00", 150), seconds=3600), now="13:19")
+    area.post(meter=readings(("13:19", "13:20", 151)), now="13:20")
+    area.now -= timedelta(seconds=1)
+    assert "31 MW over the level in force" in region(people.owner, "fleet", "/live/plants/")
+    assert (ridge(people)["order"]["enforced_mw"], ridge(people)["order"]["estimate"]) == ("120.000", "1008.33")
+
+
+def test_an_order_for_later_is_shown_and_asks_nothing_yet(people, area):
+    area.post(order("L1", "12:00", ("14:30", "17:00", 50)), meter=readings(("11:55", "12:00", 90)))
+    assert "It asks nothing yet" in region(people.owner, "order")
+    assert "Outside their level0" in region(people.owner, "fleet", "/live/plants/")

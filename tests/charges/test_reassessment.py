@@ -58,7 +58,7 @@ def test_only_the_touched_episode_is_worked_out_again(ridge, monkeypatch):
 def test_readings_far_from_any_order_make_no_job(ridge):
     assess(LIMIT)
     store(meter=readings(("15:00", "16:00", 1)))
-    assert not Job.objects.exists()
+    assert not Job.objects.filter(kind__startswith="ftc.").exists()
 
 
 def test_one_corrected_reading_can_be_a_touch_that_frees_a_ramp_hours_later(ridge):

@@ -12,6 +12,7 @@ METER = "resource,start,mw\nRIDGE,2025-06-10 13:00,1\n"
 TAGS = "tag_id,resource,start,stop,mw\n"
 ORDERS = "order_id,resource,kind,channel,issued_at,start,stop,mw,approved_at,tag_id\n"
 RESERVES = "time,balancing_mw,inc_max_mw,dec_max_mw,state\n"
+TRADES = "transaction_id,participant,intertie,direction,start,stop,predispatch_mw,realtime_mw,reason\nT1,P,NY,import,"
 T0, T1, T2 = (f"2025-06-10 {hour}:00" for hour in (12, 13, 14))
 LIMIT = f"L1,RIDGE,limit,phone,{T0}"
 REFUSED = [
@@ -63,6 +64,13 @@ REFUSED = [
     ("reserves", f"{RESERVES}{T1},5,900,900,\n{T1},6,900,900,", 3, "balancing_mw", "this instant has"),
     ("allocations", f"resource,start,inc_mw,dec_mw\nRIDGE,{T1},-5,5", 2, "inc_mw", "be negative"),
     ("supplemental", f"start,stop,direction,mw\n{T1},{T2},inc,5", 2, "resource", "a resource or a group"),
+    ("targets", f"resource,start,mw\nNOPE,{T1},1", 2, "resource", 'unknown resource "NOPE"'),
+    ("demand", f"customer,start,mwh\nA,{T1},1\nA,{T1},2", 3, "mwh", "this customer and time has"),
+    ("offsets", f"start,stop,amount\n{T1},{T1},1", 2, "stop", "is not after"),
+    ("transactions", f"{TRADES}{T1},{T2},9,5,", 2, "reason", "a failure needs one of"),
+    ("transactions", f"{TRADES}{T1},2025-06-10 13:07,9,9,", 2, "stop", "five-minute mark"),
+    ("transactions", f"{TRADES}{T0},{T2},9,9,\nT1,P,NY,import,{T1},{T2},9,9,", 3, "start", "same transaction's row 2"),
+    ("supplemental", f"group,start,stop,direction,mw\nNET,{T1},{T2},inc,5", 2, "group", 'unknown group "NET"'),
     ("prices", f"series,start,price\nmidc,{T1},1\nmidc,{T1},2", 3, "price", "two different prices"),
     ("tariff", "parameter,start,value\nrate_flor,2025-01-01,5", 2, "parameter", "is not one of"),
     ("tariff", "parameter,start,value\nrate_floor,2025-01-01,NaN", 2, "value", "must be a number"),

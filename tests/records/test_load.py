@@ -238,7 +238,7 @@ KEYED = {
     "bills": "resource,start,kwh,charge,invoice_date\nRIDGE,2025-06-10 13:00,100.5,{}.25,2025-07-03",
     "reserves": "time,balancing_mw,inc_max_mw,dec_max_mw\n2025-06-10 13:00,{},900,-1100",
     "allocations": "resource,start,inc_mw,dec_mw\nRIDGE,2025-06-01,{},20",
-    "supplemental": "group,start,stop,direction,mw\nNET,2025-06-10 13:00,2025-06-10 14:00,dec,{}",
+    "supplemental": "resource,start,stop,direction,mw\nRIDGE,2025-06-10 13:00,2025-06-10 14:00,dec,{}",
 }
 
 

@@ -89,7 +89,7 @@ def test_bad_input_exits_1_with_its_place_and_no_traceback(site, command):
 def test_a_load_with_the_broker_down_is_stored_and_assessed_later(site):
     done = site.run("load", cases.FTC / "reload", REDIS_URL=f"redis://127.0.0.1:{free_port()}/0")
     assert (done.returncode, "No worker could be woken" in done.stderr) == (0, True)
-    assert site.run("runjobs").stdout == "Jobs done: 1\n"
+    assert site.run("runjobs").stdout == "Jobs done: 2\n"
 
 
 def test_a_database_that_cannot_be_reached_gets_a_clear_message(site):

@@ -9,11 +9,12 @@ from django.core.management import call_command
 from django.db import connection
 
 from ftc.charges.models import Version
+from ftc.settlement.models import Charge as Settled
 from portal import database
 from portal.jobs import queue
 from portal.records import queries
 from portal.records.models import Resource
-from tests.support import cases, make, portal
+from tests.support import cases, make, portal, settlement
 
 pytestmark = pytest.mark.django_db(transaction=True)
 ARRIVALS = {
@@ -80,3 +81,19 @@ def test_feeds_writing_one_block_at_once_lose_nothing_and_double_no_charge():
     assert [charge.current.total for charge in portal.standing()] == [3000]
     digests = list(Version.objects.values_list("digest", flat=True))
     assert len(digests) == len(set(digests))
+
+
+@pytest.mark.parametrize(("command", "case"), settlement.EVERY_CASE)
+def test_each_settlement_case_gives_its_rows_through_the_api(people, command, case):
+    load(settlement.CASES / command / case)
+    route, key = ("tags", "intervals") if command == "tags" else ("settlements", "rows")
+    listed = people.staff.api.get(f"/api/v1/{route}/?kind={command}".replace("?kind=tags", "")).json()["results"]
+    rows = [row for each in listed for row in people.staff.api.get(f"/api/v1/{route}/{each['id']}/").json()[key]]
+    settlement.matches(command, settlement.CASES / command / case, rows)
+
+
+@pytest.mark.shared
+def test_bpas_own_fleet_gives_its_deviation_hours():
+    load(case := cases.SHARED / "cases" / "deviation" / "real-bpa-fleet")
+    rows = [row.figures for charge in Settled.objects.all() for row in charge.current.result().rows]
+    settlement.matches("deviation", case, rows)

@@ -87,7 +87,9 @@ def _plant(view: PlantView) -> Json:
         "order": view.guidance and _order(view.guidance),
     }
     for name, target in (("inc", view.inc), ("dec", view.dec)):
-        values[f"group_{name}_target_mw"] = mw_json(target.kw) if target and view.group and view.sees_group else None
+        values[f"group_{name}_target_mw"] = (
+            mw_json(target.kw) if target and target.kw and view.group and view.sees_group else None
+        )
     for level in links.LEVELS:
         ack = view.acks.get(level)
         values |= {f"level{level}_ack": ack and ack.status, f"level{level}_ack_time": ack and _time(ack.since)}
@@ -109,6 +111,7 @@ def _order(guide: Guidance) -> Json:
             }
             for each in guide.instructions
         ],
+        "enforced_mw": mw_json(guide.enforced_kw),
         "interval_kwh": str(guide.interval_kwh),
         "estimate": str(guide.estimate),
         "touch_owed": guide.touch_owed,

@@ -14,8 +14,8 @@ from windstate.engine.models import Area, Event
 from windstate.rules import machine, states
 from windstate.rules.states import State
 
-# A feed is stale after twice its usual gap between samples, but within these bounds.
-SOONEST_STALE, LATEST_STALE = timedelta(seconds=15), timedelta(seconds=60)
+# A feed is stale when nothing has come for twice its usual gap, within these bounds, or when it runs this far behind.
+SOONEST_STALE, LATEST_STALE, MOST_LAG = timedelta(seconds=15), timedelta(seconds=70), timedelta(seconds=30)
 LOOK_BACK = timedelta(hours=3)
 
 
@@ -65,8 +65,8 @@ def current(area: Area, now: datetime) -> AreaView:
         last = _its_hour(_events(area.simulated, latest[0].at, latest[0].at), latest[0].at) if latest else None
         return AreaView(area.simulated, now, next(iter(latest), None), *_states(last), None, events)
     gaps = sorted(later.at - earlier.at for later, earlier in pairwise(latest)) or [timedelta()]
-    # From its arrival, if that is earlier: a feed whose clock runs fast must not look alive for longer.
-    fresh_until = min(sampled_at, area.live_at) + min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
+    silence = min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
+    fresh_until = min(sampled_at + MOST_LAG, area.live_at) + silence
     state = tracker.state, tracker.computed.state, tracker.entered_at
     return AreaView(area.simulated, now, latest[0], *state, fresh_until, events, tracker.computed.runs)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from portal.core import units
+from portal.core import clock, units
 from windstate.advisor.plants import PlantView
 
 
@@ -25,6 +25,8 @@ def worst_first(views: list[PlantView]) -> list[tuple[PlantView, list[Flag]]]:
 
 def _flags(view: PlantView) -> Iterator[Flag]:
     instruction, wrong, now = view.instruction, view.wrong_side_kw, view.area.now
+    if view.over_enforced_kw:
+        yield Flag(0, "alarm", f"{units.mw_text(view.over_enforced_kw)} over the level in force")
     if instruction and wrong and wrong > 0:
         side = f"{units.mw_text(wrong)} {'short' if instruction.is_floor else 'over'}"
         if instruction.window_at and instruction.window_at <= now:
@@ -40,10 +42,12 @@ def _flags(view: PlantView) -> Iterator[Flag]:
     if view.guidance and view.guidance.exemption_lost_at:
         yield Flag(3, "review", "OCBR exemption lost")
     if view.generation is None:
-        yield Flag(3 if instruction else 6, "caution", "No recent reading")
+        yield Flag(3 if view.is_under_order else 6, "caution", "No recent reading")
     if view.mismatches:
         yield Flag(4, "caution", "Echo differs")
     if instruction and wrong is not None and wrong <= 0:
         yield Flag(5, "complied", "Within its order")
+    if instruction and not view.is_under_order:
+        yield Flag(5, "not_judged", f"An order from {clock.wall(instruction.starts_at, '%H:%M')}")
     if view.cuts:
         yield Flag(5, "not_judged", f"Tags to be cut by {units.mw_text(sum(view.cuts.values()))}")

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
-from portal.charts import Axis, Points
+from portal.charts import Axis, Figure, Points, figure, line
 from portal.core import clock
 from portal.core.facts import ReserveSample
 from portal.core.series import Series
@@ -14,9 +13,8 @@ from portal.core.tariff import Tariff
 from portal.core.units import NONE
 from windstate.advisor.plants import PlantView
 from windstate.engine.models import Event
-from windstate.rules import machine, states, targets
+from windstate.rules import machine, states
 
-Figure = dict[str, Any]
 MOST_POINTS = 400
 BEFORE, AFTER = 45, 30  # the minutes that a plant's chart shows on each side of now
 
@@ -40,11 +38,11 @@ def reserves(
         seconds.append(clock.second_of(sample.at))
         values.append(round(signed_percent(sample), 1))
         previous = sample
-    trend = _line("Reserves deployed", {"x": axis.x(np.array(seconds, np.int64)), "y": values}, "power", 2)
+    trend = line("Reserves deployed", {"x": axis.x(np.array(seconds, np.int64)), "y": values}, "power", 2)
     bands = [float(tariff.at(limit, start)) for limit in machine.BANDS.values()]
     ends = axis.x(np.array([start, stop]) * 60)
     lines = [
-        _line(f"{band:g}%", {"x": [*ends, None, *ends], "y": [band, band, None, -band, -band]}, colour, 1, dash)
+        line(f"{band:g}%", {"x": [*ends, None, *ends], "y": [band, band, None, -band, -band]}, colour, 1, dash)
         for band, colour, dash in zip(bands, ("band", "band", "higher"), ("dot", "dash", "solid"), strict=True)
     ]
     reach = max([bands[-1] + 12, *(abs(value) + 5 for value in values if value)])
@@ -79,8 +77,7 @@ def plant(view: PlantView) -> Figure:
 
     def dec_target(at: int) -> int:
         then = clock.instant(at + 1) - clock.SECOND
-        found = targets.dec_targets(view.pool, view.area.state_at(then), then, min(then, now))
-        return found[view.pool.index(its)].share_kw
+        return view.default_dec(then, min(then, now))
 
     ceilings, floors = (view.guidance.ceilings, view.guidance.floors) if view.guidance else ({}, {})
     readings = its.readings.overlapping(start * 60, clock.second_of(now))
@@ -90,17 +87,17 @@ def plant(view: PlantView) -> Figure:
     else:
         power = axis.steps(readings)
     traces = [
-        _line("Schedule", each_minute(lambda at: its.scheduled(clock.instant(at))), "band", 1.5),
-        _line(
+        line("Schedule", each_minute(lambda at: its.scheduled(clock.instant(at))), "band", 1.5),
+        line(
             "DEC target",
             each_minute(lambda at: dec_target(at) if view.pool and at not in ceilings else None),
             "level",
             1.5,
             "dash",
         ),
-        _line("Stay at or below", each_minute(ceilings.get), "higher", 3),
-        _line("Stay at or above", each_minute(floors.get), "floor", 3, "dashdot"),
-        _line("Load" if view.row.kind == "load" else "Generation", power, "power", 2),
+        line("Stay at or below", each_minute(ceilings.get), "higher", 3),
+        line("Stay at or above", each_minute(floors.get), "floor", 3, "dashdot"),
+        line("Load" if view.row.kind == "load" else "Generation", power, "power", 2),
     ]
     shapes, instruction = [_now(axis, now)], view.instruction
     if instruction and instruction.window_at and instruction.window_at > max(now, instruction.starts_at):
@@ -114,34 +111,7 @@ def _figure(traces: list[Figure], axis: Axis, yaxis: Figure, shapes: list[Figure
     for shape in shapes:
         shape["showlegend"] = "name" in shape and shape["name"] not in named
         named.add(shape.get("name", ""))
-    layout = {
-        "xaxis": axis.layout() | {"fixedrange": True, "hoverformat": "%H:%M:%S"},
-        "yaxis": yaxis | {"fixedrange": True, "zeroline": False},
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "y": 1.02,
-            "yanchor": "bottom",
-            "itemclick": False,
-            "itemdoubleclick": False,
-        },
-        "margin": {"l": left, "r": 16, "t": 10, "b": 50},
-        "shapes": shapes,
-    }
-    return {"data": traces, "layout": layout}
-
-
-def _line(name: str, points: Points, colour: str, width: float, dash: str = "solid") -> Figure:
-    line = {"width": width, "dash": dash}
-    return {
-        "type": "scatter",
-        "name": name,
-        "mode": "lines",
-        "line": line,
-        "meta": colour,
-        "hoverinfo": "skip",
-        **points,
-    }
+    return figure(traces, axis.layout() | {"hoverformat": "%H:%M:%S"}, yaxis, left=left, shapes=shapes)
 
 
 def _states(axis: Axis, events: list[Event], now: datetime) -> list[Figure]:

@@ -87,7 +87,7 @@ def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
     return {
         "rows": attention.worst_first(views),
         "customers": len({view.row.customer_id for view in views}),
-        "ordered": sum(bool(view.instruction) for view in views),
+        "ordered": sum(view.is_under_order for view in views),
         "wrong_side": sum((view.wrong_side_kw or 0) > 0 for view in views),
         "missing_acks": sum(any(ack.is_missing for ack in view.acks.values()) for view in views),
         "estimate": sum(view.guidance.estimate for view in views if view.guidance),
@@ -124,7 +124,7 @@ def _common(user: User, view: AreaView) -> Parts:
         if event.announced_at and event.announced_at > since
     ]
     found += [
-        {"id": f"order-{order.pk}", "text": alerts.order_text(order)}
+        {"id": f"order-{order.pk}-{order.origin_id}", "text": alerts.order_text(order, view.now)}
         for order in orders.select_related("resource").order_by("pk")
     ]
     return {

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Q
 
@@ -23,6 +23,7 @@ from windstate.rules.links import AckState
 from windstate.rules.states import State
 from windstate.rules.targets import Plant, Reading, Target
 
+LEAD = timedelta(minutes=10)
 _ACK_FIELDS = [field.name for field in fields(facts.Ack)][1:]
 
 
@@ -31,7 +32,9 @@ class PlantView:
     row: Resource
     plant: Plant
     area: AreaView
-    pool: Sequence[Plant] = ()  # those that share its target, whoever owns them. Only its own part may be shown
+    members: Sequence[Plant] = ()  # those that share its target, whoever owns them. Only its own part may be shown
+    # Those whose live values its default targets follow. A share would give another customer's meter away.
+    pool: Sequence[Plant] = ()
     sees_group: bool = False
     dec: Target | None = None
     inc: Target | None = None
@@ -53,6 +56,17 @@ class PlantView:
     @property
     def group(self) -> str:
         return self.plant.group(self.area.now) if self.pool else ""
+
+    @property
+    def place(self) -> int:
+        return [plant.resource.name for plant in self.pool].index(self.row.name)
+
+    @property
+    def shows_share(self) -> bool:
+        return len(self.pool) == len(self.members)
+
+    def default_dec(self, at: datetime, metered_at: datetime | None = None) -> int:
+        return limits.opening(self.pool, self.area.state_at(at), at, metered_at)[self.place]
 
     @property
     def reading(self) -> Reading | None:
@@ -83,9 +97,20 @@ class PlantView:
         return next(iter(self.guidance.instructions), None) if self.guidance else None
 
     @property
+    def is_under_order(self) -> bool:
+        """An order for later asks nothing yet, except that the plant be on its way in the last ten minutes."""
+        return bool(self.instruction and self.instruction.starts_at <= self.area.now + LEAD)
+
+    @property
+    def over_enforced_kw(self) -> int:
+        """Above an earlier order's level, which is charged while a lower one is in its response time."""
+        enforced = self.guidance.enforced_kw if self.guidance else None
+        return max((self.generation or 0) - enforced, 0) if enforced is not None else 0
+
+    @property
     def wrong_side_kw(self) -> int | None:
         """How far generation is on the wrong side of the instruction. Zero or less complies."""
-        if not self.instruction or self.generation is None:
+        if not (self.instruction and self.is_under_order) or self.generation is None:
             return None
         return (self.generation - self.instruction.kw) * (-1 if self.instruction.is_floor else 1)
 
@@ -137,11 +162,13 @@ def _add_targets(pool: list[Plant], found: dict[str, PlantView], visible: set[st
     state = area.state_at(area.now)
     decs, incs = targets.dec_targets(pool, state, area.now), targets.inc_targets(pool, state, area.now)
     for index, view in members.items():
-        view.pool, view.sees_group = pool, all(plant.resource.name in visible for plant in pool)
+        view.members, view.sees_group = pool, all(plant.resource.name in visible for plant in pool)
+        view.pool = pool if len({plant.resource.customer for plant in pool}) == 1 else [view.plant.alone()]
         # Under a Limit the target is what was ordered, until a new order changes it.
         order = limits.latest(view.plant.orders, area.now) if state.is_limit else None
-        view.dec = Target(decs[index].kw, limits.level(order, area.now)) if order else decs[index]
-        view.inc = incs[index] if incs else None
+        view.dec = Target(decs[index].kw, limits.level(order, area.now) if order else view.default_dec(area.now))
+        if own := targets.inc_targets(view.pool, state, area.now):
+            view.inc = Target(incs[index].kw if incs else 0, own[view.place].share_kw)
 
 
 def _add_frozen(wind: list[PlantView]) -> None:
@@ -163,8 +190,8 @@ def _add_frozen(wind: list[PlantView]) -> None:
 
 def _then(view: PlantView, event: Event) -> Target | None:
     """For a Curtail level that was only replayed, and so froze nothing."""
-    found = targets.inc_targets([plant.as_known_at(event.at) for plant in view.pool], event.state, event.at)
-    return found[view.pool.index(view.plant)] if found else None
+    found = targets.inc_targets([plant.as_known_at(event.at) for plant in view.members], event.state, event.at)
+    return found[view.members.index(view.plant)] if found else None
 
 
 def _add_reports(wind: list[PlantView], as_known: bool) -> None:
@@ -194,7 +221,7 @@ def _required(view: PlantView) -> Iterator[tuple[int, datetime | None]]:
 
 def _sent(view: PlantView) -> echoes.Sent:
     def sent(point: str, at: datetime) -> int | bool | None:
-        state, index = view.area.state_at(at), view.pool.index(view.plant)
+        state, index = view.area.state_at(at), view.place
         if point.endswith("_status"):
             return links.control_points(state)[point.removesuffix("_status")]
         if at == view.area.now:
@@ -205,6 +232,6 @@ def _sent(view: PlantView) -> echoes.Sent:
             found = targets.inc_targets(pool, State.NORMAL, at)
             return found[index].share_kw if found else None
         order = limits.latest([each for each in view.plant.orders if each.issued_at <= at], at)
-        return limits.level(order, at) if order else targets.dec_targets(pool, state, at)[index].share_kw
+        return limits.level(order, at) if order else limits.opening(pool, state, at)[index]
 
     return sent

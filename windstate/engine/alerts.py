@@ -27,10 +27,12 @@ def subscribers() -> QuerySet[User]:
     return User.objects.filter(wants, role__in=[*CUSTOMER_ROLES, Role.STAFF])
 
 
-def order_text(order: Order) -> str:
+def order_text(order: Order, now: datetime) -> str:
+    """Its next three steps that are not over."""
     fact = order.fact(order.resource.name)
-    start = clock.wall(fact.start, "%H:%M %Z")
-    return f"{fact.resource}: {_ASKS[fact.kind]} {units.mw_text(fact.steps[0].kw)} from {start}"
+    ahead = [step for step in fact.steps if not step.stop or step.stop > now][:3]
+    steps = (f"{units.mw_text(step.kw)} from {clock.wall(step.start, '%H:%M %Z')}" for step in ahead)
+    return f"{fact.resource}: {_ASKS[fact.kind]} {', then '.join(steps)}"
 
 
 def state_changed(event: Event, now: datetime) -> None:
@@ -48,8 +50,8 @@ def orders_added(orders: Iterable[Order], now: datetime) -> None:
         if order.stop_at > now:
             by_customer[order.resource.customer].append(order)
     for customer, its in by_customer.items():
-        lines = [f"{order_text(order)} (order {order.name})" for order in its[:50]]
-        subject = order_text(its[0]) if len(its) == 1 else f"{len(its):,} new dispatch orders"
+        lines = [f"{order_text(order, now)} (order {order.name})" for order in its[:50]]
+        subject = order_text(its[0], now) if len(its) == 1 else f"{len(its):,} new dispatch orders"
         body = "\n".join([*lines, "", _closing()])
         mail.send(subscribers().filter(customer=customer), _label(customer.simulated) + subject, body, now)
 

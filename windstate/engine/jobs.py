@@ -27,9 +27,11 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     if history and changes.from_feed:
         # Here and not in a job, so that an order never waits behind other work while its response time runs.
         history = operations.advance(changes.simulated, history, now)
+        if history:
+            changes.notices.append(f"{len(history):,} of the samples came too late to move the live wind state")
     settings = {"simulated": changes.simulated, "issue_orders": changes.issue_orders}
     queue.add(REPLAY, {str(span[0]): settings | {"span": span} for span in replay.days(history)}, now)
-    alerts.orders_added(changes.added_orders, now)
+    alerts.orders_added([*changes.added_orders, *changes.tightened_orders], now)
     if changes.source != effects.SOURCE:
         _ask_for_review({table for table, tally in changes.tallies.items() if tally.added or tally.corrected}, now)
     pulse.beat()

@@ -33,7 +33,9 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
     area, tracker, tariff = Area.objects.get_or_create(simulated=simulated)[0], Tracker(), stored.tariff()
     samples = queries.as_samples(queries.samples(simulated).filter(at__gte=start - WARM_UP, at__lt=stop))
     steps = [step for sample in samples for step in tracker.feed(sample, tariff)]
-    steps += tracker.tick(min(stop - stop.resolution, now), tariff)
+    # The clock may end the last state once the samples have ended, but it starts none.
+    goes_on = queries.samples(simulated).filter(at__gte=stop).exists()
+    steps += [s for s in tracker.tick(min(stop - stop.resolution, now), tariff) if goes_on or not s.state]
     by_hour = defaultdict(list)
     for step in steps:
         by_hour[clock.hour_of(step.at)].append(step)

@@ -5,14 +5,14 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 
-from portal.core import clock
-from portal.core.facts import Cause, Channel, Order, OrderKind, OrderStep
+from portal.core import clock, units
+from portal.core.facts import Cause, Channel, Direction, Order, OrderKind, OrderStep
 from windstate.rules.states import State
 from windstate.rules.targets import Plant, dec_targets
 
 ISSUER, PREFIX = "DSO 216", "DSO216-"
-# A group's shares move only when the old ones overstate its excess by more than this. Over a whole interval it comes
-# to the 100 kWh allowance, and it keeps a group that hovers at its target from getting an order every minute.
+# A group's orders change only to put right more than this. Over a whole interval it comes to the 100 kWh allowance,
+# and it keeps a group that hovers at its target from getting an order every minute.
 RESHARE_KW = 400
 
 
@@ -30,29 +30,61 @@ def level(order: Order, at: datetime) -> int:
     return next((step.kw for step in reversed(order.steps) if step.start <= at), order.steps[0].kw)
 
 
+def opening(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> list[int]:
+    """Each member's level if a Limit began: its share, but never below its schedule, where it has no deviation."""
+    found = dec_targets(pool, state, at, metered_at)
+    return [max(target.share_kw, plant.scheduled(at)) for plant, target in zip(pool, found, strict=True)]
+
+
 def give(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
     """An order for each member, to the top of the hour, with a step wherever its target is known to change."""
-    return [_order(plant, state, at, at, levels) for plant, levels in zip(pool, _plan(pool, state, at), strict=True)]
+    plan = zip(*(opening(pool, state, max(minute, at), at) for minute in _minutes(at)), strict=True)
+    # A sample can be stamped just before a revision that overtook it, and the later order would ease this one.
+    issued_at = _after_standing(pool, at)
+    return [_order(plant, state, issued_at, at, levels) for plant, levels in zip(pool, plan, strict=True)]
 
 
 def revise(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
-    """New orders where a target is no longer what was ordered. A rise applies at once, a drop in ten minutes."""
-    standing = [latest(plant.orders, at) for plant in pool]
-    at = max([at, *(order.issued_at + clock.SECOND for order in standing if order)])
+    """New orders where a level should no longer be what was ordered. A rise applies at once, a drop in ten minutes."""
+    standing, at = [latest(plant.orders, at) for plant in pool], _after_standing(pool, at)
     if any(order and order.stop <= at for order in standing):
         return []
-    plan = _plan(pool, state, at)
-    given = [[level(order, max(minute, at)) for minute in _minutes(at)] if order else None for order in standing]
-    ordered = [levels for levels in given if levels]
-    if len(ordered) == len(pool) and _totals(ordered) == _totals(plan) and not _unfair(pool, ordered, at):
-        return []
+    moments = [max(minute, at) for minute in _minutes(at)]
+    given = [[level(order, moment) if order else None for order in standing] for moment in moments]
+    plan = [_revised(pool, state, moment, at, levels) for moment, levels in zip(moments, given, strict=True)]
     # From the start of the minute, because only whole minutes are eased.
     start = clock.instant(clock.down(at))
     return [
         _order(plant, state, at, start, levels)
-        for plant, levels, before in zip(pool, plan, given, strict=True)
+        for plant, levels, before in zip(pool, zip(*plan, strict=True), zip(*given, strict=True), strict=True)
         if levels != before
     ]
+
+
+def _revised(pool: Sequence[Plant], state: State, at: datetime, now: datetime, given: list[int | None]) -> list[int]:
+    """One minute's levels. A group's unused room is lent to members who are over, and called back when it is used.
+
+    So a group within its target is not charged, and no member loses any of its own to one that ignores its order.
+    """
+    output = [max(kw, 0) for plant in pool if (kw := plant.generation(now)) is not None]
+    levels = [max(kw, plant.scheduled(at)) for plant, kw in zip(pool, given, strict=True) if kw is not None]
+    if len(pool) == 1 or len(output) < len(pool) or len(levels) < len(pool):
+        return opening(pool, state, at, now)
+    used = list(map(min, output, levels))
+    over = [kw - within for kw, within in zip(output, used, strict=True)]
+    spare = dec_targets(pool, state, at, now)[0].kw - sum(used)
+    if spare < -RESHARE_KW:
+        own = [plant.scheduled(at) + plant.margin(Direction.DEC, at, state) for plant in pool]
+        calls = units.apportion(-spare, [max(kw - its, 0) for kw, its in zip(used, own, strict=True)])
+        return [kw - call if call else before for kw, call, before in zip(used, calls, levels, strict=True)]
+    if min(spare, sum(over)) > RESHARE_KW:
+        return [kw + loan for kw, loan in zip(levels, units.apportion(spare, over), strict=True)]
+    return levels
+
+
+def _after_standing(pool: Sequence[Plant], at: datetime) -> datetime:
+    standing = (latest(plant.orders, at) for plant in pool)
+    return max([at, *(order.issued_at + clock.SECOND for order in standing if order)])
 
 
 def release(orders: Iterable[Order], at: datetime) -> list[Order]:
@@ -93,26 +125,8 @@ def _minutes(at: datetime) -> list[datetime]:
     return [clock.instant(minute) for minute in range(clock.down(at), clock.down(clock.hour_of(at)) + clock.HOUR)]
 
 
-def _plan(pool: Sequence[Plant], state: State, at: datetime) -> list[list[int]]:
-    """For each member, its level in each minute that is left of the hour."""
-    by_minute = [dec_targets(pool, state, max(minute, at), metered_at=at) for minute in _minutes(at)]
-    return [[targets[index].share_kw for targets in by_minute] for index in range(len(pool))]
-
-
-def _totals(levels: list[list[int]]) -> list[int]:
-    return [sum(minute) for minute in zip(*levels, strict=True)]
-
-
-def _unfair(pool: Sequence[Plant], ordered: list[list[int]], at: datetime) -> bool:
-    """Whether members are over their shares by more than the group is over its target: netting is the group's point."""
-    over = [
-        kw - levels[0] for plant, levels in zip(pool, ordered, strict=True) if (kw := plant.generation(at)) is not None
-    ]
-    return len(over) == len(pool) and sum(max(kw, 0) for kw in over) > max(sum(over), 0) + RESHARE_KW
-
-
-def _order(plant: Plant, state: State, at: datetime, start: datetime, levels: list[int]) -> Order:
-    steps, minute = [], clock.down(at)
+def _order(plant: Plant, state: State, at: datetime, start: datetime, levels: Sequence[int]) -> Order:
+    steps, minute = [], clock.down(start)
     for kw, run in groupby(levels):
         minute += len(list(run))
         steps.append(OrderStep(start, clock.instant(minute), kw))

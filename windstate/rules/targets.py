@@ -60,6 +60,12 @@ class Plant:
         then.readings = self.readings.take(self.readings.stop <= clock.second_of(at))
         return then
 
+    def alone(self) -> "Plant":
+        """Without what its group has bought."""
+        apart = copy(self)
+        apart.supplemental = [each for each in self.supplemental if each.resource]
+        return apart
+
     def scheduled(self, at: datetime) -> int:
         return int(self.schedule[clock.down(at) - self.frame.start])
 
@@ -67,7 +73,9 @@ class Plant:
         index = int(np.searchsorted(self.readings.start, clock.second_of(at), "right")) - 1
         if index < 0:
             return None
-        return Reading(int(self.readings.value[index]), min(at, clock.at_second(self.readings.stop[index])))
+        start, stop = (clock.at_second(edge[index]) for edge in (self.readings.start, self.readings.stop))
+        # One that claims time still to come is only as new as its start.
+        return Reading(int(self.readings.value[index]), stop if stop <= at else start)
 
     def generation(self, at: datetime) -> int | None:
         reading = self.last_reading(at)

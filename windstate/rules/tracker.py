@@ -6,7 +6,7 @@ from typing import Self
 
 from portal.core import clock, codec
 from portal.core.facts import ReserveSample
-from portal.core.tariff import Tariff
+from portal.core.tariff import SAMPLE_GAP_MINUTES, Tariff
 from windstate.rules import machine
 from windstate.rules.machine import Change, Machine
 from windstate.rules.states import State
@@ -53,13 +53,25 @@ class Tracker:
                 steps.append(self._enter(State.NORMAL, at, "the clock rule, with the control system silent"))
             else:
                 steps += self._cross_check(changes)
+        if (lapse := self._lapse(tariff)) and lapse <= until:
+            self.told_at = None
+            steps.append(self._enter(self.computed.state, lapse, "computed, with the control system silent"))
         return steps
+
+    def _lapse(self, tariff: Tariff) -> datetime | None:
+        """When a state from the hour before gives way, if the control system has not said since that it carries on."""
+        settled = self.computed.settled_at
+        if self.state and self.told_at and settled and not _same_hour(self.entered_at, settled):
+            return self.told_at + tariff.at(SAMPLE_GAP_MINUTES, clock.down(self.told_at)) * clock.MINUTE + clock.SECOND
+        return None
 
     def due_at(self, tariff: Tariff) -> datetime | None:
         """When a clock rule can next change something. Ticking sooner would only make a slow feed's samples late."""
         states, settled = (self.state, self.computed.state), self.computed.settled_at
         if not (settled and any(states)):
             return None
+        if lapse := self._lapse(tariff):
+            return lapse
         if any(state.is_curtail for state in states):
             return machine.next_clock_rule(settled, tariff)
         return clock.hour_of(settled) + clock.HOUR * clock.MINUTE

@@ -21,6 +21,8 @@ def standing_of(viewer: Viewer, kind: str, item_id: int, customer_id: int) -> di
     book = Book(customer_id, lines[0].of_kind, timezone.now(), lines[0].account)
     return {
         "lines": lines,
+        "kind": book.kind,
+        "deadline": book.kind.filing_deadline(lines[-1].statement.issued_at),
         "cents": sum(line.cents for line in lines),
         "pending": next((each for each in book.corrections if item_id in each.items), None),
         "disputes": standing.about(lines, queries.disputes(viewer).filter(customer=customer_id)),

@@ -189,14 +189,14 @@ def failure_rates(steps: Iterable[Transaction], by: str = "month", *, by_interti
             its[0] += step.predispatch_kw * minutes
             its[1] += max(step.predispatch_kw - step.realtime_kw, 0) * minutes
     return [
-        FailureRate(
-            *key,
-            *(units.rounded(Fraction(n, 60_000), 3) for n in (whole, failed)),
-            units.rounded(Fraction(100 * failed, whole), 2),
-        )
+        FailureRate(*key, _mwh(whole), _mwh(failed), units.rounded(Fraction(100 * failed, whole), 2))
         for key, (whole, failed) in sorted(sums.items())
         if whole
     ]
+
+
+def _mwh(kw_minutes: int) -> Decimal:
+    return units.rounded(Fraction(kw_minutes, 60_000), 3)
 
 
 def disagreement_due(issued_at: datetime, business_days: int) -> date:

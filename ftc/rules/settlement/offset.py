@@ -1,5 +1,6 @@
 """The real-time congestion offset, shared by Measured Demand."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -18,12 +19,15 @@ def shares(cents: int, demand: Mapping[str, int]) -> dict[str, int]:
     return {name: -size if cents < 0 else size for name, size in zip(names, sizes, strict=True)}
 
 
-def demand_in(dataset: Dataset, offset: Offset) -> dict[str, int]:
-    found: Counter[str] = Counter()
-    for row in dataset.demand:
-        if offset.start <= row.start < offset.stop:
+def with_demand(dataset: Dataset) -> Iterator[tuple[Offset, dict[str, int]]]:
+    """Each offset in time order, with each customer's Wh in its period."""
+    rows = sorted(dataset.demand, key=lambda row: row.start)
+    starts = [row.start for row in rows]
+    for offset in sorted(dataset.offsets, key=lambda each: (each.start, each.stop)):
+        found: Counter[str] = Counter()
+        for row in rows[bisect_left(starts, offset.start) : bisect_left(starts, offset.stop)]:
             found[row.customer] += row.wh
-    return found
+        yield offset, found
 
 
 def share_out(offset: Offset, demand: Mapping[str, int]) -> Iterator[Result]:
@@ -31,6 +35,11 @@ def share_out(offset: Offset, demand: Mapping[str, int]) -> Iterator[Result]:
     total = sum(demand.values())
     for customer, cents in shares(offset.cents, demand).items() if total else ():
         yield result(offset, customer, demand[customer], total, cents)
+
+
+def could_be(cents: int, offset: Offset, wh: int, total_wh: int) -> bool:
+    """Whether that is the share, for all that can be told without each other customer's demand."""
+    return abs(cents - Fraction(offset.cents * wh, total_wh)) < 1
 
 
 def result(offset: Offset, customer: str, wh: int, total_wh: int, cents: int) -> Result:
@@ -57,5 +66,5 @@ def mwh(wh: int) -> Decimal:
 
 
 def results(dataset: Dataset, tariff: Tariff) -> Iterator[Result]:
-    for offset in sorted(dataset.offsets, key=lambda each: (each.start, each.stop)):
-        yield from share_out(offset, demand_in(dataset, offset))
+    for offset, demand in with_demand(dataset):
+        yield from share_out(offset, demand)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Supplemental
+from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Resource, Supplemental
 from portal.files import numbers
 from portal.files.errors import quoted
 from portal.files.reading import Reading, check_spans, one_each, present
@@ -72,7 +72,11 @@ def read_supplemental(table: Table, reading: Reading) -> None:
     starts = table.instants("start", required=True, series=buyers)
     stops = table.instants("stop", required=True, series=buyers, ends_span=True)
     check_spans(table, starts, stops)
+    named: list[Resource | Allocation] = [*reading.dataset.resources.values(), *reading.dataset.allocations]
+    known = {"", *reading.known.groups(), *(each.group for each in named)}
     for index, (resource, group, _) in enumerate(buyers):
+        if group not in known:
+            table.refuse(index, "group", f"unknown group {quoted(group)}. Name it in resources or allocations")
         if bool(resource) == bool(group):
             table.refuse(index, "resource", "give a resource or a group, and not both")
     table.check()

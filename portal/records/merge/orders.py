@@ -35,6 +35,9 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
             changes.touch("orders", resource, (before.start, before.stop))
             row.released = not order.is_open and (row.released or before.is_open)
             _fill(row, order, changes).save()
+            earlier = {(step.start, step.kw) for step in before.steps}
+            if order.stop > before.stop or any((step.start, step.kw) not in earlier for step in order.steps):
+                changes.tightened_orders.append(row)
         else:
             tally.added += 1
             added.append(_fill(Order(resource=resource, name=order.order_id), order, changes))

@@ -1,0 +1,199 @@
+"""The download of a deviation, offset or intertie charge, and the check of its result against its tables."""
+
+import io
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from ftc.documents import csvfile
+from ftc.evidence import facts, layout
+from ftc.rules.settlement import deviation, intertie, offset
+from ftc.rules.settlement.results import Kind, Result, dollars
+from portal.core import clock, codec, units
+from portal.core.facts import Dataset
+from portal.core.tariff import PARAMETERS, Tariff
+from portal.files import folder
+from portal.files.errors import InputError, Problem
+from portal.files.options import Options
+from portal.files.reading import Reading
+from portal.files.schema import SCHEMAS
+
+RESULT = f"{folder.RESULTS}/settlement.json"
+# Stored with each result. Raise it when a change to these rules can move one.
+RULES_VERSION = 1
+CALCULATIONS = {Kind.DEVIATION: deviation.results, Kind.OFFSET: offset.results, Kind.INTERTIE: intertie.results}
+
+
+@dataclass(frozen=True, slots=True)
+class Settled:
+    """One version of one charge."""
+
+    charge_id: int
+    version: int
+    rules_version: int
+    assessed_at: datetime
+    simulated: bool
+    result: Result
+
+    @property
+    def title(self) -> str:
+        return f"Supporting data: {self.result.title}, {when(self.result)}, version {self.version}"
+
+    @property
+    def remarks(self) -> list[str]:
+        notes = ["This is simulated data." * self.simulated, self.result.blocked, self.result.provisional]
+        return [*filter(None, notes), _NOTES[self.result.kind]]
+
+
+_NOTES = {
+    Kind.DEVIATION: "The tables cover the runs that flag these hours, with the meter as one-minute averages.",
+    Kind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be checked from it.",
+    Kind.INTERTIE: "This is IESO's formula of 2008.",
+}
+
+
+def when(result: Result) -> str:
+    if result.kind is Kind.OFFSET:
+        return f"{clock.wall(result.start)} to {clock.wall(result.stop)}"
+    return (
+        intertie.eastern(result.start, "%Y-%m-%d EST")
+        if result.kind is Kind.INTERTIE
+        else clock.wall(result.start, "%F")
+    )
+
+
+def label(result: Result, start: datetime) -> str:
+    """Of one of its rows."""
+    if result.kind is Kind.OFFSET:
+        return when(result)
+    return intertie.eastern(start) if result.kind is Kind.INTERTIE else clock.wall(start)
+
+
+def tables(dataset: Dataset) -> dict[str, str]:
+    """The facts as CSV files of the folder format, leaving out those with no rows."""
+    rows: dict[str, facts.Rows] = {
+        "targets": (
+            (name, clock.at_second(start), units.mw(kw), stop - start)
+            for name, series in dataset.targets.items()
+            for start, stop, kw in series.rows()
+        ),
+        "offsets": ((each.start, each.stop, Decimal(each.cents).scaleb(-2)) for each in dataset.offsets),
+        "demand": ((each.customer, each.start, offset.mwh(each.wh)) for each in dataset.demand),
+        "transactions": (
+            (
+                *(t.transaction_id, t.participant, t.intertie, t.direction, t.start, t.stop),
+                *(units.mw(t.predispatch_kw), units.mw(t.realtime_kw), t.reason, t.miso_realtime),
+            )
+            for t in dataset.transactions
+        ),
+        "conditions": ((each.condition, each.start, each.stop) for each in dataset.conditions),
+    }
+    every = [*facts.tables(dataset), *((name, SCHEMAS[name].columns, its) for name, its in rows.items())]
+    listed = ((name, header, list(its)) for name, header, its in every)
+    return {f"{name}.csv": csvfile.build(header, its).decode() for name, header, its in listed if its}
+
+
+def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
+    """The ZIP, and its manifest's own sum."""
+    from ftc.evidence import writer  # slow to import, and `verify` does not need it
+
+    result = settled.result
+    checks = (
+        f"./run verify THIS.zip checks every sum and recomputes the charge. ./run {result.kind} THIS.zip explains it."
+    )
+    heading = [settled.title, f"Customer: {result.customer}", f"Total: {units.dollars(result.total)}", *settled.remarks]
+    stated = {"format": layout.FORMAT, **codec.plain(settled), "total": str(result.total)}
+    files = {
+        layout.README: "\n".join(
+            [*heading, "", checks, "Touchline is independent software, and this is not a bill.\n"]
+        ).encode(),
+        **{name: text.encode() for name, text in inputs.items()},
+        RESULT: json.dumps(stated, indent=1).encode() + b"\n",
+        layout.REPORT: _report(settled),
+    }
+    file = io.BytesIO()
+    digest = writer.pack(file, files.items(), settled.assessed_at)
+    return file.getvalue(), digest
+
+
+def _report(settled: Settled) -> bytes:
+    from ftc.documents import pdf
+
+    result = settled.result
+    rows = [
+        [label(result, r.start), f"{r.mwh:,}", units.dollars(r.amount), "\n".join([r.reason, *r.workings])]
+        for r in result.rows
+    ]
+    values = [[PARAMETERS[each.parameter].label, each.value, each.source] for each in result.tariff]
+    doubts = dict.fromkeys(PARAMETERS[each.parameter].unconfirmed for each in result.tariff)
+    parts = [
+        pdf.title(result.title),
+        pdf.facts([("Customer", result.customer), ("When", when(result)), ("Version", str(settled.version))]),
+        *(pdf.paragraph(text, quiet=True) for text in [*settled.remarks, *doubts] if text),
+        pdf.table(
+            ["When", ">MWh", ">Amount", "How"],
+            rows,
+            [22, 10, 12, 56],
+            total=["Total", "", units.dollars(result.total), ""],
+        ),
+        *(
+            [pdf.heading("Tariff values used"), pdf.table(["Parameter", "Value", "Source"], values, [40, 10, 50])]
+            if values
+            else []
+        ),
+    ]
+    return pdf.build(settled.title, parts, settled.assessed_at)
+
+
+def parse(data: bytes) -> tuple[Settled, str]:
+    """What a download says of itself, and its stated total."""
+    try:
+        found = json.loads(data)
+        if found.pop("format") != layout.FORMAT:
+            raise InputError(Problem(RESULT, "its format is that of a later Touchline. Update this one"))
+        total, result = str(found.pop("total")), Result.restore(found["result"])
+        sound = all(
+            type(row.cents) is int and isinstance(row.figures, dict) and row.start.tzinfo for row in result.rows
+        )
+        if not (sound and result.start.tzinfo and result.stop.tzinfo and type(found["rules_version"]) is int):
+            raise TypeError("a value has the wrong type")
+        found["result"] = result
+        return Settled(**codec.with_times(found, "assessed_at")), total
+    except (KeyError, ValueError, TypeError, ArithmeticError, AttributeError, RecursionError) as error:
+        raise InputError(Problem(RESULT, f"it is not as Touchline writes it ({error!r})")) from None
+
+
+def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Result | None:
+    """None if the tables give no such charge."""
+    reading = Reading()
+    if any(name.endswith(".csv") and "/" not in name for name in files):
+        folder.read_members("the download", files.items(), Options(), reading)
+    dataset = reading.dataset
+    for each, demand in offset.with_demand(dataset) if stated.kind is Kind.OFFSET else ():
+        own, total = demand.get(stated.customer, 0), sum(demand.values())
+        if (
+            (each.start, each.stop) == (stated.start, stated.stop)
+            and total
+            and offset.could_be(stated.cents, each, own, total)
+        ):
+            return offset.result(each, stated.customer, own, total, stated.cents)
+    found = CALCULATIONS[stated.kind](dataset, Tariff(dataset.tariff))
+    return next(
+        (r for r in found if (r.customer, r.subject, r.start) == (stated.customer, stated.subject, stated.start)), None
+    )
+
+
+def differences(stated: Result, again: Result | None) -> Iterator[tuple[str, object, object]]:
+    """Each figure that is not what the tables give: its name, and the two values. Wording is not compared."""
+    ours = {row.start: row for row in again.rows} if again else {}
+    for row in stated.rows:
+        place = label(stated, row.start)
+        if not (other := ours.pop(row.start, None)):
+            yield f"the amount for {place}", dollars(row.cents), "nothing"
+            continue
+        pairs = {name: (value, other.figures.get(name)) for name, value in row.figures.items()}
+        pairs |= {"the amount": (dollars(row.cents), dollars(other.cents)), "the energy": (row.mwh, other.mwh)}
+        yield from ((f"{place}: {name}", here, there) for name, (here, there) in pairs.items() if here != there)
+    yield from ((f"the amount for {label(stated, start)}", "absent", dollars(row.cents)) for start, row in ours.items())

@@ -1,0 +1,1 @@
+"""Stored deviation, offset and intertie charges, tag values and the tariff: their jobs, pages and API."""

@@ -1,0 +1,106 @@
+"""Deviation, offset and intertie charges, tag values and failure rates over HTTP."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Sum
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ftc.charges.api import check
+from ftc.rules.settlement import snapshots
+from ftc.rules.settlement.results import Kind, dollars
+from ftc.settlement import queries
+from ftc.settlement.models import Charge, Version
+from ftc.settlement.pages import charge, interties, tags
+from ftc.supporting.api import DownloadView
+from portal.accounts import gate
+from portal.core import clock, codec
+from portal.forms import DayRangeForm
+from portal.records.models import Resource, Tag
+
+Json = dict[str, Any]
+
+
+class ChargeFilter(DayRangeForm):
+    kind = forms.ChoiceField(required=False, choices=[(kind.value, kind.label) for kind in Kind])
+    subject = forms.CharField(required=False, max_length=120)
+
+
+class ChargeList(GenericAPIView[Charge]):
+    def get(self, request: Request) -> Response:
+        check(form := ChargeFilter(request.query_params))
+        given = {name: value for name in ("kind", "subject") if (value := form.cleaned_data[name])}
+        charges = queries.every_charge(request.user).filter(form.within("start_at"), current__rows__gt=0, **given)
+        page = self.paginate_queryset(charges.order_by("-start_at", "subject", "pk")) or ()
+        response = self.get_paginated_response([_summary(each, each.current) for each in page if each.current])
+        resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
+        response.data["total"] = dollars(charges.aggregate(cents=Sum("current__cents", default=0))["cents"])
+        response.data["updating"] = any(queries.waiting(kind, resources).exists() for kind in Kind)
+        return response
+
+
+class ChargeDetail(APIView):
+    def get(self, request: Request, pk: int) -> Response:
+        version = queries.version(request.user, pk)
+        result = version.result()
+        rows = [row.figures | {"reason": row.reason, "workings": row.workings} for row in result.rows]
+        return Response(_summary(version.charge, version) | {"rows": rows, "tariff": codec.plain(result.tariff)})
+
+
+class SupportingData(DownloadView):
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        return charge.archive(request, pk)
+
+
+def _summary(of: Charge, version: Version) -> Json:
+    return {
+        "id": of.pk,
+        "kind": of.kind,
+        "customer": of.customer.name,
+        "simulated": of.simulated,
+        "subject": of.subject,
+        "title": version.title,
+        "start": clock.iso(of.start_at),
+        "stop": clock.iso(of.stop_at),
+        "amount": str(version.total),
+        **{name: getattr(version, name) or None for name in ("provisional", "blocked", "review")},
+        "version": version.number,
+        "assessed_at": clock.iso(version.created_at),
+    }
+
+
+class TagList(GenericAPIView[Tag]):
+    def get(self, request: Request) -> Response:
+        check(form := tags.TagFilter(request.query_params))
+        return self.get_paginated_response([_tag(row) for row in self.paginate_queryset(form.tags(request.user)) or ()])
+
+
+class TagDetail(APIView):
+    def get(self, request: Request, pk: int) -> Response:
+        row = get_object_or_404(tags.dated(request.user), pk=pk)
+        day = tags.one_day(row, request.query_params.get("day"), timezone.now())
+        return Response(
+            _tag(row) | {"day": day.date, "intervals": [snapshots.as_json(row.name, each) for each in day.intervals]}
+        )
+
+
+def _tag(row: Any) -> Json:
+    return {
+        "id": row.pk,
+        "tag_id": row.name,
+        "resource": row.resource.name,
+        "start": clock.iso(row.start),
+        "stop": clock.iso(row.stop),
+    }
+
+
+class FailureRates(GenericAPIView[Any]):
+    def get(self, request: Request) -> Response:
+        check(form := interties.IntertieFilter(request.query_params))
+        return self.get_paginated_response(self.paginate_queryset(codec.plain(form.rates(request.user))))

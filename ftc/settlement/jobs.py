@@ -1,0 +1,118 @@
+"""From changed records to jobs, and from jobs to new versions."""
+
+from collections import defaultdict
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
+from ftc.charges.inputs import span
+from ftc.charges.jobs import ALL_TIME
+from ftc.rules.settlement import hours
+from ftc.rules.settlement.results import Kind
+from ftc.settlement import alerts, operations, sources
+from ftc.settlement.models import Charge
+from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
+from portal import database
+from portal.core import clock
+from portal.core.frame import Frame
+from portal.jobs import queue
+from portal.jobs.models import Job
+from portal.records import queries as records
+from portal.records.changes import Changes, Touched, records_changed
+from portal.records.models import ReadingBlock, Resource
+
+_OF_A_RESOURCE = {"resources", "tags", "terminations", "orders", "meter", "targets", "waivers"}
+_SHARED = {
+    FAN_OUT: {"prices", "tariff"},
+    OFFSET: {"offsets", "demand"},
+    INTERTIE: {"transactions", "conditions", "prices", "tariff"},
+}
+
+
+def connect() -> None:
+    records_changed.connect(_on_change)
+    for name, handler in ((DEVIATION, _deviation), (FAN_OUT, _fan_out), (OFFSET, _offset), (INTERTIE, _intertie)):
+        queue.register(name, handler)
+
+
+def _on_change(changes: Changes, **kwargs: Any) -> None:
+    for name, tables in _SHARED.items():
+        if touched := [each for each in changes.touched if each.table in tables]:
+            queue.add(name, {"": _payload(touched)}, changes.at)
+    by_resource = defaultdict(list)
+    for each in changes.touched:
+        if each.table in _OF_A_RESOURCE:
+            by_resource[each.resource_id].append(each)
+    payloads = {str(pk): _payload(touched) for pk, touched in by_resource.items()}
+    hour = clock.down(clock.hour_of(changes.at))
+    # What bears only on the hour in progress waits for its end, so that a live feed makes one job an hour.
+    later = {key: each for key, each in payloads.items() if each["spans"] == [[hour, hour + clock.HOUR]]}
+    if changes.from_feed and later:
+        due_at = clock.instant(hour + clock.HOUR)
+        pending = set(Job.objects.filter(kind=DEVIATION, due_at=due_at, attempts=0).values_list("key", flat=True))
+        queue.add(DEVIATION, {key: each for key, each in later.items() if key not in pending}, changes.at, due_at)
+        payloads = {key: each for key, each in payloads.items() if key not in later}
+    metered = ReadingBlock.objects.filter(source=records.BPA)
+    queue.add(
+        DEVIATION,
+        {key: each for key, each in payloads.items() if metered.filter(resource=int(key)).exists()},
+        changes.at,
+    )
+
+
+def _payload(touched: list[Touched]) -> dict[str, Any]:
+    spans = (
+        (clock.down(clock.hour_of(each.span[0])), clock.ceil_to(clock.up(each.span[1]), clock.HOUR))
+        if each.span
+        else ALL_TIME
+        for each in touched
+    )
+    return {"spans": [list(each) for each in clock.union(spans)], "tables": sorted({each.table for each in touched})}
+
+
+def _fan_out(job: Job, now: datetime) -> None:
+    """A price can change only hours that are flagged already. A tariff value can flag others."""
+    resources = Resource.objects.all()
+    if "tariff" not in job.payload["tables"]:
+        whole = Frame(job.payload["spans"][0][0], job.payload["spans"][-1][1])
+        resources = resources.filter(name__in=_charges(Kind.DEVIATION, whole).values("subject"))
+    queue.add(DEVIATION, {str(pk): job.payload for pk in resources.values_list("pk", flat=True)}, now)
+
+
+def _charges(kind: Kind, frame: Frame) -> QuerySet[Charge]:
+    start, stop = span(frame)
+    return Charge.objects.filter(kind=kind, start_at__lt=stop, stop_at__gt=start)
+
+
+def _deviation(job: Job, now: datetime) -> None:
+    resource, tariff = Resource.objects.select_for_update(no_key=True).get(pk=job.key), records.tariff()
+    reach = hours.reach(tariff)
+    # As far as a run can carry a change, in both directions.
+    for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
+        for frame in sources.metered_days(resource, start, stop):
+            stored = _charges(Kind.DEVIATION, frame).filter(subject=resource.name)
+            operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
+    if job.payload["spans"][-1][1] >= clock.down(now) - reach:
+        alerts.warn(resource, tariff, now)
+
+
+def _offset(job: Job, now: datetime) -> None:
+    database.lock(OFFSET)
+    for row in {row for start, stop in job.payload["spans"] for row in sources.offsets(Frame(start, stop))}:
+        stored = Charge.objects.filter(
+            kind=Kind.OFFSET, simulated=row.simulated, start_at=row.start_at, stop_at=row.stop_at
+        )
+        operations.sync(stored, sources.shares(row), job.payload["tables"], now)
+
+
+def _intertie(job: Job, now: datetime) -> None:
+    database.lock(INTERTIE)
+    tariff, days = records.tariff(), set()
+    for start, stop in job.payload["spans"]:
+        days.update(sources.transaction_days(start, stop))
+        # A day that no transaction reaches any more still has its charges to bring to nothing.
+        stored = _charges(Kind.INTERTIE, Frame(start, stop)).values_list("start_at", flat=True).distinct()
+        days.update(Frame(clock.down(at), clock.down(at) + clock.DAY) for at in stored)
+    for day in sorted(days, key=lambda each: each.start):
+        operations.sync(_charges(Kind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now)

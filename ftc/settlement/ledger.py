@@ -1,0 +1,152 @@
+"""Puts these charges on statements, which is also what lets them be disputed."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from django.urls import reverse
+
+from ftc.disputes import panels
+from ftc.disputes.models import Dispute
+from ftc.evidence import settled
+from ftc.rules.settlement import intertie, results
+from ftc.rules.settlement.results import Row
+from ftc.settlement import queries
+from ftc.settlement.models import Charge, Version
+from ftc.statements import kinds
+from ftc.statements.kinds import Basis, Deadline, Item, Kind, Panel, Part
+from portal.accounts import gate
+from portal.core import clock
+from portal.core.settlement_tariff import DISAGREEMENT_DAYS
+from portal.records import queries as records
+from portal.records.models import Resource
+
+MOST_LINES = 100  # of one table's changes
+
+
+def connect() -> None:
+    for kind in (Deviation(), Offset(), Intertie()):
+        kinds.register(kind)
+        panels.register(kind.key, _evidence)
+
+
+def key(row: Row) -> str:
+    return f"{row.start:%Y-%m-%dT%H:%MZ}"
+
+
+class _Settled(Kind):
+    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterator[Item]:
+        # Read before the charges, so that a job that ends in between cannot make an old result look current.
+        resources = Resource.objects.filter(customer=customer_id).values_list("pk", flat=True)
+        spans = [span for job in queries.waiting(self.key, resources) for span in job.payload["spans"]]
+        charges = Charge.objects.filter(
+            kind=self.key, customer=customer_id, **{} if account is None else {"subject": account}
+        )
+        for charge in charges.select_related("current").defer("current__packed_result", "current__packed_tables"):
+            version, first, last = charge.current, clock.down(charge.start_at), clock.up(charge.stop_at)
+            assert version
+            waits = any(start - clock.DAY <= last and first <= stop + clock.DAY for start, stop in spans)
+            holds = (
+                version.blocked,
+                "It is not over yet." * (charge.stop_at > now),
+                "New data for it is waiting to be assessed." * waits,
+            )
+            yield Item(
+                id=charge.pk,
+                revision=version.number,
+                account=charge.subject,
+                resource=charge.subject * (self.key == results.Kind.DEVIATION),
+                title=version.title,
+                # An EST day starts on the Pacific day before, and must fall in its own month.
+                start_at=charge.start_at + timedelta(hours=3 * (self.key == results.Kind.INTERTIE)),
+                stop_at=charge.stop_at,
+                cents=version.cents,
+                digest=version.digest,
+                provisional=version.provisional or version.blocked,
+                blocked=next(filter(None, holds), ""),
+                note=version.review,
+            )
+
+    def parts(self, item: Item) -> list[Part]:
+        result = Version.objects.defer("packed_tables").get(charge=item.id, number=item.revision).result()
+        return [
+            Part(
+                key=key(row),
+                label=settled.label(result, row.start),
+                cents=row.cents,
+                detail=" ".join([row.reason, *row.workings[:3]]),
+                start_at=row.start,
+                kwh=row.mwh * 1000,
+                rate=Decimal(row.figures["rate"]) if "rate" in row.figures else None,
+            )
+            for row in result.rows
+        ]
+
+    def url(self, item_id: int, revision: int | None = None) -> str:
+        return (
+            reverse("settlement-version", args=[item_id, revision])
+            if revision
+            else reverse("settlement", args=[item_id])
+        )
+
+    def changes(self, viewer: gate.Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
+        versions = gate.visible(viewer, Version)
+        old, new = (
+            next((v for pk, n in side for v in versions.filter(charge=pk, number=n)), None) for side in (before, after)
+        )
+        if not old or not new:
+            return None
+        was, now, tables = old.tables(), new.tables(), []
+        for name in sorted({*was, *now}) if new.rows else ():
+            (_, *earlier), (header, *later) = (
+                side.get(name, (was | now)[name].partition("\n")[0]).splitlines() for side in (was, now)
+            )
+            gone, come = _without(earlier, later), _without(later, earlier)
+            if gone or come:
+                tables.append(
+                    (name.removesuffix(".csv"), header, gone[:MOST_LINES], come[:MOST_LINES], max(len(gone), len(come)))
+                )
+        return Panel("settlement/changes.html", {"old": old, "new": new, "tables": tables, "most": MOST_LINES})
+
+
+def _without(lines: list[str], others: list[str]) -> list[str]:
+    known = set(others)
+    return [line for line in lines if line not in known]
+
+
+class Deviation(_Settled):
+    key, label, part_name = results.Kind.DEVIATION.value, results.Kind.DEVIATION.label, "hour"
+    grounds = (
+        ("meter", "The meter readings are wrong"),
+        ("schedule", "A tag or dispatch target is wrong"),
+        ("order", "The resource was following a dispatch order"),
+        ("thresholds", "The hour was not over both thresholds"),
+        ("rate", "The LMP is wrong"),
+    )
+
+
+class Offset(_Settled):
+    key, label, part_name = results.Kind.OFFSET.value, results.Kind.OFFSET.label, "period"
+    grounds = (("demand", "Our Measured Demand is wrong"), ("amount", "The offset is wrong"))
+
+
+class Intertie(_Settled):
+    key, label, part_name = results.Kind.INTERTIE.value, results.Kind.INTERTIE.label, "hour"
+    dispute_name = "Notice of Disagreement"
+    grounds = (
+        ("counter_intuitive", "The failure helped the grid"),
+        ("reason", "The reason for the failure is wrong"),
+        ("quantity", "The quantities are wrong"),
+        ("price", "A price or the bias is wrong"),
+    )
+
+    def filing_deadline(self, issued_at: datetime) -> Deadline:
+        day = intertie.disagreement_due(issued_at, records.tariff().at(DISAGREEMENT_DAYS, clock.down(issued_at)))
+        return Deadline(
+            datetime.combine(day + timedelta(days=1), time(), clock.EASTERN_STANDARD), f"by {day:%b %-d, %Y}"
+        )
+
+
+def _evidence(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
+    version = gate.visible(viewer, Version).filter(charge=dispute.line.item, number=dispute.line.revision or 0).first()
+    return Panel("settlement/evidence.html", {"version": version, "result": version.result()}) if version else None

@@ -1,0 +1,123 @@
+import json
+import zlib
+from decimal import Decimal
+from typing import ClassVar
+
+from django.db import models
+from django.urls import reverse
+
+from ftc.rules.settlement.results import Result
+from portal.accounts.gate import STAFF_ONLY
+from portal.accounts.models import Customer, User
+from portal.audit.frozen import Frozen
+from portal.records.models import Resource
+
+
+class Charge(models.Model):
+    """A resource's day of deviation, a transaction's day of failures, or one customer's share of one offset."""
+
+    OWNER: ClassVar[str] = "customer"
+
+    kind = models.CharField(max_length=16)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    simulated = models.BooleanField()
+    subject = models.CharField(max_length=120)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    # Null only inside the transaction that makes the charge.
+    current = models.OneToOneField("Version", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["kind", "start_at", "subject", "customer", "simulated"], name="settled_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} charge {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("settlement", args=[self.pk])
+
+
+class Version(Frozen):
+    """One result for a charge, with the tables that gave it. Both are zlib over JSON."""
+
+    OWNER: ClassVar[str] = "charge__customer"
+
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField()
+    created_at = models.DateTimeField()
+    prompted_by = models.JSONField(help_text="The tables whose new data called for it.")
+    rules_version = models.PositiveIntegerField()
+    digest = models.CharField(max_length=64, help_text="Of the result, to tell whether anything changed.")
+    packed_result = models.BinaryField()
+    packed_tables = models.BinaryField()
+    # The rest repeats the result, for lists and totals.
+    title = models.TextField()
+    rows = models.PositiveIntegerField(help_text="0 once nothing of the charge stands.")
+    cents = models.BigIntegerField()
+    provisional = models.TextField(blank=True)
+    blocked = models.TextField(blank=True)
+    review = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["charge", "number"], name="settled_version_once")]
+
+    def __str__(self) -> str:
+        return f"version {self.number} of {self.charge}"
+
+    @property
+    def total(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
+
+    def result(self) -> Result:
+        return Result.restore(json.loads(zlib.decompress(self.packed_result)))
+
+    def tables(self) -> dict[str, str]:
+        found: dict[str, str] = json.loads(zlib.decompress(self.packed_tables))
+        return found
+
+
+class Archive(Frozen):
+    """A version's supporting data as it was first downloaded, so that its sum never changes."""
+
+    OWNER: ClassVar[str] = "version__charge__customer"
+
+    version = models.OneToOneField(Version, models.PROTECT, related_name="+")
+    data = models.BinaryField()
+    manifest_sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"the supporting data of {self.version}"
+
+
+class Review(Frozen):
+    """Staff's finding on a failure that may have helped the grid."""
+
+    OWNER: ClassVar[str] = "charge__customer"
+
+    charge = models.OneToOneField(Charge, models.PROTECT, related_name="finding")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+    waived = models.BooleanField()
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return f"the review of {self.charge}"
+
+
+class Warned(models.Model):
+    """An early warning that has been emailed."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    hour_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "hour_at"], name="warned_once")]
+
+    def __str__(self) -> str:
+        return f"the warning for {self.hour_at}"

@@ -1,0 +1,90 @@
+"""One charge's page, its download, and staff's review of it."""
+
+from datetime import datetime
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_GET, require_http_methods
+
+from ftc.charges.access import signed_in
+from ftc.documents.names import file_name
+from ftc.evidence import settled
+from ftc.settlement import operations, queries
+from ftc.settlement.models import Archive, Review, Version
+from ftc.statements.operations import RefusedError
+from ftc.supporting import retention
+from ftc.supporting.operations import GoneError
+from portal.accounts import gate
+from portal.audit import downloads
+from portal.files import limits
+from portal.records.models import Resource
+
+
+class ReviewForm(forms.Form):
+    finding = forms.ChoiceField(choices=[("stands", "The charge stands"), ("waived", "Waive the marked hours")])
+    reason = forms.CharField(max_length=limits.NOTE_LENGTH, help_text="The participant sees this.")
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
+    version, now, sent = queries.version(request.user, pk, number), timezone.now(), request.method == "POST"
+    charge = version.charge
+    form = ReviewForm(request.POST if sent else None, initial={"version": version.number}, label_suffix="")
+    if sent and (staff := gate.staff(request.user)) and form.is_valid():
+        chosen = form.cleaned_data
+        try:
+            operations.review(staff, charge, chosen["version"], chosen["finding"] == "waived", chosen["reason"], now)
+            return redirect(charge)
+        except RefusedError as refusal:
+            form.add_error(None, str(refusal))
+    resource = gate.visible(request.user, Resource).filter(name=charge.subject).first()
+    context = {
+        "charge": charge,
+        "version": version,
+        "result": version.result(),
+        "resource": resource if charge.kind == "deviation" else None,
+        "versions": charge.versions.defer("packed_result", "packed_tables").order_by("-number")[:100],
+        "waiting": queries.waiting(charge.kind, [resource.pk] if resource else []).first(),
+        "finding": gate.visible(request.user, Review).filter(charge=charge).first(),
+        "form": form if gate.is_staff(request.user) else None,
+        "year": _year(version, now),
+        "manifest": gate.visible(request.user, Archive)
+        .filter(version=version)
+        .values_list("manifest_sha256", flat=True)
+        .first(),
+    }
+    return render(request, "settlement/charge.html", context, status=400 if sent else 200)
+
+
+def _year(version: Version, now: datetime) -> retention.Availability:
+    charge = version.charge
+    return retention.of_item(charge.kind, charge.pk, version.number, charge.customer_id, now)
+
+
+def archive(request: HttpRequest, pk: int) -> HttpResponse:
+    """Raises GoneError once a customer's year is over."""
+    asked = request.GET.get("version", "")
+    if asked and not (asked.isascii() and asked.isdigit() and len(asked) < 10):
+        raise Http404
+    version = queries.version(signed_in(request), pk, int(asked) if asked else None)
+    year, result = _year(version, timezone.now()), version.result()
+    if year.expired and not gate.is_staff(request.user):
+        raise GoneError(f"The supporting data has expired. It was available through {year.last_date}.")
+    made, charge = operations.archive(version), version.charge
+    name = file_name("supporting data", result.title, settled.when(result), f"version {version.number}", suffix="zip")
+    response = downloads.send(
+        request, name, bytes(made.data), "application/zip", charge.customer_id, charge.get_absolute_url()
+    )
+    response["Touchline-Manifest-SHA256"] = made.manifest_sha256
+    return response
+
+
+@require_GET
+def supporting_data(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        return archive(request, pk)
+    except GoneError as error:
+        return render(request, "supporting/refused.html", {"why": str(error)}, status=410)

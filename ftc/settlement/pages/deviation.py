@@ -1,0 +1,170 @@
+"""Persistent deviation: every resource's month, and one resource's heat map, runs, hours and patterns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import groupby
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from ftc.charges.fields import MomentField
+from ftc.rules.settlement import deviation, hours, patterns
+from ftc.rules.settlement.hours import Hour
+from ftc.rules.settlement.results import Kind, Row
+from ftc.settlement import alerts, queries, sources
+from ftc.settlement.pages import filters
+from portal.accounts import gate
+from portal.core import clock, facts
+from portal.core.settlement_tariff import THRESHOLDS
+from portal.core.tariff import Tariff
+from portal.files import limits
+from portal.records import operations as records
+from portal.records import queries as stored
+from portal.records.models import Resource
+
+
+@dataclass(frozen=True, slots=True)
+class Sums:
+    hours: int
+    charge: Decimal
+    forfeited: Decimal
+    doubtful_hours: int  # those that would not be flagged if both thresholds were required
+    doubtful: Decimal
+
+    @classmethod
+    def of(cls, flagged: Iterable[Row]) -> "Sums":
+        rows = list(flagged)
+        doubtful = [row.amount for row in rows if not row.figures["flagged_under_both"]]
+        charge, forfeited = (
+            sum((Decimal(row.figures[key]) for row in rows), Decimal()) for key in ("charge", "forfeited")
+        )
+        return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    hour: Hour
+    row: Row | None  # if it is flagged
+
+    @property
+    def at(self) -> datetime:
+        return clock.instant(self.hour.start)
+
+    @property
+    def mw(self) -> int:
+        return round(deviation.mwh(self.hour.deviation))
+
+    @property
+    def shade(self) -> int:
+        """From 0 to 4, by the tiers' MW. It only colours a cell."""
+        return sum(abs(self.hour.deviation) > mw * hours.KW_MINUTES for mw in (2, 5, 10, 20))
+
+
+class WaiverForm(forms.Form):
+    start = MomentField(label="From")
+    stop = MomentField(label="To", help_text="Only whole hours are waived.")
+    percent = forms.DecimalField(
+        min_value=0, max_value=100, decimal_places=4, initial=100, help_text="0 withdraws a waiver of the same span."
+    )
+    reason = forms.CharField(max_length=limits.NOTE_LENGTH, help_text="The customer sees this.")
+
+    def clean(self) -> None:
+        start, stop = self.cleaned_data.get("start"), self.cleaned_data.get("stop")
+        if start and stop and (stop <= start or any(at != clock.hour_of(at) for at in (start, stop))):
+            self.add_error("stop", "Give two whole hours, the second after the first.")
+
+
+def _thresholds(tariff: Tariff, month: filters.Month) -> list[facts.TariffValue]:
+    return tariff.in_effect([THRESHOLDS], month.frame.start, month.frame.stop)
+
+
+@require_safe
+def overview(request: HttpRequest) -> HttpResponse:
+    now, tariff, charges = timezone.now(), stored.tariff(), queries.charges(request.user, Kind.DEVIATION)
+    month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
+    resources = list(gate.visible(request.user, Resource).select_related("customer").order_by("name"))
+    flagged: dict[str, list[Row]] = {resource.name: [] for resource in resources}
+    for charge in charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]):
+        assert charge.current
+        flagged.setdefault(charge.subject, []).extend(charge.current.result().rows)
+    rows = [(resource, Sums.of(flagged[resource.name])) for resource in resources]
+    context = {
+        "month": month,
+        "rows": sorted(rows, key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours)),
+        "sums": Sums.of(row for its in flagged.values() for row in its),
+        "warnings": [(resource, each) for resource in resources for each in alerts.current(resource, tariff, now)],
+        "now": now,
+        "values": _thresholds(tariff, month),
+        "waiting": queries.waiting(Kind.DEVIATION, [resource.pk for resource in resources]).first(),
+    }
+    return render(request, "settlement/deviation.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def resource_page(request: HttpRequest, name: str) -> HttpResponse:
+    visible = gate.visible(request.user, Resource).select_related("customer")
+    resource, sent = next((each for each in visible if each.name == name), None), request.method == "POST"
+    if not resource:
+        raise Http404
+    now, tariff = timezone.now(), stored.tariff()
+    form = WaiverForm(request.POST if sent else None, label_suffix="")
+    if sent and (staff := gate.staff(request.user)) and form.is_valid():
+        given = form.cleaned_data
+        waiver = facts.Waiver(
+            name, given["start"], given["stop"], " ".join(given["reason"].split()), given["percent"] / 100
+        )
+        records.store(facts.Dataset(waivers=[waiver]), "a waiver entered by staff", now, by=staff, why=waiver.reason)
+        return redirect(request.get_full_path())
+
+    asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
+    latest = (stored.metered_until(resource) or now) - clock.SECOND
+    month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
+    inputs = sources.deviation_inputs(resource, month.frame, tariff)
+    measured = inputs.hours(deviation.around(month.frame, tariff))
+    flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, month.frame) for row in result.rows}
+    cells = [
+        Cell(hour, flagged.get(hour.start)) for hour in measured if month.frame.start <= hour.start < month.frame.stop
+    ]
+    days = {day: list(its) for day, its in groupby(cells, lambda cell: clock.pacific_date(cell.at))}
+    dearest = max(reversed(flagged.values()), key=lambda row: row.cents, default=None)
+    day = asked or clock.pacific_date(dearest.start if dearest else min(max(latest, month.span[0]), cells[-1].at))
+    runs = [
+        run for run in hours.runs(measured, tariff) if run.is_flagged and any(h.start in flagged for h in run.hours)
+    ]
+    if its := [cell for cell in days[day] if cell.row]:
+        form.initial = {"start": its[0].at, "stop": its[-1].at + timedelta(hours=1)}
+    context = {
+        "resource": resource,
+        "month": month,
+        "sums": Sums.of(flagged.values()),
+        "grid": [
+            (each, _columns(its)) for each, its in days.items() if clock.pacific_midnight(each) <= max(now, latest)
+        ],
+        "day": day,
+        "cells": days[day],
+        "charge": queries.charges(request.user, Kind.DEVIATION)
+        .filter(subject=name, start_at=clock.pacific_midnight(day))
+        .first(),
+        "runs": [
+            (run, Sums.of(flagged[h.start] for h in run.hours if h.start in flagged))
+            for run in sorted(runs, key=lambda r: r.start)
+        ],
+        "warnings": [(resource, each) for each in alerts.current(resource, tariff, now)],
+        "now": now,
+        "values": _thresholds(tariff, month),
+        "waiting": queries.waiting(Kind.DEVIATION, [resource.pk]).first(),
+    }
+    if gate.is_staff(request.user):
+        biases = patterns.biases([cell.hour for cell in cells], tariff)
+        context |= {"form": form, "biases": [each for each in biases if each.is_finding or "load" in each.name]}
+    return render(request, "settlement/resource.html", context, status=400 if sent else 200)
+
+
+def _columns(cells: list[Cell]) -> list[list[Cell]]:
+    """By the hour on the clock: none for the one that spring skips, and two for the one that autumn repeats."""
+    return [[cell for cell in cells if cell.at.astimezone(clock.PACIFIC).hour == hour] for hour in range(24)]

@@ -1,0 +1,50 @@
+"""The month that a page shows. It lives in the URL."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.http import Http404, HttpRequest
+
+from portal.core import clock
+from portal.core.frame import Frame
+from portal.files import limits
+
+
+@dataclass(frozen=True, slots=True)
+class Month:
+    first: date
+
+    @property
+    def previous(self) -> date:
+        return (self.first - timedelta(days=1)).replace(day=1)
+
+    @property
+    def next(self) -> date:
+        return (self.first + timedelta(days=31)).replace(day=1)
+
+    @property
+    def span(self) -> clock.Span:
+        return clock.pacific_midnight(self.first), clock.pacific_midnight(self.next)
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(*map(clock.down, self.span))
+
+
+def month(request: HttpRequest, default: datetime) -> Month:
+    asked = request.GET.get("month")
+    return Month(day(f"{asked}-01") if asked else clock.pacific_date(default).replace(day=1))
+
+
+def day(text: str) -> date:
+    try:
+        found = date.fromisoformat(text)
+    except ValueError:
+        raise Http404 from None
+    if not limits.FIRST_YEAR <= found.year <= limits.LAST_YEAR:
+        raise Http404
+    return found
+
+
+def day_frame(of: date) -> Frame:
+    return Frame(*(clock.down(clock.pacific_midnight(each)) for each in (of, of + timedelta(days=1))))

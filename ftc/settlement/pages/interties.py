@@ -1,0 +1,90 @@
+"""Intertie transactions: their failures, the review queue and the failure rates."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from ftc.rules.settlement import intertie
+from ftc.rules.settlement.results import Kind
+from ftc.settlement import queries
+from ftc.settlement.models import Charge
+from portal import charts
+from portal.accounts import gate
+from portal.core import clock
+from portal.core.facts import Flow
+from portal.core.settlement_tariff import EXPORT_BIAS
+from portal.forms import DayRangeForm
+from portal.records import queries as records
+from portal.records.models import Transaction
+
+Dated = TypeVar("Dated", Charge, Transaction)
+PAGE_SIZE = 25
+
+
+class IntertieFilter(DayRangeForm):
+    """Its days are IESO's."""
+
+    by = forms.ChoiceField(
+        label="Rates by", required=False, choices=[(n, n.capitalize()) for n in ("month", "day", "year")]
+    )
+
+    def narrow(self, rows: QuerySet[Dated]) -> QuerySet[Dated]:
+        if not self.is_valid():
+            return rows.none()
+        first, last = self.cleaned_data["first"], self.cleaned_data["last"]
+        rows = rows.filter(start_at__gte=_midnight(first)) if first else rows
+        return rows.filter(start_at__lt=_midnight(last + timedelta(days=1))) if last else rows
+
+    def rates(self, viewer: gate.Viewer, *, by_intertie: bool = True) -> list[intertie.FailureRate]:
+        steps = (
+            row.fact() for row in self.narrow(gate.visible(viewer, Transaction).select_related("customer")).iterator()
+        )
+        return intertie.failure_rates(steps, self.data.get("by") or "month", by_intertie=by_intertie)
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), clock.EASTERN_STANDARD)
+
+
+@require_safe
+def overview(request: HttpRequest) -> HttpResponse:
+    form, every = IntertieFilter(request.GET, label_suffix=""), queries.charges(request.user, Kind.INTERTIE)
+    charges, by = form.narrow(every).select_related("finding"), request.GET.get("by") or "month"
+    overall, minute = form.rates(request.user, by_intertie=False), clock.down(timezone.now())
+    pattern = {"day": "%Y-%m-%d", "year": "%Y"}.get(by, "%Y-%m")
+    steps = (
+        form.narrow(gate.visible(request.user, Transaction)).select_related("customer").order_by("-start_at", "name")
+    )
+    context = {
+        "form": form,
+        "page": Paginator(charges, PAGE_SIZE).get_page(request.GET.get("page")),
+        "steps": Paginator(steps, PAGE_SIZE).get_page(request.GET.get("steps")),
+        "cents": charges.aggregate(cents=Sum("current__cents", default=0))["cents"],
+        "queue": every.exclude(current__review="").filter(finding=None).order_by("start_at")[:100],
+        "rates": [(rate.period.strftime(pattern), rate) for rate in form.rates(request.user)],
+        "figure": _figure(overall, pattern) if overall else None,
+        "simulated": steps.filter(customer__simulated=True).exists(),
+        "values": records.tariff().in_effect([EXPORT_BIAS], minute, minute + 1),
+        "waiting": queries.waiting(Kind.INTERTIE).first(),
+    }
+    return render(request, "settlement/interties.html", context, status=200 if form.is_valid() else 400)
+
+
+def _figure(rates: list[intertie.FailureRate], pattern: str) -> dict[str, Any]:
+    traces = []
+    for flow, colour in ((Flow.IMPORT, "level"), (Flow.EXPORT, "own")):
+        its = [each for each in rates if each.direction is flow]
+        points: charts.Points = {
+            "x": [each.period.strftime(pattern) for each in its],
+            "y": [float(each.percent) for each in its],
+        }
+        traces.append(charts.bars(f"{flow.capitalize()}s", points, colour))
+    xaxis = {"type": "category", "categoryorder": "category ascending", "automargin": True}
+    return charts.figure(traces, xaxis, {"ticksuffix": "%", "rangemode": "tozero"}, showlegend=True)

@@ -1,0 +1,124 @@
+"""The congestion offset: a month's amounts, each customer's share, and the days that drove it."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from datetime import date
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods
+
+from ftc.charges.access import signed_in
+from ftc.charges.fields import MomentField
+from ftc.rules.settlement import offset
+from ftc.rules.settlement.results import Kind
+from ftc.settlement import queries
+from ftc.settlement.models import Charge
+from ftc.settlement.pages import filters
+from ftc.statements import money
+from portal import charts
+from portal.accounts import gate
+from portal.core import clock, facts
+from portal.files import limits
+from portal.records import operations as records
+from portal.records.models import Demand, Offset
+
+MOST_DAYS = 5
+
+
+class OffsetForm(forms.Form):
+    start = MomentField(label="From")
+    stop = MomentField(label="To")
+    amount = forms.DecimalField(
+        decimal_places=2, min_value=-limits.BILLED, max_value=limits.BILLED, help_text="Dollars. A credit is negative."
+    )
+    reason = forms.CharField(
+        label="Source", max_length=limits.NOTE_LENGTH, help_text="It replaces any amount for the same period."
+    )
+
+    def clean(self) -> None:
+        start, stop = self.cleaned_data.get("start"), self.cleaned_data.get("stop")
+        if not (start and stop):
+            return
+        found = set(
+            Demand.objects.filter(start_at__gte=start, start_at__lt=stop, wh__gt=0)
+            .values_list("simulated", flat=True)
+            .distinct()
+        )
+        if not found:
+            self.add_error("stop", "No customer has demand in that period, so an amount cannot be shared.")
+        self.cleaned_data["simulated"] = found == {True}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def overview(request: HttpRequest) -> HttpResponse:
+    user, now, sent = signed_in(request), timezone.now(), request.method == "POST"
+    form = OffsetForm(request.POST if sent else None, label_suffix="")
+    if sent and (staff := gate.staff(user)) and form.is_valid():
+        given = form.cleaned_data
+        dataset = facts.Dataset(offsets=[facts.Offset(given["start"], given["stop"], money.cents(given["amount"]))])
+        records.store(
+            dataset, "an offset entered by staff", now, simulated=given["simulated"], by=staff, why=given["reason"]
+        )
+        return redirect(f"{reverse('offsets')}?month={clock.wall(given['start'], '%Y-%m')}")
+
+    is_staff, charges = gate.is_staff(user), queries.charges(user, Kind.OFFSET)
+    latest = (Offset.objects.order_by("-start_at") if is_staff else charges).values_list("start_at", flat=True).first()
+    month = filters.month(request, latest or now)
+    within = {"start_at__gte": month.span[0], "start_at__lt": month.span[1]}
+    shares, by_offset = list(charges.filter(**within)), defaultdict(list)
+    for share in shares:
+        by_offset[share.simulated, share.start_at, share.stop_at].append(share)
+    # A customer sees an amount only through its own share of it.
+    amounts = [
+        (each, by_offset[each.simulated, each.start_at, each.stop_at])
+        for each in Offset.objects.filter(**within).order_by("-start_at", "stop_at")
+        if is_staff or by_offset[each.simulated, each.start_at, each.stop_at]
+    ]
+    by_day, by_customer = _by_day(user, shares), Counter[str]()
+    for share in shares:
+        by_customer[share.customer.name] += share.current.cents if share.current else 0
+    points: charts.Points = {"x": list(map(str, by_day)), "y": [cents / 100 for cents in by_day.values()]}
+    context = {
+        "month": month,
+        "page": Paginator(amounts, 31).get_page(request.GET.get("page")),
+        "total": sum(each.cents for each, _ in amounts),
+        "own": by_customer.total(),
+        "by_customer": sorted(by_customer.items()),
+        "drivers": sorted(by_day.items(), key=lambda pair: -abs(pair[1]))[:MOST_DAYS],
+        "simulated": any(each.simulated for each, _ in amounts),
+        "figure": by_day
+        and charts.figure(
+            [charts.bars("Share", points, "level")],
+            {"type": "date", "tickformat": "%b %-d", "hoverformat": "%b %-d"},
+            {"tickformat": "$,.0f", "hoverformat": "$,.2f"},
+            left=72,
+        ),
+        "form": form if is_staff else None,
+        "waiting": queries.waiting(Kind.OFFSET).first(),
+    }
+    return render(request, "settlement/offsets.html", context, status=400 if sent else 200)
+
+
+def _by_day(viewer: gate.Viewer, shares: list[Charge]) -> dict[date, int]:
+    """Each share's cents, spread over its period's days by that customer's own demand."""
+    found, demand = Counter[date](), defaultdict(list)
+    if shares:
+        rows = gate.visible(viewer, Demand).filter(
+            start_at__gte=shares[-1].start_at, start_at__lt=max(s.stop_at for s in shares)
+        )
+        for customer, simulated, at, wh in rows.order_by("start_at").values_list(
+            "customer", "simulated", "start_at", "wh"
+        ):
+            demand[customer, simulated].append((at, wh))
+    for share in shares:
+        its, daily = demand[share.customer_id, share.simulated], Counter[str]()
+        for at, wh in its[bisect_left(its, (share.start_at,)) : bisect_left(its, (share.stop_at,))]:
+            daily[str(clock.pacific_date(at))] += wh
+        for day, cents in offset.shares(share.current.cents, daily).items() if share.current and daily else ():
+            found[date.fromisoformat(day)] += cents
+    return dict(sorted(found.items()))

@@ -1,0 +1,152 @@
+"""The list of tags, and one tag's snapshots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import Max, Min, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from ftc.charges.inputs import span
+from ftc.rules.settlement import snapshots
+from ftc.rules.settlement.snapshots import Interval
+from ftc.settlement.pages import filters
+from portal.accounts import gate
+from portal.charts import Axis, figure, line
+from portal.core import clock, facts, units
+from portal.core.frame import Frame
+from portal.core.series import Series
+from portal.forms import DayRangeForm
+from portal.records import queries as records
+from portal.records.models import Tag
+
+
+class TagFilter(DayRangeForm):
+    text = forms.CharField(label="Tag or resource", required=False, max_length=120)
+    field_order = ["text"]
+
+    def tags(self, viewer: gate.Viewer) -> Any:
+        rows = dated(viewer).order_by("-start", "name")
+        if not self.is_valid():
+            return rows.none()
+        first, last, text = (self.cleaned_data[name] for name in ("first", "last", "text"))
+        rows = rows.filter(Q(name__icontains=text) | Q(resource__name__icontains=text))
+        rows = rows.filter(stop__gt=clock.pacific_midnight(first)) if first else rows
+        return rows.filter(start__lt=clock.pacific_midnight(last + timedelta(days=1))) if last else rows
+
+
+def dated(viewer: gate.Viewer) -> Any:
+    tags = gate.visible(viewer, Tag).select_related("resource__customer")
+    return tags.annotate(start=Min("steps__start_at"), stop=Max("steps__stop_at")).exclude(start=None)
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    date: date
+    tag: facts.Tag
+    orders: list[facts.Order]
+    intervals: list[Interval]
+
+
+def one_day(row: Any, asked: str | None, now: datetime) -> Day:
+    """The day asked for, or else the tag's own day that is nearest to today."""
+    day = filters.day(asked) if asked else clock.pacific_date(min(max(now, row.start), row.stop - clock.SECOND))
+    frame = filters.day_frame(day)
+    found = (each for each in records.tags(row.resource, *span(frame)) if each.tag_id == row.name)
+    tag = next(found, facts.Tag(row.name, row.resource.name, ()))
+    orders = [order for order in records.orders(row.resource, *span(frame)) if order.tag_id == row.name]
+    return Day(day, tag, orders, list(snapshots.intervals(tag, orders, frame, records.tariff())))
+
+
+@require_safe
+def tag_list(request: HttpRequest) -> HttpResponse:
+    form = TagFilter(request.GET, label_suffix="")
+    page = Paginator(form.tags(request.user), 50).get_page(request.GET.get("page"))
+    return render(request, "settlement/tags.html", {"form": form, "page": page}, status=200 if form.is_valid() else 400)
+
+
+@require_safe
+def tag_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(dated(request.user), pk=pk)
+    day = one_day(row, request.GET.get("day"), timezone.now())
+    by_hour: dict[str, list[Interval]] = {}
+    for interval in day.intervals:
+        by_hour.setdefault(str(clock.down(clock.hour_of(interval.start))), []).append(interval)
+    first_different = next((hour for hour, its in by_hour.items() if any(each.differs for each in its)), None)
+    hour = request.GET["hour"] if request.GET.get("hour") in by_hour else first_different or next(iter(by_hour), None)
+    before, after = day.date - timedelta(days=1), day.date + timedelta(days=1)
+    context = {
+        "row": row,
+        "day": day,
+        "by_hour": by_hour,
+        "hour": hour,
+        "hour_at": clock.instant(int(hour)) if hour else None,
+        "timeline": sorted(_timeline(day, by_hour[hour]), key=lambda each: (each[0] or clock.EPOCH, each[1]))
+        if hour
+        else [],
+        "previous": before if row.start < clock.pacific_midnight(day.date) else None,
+        "next": after if row.stop > clock.pacific_midnight(after) else None,
+        "figure": _figure(day.intervals) if day.intervals else None,
+    }
+    return render(request, "settlement/tag.html", context)
+
+
+def _timeline(day: Day, intervals: list[Interval]) -> Iterator[tuple[datetime | None, bool, str, str]]:
+    """What bears on one hour: when, whether it is a snapshot, and what. A snapshot counts what shares its instant."""
+    start = clock.down(clock.hour_of(intervals[0].start))
+    hour = Frame(start, start + clock.HOUR)
+
+    def profile(first: datetime, last: datetime | None, kw: int) -> str:
+        until = f"to {clock.wall(last, '%b %-d %H:%M')}" if last else "on"
+        return f"{units.mw_text(kw)} from {clock.wall(first, '%b %-d %H:%M')} {until}"
+
+    for step in (each for each in day.tag.steps if hour.overlaps(each.start, each.stop)):
+        asked = profile(step.start, step.stop, step.kw)
+        status = "" if step.decided_at else f", {step.status}"
+        yield step.submitted_at, False, "Request" + status, f"{asked}. {step.reason}"
+        if step.decided_at:
+            yield step.decided_at, False, f"Request {step.status}", asked
+    for order in (each for each in day.orders if hour.overlaps(each.start, each.stop)):
+        yield (
+            order.approved_at,
+            False,
+            f"Curtailment {order.order_id}",
+            "; ".join(profile(s.start, s.stop, s.kw) for s in order.steps),
+        )
+    if (ended := day.tag.termination) and clock.down(ended.start) < hour.stop:
+        yield ended.submitted_at, False, "Termination", profile(ended.start, None, 0)
+    base = intervals[0].base.as_of
+    assert base
+    values = ", ".join(dict.fromkeys(f"{units.trimmed(each.base.mw)} MW" for each in intervals))
+    yield base, True, f"Base snapshot, T-{start - clock.down(base)}", values
+    for each in intervals:
+        yield (
+            each.fmm.as_of,
+            True,
+            f"FMM snapshot for {clock.wall(each.start, '%H:%M')}",
+            f"{units.trimmed(each.fmm.mw)} MW",
+        )
+
+
+def _figure(intervals: list[Interval]) -> dict[str, Any]:
+    starts = [clock.down(each.start) for each in intervals]
+    axis, traces = Axis(starts[0], starts[-1] + clock.INTERVAL), []
+    for name, colour, width, dash in (
+        ("Base", "band", 6, "solid"),
+        ("FMM", "level", 2.5, "dash"),
+        ("ATF", "power", 1.5, "solid"),
+    ):
+        kws = (int(getattr(each, name.lower()).mw * 1000) for each in intervals)
+        points = axis.steps(
+            Series.of((at * 60, (at + clock.INTERVAL) * 60, kw) for at, kw in zip(starts, kws, strict=True))
+        )
+        traces.append(
+            line(name, points, colour, width, dash) | {"opacity": 0.4 if name == "Base" else 1, "hoverinfo": "y+name"}
+        )
+    return figure(traces, axis.layout(), {"title": {"text": "MW"}, "rangemode": "tozero"})

@@ -1,0 +1,76 @@
+"""Every tariff parameter, and staff's form for a new dated value."""
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods
+
+from ftc.settlement import preview
+from ftc.statements.drafts import digest
+from portal.accounts import gate
+from portal.core import clock, facts
+from portal.core import settlement_tariff as settlement
+from portal.core.parameters import ALWAYS
+from portal.core.tariff import FTC_PARAMETERS, PARAMETERS, WIND_PARAMETERS
+from portal.files import limits
+from portal.forms import DayField
+from portal.records import operations as records
+from portal.records import queries as stored
+
+GROUPS = {
+    "Failure to Comply": FTC_PARAMETERS,
+    "Persistent deviation": settlement.DEVIATION_PARAMETERS + settlement.PATTERN_PARAMETERS,
+    "Tag values": settlement.SNAPSHOT_PARAMETERS,
+    "Intertie failures": settlement.INTERTIE_PARAMETERS,
+    "Wind states": WIND_PARAMETERS,
+}
+MOST_SHOWN = 100
+
+
+class ValueForm(forms.Form):
+    parameter = forms.ChoiceField(choices=[(group, [(p.name, p.label) for p in its]) for group, its in GROUPS.items()])
+    start = DayField(label="From")
+    value = forms.CharField(max_length=limits.NAME_LENGTH)
+    source = forms.CharField(max_length=limits.NOTE_LENGTH, help_text="The document and section that set it.")
+
+    def clean(self) -> None:
+        name, value = self.cleaned_data.get("parameter"), self.cleaned_data.get("value")
+        try:
+            if name and value:
+                PARAMETERS[name].parse(value)
+        except ValueError as error:
+            self.add_error("value", f"It {error}.")
+
+    def fact(self) -> facts.TariffValue:
+        given = self.cleaned_data
+        start, source = clock.pacific_midnight(given["start"]), " ".join(given["source"].split())
+        return facts.TariffValue(given["parameter"], start, given["value"], source)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def page(request: HttpRequest) -> HttpResponse:
+    now, sent, tariff = timezone.now(), request.method == "POST", stored.tariff()
+    form = ValueForm(
+        request.POST if sent else None, label_suffix="", initial={"parameter": request.GET.get("parameter")}
+    )
+    context: dict[str, object] = {
+        "groups": {group: [(each, tariff.values([each])) for each in its] for group, its in GROUPS.items()},
+        "form": form if gate.is_staff(request.user) else None,
+        "always": clock.pacific_midnight(ALWAYS),
+    }
+    if sent and (staff := gate.staff(request.user)) and form.is_valid():
+        value = form.fact()
+        # Only the very value that was previewed can be confirmed.
+        if request.POST.get("confirm") == digest(value):
+            records.store(facts.Dataset(tariff=[value]), "a value entered by staff", now, by=staff, why=value.source)
+            return redirect(f"{reverse('tariff')}?saved#{value.parameter}")
+        moved = preview.moved_by(value)
+        context |= {
+            "seen": digest(value),
+            "moved": moved[:MOST_SHOWN],
+            "count": len(moved),
+            "cents": sum(m.cents for m in moved),
+        }
+    return render(request, "settlement/tariff.html", context, status=400 if form.errors else 200)

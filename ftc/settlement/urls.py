@@ -1,0 +1,23 @@
+from django.urls import path
+
+from ftc.settlement import api
+from ftc.settlement.pages import charge, deviation, interties, offsets, tags, tariff
+
+urlpatterns = [
+    path("settlement/", deviation.overview, name="deviation"),
+    path("settlement/deviation/<path:name>/", deviation.resource_page, name="deviation-resource"),
+    path("settlement/tags/", tags.tag_list, name="tags"),
+    path("settlement/tags/<int:pk>/", tags.tag_detail, name="tag"),
+    path("settlement/offsets/", offsets.overview, name="offsets"),
+    path("settlement/interties/", interties.overview, name="interties"),
+    path("settlement/tariff/", tariff.page, name="tariff"),
+    path("settlement/charges/<int:pk>/", charge.detail, name="settlement"),
+    path("settlement/charges/<int:pk>/versions/<int:number>/", charge.detail, name="settlement-version"),
+    path("settlement/charges/<int:pk>/supporting-data/", charge.supporting_data, name="settlement-supporting-data"),
+    path("api/v1/settlements/", api.ChargeList.as_view(), name="api-settlements"),
+    path("api/v1/settlements/<int:pk>/", api.ChargeDetail.as_view(), name="api-settlement"),
+    path("api/v1/settlements/<int:pk>/supporting-data/", api.SupportingData.as_view(), name="api-settlement-data"),
+    path("api/v1/tags/", api.TagList.as_view(), name="api-tags"),
+    path("api/v1/tags/<int:pk>/", api.TagDetail.as_view(), name="api-tag"),
+    path("api/v1/failure-rates/", api.FailureRates.as_view(), name="api-failure-rates"),
+]
