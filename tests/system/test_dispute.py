@@ -191,3 +191,4 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     assert sum(Decimal(each["total"]) for each in site.api("statements/", "analyst")["results"]) == Decimal("3251.24")
     assert site.run("verify", original).returncode == 0
     assert page.problems == []
+    assert "Traceback" not in site.output
