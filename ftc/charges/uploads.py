@@ -92,7 +92,7 @@ class ReadingsForm(TableForm):
     stamp = forms.ChoiceField(
         label="A row's time marks",
         required=False,
-        choices=[("", "The start of its span"), ("end", "The end of its span")],
+        choices=[("", "Its span's start"), ("end", "Its span's end")],
     )
     OPTIONS = ("column", "unit", "stamp", *TableForm.OPTIONS)
 

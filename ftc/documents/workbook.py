@@ -50,6 +50,7 @@ def _add(book: Any, sheet: Sheet) -> None:
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(0)
+    page.set_row(0, 15 * max(1 + len(column.header) // column.width for column in sheet.columns))  # headers wrap
     looks = [{"num_format": c.number_format, "text_wrap": c.wrap, "valign": "top"} for c in sheet.columns]
     for index, (column, look) in enumerate(zip(sheet.columns, looks, strict=True)):
         page.set_column(index, index, column.width)

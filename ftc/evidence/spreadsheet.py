@@ -20,10 +20,10 @@ from portal.core.units import NONE
 MOST_READINGS = 200_000  # of loads; past this, a spreadsheet is too slow to be of use
 Rows = Iterator[Sequence[Cell]]
 _WHOLE, _PRICE = "#,##0", "$#,##0.00####"
-_KEY = [Column("Charge", 8), Column("Resource", 18), Column("Start", 26)]
+_KEY = [Column("Charge", 8, "0_ _ "), Column("Resource", 18), Column("Start", 26)]
 _CHARGES = [
     *_KEY,
-    Column("Version", 8),
+    Column("Version", 8, "0"),
     Column("Billed kWh", 14, THOUSANDTHS),
     *(Column(header, 15, DOLLARS) for header in ("Assessed", "Waived", "Charge", "Touchline's charge", "Difference")),
 ]

@@ -23,7 +23,7 @@ class _ForCustomer(Step):
         self.fields["customer"] = forms.ModelChoiceField(customers, empty_label="Choose one")
         self.fields["charge"] = forms.ModelChoiceField(
             gate.visible(self.user, Charge),
-            label="FTC charge's number, if any",
+            label="Charge number, if any",
             required=False,
             widget=forms.NumberInput,
             error_messages={"invalid_choice": "There is no charge with that number."},
