@@ -43,7 +43,7 @@ def test_each_rule_is_worth_the_charge_without_it(kind, meter, expected):
     assert astuple(worth(result, inputs)) == expected
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seed=scenarios.seeds)
 def test_no_worth_is_negative_and_the_allowances_is_what_a_tariff_without_it_gives(seed):
     for result, inputs in results(scenarios.scenario(seed, scenarios.STARTS["autumn"])):

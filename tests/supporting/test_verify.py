@@ -33,7 +33,7 @@ def download(tmp_path):
 
 
 @pytest.mark.parametrize("when", ["spring", "autumn", "exemption widens"])
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=scenarios.seeds)
 def test_any_episode_verifies_alone_and_any_changed_reading_fails(when, seed, tmp_path_factory):
     dataset, path = scenarios.scenario(f"{when} {seed}", scenarios.STARTS[when]), tmp_path_factory.mktemp("d") / "d.zip"

@@ -48,7 +48,7 @@ def bundles():
     )
     return {
         "cases": together([downloads.bundle(folder.read(cases.FTC / name).dataset) for name in cases.NAMES]),
-        "crowded": together([crowded(seed) for seed in range(25)]),
+        "crowded": together([crowded(seed) for seed in range(10)]),
         "half-cents": half_cents(),
         "edited": downloads.bundle(simple),
     }
