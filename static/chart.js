@@ -9,7 +9,7 @@ function drawFigure(chart, figure) {
     const own = colour(`chart-${trace.meta}`);
     if (trace.fill) trace.fillcolor = own;
     if (trace.line) trace.line.color = own;
-    if (trace.marker) Object.assign(trace.marker, { color: own, line: { width: 2, color: colour("card") } });
+    if (trace.marker) Object.assign(trace.marker, { color: own, line: { width: trace.type === "bar" ? 0 : 2, color: colour("card") } });
   }
   for (const shape of layout.shapes ?? []) {
     shape.fillcolor = colour(`chart-${shape.legendgroup}`);

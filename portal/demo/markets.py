@@ -43,6 +43,7 @@ def add(dataset: Dataset, frame: Frame) -> None:
     random, today = np.random.default_rng(216), clock.pacific_date(clock.instant(frame.stop))
     hours, fives = np.arange(frame.start, frame.stop, clock.HOUR), np.arange(frame.start, frame.stop, 5)
     real_time = 4000 + 900 * np.sin(fives * 2 * np.pi / clock.DAY) + random.normal(0, 250, len(fives))
+    failing = np.zeros(len(fives), np.bool_)  # only these periods need a price
     for days_ago in range(1, len(frame) // clock.DAY):
         day = today - timedelta(days=days_ago)
         start, stop = clock.pacific_midnight(day), clock.pacific_midnight(day + timedelta(days=1))
@@ -63,13 +64,13 @@ def add(dataset: Dataset, frame: Frame) -> None:
             ]
             dataset.conditions += [Condition(condition, edges[1], edges[2])] if condition else []
             if reason:  # a failed import raises the real-time price, and a failed export lowers it
-                real_time[(fives >= clock.down(edges[1])) & (fives < clock.down(edges[2]))] += (
-                    1800 if flow is Flow.IMPORT else -1800
-                )
+                during = (fives >= clock.down(edges[1])) & (fives < clock.down(edges[2]))
+                real_time[during] += 1800 if flow is Flow.IMPORT else -1800
+                failing |= during
     daily = np.sin(hours * 2 * np.pi / clock.DAY)
     dataset.prices |= {
         PriceSeries.LMP: _series(hours, 3600, 6000 + 3500 * daily),
-        PriceSeries.IESO_RT: _series(fives, 300, real_time),
+        PriceSeries.IESO_RT: _series(fives[failing], 300, real_time[failing]),
         PriceSeries.IESO_PD: _series(hours, 3600, 4100 + 900 * daily),
         PriceSeries.IESO_BIAS: _series(hours, 3600, 150 + 0 * daily),
     }

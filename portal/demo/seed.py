@@ -1,6 +1,7 @@
 """Fills a portal with the simulated month and its accounts, once."""
 
 import json
+import sys
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -44,6 +45,7 @@ def seed(now: datetime) -> list[Credentials]:
     """Make whatever of the demo is not there yet, and return its accounts."""
     database.lock("demo")
     if not Customer.objects.filter(simulated=True).exists():
+        print("Making the demo's simulated month. This happens once.", file=sys.stderr)
         _history(now)
     made = _accounts(now)
     seeded.send(sender=None, now=now)

@@ -1,11 +1,13 @@
 import io
 import zipfile
+from dataclasses import replace
 
 import pytest
 from django.urls import reverse
 
 from ftc.settlement.models import Charge
 from portal.records.models import Tag
+from tests.support import make
 from tests.support.access import as_everyone
 from tests.support.settlement import gas, shared_offset, trade
 
@@ -76,3 +78,20 @@ def test_a_query_that_cannot_be_read_is_no_crash(people, query):
         "api-failure-rates",
     ):
         assert people.staff.client.get(f"{urls(route)[0]}?{query}").status_code in (200, 400, 404)
+
+
+def test_a_tags_timeline_puts_its_requests_among_the_snapshots(people, settle):
+    def changed():
+        return len(people.owner.client.get("/settlement/tags/?changed=on").context["page"])
+
+    assert changed() == 0
+    withdrawn = replace(make.step("13:00", "14:00", 80, "12:02:04", "withdrawn"), decided_at=make.at("12:03:56"))
+    settle(make.dataset(make.tag(withdrawn)))
+    timeline = people.owner.client.get(f"{urls('tag')[0]}?day=2025-06-10").context["timeline"]
+    assert [(what, detail[:6]) for _, _, what, detail in timeline[1:5]] == [
+        ("Request", "80 MW "),
+        ("Base snapshot, T-57", "80 MW"),
+        ("Request withdrawn", "80 MW "),
+        ("FMM snapshot for 13:00", "200 MW"),
+    ]
+    assert changed() == 1

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from fractions import Fraction
 from typing import Self
 
 from portal.core import clock, codec
 from portal.core import tariff as parameters
 from portal.core.facts import Direction, ReserveSample
 from portal.core.tariff import Tariff
-from windstate.rules.states import State, direction_of, percent, sign
+from windstate.rules.states import State, direction_of, maximum, sign
 
 BANDS = {
     "warning": parameters.WARNING_PERCENT,
@@ -87,8 +86,9 @@ class Machine:
         return changes
 
     def _count(self, sample: ReserveSample, tariff: Tariff) -> None:
-        deployed, direction, minute = percent(sample), direction_of(sample), clock.down(sample.at)
-        over = [f"{direction} {band}" for band, limit in BANDS.items() if deployed > Fraction(tariff.at(limit, minute))]
+        direction, minute = direction_of(sample), clock.down(sample.at)
+        deployed, most = 100 * abs(sample.balancing_kw), maximum(sample)
+        over = [f"{direction} {band}" for band, limit in BANDS.items() if deployed > most * tariff.at(limit, minute)]
         calm = [f"{each} calm" for each in Direction if f"{each} warning" not in over]
         unbroken = self.runs if within_gap(self.sampled_at, sample.at, tariff) else {}
         self.runs = {condition: unbroken.get(condition, sample.at) for condition in over + calm}

@@ -68,6 +68,10 @@ def direction_of(sample: ReserveSample) -> Direction:
     return Direction.DEC if sample.balancing_kw < 0 else Direction.INC
 
 
+def maximum(sample: ReserveSample) -> int:
+    return sample.dec_max_kw if sample.balancing_kw < 0 else sample.inc_max_kw
+
+
 def percent(sample: ReserveSample) -> Fraction:
     """Balancing reserves deployed, as a percentage of the maximum in their direction."""
-    return Fraction(100 * abs(sample.balancing_kw), sample.dec_max_kw if sample.balancing_kw < 0 else sample.inc_max_kw)
+    return Fraction(100 * abs(sample.balancing_kw), maximum(sample))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
 
 import numpy as np
 
@@ -116,16 +115,26 @@ def tolerance(hour: Hour, tier: Tier, tariff: Tariff) -> Fraction:
 
 def runs(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Run]:
     """From consecutive hours: each tier's runs, long enough or not."""
+    deviation, atf = (np.array([getattr(hour, name) for hour in hours], np.int64) for name in ("deviation", "atf"))
+    periods = tariff.periods(hours[0].start, hours[-1].start + clock.HOUR) if hours else []
     for tier in TIERS:
+        counts = np.zeros(len(hours), np.bool_)
+        for start, stop in periods:
+            part = slice(*((minute - hours[0].start) // clock.HOUR for minute in (start, stop)))
+            counts[part] = _over(np.abs(deviation[part]), atf[part], tier, tariff, start)
+        spans = [*clock.runs(counts & (deviation > 0)), *clock.runs(counts & (deviation < 0))]
+        for first, last in sorted(spans):
+            yield Run(tier, tuple(hours[first:last]), tariff.at(tier.hours, hours[first].start))
 
-        def direction(hour: Hour, tier: Tier = tier) -> int:
-            counts = hour.deviation and abs(hour.deviation) > tolerance(hour, tier, tariff)
-            return (1 if hour.deviation > 0 else -1) if counts else 0
 
-        for sign, group in groupby(hours, direction):
-            if sign:
-                run = tuple(group)
-                yield Run(tier, run, tariff.at(tier.hours, run[0].start))
+def _over(size: clock.Ints, atf: clock.Ints, tier: Tier, tariff: Tariff, minute: int) -> clock.Bools:
+    share = Fraction(tariff.at(tier.percent, minute)) / 100
+    # As Python's own integers, which a share with six decimals cannot overflow.
+    over_share = (size.astype(object) * share.denominator > atf.astype(object) * share.numerator).astype(np.bool_)
+    over_mw = size > int(tariff.at(tier.mw, minute) * KW_MINUTES)
+    either = tariff.at(parameters.THRESHOLDS, minute) == "either"
+    counts: clock.Bools = over_share | over_mw if either else over_share & over_mw
+    return counts
 
 
 def flags(hours: Sequence[Hour], tariff: Tariff) -> dict[int, list[Run]]:

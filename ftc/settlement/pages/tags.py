@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Max, Min, Q
+from django.db.models import Exists, Max, Min, OuterRef, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -24,11 +24,12 @@ from portal.core.frame import Frame
 from portal.core.series import Series
 from portal.forms import DayRangeForm
 from portal.records import queries as records
-from portal.records.models import Tag
+from portal.records.models import Order, Tag, TagStep
 
 
 class TagFilter(DayRangeForm):
     text = forms.CharField(label="Tag or resource", required=False, max_length=120)
+    changed = forms.BooleanField(label="Only those changed or curtailed", required=False)
     field_order = ["text"]
 
     def tags(self, viewer: gate.Viewer) -> Any:
@@ -37,6 +38,10 @@ class TagFilter(DayRangeForm):
             return rows.none()
         first, last, text = (self.cleaned_data[name] for name in ("first", "last", "text"))
         rows = rows.filter(Q(name__icontains=text) | Q(resource__name__icontains=text))
+        if self.cleaned_data["changed"]:
+            timed = TagStep.objects.filter(tag=OuterRef("pk"), submitted_at__isnull=False)
+            cut = Order.objects.filter(resource=OuterRef("resource"), tag_name=OuterRef("name"))
+            rows = rows.filter(Exists(timed) | Exists(cut) | Q(termination__isnull=False))
         rows = rows.filter(stop__gt=clock.pacific_midnight(first)) if first else rows
         return rows.filter(start__lt=clock.pacific_midnight(last + timedelta(days=1))) if last else rows
 
