@@ -7,7 +7,7 @@ from importlib import import_module
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
 OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
-OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie")}
+OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie", "convert")}
 
 USAGE = """\
 usage: ./run [COMMAND ...]
@@ -23,6 +23,7 @@ These need no database:
   offset PATH     share out congestion offsets
   intertie PATH   work out IESO's intertie failure charge
   verify ZIP      check a supporting-data download and recompute it
+  convert FILE    print someone else's layout as a clean CSV
 
 These use the portal's:
 

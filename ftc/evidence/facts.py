@@ -5,19 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
-from ftc.documents.cells import Cell
+from ftc.documents.tables import Rows, written
 from ftc.evidence.bundle import Bundle
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
-from portal.core import clock, tags, units
+from portal.core import clock, tags
 from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, TagStep, TariffValue
 from portal.core.frame import Frame
 from portal.core.series import Series, overlay
 from portal.core.tariff import FTC_PARAMETERS
 from portal.files import limits
-from portal.files.schema import SCHEMAS
 
-Rows = Iterator[Sequence[Cell]]
 _EARLIEST = clock.pacific_midnight(date(limits.FIRST_YEAR, 1, 1))
 
 
@@ -76,43 +74,7 @@ def _placeholder(order: Order) -> Tag:
 
 def tables(facts: Dataset) -> Iterator[tuple[str, Sequence[str], Rows]]:
     """Each table's name, header and rows."""
-    yield (
-        "resources",
-        ("resource", "customer", "kind", "capacity_mw"),
-        (
-            (each.name, each.customer, each.kind, None if each.capacity_kw is None else units.mw(each.capacity_kw))
-            for each in facts.resources.values()
-        ),
-    )
-    rows: dict[str, Rows] = {
-        "tags": (
-            (t.tag_id, t.resource, s.start, s.stop, units.mw(s.kw), s.reason, s.submitted_at, s.status, s.decided_at)
-            for t in facts.tags.values()
-            for s in t.steps
-        ),
-        "terminations": (
-            (t.tag_id, t.termination.submitted_at, t.termination.start) for t in facts.tags.values() if t.termination
-        ),
-        "orders": (
-            (
-                *(o.order_id, o.resource, o.kind, o.channel, o.issued_at, s.start, s.stop, units.mw(s.kw)),
-                *(o.cause, o.approved_at, o.tag_id, o.issuer),
-            )
-            for o in facts.orders
-            for s in o.steps
-        ),
-        "meter": (
-            (name, clock.at_second(start), units.mw(kw), stop - start, source)
-            for (name, source), series in facts.meter.items()
-            for start, stop, kw in series.rows()
-        ),
-        "prices": (
-            (name, clock.at_second(start), units.price(millionths), stop - start)
-            for name, series in sorted(facts.prices.items())
-            for start, stop, millionths in series.rows()
-        ),
-        "tariff": ((each.parameter, each.start, each.value, each.source) for each in facts.tariff),
-        "waivers": ((each.resource, each.start, each.stop, each.reason, each.share) for each in facts.waivers),
-    }
-    for name, its_rows in rows.items():
-        yield name, SCHEMAS[name].columns, its_rows
+    header, rows = written(facts, "resources")
+    yield "resources", header[:4], (row[:4] for row in rows)  # links and allocations bear on no charge
+    for name in ("tags", "terminations", "orders", "meter", "prices", "tariff", "waivers"):
+        yield name, *written(facts, name)

@@ -5,9 +5,9 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
 
 from ftc.documents import csvfile
+from ftc.documents.tables import written
 from ftc.evidence import facts, layout
 from ftc.rules.settlement import deviation, intertie, offset
 from ftc.rules.settlement.results import Kind, Result, dollars
@@ -18,7 +18,6 @@ from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
 from portal.files.reading import Reading
-from portal.files.schema import SCHEMAS
 
 RESULT = f"{folder.RESULTS}/settlement.json"
 # Stored with each result. Raise it when a change to these rules can move one.
@@ -73,24 +72,8 @@ def label(result: Result, start: datetime) -> str:
 
 def tables(dataset: Dataset) -> dict[str, str]:
     """The facts as CSV files of the folder format, leaving out those with no rows."""
-    rows: dict[str, facts.Rows] = {
-        "targets": (
-            (name, clock.at_second(start), units.mw(kw), stop - start)
-            for name, series in dataset.targets.items()
-            for start, stop, kw in series.rows()
-        ),
-        "offsets": ((each.start, each.stop, Decimal(each.cents).scaleb(-2)) for each in dataset.offsets),
-        "demand": ((each.customer, each.start, offset.mwh(each.wh)) for each in dataset.demand),
-        "transactions": (
-            (
-                *(t.transaction_id, t.participant, t.intertie, t.direction, t.start, t.stop),
-                *(units.mw(t.predispatch_kw), units.mw(t.realtime_kw), t.reason, t.miso_realtime),
-            )
-            for t in dataset.transactions
-        ),
-        "conditions": ((each.condition, each.start, each.stop) for each in dataset.conditions),
-    }
-    every = [*facts.tables(dataset), *((name, SCHEMAS[name].columns, its) for name, its in rows.items())]
+    more = ("targets", "offsets", "demand", "transactions", "conditions")
+    every = [*facts.tables(dataset), *((name, *written(dataset, name)) for name in more)]
     listed = ((name, header, list(its)) for name, header, its in every)
     return {f"{name}.csv": csvfile.build(header, its).decode() for name, header, its in listed if its}
 

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from portal.files import limits, rows, schema, sheets
+from portal.files import limits, rows, schema, workbooks
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, Reading
@@ -41,7 +41,7 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
 _TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
 RESULTS = "results"  # in a supporting-data download, the folder of what is not input
-Member = tuple[str, Callable[[], bytes]]
+Member = rows.Member
 
 
 def is_folder(path: Path) -> bool:
@@ -53,14 +53,27 @@ def read(path: Path, options: Options | None = None, known: Known | None = None)
     options, reading = options or Options(), Reading(known or Known())
     with _opening(path):
         if not is_folder(path):
-            _read_file(path, options, reading)
-        elif options != Options(options.timezone, options.dates, options.decimal):
-            raise InputError(Problem(str(path), "--as and the options that go with it are for a single file"))
-        else:
-            with members(path) as found:
-                labelled = [((path.as_posix() + f"/{name}").removeprefix("./"), each) for name, each in found]
+            _read_one(path, [(str(path), partial(contents, path))], options, reading)
+            return reading
+        with members(path) as found:
+            labelled = [((path.as_posix() + f"/{name}").removeprefix("./"), each) for name, each in found]
+            if options.table:
+                _read_one(
+                    path,
+                    [each for each in labelled if _is_data(each[0], (*_TABULAR, ".txt", ".xml"))],
+                    options,
+                    reading,
+                )
+            elif options != Options(options.timezone, options.dates, options.decimal, hours=options.hours):
+                raise InputError(Problem(str(path), "those options are for a single table. Give --as to name it"))
+            else:
                 read_members(str(path), labelled, options, reading)
     return reading
+
+
+def _is_data(label: str, suffixes: tuple[str, ...]) -> bool:
+    file = PurePosixPath(label)
+    return not file.name.startswith((".", "~$")) and file.suffix.lower() in suffixes
 
 
 @contextmanager
@@ -77,7 +90,7 @@ def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
         _check_size(path)
         try:
             with zipfile.ZipFile(path) as archive:
-                sheets.check_unpacked_size(str(path), archive)
+                workbooks.check_unpacked_size(str(path), archive)
                 if any(member.flag_bits & 1 for member in archive.infolist()):
                     raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
                 # Members are read into memory and never written out, so their paths cannot lead anywhere.
@@ -107,8 +120,9 @@ def read_table(name: str, table: Table, reading: Reading) -> None:
     reading.files[name] = table.file
 
 
-def _read_file(path: Path, options: Options, reading: Reading) -> None:
-    name = schema.table_named(options.table or path.stem)
+def _read_one(path: Path, files: list[Member], options: Options, reading: Reading) -> None:
+    """One table, from a file or from all of a folder's or ZIP's."""
+    name = schema.table_named(options.table or path.stem) or schema.part_of(options.table or path.stem)
     if not name:
         cause = f"{quoted(options.table)} is not a table" if options.table else "its name is not a table's"
         raise InputError(Problem(str(path), f"{cause}. Give --as with one of {', '.join(SCHEMAS)}"))
@@ -121,19 +135,22 @@ def _read_file(path: Path, options: Options, reading: Reading) -> None:
         "column": bool(spec.value),
         "stamp": bool(spec.value),
         "unit": spec.value == "mw",
+        "node": spec.value == "price",
     }
     for option, applies in fits.items():
         if getattr(options, option) and not applies:
             raise InputError(Problem(str(path), f"--{option} does not apply to the {name} table"))
-    read_table(name, rows.from_file(str(path), contents(path), spec, replace(options, table=name)), reading)
+    if not files:
+        raise InputError(Problem(str(path), "it holds no file of data"))
+    read_table(name, rows.from_files(files, spec, replace(options, table=name), reading.plants(spec)), reading)
 
 
 def read_members(folder: str, files: Iterable[Member], options: Options, reading: Reading) -> None:
-    found: dict[str, Member] = {}
+    found: dict[str, list[Member]] = {}
     for label, read_bytes in files:
         file = PurePosixPath(label)
-        name, suffix = schema.table_named(file.stem), file.suffix.lower()
-        if file.name.startswith((".", "~$")) or not (suffix in _TABULAR or (name and suffix == ".txt")):
+        name = schema.table_named(file.stem) or schema.part_of(file.stem)
+        if not _is_data(label, (*_TABULAR, ".txt", ".xml") if name else _TABULAR):
             continue
         if not name:
             if file.parent.name == RESULTS:
@@ -141,16 +158,20 @@ def read_members(folder: str, files: Iterable[Member], options: Options, reading
             reading.notices.append(str(Problem(label, f"not read, as it is none of {', '.join(SCHEMAS)}")))
         elif SCHEMAS[name].feed_only:
             reading.notices.append(str(Problem(label, f"not read: {_FEED_ONLY}")))
-        elif name in found:
-            raise InputError(Problem(label, f"{found[name][0]} is the {name} table too. Keep one of them"))
+        elif twins := [other for other, _ in found.get(name, ()) if _is_twin(other, label)]:
+            raise InputError(Problem(label, f"{twins[0]} is the {name} table too. Keep one of them"))
         else:
-            found[name] = label, read_bytes
+            found.setdefault(name, []).append((label, read_bytes))
     if not found:
         raise InputError(Problem(folder, f"it holds no table. Expected a .csv or .xlsx named {', '.join(SCHEMAS)}"))
     for name, spec in SCHEMAS.items():
         if name in found:
-            label, read_bytes = found[name]
-            read_table(name, rows.from_file(label, read_bytes(), spec, options), reading)
+            read_table(name, rows.from_files(found[name], spec, options, reading.plants(spec)), reading)
+
+
+def _is_twin(*labels: str) -> bool:
+    """Each is named as the whole table."""
+    return all(schema.table_named(PurePosixPath(label).stem) for label in labels)
 
 
 def contents(path: Path) -> bytes:

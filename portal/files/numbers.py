@@ -9,6 +9,17 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234 and 1.234
 _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _SWAP = str.maketrans(",.", ".,")
+# Not NaN, inf or #REF!: those come from a broken calculation, whose other results cannot be trusted either.
+_FAULT = re.compile(
+    r"(\[-?\d+\] )?(bad( (input|data|value|quality|total))?|i/o timeout|no (good )?(data|sample|result|value).{0,40}"
+    r"|comm fail(ure)?|(calc )?failed|shutdown|pt created|intf shut|configure|scan (off|timeout)|not connect(ed)?"
+    r"|(over|under) range|out of serv(ice)?|arc off-line|unit down|suspect|missing|#?n/a|null|-{1,3}|[–—])",
+    re.IGNORECASE,
+)
+
+
+def is_fault(text: str) -> bool:
+    return not text[-1:].isdigit() and bool(_FAULT.fullmatch(text))
 
 
 def tidy(text: str) -> str:

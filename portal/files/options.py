@@ -21,6 +21,9 @@ class Options:
     column: str | None = None
     unit: str | None = None
     stamp: str | None = None
+    node: str | None = None
+    sheet: str | None = None
+    hours: str | None = None  # clock or elapsed. It can describe a folder too
 
     @classmethod
     def from_arguments(cls, arguments: dict[str, Any]) -> Self:
@@ -31,6 +34,9 @@ def add_folder_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timezone", type=_zone, help="the zone of times with no offset (default: Pacific)")
     parser.add_argument("--dates", choices=["mdy", "dmy"], help="whether 01/02/2025 has the month or the day first")
     parser.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark in numbers")
+    parser.add_argument(
+        "--hours", choices=["clock", "elapsed"], help="how hours are numbered on a day when the clocks change"
+    )
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +47,8 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--column", help="the header of the values, or a part of it that fits only one")
     group.add_argument("--unit", type=_unit, choices=UNITS, help="the unit of meter values")
     group.add_argument("--stamp", choices=["start", "end"], help="which end of its span a row's time marks")
+    group.add_argument("--node", help="the pricing node or zone, in a file that has several")
+    group.add_argument("--sheet", help="the one worksheet to read (default: each that holds the table)")
 
 
 def _zone(name: str) -> tzinfo:

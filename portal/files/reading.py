@@ -9,15 +9,18 @@ from typing import TypeVar
 from portal.core.facts import Dataset, PriceSeries
 from portal.core.series import Series
 from portal.files.errors import quoted
+from portal.files.schema import Schema
 from portal.files.table import Table
 
 T = TypeVar("T")
 Key = TypeVar("Key", bound=Hashable)
+_CODE = 7  # characters in a tag's code
 
 
 class Known:
     """What is already stored. Offline, nothing is."""
 
+    takes_any_name = False  # a file by itself has nothing to check its resources, groups and tags against
     latest_sample: datetime | None = None  # telemetry stamped later than this is refused
 
     def resources(self) -> Collection[str]:
@@ -55,22 +58,38 @@ class Reading:
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
 
+    def plants(self, table: Schema) -> set[str] | None:
+        """The names that may head a column of that table's values. None: any may."""
+        if self.known.takes_any_name:
+            return None
+        return {*self.dataset.resources, *self.known.resources()} if table.value == "mw" else set()
+
     def resources(self, table: Table, *, required: bool = True) -> list[str]:
         """The table's `resource` column, with each unknown one refused once."""
         names = table.names("resource", required=required)
         listed = {*self.dataset.resources, *self.known.resources()}
         for name in dict.fromkeys(names):
-            if name and name not in listed:
+            if name and name not in listed and not self.known.takes_any_name:
                 cause = f"unknown resource {quoted(name)}. {_suggestion(name, listed, 'resources')}"
                 table.refuse(names.index(name), "resource", cause)
         return names
+
+    def tag_ids(self, table: Table, *, required: bool = False) -> list[str]:
+        """The `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""
+        ids = table.names("tag_id", required=required)
+        padded = {name: name.zfill(_CODE) for name in set(ids) if name.isdecimal() and len(name) < _CODE}
+        known = {*self.dataset.tags, *self.known.tag_resources({*padded, *padded.values()})} if padded else set()
+        meant = {name: full for name, full in padded.items() if full in known and name not in known}
+        for name, full in sorted(meant.items())[:10]:
+            table.notice(f"took the tag {quoted(name)} for {quoted(full)}")
+        return [meant.get(name, name) for name in ids]
 
     def tag_resources(self, table: Table, tag_ids: list[str]) -> dict[str, str]:
         """The resource of each tag, with each unknown one refused once."""
         owners = {tag_id: tag.resource for tag_id, tag in self.dataset.tags.items()}
         owners.update(self.known.tag_resources(set(tag_ids) - owners.keys() - {""}))
         for tag_id in dict.fromkeys(tag_ids):
-            if tag_id and tag_id not in owners:
+            if tag_id and tag_id not in owners and not self.known.takes_any_name:
                 table.refuse(tag_ids.index(tag_id), "tag_id", f"unknown tag {quoted(tag_id)}. Add it to the tags table")
         return owners
 
@@ -106,7 +125,7 @@ def one_each(
         earlier = first.setdefault(key, index)
         for column, values in columns.items():
             if values[index] != values[earlier]:
-                was = f"{quoted(table.text(column)[earlier])} in row {table.row_numbers[earlier]}"
+                was = f"{quoted(table.text(column)[earlier])} in {table.place(earlier)}"
                 table.refuse(index, column, f"{describe(key)} has {quoted(table.text(column)[index])} here, but {was}")
     table.check()
     return first

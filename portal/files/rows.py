@@ -2,24 +2,78 @@
 
 import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 from decimal import Decimal
 
-from portal.files import header, limits, sheets
+from portal.files import header, hours, limits, publishers, sheets
 from portal.files.errors import InputError, Problem, quoted
-from portal.files.header import TIME_OF_DAY, Header
+from portal.files.header import HOURLY, TIME_OF_DAY, Header
 from portal.files.options import Options
-from portal.files.schema import Schema, stated_unit
+from portal.files.schema import Schema, stated_unit, stated_zone, words
 from portal.files.table import Table
 
+Member = tuple[str, Callable[[], bytes]]
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum)\W*", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/mwh)?)[)\]]?", re.IGNORECASE)
+_ONCE = (0,)
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
-def from_file(name: str, data: bytes, schema: Schema, options: Options) -> Table:
-    found = header.find(sheets.sheets(name, data), schema, options)
-    return _gather(found, found.sheet.rows_after(found.row), options)
+def from_file(name: str, data: bytes, schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
+    """`plants` are the names that may head a column of values. With None, any may."""
+    return from_files([(name, lambda: data)], schema, options, plants)
+
+
+def from_files(files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
+    """One table from every file, and every worksheet, that holds a part of it."""
+    parts, count = [], 0
+    for name, read_bytes in files:
+        data, settled = read_bytes(), options
+        if schema.name == "prices" and publishers.is_xml(data):
+            views, settled = publishers.ieso_xml(name, data, options)
+        else:
+            views = sheets.sheets(name, data, options.sheet)
+            if schema.name == "prices":
+                views, settled = publishers.recognise(views, options)
+        headers = header.find(views, schema, settled, plants)
+        for found in headers:
+            parts.append(_gather(found, found.sheet.rows_after(found.row), schema, settled, limits.ROWS - count))
+            count += len(parts[-1])
+        used = {found.sheet.name for found in headers}
+        for view in views:
+            if view.name not in used and any(any(cells) for _, cells in view.head):
+                parts[-1].notices.append(str(Problem(view.name, f"not read, as it has no {schema.name} header")))
+    return _joined(parts)
+
+
+def _joined(parts: list[Table]) -> Table:
+    table, *rest = [part for part in parts if len(part)] or parts[:1]
+    table.notices = [notice for part in parts for notice in part.notices]
+    for part in rest:
+        if _layout(part) != _layout(table):
+            cause = f"its columns, units, zone or delimiter differ from those of {table.file}"
+            raise InputError(Problem(part.file, f"{cause}. Read one at a time: --sheet picks a worksheet"))
+        table.parts.append((len(table), part.file))
+        assert isinstance(table.row_numbers, array)
+        table.row_numbers.extend(part.row_numbers)
+        table.value_headers += part.value_headers
+        for column, cells in table.cells.items():
+            cells += part.cells[column]
+    if rest:
+        table.notice(
+            f"read it together with {', '.join(part.file for part in rest[:10])}{' and more' * (len(rest) > 10)}"
+        )
+    return table
+
+
+def _layout(table: Table) -> object:
+    stated = {column: (stated_unit(text), stated_zone(text)) for column, text in table.headers.items()}
+    # Two lone columns of values with different names may be two different things.
+    values = [
+        words(table.headers[name]) for name in ("mw", "price") if name in table.headers and not table.options.column
+    ]
+    return table.cells.keys(), stated, values, table.delimiter, table.options, bool(table.value_headers)
 
 
 def from_records(name: str, records: object, schema: Schema, options: Options) -> Table:
@@ -35,20 +89,21 @@ def from_records(name: str, records: object, schema: Schema, options: Options) -
                 raise InputError(Problem(name, "a value must be text, a number, true, false or null", number, key))
     if schema.name == "orders" and "stop" not in keys:
         keys.append("stop")  # JSON leaves out what a CSV leaves blank
-    found = header.find([sheets.Sheet(name, ",", [(1, keys)], lambda _: iter(()))], schema, options)
+    (found,) = header.find([sheets.Sheet(name, ",", [(1, keys)], lambda _: iter(()))], schema, options)
     rows = ([str("" if record.get(key) is None else record[key]) for key in keys] for record in records)
-    return _gather(found, enumerate(rows, 1), options)
+    return _gather(found, enumerate(rows, 1), schema, options, limits.ROWS)
 
 
-def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Table:
+def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: Options, most: int) -> Table:
     name, width = found.sheet.name, len(found.cells)
     cells: dict[str, list[str]] = {column: [] for column in found.positions}
     wanted = [(position, cells[column].append) for column, position in found.positions.items()]
     numbers, skipped = array("l"), []
+    places, values = array("h"), []  # where a row holds several values
     units = [""] * width  # from a row of units under the header
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
     for number, row in rows:
-        if number > limits.ROWS + found.row:
+        if number > limits.ROWS + found.row or len(numbers) > most:
             raise InputError(Problem(name, f"a table may have at most {limits.ROWS:,} rows", number))
         row = [cell.strip(_PADDING) for cell in row]
         if not any(row) or row == found.cells:
@@ -64,18 +119,41 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
             cause = f"{quoted(row[extra])} lies beyond the last header. Is a comma inside a value not quoted?"
             raise InputError(Problem(name, cause, number, str(extra + 1)))
         row += [""] * (width - len(row))
-        numbers.append(number)
-        for position, append in wanted:
-            append(seen.setdefault(row[position], row[position]))
+        for place in found.spread or _ONCE:
+            if found.spread:
+                if not row[place] and found.spread_over == hours.HOUR:
+                    continue  # most days have no hour 25
+                places.append(place)
+                values.append(seen.setdefault(row[place], row[place]))
+            numbers.append(number)
+            for position, append in wanted:
+                append(seen.setdefault(row[position], row[position]))
 
     headers = {column: found.cells[position] for column, position in found.positions.items()}
+    if found.spread:
+        value, first = HOURLY[schema.name], next(iter(found.spread))
+        cells[value], cells[found.spread_over] = values, [found.spread[at] for at in places]
+        stated = {stated_unit(text) for at in found.spread for text in (found.cells[at], units[at])} - {None}
+        if len(stated) > 1:
+            raise InputError(Problem(name, "its columns of values have different units", found.row, found.cells[first]))
+        headers[value], headers[found.spread_over] = f"values ({stated.pop()})" if stated else value, found.cells[first]
+    if (
+        hours.HOUR in cells
+        and _is_clock_time(headers[hours.HOUR], cells[hours.HOUR])
+        and found.spread_over != hours.HOUR
+    ):
+        cells[TIME_OF_DAY], headers[TIME_OF_DAY] = cells.pop(hours.HOUR), headers.pop(hours.HOUR)
+    if hours.HOUR in cells and stated_zone(headers[hours.HOUR]):
+        headers["start"] += f" and {headers[hours.HOUR]}"
+    if found.ends:
+        options = replace(options, stamp=options.stamp or "end")
     if TIME_OF_DAY in cells:
         stamp = "start" if "start" in cells else "time"
         pairs = zip(cells[stamp], cells.pop(TIME_OF_DAY), strict=True)
         # A blank time is marked, so that it is refused and not read as midnight.
         cells[stamp] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
         headers[stamp] += f" and {headers.pop(TIME_OF_DAY)}"  # either may name the zone
-    if "mw" in headers and (unit := stated_unit(units[found.positions["mw"]])) not in (
+    if "mw" in found.positions and (unit := stated_unit(units[found.positions["mw"]])) not in (
         None,
         stated_unit(headers["mw"]),
     ):
@@ -85,6 +163,11 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
     table = Table(name, numbers, cells, headers, options, found.sheet.delimiter)
     _supply(table, "resource", options.resource)
     _supply(table, "series", options.series)
+    table.value_headers = [found.cells[at] for at in places]
+    if found.spread_over == "resource":
+        table.notice(f"read one resource from each of {len(found.spread):,} columns")
+    if hours.HOUR in cells:
+        hours.place(table, HOURLY[schema.name])
     if found.unused and not options.column:
         table.notice(
             f"ignored the unknown column{'s' * (len(found.unused) > 1)} {', '.join(map(quoted, found.unused))}"
@@ -92,6 +175,11 @@ def _gather(found: Header, rows: Iterable[sheets.Row], options: Options) -> Tabl
     if skipped:
         table.notice(f"skipped comments or totals in row{'s' * (len(skipped) > 1)} {', '.join(map(str, skipped[:10]))}")
     return table
+
+
+def _is_clock_time(header: str, cells: list[str]) -> bool:
+    """Under a plain "Hour", 13:00 is a time of day."""
+    return not {"he", "ending", "end"} & set(words(header)) and any(":" in cell for cell in cells)
 
 
 def _is_remark(row: list[str], found: Header) -> bool:

@@ -83,7 +83,7 @@ SCHEMAS = {
 _SYNONYMS = {
     "resource": ("resourceid", "resourcename", "plant", "plantname"),
     "customer": ("customername",),
-    "tag_id": ("tag", "etag", "etagid", "tagname"),
+    "tag_id": ("tag", "etag", "etagid", "tagname", "tagcode"),
     "order_id": ("order",),
     "start": (
         "starttime",
@@ -92,12 +92,27 @@ _SYNONYMS = {
         "begin",
         "from",
         "intervalstart",
+        "intervalstarttime",
+        "intervalbeginning",
+        "periodstart",
         "timestamp",
         "datetime",
         "date",
         "time",
     ),
     "stop": ("stoptime", "stopat", "end", "endtime", "to", "until"),
+    "day": ("date", "deliverydate", "tradedate", "operatingdate", "operatingday", "oprdt", "flowdate"),
+    "hour": ("he", "hourending", "hourend", "hr", "hb", "hourbeginning", "deliveryhour", "oprhr", "tradehour"),
+    "interval": ("deliveryinterval", "oprinterval"),
+    "ending": (
+        "intervalend",
+        "intervalending",
+        "intervalendtime",
+        "periodend",
+        "periodending",
+        "hourending",
+        "endtime",
+    ),
     "time": ("timestamp", "datetime", "date", "start"),
     "issued_at": ("issued", "issuetime"),
     "approved_at": ("approved", "approvaltime"),
@@ -109,6 +124,7 @@ _SYNONYMS = {
 }
 _UNIVERSAL = {"utc", "gmt"}
 _PACIFIC = {"pt", "ppt", "pacific"}
+_ASIDES = _UNIVERSAL | _PACIFIC | {"est"}
 _UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}
 
 
@@ -123,6 +139,8 @@ def squashed(text: str) -> str:
 
 def stated_zone(header: str) -> str | None:
     found = set(words(header))
+    if "est" in found:
+        return "Etc/GMT+5"  # that is UTC-5
     return "UTC" if found & _UNIVERSAL else "America/Los_Angeles" if found & _PACIFIC else None
 
 
@@ -133,7 +151,7 @@ def stated_unit(header: str) -> str | None:
 
 def candidates(headers: list[str], column: str) -> list[int]:
     """The positions of the headers that fit a column. Its own name beats any synonym."""
-    plain = ["".join(word for word in words(header) if word not in _UNIVERSAL | _PACIFIC) for header in headers]
+    plain = ["".join(word for word in words(header) if word not in _ASIDES) for header in headers]
     exact = [index for index, text in enumerate(plain) if text == squashed(column)]
     return exact or [index for index, text in enumerate(plain) if text in _SYNONYMS.get(column, ())]
 
@@ -141,3 +159,9 @@ def candidates(headers: list[str], column: str) -> list[int]:
 def table_named(stem: str) -> str | None:
     """The table that a file's name stands for, in the singular or the plural."""
     return next((name for name in SCHEMAS if squashed(stem).removesuffix("s") == name.removesuffix("s")), None)
+
+
+def part_of(stem: str) -> str | None:
+    """The time series that a file such as meter-2025-06 is a part of."""
+    name = table_named(stem.rstrip("0123456789-_ ()."))
+    return name if name and (SCHEMAS[name].value or name == "reserves") else None

@@ -3,21 +3,16 @@
 import codecs
 import csv
 import io
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
 from functools import partial
 from itertools import islice
-from typing import Any
 
-from portal.files import limits
-from portal.files.errors import InputError, Problem
+from portal.files import limits, workbooks
+from portal.files.errors import InputError, Problem, quoted
 
 Row = tuple[int, list[str]]
 DELIMITERS = ",;\t|"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +25,10 @@ class Sheet:
     rows_after: Callable[[int], Iterator[Row]]
 
 
-def sheets(name: str, data: bytes) -> list[Sheet]:
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(Problem(name, "this is an old or encrypted Excel workbook. Save it as plain .xlsx or .csv"))
-    if data.startswith(b"PK\x03\x04"):
-        return _worksheets(name, data)
+def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
+    """`only` is the title of the one worksheet that is wanted."""
+    if workbooks.is_workbook(data):
+        return _worksheets(name, workbooks.worksheets(name, data), only)
     encoding = _encoding(name, data)
     lines = [line[:100_000] for line in islice(_lines(data, encoding), limits.TITLE_ROWS + 1)]
     return [
@@ -43,13 +37,21 @@ def sheets(name: str, data: bytes) -> list[Sheet]:
     ]
 
 
-def check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
-    """zipfile never gives more than a member's declared size, so the declared sizes bound the memory."""
-    members = archive.infolist()
-    if len(members) > limits.ZIP_MEMBERS:
-        raise InputError(Problem(name, f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))
-    if sum(member.file_size for member in members) > limits.FILE_BYTES:
-        raise InputError(Problem(name, f"unpacked, it is over the limit of {limits.FILE_BYTES >> 20} MB"))
+def _worksheets(name: str, every: list[workbooks.Worksheet], only: str | None) -> list[Sheet]:
+    # A hidden sheet is often an old copy, and nobody who looks at the file would know that it was read.
+    wanted = [each for each in every if (each.title.casefold() == only.casefold() if only else not each.hidden)]
+    if not wanted:
+        titles = ", ".join(quoted(each.title) for each in every[:30])
+        raise InputError(Problem(name, f"it shows no such sheet. Give --sheet with one of {titles}"))
+    return [
+        Sheet(
+            name if len(every) == 1 else f"{name} [{each.title}]",
+            "",
+            list(islice(each.rows_after(0), limits.TITLE_ROWS + 1)),
+            each.rows_after,
+        )
+        for each in wanted
+    ]
 
 
 def _encoding(name: str, data: bytes) -> str:
@@ -67,7 +69,7 @@ def _encoding(name: str, data: bytes) -> str:
                 return guess
         except UnicodeError:
             continue
-    raise InputError(Problem(name, "this is not a text file in UTF-8, UTF-16 or Windows-1252, nor an .xlsx workbook"))
+    raise InputError(Problem(name, "this is not a text file in UTF-8, UTF-16 or Windows-1252, nor an Excel workbook"))
 
 
 def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
@@ -93,42 +95,3 @@ def _text_rows(name: str, data: bytes, encoding: str, delimiter: str, after: int
             number = after + reader.line_num + 1
     except csv.Error as error:
         raise InputError(Problem(name, f"a quote is not closed, or a cell is too long ({error})", number)) from None
-
-
-def _worksheets(name: str, data: bytes) -> list[Sheet]:
-    import openpyxl  # slow to import, and most runs read only CSV
-
-    try:
-        check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its ZIP and XML parsers raise
-        raise InputError(Problem(name, "this is not an .xlsx workbook, or it is damaged")) from None
-    found = []
-    for sheet in book.worksheets:
-        label = name if len(book.worksheets) == 1 else f"{name} [{sheet.title}]"
-        rows_after = partial(_worksheet_rows, label, sheet)
-        found.append(Sheet(label, "", list(islice(rows_after(0), limits.TITLE_ROWS + 1)), rows_after))
-    return found
-
-
-def _worksheet_rows(name: str, sheet: Any, after: int) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers declare too few rows, and openpyxl would stop there
-    number = after
-    try:
-        for number, values in enumerate(sheet.iter_rows(min_row=after + 1, values_only=True), after + 1):
-            yield number, [_cell_text(value) for value in values]
-    except Exception:
-        raise InputError(Problem(name, "the workbook is damaged from here on", number + 1)) from None
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime):
-        # A workbook holds a time as a fraction of a day, so 13:00 can come back as 12:59:59.999.
-        return (value + timedelta(milliseconds=500)).isoformat(timespec="seconds")
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return "" if value is None else str(value)

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from functools import cached_property
+from itertools import groupby
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
@@ -43,6 +45,8 @@ class Table:
         self.file, self.row_numbers, self.cells, self.headers = file, row_numbers, cells, headers
         self.options, self.delimiter = options, delimiter
         self.notices: list[str] = []
+        self.parts = [(0, file)]  # the first index of each file or worksheet that the rows came from
+        self.value_headers: list[str] = []  # where one row gave several values, the header that each was under
         self._problems: list[Problem] = []
 
     def __len__(self) -> int:
@@ -54,8 +58,28 @@ class Table:
     def notice(self, message: str) -> None:
         self.notices.append(str(Problem(self.file, message)))
 
+    def part(self, index: int) -> int:
+        return bisect_right(self.parts, index, key=lambda part: part[0]) - 1
+
+    def place(self, index: int) -> str:
+        """A row, for a message about another one."""
+        return f"row {self.row_numbers[index]}" + f" of {self.parts[self.part(index)][1]}" * (len(self.parts) > 1)
+
+    def problem(self, index: int, column: str, cause: str) -> Problem:
+        spread = self.value_headers and column in ("mw", "price", "mwh")
+        header = self.value_headers[index] if spread else self.headers.get(column, column)
+        return Problem(self.parts[self.part(index)][1], cause, self.row_numbers[index], header)
+
+    def drop_faults(self, column: str) -> None:
+        """Blank the words that a historian writes in place of a value."""
+        faults = Counter({text: n for text, n in Counter(self.text(column)).items() if numbers.is_fault(text)})
+        if faults:
+            self.cells[column] = ["" if text in faults else text for text in self.cells[column]]
+            counts = ", ".join(f"{quoted(text)} in {count:,}" for text, count in faults.most_common(10))
+            self.notice(f"took these words for a missing value: {counts} of the rows")
+
     def refuse(self, index: int, column: str, cause: str) -> None:
-        self._problems.append(Problem(self.file, cause, self.row_numbers[index], self.headers.get(column, column)))
+        self._problems.append(self.problem(index, column, cause))
         if len(self._problems) >= MOST_PROBLEMS:
             self.check()
 
@@ -131,6 +155,14 @@ class Table:
             raise ValueError("cannot be negative")
         return value
 
+    def zone(self, column: str) -> tzinfo | None:
+        stated = schema.stated_zone(self.headers.get(column, ""))
+        return ZoneInfo(stated) if stated else self.options.timezone
+
+    def written(self, column: str, *, required: bool = False) -> list[datetime | None]:
+        """Times as they stand, with a zone only where the text gives one."""
+        return self.values(column, lambda text: times.parse(text, self._date_order), required=required)
+
     def instants(
         self,
         column: str,
@@ -146,9 +178,7 @@ class Table:
         `series` says which rows belong together, so that their order can settle a repeated hour. A row that is not
         `needed` helps with that, but may itself be unsettled. `zones` gives each row's default zone.
         """
-        stated = schema.stated_zone(self.headers.get(column, ""))
-        zone = ZoneInfo(stated) if stated else self.options.timezone
-        written = self.values(column, lambda text: times.parse(text, self._date_order), required=required)
+        zone, written = self.zone(column), self.written(column, required=required)
         keys = list(zip(written, [zone or PACIFIC] * len(self) if zone or not zones else zones, strict=True))
         meanings = {(at, tz): times.instants(at, tz) for at, tz in set(keys) if at}
         if ends_span:
@@ -162,8 +192,12 @@ class Table:
         for index, key in enumerate(series or ()):
             members[key].append(index)
         for rows in members.values():
-            for index, at in zip(rows, times.resolve([possible[index] for index in rows]), strict=True):
-                chosen[index] = at
+            # Files that overlap each run through the hour by themselves. One may also stop inside it.
+            parts = [list(part) for _, part in groupby(rows, self.part)] if len(self.parts) > 1 else [rows]
+            parts.sort(key=lambda part: possible[part[0]])
+            for some in (*parts, [index for part in parts for index in part])[: 2 * len(parts) - 1]:
+                for index, at in zip(some, times.resolve([possible[index] for index in some]), strict=True):
+                    chosen[index] = chosen[index] or at
         for index, at in enumerate(chosen):
             if at is None and written[index] and (needed is None or needed[index]):
                 self.refuse(index, column, _clock_change(self.text(column)[index], possible[index], keys[index][1]))
@@ -208,8 +242,7 @@ class Table:
 
     def _ambiguous(self, columns: re.Pattern[str], text: str, cause: str) -> InputError:
         name = next(name for name, texts in self.cells.items() if columns.fullmatch(name) and text in texts)
-        row = self.row_numbers[self.cells[name].index(text)]
-        return InputError(Problem(self.file, f"{quoted(text)} {cause}", row, self.headers.get(name, name)))
+        return InputError(self.problem(self.cells[name].index(text), name, f"{quoted(text)} {cause}"))
 
 
 def _clock_change(text: str, possible: tuple[datetime, ...], zone: tzinfo) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
+from itertools import groupby
 
 from portal.files import limits
 
@@ -124,14 +125,29 @@ def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
             nights.setdefault(each[0].year, []).append(index)
     chosen = [each[0] if len(each) == 1 else None for each in series]
     for rows in nights.values():
-        rows = rows[::-1] if _runs_backward(series, rows) else rows
-        clock = [series[index][0] for index in rows]
-        # Only hourly rows repeat a time at once. In a finer series that is a doubled row.
-        turns = [n for n in range(1, len(rows)) if clock[n] < clock[n - 1] or (clock[n] == clock[0] and len(rows) == 2)]
-        if len(turns) == 1 and (clock[turns[0]] <= clock[0] or len(set(clock)) < len(clock)):
-            for n, index in enumerate(rows):
-                chosen[index] = series[index][n >= turns[0]]
+        settled = _through(series, rows)
+        if not settled:
+            # Pasted one under another, overlapping files go through the night more than once.
+            for _, pairs in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
+                run = [index for _, index in pairs]
+                clock = [series[index][0] for index in run]
+                if clock[: len(run) // 2] == clock[len(run) // 2 :]:
+                    settled |= _through(series[max(run[0] - 1, 0) : run[-1] + 2], run, max(run[0] - 1, 0))
+        for index, at in settled.items():
+            chosen[index] = at
     return chosen
+
+
+def _through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int = 0) -> dict[int, datetime]:
+    """`first` is the index of the series' first row."""
+    rows = [index - first for index in night]
+    rows = rows[::-1] if _runs_backward(series, rows) else rows
+    clock = [series[index][0] for index in rows]
+    # Only hourly rows repeat a time at once. In a finer series that is a doubled row.
+    turns = [n for n in range(1, len(rows)) if clock[n] < clock[n - 1] or (clock[n] == clock[0] and len(rows) == 2)]
+    if len(turns) == 1 and (clock[turns[0]] <= clock[0] or len(set(clock)) < len(clock)):
+        return {index + first: series[index][n >= turns[0]] for n, index in enumerate(rows)}
+    return {}
 
 
 def _runs_backward(series: Sequence[tuple[datetime, ...]], night: list[int]) -> bool:

@@ -43,14 +43,14 @@ class IngestView(APIView):
         if table not in SCHEMAS:
             raise NotFound(f"There is no such table. The tables are {', '.join(SCHEMAS)}.")
         media_type, body = request.content_type.partition(";")[0].strip().lower(), _body(request)
+        now, simulated = timezone.now(), request.query_params.get("simulated") == "true"
+        reading = Reading(queries.Stored(now=now))
         if media_type == "application/json":
             parsed = rows.from_records(table, _records(table, body), SCHEMAS[table], Options())
         elif media_type in ("text/csv", "text/plain", "text/tab-separated-values"):
-            parsed = rows.from_file(table, body, SCHEMAS[table], Options())
+            parsed = rows.from_file(table, body, SCHEMAS[table], Options(), reading.plants(SCHEMAS[table]))
         else:
             raise UnsupportedMediaType(media_type, "Send application/json or text/csv.")
-        now, simulated = timezone.now(), request.query_params.get("simulated") == "true"
-        reading = Reading(queries.Stored(now=now))
         folder.read_table(table, parsed, reading)
         by = request.user if isinstance(request.user, User) else None
         changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)

@@ -18,7 +18,7 @@ def read_orders(table: Table, reading: Reading) -> None:
     issued, approved = table.instants("issued_at", required=True), table.instants("approved_at")
     starts = table.instants("start", required=True, series=keys)
     stops = table.instants("stop", series=keys, ends_span=True)
-    kws, tag_ids, issuers = table.kw("mw", required=True), table.names("tag_id"), table.names("issuer")
+    kws, tag_ids, issuers = table.kw("mw", required=True), reading.tag_ids(table), table.names("issuer")
     check_spans(table, starts, stops)
     _check_tags(table, reading, [resource for _, resource in keys], kinds, channels, tag_ids)
     table.check()
@@ -44,7 +44,7 @@ def read_orders(table: Table, reading: Reading) -> None:
         order = Order(order_id, resource, kind, channel, issued_at, steps, *optional)
         reading.dataset.orders.append(order)
         if order.given_at >= order.stop:
-            table.notice(f"order {quoted(order_id)} in row {table.row_numbers[index]} was given after it had ended")
+            table.notice(f"order {quoted(order_id)} in {table.place(index)} was given after it had ended")
 
 
 def _check_tags(
@@ -73,18 +73,14 @@ def _steps(table: Table, rows: list[tuple[int, OrderStep]]) -> tuple[OrderStep, 
         earlier, other = by_start.setdefault(step.start, (index, step))
         if step.kw != other.kw or (step.stop and other.stop and step.stop != other.stop):
             column = "mw" if step.kw != other.kw else "stop"
-            table.refuse(
-                index, column, f"this order has another step with this start in row {table.row_numbers[earlier]}"
-            )
+            table.refuse(index, column, f"this order has another step with this start in {table.place(earlier)}")
         elif step.stop:
             by_start[step.start] = index, step
     ordered = [by_start[start] for start in sorted(by_start)]
     for position, (index, step) in enumerate(ordered):
         earlier, other = ordered[position - 1]
         if position and (other.stop is None or other.stop > step.start):
-            table.refuse(
-                index, "start", f"this step overlaps the same order's step in row {table.row_numbers[earlier]}"
-            )
+            table.refuse(index, "start", f"this step overlaps the same order's step in {table.place(earlier)}")
         if (step.stop or step.start) - ordered[0][1].start > LONGEST_ORDER:
             table.refuse(index, "stop", f"an order may span at most {LONGEST_ORDER.days} days")
     return tuple(step for _, step in ordered)

@@ -37,6 +37,7 @@ def read_targets(table: Table, reading: Reading) -> None:
 
 def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int) -> Iterator[tuple[Stream, Series]]:
     """`alone` is how long a lone row with no length lasts."""
+    table.drop_faults("mw")
     unit = table.options.unit or schema.stated_unit(table.headers["mw"]) or "MW"
     if not schema.candidates([table.headers["mw"]], "mw"):
         table.notice(f'read the column "{table.headers["mw"]}" as {unit}')
@@ -66,6 +67,7 @@ def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int
 
 
 def read_prices(table: Table, reading: Reading) -> None:
+    table.drop_faults("price")
     keys = table.choices("series", PriceSeries, required=True)
     amounts = table.scaled("price", units.PRICE_SCALE, limits.PRICE, signed=True)
     zones = [clock.EASTERN_STANDARD if key and key.startswith("ieso") else clock.PACIFIC for key in keys]
@@ -172,7 +174,7 @@ def _series(
     for position in np.flatnonzero(start[1:] < stop[:-1]).tolist():
         earlier, later = sorted(rows[position : position + 2].tolist())
         when = clock.iso(clock.at_second(max(start[position], start[position + 1])))
-        other = f"row {table.row_numbers[earlier]}"
+        other = table.place(earlier)
         if values[position] != values[position + 1]:
             cause = (
                 f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"

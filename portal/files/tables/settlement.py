@@ -64,7 +64,7 @@ def read_transactions(table: Table, reading: Reading) -> None:
     ordered = [first[key] for key in sorted(first)]
     for earlier, later in pairwise(ordered):
         if ids[earlier] == ids[later] and rows[later].start < rows[earlier].stop:
-            table.refuse(later, "start", f"this overlaps the same transaction's row {table.row_numbers[earlier]}")
+            table.refuse(later, "start", f"this overlaps the same transaction's {table.place(earlier)}")
     reading.dataset.transactions = [rows[index] for index in ordered]
     reading.rows |= {rows[index]: table.row_numbers[index] for index in ordered}
 

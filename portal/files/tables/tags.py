@@ -10,11 +10,15 @@ from portal.files.table import Table
 
 
 def read_tags(table: Table, reading: Reading) -> None:
-    tag_ids, resources = table.names("tag_id", required=True), reading.resources(table)
+    tag_ids, resources = reading.tag_ids(table, required=True), reading.resources(table)
     requests = list(zip(tag_ids, table.text("submitted_at"), strict=True))
     starts = table.instants("start", required=True, series=requests)
     stops = table.instants("stop", required=True, series=requests, ends_span=True)
     kws, reasons = table.kw("mw", required=True), table.names("reason", longest=limits.NOTE_LENGTH)
+    # A reason that is only the code of the tag it replaces is a number to a spreadsheet, which drops its zeros.
+    if short := {reason for reason in reasons if reason.isdecimal() and len(reason) < 7}:
+        table.notice(f"took a reason such as {quoted(min(short))} for a tag's code that has lost its leading zeros")
+        reasons = [reason.zfill(7) if reason in short else reason for reason in reasons]
     submitted, decided = table.instants("submitted_at"), table.instants("decided_at")
     statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus)]
     check_spans(table, starts, stops)
@@ -35,7 +39,7 @@ def read_tags(table: Table, reading: Reading) -> None:
 
 
 def read_terminations(table: Table, reading: Reading) -> None:
-    tag_ids = table.names("tag_id", required=True)
+    tag_ids = reading.tag_ids(table, required=True)
     reading.tag_resources(table, tag_ids)
     submitted, starts = table.instants("submitted_at", required=True), table.instants("start", required=True)
     table.check()

@@ -12,6 +12,8 @@ from portal.files.table import Table
 
 
 def read_reserves(table: Table, reading: Reading) -> None:
+    for column in ("balancing_mw", "inc_max_mw", "dec_max_mw", "total_mw", "state"):
+        table.drop_faults(column)
     balancing = table.kw("balancing_mw", signed=True)
     rows = [index for index, kw in enumerate(balancing) if kw is not None]
     times = table.instants("time", series=[None] * len(table), needed=[kw is not None for kw in balancing])
@@ -75,7 +77,7 @@ def read_supplemental(table: Table, reading: Reading) -> None:
     named: list[Resource | Allocation] = [*reading.dataset.resources.values(), *reading.dataset.allocations]
     known = {"", *reading.known.groups(), *(each.group for each in named)}
     for index, (resource, group, _) in enumerate(buyers):
-        if group not in known:
+        if group not in known and not reading.known.takes_any_name:
             table.refuse(index, "group", f"unknown group {quoted(group)}. Name it in resources or allocations")
         if bool(resource) == bool(group):
             table.refuse(index, "resource", "give a resource or a group, and not both")

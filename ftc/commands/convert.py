@@ -1,0 +1,30 @@
+"""The offline `convert` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ftc.documents import csvfile, tables
+from portal.files import folder, options
+from portal.files.reading import Known
+
+
+class Alone(Known):
+    takes_any_name = True
+
+
+def main(argv: Sequence[str]) -> None:
+    description = "Print a file in someone else's layout as a clean CSV of one table."
+    parser = argparse.ArgumentParser(prog="./run convert", description=description)
+    parser.add_argument("path", type=Path, help="a file, or a ZIP or folder of one table's files (see docs/files.md)")
+    options.add_folder_arguments(parser)
+    options.add_file_arguments(parser)
+    arguments = parser.parse_args(argv)
+    if not arguments.table and folder.is_folder(arguments.path):
+        parser.error("give --as with the table that its files hold")
+    reading = folder.read(arguments.path, options.Options.from_arguments(vars(arguments)), Alone())
+    for notice in reading.notices:
+        print(f"Notice: {notice}", file=sys.stderr)
+    (name,) = reading.files
+    csvfile.write(sys.stdout.buffer, *tables.written(reading.dataset, name))

@@ -1,0 +1,106 @@
+"""The worksheets of an .xlsx or .xls workbook, as numbered rows of text."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import partial
+from typing import Any
+
+from portal.files import limits
+from portal.files.errors import InputError, Problem
+
+Row = tuple[int, list[str]]
+_XLS, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_HALF_SECOND, _LAST_DAY = timedelta(milliseconds=500), 2_900_000
+_DAY_ONE = (datetime.fromisoformat("1900-01-01"), datetime.fromisoformat("1904-01-02"))  # how 24:00 alone is held
+
+
+@dataclass(frozen=True, slots=True)
+class Worksheet:
+    title: str
+    hidden: bool
+    rows_after: Callable[[int], Iterator[Row]]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_XLS, ZIP))
+
+
+def worksheets(name: str, data: bytes) -> list[Worksheet]:
+    return _old(name, data) if data.startswith(_XLS) else _new(name, data)
+
+
+def check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
+    """zipfile never gives more than a member's declared size, so the declared sizes bound the memory."""
+    members = archive.infolist()
+    if len(members) > limits.ZIP_MEMBERS:
+        raise InputError(Problem(name, f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))
+    if sum(member.file_size for member in members) > limits.FILE_BYTES:
+        raise InputError(Problem(name, f"unpacked, it is over the limit of {limits.FILE_BYTES >> 20} MB"))
+
+
+def _new(name: str, data: bytes) -> list[Worksheet]:
+    import openpyxl  # slow to import, and most runs read only CSV
+
+    try:
+        check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except InputError:
+        raise
+    except Exception:  # openpyxl passes on whatever its ZIP and XML parsers raise
+        raise InputError(Problem(name, "this is not an .xlsx workbook, or it is damaged")) from None
+    return [
+        Worksheet(sheet.title, sheet.sheet_state != "visible", partial(_new_rows, name, sheet))
+        for sheet in book.worksheets
+    ]
+
+
+def _new_rows(name: str, sheet: Any, after: int) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some writers declare too few rows, and openpyxl would stop there
+    number = after
+    try:
+        for number, values in enumerate(sheet.iter_rows(min_row=after + 1, values_only=True), after + 1):
+            yield number, [_cell_text(value) for value in values]
+    except Exception:
+        raise InputError(Problem(name, "the workbook is damaged from here on", number + 1)) from None
+
+
+def _old(name: str, data: bytes) -> list[Worksheet]:
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    except Exception:  # xlrd raises many kinds on a damaged file
+        raise InputError(Problem(name, "this Excel workbook has a password, or it is damaged")) from None
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:
+            at = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return (at + _HALF_SECOND).time().replace(microsecond=0) if cell.value < 1 else at
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+        # The format has only floats, and an id of 7 must not become 7.0.
+        return int(cell.value) if isinstance(cell.value, float) and cell.value.is_integer() else cell.value
+
+    def rows(sheet: Any, after: int) -> Iterator[Row]:
+        return ((n + 1, [_cell_text(value(cell)) for cell in sheet.row(n)]) for n in range(after, sheet.nrows))
+
+    return [Worksheet(sheet.name, bool(sheet.visibility), partial(rows, sheet)) for sheet in book.sheets()]
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        # A workbook holds a time as a fraction of a day, so 13:00 can come back as 12:59:59.999.
+        at = value + _HALF_SECOND
+        return "24:00:00" if at.replace(microsecond=0) in _DAY_ONE else at.isoformat(timespec="seconds")
+    if isinstance(value, timedelta):  # a time of day formatted as [h]:mm, so that it can show 24:00
+        minutes, seconds = divmod((value + _HALF_SECOND) // timedelta(seconds=1), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return "" if value is None else str(value)
