@@ -29,21 +29,24 @@ class ChargeList(GenericAPIView[Charge]):
     def get(self, request: Request) -> Response:
         form = ChargeFilter(request.query_params, request.user)
         check(form)
-        charges = form.apply(queries.charges(request.user))
+        updating, charges = jobs.behind(form.resources), form.apply(queries.charges(request.user))
         response = self.get_paginated_response([_summary(charge) for charge in self.paginate_queryset(charges) or ()])
         response.data["total"] = str(queries.totals(charges).amount)
-        response.data["updating"] = bool(form.resources) and jobs.waiting(form.resources).exists()
+        response.data["updating"] = updating
         return response
 
 
 class ChargeDetail(APIView):
     def get(self, request: Request, pk: int) -> Response:
+        updating = jobs.behind(
+            list(queries.every_charge(request.user).filter(pk=pk).values_list("resource", flat=True))
+        )
         charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
         assert charge.current
         assessment = charge.current.assessment()
         detail = {
             "merged_into": charge.merged_into_id,
-            "updating": jobs.waiting([charge.resource_id]).exists(),
+            "updating": updating,
             **report.grounds(assessment, charge.current.assessed_from()),
             "windows": report.windows(assessment),
             "intervals": report.intervals(assessment),
@@ -56,11 +59,12 @@ class BillList(GenericAPIView[Charge]):
     def get(self, request: Request) -> Response:
         form = BillFilter(request.query_params, request.user)
         check(form)
+        updating = jobs.behind(form.resources)
         checks = [row.check for row in form.rows()]
         found = report.bill_checks(checks, differences_only=form.cleaned_data["differences"])
         response = self.get_paginated_response(self.paginate_queryset(found.pop("bills")))
         response.data |= found | {"month": form.first_date and f"{form.first_date:%Y-%m}"}
-        response.data["updating"] = bool(form.resources) and jobs.waiting(form.resources).exists()
+        response.data["updating"] = updating
         return response
 
 

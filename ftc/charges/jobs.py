@@ -1,7 +1,7 @@
 """From changed records to jobs, and from jobs to reassessment."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any
 
@@ -32,6 +32,11 @@ def waiting(resource_ids: Iterable[int]) -> QuerySet[Job]:
     """The jobs that may yet change those resources' charges."""
     jobs = Job.objects.filter(Q(kind=FAN_OUT) | Q(kind=ASSESS, key__in=[str(pk) for pk in resource_ids]))
     return jobs.exclude(attempts=0, due_at__gt=Now())  # the minute in progress is not yet owed
+
+
+def behind(resource_ids: Collection[int]) -> bool:
+    """Ask before reading the charges, or a job that ends in between makes old figures look current."""
+    return bool(resource_ids) and waiting(resource_ids).exists()
 
 
 def _on_change(changes: Changes, **kwargs: Any) -> None:

@@ -24,12 +24,13 @@ MOST_HISTORY = 100
 @require_safe
 def charge_list(request: HttpRequest) -> HttpResponse:
     form = ChargeFilter(request.GET, request.user)
+    waiting = jobs.waiting(form.resources).order_by("-error").first() if form.resources else None
     charges = form.apply(queries.charges(request.user))
     context = {
         "form": form,
         "totals": queries.totals(charges),
         "page": Paginator(charges, PAGE_SIZE).get_page(request.GET.get("page")),
-        "waiting": jobs.waiting(form.resources).order_by("-error").first() if form.resources else None,
+        "waiting": waiting,
         "now": timezone.now(),
     }
     return render(request, "charges/list.html", context, status=200 if form.is_valid() else 400)
@@ -38,6 +39,8 @@ def charge_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
     charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
+    waiting = jobs.waiting([charge.resource_id]).order_by("-error").first()
+    charge.refresh_from_db(fields=["current"])  # a job that has just ended must not leave an old version unmarked
     versions = queries.versions(request.user, charge)
     version = (
         get_object_or_404(versions, pk=charge.current_id)
@@ -62,7 +65,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],
         "corrections": [(row, *presentation.correction(row)) for row in corrections[:MOST_HISTORY]],
         "correction_count": corrections.count(),
-        "waiting": jobs.waiting([charge.resource_id]).order_by("-error").first(),
+        "waiting": waiting,
         "now": timezone.now(),
         **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None),
     }

@@ -17,7 +17,7 @@ def main(argv: Sequence[str]) -> None:
     dataset = terminal.read_folder(arguments, needs=["tags", "meter"]).dataset
     tariff = Tariff(dataset.tariff)
     tariff = tariff.always(THRESHOLDS, arguments.thresholds, "--thresholds") if arguments.thresholds else tariff
-    results = list(deviation.results(dataset, tariff))
+    results = printing.of_download(arguments.path, list(deviation.results(dataset, tariff)))
     if arguments.json:
         printing.as_json("hours", results)
         return

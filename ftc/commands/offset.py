@@ -17,7 +17,7 @@ def main(argv: Sequence[str]) -> None:
     if unshared := [each for each, demand in offset.with_demand(dataset) if not any(demand.values())]:
         file, cause = reading.files["offsets"], "no customer has demand in this period, so the amount cannot be shared"
         raise InputError(*(Problem(file, cause, reading.rows[each], "amount") for each in unshared[:MOST_PROBLEMS]))
-    results = list(offset.results(dataset, Tariff()))
+    results = printing.of_download(arguments.path, list(offset.results(dataset, Tariff())))
     if arguments.json:
         printing.as_json("shares", results)
     else:

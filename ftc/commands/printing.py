@@ -3,11 +3,29 @@
 import json
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from ftc.rules.settlement.results import Result, Row
+from ftc.evidence import settled
+from ftc.rules.settlement.results import Kind, Result, Row
 from portal.core import units
-from portal.files import terminal
+from portal.files import folder, terminal
+
+
+def of_download(path: Path, results: list[Result]) -> list[Result]:
+    """A download's tables also give scraps of its neighbours, so keep only the charge that it is for."""
+    with folder.members(path) as members:
+        files = dict(members)
+        if path.is_dir() and (path / settled.RESULT).is_file():
+            files[settled.RESULT] = partial(folder.contents, path / settled.RESULT)
+        if settled.RESULT not in files:
+            return results
+        stated = settled.parse(files[settled.RESULT]())[0].result
+        its = [each for each in results if settled.is_same(each, stated)]
+        # Who takes an offset's odd cent depends on the other customers, which the download has only as a sum.
+        share = settled.recompute(stated, files) if its and stated.kind is Kind.OFFSET else None
+        return [share] if share else its
 
 
 def total(results: Sequence[Result]) -> Decimal:

@@ -89,6 +89,8 @@ def preview(dispute: Dispute, outcome: Outcome, relief: int, now: datetime) -> P
     else:
         if outcome == Outcome.WAIVED:
             relief = sum(corrected)
+            if relief < 0:
+                raise RefusedError("A correction has made this a credit, so nothing is left to waive. Choose Adjusted.")
         elif relief and not 0 < relief < sum(corrected):
             raise RefusedError(
                 f"Only {money.text(sum(corrected))} is left to credit. To credit all of it, choose Waived."

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from ftc.documents.cells import Cell
 from portal.core import clock, units
-from portal.core.facts import Dataset
+from portal.core.facts import Dataset, Penalty
 from portal.files.schema import SCHEMAS
 
 Rows = Iterator[Sequence[Cell]]
@@ -72,7 +72,9 @@ _ROWS: dict[str, Callable[[Dataset], Rows]] = {
     ),
     "tariff": lambda facts: ((each.parameter, each.start, each.value, each.source) for each in facts.tariff),
     "waivers": lambda facts: (
-        (each.resource, each.start, each.stop, each.reason, each.share) for each in facts.waivers
+        (each.resource, each.start, each.stop, each.reason, each.share, penalty)
+        for penalty, waivers in ((Penalty.FTC, facts.waivers), (Penalty.DEVIATION, facts.deviation_waivers))
+        for each in waivers
     ),
     "bills": lambda facts: ((b.resource, b.start, b.kwh, b.charge, b.invoice, b.invoice_date) for b in facts.bills),
     "offsets": lambda facts: ((each.start, each.stop, Decimal(each.cents).scaleb(-2)) for each in facts.offsets),

@@ -163,13 +163,23 @@ def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Resul
         ):
             return offset.result(each, stated.customer, own, total, stated.cents)
     found = CALCULATIONS[stated.kind](dataset, Tariff(dataset.tariff))
-    return next(
-        (r for r in found if (r.customer, r.subject, r.start) == (stated.customer, stated.subject, stated.start)), None
-    )
+    return next((each for each in found if is_same(each, stated)), None)
+
+
+def is_same(one: Result, other: Result) -> bool:
+    """Whether they are results for one charge."""
+    return all(getattr(one, name) == getattr(other, name) for name in ("kind", "customer", "subject", "start"))
 
 
 def differences(stated: Result, again: Result | None) -> Iterator[tuple[str, object, object]]:
     """Each figure that is not what the tables give: its name, and the two values. Wording is not compared."""
+    if again:
+        for name in ("blocked", "provisional", "review"):
+            if bool(getattr(stated, name)) != bool(getattr(again, name)):
+                yield f"the note of {name}", getattr(stated, name) or "absent", getattr(again, name) or "nothing"
+        said, used = ({f"{each.parameter} {each.value}" for each in side.tariff} for side in (stated, again))
+        if said != used:
+            yield "the tariff", ", ".join(sorted(said - used)) or "absent", ", ".join(sorted(used - said)) or "nothing"
     ours = {row.start: row for row in again.rows} if again else {}
     for row in stated.rows:
         place = label(stated, row.start)

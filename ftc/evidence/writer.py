@@ -8,6 +8,7 @@ from typing import IO
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
+from ftc.documents.tables import Rows
 from ftc.evidence import facts, layout, printed, results, spreadsheet, verify
 from ftc.evidence.bundle import Bundle
 from ftc.evidence.claims import Claim, Claims
@@ -118,7 +119,7 @@ def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
 
 
 def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> Iterator[tuple[str, bytes]]:
-    def counted(rows: facts.Rows, cost: int) -> facts.Rows:
+    def counted(rows: Rows, cost: int) -> Rows:
         for row in rows:
             advance(cost)
             yield row

@@ -35,13 +35,14 @@ class ChargeFilter(DayRangeForm):
 class ChargeList(GenericAPIView[Charge]):
     def get(self, request: Request) -> Response:
         check(form := ChargeFilter(request.query_params))
+        resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
+        updating = any(queries.waiting(kind, resources).exists() for kind in Kind)  # before the figures are read
         given = {name: value for name in ("kind", "subject") if (value := form.cleaned_data[name])}
         charges = queries.every_charge(request.user).filter(form.within("start_at"), current__rows__gt=0, **given)
         page = self.paginate_queryset(charges.order_by("-start_at", "subject", "pk")) or ()
         response = self.get_paginated_response([_summary(each, each.current) for each in page if each.current])
-        resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
         response.data["total"] = dollars(charges.aggregate(cents=Sum("current__cents", default=0))["cents"])
-        response.data["updating"] = any(queries.waiting(kind, resources).exists() for kind in Kind)
+        response.data["updating"] = updating
         return response
 
 

@@ -10,7 +10,6 @@ from ftc.disputes import panels
 from ftc.disputes.models import Dispute
 from ftc.evidence import settled
 from ftc.rules.settlement import intertie, results
-from ftc.rules.settlement.results import Row
 from ftc.settlement import queries
 from ftc.settlement.models import Charge, Version
 from ftc.statements import kinds
@@ -28,10 +27,6 @@ def connect() -> None:
     for kind in (Deviation(), Offset(), Intertie()):
         kinds.register(kind)
         panels.register(kind.key, _evidence)
-
-
-def key(row: Row) -> str:
-    return f"{row.start:%Y-%m-%dT%H:%MZ}"
 
 
 class _Settled(Kind):
@@ -71,7 +66,7 @@ class _Settled(Kind):
         result = Version.objects.defer("packed_tables").get(charge=item.id, number=item.revision).result()
         return [
             Part(
-                key=key(row),
+                key=row.key,
                 label=settled.label(result, row.start),
                 cents=row.cents,
                 detail=" ".join([row.reason, *row.workings[:3]]),

@@ -6,7 +6,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from ftc.rules.settlement.results import Result
+from ftc.rules.settlement.results import Result, Row
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
@@ -39,6 +39,13 @@ class Charge(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("settlement", args=[self.pk])
+
+    def unreviewed(self) -> list[Row]:
+        """The marked hours that no finding covers. New data can add some after a review."""
+        if not (self.current and self.current.review):
+            return []
+        covered = {hour for finding in self.findings.all() for hour in finding.hours}
+        return [row for row in self.current.result().rows if row.figures["review"] and row.key not in covered]
 
 
 class Version(Frozen):
@@ -98,7 +105,8 @@ class Review(Frozen):
 
     OWNER: ClassVar[str] = "charge__customer"
 
-    charge = models.OneToOneField(Charge, models.PROTECT, related_name="finding")
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="findings")
+    hours = models.JSONField(help_text="The keys of the marked hours that it covers.")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField()
     waived = models.BooleanField()
@@ -106,6 +114,21 @@ class Review(Frozen):
 
     def __str__(self) -> str:
         return f"the review of {self.charge}"
+
+
+class Proposal(models.Model):
+    """A waiver that is waiting for its second approver. A page has at most one."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY
+
+    link = models.TextField(unique=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    fields = models.JSONField(help_text="The form that was sent.")
+    cents = models.BigIntegerField()
+    summary = models.TextField()
+
+    def __str__(self) -> str:
+        return self.summary
 
 
 class Warned(models.Model):

@@ -7,7 +7,7 @@ from django.db.models.functions import Now
 from django.shortcuts import get_object_or_404
 
 from ftc.rules.settlement.results import Kind
-from ftc.settlement.models import Charge, Version
+from ftc.settlement.models import Charge, Proposal, Version
 from portal.accounts import gate
 from portal.jobs.models import Job
 
@@ -34,3 +34,7 @@ def waiting(kind: str, resource_ids: Iterable[int] = ()) -> QuerySet[Job]:
     """The jobs that may yet change charges of that kind or, for deviation, of those resources."""
     jobs = Job.objects.filter(Q(key="") | Q(key__in=[str(pk) for pk in resource_ids]), kind__in=_KINDS[Kind(kind)])
     return jobs.exclude(attempts=0, due_at__gt=Now()).order_by("-error")
+
+
+def proposal(viewer: gate.Viewer, link: str) -> Proposal | None:
+    return gate.visible(viewer, Proposal).filter(link=link).select_related("by").first()

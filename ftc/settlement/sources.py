@@ -40,7 +40,7 @@ def deviation_inputs(resource: Resource, frame: Frame, tariff: Tariff) -> deviat
         readings=records.readings(resource, *within),
         targets=records.readings(resource, *within, facts.TARGETS),
         lmp=records.prices(PriceSeries.LMP, *within, simulated=resource.customer.simulated),
-        waivers=records.waivers(resource, *within),
+        waivers=records.waivers(resource, *within, facts.Penalty.DEVIATION),
         tariff=tariff,
     )
 
@@ -73,7 +73,7 @@ def _deviation_facts(inputs: deviation.Inputs, result: Result, hours: Sequence[i
         meter={(name, records.BPA): Series.of(row for hour in hours for row in _minutes(inputs.readings, hour))},
         targets={name: Series.join(inputs.targets.clipped(f.start * 60, f.stop * 60) for f in frames)},
         prices={PriceSeries.LMP: inputs.lmp.clipped(clock.second_of(result.start), clock.second_of(result.stop))},
-        waivers=[each for each in inputs.waivers if each.start < result.stop and each.stop > result.start],
+        deviation_waivers=[each for each in inputs.waivers if each.start < result.stop and each.stop > result.start],
         tariff=loadable(inputs.tariff.values([*parameters.DEVIATION_PARAMETERS, parameters.BASE_LEAD])),
     )
 
@@ -99,7 +99,7 @@ def shares(row: models.Offset) -> Iterator[Found]:
         own = demand.filter(customer__name=customer).order_by("start_at").values_list("start_at", "wh")
         others = sum(by_customer.values()) - by_customer[customer]
         # As one sum, in rows that a table can hold.
-        most, name = limits.DEMAND_MWH * 10**6, "All other customers" + "." * (customer == "All other customers")
+        most, name = limits.DEMAND_MWH * 10**6, facts.OTHER_CUSTOMERS
         rest = [
             facts.Demand(name, row.start_at + n * timedelta.resolution, min(others - n * most, most))
             for n in range(others // most + 1)

@@ -228,6 +228,11 @@ POINTS_RECEIVED: dict[Link, tuple[str, ...]] = {
 }
 
 
+class Penalty(StrEnum):
+    FTC = "ftc"
+    DEVIATION = "deviation"
+
+
 @dataclass(frozen=True, slots=True)
 class Waiver:
     resource: str
@@ -256,6 +261,10 @@ class Offset:
     start: datetime
     stop: datetime
     cents: int
+
+
+# In a customer's supporting data, this name holds the rest of the demand.
+OTHER_CUSTOMERS = "All other customers"
 
 
 @dataclass(frozen=True, slots=True)
@@ -333,3 +342,4 @@ class Dataset:
     demand: list[Demand] = field(default_factory=list)
     transactions: list[Transaction] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
+    deviation_waivers: list[Waiver] = field(default_factory=list)  # `waivers` are of FTC alone

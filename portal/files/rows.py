@@ -163,6 +163,7 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     table = Table(name, numbers, cells, headers, options, found.sheet.delimiter)
     _supply(table, "resource", options.resource)
     _supply(table, "series", options.series)
+    table.ignored = found.unused
     table.value_headers = [found.cells[at] for at in places]
     if found.spread_over == "resource":
         table.notice(f"read one resource from each of {len(found.spread):,} columns")
@@ -187,6 +188,8 @@ def _is_remark(row: list[str], found: Header) -> bool:
     first = row[0] or next(filter(None, row))
     if not (first.startswith("#") or _TOTALS.fullmatch(first)):
         return False
+    if found.positions.get("customer") == row.index(first) and _TOTALS.fullmatch(first):
+        return True  # or it would become a customer, and take a share
     anchor = next(found.positions[column] for column in ("start", "time", "kind") if column in found.positions)
     return anchor >= len(row) or row[anchor] in ("", first)
 

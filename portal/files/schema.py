@@ -39,7 +39,7 @@ SCHEMAS = {
         Schema("targets", ("resource", "start", "mw"), ("seconds",), value="mw"),
         Schema("prices", ("series", "start", "price"), ("seconds",), value="price"),
         Schema("tariff", ("parameter", "start", "value"), ("source",)),
-        Schema("waivers", ("resource", "start", "stop", "reason"), ("share",)),
+        Schema("waivers", ("resource", "start", "stop", "reason"), ("share", "penalty")),
         Schema("bills", ("resource", "start", "kwh", "charge"), ("invoice", "invoice_date")),
         Schema("offsets", ("start", "stop", "amount")),
         Schema("demand", ("customer", "start", "mwh")),

@@ -45,6 +45,7 @@ class Table:
         self.file, self.row_numbers, self.cells, self.headers = file, row_numbers, cells, headers
         self.options, self.delimiter = options, delimiter
         self.notices: list[str] = []
+        self.ignored: list[str] = []  # the headers of the columns that were not read
         self.parts = [(0, file)]  # the first index of each file or worksheet that the rows came from
         self.value_headers: list[str] = []  # where one row gave several values, the header that each was under
         self._problems: list[Problem] = []

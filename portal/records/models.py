@@ -207,10 +207,13 @@ class Waiver(models.Model):
     stop_at = models.DateTimeField()
     reason = models.TextField()
     millionths = models.IntegerField(help_text="The share waived.")
+    penalty = models.CharField(max_length=16, default="ftc")
     origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "start_at", "stop_at"], name="waiver_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "start_at", "stop_at", "penalty"], name="waiver_once")
+        ]
 
     def __str__(self) -> str:
         return f"a waiver from {self.start_at}"

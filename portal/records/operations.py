@@ -52,6 +52,7 @@ def store(
     names = {*dataset.resources, *tags, *orders, *terminations, *dataset.targets, *(name for name, _ in dataset.meter)}
     for rows in (dataset.waivers, dataset.bills, dataset.allocations, dataset.supplemental, dataset.acks):
         names |= {row.resource for row in rows}
+    names |= {row.resource for row in dataset.deviation_waivers}
     resources = lock_resources(names)
     if dataset.resources:
         merge_resources(dataset.resources.values(), changes, simulated=simulated)

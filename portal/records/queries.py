@@ -84,8 +84,10 @@ def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection
     return [facts.Tag(tag.name, resource.name, tuple(rows), ended.get(tag.pk)) for tag, rows in by_tag.items()]
 
 
-def waivers(resource: Resource, start: datetime, stop: datetime) -> list[facts.Waiver]:
-    rows = Waiver.objects.filter(resource=resource, stop_at__gt=start, start_at__lt=stop)
+def waivers(
+    resource: Resource, start: datetime, stop: datetime, penalty: facts.Penalty = facts.Penalty.FTC
+) -> list[facts.Waiver]:
+    rows = Waiver.objects.filter(resource=resource, penalty=penalty, stop_at__gt=start, start_at__lt=stop)
     return [row.fact(resource.name) for row in rows]
 
 

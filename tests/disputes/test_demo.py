@@ -7,6 +7,6 @@ from tests.support import make
 def test_the_demo_has_a_dispute_in_each_state_and_is_made_once(db):
     for _ in range(2):
         seed.seed(make.at("2025-03-10 00:01Z"))
-        assert sorted(Dispute.objects.values_list("state", flat=True)) == sorted(State.values)
+        assert sorted(Dispute.objects.filter(line__kind="ftc").values_list("state", flat=True)) == sorted(State.values)
     assert Dispute.objects.exclude(proposal=None).count() == 1
     assert set(Line.objects.values_list("cause", flat=True)) == set(Cause.values)

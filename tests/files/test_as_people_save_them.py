@@ -176,3 +176,22 @@ def test_a_price_for_a_date_lasts_that_whole_pacific_day(folder):
 def test_dollars_with_a_thousands_comma_stay_thousands_beside_plain_numbers(folder):
     rows = 'series,start,price\nmidc,2025-06-10 13:00,"$1,200"\nmidc,2025-06-10 14:00,1100'
     assert read(folder(prices=rows)).dataset.prices["midc"].value.tolist() == [1200_000_000, 1100_000_000]
+
+
+def test_a_dated_total_is_no_customer_and_a_bare_stop_date_is_explained(folder):
+    demand, offsets = (
+        "customer,start,mwh\nA,2025-06-01,1\nTotal,2025-06-01,1",
+        "start,stop,amount\n2025-06-01,2025-06-30,5",
+    )
+    reading = read(folder(demand=demand, offsets=offsets))
+    assert [row.customer for row in reading.dataset.demand] == ["A"]
+    assert "ends as that day begins" in "".join(reading.notices)
+
+
+@pytest.mark.parametrize(
+    ("times", "seconds"), [(["13:00"], 300), (["13:00", "13:30"], 300), (["13:00", "14:00"], 3600)]
+)
+def test_a_five_minute_price_is_not_stretched_over_missing_ones(folder, times, seconds):
+    rows = "".join(f"ieso_rt,2025-06-10 {time},5\n" for time in times)
+    prices = read(folder(prices="series,start,price\n" + rows)).dataset.prices["ieso_rt"]
+    assert set(prices.stop - prices.start) == {seconds}

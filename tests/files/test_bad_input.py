@@ -66,6 +66,8 @@ REFUSED = [
     ("supplemental", f"start,stop,direction,mw\n{T1},{T2},inc,5", 2, "resource", "a resource or a group"),
     ("targets", f"resource,start,mw\nNOPE,{T1},1", 2, "resource", 'unknown resource "NOPE"'),
     ("demand", f"customer,start,mwh\nA,{T1},1\nA,{T1},2", 3, "mwh", "this customer and time has"),
+    ("demand", f"customer,point,start,mwh\nA,P1,{T1},1\nA,P2,{T1},1", 3, "mwh", 'perhaps for another "point"'),
+    ("demand", f"customer,start,mwh\nA,{T1},1\na,{T2},1", 3, "customer", "Keep one spelling"),
     ("offsets", f"start,stop,amount\n{T1},{T1},1", 2, "stop", "is not after"),
     ("transactions", f"{TRADES}{T1},{T2},9,5,", 2, "reason", "a failure needs one of"),
     ("transactions", f"{TRADES}{T1},2025-06-10 13:07,9,9,", 2, "stop", "five-minute mark"),

@@ -144,7 +144,7 @@ def test_an_hour_is_priced_by_its_direction_and_its_lmp(mw, lmp, charge, forfeit
 
 def test_a_waiver_takes_its_share_of_whole_hours_and_keeps_the_flags():
     dataset = gas(("00:00", "04:00", 150))
-    dataset.waivers = [facts.Waiver("RIDGE", at("00:30"), at("03:00"), "A fire.", Decimal("0.25"))]
+    dataset.deviation_waivers = [facts.Waiver("RIDGE", at("00:30"), at("03:00"), "A fire.", Decimal("0.25"))]
     assert flagged(dataset, "charge") == [("5000.00",), ("3750.00",), ("3750.00",), ("5000.00",)]
 
 

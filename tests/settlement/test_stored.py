@@ -7,20 +7,24 @@ from datetime import timedelta
 
 import pytest
 from django.core import mail
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import transaction
+from django.test import Client
 from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 
+from ftc.commands import deviation as deviation_command
+from ftc.commands import offset as offset_command
 from ftc.disputes import operations as disputes
 from ftc.disputes.thread import Message
 from ftc.evidence import layout, settled
 from ftc.evidence.verify import verify
 from ftc.rules.settlement import deviation
-from ftc.settlement.models import Charge, Version
+from ftc.settlement import alerts
+from ftc.settlement.models import Charge, Review, Version
 from ftc.statements import operations as ledger
 from ftc.statements.kinds import KINDS
-from portal.accounts.models import Customer
+from portal.accounts.models import Customer, User
 from portal.core import clock, facts
 from portal.core.series import Series
 from portal.core.tariff import Tariff
@@ -28,11 +32,12 @@ from portal.files.errors import InputError
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
-from portal.records.models import TariffValue
+from portal.records.models import Resource, TariffValue
 from tests.support import make, scenarios
 from tests.support.billing import net
 from tests.support.make import at, readings
 from tests.support.portal import run_jobs
+from tests.support.portal import standing as ftc_charges
 from tests.support.settlement import CASES, EVERY_CASE, gas, shared_offset, trade
 
 JUNE = at("00:00").date().replace(day=1)
@@ -54,6 +59,17 @@ def issue(people, now=make.NOW):
     customer = people.owner.user.customer
     tokens = [each.token for each in ledger.offered(customer.pk, JUNE, now)]
     return ledger.issue(people.staff.user, customer, JUNE, tokens, now, "For a test.")
+
+
+@pytest.fixture
+def colleague(people):
+    client = Client()
+    client.force_login(User.objects.create(username="second", role="staff"))
+    return client
+
+
+def approve(client, url):
+    return client.post(url, client.get(url).context["proposal"].fields)
 
 
 def download(person, charge, tmp_path, query=""):
@@ -144,6 +160,14 @@ def test_each_case_downloads_and_verifies(people, tmp_path, command, case):
         ("offset", shared_offset(), settled.RESULT, b'"cents": 2647', b'"cents": 2649'),
         ("intertie", trade(name="=T1"), "transactions.csv", b"tagging_error", b"iso_curtailment"),
         ("intertie", trade(), settled.RESULT, b'"rows"', b'"lines"'),
+        ("intertie", trade("export"), settled.RESULT, b'"value": "add"', b'"value": "subtract"'),
+        (
+            "intertie",
+            trade(rt=None),
+            settled.RESULT,
+            b'"blocked": "There is no ieso_rt price for 2025-06-10 15:00 EST."',
+            b'"blocked": ""',
+        ),
     ],
 )
 def test_one_changed_value_fails_even_with_the_sums_rewritten(people, settle, tmp_path, kind, dataset, file, was, now):
@@ -208,7 +232,7 @@ def test_the_demos_demand_takes_no_share_of_a_real_offset(settle):
 
 
 @pytest.mark.parametrize("issued_first", [False, True])
-def test_a_failure_waived_on_review_is_never_left_billed(people, settle, issued_first):
+def test_a_failure_waived_on_review_is_never_left_billed(people, colleague, settle, issued_first):
     settle(trade(during="excess_baseload"))
     url, finding = (
         standing("intertie")[0].get_absolute_url(),
@@ -220,8 +244,10 @@ def test_a_failure_waived_on_review_is_never_left_billed(people, settle, issued_
     assert [each.client.post(url, finding).status_code for each in (people.owner, people.staff, people.staff)] == [
         404,
         302,
-        400,
+        302,
     ]
+    assert (Review.objects.exists(), "It helped." in people.owner.client.get(url).text) == (False, False)
+    assert [approve(colleague, url).status_code, colleague.post(url, finding).status_code] == [302, 400]
     if not issued_first:
         issue(people)
     assert (net(people), 'id="queue"' in people.staff.client.get("/settlement/interties/").text) == (0, False)
@@ -239,7 +265,7 @@ def test_a_notice_of_disagreement_has_its_deadline(people, settle, filed, late):
     assert ("Filed late" in page, "max(0, 80 + 5 − 50)" in page) == (late, True)
 
 
-def test_staff_waive_deviation_with_a_reason(people, settle):
+def test_staff_waive_deviation_with_a_reason(people, colleague, settle):
     settle(gas(("00:00", "04:00", 150)))
     url, form = (
         "/settlement/deviation/RIDGE/",
@@ -247,6 +273,9 @@ def test_staff_waive_deviation_with_a_reason(people, settle):
     )
     callers = (people.owner, "x"), (people.staff, ""), (people.staff, "A fire.")
     assert [each.client.post(url, form | {"reason": why}).status_code for each, why in callers] == [404, 400, 302]
+    run_jobs()
+    assert totals() == [20_000]
+    approve(colleague, url)
     run_jobs()
     assert (totals(), "A fire." in people.owner.client.get(url).text) == ([5000], True)
 
@@ -291,3 +320,79 @@ def test_a_tariff_value_needs_a_source_and_its_preview_is_what_then_happens(peop
     ] == [404, 302]
     run_jobs()
     assert owed() - before == cents
+
+
+def test_a_waiver_is_of_one_penalty_and_small_ones_add_up_to_an_approval(people, settle):
+    settle(gas(("00:00", "06:00", 150)), make.dataset(make.order("L1", "00:00", ("05:20", "05:25", 100))))
+    (before,) = (each.current.total for each in ftc_charges())
+    url, form = "/settlement/deviation/RIDGE/", {"start": "2025-06-10 00:00", "stop": "2025-06-10 06:00", "reason": "x"}
+    for percent in (4, 8):
+        people.staff.client.post(url, form | {"percent": percent})
+    assert people.staff.client.post(url, form | {"percent": 1, "stop": "2025-06-10 07:00"}).status_code == 400
+    run_jobs()
+    assert (totals(), ftc_charges()[0].current.total) == ([24_000], before)
+    settle(make.dataset(make.waiver("00:00", "06:00")))
+    assert (totals(), bool(before), ftc_charges()[0].current.total) == ([24_000], True, 0)
+
+
+def test_an_hour_marked_after_a_review_is_queued_again(people, settle):
+    first = trade(during="excess_baseload")
+    settle(first)
+    url = standing("intertie")[0].get_absolute_url()
+    people.staff.client.post(url, {"finding": "stands", "reason": "It did not help.", "version": 1})
+    prices = {name: make.prices(("13:00", "15:00", 50)) for name in first.prices}
+    steps, conditions = ([replace(each[0], stop=at("15:00"))] for each in (first.transactions, first.conditions))
+    settle(facts.Dataset(transactions=steps, conditions=conditions, prices=prices))
+    assert 'id="queue"' in people.staff.client.get("/settlement/interties/").text
+    assert "For review: 1 more hour" in people.owner.client.get(url).text
+
+
+def test_hours_with_nothing_scheduled_are_provisional(settle):
+    settle(replace(gas(("00:00", "04:00", 100), kind="load"), tags={}))
+    assert "tags may not be loaded" in standing()[0].current.provisional
+
+
+def test_a_warning_names_the_targets_that_the_hour_will_be_judged_by(settle):
+    settle(replace(gas(("00:00", "03:00", 200)), targets={"RIDGE": readings(("00:00", "03:10", 250), seconds=300)}))
+    warning, _ = alerts.current(Resource.objects.get(), Tariff(), at("03:06"))
+    assert "stay within 20 MW of your dispatch targets" in warning.text
+
+
+def test_the_commands_show_a_downloads_own_charge_and_the_portal_knows_its_sum(people, settle, tmp_path, capsys):
+    settle(gas(("2025-06-09 22:00", "05:00", 150)), shared_offset(ridge="7.777", vale="7.777"))
+    for kind, command in (("deviation", deviation_command), ("offset", offset_command)):
+        for charge in standing(kind):
+            path = download(people.staff, charge, tmp_path)
+            command.main([str(path), "--json"])
+            assert json.loads(capsys.readouterr().out)["total"] == str(charge.current.total)
+    with pytest.raises(CommandError, match="no customer"):
+        call_command("load", str(path))
+    url = f"/supporting-data/?sum={verify(path).manifest_sha256}"  # Vale's
+    assert ["This portal made" in each.client.get(url).text for each in (people.outsider, people.owner)] == [
+        True,
+        False,
+    ]
+
+
+def test_a_customer_in_another_case_is_refused_and_a_new_one_is_announced(people):
+    with pytest.raises(InputError, match='Is it "Ridge Wind LLC"'):
+        operations.store(facts.Dataset(demand=[facts.Demand("ridge wind llc", at("00:00"), 1)]), "a test", make.NOW)
+    assert operations.store(shared_offset(), "a test", make.NOW).notices == ['"Alder PUD" is a new customer.']
+
+
+def test_an_overlapping_offset_needs_saying_so(people, settle):
+    settle(shared_offset())
+    form = {"start": "2025-06-10", "stop": "2025-06-11", "amount": "5", "reason": "An invoice."}
+    posts = (people.staff.client.post("/settlement/offsets/", form | more) for more in ({}, {"beside": "on"}))
+    assert [each.status_code for each in posts] == [400, 302]
+
+
+def test_one_step_replaces_those_it_covers_and_rates_count_only_the_days_asked_for(people, settle):
+    (step,) = trade().transactions
+    settle(replace(trade(), transactions=[replace(step, stop=at("13:30")), replace(step, start=at("13:30"))]))
+    settle(facts.Dataset(transactions=[replace(step, stop=at("23:00"))]))  # an hour into June 11, EST
+    rates = [
+        people.owner.api.get(f"/api/v1/failure-rates/?{query}").json()
+        for query in ("first=2025-06-11", "last=2025-06-10")
+    ]
+    assert [each["results"][0]["failed_mwh"] for each in rates] == ["100.000", "900.000"]

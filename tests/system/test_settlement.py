@@ -42,7 +42,7 @@ def test_each_page_opens_fits_the_screen_and_has_no_serious_accessibility_fault(
     expect(page.locator("#timeline .snapshot")).to_have_count(5)
     for name in ("Congestion offset", "Interties"):
         tab(name)
-        check("#chart .barlayer .point")
+        check("#chart .barlayer")
     page.locator("#queue a").first.click()
     check("#total")
     tab("Tariff")

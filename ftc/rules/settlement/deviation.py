@@ -70,10 +70,20 @@ def judge(inputs: Inputs, frame: Frame) -> Iterator[tuple[Result, list[int]]]:
             stop=clock.instant(day.stop),
             title=f"{inputs.resource.name}, persistent deviation",
             rows=rows,
-            provisional="The LMP does not cover every flagged hour." * any(row.figures["provisional"] for row in rows),
+            provisional=_doubts(its, rows),
             tariff=tuple(tariff.in_effect(parameters.DEVIATION_PARAMETERS, day.start, day.stop)),
         )
         yield result, [hour for start, stop in spans for hour in range(start, stop, clock.HOUR)]
+
+
+def _doubts(hours: Sequence[Hour], rows: Sequence[Row]) -> str:
+    unpriced = any(row.figures["provisional"] for row in rows)
+    unplanned = any(row.cents and not (hour.atf or hour.planned) for hour, row in zip(hours, rows, strict=True))
+    doubts = (
+        "The LMP does not cover every flagged hour." * unpriced,
+        "A charged hour has nothing scheduled. Its tags may not be loaded." * unplanned,
+    )
+    return " ".join(filter(None, doubts))
 
 
 def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
@@ -171,7 +181,7 @@ def inputs_of(dataset: Dataset, name: str, tariff: Tariff) -> Inputs:
         readings=dataset.meter.get((name, MeterSource.BPA), Series.of()),
         targets=dataset.targets.get(name, Series.of()),
         lmp=dataset.prices.get(PriceSeries.LMP, Series.of()),
-        waivers=[waiver for waiver in dataset.waivers if waiver.resource == name],
+        waivers=[waiver for waiver in dataset.deviation_waivers if waiver.resource == name],
         tariff=tariff,
     )
 

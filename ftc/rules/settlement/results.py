@@ -42,6 +42,10 @@ class Row:
     workings: tuple[str, ...] = ()  # finer arithmetic, a line at a time
 
     @property
+    def key(self) -> str:
+        return f"{self.start:%Y-%m-%dT%H:%MZ}"
+
+    @property
     def amount(self) -> Decimal:
         return Decimal(self.cents).scaleb(-2)
 

@@ -28,6 +28,8 @@ class EarlyWarning:
             else f"{count} of {self.run.needed} hours toward tier {tier}"
         )
         plan = f"the {self.hour.basis} of {units.mw_text(self.hour.planned // clock.HOUR)}"
+        if self.run.hours[-1].basis == "dispatch target":  # this hour's are still arriving
+            plan = "your dispatch targets"
         return f"{so_far}; stay within {units.mw_text(self.within_kw)} of {plan} this hour to end the run."
 
 

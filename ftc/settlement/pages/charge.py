@@ -48,7 +48,9 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
         "resource": resource if charge.kind == "deviation" else None,
         "versions": charge.versions.defer("packed_result", "packed_tables").order_by("-number")[:100],
         "waiting": queries.waiting(charge.kind, [resource.pk] if resource else []).first(),
-        "finding": gate.visible(request.user, Review).filter(charge=charge).first(),
+        "findings": gate.visible(request.user, Review).filter(charge=charge).order_by("pk"),
+        "unreviewed": charge.unreviewed() if version.pk == charge.current_id else [],
+        "proposal": queries.proposal(request.user, charge.get_absolute_url()),
         "form": form if gate.is_staff(request.user) else None,
         "year": _year(version, now),
         "manifest": gate.visible(request.user, Archive)

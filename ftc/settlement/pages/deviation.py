@@ -9,6 +9,7 @@ from itertools import groupby
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -16,14 +17,14 @@ from ftc.charges.fields import MomentField
 from ftc.rules.settlement import deviation, hours, patterns
 from ftc.rules.settlement.hours import Hour
 from ftc.rules.settlement.results import Kind, Row
-from ftc.settlement import alerts, queries, sources
+from ftc.settlement import alerts, operations, queries, sources
 from ftc.settlement.pages import filters
+from ftc.statements.operations import RefusedError
 from portal.accounts import gate
 from portal.core import clock, facts
 from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff
 from portal.files import limits
-from portal.records import operations as records
 from portal.records import queries as stored
 from portal.records.models import Resource
 
@@ -88,6 +89,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     now, tariff, charges = timezone.now(), stored.tariff(), queries.charges(request.user, Kind.DEVIATION)
     month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
     resources = list(gate.visible(request.user, Resource).select_related("customer").order_by("name"))
+    waiting = queries.waiting(Kind.DEVIATION, [resource.pk for resource in resources]).first()
     flagged: dict[str, list[Row]] = {resource.name: [] for resource in resources}
     for charge in charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]):
         assert charge.current
@@ -100,7 +102,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "warnings": [(resource, each) for resource in resources for each in alerts.current(resource, tariff, now)],
         "now": now,
         "values": _thresholds(tariff, month),
-        "waiting": queries.waiting(Kind.DEVIATION, [resource.pk for resource in resources]).first(),
+        "waiting": waiting,
     }
     return render(request, "settlement/deviation.html", context)
 
@@ -118,8 +120,11 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         waiver = facts.Waiver(
             name, given["start"], given["stop"], " ".join(given["reason"].split()), given["percent"] / 100
         )
-        records.store(facts.Dataset(waivers=[waiver]), "a waiver entered by staff", now, by=staff, why=waiver.reason)
-        return redirect(request.get_full_path())
+        try:
+            operations.waive_deviation(staff, waiver, now)
+            return redirect(request.get_full_path())
+        except RefusedError as refusal:
+            form.add_error(None, str(refusal))
 
     asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
     latest = (stored.metered_until(resource) or now) - clock.SECOND
@@ -138,8 +143,9 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     ]
     if its := [cell for cell in days[day] if cell.row]:
         form.initial = {"start": its[0].at, "stop": its[-1].at + timedelta(hours=1)}
-    context = {
+    context: dict[str, object] = {
         "resource": resource,
+        "proposal": queries.proposal(request.user, reverse("deviation-resource", args=[name])),
         "month": month,
         "sums": Sums.of(flagged.values()),
         "grid": [

@@ -1,11 +1,12 @@
 """Intertie transactions: their failures, the review queue and the failure rates."""
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import QuerySet, Sum
+from django.db.models import Max, Min, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -39,13 +40,18 @@ class IntertieFilter(DayRangeForm):
         if not self.is_valid():
             return rows.none()
         first, last = self.cleaned_data["first"], self.cleaned_data["last"]
-        rows = rows.filter(start_at__gte=_midnight(first)) if first else rows
+        rows = rows.filter(stop_at__gt=_midnight(first)) if first else rows
         return rows.filter(start_at__lt=_midnight(last + timedelta(days=1))) if last else rows
 
     def rates(self, viewer: gate.Viewer, *, by_intertie: bool = True) -> list[intertie.FailureRate]:
         steps = (
             row.fact() for row in self.narrow(gate.visible(viewer, Transaction).select_related("customer")).iterator()
         )
+        if self.is_valid():
+            first, last = self.cleaned_data["first"], self.cleaned_data["last"]
+            steps = (replace(step, start=max(step.start, _midnight(first))) if first else step for step in steps)
+            end = last and _midnight(last + timedelta(days=1))
+            steps = (replace(step, stop=min(step.stop, end or step.stop)) for step in steps)
         return intertie.failure_rates(steps, self.data.get("by") or "month", by_intertie=by_intertie)
 
 
@@ -55,9 +61,12 @@ def _midnight(day: date) -> datetime:
 
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
+    waiting = queries.waiting(Kind.INTERTIE).first()
     form, every = IntertieFilter(request.GET, label_suffix=""), queries.charges(request.user, Kind.INTERTIE)
-    charges, by = form.narrow(every).select_related("finding"), request.GET.get("by") or "month"
-    overall, minute = form.rates(request.user, by_intertie=False), clock.down(timezone.now())
+    every = every.prefetch_related("findings")
+    charges, by = form.narrow(every), request.GET.get("by") or "month"
+    overall, now = form.rates(request.user, by_intertie=False), timezone.now()
+    shown = charges.aggregate(start=Min("start_at", default=now), stop=Max("stop_at", default=now))
     pattern = {"day": "%Y-%m-%d", "year": "%Y"}.get(by, "%Y-%m")
     steps = (
         form.narrow(gate.visible(request.user, Transaction)).select_related("customer").order_by("-start_at", "name")
@@ -67,12 +76,12 @@ def overview(request: HttpRequest) -> HttpResponse:
         "page": Paginator(charges, PAGE_SIZE).get_page(request.GET.get("page")),
         "steps": Paginator(steps, PAGE_SIZE).get_page(request.GET.get("steps")),
         "cents": charges.aggregate(cents=Sum("current__cents", default=0))["cents"],
-        "queue": every.exclude(current__review="").filter(finding=None).order_by("start_at")[:100],
+        "queue": [each for each in every.exclude(current__review="").order_by("start_at") if each.unreviewed()][:100],
         "rates": [(rate.period.strftime(pattern), rate) for rate in form.rates(request.user)],
         "figure": _figure(overall, pattern) if overall else None,
         "simulated": steps.filter(customer__simulated=True).exists(),
-        "values": records.tariff().in_effect([EXPORT_BIAS], minute, minute + 1),
-        "waiting": queries.waiting(Kind.INTERTIE).first(),
+        "values": records.tariff().in_effect([EXPORT_BIAS], clock.down(shown["start"]), clock.down(shown["stop"])),
+        "waiting": waiting,
     }
     return render(request, "settlement/interties.html", context, status=200 if form.is_valid() else 400)
 

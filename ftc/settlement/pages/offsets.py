@@ -25,6 +25,7 @@ from portal.accounts import gate
 from portal.core import clock, facts
 from portal.files import limits
 from portal.records import operations as records
+from portal.records.merge.settlement import overlapping
 from portal.records.models import Demand, Offset
 
 MOST_DAYS = 5
@@ -32,13 +33,14 @@ MOST_DAYS = 5
 
 class OffsetForm(forms.Form):
     start = MomentField(label="From")
-    stop = MomentField(label="To")
+    stop = MomentField(label="To", help_text="A date alone means the start of that day.")
     amount = forms.DecimalField(
         decimal_places=2, min_value=-limits.BILLED, max_value=limits.BILLED, help_text="Dollars. A credit is negative."
     )
     reason = forms.CharField(
         label="Source", max_length=limits.NOTE_LENGTH, help_text="It replaces any amount for the same period."
     )
+    beside = forms.BooleanField(label="Beside an overlapping amount", required=False)
 
     def clean(self) -> None:
         start, stop = self.cleaned_data.get("start"), self.cleaned_data.get("stop")
@@ -52,6 +54,11 @@ class OffsetForm(forms.Form):
         if not found:
             self.add_error("stop", "No customer has demand in that period, so an amount cannot be shared.")
         self.cleaned_data["simulated"] = found == {True}
+        other = overlapping(facts.Offset(start, stop, 0), found == {True})
+        if other and self.cleaned_data.get("amount") and not self.cleaned_data.get("beside"):
+            period = f"{clock.wall(other.start_at)} to {clock.wall(other.stop_at)}"
+            advice = "To replace it, first enter 0 for that period. To share both, tick the box."
+            self.add_error(None, f"{money.text(other.cents)} is already shared for {period}. {advice}")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -66,6 +73,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         )
         return redirect(f"{reverse('offsets')}?month={clock.wall(given['start'], '%Y-%m')}")
 
+    waiting = queries.waiting(Kind.OFFSET).first()
     is_staff, charges = gate.is_staff(user), queries.charges(user, Kind.OFFSET)
     latest = (Offset.objects.order_by("-start_at") if is_staff else charges).values_list("start_at", flat=True).first()
     month = filters.month(request, latest or now)
@@ -99,7 +107,7 @@ def overview(request: HttpRequest) -> HttpResponse:
             left=72,
         ),
         "form": form if is_staff else None,
-        "waiting": queries.waiting(Kind.OFFSET).first(),
+        "waiting": waiting,
     }
     return render(request, "settlement/offsets.html", context, status=400 if sent else 200)
 

@@ -6,6 +6,8 @@ from django import template
 
 from ftc.evidence import settled
 from ftc.rules.settlement import deviation, intertie, snapshots
+from ftc.settlement.models import Archive, Version
+from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import TariffValue
 from portal.core.tariff import PARAMETERS
@@ -26,3 +28,10 @@ def mwh(kw_minutes: int) -> str:
 @register.filter
 def parameter(value: TariffValue) -> Any:
     return PARAMETERS[value.parameter]
+
+
+@register.simple_tag
+def settled_with_sum(viewer: gate.Viewer, digest: str) -> Version | None:
+    """The version whose supporting data has that manifest."""
+    found = gate.visible(viewer, Archive).filter(manifest_sha256=digest).first() if digest.isalnum() else None
+    return found.version if found else None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from portal.core import clock
-from portal.core.facts import Bill, Waiver
+from portal.core.facts import Bill, Penalty, Waiver
 from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import Reading, check_spans, one_each, present
@@ -18,12 +18,15 @@ def read_waivers(table: Table, reading: Reading) -> None:
     starts = table.instants("start", required=True, series=resources)
     stops = table.instants("stop", required=True, series=resources, ends_span=True)
     shares = [Decimal(1) if n is None else Decimal(n) / _SHARE_SCALE for n in table.scaled("share", _SHARE_SCALE, 1)]
+    penalties = [each or Penalty.FTC for each in table.choices("penalty", Penalty)]
     check_spans(table, starts, stops)
     table.check()
-    keys = list(zip(resources, starts, stops, strict=True))
+    keys = list(zip(resources, starts, stops, penalties, strict=True))
     first = one_each(table, keys, {"reason": reasons, "share": shares}, lambda _: "this waiver")
     rows = list(map(Waiver, resources, present(starts), present(stops), reasons, shares))
-    reading.dataset.waivers = [rows[index] for index in first.values()]
+    for index in first.values():
+        its = reading.dataset.waivers if penalties[index] is Penalty.FTC else reading.dataset.deviation_waivers
+        its.append(rows[index])
 
 
 def read_bills(table: Table, reading: Reading) -> None:

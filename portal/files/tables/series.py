@@ -86,6 +86,8 @@ def read_prices(table: Table, reading: Reading) -> None:
             usual = (
                 days if days is not None else min(_usual(table, int(rows[0]), every_stamp, stored, None, 3600), 3600)
             )
+            if key is PriceSeries.IESO_RT and days is None and (len(rows) == 1 or (stamps[rows] % 3600).any()):
+                usual = 300  # stretched, it would hide the prices that are missing
             table.notice(f"took each {key} price to last {f'{usual} seconds' if days is None else 'its whole day'}")
             seconds = np.where(seconds > 0, seconds, usual)
         reading.dataset.prices[key] = _series(table, "price", rows, stamps[rows], seconds, stated[rows] > 0, values)

@@ -18,6 +18,10 @@ def read_offsets(table: Table, reading: Reading) -> None:
     starts, stops = _spans(table, [None] * len(table))
     cents = table.scaled("amount", 100, limits.BILLED, signed=True, required=True)
     table.check()
+    if dated := [text for text in table.text("stop") if ":" not in text.removesuffix("T00:00:00")]:
+        table.notice(
+            f"a period that stops on {quoted(dated[0])} ends as that day begins. To count it, give the next day"
+        )
     first = one_each(table, list(zip(starts, stops, strict=True)), {"amount": cents}, lambda _: "this period")
     rows = list(map(Offset, present(starts), present(stops), present(cents)))
     reading.dataset.offsets = [rows[index] for index in first.values()]
@@ -28,8 +32,14 @@ def read_demand(table: Table, reading: Reading) -> None:
     customers = table.names("customer", required=True)
     whs = table.scaled("mwh", 10**6, limits.DEMAND_MWH, required=True)
     starts = table.instants("start", required=True, series=customers)
+    _check_case(table, "customer", customers)
     table.check()
-    first = one_each(table, list(zip(customers, starts, strict=True)), {"mwh": whs}, lambda _: "this customer and time")
+    keys = list(zip(customers, starts, strict=True))
+    first = one_each(table, keys, {"mwh": whs}, lambda _: "this customer and time")
+    for index, key in enumerate(keys):
+        if table.ignored and first[key] != index and table.part(first[key]) == table.part(index):
+            cause = f"this customer and time are in {table.place(first[key])} too, perhaps for another"
+            table.refuse(index, "mwh", f"{cause} {quoted(table.ignored[0])}. Add them up, or drop that column")
     rows = list(map(Demand, customers, present(starts), present(whs)))
     reading.dataset.demand = [rows[index] for index in first.values()]
 
@@ -47,6 +57,7 @@ def read_transactions(table: Table, reading: Reading) -> None:
     ids, participants, interties = (
         table.names(n, required=True) for n in ("transaction_id", "participant", "intertie")
     )
+    _check_case(table, "participant", participants)
     flows, reasons = table.choices("direction", Flow, required=True), table.choices("reason", FailureReason)
     starts, stops = _spans(table, ids, eastern=True)
     planned, flowed = table.kw("predispatch_mw", required=True), table.kw("realtime_mw", required=True)
@@ -67,6 +78,15 @@ def read_transactions(table: Table, reading: Reading) -> None:
             table.refuse(later, "start", f"this overlaps the same transaction's {table.place(earlier)}")
     reading.dataset.transactions = [rows[index] for index in ordered]
     reading.rows |= {rows[index]: table.row_numbers[index] for index in ordered}
+
+
+def _check_case(table: Table, column: str, names: list[str]) -> None:
+    spelt: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if (other := spelt.setdefault(name.casefold(), name)) != name:
+            table.refuse(
+                names.index(name), column, f"{quoted(name)} is {quoted(other)} in another row. Keep one spelling"
+            )
 
 
 def _check_step(table: Table, index: int, row: Transaction) -> None:

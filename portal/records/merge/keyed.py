@@ -41,7 +41,8 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
                 tally.unchanged += 1
                 continue
             tally.corrected += 1
-            span = row.span if table == "waivers" else None  # a span puts it in the history of the charges there
+            # A span puts it in the history of the FTC charges there.
+            span = row.span if row.key.get("penalty") == facts.Penalty.FTC else None
             changes.correct(table, row.resource, clock.iso(row.key[names[0]]), span, before, after, old.origin_id)
             if row.span and "stop_at" in before:  # the time that it no longer covers has changed too
                 changes.touch(table, row.resource, (row.span[0], before["stop_at"]))
@@ -64,11 +65,12 @@ def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], chang
     waivers = [
         row(
             w,
-            {"start_at": w.start, "stop_at": w.stop},
+            {"start_at": w.start, "stop_at": w.stop, "penalty": penalty.value},
             {"reason": w.reason, "millionths": int(w.share * 10**6)},
             (w.start, w.stop),
         )
-        for w in dataset.waivers
+        for penalty, its in ((facts.Penalty.FTC, dataset.waivers), (facts.Penalty.DEVIATION, dataset.deviation_waivers))
+        for w in its
     ]
     bills = [
         row(

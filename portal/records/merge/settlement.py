@@ -1,10 +1,11 @@
 """Offsets, demand, intertie transactions and grid conditions."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 from portal.accounts.models import Customer
 from portal.core import clock, facts
-from portal.files.errors import InputError, Problem, quoted
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, printable, quoted
 from portal.records import models
 from portal.records.changes import Changes
 from portal.records.merge.keyed import Row, merge_rows
@@ -15,7 +16,7 @@ def merge_settlement(dataset: facts.Dataset, changes: Changes) -> None:
     """A customer or participant exists once one of these tables names it."""
     demo = {"simulated": changes.simulated}
     names = {row.customer for row in dataset.demand} | {row.participant for row in dataset.transactions}
-    customers = {name: Customer.objects.get_or_create(name=name, defaults=demo)[0].pk for name in sorted(names)}
+    customers = _customers(names, changes)
     offsets = [
         Row(None, {"start_at": each.start, "stop_at": each.stop} | demo, {"cents": each.cents}, (each.start, each.stop))
         for each in dataset.offsets
@@ -47,14 +48,53 @@ def merge_settlement(dataset: facts.Dataset, changes: Changes) -> None:
         )
         for each in dataset.transactions
     ]
-    merge_rows("offsets", models.Offset, offsets, changes)
+    for position in merge_rows("offsets", models.Offset, offsets, changes)[:MOST_PROBLEMS]:
+        each = dataset.offsets[position]
+        if each.cents and overlapping(each, changes.simulated):
+            changes.notices.append(
+                f"The offset from {clock.wall(each.start)} overlaps another, and both are shared. "
+                "To withdraw one, load it again with an amount of 0."
+            )
     merge_rows("demand", models.Demand, demand, changes)
     merge_rows("conditions", models.Condition, conditions, changes)
+    _drop_covered(dataset.transactions, changes)
     news = merge_rows("transactions", models.Transaction, steps, changes)
     _check_transactions({dataset.transactions[position].transaction_id for position in news}, changes)
 
 
 _STEP_FIELDS = ("intertie", "direction", "predispatch_kw", "realtime_kw", "miso_realtime")
+
+
+def overlapping(offset: facts.Offset, simulated: bool) -> models.Offset | None:
+    """An amount for another period that shares time with this one."""
+    rows = models.Offset.objects.filter(simulated=simulated, start_at__lt=offset.stop, stop_at__gt=offset.start)
+    return rows.exclude(cents=0).exclude(start_at=offset.start, stop_at=offset.stop).order_by("start_at").first()
+
+
+def _customers(names: set[str], changes: Changes) -> dict[str, int]:
+    found = dict(Customer.objects.values_list("name", "pk")) if names else {}
+    by_fold = {name.casefold(): name for name in found}
+    for name in sorted(names - found.keys()):
+        if name == facts.OTHER_CUSTOMERS:
+            cause = f"{quoted(name)} is the sum in a supporting-data download, and no customer. Check it with verify"
+            raise InputError(Problem("demand", cause, column="customer"))
+        if other := by_fold.get(name.casefold()):
+            raise InputError(Problem("the customers", f"{quoted(name)} is not a customer. Is it {quoted(other)}?"))
+        found[name] = Customer.objects.create(name=name, simulated=changes.simulated).pk
+        changes.notices.append(printable(f"{quoted(name)} is a new customer."))
+    return found
+
+
+def _drop_covered(steps: list[facts.Transaction], changes: Changes) -> None:
+    """A longer step replaces the stored ones that it covers. The one with its own start is corrected in place."""
+    by_name = defaultdict(list)
+    for step in steps:
+        by_name[step.transaction_id].append(step)
+    for batch in batches(by_name):
+        for old in list(models.Transaction.objects.filter(name__in=batch).select_related("customer")):
+            if new := next((s for s in by_name[old.name] if s.start < old.start_at and old.stop_at <= s.stop), None):
+                changes.correct("transactions", None, clock.iso(old.start_at), None, old.fact(), new, old.origin_id)
+                old.delete()
 
 
 def _check_transactions(names: set[str], changes: Changes) -> None:
@@ -69,5 +109,6 @@ def _check_transactions(names: set[str], changes: Changes) -> None:
                 times = " and ".join(
                     each.start_at.astimezone(clock.EASTERN_STANDARD).isoformat() for each in (earlier, later)
                 )
-                cause = f"the rows of {quoted(later.name)} from {times} would {fault}. Send the stored one again too"
+                advice = "Send the whole transaction as it should stand"
+                cause = f"the rows of {quoted(later.name)} from {times} would {fault}. {advice}"
                 raise InputError(Problem("transactions", cause))
