@@ -36,6 +36,7 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 @require_safe
 def bill_list(request: HttpRequest) -> HttpResponse:
     form = bills.BillFilter(request.GET, request.user)
+    waiting = jobs.waiting(form.resources).order_by("-error").first() if form.resources else None
     rows = form.rows()
     context = {
         "form": form,
@@ -43,7 +44,7 @@ def bill_list(request: HttpRequest) -> HttpResponse:
         "count": len(rows),
         "simulated": bool(rows) and form.owned(form.bills).filter(resource__customer__simulated=True).exists(),
         "page": Paginator(form.shown(rows), PAGE_SIZE).get_page(request.GET.get("page")),
-        "waiting": jobs.waiting(form.resources).order_by("-error").first() if form.resources else None,
+        "waiting": waiting,
     }
     return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)
 

@@ -38,9 +38,10 @@ def charge_list(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
+    # Before the charge is read, or a job that ends in between would leave an old version unmarked.
+    resources = queries.every_charge(request.user).filter(pk=pk).values_list("resource", flat=True)
+    waiting = jobs.waiting(resources).order_by("-error").first()
     charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
-    waiting = jobs.waiting([charge.resource_id]).order_by("-error").first()
-    charge.refresh_from_db(fields=["current"])  # a job that has just ended must not leave an old version unmarked
     versions = queries.versions(request.user, charge)
     version = (
         get_object_or_404(versions, pk=charge.current_id)
