@@ -3,8 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.forms import Form
 from django.http import Http404
-from rest_framework.exceptions import NotFound
+from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
@@ -26,3 +27,10 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
     if response is not None:
         response.data = {"detail": response.data["detail"], "problems": []}
     return response
+
+
+def check(form: Form) -> None:
+    if not form.is_valid():
+        raise ParseError(
+            " ".join(f"{name}: {errors[0]}".removeprefix("__all__: ") for name, errors in form.errors.items())
+        )

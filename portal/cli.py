@@ -37,6 +37,7 @@ These use the portal's:
 
 
 def main() -> None:
+    from portal.files import progress
     from portal.files.errors import InputError
 
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
@@ -44,9 +45,11 @@ def main() -> None:
         if command in ("-h", "--help"):
             print(USAGE)
         elif command in OFFLINE:
-            import_module(OFFLINE[command]).main(sys.argv[2:])
+            with progress.watched(progress.bar):
+                import_module(OFFLINE[command]).main(sys.argv[2:])
         else:
-            _django()
+            with progress.watched(progress.bar if command == "load" else None):
+                _django()
         sys.stdout.flush()
     except InputError as error:
         sys.exit(str(error))

@@ -23,6 +23,7 @@ INSTALLED_APPS = [
     "django.contrib.humanize",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "drf_spectacular_sidecar",
     "portal",
     "portal.accounts",
     "portal.jobs",
@@ -36,6 +37,7 @@ INSTALLED_APPS = [
     "ftc.supporting",
     "ftc.notices",
     "ftc.settlement",
+    "ftc.intake",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -160,6 +162,19 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "PAGE_SIZE": 100,
     "EXCEPTION_HANDLER": "portal.api.error_response",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": "6000/minute"},  # 50 plants that post every 4 seconds make 750
+    "URL_FORMAT_OVERRIDE": None,
+    "DEFAULT_METADATA_CLASS": None,  # the OpenAPI document says what OPTIONS would
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Touchline",
+    "VERSION": "1",
+    "DESCRIPTION": "Amounts are decimal strings, and times carry their offset. Another customer's object is a 404.",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "POSTPROCESSING_HOOKS": [],
 }
 
 USE_I18N = False

@@ -2,30 +2,23 @@
 
 from typing import Any
 
-from django.forms import Form
 from django.shortcuts import get_object_or_404
-from rest_framework.exceptions import ParseError
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.charges import jobs, queries
+from ftc.charges import jobs, openapi, queries
 from ftc.charges.bills import BillFilter
 from ftc.charges.filters import ChargeFilter
 from ftc.charges.models import Charge
 from ftc.rules import report
+from portal.api import check
 from portal.core import clock
 
 
-def check(form: Form) -> None:
-    if not form.is_valid():
-        raise ParseError(
-            " ".join(f"{name}: {errors[0]}".removeprefix("__all__: ") for name, errors in form.errors.items())
-        )
-
-
 class ChargeList(GenericAPIView[Charge]):
+    @openapi.charges
     def get(self, request: Request) -> Response:
         form = ChargeFilter(request.query_params, request.user)
         check(form)
@@ -37,6 +30,7 @@ class ChargeList(GenericAPIView[Charge]):
 
 
 class ChargeDetail(APIView):
+    @openapi.charge
     def get(self, request: Request, pk: int) -> Response:
         updating = jobs.behind(
             list(queries.every_charge(request.user).filter(pk=pk).values_list("resource", flat=True))
@@ -56,6 +50,7 @@ class ChargeDetail(APIView):
 
 
 class BillList(GenericAPIView[Charge]):
+    @openapi.bills
     def get(self, request: Request) -> Response:
         form = BillFilter(request.query_params, request.user)
         check(form)

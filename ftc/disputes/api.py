@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.disputes import queries
+from ftc.disputes import openapi, queries
 from ftc.disputes.forms import QueueFilter
 from ftc.disputes.models import Dispute
 from ftc.statements import money
@@ -18,6 +18,7 @@ from portal.core import clock
 
 
 class DisputeList(GenericAPIView[Dispute]):
+    @openapi.disputes
     def get(self, request: Request) -> Response:
         form = QueueFilter({"state": "all"} | request.query_params.dict(), request.user, timezone.now())
         if not form.is_valid():
@@ -27,6 +28,7 @@ class DisputeList(GenericAPIView[Dispute]):
 
 
 class DisputeDetail(APIView):
+    @openapi.dispute
     def get(self, request: Request, pk: int) -> Response:
         dispute = get_object_or_404(queries.disputes(request.user), pk=pk)
         parts = [{"key": part["key"], "billed": str(money.amount(part["cents"]))} for part in dispute.parts]

@@ -15,7 +15,8 @@ from ftc.evidence.claims import Claim, Claims
 from ftc.rules import explain
 from portal.core import clock, units
 from portal.core.facts import Dataset
-from portal.files import limits
+
+MOST_BYTES = 512 << 20  # unpacked, so that a laptop can verify it
 
 # The longest episode fits, and so does a worksheet's worth of rows.
 MOST_MINUTES = 600_000
@@ -86,8 +87,8 @@ def pack(file: IO[bytes], files: Iterable[tuple[str, bytes]], as_of: datetime) -
 
         for name, data in files:
             sums[name], size = layout.sha256(data), size + len(data)
-            if size > limits.FILE_BYTES - 2**20:
-                raise TooLargeError(f"Unpacked, it would be over the limit of {limits.FILE_BYTES >> 20} MB.")
+            if size > MOST_BYTES:
+                raise TooLargeError(f"Unpacked, it would be over the limit of {MOST_BYTES >> 20} MB.")
             add(name, data)
         add(layout.MANIFEST, layout.manifest(sums))
     return layout.sha256(layout.manifest(sums))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ftc.notices import views
+from ftc.notices import api, views
 
 urlpatterns = [
     path("charges/<int:pk>/force-majeure/", views.claim_new, name="force-majeure-new"),
@@ -11,4 +11,5 @@ urlpatterns = [
     path("notices/measures/new/", views.measure_new, name="measure-new"),
     path("notices/costs/<int:pk>/", views.cost_detail, name="cost"),
     path("notices/documents/<int:pk>/", views.document, name="notice-document"),
+    path("api/v1/notices/", api.NoticeList.as_view(), name="api-notices"),
 ]

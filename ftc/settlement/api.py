@@ -12,16 +12,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.charges.api import check
-from ftc.rules.settlement import snapshots
+from ftc.rules.settlement import deviation, hours, snapshots
 from ftc.rules.settlement.results import Kind, dollars
-from ftc.settlement import queries
+from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge, Version
-from ftc.settlement.pages import charge, interties, tags
+from ftc.settlement.pages import charge, filters, interties, tags
 from ftc.supporting.api import DownloadView
 from portal.accounts import gate
+from portal.api import check
 from portal.core import clock, codec
-from portal.forms import DayRangeForm
+from portal.forms import DayField, DayRangeForm
+from portal.records import queries as records
 from portal.records.models import Resource, Tag
 
 Json = dict[str, Any]
@@ -33,6 +34,7 @@ class ChargeFilter(DayRangeForm):
 
 
 class ChargeList(GenericAPIView[Charge]):
+    @openapi.charges
     def get(self, request: Request) -> Response:
         check(form := ChargeFilter(request.query_params))
         resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
@@ -47,6 +49,7 @@ class ChargeList(GenericAPIView[Charge]):
 
 
 class ChargeDetail(APIView):
+    @openapi.charge
     def get(self, request: Request, pk: int) -> Response:
         version = queries.version(request.user, pk)
         result = version.result()
@@ -55,6 +58,7 @@ class ChargeDetail(APIView):
 
 
 class SupportingData(DownloadView):
+    @openapi.supporting_data
     def get(self, request: Request, pk: int) -> HttpResponse:
         return charge.archive(request, pk)
 
@@ -77,12 +81,14 @@ def _summary(of: Charge, version: Version) -> Json:
 
 
 class TagList(GenericAPIView[Tag]):
+    @openapi.tags
     def get(self, request: Request) -> Response:
         check(form := tags.TagFilter(request.query_params))
         return self.get_paginated_response([_tag(row) for row in self.paginate_queryset(form.tags(request.user)) or ()])
 
 
 class TagDetail(APIView):
+    @openapi.tag
     def get(self, request: Request, pk: int) -> Response:
         row = get_object_or_404(tags.dated(request.user), pk=pk)
         day = tags.one_day(row, request.query_params.get("day"), timezone.now())
@@ -102,6 +108,30 @@ def _tag(row: Any) -> Json:
 
 
 class FailureRates(GenericAPIView[Any]):
+    @openapi.rates
     def get(self, request: Request) -> Response:
         check(form := interties.IntertieFilter(request.query_params))
         return self.get_paginated_response(self.paginate_queryset(codec.plain(form.rates(request.user))))
+
+
+class DayFilter(forms.Form):
+    resource = forms.CharField()
+    day = DayField()
+
+
+class DeviationHours(APIView):
+    @openapi.hours
+    def get(self, request: Request) -> Response:
+        check(form := DayFilter(request.query_params))
+        resource = get_object_or_404(gate.visible(request.user, Resource), name=form.cleaned_data["resource"])
+        day, tariff = filters.day_frame(form.cleaned_data["day"]), records.tariff()
+        measured = sources.deviation_inputs(resource, day, tariff).hours(deviation.around(day, tariff))
+        flagged = hours.flags(measured, tariff)
+        rows = [
+            {"start": clock.iso(clock.instant(hour.start)), "basis": hour.basis, "unjudged": hour.unjudged or None}
+            | {f"{n}_mwh": str(deviation.mwh(getattr(hour, n))) for n in ("planned", "atf", "metered", "deviation")}
+            | {"tiers": [run.tier.number for run in flagged.get(hour.start, ())]}
+            for hour in measured
+            if day.start <= hour.start < day.stop
+        ]
+        return Response({"hours": rows, "warnings": [w.text for w in alerts.current(resource, tariff, timezone.now())]})

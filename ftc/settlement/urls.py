@@ -17,6 +17,7 @@ urlpatterns = [
     path("api/v1/settlements/", api.ChargeList.as_view(), name="api-settlements"),
     path("api/v1/settlements/<int:pk>/", api.ChargeDetail.as_view(), name="api-settlement"),
     path("api/v1/settlements/<int:pk>/supporting-data/", api.SupportingData.as_view(), name="api-settlement-data"),
+    path("api/v1/deviation/", api.DeviationHours.as_view(), name="api-deviation"),
     path("api/v1/tags/", api.TagList.as_view(), name="api-tags"),
     path("api/v1/tags/<int:pk>/", api.TagDetail.as_view(), name="api-tag"),
     path("api/v1/failure-rates/", api.FailureRates.as_view(), name="api-failure-rates"),

@@ -8,18 +8,20 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.statements import money, queries, rows
+from ftc.statements import money, openapi, queries, rows
 from ftc.statements.models import Statement
 from portal.core import clock, codec
 
 
 class StatementList(GenericAPIView[Statement]):
+    @openapi.statements
     def get(self, request: Request) -> Response:
         page = self.paginate_queryset(queries.statements(request.user)) or ()
         return self.get_paginated_response([_summary(statement) for statement in page])
 
 
 class StatementDetail(APIView):
+    @openapi.statement
     def get(self, request: Request, pk: int) -> Response:
         statement = get_object_or_404(queries.statements(request.user), pk=pk)
         return Response(_summary(statement) | {"lines": [_line(section) for section in rows.sections(statement)]})

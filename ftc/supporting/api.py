@@ -13,10 +13,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ftc.charges.access import signed_in
-from ftc.charges.api import check
-from ftc.supporting import operations, queries, views
+from ftc.supporting import openapi, operations, queries, views
 from ftc.supporting.forms import RangeForm
 from ftc.supporting.models import Export
+from portal.api import check
 from portal.core import clock
 
 
@@ -41,6 +41,7 @@ class DownloadView(GenericAPIView[Export]):
 
 
 class SupportingData(DownloadView):
+    @openapi.of_charge
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         version = queries.version(request.user, pk, request.query_params.get("version"))
         export = operations.for_version(signed_in(request), version, timezone.now())
@@ -52,10 +53,12 @@ class SupportingData(DownloadView):
 
 
 class ExportList(DownloadView):
+    @openapi.exports
     def get(self, request: Request) -> Response:
         page = self.paginate_queryset(queries.exports(request.user)) or ()
         return self.get_paginated_response([_summary(export) for export in page])
 
+    @openapi.ask
     def post(self, request: Request) -> Response:
         if not isinstance(request.data, Mapping) or not all(isinstance(each, str) for each in request.data.values()):
             raise ParseError("Send an object of text values: first, last and, if you wish, customer and resource.")
@@ -66,11 +69,13 @@ class ExportList(DownloadView):
 
 
 class ExportDetail(DownloadView):
+    @openapi.export
     def get(self, request: Request, pk: int) -> Response:
         return Response(_summary(get_object_or_404(queries.exports(request.user), pk=pk)))
 
 
 class ExportFile(DownloadView):
+    @openapi.file
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         return views.attachment(signed_in(request), get_object_or_404(queries.exports(request.user), pk=pk))
 

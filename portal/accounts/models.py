@@ -55,6 +55,11 @@ class Token(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField()
+    name = models.CharField(max_length=120, blank=True)
+    expires_at = models.DateTimeField(null=True)
+    read_only = models.BooleanField(default=False)
+    tables = models.JSONField(default=list, help_text="What a feed may post. None listed means every table.")
+    resources = models.JSONField(default=list, help_text="Whose rows a feed may post. None listed means anyone's.")
 
     def __str__(self) -> str:
         return f"a token of {self.user}"

@@ -3,14 +3,16 @@
 import os
 import pwd
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
 from django.dispatch import Signal
 
 from portal.accounts import tokens
-from portal.accounts.models import Customer, User
+from portal.accounts.models import Customer, Token, User
 
 # Sent inside the change's transaction, with `user`, `verb`, `by`, `why`, `before`, `after` and `now`. Never a secret.
 account_changed = Signal()
@@ -44,20 +46,23 @@ def add_user(
     *,
     by: User | str = "the portal",
     why: str = "",
+    token_days: int | None = None,
 ) -> Credentials:
     """Raises ValidationError if the name is taken, or the role and the customer do not go together."""
     user = User(username=username, role=role, customer=customer, email=email)
     user.full_clean(exclude=["password"])
-    made = _new_credentials(user, now)
+    made = _new_credentials(user, now, token_days)
     _announce(user, "added", by, now, why=why, after={"role": role, "customer": made.customer or "", "email": email})
     return made
 
 
 @transaction.atomic
-def reset_credentials(user: User, now: datetime, *, by: User | str = "the portal", why: str = "") -> Credentials:
+def reset_credentials(
+    user: User, now: datetime, *, by: User | str = "the portal", why: str = "", token_days: int | None = None
+) -> Credentials:
     """Give the user a new password and token. The old ones, and any session, stop working."""
     _announce(user, "credentials_reset", by, now, why=why, after={"password": "replaced", "token": "replaced"})
-    return _new_credentials(user, now)
+    return _new_credentials(user, now, token_days)
 
 
 @transaction.atomic
@@ -68,6 +73,34 @@ def set_email(user: User, email: str, now: datetime) -> None:
         User.objects.filter(pk=user.pk).update(email=email)
 
 
+@transaction.atomic
+def change_user(user: User, changes: Mapping[str, Any], by: User, why: str, now: datetime) -> None:
+    """Raises ValidationError if the role and the customer do not go together."""
+    stored = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    after = {name: value for name, value in changes.items() if value != getattr(stored, name)}
+    before = {name: str(getattr(stored, name)) for name in after}
+    for name, value in after.items():
+        setattr(stored, name, value)
+    stored.full_clean()
+    stored.save()
+    if after.keys() & {"role", "customer"}:
+        stored.tokens.all().delete()  # they were issued for other rights
+    if after:
+        _announce(stored, "changed", by, now, why=why, before=before, after={k: str(v) for k, v in after.items()})
+
+
+@transaction.atomic
+def add_token(user: User, by: User, now: datetime, days: int, **scope: Any) -> str:
+    _announce(user, "token_issued", by, now, after={"days": days, **scope})
+    return tokens.issue(user, now, days, **scope)
+
+
+@transaction.atomic
+def revoke_token(token: Token, by: User, now: datetime) -> None:
+    _announce(token.user, "token_revoked", by, now, before={"name": token.name, "issued": token.created_at})
+    token.delete()
+
+
 def password_changed(user: User, now: datetime) -> None:
     _announce(user, "password_changed", user, now, after={"password": "replaced"})
 
@@ -76,10 +109,10 @@ def _announce(user: User, verb: str, by: User | str, now: datetime, **details: o
     account_changed.send(User, user=user, verb=verb, by=by, now=now, **{"why": "", "before": {}, "after": {}} | details)
 
 
-def _new_credentials(user: User, now: datetime) -> Credentials:
+def _new_credentials(user: User, now: datetime, token_days: int | None) -> Credentials:
     password = secrets.token_hex(8)
     user.set_password(password)
     user.save()
     user.tokens.all().delete()
     customer = user.customer.name if user.customer else None
-    return Credentials(user.username, password, tokens.issue(user, now), str(user.role), customer)
+    return Credentials(user.username, password, tokens.issue(user, now, token_days), str(user.role), customer)

@@ -2,19 +2,36 @@
 
 import hashlib
 import secrets
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 
+from django.utils import timezone
 from rest_framework.authentication import BaseAuthentication, get_authorization_header
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from portal.accounts.models import Token, User
+from portal.core import clock
+
+DAYS, MOST_DAYS = 365, 3650
 
 
-def issue(user: User, now: datetime) -> str:
+def issue(
+    user: User,
+    now: datetime,
+    days: int | None = None,
+    *,
+    name: str = "",
+    read_only: bool = False,
+    tables: Sequence[str] = (),
+    resources: Sequence[str] = (),
+) -> str:
     """A new token, which cannot be shown again."""
     secret = f"tl_{secrets.token_urlsafe(32)}"
-    Token.objects.create(user=user, digest=_digest(secret.encode()), created_at=now)
+    scope = {"read_only": read_only, "tables": list(tables), "resources": list(resources)}
+    expires_at = now + timedelta(days=days) if days else None
+    user.tokens.create(digest=_digest(secret.encode()), created_at=now, name=name, expires_at=expires_at, **scope)
     return secret
 
 
@@ -33,6 +50,10 @@ class BearerAuthentication(BaseAuthentication):
         )
         if not token:
             raise AuthenticationFailed("This token is not valid.")
+        if token.expires_at and token.expires_at <= timezone.now():
+            raise AuthenticationFailed(f"This token expired at {clock.iso(token.expires_at)}.")
+        if token.read_only and request.method not in SAFE_METHODS:
+            raise PermissionDenied("This token can only read.")
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from portal.files import limits, rows, schema, workbooks
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
-from portal.files.reading import Known, Reading
+from portal.files.reading import Known, Reading, Understood
 from portal.files.schema import SCHEMAS
 from portal.files.table import Table
 from portal.files.tables import billing, orders, resources, series, settlement, tags, tariff, wind
@@ -90,7 +90,7 @@ def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
         _check_size(path)
         try:
             with zipfile.ZipFile(path) as archive:
-                workbooks.check_unpacked_size(str(path), archive)
+                workbooks.check_unpacked_size(str(path), archive, limits.FILE_BYTES)
                 if any(member.flag_bits & 1 for member in archive.infolist()):
                     raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
                 # Members are read into memory and never written out, so their paths cannot lead anywhere.
@@ -118,6 +118,8 @@ def read_table(name: str, table: Table, reading: Reading) -> None:
     table.check()
     reading.notices += table.notices
     reading.files[name] = table.file
+    zone = table.zone("start" if "start" in table.cells else "time")
+    reading.understood[name] = Understood(len(table), table.headers, str(zone) if zone else None)
 
 
 def _read_one(path: Path, files: list[Member], options: Options, reading: Reading) -> None:
@@ -177,7 +179,7 @@ def _is_twin(*labels: str) -> bool:
 def contents(path: Path) -> bytes:
     _check_size(path)
     with path.open("rb") as file:
-        data = file.read(limits.FILE_BYTES + 1)  # a pipe has no size to check first
+        data = file.read((path.stat().st_size or limits.FILE_BYTES) + 1)  # a pipe has no size to check first
     if len(data) > limits.FILE_BYTES:
         raise _too_big(path)
     return data

@@ -68,10 +68,21 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
     if any(header.cells[limits.COLUMNS :]):
         header.refuse(str(limits.COLUMNS + 1), f"a table may have at most {limits.COLUMNS:,} columns")
         return header
-    if table.name in HOURLY:
+    for column, name in options.mapping or ():
+        fits = [
+            index for index, cell in enumerate(header.cells) if cell.casefold() == " ".join(name.split()).casefold()
+        ]
+        if column not in table.columns:
+            header.refuse(column, f"the {table.name} table has no such column. It has {', '.join(table.columns)}")
+        elif len(fits) != 1:
+            header.refuse(column, f"{quoted(name)} is not exactly one of the headers {_listed(header)}")
+        else:
+            header.positions[column] = fits[0]
+    if table.name in HOURLY and "start" not in header.positions:
         _find_hours(header, HOURLY[table.name])
+    mapped = {header.positions.get(column) for column, _ in options.mapping or ()}
     for column in table.columns:
-        found = schema.candidates(header.cells, column)
+        found = [index for index in schema.candidates(header.cells, column) if index not in mapped]
         if column in header.positions or (column == table.value and options.column):
             continue
         if column == "start" and table.value and not found:

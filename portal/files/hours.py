@@ -134,9 +134,7 @@ def _counting(table: Table, rows: list[int], labels: list[Label], day: date, hou
         at = order.index(25)
         if {2, 3} & set(order[max(at - 1, 0) : at + 2]):
             return "clock"
-        notice = f"took hour 25 of {day} for its last. If it is the repeated hour, give --hours clock"
-        if not any(notice in each for each in table.notices):
-            table.notice(notice)
+        table.notice(f"took hour 25 of {day} for its last. If it is the repeated hour, give --hours clock")
         return "elapsed"
     elif hours == 25 and (any(each.starred for each in labels) or max(seen) <= 2 or _only_two_twice(order)):
         return "clock"

@@ -1,9 +1,10 @@
 """The stated limits on input. docs/files.md lists them."""
 
-FILE_BYTES = 512 * 2**20  # also for a ZIP or a workbook once unpacked
+FILE_BYTES = 2048 * 2**20  # also for a ZIP once unpacked. A year of minutes for 50 plants is half of this
+WORKBOOK_BYTES = 512 * 2**20  # once unpacked
 POST_BYTES = 32 * 2**20
 ZIP_MEMBERS = 10_000
-ROWS = 10_000_000
+ROWS = 30_000_000
 COLUMNS = 1_000
 TITLE_ROWS = 100
 NAME_LENGTH = 120

@@ -1,6 +1,7 @@
 """What a user can say about a file that the file leaves open."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import tzinfo
 from typing import Any, Self
@@ -23,6 +24,7 @@ class Options:
     stamp: str | None = None
     node: str | None = None
     sheet: str | None = None
+    mapping: Sequence[tuple[str, str]] | None = None  # columns, each with the header that stands for it
     hours: str | None = None  # clock or elapsed. It can describe a folder too
 
     @classmethod
@@ -47,6 +49,9 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--column", help="the header of the values, or a part of it that fits only one")
     group.add_argument("--unit", type=_unit, choices=UNITS, help="the unit of meter values")
     group.add_argument("--stamp", choices=["start", "end"], help="which end of its span a row's time marks")
+    group.add_argument(
+        "--map", dest="mapping", action="append", type=_pair, metavar="COLUMN=HEADER", help="a header that is not known"
+    )
     group.add_argument("--node", help="the pricing node or zone, in a file that has several")
     group.add_argument("--sheet", help="the one worksheet to read (default: each that holds the table)")
 
@@ -56,6 +61,13 @@ def _zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise argparse.ArgumentTypeError(f"{name!r} is not a zone such as UTC or America/Los_Angeles") from None
+
+
+def _pair(text: str) -> tuple[str, str]:
+    column, _, header = (part.strip() for part in text.partition("="))
+    if not header:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a column and its header, such as start=Read at")
+    return column, header
 
 
 def _unit(text: str) -> str:

@@ -50,12 +50,20 @@ class Known:
         return None
 
 
+@dataclass(frozen=True, slots=True)
+class Understood:
+    rows: int
+    headers: dict[str, str]  # by the column that each was taken for
+    zone: str | None  # of times with no offset, unless it is the table's default
+
+
 @dataclass(slots=True)
 class Reading:
     known: Known = field(default_factory=Known)
     dataset: Dataset = field(default_factory=Dataset)
     notices: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
+    understood: dict[str, Understood] = field(default_factory=dict)
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
 
     def plants(self, table: Schema) -> set[str] | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
 
-from portal.files import header, hours, limits, publishers, sheets
+from portal.files import header, hours, limits, progress, publishers, sheets
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.header import HOURLY, TIME_OF_DAY, Header
 from portal.files.options import Options
@@ -102,7 +102,7 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     places, values = array("h"), []  # where a row holds several values
     units = [""] * width  # from a row of units under the header
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
-    for number, row in rows:
+    for number, row in progress.through(rows, "Reading", found.sheet.lines):
         if number > limits.ROWS + found.row or len(numbers) > most:
             raise InputError(Problem(name, f"a table may have at most {limits.ROWS:,} rows", number))
         row = [cell.strip(_PADDING) for cell in row]

@@ -23,6 +23,7 @@ class Sheet:
     delimiter: str  # blank for a worksheet
     head: list[Row]  # the first rows, among which the header must be
     rows_after: Callable[[int], Iterator[Row]]
+    lines: int | None = None  # about how many, for showing progress
 
 
 def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
@@ -31,8 +32,9 @@ def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
         return _worksheets(name, workbooks.worksheets(name, data), only)
     encoding = _encoding(name, data)
     lines = [line[:100_000] for line in islice(_lines(data, encoding), limits.TITLE_ROWS + 1)]
+    count = data.count(b"\n") or None
     return [
-        Sheet(name, delimiter, _head(lines, delimiter), partial(_text_rows, name, data, encoding, delimiter))
+        Sheet(name, delimiter, _head(lines, delimiter), partial(_text_rows, name, data, encoding, delimiter), count)
         for delimiter in DELIMITERS
     ]
 
@@ -65,7 +67,9 @@ def _encoding(name: str, data: bytes) -> str:
         guesses = ["utf-8-sig", "cp1252"]
     for guess in guesses:
         try:
-            if "\0" not in data.decode(guess).rstrip("\0"):
+            # Most big files are ASCII, which needs no decoded copy.
+            plain = guess == "utf-8-sig" and data.isascii() and b"\0" not in data
+            if plain or "\0" not in data.decode(guess).rstrip("\0"):
                 return guess
         except UnicodeError:
             continue

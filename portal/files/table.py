@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from bisect import bisect_right
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from copy import copy
 from datetime import datetime, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
@@ -14,7 +16,7 @@ from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from portal.core.clock import PACIFIC
-from portal.files import limits, numbers, schema, times
+from portal.files import limits, numbers, progress, schema, times
 from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.options import Options
 
@@ -57,7 +59,22 @@ class Table:
         return self.cells.get(column) or [""] * len(self)
 
     def notice(self, message: str) -> None:
-        self.notices.append(str(Problem(self.file, message)))
+        if (notice := str(Problem(self.file, message))) not in self.notices[-100:]:
+            self.notices.append(notice)
+
+    def split(self, names: Sequence[str]) -> Iterator["Table"]:
+        """One table at a time for each of the rows' names, so that a big file's working copies stay small."""
+        members: dict[str, array[int]] = defaultdict(lambda: array("i"))
+        for index, name in enumerate(names):
+            members[name].append(index)
+        self.decimal_mark, self._date_order  # noqa: B018 (the whole file settles these, and each copy keeps them)
+        for indexes in progress.through(members.values(), "Checking", len(members)):
+            some = copy(self)
+            some.row_numbers = [self.row_numbers[index] for index in indexes]
+            some.cells = {column: [cells[index] for index in indexes] for column, cells in self.cells.items()}
+            some.value_headers = [self.value_headers[index] for index in indexes] if self.value_headers else []
+            some.parts = [(bisect_left(indexes, first), file) for first, file in self.parts]
+            yield some
 
     def part(self, index: int) -> int:
         return bisect_right(self.parts, index, key=lambda part: part[0]) - 1

@@ -33,20 +33,20 @@ def worksheets(name: str, data: bytes) -> list[Worksheet]:
     return _old(name, data) if data.startswith(_XLS) else _new(name, data)
 
 
-def check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
+def check_unpacked_size(name: str, archive: zipfile.ZipFile, most: int) -> None:
     """zipfile never gives more than a member's declared size, so the declared sizes bound the memory."""
     members = archive.infolist()
     if len(members) > limits.ZIP_MEMBERS:
         raise InputError(Problem(name, f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))
-    if sum(member.file_size for member in members) > limits.FILE_BYTES:
-        raise InputError(Problem(name, f"unpacked, it is over the limit of {limits.FILE_BYTES >> 20} MB"))
+    if sum(member.file_size for member in members) > most:
+        raise InputError(Problem(name, f"unpacked, it is over the limit of {most >> 20} MB"))
 
 
 def _new(name: str, data: bytes) -> list[Worksheet]:
     import openpyxl  # slow to import, and most runs read only CSV
 
     try:
-        check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)))
+        check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)), limits.WORKBOOK_BYTES)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

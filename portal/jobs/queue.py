@@ -76,6 +76,14 @@ def run_due(clock: Callable[[], datetime] = timezone.now) -> int:
     return done
 
 
+def rehearse(now: datetime, prefixes: tuple[str, ...]) -> None:
+    """Do the jobs of those kinds that were added at just that instant, in a transaction that the caller rolls back."""
+    while mine := [job for job in Job.objects.filter(created_at=now).order_by("pk") if job.kind.startswith(prefixes)]:
+        for job in mine:
+            _handlers[job.kind](job, now)
+            job.delete()
+
+
 @transaction.atomic
 def _next_due(now: datetime) -> Job | None:
     job = Job.objects.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk").first()

@@ -40,6 +40,15 @@ def record(changes: Changes, by: User | None, why: str) -> None:
     )
 
 
+def described(row: Correction) -> tuple[str, object, object]:
+    """What was corrected, and its value before and after."""
+    before, after = _value(row, row.before), _value(row, row.after)
+    if isinstance(before, dict) and isinstance(after, dict):
+        names = [name for name in after if before.get(name) != after[name]]
+        before, after = ("; ".join(f"{name} {side.get(name)}" for name in names) for side in (before, after))
+    return _label(row), before, after
+
+
 def _label(row: Correction) -> str:
     when = row.start_at and clock.wall(row.start_at, "%Y-%m-%d %H:%M:%S %Z")
     parts = [row.table, row.resource and row.resource.name, row.key, when]

@@ -8,6 +8,7 @@ from django.db import transaction
 from portal import database
 from portal.accounts.models import User
 from portal.core import facts
+from portal.files import progress
 from portal.records import audit, queries
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.keyed import merge_keyed
@@ -63,7 +64,7 @@ def store(
         merge_terminations(resources[name], its_terminations, changes)
     for name, its_orders in orders.items():
         merge_orders(resources[name], its_orders, changes)
-    for (name, meter), readings in dataset.meter.items():
+    for (name, meter), readings in progress.through(dataset.meter.items(), "Storing", len(dataset.meter)):
         merge_readings(resources[name], meter, readings, changes)
     for name, targets in dataset.targets.items():
         merge_readings(resources[name], facts.TARGETS, targets, changes)

@@ -9,10 +9,13 @@ import openpyxl
 import pytest
 import xlwt
 
+from ftc.commands.convert import Alone
 from portal.core import clock, tags
+from portal.files import progress
 from portal.files.errors import InputError
 from portal.files.folder import read
 from portal.files.options import Options
+from portal.files.tables import series
 from tests.support import make
 
 SPRING, AUTUMN, PLAIN = "2025-03-09", "2025-11-02", "2025-06-10"
@@ -205,3 +208,20 @@ def test_a_zip_of_one_table_needs_only_as(tmp_path):
         archive.writestr("july.csv", "Date,HE,Price\n2025-07-10,14,50")
     prices = read(tmp_path / "prices.zip", Options(table="prices", series="midc")).dataset.prices["midc"]
     assert prices == make.prices(("13:00", "14:00", 40), ("2025-07-10 13:00", "2025-07-10 14:00", 50))
+
+
+def test_a_long_table_is_checked_a_resource_at_a_time_with_the_same_result(folder, monkeypatch):
+    path, steps = folder(meter=long(AUTUMN, [1, 2, 2, 3, *LATER]).replace(",7\n", ',"7,5"\n')), []
+    whole = read(path).dataset
+    monkeypatch.setattr(series, "AT_ONCE", 3)
+    with progress.watched(lambda items, doing, total: steps.append((doing, total)) or items):
+        assert read(path).dataset == whole
+    assert steps[-2:] == [("Reading", 51), ("Checking", 2)]
+    assert "row 4, column MW" in refusal(folder(meter=long(PLAIN, [1, 2]).replace("2,1", "2,x", 1)))
+
+
+def test_a_header_that_is_not_known_can_be_mapped(folder):
+    path = folder(meter=f"Unit,Read at,Time,Out\nRIDGE,{PLAIN} 13:00,late,1") / "meter.csv"
+    options = Options(mapping=[("resource", "unit"), ("start", "Read at"), ("mw", "Out")])
+    assert read(path, options, Alone()).dataset.meter["RIDGE", "bpa"] == make.readings(("13:00", "13:01", 1))
+    assert "has no such column" in refusal(path, Options(mapping=[("colour", "Out")]))

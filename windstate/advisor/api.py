@@ -10,27 +10,32 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal.accounts.models import User
+from portal.api import check
 from portal.core import clock
 from portal.core.facts import Direction
 from portal.core.guidance import Guidance
 from portal.core.units import mw_json
 from portal.records import queries as records
 from portal.records.models import Resource
-from windstate.advisor import frames, plants
+from windstate.advisor import frames, openapi, plants
 from windstate.advisor.area import AreaView
+from windstate.advisor.history import EventFilter
 from windstate.advisor.plants import PlantView
+from windstate.engine.models import Event
 from windstate.rules import links
 
 Json = dict[str, Any]
 
 
 class AreaDetail(APIView):
+    @openapi.area
     def get(self, request: Request) -> Response:
         assert isinstance(request.user, User)
         return Response(_area(frames.current_areas(request.user, timezone.now())[True]))
 
 
 class PlantList(GenericAPIView[Resource]):
+    @openapi.plants
     def get(self, request: Request) -> Response:
         assert isinstance(request.user, User)
         views = plants.views(request.user, frames.current_areas(request.user, timezone.now()), records.tariff())
@@ -39,9 +44,23 @@ class PlantList(GenericAPIView[Resource]):
 
 
 class PlantDetail(APIView):
+    @openapi.plant
     def get(self, request: Request, name: str) -> Response:
         assert isinstance(request.user, User)
         return Response(_plant(frames.one_plant(request.user, name, records.tariff(), timezone.now())))
+
+
+class EventList(GenericAPIView[Event]):
+    @openapi.events
+    def get(self, request: Request) -> Response:
+        assert isinstance(request.user, User)
+        check(form := EventFilter(request.query_params, request.user))
+        return self.get_paginated_response([_event(event) for event in self.paginate_queryset(form.events()) or ()])
+
+
+def _event(event: Event) -> Json:
+    state = {"time": clock.iso(event.at), "state": event.code, "state_name": event.state.label, "reason": event.reason}
+    return state | {"announced": bool(event.announced_at), "simulated": event.simulated}
 
 
 def _time(at: datetime | None) -> str | None:

@@ -16,6 +16,7 @@ urlpatterns = [
     path("live/plants/", route(frames.fleet), name="live-fleet"),
     path("live/plants/<path:name>/", route(frames.plant), name="live-plant"),
     path("api/v1/area/", api.AreaDetail.as_view(), name="api-area"),
+    path("api/v1/events/", api.EventList.as_view(), name="api-events"),
     path("api/v1/plants/", api.PlantList.as_view(), name="api-plants"),
     path("api/v1/plants/<path:name>/", api.PlantDetail.as_view(), name="api-plant"),
 ]

@@ -22,9 +22,21 @@ from portal.files.tables import spacing
 
 Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
+AT_ONCE = 1_000_000  # rows. A longer meter table is checked one resource at a time
 
 
 def read_meter(table: Table, reading: Reading) -> None:
+    if len(table) <= AT_ONCE:
+        _read_meter(table, reading)
+        return
+    table.drop_faults("mw")
+    names = reading.resources(table)
+    table.check()
+    for some in table.split(names):
+        _read_meter(some, reading)
+
+
+def _read_meter(table: Table, reading: Reading) -> None:
     sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
     keys = list(zip(reading.resources(table), sources, strict=True))
     reading.dataset.meter.update(_power_series(table, reading, keys, 60))

@@ -7,11 +7,12 @@ from django.utils import timezone
 from portal import database
 from portal.accounts import operations
 from portal.accounts.models import Customer, Role, User
+from portal.accounts.tokens import DAYS
 from portal.files.errors import printable
 
 
 class Command(BaseCommand):
-    help = "Make an account, and print its password and API token."
+    help = "Make an account, and print its password and an API token that lasts a year."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
@@ -27,10 +28,14 @@ class Command(BaseCommand):
         by, why = operations.command_user(), printable(options["reason"])
         try:
             if reset:
-                made = operations.reset_credentials(User.objects.get(username=username), timezone.now(), by=by, why=why)
+                made = operations.reset_credentials(
+                    User.objects.get(username=username), timezone.now(), by=by, why=why, token_days=DAYS
+                )
             else:
                 owner = Customer.objects.get(name=customer) if customer else None
-                made = operations.add_user(username, role, owner, timezone.now(), options["email"], by=by, why=why)
+                made = operations.add_user(
+                    username, role, owner, timezone.now(), options["email"], by=by, why=why, token_days=DAYS
+                )
         except User.DoesNotExist:
             raise CommandError(f"There is no account named {username!r}.") from None
         except Customer.DoesNotExist:

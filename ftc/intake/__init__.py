@@ -1,0 +1,1 @@
+"""How staff bring data in from the browser: uploads, phoned orders, plants and users."""

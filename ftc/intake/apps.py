@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+
+
+class IntakeConfig(AppConfig):
+    name = "ftc.intake"
+
+    def ready(self) -> None:
+        from ftc.intake import jobs
+
+        jobs.connect()

@@ -1,0 +1,143 @@
+"""What an upload holds, and what storing it would change. It is stored, assessed and then rolled back."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from ftc.documents import tables
+from ftc.statements.kinds import KINDS
+from ftc.statements.models import Line
+from portal import charts
+from portal.accounts.models import Customer
+from portal.core import clock, units
+from portal.core.facts import Dataset
+from portal.core.series import Series
+from portal.files import schema
+from portal.files.reading import Reading
+from portal.jobs import queue
+from portal.records import audit, operations
+from portal.records.models import Resource
+
+Json = dict[str, Any]
+MOST_SHOWN, MOST_DRAWN, POINTS = 50, 4, 400
+FAR_BEYOND = 120  # percent of capacity
+_COLOURS = ("level", "own", "power", "floor")
+_ZONES = dict.fromkeys(["transactions", "conditions"], "EST") | {"prices": "Pacific, or EST for IESO's series"}
+
+
+def make(reading: Reading, unit: str | None, now: datetime) -> Json:
+    dataset = reading.dataset
+    with transaction.atomic():
+        before = _amounts(now)
+        changes = operations.store(dataset, "a preview", now)
+        queue.rehearse(now, ("ftc.assess", "ftc.fan_out", "settlement."))
+        moved = list(_moved(before, _amounts(now)))
+        capacities = dict(Resource.objects.exclude(capacity_kw=None).values_list("name", "capacity_kw"))
+        corrections = [audit.described(row) for row in changes.corrections[:MOST_SHOWN]]
+        transaction.set_rollback(True)
+    every = list(_every_series(dataset))
+    return {
+        "tables": [_table(reading, name, unit) | asdict(changes.tallies[name]) for name in reading.files],
+        "series": [_series(label, series, capacities.get(name)) for label, name, series in every],
+        "figure": _figure(dataset),
+        "notices": (reading.notices + changes.notices)[:200],
+        "corrections": corrections,
+        "correction_count": len(changes.corrections),
+        "charges": sorted(moved, key=lambda each: (not each["issued"], -abs(each["after"] - each["before"])))[
+            :MOST_SHOWN
+        ],
+        "charge_count": len(moved),
+        "cents": sum(each["after"] - each["before"] for each in moved),
+        "changes": changes.any,
+    }
+
+
+def _amounts(now: datetime) -> dict[tuple[str, int], tuple[int, str]]:
+    return {
+        (kind.key, item.id): (item.cents, f"{customer.name}: {item.title}, {clock.wall(item.start_at)}")
+        for customer in Customer.objects.all()
+        for kind in KINDS.values()
+        for item in kind.items(customer.pk, now)
+    }
+
+
+def _moved(*sides: dict[tuple[str, int], tuple[int, str]]) -> Iterator[Json]:
+    before, after = sides
+    for (kind, pk), (_, title) in (before | after).items():
+        was, now = (side.get((kind, pk), (0, ""))[0] for side in sides)
+        if was != now:
+            yield {
+                "title": title,
+                "url": KINDS[kind].url(pk) if (kind, pk) in before else None,
+                "before": was,
+                "after": now,
+                "issued": Line.objects.filter(kind=kind, item=pk).exists(),
+            }
+
+
+def _table(reading: Reading, name: str, unit: str | None) -> Json:
+    understood, spec = reading.understood[name], schema.SCHEMAS[name]
+    rows = () if spec.value else tables.written(reading.dataset, name)[1]
+    times = [cell for row in rows for cell in row if isinstance(cell, datetime)]
+    return {
+        "name": name,
+        "rows": understood.rows,
+        "columns": list(understood.headers.items()),
+        "unit": (unit or schema.stated_unit(understood.headers["mw"]) or "MW") if spec.value == "mw" else None,
+        "zone": understood.zone or _ZONES.get(name, "Pacific"),
+        "range": f"{clock.wall(min(times))} to {clock.wall(max(times))}" if times else None,
+    }
+
+
+def _every_series(dataset: Dataset) -> Iterator[tuple[str, str, Series]]:
+    """Each one's label, its resource, and its values."""
+    for (name, source), series in dataset.meter.items():
+        yield name + ", the customer's own" * (source != "bpa"), name, series
+    yield from ((f"{name}, targets", name, series) for name, series in dataset.targets.items())
+    yield from ((f"{name} prices", "", series) for name, series in dataset.prices.items())
+
+
+def _series(label: str, series: Series, capacity_kw: int | None) -> Json:
+    def wall(second: int) -> str:
+        return clock.wall(clock.at_second(second))
+
+    gaps = series.start[1:] - series.stop[:-1]
+    beyond = series.take(np.abs(series.value) * 100 > capacity_kw * FAR_BEYOND) if capacity_kw else Series.of()
+    found = {"label": label, "values": len(series), "range": f"{wall(series.start[0])} to {wall(series.stop[-1])}"}
+    if gaps.any():
+        longest = f"{-(-int(gaps.max()) // 60):,} min from {wall(series.stop[gaps.argmax()])}"
+        found["gaps"] = f"{np.count_nonzero(gaps):,}. The longest is {longest}"
+    if beyond:
+        worst = int(np.abs(beyond.value).argmax())
+        found["beyond"] = (
+            f"{len(beyond):,} over {FAR_BEYOND}% of its {units.mw_text(capacity_kw or 0)}, such as "
+            f"{units.mw_text(int(beyond.value[worst]))} at {wall(beyond.start[worst])}"
+        )
+    return found
+
+
+def _figure(dataset: Dataset) -> Json | None:
+    every = [(label, series) for label, name, series in _every_series(dataset) if name]
+    scale, unit = (1000, "MW") if every else (units.PRICE_SCALE, "$/MWh")
+    every = (every or [(label, series) for label, _, series in _every_series(dataset)])[:MOST_DRAWN]
+    if not every:
+        return None
+    start, stop = min(int(s.start[0]) for _, s in every), max(int(s.stop[-1]) for _, s in every)
+    size, axis, traces = clock.ceil_to(-(-(stop - start) // POINTS), 60), charts.Axis(start // 60, start // 60), []
+    for (label, series), colour in zip(every, _COLOURS, strict=False):
+        totals, seconds = series.totals(start, size, -(-(stop - start) // size))
+        means = [
+            total / count / scale if count else None
+            for total, count in zip(totals.tolist(), seconds.tolist(), strict=True)
+        ]
+        points: charts.Points = {"x": axis.x(start + size * np.arange(len(means))), "y": means}
+        traces.append(
+            charts.line(label.replace("<", "&lt;"), points, colour, 2)
+            | {"mode": "lines+markers", "marker": {"size": 3}}
+        )
+    xaxis = {"type": "date", "title": axis.layout()["title"]}
+    return charts.figure(traces, xaxis, {"title": {"text": unit}}, showlegend=True)

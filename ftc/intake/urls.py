@@ -1,0 +1,17 @@
+from django.urls import path
+
+from ftc.intake import api, entry, people, views
+
+urlpatterns = [
+    path("data/", views.upload_list, name="uploads"),
+    path("data/uploads/<int:pk>/", views.upload_detail, name="upload"),
+    path("data/uploads/<int:pk>/file/", views.original, name="upload-file"),
+    path("data/orders/", entry.order_page, name="phoned-orders"),
+    path("data/orders/<int:pk>/", entry.order_page, name="phoned-order"),
+    path("data/plants/", entry.plant_page, name="manage-plants"),
+    path("data/plants/<int:pk>/", entry.plant_page, name="manage-plant"),
+    path("data/customers/", people.customers, name="manage-customers"),
+    path("data/users/", people.users, name="manage-users"),
+    path("data/users/<int:pk>/", people.users, name="manage-user"),
+    path("api/v1/uploads/", api.UploadList.as_view(), name="api-uploads"),
+]

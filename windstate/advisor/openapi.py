@@ -1,0 +1,63 @@
+"""This app's routes, as the OpenAPI document gives them."""
+
+from portal.openapi import (
+    ANY,
+    DAYS,
+    DECIMAL,
+    FLAG,
+    TEXT,
+    TIME,
+    WHOLE,
+    describe,
+    each,
+    many,
+    maybe,
+    one_of,
+    paged,
+    shape,
+)
+from windstate.advisor.history import KINDS
+
+_AREA = shape(
+    each(FLAG, "stale simulated"),
+    each(maybe(TIME), "time since"),
+    each(maybe(DECIMAL), "total_mw balancing_mw percent inc_max_mw dec_max_mw"),
+    state=maybe(WHOLE),
+    state_name=maybe(TEXT),
+)
+_INSTRUCTION = shape(
+    each(maybe(TIME), "window_start next_start"),
+    stay=one_of(["at_or_above", "at_or_below"]),
+    mw=DECIMAL,
+    start=TIME,
+    next_mw=maybe(DECIMAL),
+)
+_ORDER = shape(
+    each(DECIMAL, "interval_kwh estimate"),
+    orders=many(TEXT),
+    instructions=many(_INSTRUCTION),
+    enforced_mw=maybe(DECIMAL),
+    touch_owed=FLAG,
+    exemption_lost_at=maybe(TIME),
+    replacements=many(shape(code=TEXT, mw=DECIMAL, terminate_before=TIME)),
+    charge_id=maybe(WHOLE),
+)
+_PLANT = shape(
+    each(TEXT, "resource customer link"),
+    each(FLAG, "simulated stale"),
+    each(maybe(TEXT), "group level1_ack level2_ack"),
+    each(maybe(TIME), "generation_time inc_frozen_at level1_ack_time level2_ack_time"),
+    each(maybe(DECIMAL), "generation_mw schedule_mw inc_allocation_mw dec_allocation_mw inc_target_mw dec_target_mw"),
+    each(maybe(DECIMAL), "group_inc_target_mw group_dec_target_mw"),
+    time=TIME,
+    expected_cuts_mw=ANY | {"additionalProperties": DECIMAL},
+    echo_mismatches=many(TEXT),
+    order=maybe(_ORDER),
+    points_sent=ANY,
+)
+_EVENT = shape(each(TEXT, "state_name reason"), each(FLAG, "announced simulated"), time=TIME, state=WHOLE)
+
+area = describe("area", "The wind state and the reserves. If stale, they are only the last known", _AREA)
+plants = describe("plants", "Each wind plant's targets and ACKs", paged(_PLANT))
+plant = describe("plant", "One resource, with any order that it must follow", _PLANT)
+events = describe("events", "Changes of the wind state, newest first", paged(_EVENT), DAYS | {"kind": one_of(KINDS)})
