@@ -135,9 +135,9 @@ def _figure(dataset: Dataset) -> Json | None:
             for total, count in zip(totals.tolist(), seconds.tolist(), strict=True)
         ]
         points: charts.Points = {"x": axis.x(start + size * np.arange(len(means))), "y": means}
-        traces.append(
-            charts.line(label.replace("<", "&lt;"), points, colour, 2)
-            | {"mode": "lines+markers", "marker": {"size": 3}}
-        )
+        trace = charts.line(label.replace("<", "&lt;"), points, colour, 2)
+        if np.count_nonzero(seconds) * 2 <= len(seconds) or len(seconds) == 1:  # a lone point makes no line
+            trace |= {"mode": "lines+markers", "marker": {"size": 8}}
+        traces.append(trace)
     xaxis = {"type": "date", "title": axis.layout()["title"]}
     return charts.figure(traces, xaxis, {"title": {"text": unit}}, showlegend=True)

@@ -85,6 +85,9 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
         found = [index for index in schema.candidates(header.cells, column) if index not in mapped]
         if column in header.positions or (column == table.value and options.column):
             continue
+        if (column in ("start", "stop") or column.endswith("_at")) and (pair := schema.halves(header.cells, column)):
+            header.positions[column], header.positions[f"{TIME_OF_DAY} {column}"] = pair
+            continue
         if column == "start" and table.value and not found:
             found = schema.candidates(header.cells, "ending")
             header.ends = bool(found)

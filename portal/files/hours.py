@@ -42,6 +42,9 @@ def place(table: Table, value: str) -> None:
     has_value = [bool(text) and not numbers.is_fault(text) for text in table.text(value)]
     labels = _endings(table, table.values(HOUR, label, required=True), has_value)
     days, zone = table.written("start", required=True), table.zone("start")
+    if timed := [index for index, at in enumerate(days) if at and at.time() != time()]:
+        advice = f"To use the time, give --map start={table.headers['start']}"
+        table.refuse(timed[0], "start", f"this has a time, and there is a column of hours too. {advice}")
     intervals, count = _intervals(table)
     table.check()
     groups: dict[tuple[object, ...], list[int]] = defaultdict(list)

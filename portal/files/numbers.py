@@ -23,8 +23,10 @@ def is_fault(text: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Without a currency sign or spaces between thousands, and with an accountant's (20) as -20."""
+    """Without a currency sign or spaces between thousands, and with an accountant's (20) or 20- as -20."""
     text = _SPACED.sub("", text.replace("−", "-").replace("$", "")).strip()
+    if text.endswith("-") and text[:1].isdigit():
+        return f"-{text[:-1]}"
     return f"-{text[1:-1].strip()}" if text.startswith("(") and text.endswith(")") else text
 
 

@@ -147,12 +147,14 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
         headers["start"] += f" and {headers[hours.HOUR]}"
     if found.ends:
         options = replace(options, stamp=options.stamp or "end")
-    if TIME_OF_DAY in cells:
-        stamp = "start" if "start" in cells else "time"
-        pairs = zip(cells[stamp], cells.pop(TIME_OF_DAY), strict=True)
+    for half in [column for column in cells if column.startswith(TIME_OF_DAY)]:
+        stamp = half.removeprefix(TIME_OF_DAY).strip() or ("start" if "start" in cells else "time")
+        pairs = zip(cells[stamp], cells.pop(half), strict=True)
         # A blank time is marked, so that it is refused and not read as midnight.
-        cells[stamp] = [f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" for day, time in pairs]
-        headers[stamp] += f" and {headers.pop(TIME_OF_DAY)}"  # either may name the zone
+        cells[stamp] = [
+            f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" if day or time else "" for day, time in pairs
+        ]
+        headers[stamp] += f" and {headers.pop(half)}"  # either may name the zone
     if "mw" in found.positions and (unit := stated_unit(units[found.positions["mw"]])) not in (
         None,
         stated_unit(headers["mw"]),
@@ -166,7 +168,7 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     table.ignored = found.unused
     table.value_headers = [found.cells[at] for at in places]
     if found.spread_over == "resource":
-        table.notice(f"read one resource from each of {len(found.spread):,} columns")
+        table.notice(f"took these headers for resources: {', '.join(map(quoted, list(found.spread.values())[:60]))}")
     if hours.HOUR in cells:
         hours.place(table, HOURLY[schema.name])
     if found.unused and not options.column:

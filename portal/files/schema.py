@@ -156,6 +156,15 @@ def candidates(headers: list[str], column: str) -> list[int]:
     return exact or [index for index, text in enumerate(plain) if text in _SYNONYMS.get(column, ())]
 
 
+def halves(headers: list[str], column: str) -> tuple[int, int] | None:
+    """The positions of a pair such as Start Date and Start Time."""
+    stems = {squashed(column), column.removesuffix("_at"), *(s.removesuffix("time") for s in _SYNONYMS.get(column, ()))}
+    plain = ["".join(word for word in words(header) if word not in _ASIDES) for header in headers]
+    pairs = [(f"{stem}date", f"{stem}time") for stem in sorted(stems) if stem]
+    found = [(plain.index(day), plain.index(time)) for day, time in pairs if plain.count(day) == plain.count(time) == 1]
+    return found[0] if len(found) == 1 else None
+
+
 def table_named(stem: str) -> str | None:
     """The table that a file's name stands for, in the singular or the plural."""
     return next((name for name in SCHEMAS if squashed(stem).removesuffix("s") == name.removesuffix("s")), None)

@@ -42,6 +42,7 @@ SAVED = {
     "semicolons and decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
     "thousands": CLEAN.replace("1200.5", '"1,200.5"'),
     "accounting": CLEAN.replace("-0.25", "(0.25)"),
+    "trailing minus": CLEAN.replace("-0.25", "0.25-"),
     "float noise": CLEAN.replace("1200.5", "1200.4999999999998"),
     "padding, blank rows and empty columns": CLEAN.replace(",", " , ").replace("\n", ",,\n,,,,\n"),
     "other headers": CLEAN.replace("resource,start,mw", "Plant,Time Stamp, MW "),

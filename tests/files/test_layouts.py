@@ -1,6 +1,8 @@
 """Numbered hours, a column for each plant, several sheets or files, and historians' words."""
 
 import io
+import sys
+import time
 import zipfile
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -225,3 +227,28 @@ def test_a_header_that_is_not_known_can_be_mapped(folder):
     options = Options(mapping=[("resource", "unit"), ("start", "Read at"), ("mw", "Out")])
     assert read(path, options, Alone()).dataset.meter["RIDGE", "bpa"] == make.readings(("13:00", "13:01", 1))
     assert "has no such column" in refusal(path, Options(mapping=[("colour", "Out")]))
+
+
+def test_a_slow_step_draws_a_bar_only_on_a_terminal(monkeypatch):
+    for is_terminal in (True, False):
+        screen = io.StringIO()
+        screen.isatty = lambda is_terminal=is_terminal: is_terminal
+        monkeypatch.setattr(sys, "stderr", screen)
+        for _ in progress.bar(range(3), "Reading", 3):
+            time.sleep(0.4 * is_terminal)
+        assert ("Reading: " in screen.getvalue()) == is_terminal
+
+
+def test_each_of_an_orders_times_may_be_split_from_its_date(folder):
+    header = "Order,Plant,Kind,Channel,MW,Issue Date,Issue Time,Start Date,Start Time,End Date,End Time"
+    (order,) = read(folder(orders=f"{header}\nL1,RIDGE,limit,phone,5,{PLAIN},12:00,{PLAIN},1:00 PM,,")).dataset.orders
+    assert (order.issued_at, order.start, order.is_open) == (make.at("12:00"), make.at("13:00"), True)
+
+
+def test_a_date_with_its_own_time_is_not_overruled_by_an_hour(folder):
+    assert "--map start=Date" in refusal(folder(meter=long(f"{PLAIN} 13:15", [14])))
+
+
+def test_numbered_hours_go_with_a_column_for_each_plant(folder):
+    rows = "".join(f"{AUTUMN},{label},{n},5\n" for n, label in enumerate([1, 2, "2*", 3, *LATER]))
+    assert meter(folder(meter="Date,HE,RIDGE,VALE\n" + rows)) == hours(AUTUMN, 25)
