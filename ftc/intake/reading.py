@@ -82,6 +82,8 @@ def _look(upload: Upload, data: bytes) -> None:
 
 def _by_headers(views: list[sheets.Sheet]) -> str | None:
     """The table that takes the most of the headers. Of equals the first wins, so readings are not taken for targets."""
+    if publishers.are_prices(views):
+        return "prices"
     fits, plants = {}, queries.Stored().resources()
     for name, spec in schema.SCHEMAS.items():
         try:

@@ -85,18 +85,8 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
         found = [index for index in schema.candidates(header.cells, column) if index not in mapped]
         if column in header.positions or (column == table.value and options.column):
             continue
-        if (column in ("start", "stop") or column.endswith("_at")) and (pair := schema.halves(header.cells, column)):
-            header.positions[column], header.positions[f"{TIME_OF_DAY} {column}"] = pair
-            continue
-        if column == "start" and table.value and not found:
-            found = schema.candidates(header.cells, "ending")
-            header.ends = bool(found)
-        if column == "time" or (column == "start" and table.value):
-            first_words = [(schema.words(cell) or [""])[0] for cell in header.cells]
-            near = {*found, *schema.candidates(header.cells, "date")}
-            if sorted(first_words[index] for index in near) == ["date", "time"]:
-                day, header.positions[TIME_OF_DAY] = sorted(near, key=lambda index: first_words[index])
-                found = [day]
+        if column in ("start", "stop", "time") or column.endswith("_at"):
+            found = _time(header, table, column, found)
         if len(found) > 1:
             header.refuse(column, f"more than one header could be this column: {_listed(header, found)}")
         if found:
@@ -113,6 +103,21 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
             hint = f". Add it, or give --{column}" if options.table and column in given else ""
             header.refuse(column, f"this column is missing{hint}. The headers are {_listed(header)}")
     return header
+
+
+def _time(header: Header, table: Schema, column: str, found: list[int]) -> list[int]:
+    """The candidates for a column of times. Where its date is apart, that is the one, and the other half is noted."""
+    days = schema.candidates(header.cells, "day")
+    others = [index for index in found if index not in days]
+    if column == "start" and table.value and not others and (ends := schema.candidates(header.cells, "ending")):
+        header.ends, others = True, ends
+    pair = schema.halves(header.cells, column)
+    if not pair and len(days) == len(others) == 1 and not column.endswith("_at"):
+        pair = days[0], others[0]
+    if pair:
+        header.positions[f"{TIME_OF_DAY} {column}"] = pair[1]
+        return [pair[0]]
+    return (others if header.ends else found or days) if column in ("start", "time") else found
 
 
 def _find_hours(header: Header, value: str) -> None:

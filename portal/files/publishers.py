@@ -20,6 +20,10 @@ def is_xml(data: bytes) -> bool:
     return data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<?xml", b"<Document", b"<!DOCTYPE"))
 
 
+def are_prices(sheets: list[Sheet]) -> bool:
+    return any(cell.strip().upper() in (_START, "HOEP") for sheet in sheets for _, row in sheet.head for cell in row)
+
+
 def recognise(sheets: list[Sheet], options: Options) -> tuple[list[Sheet], Options]:
     """The sheets as they should be read, and the options that their publisher's layout settles."""
     found = []

@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 from portal.files import header, hours, limits, progress, publishers, sheets
 from portal.files.errors import InputError, Problem, quoted
@@ -16,6 +17,7 @@ from portal.files.table import Table
 Member = tuple[str, Callable[[], bytes]]
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum)\W*", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/mwh)?)[)\]]?", re.IGNORECASE)
+_DATED = re.compile(r"[^:]*[-/. ][^:]*[-/. ]|\d{5}")  # a time that brings its own date
 _ONCE = (0,)
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
@@ -142,18 +144,25 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
         and _is_clock_time(headers[hours.HOUR], cells[hours.HOUR])
         and found.spread_over != hours.HOUR
     ):
-        cells[TIME_OF_DAY], headers[TIME_OF_DAY] = cells.pop(hours.HOUR), headers.pop(hours.HOUR)
+        half = f"{TIME_OF_DAY} start"
+        found.ends, cells[half], headers[half] = (
+            _ends(headers[hours.HOUR]),
+            cells.pop(hours.HOUR),
+            headers.pop(hours.HOUR),
+        )
     if hours.HOUR in cells and stated_zone(headers[hours.HOUR]):
         headers["start"] += f" and {headers[hours.HOUR]}"
     if found.ends:
         options = replace(options, stamp=options.stamp or "end")
     for half in [column for column in cells if column.startswith(TIME_OF_DAY)]:
-        stamp = half.removeprefix(TIME_OF_DAY).strip() or ("start" if "start" in cells else "time")
-        pairs = zip(cells[stamp], cells.pop(half), strict=True)
-        # A blank time is marked, so that it is refused and not read as midnight.
-        cells[stamp] = [
-            f"{day.removesuffix('T00:00:00')} {time or '(no time)'}" if day or time else "" for day, time in pairs
-        ]
+        stamp = half.removeprefix(TIME_OF_DAY).strip()
+        cells[stamp] = list(
+            map(
+                partial(_stamp, stamp == "stop" and found.positions[stamp] == found.positions["start"]),
+                cells[stamp],
+                cells.pop(half),
+            )
+        )
         headers[stamp] += f" and {headers.pop(half)}"  # either may name the zone
     if "mw" in found.positions and (unit := stated_unit(units[found.positions["mw"]])) not in (
         None,
@@ -180,9 +189,21 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     return table
 
 
+def _stamp(shares_date: bool, day: str, time: str) -> str:
+    """A stop that shares its start's date is blank when its time is."""
+    if _DATED.match(time) or not (time or (day and not shares_date)):
+        return time
+    # A blank time is marked, so that it is refused and not read as midnight.
+    return f"{day.removesuffix('T00:00:00')} {time or '(no time)'}"
+
+
+def _ends(header: str) -> bool:
+    return bool({"he", "ending", "end"} & set(words(header)))
+
+
 def _is_clock_time(header: str, cells: list[str]) -> bool:
-    """Under a plain "Hour", 13:00 is a time of day."""
-    return not {"he", "ending", "end"} & set(words(header)) and any(":" in cell for cell in cells)
+    """Under a plain "Hour", 13:00 is a time of day. Under "Hour ending", it takes a 13:15."""
+    return any(":" in cell and not (_ends(header) and hours.is_label(cell)) for cell in set(cells))
 
 
 def _is_remark(row: list[str], found: Header) -> bool:

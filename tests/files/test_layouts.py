@@ -94,8 +94,9 @@ def test_options_settle_how_hours_are_numbered(folder):
     assert meter(folder(meter=long(SPRING, range(1, 25))), Options(ZoneInfo("Etc/GMT+8"))) == hours(SPRING, 24)
 
 
-def test_tags_may_give_a_date_and_an_hour(folder):
-    (step,) = read(folder(tags=f"Tag,Plant,Date,HE,MW\nA,RIDGE,{PLAIN},14,5")).dataset.tags["A"].steps
+@pytest.mark.parametrize(("header", "cells"), [("HE", "14"), ("Start,End", "13:00,14:00")])
+def test_tags_may_give_a_date_with_an_hour_or_two_times(folder, header, cells):
+    (step,) = read(folder(tags=f"Tag,Plant,Date,{header},MW\nA,RIDGE,{PLAIN},{cells},5")).dataset.tags["A"].steps
     assert (step.start, step.stop) == (make.at("13:00"), make.at("14:00"))
 
 
@@ -104,6 +105,10 @@ def test_tags_may_give_a_date_and_an_hour(folder):
     [
         f"Plant,Date,Hour,MW\nRIDGE,{PLAIN},13:00,1\nRIDGE,{PLAIN},13:15,2",
         f"Plant,Interval Ending,MW\nRIDGE,{PLAIN} 13:15,1\nRIDGE,{PLAIN} 13:30,2",
+        f"Plant,Date,Interval Ending,MW\nRIDGE,{PLAIN},13:15,1\nRIDGE,{PLAIN},13:30,2",
+        f"Plant,Date,Hour Ending,MW\nRIDGE,{PLAIN},13:15,1\nRIDGE,{PLAIN},13:30,2",
+        f"Plant,Trade Date,Start Time,End Time,MW\nRIDGE,{PLAIN},13:00,13:15,1\nRIDGE,{PLAIN},13:15,13:30,2",
+        f'Plant,Date,Timestamp,MW\nRIDGE,2025-06-09,{PLAIN} 13:00,1\nRIDGE,2025-06-09,"June 10, 2025 13:15",2',
         f"Plant,Date,HE,Interval,MW\nRIDGE,{PLAIN},14,1,1\nRIDGE,{PLAIN},14,2,2\nRIDGE,{PLAIN},14,4,",
         f"Time,RIDGE (kW),VALE (kW),Total\n{PLAIN} 13:00,1000,7,1007\n{PLAIN} 13:15,2000,7,2007",
         f"Time,VALE,RIDGE\n,MWh,MWh\n{PLAIN} 13:00,7,0.25\n{PLAIN} 13:15,7,0.5",

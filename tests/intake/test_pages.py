@@ -65,6 +65,7 @@ def test_a_preview_stores_nothing_and_is_what_confirming_then_does(people, staff
 def test_the_table_is_known_by_its_headers_and_a_zip_by_its_files(staff):
     shown = staff.get(send(staff, "export.csv", "Time,RIDGE\n2025-06-11 13:00,1")).context["preview"]
     assert [table["name"] for table in shown["tables"]] == ["meter"]
+    assert "Set “Column of values” to" in staff.get(send(staff, "a.csv", "Date,Hour,HOEP,OR\n2025-06-10,1,2,3")).text
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         archive.writestr("resources.csv", "resource,customer,kind\nNEW,Newcomer,load")
