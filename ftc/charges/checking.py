@@ -36,7 +36,7 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 @require_safe
 def bill_list(request: HttpRequest) -> HttpResponse:
     form = bills.BillFilter(request.GET, request.user)
-    waiting = jobs.waiting(form.resources).order_by("-error").first() if form.resources else None
+    waiting = jobs.waiting(form.resources).first() if form.resources else None
     rows = form.rows()
     context = {
         "form": form,

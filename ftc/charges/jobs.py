@@ -29,9 +29,9 @@ def connect() -> None:
 
 
 def waiting(resource_ids: Iterable[int]) -> QuerySet[Job]:
-    """The jobs that may yet change those resources' charges."""
+    """The jobs that may yet change those resources' charges, failed ones first."""
     jobs = Job.objects.filter(Q(kind=FAN_OUT) | Q(kind=ASSESS, key__in=[str(pk) for pk in resource_ids]))
-    return jobs.exclude(attempts=0, due_at__gt=Now())  # the minute in progress is not yet owed
+    return jobs.exclude(attempts=0, due_at__gt=Now()).order_by("-error")  # the minute in progress is not yet owed
 
 
 def behind(resource_ids: Collection[int]) -> bool:

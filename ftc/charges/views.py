@@ -24,7 +24,7 @@ MOST_HISTORY = 100
 @require_safe
 def charge_list(request: HttpRequest) -> HttpResponse:
     form = ChargeFilter(request.GET, request.user)
-    waiting = jobs.waiting(form.resources).order_by("-error").first() if form.resources else None
+    waiting = jobs.waiting(form.resources).first() if form.resources else None
     charges = form.apply(queries.charges(request.user))
     context = {
         "form": form,
@@ -40,7 +40,7 @@ def charge_list(request: HttpRequest) -> HttpResponse:
 def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
     # Before the charge is read, or a job that ends in between would leave an old version unmarked.
     resources = queries.every_charge(request.user).filter(pk=pk).values_list("resource", flat=True)
-    waiting = jobs.waiting(resources).order_by("-error").first()
+    waiting = jobs.waiting(resources).first()
     charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
     versions = queries.versions(request.user, charge)
     version = (

@@ -43,7 +43,7 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
     return {
         "tables": [_table(reading, name, unit) | asdict(changes.tallies[name]) for name in reading.files],
         "series": [_series(label, series, capacities.get(name)) for label, name, series in every],
-        "figure": _figure(dataset),
+        "figure": _figure(every),
         "notices": (reading.notices + changes.notices)[:200],
         "corrections": corrections,
         "correction_count": len(changes.corrections),
@@ -120,10 +120,10 @@ def _series(label: str, series: Series, capacity_kw: int | None) -> Json:
     return found
 
 
-def _figure(dataset: Dataset) -> Json | None:
-    every = [(label, series) for label, name, series in _every_series(dataset) if name]
+def _figure(found: list[tuple[str, str, Series]]) -> Json | None:
+    every = [(label, series) for label, name, series in found if name]
     scale, unit = (1000, "MW") if every else (units.PRICE_SCALE, "$/MWh")
-    every = (every or [(label, series) for label, _, series in _every_series(dataset)])[:MOST_DRAWN]
+    every = (every or [(label, series) for label, _, series in found])[:MOST_DRAWN]
     if not every:
         return None
     start, stop = min(int(s.start[0]) for _, s in every), max(int(s.stop[-1]) for _, s in every)

@@ -76,7 +76,7 @@ def _look(upload: Upload, data: bytes) -> None:
     wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])
     upload.headers = [cell for cell in wordiest if cell.isprintable() and len(cell) <= 200][:200]
     stem = Path(upload.name).stem
-    if table := upload.settings.get("table") or schema.table_named(stem) or schema.part_of(stem) or _by_headers(views):
+    if table := upload.settings.get("table") or schema.table_in(stem) or _by_headers(views):
         upload.settings["table"] = table
 
 

@@ -5,7 +5,6 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods
 
 from ftc.disputes import attachments
@@ -15,7 +14,7 @@ from ftc.intake.models import Mapping, State, Upload
 from portal import uploads
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.audit import trail
+from portal.audit import downloads, trail
 
 PAGE_SIZE = 25
 
@@ -79,6 +78,4 @@ def original(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(gate.visible(request.user, Upload), pk=pk)
     if (content := attachments.read(upload.sha256)) is None:
         raise Http404
-    trail.downloaded(request.user, upload.name, timezone.now(), sha256=upload.sha256, link=upload.get_absolute_url())
-    headers = {"Content-Disposition": content_disposition_header(True, upload.name)}
-    return HttpResponse(content, content_type="application/octet-stream", headers=headers)
+    return downloads.send(request, upload.name, content, "application/octet-stream", None, upload.get_absolute_url())

@@ -133,14 +133,12 @@ def waive_deviation(staff: User, waiver: Waiver, now: datetime) -> bool:
     metered_until = stored_records.metered_until(resource)
     if waiver.share and not (metered_until and waiver.stop <= metered_until):
         raise RefusedError("Hours can be waived only once they have readings.")
-    before = after = 0
+    tariff, before, after = stored_records.tariff(), 0, 0
     for frame in sources.metered_days(resource, clock.down(waiver.start), clock.down(waiver.stop)):
-        inputs = sources.deviation_inputs(resource, frame, stored_records.tariff())
+        inputs = sources.deviation_inputs(resource, frame, tariff)
         others = [each for each in inputs.waivers if (each.start, each.stop) != (waiver.start, waiver.stop)]
-        before, after = (
-            before + _waived(inputs, frame),
-            after + _waived(replace(inputs, waivers=[*others, waiver]), frame),
-        )
+        before += _waived(inputs, frame)
+        after += _waived(replace(inputs, waivers=[*others, waiver]), frame)
     span, percent = [clock.iso(waiver.start), clock.iso(waiver.stop)], units.trimmed(waiver.share * 100)
     form = {"start": span[0], "stop": span[1], "percent": percent, "reason": waiver.reason}
     summary = f"Waive {percent}% of {resource}'s deviation from {clock.wall(waiver.start)} to {clock.wall(waiver.stop)}"

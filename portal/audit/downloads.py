@@ -10,7 +10,7 @@ from portal.audit import trail
 
 
 def send(
-    request: HttpRequest, name: str, content: bytes, content_type: str, customer_id: int, link: str
+    request: HttpRequest, name: str, content: bytes, content_type: str, customer_id: int | None, link: str
 ) -> HttpResponse:
     digest = hashlib.sha256(content).hexdigest()
     trail.downloaded(request.user, name, timezone.now(), sha256=digest, customer_id=customer_id, link=link)

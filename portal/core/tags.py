@@ -11,6 +11,8 @@ from portal.core.clock import Ints
 from portal.core.facts import RequestStatus, Tag, TagStep
 from portal.core.frame import Frame
 
+CODE_LENGTH = 7
+
 
 @dataclass(frozen=True, slots=True)
 class Change:
@@ -48,7 +50,7 @@ def value_before(history: list[Change], moment: datetime, frame: Frame) -> Ints:
 def code(tag_id: str) -> str:
     """The last seven characters of the code in SOURCE_PSE_CODE_SINK, or of the whole id if it has another form."""
     parts = tag_id.split("_")
-    return ((parts[2] if len(parts) >= 3 else "") or tag_id)[-7:]
+    return ((parts[2] if len(parts) >= 3 else "") or tag_id)[-CODE_LENGTH:]
 
 
 def names(reason: str, tag_id: str) -> bool:

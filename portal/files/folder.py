@@ -124,7 +124,7 @@ def read_table(name: str, table: Table, reading: Reading) -> None:
 
 def _read_one(path: Path, files: list[Member], options: Options, reading: Reading) -> None:
     """One table, from a file or from all of a folder's or ZIP's."""
-    name = schema.table_named(options.table or path.stem) or schema.part_of(options.table or path.stem)
+    name = schema.table_in(options.table or path.stem)
     if not name:
         cause = f"{quoted(options.table)} is not a table" if options.table else "its name is not a table's"
         raise InputError(Problem(str(path), f"{cause}. Give --as with one of {', '.join(SCHEMAS)}"))
@@ -151,7 +151,7 @@ def read_members(folder: str, files: Iterable[Member], options: Options, reading
     found: dict[str, list[Member]] = {}
     for label, read_bytes in files:
         file = PurePosixPath(label)
-        name = schema.table_named(file.stem) or schema.part_of(file.stem)
+        name = schema.table_in(file.stem)
         if not _is_data(label, (*_TABULAR, ".txt", ".xml") if name else _TABULAR):
             continue
         if not name:

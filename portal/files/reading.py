@@ -8,13 +8,13 @@ from typing import TypeVar
 
 from portal.core.facts import Dataset, PriceSeries
 from portal.core.series import Series
+from portal.core.tags import CODE_LENGTH
 from portal.files.errors import quoted
 from portal.files.schema import Schema
 from portal.files.table import Table
 
 T = TypeVar("T")
 Key = TypeVar("Key", bound=Hashable)
-_CODE = 7  # characters in a tag's code
 
 
 class Known:
@@ -85,7 +85,7 @@ class Reading:
     def tag_ids(self, table: Table, *, required: bool = False) -> list[str]:
         """The `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""
         ids = table.names("tag_id", required=required)
-        padded = {name: name.zfill(_CODE) for name in set(ids) if name.isdecimal() and len(name) < _CODE}
+        padded = {name: name.zfill(CODE_LENGTH) for name in set(ids) if name.isdecimal() and len(name) < CODE_LENGTH}
         known = {*self.dataset.tags, *self.known.tag_resources({*padded, *padded.values()})} if padded else set()
         meant = {name: full for name, full in padded.items() if full in known and name not in known}
         for name, full in sorted(meant.items())[:10]:

@@ -18,7 +18,6 @@ Member = tuple[str, Callable[[], bytes]]
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum)\W*", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/mwh)?)[)\]]?", re.IGNORECASE)
 _DATED = re.compile(r"[^:]*[-/. ][^:]*[-/. ]|\d{5}")  # a time that brings its own date
-_ONCE = (0,)
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
@@ -104,6 +103,12 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     places, values = array("h"), []  # where a row holds several values
     units = [""] * width  # from a row of units under the header
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
+
+    def keep(number: int, row: list[str]) -> None:
+        numbers.append(number)
+        for position, append in wanted:
+            append(seen.setdefault(row[position], row[position]))
+
     for number, row in progress.through(rows, "Reading", found.sheet.lines):
         if number > limits.ROWS + found.row or len(numbers) > most:
             raise InputError(Problem(name, f"a table may have at most {limits.ROWS:,} rows", number))
@@ -121,15 +126,13 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
             cause = f"{quoted(row[extra])} lies beyond the last header. Is a comma inside a value not quoted?"
             raise InputError(Problem(name, cause, number, str(extra + 1)))
         row += [""] * (width - len(row))
-        for place in found.spread or _ONCE:
-            if found.spread:
-                if not row[place] and found.spread_over == hours.HOUR:
-                    continue  # most days have no hour 25
+        if not found.spread:
+            keep(number, row)
+        for place in found.spread:
+            if row[place] or found.spread_over != hours.HOUR:  # most days have no hour 25
                 places.append(place)
                 values.append(seen.setdefault(row[place], row[place]))
-            numbers.append(number)
-            for position, append in wanted:
-                append(seen.setdefault(row[position], row[position]))
+                keep(number, row)
 
     headers = {column: found.cells[position] for column, position in found.positions.items()}
     if found.spread:

@@ -170,7 +170,9 @@ def table_named(stem: str) -> str | None:
     return next((name for name in SCHEMAS if squashed(stem).removesuffix("s") == name.removesuffix("s")), None)
 
 
-def part_of(stem: str) -> str | None:
-    """The time series that a file such as meter-2025-06 is a part of."""
+def table_in(stem: str) -> str | None:
+    """The table that a file holds, going by its name: all of it or, as in meter-2025-06, a part of a time series."""
+    if name := table_named(stem):
+        return name
     name = table_named(stem.rstrip("0123456789-_ ()."))
     return name if name and (SCHEMAS[name].value or name == "reserves") else None

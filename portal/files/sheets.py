@@ -11,7 +11,7 @@ from itertools import islice
 from portal.files import limits, workbooks
 from portal.files.errors import InputError, Problem, quoted
 
-Row = tuple[int, list[str]]
+Row = workbooks.Row
 DELIMITERS = ",;\t|"
 
 
