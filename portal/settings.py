@@ -10,10 +10,12 @@ from typing import Any
 import dj_database_url
 
 from portal import email_url, home
+from portal.signin import config as signin
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 HOME = home.prepare(BASE_DIR / ".touchline")
 SECRET_KEY = home.secret_key(HOME)
+PRODUCTION = os.environ.get("TOUCHLINE_ENV") == "production"
 DEBUG = False
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 
@@ -29,6 +31,9 @@ INSTALLED_APPS = [
     "portal.jobs",
     "portal.records",
     "portal.audit",
+    "portal.signin",
+    "portal.ops",
+    "portal.backup",
     "windstate.engine",
     "windstate.advisor",
     "ftc.charges",
@@ -48,8 +53,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "portal.uploads.LimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    *signin.MIDDLEWARE,
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
@@ -129,28 +133,7 @@ if not (re.fullmatch(r"[0-9]{1,3}", _days) and 1 <= int(_days) <= 365):
 DISPUTE_DAYS = int(_days)
 
 AUTH_USER_MODEL = "accounts.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
-    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
-    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
-]
-LOGIN_URL = "sign-in"
-LOGIN_REDIRECT_URL = "home"
-LOGOUT_REDIRECT_URL = "sign-in"
-# Browsers share cookies between the ports of one host, so Django's usual names would collide with other apps'.
-SESSION_COOKIE_NAME = "touchline_session"
-CSRF_COOKIE_NAME = "touchline_csrf"
-CONTENT_SECURITY_POLICY = {
-    "DIRECTIVES": {
-        "default-src": ["'self'"],
-        "style-src": ["'self'", "'unsafe-inline'"],  # Plotly writes inline styles
-        "img-src": ["'self'", "data:", "blob:"],  # and saves a chart as an image through these
-        "base-uri": ["'none'"],
-        "form-action": ["'self'"],
-        "frame-ancestors": ["'none'"],
-        "object-src": ["'none'"],
-    }
-}
+globals().update(signin.settings(production=PRODUCTION))
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -1,0 +1,19 @@
+"""The foundation's API routes."""
+
+from django.urls import path
+
+from portal import api_index
+from portal.audit.api import EntryList
+from portal.records import read_api
+from portal.records.api import IngestView
+
+urlpatterns = [
+    path("api/", api_index.browser, name="api-browser"),
+    path("api/v1/schema/", api_index.Document.as_view(), name="api-schema"),
+    path("api/v1/audit/", EntryList.as_view(), name="api-audit"),
+    path("api/v1/resources/", read_api.ResourceList.as_view(), name="api-resources"),
+    path("api/v1/orders/", read_api.OrderList.as_view(), name="api-orders"),
+    path("api/v1/readings/", read_api.ReadingList.as_view(), name="api-readings"),
+    path("api/v1/tariff/", read_api.TariffList.as_view(), name="api-tariff"),
+    path("api/v1/ingest/<str:table>/", IngestView.as_view(), name="api-ingest"),
+]

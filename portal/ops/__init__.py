@@ -1,0 +1,1 @@
+"""Watching a running portal: readiness, metrics, logs and staff's status page."""
