@@ -1,24 +1,48 @@
 """Getting the database ready, and locks that work on both databases."""
 
 import fcntl
+import hashlib
+import os
 import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 from django.conf import settings
-from django.core.management import call_command
-from django.db import connection
+from django.core.management import CommandError, call_command
+from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 
 def prepare() -> None:
-    """Create or upgrade the tables. With nothing to do, this is quick and silent."""
-    with (settings.HOME / "migrate.lock").open("w") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)  # two commands may start together on a new database
+    """Create or upgrade the tables. With nothing to do, this is quick and silent, and waits for no backup."""
+    if _is_ready():
+        return
+    with schema_lock():  # two commands may start together on a new database
         if connection.vendor == "sqlite" and not connection.in_atomic_block:
             with connection.cursor() as cursor:
                 cursor.execute("PRAGMA journal_mode=WAL")  # so that pages can read while a load writes
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if not _is_ready():
             call_command("migrate", verbosity=0, interactive=False)
+
+
+def _is_ready() -> bool:
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            if cursor.execute("PRAGMA journal_mode").fetchone() != ("wal",):
+                return False
+    executor = MigrationExecutor(connection)
+    refuse_newer(executor.loader, executor.loader.applied_migrations, "The database")
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+def refuse_newer(loader: MigrationLoader, applied: Iterable[tuple[str, str]], what: str) -> None:
+    """Older code would misread newer tables, and could write wrong charges into them."""
+    if unknown := sorted(set(applied) - loader.disk_migrations.keys()):
+        raise CommandError(
+            f"{what} is from a newer release of Touchline: this one lacks the migration {'.'.join(unknown[0])!r}. "
+            "Upgrade Touchline first."
+        )
 
 
 def lock(name: str) -> None:
@@ -26,3 +50,45 @@ def lock(name: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+
+
+def schema_lock() -> AbstractContextManager[bool]:
+    """Held by whoever changes the tables' shape, or needs it to stay as it is."""
+    return held("migrate", wait=True)
+
+
+def held(name: str, *, wait: bool) -> AbstractContextManager[bool]:
+    """A lock that outlasts transactions, and is freed when its holder dies. Gives whether it was taken."""
+    return _advisory(name, wait) if connection.vendor == "postgresql" else _file(name, wait)
+
+
+@contextmanager
+def _advisory(name: str, wait: bool) -> Iterator[bool]:
+    key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {'pg_advisory_lock' if wait else 'pg_try_advisory_lock'}(%s)", [key])
+        taken = cursor.fetchone()[0] is not False
+    try:
+        yield taken
+    finally:
+        if taken:
+            with suppress(Error), connection.cursor() as cursor:  # a lost connection has freed it already
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+
+
+@contextmanager
+def _file(name: str, wait: bool) -> Iterator[bool]:
+    path = settings.HOME / f"{name}.lock"
+    while True:
+        with path.open("w") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            except BlockingIOError:
+                break
+            if os.fstat(file.fileno()).st_nlink:  # else its last holder has just removed it
+                try:
+                    yield True
+                finally:
+                    path.unlink(missing_ok=True)
+                return
+    yield False

@@ -11,6 +11,7 @@ class Job(models.Model):
     due_at = models.DateTimeField(db_index=True)
     attempts = models.PositiveIntegerField(default=0)
     error = models.TextField(blank=True)
+    request_id = models.CharField(max_length=32, blank=True, default="", db_default="", help_text="Of what caused it.")
 
     def __str__(self) -> str:
         return f"job {self.pk} ({self.kind} {self.key})"

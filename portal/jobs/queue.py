@@ -1,14 +1,17 @@
 """Adding and running jobs. The database holds the work; a Celery message only wakes a worker."""
 
 import logging
+import time
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from portal import database, tracing
 from portal.jobs.models import Job
 
 logger = logging.getLogger(__name__)
@@ -16,17 +19,21 @@ logger = logging.getLogger(__name__)
 Handler = Callable[[Job, datetime], None]
 FIRST_RETRY, LONGEST_RETRY = timedelta(seconds=5), timedelta(hours=1)
 MOST_WAKE_UPS = 16
-LEASE = timedelta(minutes=5)
+LEASE = FIRST_RETRY  # how long a job is put off; while it runs, its lock is what keeps other workers away
+BROKER_REST_SECONDS = 5
+INTERRUPTED = "Its worker stopped, or lost the database, while running it."
 _handlers: dict[str, Handler] = {}
 _unlocked: set[str] = set()
 _sweeps: list[Callable[[datetime], None]] = []
+_in_hand: set[int] = set()  # Postgres would grant a job's lock again to the worker that holds it
+_broker_rests_until = 0.0
 
 
 def register(kind: str, handler: Handler, *, atomic: bool = True) -> None:
     """A handler runs in one transaction with its job's deletion, so its work happens whole and once.
 
     One that is slow or waits on a network should not be `atomic`, because SQLite would hold up every other writer. It
-    then runs again if its worker dies or it outlasts the LEASE.
+    then runs again if its worker dies or loses the database, so it must be safe to repeat.
     """
     _handlers[kind] = handler
     if not atomic:
@@ -48,8 +55,9 @@ def sweep(now: datetime) -> None:
 
 def add(kind: str, payloads: Mapping[str, Any], now: datetime, due_at: datetime | None = None) -> None:
     """Add one job for each key, as part of the caller's transaction. One that is due later waits for a sweep."""
+    request_id = tracing.request_id.get()
     Job.objects.bulk_create(
-        Job(kind=kind, key=key, payload=payload, created_at=now, due_at=due_at or now)
+        Job(kind=kind, key=key, payload=payload, created_at=now, due_at=due_at or now, request_id=request_id)
         for key, payload in payloads.items()
     )
     if payloads and not due_at:
@@ -57,23 +65,44 @@ def add(kind: str, payloads: Mapping[str, Any], now: datetime, due_at: datetime 
 
 
 def wake(workers: int = 1) -> None:
+    global _broker_rests_until
     from portal.celery import app  # slow to import, and most commands add no job
 
+    if time.monotonic() < _broker_rests_until:
+        return
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
             for _ in range(workers):
                 app.send_task("portal.jobs.tasks.run_due", connection=connection, retry=False, ignore_result=True)
     except Exception as error:  # the data is committed, so no fault of the broker's may fail the caller
+        _broker_rests_until = time.monotonic() + BROKER_REST_SECONDS  # or each post would wait out the timeout
         logger.warning("No worker could be woken (%s). The work is stored, and a worker will find it.", error)
 
 
 def run_due(clock: Callable[[], datetime] = timezone.now) -> int:
     """Run jobs until none is due, and return how many succeeded."""
     done = 0
-    while job := _claim(clock()):
-        done += _run(job, clock())
-    return done
+    while True:
+        with ExitStack() as hold:
+            if not (job := _claim(clock(), hold)):
+                return done
+            with tracing.working_for(job.request_id, f"{job.kind} {job.pk}"):
+                done += _run(job, clock())
+
+
+def failed() -> QuerySet[Job]:
+    """Those whose last try raised an error. One that killed its worker is among them from its next try on."""
+    return Job.objects.exclude(error="").order_by("pk")
+
+
+def retry(pk: int, now: datetime) -> bool:
+    """Make a failed job due now. False, without waiting, if it is gone or a worker has it in hand."""
+    with _lock(pk) as free:
+        found = free and failed().filter(pk=pk).update(due_at=now)
+    if found:
+        transaction.on_commit(wake)
+    return bool(found)
 
 
 def rehearse(now: datetime, prefixes: tuple[str, ...]) -> None:
@@ -84,21 +113,32 @@ def rehearse(now: datetime, prefixes: tuple[str, ...]) -> None:
             job.delete()
 
 
+def _lock(pk: int) -> AbstractContextManager[bool]:
+    return database.held(f"job-{pk}", wait=False)
+
+
 @transaction.atomic
-def _next_due(now: datetime) -> Job | None:
-    job = Job.objects.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk").first()
+def _next_due(now: datetime, hold: ExitStack) -> Job | None:
+    """The job's lock goes into `hold`. It dies with this worker, so a killed worker's job waits for no lease."""
+    due = Job.objects.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk")
+    busy = set(_in_hand)
+    while (job := due.exclude(pk__in=busy).first()) and not hold.enter_context(_lock(job.pk)):
+        busy.add(job.pk)
     if job:
+        _in_hand.add(job.pk)
+        hold.callback(_in_hand.discard, job.pk)
+        if job.attempts and not job.error:
+            job.error = INTERRUPTED
         # Put off before it runs, so that a job that kills its worker still lets the others through.
         job.due_at = now + min(FIRST_RETRY * 2 ** min(job.attempts, 10), LONGEST_RETRY)
         job.attempts += 1
-        until = max(job.due_at, now + LEASE) if job.kind in _unlocked else job.due_at
-        Job.objects.filter(pk=job.pk).update(due_at=until, attempts=job.attempts)
+        job.save(update_fields=["due_at", "attempts", "error"])
     return job
 
 
-def _claim(now: datetime) -> Job | None:
+def _claim(now: datetime, hold: ExitStack) -> Job | None:
     # Looking first spares an idle sweep from taking SQLite's write lock.
-    return _next_due(now) if Job.objects.filter(due_at__lte=now).exists() else None
+    return _next_due(now, hold) if Job.objects.filter(due_at__lte=now).exists() else None
 
 
 def _run(job: Job, now: datetime) -> bool:
@@ -113,4 +153,5 @@ def _run(job: Job, now: datetime) -> bool:
         logger.exception("%s failed, and will be tried again", job)
         row.update(error=repr(error)[:2000], due_at=job.due_at)
         return False
+    logger.info("%s is done", job)
     return True

@@ -1,8 +1,10 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 
+from portal import tracing
 from portal.accounts.models import Customer
 from portal.celery import app
 from portal.jobs import queue
@@ -44,3 +46,66 @@ def test_a_worker_is_woken_through_the_broker_only_once_the_job_is_committed():
         queue.add("test", {"a": 1}, NOW)
         assert take_messages() == 0
     assert take_messages() == 1
+
+
+def elsewhere(function):
+    """On another connection, as another process would be."""
+
+    def call():
+        try:
+            return function()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(call).result()
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_job_in_hand_is_neither_taken_nor_retried_however_long_it_runs(monkeypatch):
+    later, seen = NOW + timedelta(days=1), []
+
+    def slow(job, now):
+        seen.append((queue.run_due(lambda: later), elsewhere(lambda: queue.retry(job.pk, later))))
+
+    monkeypatch.setitem(queue._handlers, "slow", slow)
+    monkeypatch.setattr(queue, "_unlocked", {"slow"})
+    queue.add("slow", {"": 1}, NOW)
+    Job.objects.update(error="once before")
+    assert queue.run_due(lambda: NOW) == 1
+    assert seen == [(0, False)]
+
+
+@pytest.mark.django_db
+def test_only_a_failed_job_can_be_retried_and_it_is_then_due_at_once(handler):
+    queue.add("test", {"bad": "fail"}, NOW)
+    pk = Job.objects.get().pk
+    assert not queue.retry(pk, NOW)
+    queue.run_due(lambda: NOW)
+    assert queue.failed().update(payload="succeed") == 1
+    assert queue.retry(pk, NOW)
+    assert queue.run_due(lambda: NOW) == 1
+    assert not queue.retry(pk, NOW)
+
+
+@pytest.mark.django_db
+def test_a_job_runs_under_the_id_of_the_request_that_caused_it(monkeypatch):
+    seen = []
+    monkeypatch.setitem(queue._handlers, "test", lambda job, now: seen.append(tracing.request_id.get()))
+    with tracing.working_for("abc123", ""):
+        queue.add("test", {"": 1}, NOW)
+    queue.run_due(lambda: NOW)
+    assert seen == ["abc123"]
+
+
+@pytest.mark.django_db
+def test_a_broker_that_does_not_answer_is_not_asked_again_at_each_post(monkeypatch, caplog):
+    def refuse():
+        raise TimeoutError("no answer")
+
+    monkeypatch.setattr(queue, "_broker_rests_until", 0.0)
+    monkeypatch.setattr(queue, "BROKER_REST_SECONDS", 3600)
+    monkeypatch.setattr(app, "connection_for_write", refuse)
+    queue.wake()
+    queue.wake()
+    assert caplog.text.count("No worker could be woken") == 1
