@@ -1,0 +1,76 @@
+"""The stored files. Each is named by its sum, is on disk before its row commits, and never changes afterwards."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+from django.conf import settings
+
+from portal.backup import archive
+from portal.backup.tables import Model
+
+FOLDERS = ("attachments", "exports")
+# Their `sha256` names a file in attachments. An export can be made again, so it may be gone.
+_EVIDENCE = ("disputes_attachment", "notices_document", "intake_upload")
+_STORED = re.compile(r"[0-9a-f]{64}(\.\w+)?", re.ASCII)  # which leaves out drafts and progress notes
+
+
+def save(writer: archive.Writer, models: Mapping[str, Model]) -> tuple[int, list[str]]:
+    """Call this after the snapshot begins, so that it misses no row's file. Gives the count, and what is wrong."""
+    notices, saved = [], set()
+    for folder in (settings.HOME / name for name in FOLDERS):
+        for path in sorted(folder.iterdir()) if folder.exists() else ():
+            if _STORED.fullmatch(path.name):
+                saved.add(name := f"{folder.name}/{path.name}")
+                with path.open("rb") as file:
+                    if writer.add(archive.FILES + name, archive.chunks(file)) != path.stem:
+                        notices.append(f"{name} has changed since it was stored.")
+    for table in sorted(models.keys() & {*_EVIDENCE}):
+        for pk, digest in models[table]._base_manager.order_by("pk").values_list("pk", "sha256").iterator():
+            if f"attachments/{digest}" not in saved:
+                notices.append(f"attachments/{digest} is missing. Row {pk} of {table} needs it.")
+    return len(saved), notices
+
+
+def restore(reader: archive.Reader, undo: ExitStack) -> None:
+    """`undo` gets the removal of each file that was not there before."""
+    for member in (name for name in reader.members if name.startswith(archive.FILES)):
+        folder, _, name = member.removeprefix(archive.FILES).partition("/")
+        if folder not in FOLDERS or not _STORED.fullmatch(name):
+            raise reader.refusal(f"it is damaged ({member} does not belong in it)")
+        path = settings.HOME / folder / name
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        if not path.exists():
+            undo.callback(path.unlink, missing_ok=True)
+        elif _is_sound(path):
+            continue
+        with reader.open(member) as source, written(path) as file:
+            shutil.copyfileobj(source, file)
+
+
+def _is_sound(path: Path) -> bool:
+    with path.open("rb") as file:
+        return archive.sum_of(file) == path.stem
+
+
+@contextmanager
+def written(path: Path) -> Iterator[IO[bytes]]:
+    """A file that only its owner can read. It takes its name once it is whole and on the disk."""
+    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".draft-", delete=False) as file:
+        try:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            Path(file.name).replace(path)
+        finally:
+            Path(file.name).unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
