@@ -21,10 +21,10 @@ def main(argv: Sequence[str]) -> None:
     options.add_folder_arguments(parser)
     options.add_file_arguments(parser)
     arguments = parser.parse_args(argv)
-    if not arguments.table and folder.is_folder(arguments.path):
-        parser.error("give --as with the table that its files hold")
     reading = folder.read(arguments.path, options.Options.from_arguments(vars(arguments)), Alone())
     for notice in reading.notices:
         print(f"Notice: {notice}", file=sys.stderr)
+    if len(reading.files) > 1:
+        parser.error(f"it holds {', '.join(reading.files)}. Give one table's file, or its --sheet")
     (name,) = reading.files
     csvfile.write(sys.stdout.buffer, *tables.written(reading.dataset, name))

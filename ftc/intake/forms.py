@@ -7,30 +7,13 @@ from django.core.files.uploadedfile import UploadedFile
 
 from ftc.intake.models import Mapping, Upload
 from ftc.intake.reading import LABELS, MAPPED
-from portal.core.facts import PriceSeries
+from portal import option_fields
 from portal.files import limits
-from portal.files.options import UNITS
 from portal.files.schema import SCHEMAS
+from portal.option_fields import AS_SHOWN
 from portal.records.models import Resource
 
 MOST_BYTES = 64 << 20
-_AS_SHOWN = ("", "As the file shows")
-_ZONES = {
-    "Etc/GMT+8": "Pacific Standard all year",
-    "America/Denver": "Mountain",
-    "Etc/GMT+5": "EST all year",
-    "UTC": "UTC",
-}
-_CHOICES: dict[str, list[tuple[str, str]]] = {
-    "table": [(name, name) for name, spec in SCHEMAS.items() if not spec.feed_only],
-    "series": [(each.value, each.value) for each in PriceSeries],
-    "unit": [(unit, unit) for unit in UNITS],
-    "stamp": [("start", "Its span's start"), ("end", "Its span's end")],
-    "timezone": list(_ZONES.items()),
-    "dates": [("mdy", "Month first (mdy)"), ("dmy", "Day first (dmy)")],
-    "decimal": [("point", "Point"), ("comma", "Comma")],
-    "hours": [("clock", "By the clock"), ("elapsed", "Elapsed since midnight")],
-}
 
 
 class FileForm(forms.Form):
@@ -52,16 +35,12 @@ class FileForm(forms.Form):
 class SettingsForm(forms.Form):
     def __init__(self, data: Any, upload: Upload) -> None:
         super().__init__(data, initial=upload.settings, label_suffix="")
-        choices = _CHOICES | {"resource": list(Resource.objects.order_by("name").values_list("name", "name"))}
-        for name, label in LABELS.items():
-            self.fields[name] = (
-                forms.ChoiceField(label=label, required=False, choices=[_AS_SHOWN, *choices[name]])
-                if name in choices
-                else forms.CharField(label=label, required=False, max_length=200)
-            )
+        self.fields |= option_fields.fields(LABELS)
+        plants = Resource.objects.order_by("name").values_list("name", "name")
+        self.fields["resource"] = forms.ChoiceField(required=False, choices=[AS_SHOWN, *plants])
         spec = SCHEMAS.get(upload.settings.get("table", ""))
         for column in spec.columns if spec and upload.headers else ():
-            headers = [_AS_SHOWN, *((cell, cell) for cell in upload.headers)]
+            headers = [AS_SHOWN, *((cell, cell) for cell in upload.headers)]
             self.fields[MAPPED + column] = forms.ChoiceField(
                 label=f"Header for {column}", required=False, choices=headers
             )

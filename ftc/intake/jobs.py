@@ -69,7 +69,7 @@ def _work(job: Job, now: datetime) -> None:
         with progress.watched(partial(_watch, upload)):
             read = reading.read(upload, now)
             if upload.state == State.READING:
-                shown = preview.make(read, upload.settings.get("unit"), now)
+                shown = preview.make(read, None, now)
                 unchanged.update(state=State.PREVIEWED, preview=shown, settings=upload.settings, headers=upload.headers)
                 return
             with transaction.atomic():

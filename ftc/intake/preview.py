@@ -26,10 +26,10 @@ Json = dict[str, Any]
 MOST_SHOWN, MOST_DRAWN, POINTS = 50, 4, 400
 FAR_BEYOND = 120  # percent of capacity
 _COLOURS = ("level", "own", "power", "floor")
-_ZONES = dict.fromkeys(["transactions", "conditions"], "EST") | {"prices": "Pacific, or EST for IESO's series"}
 
 
 def make(reading: Reading, unit: str | None, now: datetime) -> Json:
+    """`unit` is not needed, as the reading reports its own."""
     dataset = reading.dataset
     with transaction.atomic():
         before = _amounts(now)
@@ -41,7 +41,7 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
         transaction.set_rollback(True)
     every = list(_every_series(dataset))
     return {
-        "tables": [_table(reading, name, unit) | asdict(changes.tallies[name]) for name in reading.files],
+        "tables": [_table(reading, name) | asdict(changes.tallies[name]) for name in reading.files],
         "series": [_series(label, series, capacities.get(name)) for label, name, series in every],
         "figure": _figure(every),
         "notices": (reading.notices + changes.notices)[:200],
@@ -79,7 +79,7 @@ def _moved(*sides: dict[tuple[str, int], tuple[int, str]]) -> Iterator[Json]:
             }
 
 
-def _table(reading: Reading, name: str, unit: str | None) -> Json:
+def _table(reading: Reading, name: str) -> Json:
     understood, spec = reading.understood[name], schema.SCHEMAS[name]
     rows = () if spec.value else tables.written(reading.dataset, name)[1]
     times = [cell for row in rows for cell in row if isinstance(cell, datetime)]
@@ -87,8 +87,8 @@ def _table(reading: Reading, name: str, unit: str | None) -> Json:
         "name": name,
         "rows": understood.rows,
         "columns": list(understood.headers.items()),
-        "unit": (unit or schema.stated_unit(understood.headers["mw"]) or "MW") if spec.value == "mw" else None,
-        "zone": understood.zone or _ZONES.get(name, "Pacific"),
+        "unit": understood.unit,
+        "zone": " and ".join(understood.zones) or "–",
         "range": f"{clock.wall(min(times))} to {clock.wall(max(times))}" if times else None,
     }
 

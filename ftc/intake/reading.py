@@ -1,35 +1,18 @@
 """Reading an upload's file as `load` would, with the page's settings in place of options."""
 
-import re
-import tempfile
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from ftc.disputes import attachments
 from ftc.intake.models import Upload
-from portal.files import folder, header, publishers, schema, sheets
+from portal.files import advice, archives, folder, recognise, schema
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
 from portal.files.reading import Reading
 from portal.records import queries
 
-# The settings that stand for the command's options, with their labels.
-LABELS = {
-    "table": "Table",
-    "resource": "Resource",
-    "series": "Price series",
-    "column": "Column of values",
-    "unit": "Unit",
-    "stamp": "A row's time marks",
-    "timezone": "Times with no offset",
-    "dates": "Dates",
-    "decimal": "Decimal mark",
-    "hours": "Numbered hours",
-    "sheet": "Sheet",
-    "node": "Node",
-}
+LABELS = {name: setting.label for name, setting in advice.SETTINGS.items()}
 MAPPED = "map_"  # before a column's name, in the settings
 
 
@@ -38,57 +21,36 @@ def read(upload: Upload, now: datetime) -> Reading:
     data = attachments.read(upload.sha256)
     if data is None:
         raise InputError(Problem(upload.name, "the kept file is missing or damaged. Send it again"))
-    if not upload.name.lower().endswith(".zip"):
-        _look(upload, data)
-    given = {name: upload.settings.get(name) or None for name in LABELS}
-    mapping = [(key.removeprefix(MAPPED), text) for key, text in upload.settings.items() if key.startswith(MAPPED)]
-    options = Options.from_arguments(given | {"timezone": given["timezone"] and ZoneInfo(given["timezone"])})
-    with tempfile.TemporaryDirectory() as place:
-        path = Path(place, "upload.zip" if upload.name.lower().endswith(".zip") else "upload")
-        path.write_bytes(data)
-
-        def for_page(text: str) -> str:
-            return _OPTION.sub(_setting, text.replace(str(path), upload.name))
-
-        try:
-            reading = folder.read(path, replace(options, mapping=mapping or None), queries.Stored(now=now))
-        except InputError as error:
-            found = (replace(each, file=for_page(each.file), cause=for_page(each.cause)) for each in error.problems)
-            raise InputError(*found) from None
-    reading.notices = list(map(for_page, reading.notices))
+    try:
+        if archives.is_zip(data) or not upload.name.lower().endswith(".zip"):
+            _look(upload, data)
+        reading = folder.read_bytes(upload.name, data, _options(upload), queries.Stored(now=now))
+    except InputError as error:
+        raise advice.reworded(error, advice.for_page) from None
+    reading.notices = list(map(advice.for_page, reading.notices))
     return reading
 
 
-_OPTION = re.compile(rf"([Gg]ive )?--(as|{'|'.join(LABELS)})\b( with| for)?")
-
-
-def _setting(found: re.Match[str]) -> str:
-    label = f"“{LABELS.get(found[2], LABELS['table'])}”"
-    return f"{'S' if found[1][0] == 'G' else 's'}et {label} to" if found[1] else label
+def _options(upload: Upload) -> Options:
+    mapping = [(key.removeprefix(MAPPED), text) for key, text in upload.settings.items() if key.startswith(MAPPED)]
+    return replace(Options.from_text(upload.settings), mapping=mapping or None)
 
 
 def _look(upload: Upload, data: bytes) -> None:
-    if publishers.is_xml(data):
-        upload.settings.setdefault("table", "prices")
+    """Unlike a command it takes the likeliest table, because the preview shows which before anything is stored."""
+    name, first = next(archives.unpacked([(upload.name, lambda: data)]))
+    is_named = schema.table_in(Path(name).stem)
+    if (name != upload.name and _names_tables(upload, data)) or (
+        not (is_named or upload.settings.get("sheet")) and len(recognise.sheet_tables(name, first)) > 1
+    ):
         return
-    views = sheets.sheets(upload.name, data, upload.settings.get("sheet"))
-    rows = ([" ".join(cell.split()) for cell in cells if cell.strip()] for view in views for _, cells in view.head)
-    wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])
-    upload.headers = [cell for cell in wordiest if cell.isprintable() and len(cell) <= 200][:200]
-    stem = Path(upload.name).stem
-    if table := upload.settings.get("table") or schema.table_in(stem) or _by_headers(views):
-        upload.settings["table"] = table
+    upload.headers = recognise.headers(name, first, upload.settings.get("sheet"))
+    if not upload.settings.get("table"):
+        by_name = is_named or schema.table_in(Path(upload.name).stem)
+        fits = [by_name] if by_name else recognise.tables(name, first, _options(upload), queries.Stored().resources())
+        upload.settings |= {"table": fits[0]} if fits else {}
 
 
-def _by_headers(views: list[sheets.Sheet]) -> str | None:
-    """The table that takes the most of the headers. Of equals the first wins, so readings are not taken for targets."""
-    if publishers.are_prices(views):
-        return "prices"
-    fits, plants = {}, queries.Stored().resources()
-    for name, spec in schema.SCHEMAS.items():
-        try:
-            if not spec.feed_only:
-                fits[name] = len(header.find(views, spec, Options(), plants)[0].positions)
-        except InputError:
-            continue
-    return max(fits, key=lambda name: fits[name], default=None)
+def _names_tables(upload: Upload, data: bytes) -> bool:
+    with archives.opened(upload.name, data) as members:
+        return any(schema.table_in(Path(name).stem) for name, _ in members if archives.is_data(name))

@@ -1,16 +1,13 @@
 """Reads a folder, a ZIP or a single file into facts. Nothing comes back unless all of it is sound."""
 
-import lzma
-import zipfile
-import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from portal.files import limits, rows, schema, workbooks
+from portal.files import archives, limits, recognise, rows, schema, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, Reading, Understood
@@ -38,10 +35,10 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
     "supplemental": wind.read_supplemental,
     "acks": wind.read_acks,
 }
-_TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
 RESULTS = "results"  # in a supporting-data download, the folder of what is not input
 Member = rows.Member
+_EVERY = ", ".join(SCHEMAS)
 
 
 def is_folder(path: Path) -> bool:
@@ -53,27 +50,63 @@ def read(path: Path, options: Options | None = None, known: Known | None = None)
     options, reading = options or Options(), Reading(known or Known())
     with _opening(path):
         if not is_folder(path):
-            _read_one(path, [(str(path), partial(contents, path))], options, reading)
+            _read_file((str(path), partial(contents, path)), options, reading)
             return reading
         with members(path) as found:
             labelled = [((path.as_posix() + f"/{name}").removeprefix("./"), each) for name, each in found]
-            if options.table:
-                _read_one(
-                    path,
-                    [each for each in labelled if _is_data(each[0], (*_TABULAR, ".txt", ".xml"))],
-                    options,
-                    reading,
-                )
-            elif options != Options(options.timezone, options.dates, options.decimal, hours=options.hours):
-                raise InputError(Problem(str(path), "those options are for a single table. Give --as to name it"))
-            else:
-                read_members(str(path), labelled, options, reading)
+            _read_many(str(path), labelled, options, reading)
     return reading
 
 
-def _is_data(label: str, suffixes: tuple[str, ...]) -> bool:
+def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Reading:
+    """As `read`, for a file that was sent."""
+    reading = Reading(known)
+    if archives.is_zip(data) or name.lower().endswith(".zip"):
+        with archives.opened(name, data) as found:
+            _read_many(name, [(f"{name}/{label}", each) for label, each in found], options, reading)
+    else:
+        _read_file((name, lambda: data), options, reading)
+    return reading
+
+
+def _read_file(file: Member, options: Options, reading: Reading) -> None:
+    label = file[0]
+    if options.table or schema.table_in(PurePosixPath(label).stem):
+        _read_one(label, [file], options, reading)
+        return
+    file = label, cache(file[1])
+    if (
+        archives.is_zip(file[1]())
+        or not options.suit_a_folder
+        or not (titles := recognise.sheet_tables(label, file[1]()))
+    ):
+        _read_one(label, [file], options, reading)
+        return
+    for name in SCHEMAS:
+        if name in titles and not SCHEMAS[name].feed_only:
+            read_files(name, [file], replace(options, sheet=titles[name]), reading)
+    reading.notices.append(str(Problem(label, f"read only the sheets named as tables: {', '.join(reading.files)}")))
+
+
+def _read_many(label: str, files: list[Member], options: Options, reading: Reading) -> None:
+    """A table in each file if their names say so, and otherwise one table in all of them."""
+    data = [each for each in files if archives.is_data(each[0])]
+    named = {schema.table_in(_stem(name)) for name, _ in data} - {None}
+    if options.table or (data and not named):
+        _read_one(label, data, options, reading)
+    elif options.suit_a_folder:
+        read_members(label, files, options, reading)
+    elif len(named) == 1:
+        its = [each for each in data if schema.table_in(_stem(each[0]))]
+        _read_one(label, its, replace(options, table=named.pop()), reading)
+    else:
+        raise InputError(Problem(label, "those options are for a single table. Give --as to name it"))
+
+
+def _stem(label: str) -> str:
+    """Also of meter.csv.zip."""
     file = PurePosixPath(label)
-    return not file.name.startswith((".", "~$")) and file.suffix.lower() in suffixes
+    return PurePosixPath(file.stem).stem if file.suffix.lower() == ".zip" and archives.is_data(file.stem) else file.stem
 
 
 @contextmanager
@@ -88,19 +121,8 @@ def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
             yield [(file.relative_to(path).as_posix(), partial(contents, file)) for file in files]
             return
         _check_size(path)
-        try:
-            with zipfile.ZipFile(path) as archive:
-                workbooks.check_unpacked_size(str(path), archive, limits.FILE_BYTES)
-                if any(member.flag_bits & 1 for member in archive.infolist()):
-                    raise InputError(Problem(str(path), "the ZIP has a password. Unpack it first"))
-                # Members are read into memory and never written out, so their paths cannot lead anywhere.
-                yield [
-                    (member.filename.replace("\\", "/"), partial(archive.read, member))
-                    for member in archive.infolist()
-                    if not member.is_dir()
-                ]
-        except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError) as error:
-            raise InputError(Problem(str(path), f"this is not a ZIP, or it is damaged ({error})")) from None
+        with archives.opened(str(path), path) as packed:
+            yield packed
 
 
 @contextmanager
@@ -119,61 +141,92 @@ def read_table(name: str, table: Table, reading: Reading) -> None:
     reading.notices += table.notices
     reading.files[name] = table.file
     zone = table.zone("start" if "start" in table.cells else "time")
-    reading.understood[name] = Understood(len(table), table.headers, str(zone) if zone else None)
+    unit, zones = table.unit if SCHEMAS[name].value == "mw" else None, sorted(map(times.zone_name, table.zones_used))
+    reading.understood[name] = Understood(len(table), table.headers, str(zone) if zone else None, unit, tuple(zones))
 
 
-def _read_one(path: Path, files: list[Member], options: Options, reading: Reading) -> None:
+def read_files(
+    name: str, files: list[Member], options: Options, reading: Reading, check: Callable[[Table], None] | None = None
+) -> None:
+    """One table. Its parts may be laid out differently if no series is in two layouts. `check` may refuse each."""
+    spec, each = SCHEMAS[name], list[Understood]()
+    if option := spec.misfit(replace(options, node=options.table and options.node)):
+        raise InputError(Problem(files[0][0], f"--{option} does not apply to the {name} table"))
+    for table in rows.by_layout(files, spec, options, reading.plants(spec)):
+        if check:
+            check(table)
+        series: Mapping[object, object] = getattr(reading.dataset, name) if spec.value else {}
+        before, other = dict(series), reading.files.get(name, "")
+        read_table(name, table, reading)
+        if any(series[key] is not values for key, values in before.items()):
+            raise rows.differs(table, other)
+        each.append(reading.understood[name])
+    units, zones = dict.fromkeys(part.unit or "" for part in each), sorted({z for part in each for z in part.zones})
+    count, unit = sum(part.rows for part in each), " and ".join(units) or None
+    reading.understood[name] = replace(each[0], rows=count, unit=unit, zones=tuple(zones))
+
+
+def _read_one(label: str, files: list[Member], options: Options, reading: Reading) -> None:
     """One table, from a file or from all of a folder's or ZIP's."""
-    name = schema.table_in(options.table or path.stem)
-    if not name:
-        cause = f"{quoted(options.table)} is not a table" if options.table else "its name is not a table's"
-        raise InputError(Problem(str(path), f"{cause}. Give --as with one of {', '.join(SCHEMAS)}"))
-    spec = SCHEMAS[name]
-    if spec.feed_only:
-        raise InputError(Problem(str(path), _FEED_ONLY))
-    fits = {
-        "resource": "resource" in spec.columns,
-        "series": "series" in spec.columns,
-        "column": bool(spec.value),
-        "stamp": bool(spec.value),
-        "unit": spec.value == "mw",
-        "node": spec.value == "price",
-    }
-    for option, applies in fits.items():
-        if getattr(options, option) and not applies:
-            raise InputError(Problem(str(path), f"--{option} does not apply to the {name} table"))
     if not files:
-        raise InputError(Problem(str(path), "it holds no file of data"))
-    read_table(name, rows.from_files(files, spec, replace(options, table=name), reading.plants(spec)), reading)
+        raise InputError(Problem(label, "it holds no file of data"))
+    if options.table and not schema.table_in(options.table):
+        raise InputError(Problem(label, f"{quoted(options.table)} is not a table. Give --as with one of {_EVERY}"))
+    name = schema.table_in(options.table or _stem(label)) or _by_content(label, files, options, reading)
+    if SCHEMAS[name].feed_only:
+        raise InputError(Problem(label, _FEED_ONLY))
+    read_files(name, files, replace(options, table=name), reading)
+
+
+def _by_content(label: str, files: list[Member], options: Options, reading: Reading) -> str:
+    first, data = next(archives.unpacked(files))
+    fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"]))
+    if len(fits) != 1:
+        what = "its name is not a table's" if first == label else "it holds no table by name"
+        raise InputError(Problem(label, f"{what}. Give --as with one of {', '.join(fits) or _EVERY}"))
+    reading.notices.append(str(Problem(label, f"took it for the {fits[0]} table, by what it holds")))
+    return fits[0]
 
 
 def read_members(folder: str, files: Iterable[Member], options: Options, reading: Reading) -> None:
     found: dict[str, list[Member]] = {}
+    others: list[Member] = []
     for label, read_bytes in files:
-        file = PurePosixPath(label)
-        name = schema.table_in(file.stem)
-        if not _is_data(label, (*_TABULAR, ".txt", ".xml") if name else _TABULAR):
+        name = schema.table_in(_stem(label))
+        if not archives.is_data(label):
             continue
         if not name:
-            if file.parent.name == RESULTS:
-                continue
-            reading.notices.append(str(Problem(label, f"not read, as it is none of {', '.join(SCHEMAS)}")))
+            others += [(label, read_bytes)] * (PurePosixPath(label).parent.name != RESULTS)
         elif SCHEMAS[name].feed_only:
             reading.notices.append(str(Problem(label, f"not read: {_FEED_ONLY}")))
         elif twins := [other for other, _ in found.get(name, ()) if _is_twin(other, label)]:
             raise InputError(Problem(label, f"{twins[0]} is the {name} table too. Keep one of them"))
         else:
             found.setdefault(name, []).append((label, read_bytes))
+    has_prices = "prices" in found  # which may be these very files, converted
+    for other in others:
+        if not has_prices and _is_published(other):
+            found.setdefault("prices", []).append(other)
+            reading.notices.append(str(Problem(other[0], "took it for the prices table, by what it holds")))
+        elif archives.is_data(other[0], archives.TABULAR):
+            reading.notices.append(str(Problem(other[0], f"not read, as it is none of {_EVERY}")))
     if not found:
-        raise InputError(Problem(folder, f"it holds no table. Expected a .csv or .xlsx named {', '.join(SCHEMAS)}"))
-    for name, spec in SCHEMAS.items():
+        raise InputError(Problem(folder, f"it holds no table. Expected a .csv or .xlsx named {_EVERY}"))
+    for name in SCHEMAS:
         if name in found:
-            read_table(name, rows.from_files(found[name], spec, options, reading.plants(spec)), reading)
+            read_files(name, found[name], options, reading)
+
+
+def _is_published(file: Member) -> bool:
+    try:
+        return recognise.is_self_describing(next(archives.unpacked([file]))[1])
+    except InputError:
+        return False
 
 
 def _is_twin(*labels: str) -> bool:
     """Each is named as the whole table."""
-    return all(schema.table_named(PurePosixPath(label).stem) for label in labels)
+    return all(schema.table_named(_stem(label)) for label in labels)
 
 
 def contents(path: Path) -> bytes:

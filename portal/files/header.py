@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
 from portal.files import hours, limits, schema
 from portal.files.errors import InputError, Problem, quoted
@@ -12,11 +13,17 @@ from portal.files.sheets import Sheet
 
 # Stands for a time-of-day column that goes with a column of dates.
 TIME_OF_DAY = "time of day"
+# Columns that are no table's own, and say how to read its others.
+UNIT, QUALITY, ZONE = "unit", "quality", "zone"
 # The tables whose rows may give a date and a numbered hour, each with its column of values.
 HOURLY = {"meter": "mw", "targets": "mw", "prices": "price", "demand": "mwh", "tags": "mw"}
 _FEWEST_HOURS = 12  # for a row of numbers to be taken for headers
 _UNIT_AFTER = re.compile(r"[\s_,]+[(\[]?[mk]wh?[)\]]?$", re.IGNORECASE)
 _MEASURE = re.compile(r"total|energy|power|gen(eration)?|load|forecast|actual|value|quality|status|speed|net|avg|sum")
+_NO_PLANT = re.compile(
+    r"(sheet|tabelle|feuil|data|part|page|export|week|q|h|meter|readings|summary|totals?|notes|all|old|new|copy|of"
+    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?|to|)\d*"
+)
 
 
 @dataclass(slots=True)
@@ -30,6 +37,7 @@ class Header:
     spread_over: str = ""
     spread: dict[int, str] = field(default_factory=dict)
     ends: bool = False  # its times mark the ends of spans
+    resource: str = ""  # the plant that its sheet or file is named after
 
     @property
     def unused(self) -> list[str]:
@@ -51,17 +59,39 @@ def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collectio
     """
     tried: list[Header] = []
     whole: dict[str, Header] = {}
-    for sheet in sheets:
-        for row, cells in sheet.head:
-            if sheet.name not in whole and any(cell.strip() for cell in cells):
-                tried.append(_match(Header(sheet, row, [" ".join(c.split()) for c in cells]), table, options, plants))
-                if not tried[-1].problems:
-                    whole[sheet.name] = tried[-1]
+    named = _named_after(sheets, plants) if "resource" in table.required else {}
+    if options.resource and options.resource in named.values():
+        sheets = [sheet for sheet in sheets if named.get(sheet.name) == options.resource]
+    for resource in (False, True)[: 1 + bool(named and not options.resource)]:
+        for sheet in sheets:
+            plant = named.get(sheet.name, "") * resource
+            its = replace(options, resource=plant, table=table.name) if plant else options
+            for row, cells in sheet.head if plant or not resource else ():
+                if sheet.name not in whole and any(cell.strip() for cell in cells):
+                    header = Header(sheet, row, [" ".join(cell.split()) for cell in cells], resource=plant)
+                    tried.insert(0 if plant else len(tried), _match(header, table, its, plants))
+                    if not header.problems:
+                        whole[sheet.name] = header
     if not tried:
         raise InputError(Problem(sheets[0].name, f"it is empty. Its header should be {', '.join(table.required)}", 1))
     if not whole:
         raise InputError(*max(tried, key=lambda header: len(header.positions)).problems)
+    for header in sorted(tried, key=lambda header: -len(header.positions)):
+        if header.resource and header.sheet.name not in whole and "start" in header.positions:
+            raise InputError(*header.problems)  # or one plant's rows would be left out
     return list(whole.values())
+
+
+def _named_after(sheets: list[Sheet], plants: Collection[str] | None) -> dict[str, str]:
+    """The plant that each sheet, or a file of text, is named after. One known name makes the rest names too."""
+    known = {schema.squashed(name): name for name in plants or ()} | {name: name for name in plants or ()}
+    titles = {sheet.name: sheet.title.strip() or PurePosixPath(sheet.name).stem for sheet in sheets}
+    if len(sheets) == 1 and schema.squashed(sheets[0].title) not in known:
+        titles = {sheets[0].name: PurePosixPath(sheets[0].name).stem}
+    matches = {name: known.get(title) or known.get(schema.squashed(title)) for name, title in titles.items()}
+    sure = {name: plant for name, plant in matches.items() if plant}
+    likely = {name: title for name, title in titles.items() if not all(map(_NO_PLANT.fullmatch, schema.words(title)))}
+    return likely | sure if sure or (plants is None and len(likely) > 1) else {}
 
 
 def _match(header: Header, table: Schema, options: Options, plants: Collection[str] | None) -> Header:
@@ -91,6 +121,12 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
             header.refuse(column, f"more than one header could be this column: {_listed(header, found)}")
         if found:
             header.positions[column] = found[0]
+    for aside in (UNIT, QUALITY, ZONE) if table.value == "mw" else (ZONE,):
+        fits = [index for index in schema.candidates(header.cells, aside) if index in header.free]
+        if fits and header.cells[fits[0]].casefold() != (options.column or "").casefold():
+            header.positions[aside] = fits[0]
+    if table.value and not header.ends and not {hours.HOUR, "seconds"} & {*header.positions, header.spread_over}:
+        _find_stop(header)
     if table.value == "mw" and not ({"mw", "resource"} & header.positions.keys() or options.resource or options.column):
         _find_plants(header, plants)
     if table.value and table.value not in header.positions and not header.spread:
@@ -118,6 +154,17 @@ def _time(header: Header, table: Schema, column: str, found: list[int]) -> list[
         header.positions[f"{TIME_OF_DAY} {column}"] = pair[1]
         return [pair[0]]
     return (others if header.ends else found or days) if column in ("start", "time") else found
+
+
+def _find_stop(header: Header) -> None:
+    """In a time series, the end of each row's span stands in for its length."""
+    ends = {*schema.candidates(header.cells, "stop"), *schema.candidates(header.cells, "ending")} & {*header.free}
+    if pair := schema.halves(header.cells, "stop"):
+        header.positions["stop"], header.positions[f"{TIME_OF_DAY} stop"] = pair
+    elif len(ends) == 1 and f"{TIME_OF_DAY} start" in header.positions:
+        header.positions["stop"], header.positions[f"{TIME_OF_DAY} stop"] = header.positions["start"], ends.pop()
+    elif len(ends) == 1 and "start" in header.positions:
+        header.positions["stop"] = ends.pop()
 
 
 def _find_hours(header: Header, value: str) -> None:

@@ -56,6 +56,7 @@ def place(table: Table, value: str) -> None:
         at, is_ieso = days[rows[0]], table.text("series")[rows[0]].lower().startswith("ieso")
         assert at
         its_zone = zone or (clock.EASTERN_STANDARD if is_ieso else clock.PACIFIC)
+        table.zones_used.add(its_zone)
         for index, start in _day(table, rows, labels, at.date(), its_zone).items():
             start += length * (intervals[index] - 1)
             starts[index], stops[index] = start.isoformat(), (start + length).isoformat()

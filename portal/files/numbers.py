@@ -22,6 +22,11 @@ def is_fault(text: str) -> bool:
     return not text[-1:].isdigit() and bool(_FAULT.fullmatch(text))
 
 
+def is_bad_quality(text: str) -> bool:
+    """In a column of quality, a dash or N/A says only that there is no remark."""
+    return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "null")
+
+
 def tidy(text: str) -> str:
     """Without a currency sign or spaces between thousands, and with an accountant's (20) or 20- as -20."""
     text = _SPACED.sub("", text.replace("−", "-").replace("$", "")).strip()

@@ -1,11 +1,13 @@
 """What a user can say about a file that the file leaves open."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import tzinfo
 from typing import Any, Self
 from zoneinfo import ZoneInfo
+
+from portal.files.errors import InputError, Problem, quoted
 
 UNITS = ("MW", "kW", "MWh", "kWh")
 
@@ -31,6 +33,28 @@ class Options:
     def from_arguments(cls, arguments: dict[str, Any]) -> Self:
         return cls(**{field.name: arguments.get(field.name) for field in fields(cls)})
 
+    @classmethod
+    def from_text(cls, given: Mapping[str, Any]) -> Self:
+        """From a form's checked values, in which a blank means none."""
+        chosen = {name: value or None for name, value in given.items()}
+        zone = chosen.get("timezone")
+        return cls.from_arguments(chosen | {"timezone": zone and ZoneInfo(zone)})
+
+    @property
+    def suit_a_folder(self) -> bool:
+        return self == Options(self.timezone, self.dates, self.decimal, hours=self.hours, node=self.node)
+
+
+def one_node(name: str, choices: Collection[str], wanted: str | None, what: str) -> str:
+    """The node or zone that is wanted, or the file's only one."""
+    fits = [each for each in choices if not wanted or each.casefold() == wanted.casefold()]
+    if len(fits) == 1:
+        return fits[0]
+    if not choices:
+        raise InputError(Problem(name, "it holds no energy price"))
+    cause = f"it has no {what} {quoted(wanted)}" if wanted else f"it has {len(choices):,} {what}s"
+    raise InputError(Problem(name, f"{cause}. Give --node with one of {', '.join(map(quoted, sorted(choices)[:30]))}"))
+
 
 def add_folder_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timezone", type=_zone, help="the zone of times with no offset (default: Pacific)")
@@ -39,6 +63,7 @@ def add_folder_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--hours", choices=["clock", "elapsed"], help="how hours are numbered on a day when the clocks change"
     )
+    parser.add_argument("--node", help="the pricing node or zone, in a publisher's file that has several")
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +77,6 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--map", dest="mapping", action="append", type=_pair, metavar="COLUMN=HEADER", help="a header that is not known"
     )
-    group.add_argument("--node", help="the pricing node or zone, in a file that has several")
     group.add_argument("--sheet", help="the one worksheet to read (default: each that holds the table)")
 
 

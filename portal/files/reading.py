@@ -55,6 +55,8 @@ class Understood:
     rows: int
     headers: dict[str, str]  # by the column that each was taken for
     zone: str | None  # of times with no offset, unless it is the table's default
+    unit: str | None = None  # of a meter's values
+    zones: tuple[str, ...] = ()  # the names of those that times with no offset were read in
 
 
 @dataclass(slots=True)
@@ -67,10 +69,11 @@ class Reading:
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
 
     def plants(self, table: Schema) -> set[str] | None:
-        """The names that may head a column of that table's values. None: any may."""
-        if self.known.takes_any_name:
+        """The names that may head a column of that table's values, or name its sheets. None: any may."""
+        if self.known.takes_any_name and table.name != "resources":
             return None
-        return {*self.dataset.resources, *self.known.resources()} if table.value == "mw" else set()
+        is_of_plants = "resource" in table.required and table.name != "resources"
+        return {*self.dataset.resources, *self.known.resources()} if is_of_plants else set()
 
     def resources(self, table: Table, *, required: bool = True) -> list[str]:
         """The table's `resource` column, with each unknown one refused once."""

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from portal.files.options import Options
+
 
 @dataclass(frozen=True, slots=True)
 class Schema:
@@ -15,6 +17,26 @@ class Schema:
     @property
     def columns(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    @property
+    def options(self) -> list[str]:
+        """Those of the options for a single file that only some tables take, and this one does."""
+        fits = {
+            "resource": "resource" in self.columns,
+            "series": "series" in self.columns,
+            "column": bool(self.value),
+            "stamp": bool(self.value),
+            "unit": self.value == "mw",
+            "node": self.value == "price",
+        }
+        return [option for option, applies in fits.items() if applies]
+
+    def misfit(self, options: Options) -> str | None:
+        """An option that is given and does not apply."""
+        return next((name for name in PARTICULAR if getattr(options, name) and name not in self.options), None)
+
+
+PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node")
 
 
 # In the order in which they are read: a table may refer to those before it.
@@ -81,7 +103,10 @@ SCHEMAS = {
 }
 
 _SYNONYMS = {
-    "resource": ("resourceid", "resourcename", "plant", "plantname"),
+    "resource": ("resourceid", "resourcename", "plant", "plantname", "plantid", "facility", "facilityname"),
+    "unit": ("units", "uom", "unitofmeasure", "engunits"),
+    "quality": ("status", "dataquality", "qualityflag"),
+    "zone": ("timezone", "tz", "utcoffset", "offset"),
     "customer": ("customername",),
     "tag_id": ("tag", "etag", "etagid", "tagname", "tagcode"),
     "order_id": ("order",),
@@ -89,6 +114,7 @@ _SYNONYMS = {
         "starttime",
         "startat",
         "startdate",
+        "startdatetime",
         "begin",
         "from",
         "intervalstart",
@@ -100,7 +126,7 @@ _SYNONYMS = {
         "date",
         "time",
     ),
-    "stop": ("stoptime", "stopat", "end", "endtime", "to", "until"),
+    "stop": ("stoptime", "stopat", "stopdate", "end", "endtime", "enddate", "to", "until"),
     "day": ("date", "deliverydate", "tradedate", "operatingdate", "operatingday", "oprdt", "flowdate"),
     "hour": ("he", "hourending", "hourend", "hr", "hb", "hourbeginning", "deliveryhour", "oprhr", "tradehour"),
     "interval": ("deliveryinterval", "oprinterval"),
@@ -112,6 +138,8 @@ _SYNONYMS = {
         "periodending",
         "hourending",
         "endtime",
+        "timeending",
+        "end",
     ),
     "time": ("timestamp", "datetime", "date", "start"),
     "issued_at": ("issued", "issuetime"),
@@ -124,7 +152,12 @@ _SYNONYMS = {
 }
 _UNIVERSAL = {"utc", "gmt"}
 _PACIFIC = {"pt", "ppt", "pacific"}
-_ASIDES = _UNIVERSAL | _PACIFIC | {"est"}
+_FIXED = {"est": "Etc/GMT+5", "mst": "Etc/GMT+7"}  # the signs of these names are reversed
+# People write these for Pacific time in any season, so they settle nothing by themselves.
+SEASONAL = {"pst": -8, "pdt": -7}
+_ASIDES = {*_UNIVERSAL, *_PACIFIC, *_FIXED, *SEASONAL, "local"}
+_OFFSET = re.compile(r"(?:utc|gmt) ?([-+−]) ?(0?\d|1[0-2])(?::?00)?(?![\d:])", re.IGNORECASE | re.ASCII)
+_TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
 _UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}
 
 
@@ -139,8 +172,12 @@ def squashed(text: str) -> str:
 
 def stated_zone(header: str) -> str | None:
     found = set(words(header))
-    if "est" in found:
-        return "Etc/GMT+5"  # that is UTC-5
+    if offset := _OFFSET.search(header):
+        return f"Etc/GMT{'-' if offset[1] == '+' else '+'}{int(offset[2])}"
+    if fixed := found & _FIXED.keys():
+        return _FIXED[min(fixed)]
+    if {"pacific", "standard"} <= found:
+        return None
     return "UTC" if found & _UNIVERSAL else "America/Los_Angeles" if found & _PACIFIC else None
 
 
@@ -151,15 +188,27 @@ def stated_unit(header: str) -> str | None:
 
 def candidates(headers: list[str], column: str) -> list[int]:
     """The positions of the headers that fit a column. Its own name beats any synonym."""
-    plain = ["".join(word for word in words(header) if word not in _ASIDES) for header in headers]
-    exact = [index for index, text in enumerate(plain) if text == squashed(column)]
-    return exact or [index for index, text in enumerate(plain) if text in _SYNONYMS.get(column, ())]
+    plain, own = list(map(_plain, headers)), squashed(column)
+    # A quantity may come in thousands of its unit, or in thousandths.
+    rescaled = re.sub(r"([mk])(wh?)$", lambda unit: {"m": "k", "k": "m"}[unit[1]] + unit[2], own)
+    for names in ([own], _SYNONYMS.get(column, ()), [rescaled]):
+        if found := [index for index, text in enumerate(plain) if text in names]:
+            return found
+    return []
+
+
+def _plain(header: str) -> str:
+    return "".join(word for word in words(_OFFSET.sub("", header)) if word not in _ASIDES)
+
+
+def is_time(column: str) -> bool:
+    return bool(_TIME_COLUMN.fullmatch(column))
 
 
 def halves(headers: list[str], column: str) -> tuple[int, int] | None:
     """The positions of a pair such as Start Date and Start Time."""
     stems = {squashed(column), column.removesuffix("_at"), *(s.removesuffix("time") for s in _SYNONYMS.get(column, ()))}
-    plain = ["".join(word for word in words(header) if word not in _ASIDES) for header in headers]
+    plain = list(map(_plain, headers))
     pairs = [(f"{stem}date", f"{stem}time") for stem in sorted(stems) if stem]
     found = [(plain.index(day), plain.index(time)) for day, time in pairs if plain.count(day) == plain.count(time) == 1]
     return found[0] if len(found) == 1 else None

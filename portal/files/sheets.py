@@ -24,6 +24,7 @@ class Sheet:
     head: list[Row]  # the first rows, among which the header must be
     rows_after: Callable[[int], Iterator[Row]]
     lines: int | None = None  # about how many, for showing progress
+    title: str = ""  # a worksheet's
 
 
 def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
@@ -51,6 +52,7 @@ def _worksheets(name: str, every: list[workbooks.Worksheet], only: str | None) -
             "",
             list(islice(each.rows_after(0), limits.TITLE_ROWS + 1)),
             each.rows_after,
+            title=each.title,
         )
         for each in wanted
     ]

@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from functools import cached_property
@@ -50,6 +50,7 @@ class Table:
         self.ignored: list[str] = []  # the headers of the columns that were not read
         self.parts = [(0, file)]  # the first index of each file or worksheet that the rows came from
         self.value_headers: list[str] = []  # where one row gave several values, the header that each was under
+        self.zones_used: set[tzinfo] = set()  # for the times that have no offset
         self._problems: list[Problem] = []
 
     def __len__(self) -> int:
@@ -163,7 +164,23 @@ class Table:
         )
 
     def kw(self, column: str, *, signed: bool = False, required: bool = False) -> list[int | None]:
-        return self.scaled(column, 1000, limits.MW, signed=signed, required=required)
+        return self.quantities(column, "MW", 1000, limits.MW, signed=signed, required=required)
+
+    def quantities(
+        self, column: str, unit: str, scale: int, most: int, *, signed: bool = False, required: bool = False
+    ) -> list[int | None]:
+        """As `scaled`, for a column in `unit` whose header may give it in k for M, or M for k."""
+        stated = schema.stated_unit(self.headers.get(column, "")) or unit
+        if stated[1:] == unit[1:] and stated != unit:
+            scale, most = (scale // 1000, most * 1000) if stated[0] == "k" else (scale * 1000, most // 1000)
+        elif stated[0] != unit[0] and len(self):
+            self.refuse(0, column, f"its header says {stated}, and this column is in {unit}")
+        return self.scaled(column, scale, most, signed=signed, required=required)
+
+    @property
+    def unit(self) -> str:
+        """Of a meter's values."""
+        return self.options.unit or schema.stated_unit(self.headers["mw"]) or "MW"
 
     def _number(self, text: str, most: int, signed: bool) -> Decimal:
         value = numbers.parse(text, self.decimal_mark)
@@ -199,6 +216,9 @@ class Table:
         zone, written = self.zone(column), self.written(column, required=required)
         keys = list(zip(written, [zone or PACIFIC] * len(self) if zone or not zones else zones, strict=True))
         meanings = {(at, tz): times.instants(at, tz) for at, tz in set(keys) if at}
+        self.zones_used |= {tz for at, tz in meanings if not at.tzinfo}
+        if not zone:
+            self._check_season(column, written)
         if ends_span:
             meanings = {key: found or times.end_of_skipped_hour(*key) for key, found in meanings.items()}
         possible = [meanings[at, tz] if at else () for at, tz in keys]
@@ -220,6 +240,17 @@ class Table:
             if at is None and written[index] and (needed is None or needed[index]):
                 self.refuse(index, column, _clock_change(self.text(column)[index], possible[index], keys[index][1]))
         return chosen
+
+    def _check_season(self, column: str, written: list[datetime | None]) -> None:
+        """Under "PST", a time in summer may be standard time, or only loosely labelled."""
+        said = schema.words(self.headers.get(column, "").casefold().replace("pacific standard", "pst"))
+        if len(names := schema.SEASONAL.keys() & said) == 1:
+            offset = timedelta(hours=schema.SEASONAL[name := names.pop()])
+            for index, at in enumerate(written):
+                if at and not at.tzinfo and PACIFIC.utcoffset(at) != offset:
+                    cause = f"its header says {name.upper()}, which clocks did not show then. Give --timezone "
+                    advice = f"America/Los_Angeles if the times follow the clock, or Etc/GMT+{-schema.SEASONAL[name]}"
+                    raise InputError(self.problem(index, column, f"{cause}{advice} if they keep {name.upper()}"))
 
     @cached_property
     def decimal_mark(self) -> str:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from portal.files import folder, options
+from portal.files import folder, options, recognise
 from portal.files.errors import InputError, Problem
 from portal.files.reading import Reading
 
@@ -20,7 +20,8 @@ def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
 
 def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> Reading:
     """Read the folder, and print its notices on standard error with one for each needed table that is absent."""
-    if arguments.path.is_file() and not folder.is_folder(arguments.path):
+    is_single = arguments.path.is_file() and not folder.is_folder(arguments.path)
+    if is_single and not recognise.sheet_tables(str(arguments.path), folder.contents(arguments.path)):
         raise InputError(
             Problem(str(arguments.path), "this is a single file. Give the folder or ZIP that holds the tables")
         )

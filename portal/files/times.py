@@ -39,7 +39,7 @@ def _parse(text: str, dates: str) -> datetime:
     if _ISO.fullmatch(text) and text[11:13] != "24":
         return datetime.fromisoformat(text)
     if _SERIAL.fullmatch(text):
-        return _from_serial(Decimal(text.replace(",", ".")))
+        return from_serial(Decimal(text.replace(",", ".")))
     parts = _written(text)
     if not parts:
         raise ValueError
@@ -83,7 +83,26 @@ def _zone(parts: re.Match[str]) -> tzinfo | None:
     return timezone(timedelta(hours=_ZONES[parts["zone"]])) if parts["zone"] else None
 
 
-def _from_serial(days: Decimal) -> datetime:
+def is_zone(text: str) -> bool:
+    """Whether it is an offset, or a name for one, that may follow a time."""
+    return text.lower() in _ZONES or bool(re.fullmatch(r"(utc|gmt)?[+-]\d\d?(:?[0-5]\d)?", text.lower(), re.ASCII))
+
+
+def in_zone(text: str, zone: str) -> str:
+    """The time with that zone after it, unless it is a date alone or has its own."""
+    parts = _written(text)
+    return f"{text} {zone}".strip() if parts and parts["hour"] and not (parts["zone"] or parts["sign"]) else text
+
+
+def zone_name(zone: tzinfo) -> str:
+    fixed = zone.utcoffset(None)
+    if fixed is None:
+        return {"America/Los_Angeles": "Pacific", "America/Denver": "Mountain"}.get(str(zone), str(zone))
+    hours = fixed // timedelta(hours=1)
+    return {0: "UTC", -5: "EST", -7: "MST", -8: "PST"}.get(hours, f"UTC{hours:+}") + " all year" * bool(hours)
+
+
+def from_serial(days: Decimal) -> datetime:
     """A spreadsheet's day number. Printed to five decimals, it can miss the minute that it means by a second."""
     seconds = days * 86400
     whole_minute = round(seconds / 60) * 60

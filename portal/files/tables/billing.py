@@ -32,7 +32,7 @@ def read_waivers(table: Table, reading: Reading) -> None:
 def read_bills(table: Table, reading: Reading) -> None:
     resources = reading.resources(table)
     starts = table.instants("start", required=True, series=resources)
-    whs = table.scaled("kwh", 1000, limits.BILLED, signed=True, required=True)
+    whs = table.quantities("kwh", "kWh", 1000, limits.BILLED, signed=True, required=True)
     cents = table.scaled("charge", 100, limits.BILLED, signed=True, required=True)
     invoices = table.names("invoice")
     zone = table.options.timezone or clock.PACIFIC

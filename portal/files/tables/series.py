@@ -1,5 +1,6 @@
 """The meter, targets and prices tables: values that each hold over a span."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime, timedelta, tzinfo
@@ -44,20 +45,20 @@ def _read_meter(table: Table, reading: Reading) -> None:
 
 def read_targets(table: Table, reading: Reading) -> None:
     keys = [(resource, TARGETS) for resource in reading.resources(table)]
-    reading.dataset.targets = {resource: series for (resource, _), series in _power_series(table, reading, keys, 300)}
+    reading.dataset.targets |= {resource: series for (resource, _), series in _power_series(table, reading, keys, 300)}
 
 
 def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int) -> Iterator[tuple[Stream, Series]]:
     """`alone` is how long a lone row with no length lasts."""
     table.drop_faults("mw")
-    unit = table.options.unit or schema.stated_unit(table.headers["mw"]) or "MW"
-    if not schema.candidates([table.headers["mw"]], "mw"):
+    unit = table.unit
+    if unit != "MW" or not schema.candidates([table.headers["mw"]], "mw"):
         table.notice(f'read the column "{table.headers["mw"]}" as {unit}')
     per_kw, is_energy = (1000 if unit.startswith("M") else 1), unit.endswith("h")
     most = limits.MW * 1000 // per_kw * (25 if is_energy else 1)
     amounts = table.decimals("mw", most, signed=True) if is_energy else table.scaled("mw", per_kw, most, signed=True)
     stamps = _stamps(table, keys, amounts)
-    stated = _seconds(table, limits.READING_SECONDS)
+    stated = _lengths(table, keys, stamps, limits.READING_SECONDS)
     table.check()
 
     for key, rows, every_stamp in _each_series(keys, stamps, amounts):
@@ -81,10 +82,15 @@ def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int
 def read_prices(table: Table, reading: Reading) -> None:
     table.drop_faults("price")
     keys = table.choices("series", PriceSeries, required=True)
-    amounts = table.scaled("price", units.PRICE_SCALE, limits.PRICE, signed=True)
+    per_mwh = 1000 if schema.stated_unit(table.headers["price"]) == "kWh" else 1
+    if per_mwh > 1 and re.search(r"¢|\bc(ents?)?\b", table.headers["price"], re.IGNORECASE):
+        per_mwh = 10
+    if per_mwh > 1:
+        table.notice(f"multiplied the prices by {per_mwh:,}, to give them in $/MWh")
+    amounts = table.scaled("price", units.PRICE_SCALE * per_mwh, limits.PRICE // per_mwh, signed=True)
     zones = [clock.EASTERN_STANDARD if key and key.startswith("ieso") else clock.PACIFIC for key in keys]
     stamps = _stamps(table, keys, amounts, zones)
-    stated = _seconds(table, limits.PRICE_SECONDS)
+    stated = _lengths(table, keys, stamps, limits.PRICE_SECONDS, zones)
     table.check()
 
     for key, rows, every_stamp in _each_series(keys, stamps, amounts):
@@ -124,6 +130,30 @@ def _stamps(
     half = timedelta(milliseconds=500)
     seconds: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
     return np.array([seconds[at] for at in instants], np.int64)
+
+
+def _lengths(
+    table: Table, keys: Sequence[Hashable], starts: Ints, most: int, zones: Sequence[tzinfo] | None = None
+) -> Ints:
+    """Each row's length, from its seconds or its stop, or 0."""
+    if "seconds" in table.cells or "stop" not in table.cells or table.options.stamp == "end":
+        return _seconds(table, most)
+    stops = table.instants("stop", series=keys, needed=[False] * len(table), ends_span=True, zones=zones)
+    ends = np.array([clock.second_of(at) if at else 0 for at in stops], np.int64)
+    given = (starts > 0) & (ends > 0)
+    # A day's end may be its last day, a span over a clock change may be written by either clock, and 23:55 may run to
+    # an 00:00 of its own date. None of those gives a length.
+    if all(":" not in text.removesuffix("T00:00:00") for text in table.text("stop")):
+        return _seconds(table, most)
+    for short in (1, 60):  # an end that is the span's last second, or its last minute
+        if not np.isin(ends[given], starts).any() and np.isin(ends[given] + short, starts).any():
+            ends = ends + short
+    lengths = np.where(given & (ends > starts), ends - starts, 0)
+    usual = spacing.commonest(lengths[lengths > 0])[0]
+    lengths = np.where((lengths == usual + 3600) & np.isin(starts + usual, starts), 0, lengths)
+    for index in np.flatnonzero(lengths > most).tolist():
+        table.refuse(index, "stop", f"a row may span at most {most:,} seconds")
+    return lengths
 
 
 def _seconds(table: Table, most: int) -> Ints:

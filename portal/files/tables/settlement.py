@@ -30,7 +30,7 @@ def read_offsets(table: Table, reading: Reading) -> None:
 
 def read_demand(table: Table, reading: Reading) -> None:
     customers = table.names("customer", required=True)
-    whs = table.scaled("mwh", 10**6, limits.DEMAND_MWH, required=True)
+    whs = table.quantities("mwh", "MWh", 10**6, limits.DEMAND_MWH, required=True)
     starts = table.instants("start", required=True, series=customers)
     _check_case(table, "customer", customers)
     table.check()

@@ -1,0 +1,100 @@
+"""ZIPs. Their files are read into memory and never written out, so their paths cannot lead anywhere."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from portal.files import limits, workbooks
+from portal.files.errors import InputError, Problem
+
+Member = tuple[str, Callable[[], bytes]]
+TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+READABLE = (*TABULAR, ".txt", ".xml", ".zip")
+DEEPEST = 2  # a ZIP of ZIPs, as when each day was a download
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)
+_OF_A_WORKBOOK = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+
+
+def is_data(label: str, suffixes: tuple[str, ...] = READABLE) -> bool:
+    file = PurePosixPath(label)
+    return not file.name.lower().startswith((".", "~$", "readme")) and file.suffix.lower() in suffixes
+
+
+def is_zip(data: bytes) -> bool:
+    """A workbook is one too, but not in this sense."""
+    with suppress(*_DAMAGE, ValueError, OSError):
+        if data.startswith((workbooks.ZIP, b"PK\x05\x06")):
+            return _OF_A_WORKBOOK.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
+    return False
+
+
+@contextmanager
+def opened(name: str, file: Path | bytes) -> Iterator[list[Member]]:
+    try:
+        with zipfile.ZipFile(file if isinstance(file, Path) else io.BytesIO(file)) as archive:
+            workbooks.check_unpacked_size(name, archive, limits.FILE_BYTES)
+            if any(member.flag_bits & 1 for member in archive.infolist()):
+                raise InputError(Problem(name, "the ZIP has a password. Unpack it first"))
+            yield [
+                (member.filename.replace("\\", "/"), partial(_member, name, archive, member))
+                for member in archive.infolist()
+                if not member.filename.endswith("/")
+            ]
+    except _DAMAGE as error:
+        raise _damaged(name, error) from None
+
+
+def _member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    try:
+        with archive.open(member) as file:
+            return file.read(member.file_size + 1)  # unbounded, a read would unpack more than was declared
+    except (*_DAMAGE, ValueError, OSError) as error:
+        raise _damaged(name, error) from None
+
+
+def _damaged(name: str, error: Exception) -> InputError:
+    return InputError(Problem(name, f"this is not a ZIP, or it is damaged ({error})"))
+
+
+def unpacked(files: Iterable[Member]) -> Iterator[tuple[str, bytes]]:
+    """Each file in turn, with a ZIP's files of data in its place."""
+    from_zips = 0
+    for name, data, depth in _walk(files, 0):
+        from_zips += len(data) * bool(depth)
+        if from_zips > limits.FILE_BYTES:
+            raise InputError(Problem(name, f"unpacked, the ZIPs are over the limit of {limits.FILE_BYTES >> 20} MB"))
+        yield name, data
+
+
+def _walk(files: Iterable[Member], depth: int) -> Iterator[tuple[str, bytes, int]]:
+    for name, read_bytes in files:
+        if not is_zip(data := read_bytes()):
+            yield name, data, depth
+            continue
+        if depth == DEEPEST:
+            raise InputError(Problem(name, "this ZIP lies too deep in others. Unpack it first"))
+        with opened(name, data) as members:
+            if not (inside := [(f"{name}/{label}", each) for label, each in members if is_data(label)]):
+                raise InputError(Problem(name, "it holds no file of data"))
+            yield from _walk(inside, depth + 1)
+
+
+def is_over(data: bytes, most: int) -> bool:
+    """Whether it unpacks to more than that many bytes, with the ZIPs and workbooks in it."""
+    waiting, total, count = [(data, 0)], 0, 0
+    while waiting:
+        packed, depth = waiting.pop()
+        # What is not a ZIP has nothing to unpack, and the reader will name any damage.
+        with suppress(*_DAMAGE, InputError, ValueError, OSError, RuntimeError):
+            archive = zipfile.ZipFile(io.BytesIO(packed))
+            total, count = total + sum(each.file_size for each in archive.infolist()), count + len(archive.infolist())
+            if total > most or count > limits.ZIP_MEMBERS:
+                return True
+            inner = (_member("", archive, each) for each in archive.infolist() if is_data(each.filename))
+            waiting += [(each, depth + 1) for each in inner if depth < DEEPEST and each.startswith(workbooks.ZIP)]
+    return False

@@ -1,0 +1,50 @@
+"""Which table a file holds, when neither its name nor the user says."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+from portal.files import header, ieso, publishers, schema, sheets, workbooks
+from portal.files.errors import InputError
+from portal.files.options import Options
+from portal.files.schema import SCHEMAS
+
+_BPA = re.compile(r"BPA (Balancing Authority|Control Area)", re.IGNORECASE)
+
+
+def is_self_describing(data: bytes) -> bool:
+    """A publisher's prices that say which series they are."""
+    return (ieso.is_xml(data) and b"ieso.ca/schema" in data[:2000]) or b"INTERVALSTARTTIME_GMT" in data[:2000]
+
+
+def tables(name: str, data: bytes, options: Options, plants: Collection[str] | None) -> list[str]:
+    """The tables that fit it best. Readings and targets look alike, so there may be several."""
+    if ieso.is_xml(data):
+        return ["prices"]
+    views = sheets.sheets(name, data, options.sheet)
+    if publishers.are_prices(views):
+        return ["prices"]
+    if any(_BPA.search(cell) for view in views for _, cells in view.head[:40] for cell in cells):
+        return ["meter"]
+    fits = {}
+    for table, spec in SCHEMAS.items():
+        with suppress(InputError):
+            if not spec.feed_only and not spec.misfit(options):
+                best = header.find(views, spec, replace(options, table=None), plants)[0]
+                fits[table] = len(best.positions.keys() & spec.columns)
+    return [table for table, count in fits.items() if count == max(fits.values())]
+
+
+def sheet_tables(name: str, data: bytes) -> dict[str, str]:
+    """In a workbook that stands for a folder, the title of each table's sheet."""
+    every = workbooks.worksheets(name, data) if workbooks.is_workbook(data) else []
+    return {table: each.title for each in every if not each.hidden and (table := schema.table_named(each.title))}
+
+
+def headers(name: str, data: bytes, sheet: str | None) -> list[str]:
+    """The row with the most words, for a user to choose among."""
+    views = [] if ieso.is_xml(data) else sheets.sheets(name, data, sheet)
+    rows = ([" ".join(cell.split()) for cell in cells if cell.strip()] for view in views for _, cells in view.head)
+    wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])
+    return [cell for cell in wordiest if cell.isprintable() and len(cell) <= 200][:200]
