@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ftc.documents import csvfile, tables
+from portal import program
 from portal.files import folder, options
 from portal.files.reading import Known
 
@@ -16,7 +17,7 @@ class Alone(Known):
 
 def main(argv: Sequence[str]) -> None:
     description = "Print a file in someone else's layout as a clean CSV of one table."
-    parser = argparse.ArgumentParser(prog="./run convert", description=description)
+    parser = argparse.ArgumentParser(prog=f"{program.NAME} convert", description=description)
     parser.add_argument("path", type=Path, help="a file, or a ZIP or folder of one table's files (see docs/files.md)")
     options.add_folder_arguments(parser)
     options.add_file_arguments(parser)

@@ -5,13 +5,14 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from portal import program
 from portal.files import folder, options, recognise
 from portal.files.errors import InputError, Problem
 from portal.files.reading import Reading
 
 
 def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog=f"./run {command}", description=description)
+    parser = argparse.ArgumentParser(prog=f"{program.NAME} {command}", description=description)
     parser.add_argument("path", type=Path, help="a folder or ZIP of tables (see docs/files.md)")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     options.add_folder_arguments(parser)
