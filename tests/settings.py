@@ -7,6 +7,8 @@ import tempfile
 
 os.environ["TOUCHLINE_HOME"] = tempfile.mkdtemp(prefix="touchline-tests-")
 atexit.register(shutil.rmtree, os.environ["TOUCHLINE_HOME"], ignore_errors=True)
+for name in ("TOUCHLINE_ENV", "DATABASE_URL_FILE", "REDIS_URL_FILE", "EMAIL_URL", "EMAIL_URL_FILE"):
+    os.environ.pop(name, None)
 for name in ("DATABASE_URL", "REDIS_URL"):
     os.environ[name] = os.environ.get(f"TOUCHLINE_TEST_{name}", "")
 

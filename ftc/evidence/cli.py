@@ -9,13 +9,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ftc.evidence.verify import Verdict, verify
+from portal import program
 from portal.core import units
 from portal.files.errors import printable
 
 
 def main(argv: Sequence[str]) -> None:
     description = "Check that a supporting-data download is intact, and that its tables recompute to its charges."
-    parser = argparse.ArgumentParser(prog="./run verify", description=description)
+    parser = argparse.ArgumentParser(prog=f"{program.NAME} verify", description=description)
     parser.add_argument("path", type=Path, help="the ZIP, or the folder that it unpacks to")
     parser.add_argument("--sum", type=_sum, help="the manifest's sum as the portal shows it, which must match too")
     parser.add_argument("--json", action="store_true", help="print JSON")

@@ -41,7 +41,7 @@ def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
     parts += [
         pdf.heading("Checking this"),
         pdf.paragraph(
-            "Run ./run verify on the ZIP that held this report. It checks every file's sum and works the charges out "
+            "Run touchline verify on the ZIP that held this report. It checks every sum and works the charges out "
             "again, with no server. Sections are those of version 16 of BPA's Failure to Comply business practice."
         ),
     ]

@@ -84,7 +84,8 @@ def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
 
     result = settled.result
     checks = (
-        f"./run verify THIS.zip checks every sum and recomputes the charge. ./run {result.kind} THIS.zip explains it."
+        "touchline verify THIS.zip checks every sum and recomputes the charge. "
+        f"touchline {result.kind} THIS.zip explains it. In a checkout, the command is ./run."
     )
     heading = [settled.title, f"Customer: {result.customer}", f"Total: {units.dollars(result.total)}", *settled.remarks]
     stated = {"format": layout.FORMAT, **codec.plain(settled), "total": str(result.total)}

@@ -51,7 +51,7 @@ _ABOUT = (
     "Change a reading, a level or a price, and the kWh and dollars follow. The Difference column then shows how far "
     "the result is from Touchline's.",
     "The FTC Level and the floor are values, not formulas. They follow from the orders, the tags and any touch, so a "
-    "changed reading that makes or loses a touch needs ./run ftc on the tables. minutes.csv gives each level's reason.",
+    "changed reading that makes or loses a touch needs touchline ftc on the tables. minutes.csv gives the reasons.",
     "A generator is judged on its one-minute average. A load is judged reading by reading, on the Readings sheet.",
     "Energy is carried in kW-seconds, which are whole numbers: 3,600 of them make a kWh.",
     "Dollars are rounded twice, first to a ten-millionth of a cent, because a spreadsheet holds an exact half cent "

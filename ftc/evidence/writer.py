@@ -24,10 +24,10 @@ MOST_READINGS = 5_000_000
 Progress = Callable[[int], None]  # told the percentage done, very often
 
 _README = """\
-To check it, with Touchline and no server:
+To check it, with Touchline and no server (in a checkout, the command is ./run):
 
-    ./run verify THIS.zip    checks every sum, and recomputes every minute and dollar
-    ./run ftc THIS.zip       works the charges out from the tables, and explains them
+    touchline verify THIS.zip    checks every sum, and recomputes every minute and dollar
+    touchline ftc THIS.zip       works the charges out from the tables, and explains them
 
 Without Touchline, unpack it and run: sha256sum -c manifest.sha256
 The portal shows the SHA-256 sum of manifest.sha256 itself, which ties all the files to the download that it made.
