@@ -21,5 +21,6 @@ urlpatterns = [
     path("", include("ftc.notices.urls")),
     path("", include("ftc.settlement.urls")),
     path("", include("ftc.intake.urls")),
+    path("", include("ftc.owners.urls")),
     re_path(r"^api/v1/[\s\S]*/\Z", api_index.Unknown.as_view(), name="api-unknown"),
 ]

@@ -2,13 +2,12 @@
 
 from django.http import Http404, HttpRequest
 
+from portal.accounts import gate
 from portal.accounts.models import CUSTOMER_ROLES, User
 
 
 def signed_in(request: HttpRequest) -> User:
-    if isinstance(request.user, User):
-        return request.user
-    raise Http404
+    return gate.signed_in(request.user)
 
 
 def customers_user(request: HttpRequest) -> User:

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from ftc.disputes import thread, workflow
 from ftc.disputes.models import Dispute, State, Step
+from portal.accounts import gate
 
 
 def sweep(now: datetime) -> None:
@@ -27,5 +28,5 @@ def _lapse(dispute: Dispute, now: datetime) -> None:
     dispute.save()
     users, what = thread.staff_for(dispute), "A decision"
     if dispute.state == State.INFORMATION_REQUESTED:
-        users, what = [*users, *dispute.customer.users.all()], "The answer to the request for information"
+        users, what = [*users, *gate.people(dispute.customer_id)], "The answer to the request for information"
     thread.email(dispute, users, "Overdue", [f"{what} was due by {due}."], now)

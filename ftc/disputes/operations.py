@@ -57,11 +57,12 @@ def file(
     lines = gate.visible(user, Line).filter(kind=kind.key, item=item_id)
     if not user.customer_id or not (issued := lines.last()):
         raise RefusedError("Only its customer can dispute a charge, and only once it is on a statement.")
-    ledger.lock(user.customer_id)
+    customer_id = issued.statement.customer_id
+    ledger.lock(customer_id)
     once = message.once(user, kind.key, item_id, sorted(keys), ground, cents)
     if same := Event.objects.filter(once=once).first():
         return same.dispute
-    book, keys = Book(user.customer_id, kind, now, issued.account), set(keys)
+    book, keys = Book(customer_id, kind, now, issued.account), set(keys)
     parts = [part for part in disputable(book, item_id) if part.key in keys]
     if not keys or len(parts) != len(keys):
         raise RefusedError(f"Choose at least one {kind.part_name}, among those that stand billed now.")
@@ -73,11 +74,11 @@ def file(
     cents = billed if cents is None else cents
     if not 0 < cents <= billed:
         raise RefusedError(f"The amount must be from $0.01 to {money.text(billed)}, which is what you chose comes to.")
-    sequence = Dispute.objects.filter(customer=user.customer_id).count() + 1
+    sequence = Dispute.objects.filter(customer=customer_id).count() + 1
     dispute = Dispute.objects.create(
-        customer_id=user.customer_id,
+        customer_id=customer_id,
         sequence=sequence,
-        number=f"D-{user.customer_id:03}-{sequence:04}",
+        number=f"D-{customer_id:03}-{sequence:04}",
         line=book.last[item_id],
         parts=[{"key": part.key, "label": part.label, "cents": part.cents} for part in parts],
         ground=ground,

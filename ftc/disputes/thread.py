@@ -89,7 +89,7 @@ def _check(dispute: Dispute, author: User | None, step: Step, message: Message) 
         sizes = [len(upload.content) for upload in message.files]
         # Each side has its own room, so that a refusal tells a customer nothing about staff's notes.
         side = Attachment.objects.filter(
-            event__dispute=dispute, event__author__customer=author.customer_id if author else None
+            event__dispute=dispute, event__author__customer__isnull=not (author and author.customer_id)
         )
         room = attachments.DISPUTE_BYTES - side.aggregate(used=Sum("size", default=0))["used"]
         if len(sizes) > attachments.FILES or max(sizes) > attachments.FILE_BYTES or sum(sizes) > room:
@@ -144,5 +144,5 @@ def _readers(event: Event) -> list[User]:
     if event.internal:
         return [dispute.owner] if dispute.owner else []
     if not event.author:
-        return [*dispute.customer.users.all(), *staff_for(dispute)]
-    return list(dispute.customer.users.all()) if gate.is_staff(event.author) else staff_for(dispute)
+        return [*gate.people(dispute.customer_id), *staff_for(dispute)]
+    return gate.people(dispute.customer_id) if gate.is_staff(event.author) else staff_for(dispute)

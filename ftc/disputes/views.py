@@ -60,7 +60,7 @@ def file_dispute(request: HttpRequest, kind: str, item: int) -> HttpResponse:
             return redirect(operations.file(user, line.of_kind, item, ticked, ground, amount, form.message(), now))
         except RefusedError as refusal:
             error = str(refusal)
-    parts = operations.disputable(Book(user.customer_id, line.of_kind, now, line.account), item)
+    parts = operations.disputable(Book(line.statement.customer_id, line.of_kind, now, line.account), item)
     free = [part for part in parts if not part.taken_by]
     context = {
         "line": line,

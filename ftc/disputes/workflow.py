@@ -48,7 +48,7 @@ def allowed(user: User, dispute: Dispute, now: datetime) -> set[Step]:
             Step.RETURNED: not free,
             Step.CLOSED: free and (state == State.ESCALATED or (state == State.INFORMATION_REQUESTED and overdue)),
         }
-    elif user.is_active and user.customer_id == dispute.customer_id:
+    elif gate.acts_for(user, dispute.customer_id):
         can_appeal = state == State.DECIDED and not overdue and not was_escalated(dispute)
         steps = {
             Step.MESSAGE: dispute.is_open,

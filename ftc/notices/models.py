@@ -53,6 +53,10 @@ class Claim(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("force-majeure", args=[self.pk])
 
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return models.Q(charge__resource__name__in=names)
+
     @property
     def is_open(self) -> bool:
         return self.state in OPEN

@@ -45,6 +45,6 @@ def _send(deadline: Deadline, now: datetime) -> None:
     title = f"{subject}: {deadline.when}"
     text = f"{subject.customer}. {deadline.what} {'by' if deadline.is_duty else 'on'} {steps.day(deadline.due_date)}."
     if not deadline.for_staff:
-        steps.tell(subject.customer_id, title, text, subject.get_absolute_url(), now)
+        steps.tell(subject.customer_id, title, text, subject.get_absolute_url(), now, steps.plant_of(subject))
     if deadline.for_staff or deadline.overdue:
         steps.tell(None, title, text, subject.get_absolute_url(), now)

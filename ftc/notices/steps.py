@@ -9,6 +9,7 @@ from django.db.models import Model, Sum
 from ftc.disputes import attachments
 from ftc.notices.models import Claim, Document, Entry, Subject
 from portal import database, mail
+from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
 
@@ -70,10 +71,17 @@ def log(
         link=link,
     )
     if isinstance(subject, Claim) or subject.notice_date:
-        tell(None if user.customer_id else subject.customer_id, f"{subject}: {title}", text, link, now)
+        tell(
+            None if user.customer_id else subject.customer_id, f"{subject}: {title}", text, link, now, plant_of(subject)
+        )
 
 
-def tell(customer_id: int | None, subject: str, text: str, path: str, now: datetime) -> None:
-    """Email a customer's users or, with no customer, staff."""
-    users = User.objects.filter(customer=customer_id) if customer_id else User.objects.filter(role=Role.STAFF)
+def plant_of(subject: Subject) -> str | None:
+    """A claim is one plant's matter. A cost is the customer's as a whole."""
+    return subject.charge.resource.name if isinstance(subject, Claim) else None
+
+
+def tell(customer_id: int | None, subject: str, text: str, path: str, now: datetime, plant: str | None = None) -> None:
+    """Email those who act for a customer or, with no customer, staff."""
+    users = gate.people(customer_id, plant) if customer_id else User.objects.filter(role=Role.STAFF)
     mail.send(users, subject, "\n\n".join(filter(None, [subject, text, mail.link(path)])), now)

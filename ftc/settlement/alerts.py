@@ -9,6 +9,7 @@ from ftc.rules.settlement.warnings import EarlyWarning, early_warnings
 from ftc.settlement import sources
 from ftc.settlement.models import Warned
 from portal import mail
+from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import ResourceKind
 from portal.core.frame import Frame
@@ -33,4 +34,4 @@ def warn(resource: Resource, tariff: Tariff, now: datetime) -> None:
         lines = [f"In the hour from {clock.wall(clock.hour_of(now))}, {resource} can still avoid a penalty.", ""]
         lines += [*(each.text for each in urgent), "", mail.link(reverse("deviation-resource", args=[resource.name]))]
         subject = f"{'[Simulated] ' * resource.customer.simulated}{resource}: {urgent[0].text.partition(';')[0]}"
-        mail.send(resource.customer.users.all(), subject, "\n".join(lines), now)
+        mail.send(gate.people(resource.customer_id, resource.name), subject, "\n".join(lines), now)

@@ -6,11 +6,16 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from ftc.rules.settlement.results import Result, Row
+from ftc.rules.settlement.results import Kind, Result, Row
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
 from portal.records.models import Resource
+
+
+def _deviation_of(plants: list[str], to_charge: str) -> models.Q:
+    """Offsets and intertie charges are the customer's as a whole."""
+    return models.Q(**{f"{to_charge}kind": Kind.DEVIATION, f"{to_charge}subject__in": plants})
 
 
 class Charge(models.Model):
@@ -39,6 +44,10 @@ class Charge(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("settlement", args=[self.pk])
+
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return _deviation_of(names, "")
 
     def unreviewed(self) -> list[Row]:
         """The marked hours that no finding covers. New data can add some after a review."""
@@ -75,6 +84,10 @@ class Version(Frozen):
     def __str__(self) -> str:
         return f"version {self.number} of {self.charge}"
 
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return _deviation_of(names, "charge__")
+
     @property
     def total(self) -> Decimal:
         return Decimal(self.cents).scaleb(-2)
@@ -98,6 +111,10 @@ class Archive(Frozen):
 
     def __str__(self) -> str:
         return f"the supporting data of {self.version}"
+
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return _deviation_of(names, "version__charge__")
 
 
 class Review(Frozen):

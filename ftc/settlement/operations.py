@@ -24,6 +24,7 @@ from ftc.statements.kinds import KINDS
 from ftc.statements.operations import RefusedError
 from ftc.statements.settlement import Settlement
 from portal import database, mail
+from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.core import clock, codec, units
@@ -122,7 +123,7 @@ def review(staff: User, charge: Charge, number: int, waive: bool, reason: str, n
     )
     outcome = f"Staff have reviewed {version.title}. The charge {'is waived' if waive else 'stands'}."
     body = "\n\n".join([outcome, reason, mail.link(link)])
-    mail.send(charge.customer.users.all(), f"Reviewed: {version.title}", body, now)
+    mail.send(gate.people(charge.customer_id), f"Reviewed: {version.title}", body, now)
     return made
 
 

@@ -153,5 +153,5 @@ def _write(
         link=path,
     )
     body = f"{statement} for {statement.month:%B %Y} has been issued to {customer}. It comes to {money.text(cents)}."
-    mail.send(customer.users.all(), f"{statement}: {money.text(cents)}", f"{body}\n\n{mail.link(path)}", now)
+    mail.send(gate.people(customer.pk), f"{statement}: {money.text(cents)}", f"{body}\n\n{mail.link(path)}", now)
     return statement

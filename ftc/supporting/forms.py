@@ -35,11 +35,14 @@ class RangeForm(OwnedForm):
         if (days := (last - first).days + 1) > MOST_DAYS:
             raise forms.ValidationError({"last": f"That is {days:,} days. A download covers at most {MOST_DAYS}."})
         self.resource = gate.visible(self.viewer, Resource).filter(name=chosen["resource"]).first()
+        if not self.resource and not self.customers:
+            raise forms.ValidationError({"resource": "Choose one. You do not see the whole of a customer's data."})
         names = {chosen["customer"], self.resource.customer.name if self.resource else ""} - {""} or set(self.customers)
         if len(names) != 1:
             both = chosen["customer"] and self.resource
             cause = "That resource is another customer's." if both else "A download holds one customer's data."
             raise forms.ValidationError({"customer": cause})
-        self.customer = gate.visible(self.viewer, Customer).get(name=names.pop())
+        whole = gate.visible(self.viewer, Customer)
+        self.customer = self.resource.customer if self.resource else whole.get(name=names.pop())
         if not queries.in_range(self.customer.pk, self.resource.pk if self.resource else None, first, last).exists():
             raise forms.ValidationError("No charge starts on those days.")

@@ -59,6 +59,10 @@ class Export(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("export", args=[self.pk])
 
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return models.Q(resource__name__in=names)
+
     @property
     def is_ready(self) -> bool:
         return self.state == State.READY

@@ -11,21 +11,49 @@ from portal.accounts.models import CUSTOMER_ROLES, Role, User
 M = TypeVar("M", bound=Model)
 Viewer = User | AnonymousUser
 STAFF_ONLY = "staff only"  # the OWNER of a model that no customer may see
+_THROUGH_RESOURCE = "resource__customer"
 
 
 def visible(viewer: Viewer, model: type[M]) -> QuerySet[M]:
     """The rows that the viewer may see. A model opts in with OWNER, the lookup from it to its customer.
 
-    It may add CUSTOMER_SEES, the condition that a row must also meet for its customer to see it.
+    It may add CUSTOMER_SEES, the condition that a row must also meet for its customer to see it, or a function that
+    gives it. A user who is limited to some plants sees only the rows that are those plants': the ones whose OWNER
+    leads through a resource, or that the model's `of_plants` picks.
     """
     rows = model._default_manager.all()
     owner = getattr(model, "OWNER", None)
-    if owner and isinstance(viewer, User) and viewer.is_active:
-        if viewer.role == Role.STAFF:
-            return rows
-        if viewer.role in CUSTOMER_ROLES and viewer.customer_id and owner != STAFF_ONLY:
-            return rows.filter(getattr(model, "CUSTOMER_SEES", Q()), **{owner: viewer.customer_id})
+    if not (owner and isinstance(viewer, User) and viewer.is_active):
+        return rows.none()
+    if viewer.role == Role.STAFF:
+        return rows
+    if owner == STAFF_ONLY or not (customers := viewer.customer_ids):
+        return rows.none()
+    condition = getattr(model, "CUSTOMER_SEES", Q())
+    rows = rows.filter(condition() if callable(condition) else condition, **{f"{owner}__in": customers})
+    if not viewer.plants:
+        return rows
+    if of_plants := getattr(model, "of_plants", None):
+        return rows.filter(of_plants(viewer.plants))
+    if owner.endswith(_THROUGH_RESOURCE):
+        return rows.filter(**{f"{owner.removesuffix('customer')}name__in": viewer.plants})
     return rows.none()
+
+
+def audience(user: User) -> tuple[object, ...]:
+    """All that the gate looks at. Active users with the same audience see the same rows."""
+    return user.role, *user.customer_ids, *sorted(user.plants)
+
+
+def acts_for(user: User, customer_id: int, plant: str | None = None) -> bool:
+    """Whether the user may know of, and answer for, a matter of that customer's: one plant's, or else the whole's."""
+    return user.is_active and customer_id in user.customer_ids and (not user.plants or plant in user.plants)
+
+
+def people(customer_id: int, plant: str | None = None) -> list[User]:
+    """Those who act for the customer in that matter, agents included."""
+    maybe = User.objects.filter(Q(customer=customer_id) | ~Q(agent_for=[]), role__in=CUSTOMER_ROLES)
+    return [user for user in maybe.order_by("pk") if acts_for(user, customer_id, plant)]
 
 
 def is_staff(viewer: Viewer) -> bool:
@@ -35,5 +63,12 @@ def is_staff(viewer: Viewer) -> bool:
 def staff(viewer: Viewer) -> User:
     """The viewer, for a page that only staff have. To anyone else there is no such page."""
     if isinstance(viewer, User) and is_staff(viewer):
+        return viewer
+    raise Http404
+
+
+def signed_in(viewer: Viewer) -> User:
+    """The viewer, for a page that records who asked."""
+    if isinstance(viewer, User):
         return viewer
     raise Http404

@@ -35,6 +35,9 @@ class User(AbstractBaseUser):
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="users")
     is_active = models.BooleanField(default=True)
     email = models.EmailField(blank=True)
+    # On the row itself, so that the gate costs no query and a change of access is one write.
+    agent_for = models.JSONField(default=list, blank=True, help_text="The ids of further customers that it works for.")
+    plants = models.JSONField(default=list, blank=True, help_text="The only resources that it sees. None means all.")
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 
@@ -47,6 +50,16 @@ class User(AbstractBaseUser):
                 violation_error_message="An operator or an analyst needs a customer. Staff and feeds have none.",
             )
         ]
+
+    @property
+    def customer_ids(self) -> list[int]:
+        """Every customer that it works for, its own first."""
+        return [self.customer_id, *self.agent_for] if self.role in CUSTOMER_ROLES and self.customer_id else []
+
+    @property
+    def sees_several(self) -> bool:
+        """Whether a list must say whose each row is."""
+        return self.role == Role.STAFF or len(self.customer_ids) > 1
 
 
 class Token(models.Model):

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from portal.accounts import gate
 from portal.accounts.models import User
 
 Parts = dict[str, Any]
@@ -18,9 +19,8 @@ Builder = Callable[..., Parts]
 RENEW_EVERY = timedelta(hours=1)
 
 
-def audience(user: User) -> tuple[str, int | None]:
-    """All that the gate looks at."""
-    return user.role, user.customer_id
+def audience(user: User) -> tuple[object, ...]:
+    return gate.audience(user)
 
 
 def milliseconds(at: datetime) -> int:

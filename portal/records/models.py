@@ -33,6 +33,10 @@ class Resource(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return models.Q(name__in=names)
+
     def fact(self) -> facts.Resource:
         return facts.Resource(
             self.name,

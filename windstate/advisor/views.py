@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts.models import Role
 from portal.core import clock
 from portal.files import times
 from portal.forms import DayField
@@ -27,11 +27,6 @@ PAGE_SIZE = 50
 HOUR = timedelta(hours=1)
 
 
-def _user(request: HttpRequest) -> User:
-    assert isinstance(request.user, User)  # the middleware lets nobody else in
-    return request.user
-
-
 @require_safe
 def start(request: HttpRequest) -> HttpResponse:
     """The page that suits how many plants the viewer has."""
@@ -42,7 +37,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 
 def _live_page(request: HttpRequest, page: str, more: dict[str, Any] | None = None, **arguments: str) -> HttpResponse:
-    parts = live.build(getattr(frames, page), _user(request), timezone.now(), arguments)
+    parts = live.build(getattr(frames, page), gate.signed_in(request.user), timezone.now(), arguments)
     context = {"live_url": reverse(f"live-{page}", kwargs=arguments), "wall": "wall" in request.GET}
     return render(request, f"advisor/{page}.html", _drawn(parts) | context | (more or {}))
 
@@ -70,7 +65,7 @@ def plant_page(request: HttpRequest, name: str) -> HttpResponse:
 
 @require_safe
 def events(request: HttpRequest) -> HttpResponse:
-    form = history.EventFilter(request.GET, _user(request))
+    form = history.EventFilter(request.GET, gate.signed_in(request.user))
     page = Paginator(form.events(), PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"form": form, "page": page, "pick": ReplayForm(auto_id="replay_%s", label_suffix="")}
     return render(request, "advisor/events.html", context, status=200 if form.is_valid() else 400)
@@ -78,10 +73,10 @@ def events(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def events_csv(request: HttpRequest) -> HttpResponseBase:
-    form = history.EventFilter(request.GET, _user(request))
+    form = history.EventFilter(request.GET, gate.signed_in(request.user))
     if not form.is_valid():
         return events(request)
-    lines = history.as_csv(form.events(), with_computed=_user(request).role == Role.STAFF)
+    lines = history.as_csv(form.events(), with_computed=gate.signed_in(request.user).role == Role.STAFF)
     headers = {"Content-Disposition": 'attachment; filename="wind-states.csv"'}
     return StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8", headers=headers)
 
@@ -94,7 +89,7 @@ class ReplayForm(forms.Form):
 @require_safe
 def replay(request: HttpRequest) -> HttpResponse:
     """An hour of the past at the instant `at`, or from a day and an hour. With `frame`, only the parts, as JSON."""
-    now, user = timezone.now(), _user(request)
+    now, user = timezone.now(), gate.signed_in(request.user)
     try:
         at = _instant(request, now)
     except ValueError as error:
@@ -144,7 +139,7 @@ def _instant(request: HttpRequest, now: datetime) -> datetime:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def alert_choices(request: HttpRequest) -> HttpResponse:
-    user = _user(request)
+    user = gate.signed_in(request.user)
     if user.role == Role.FEED:
         raise Http404
     if request.method == "POST":

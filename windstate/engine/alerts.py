@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portal import mail
+from portal.accounts import gate
 from portal.accounts.models import CUSTOMER_ROLES, Role, User
 from portal.core import clock, facts, units
 from portal.records.models import Order
@@ -49,11 +50,16 @@ def orders_added(orders: Iterable[Order], now: datetime) -> None:
     for order in orders:
         if order.stop_at > now:
             by_customer[order.resource.customer].append(order)
-    for customer, its in by_customer.items():
-        lines = [f"{order_text(order, now)} (order {order.name})" for order in its[:50]]
-        subject = order_text(its[0], now) if len(its) == 1 else f"{len(its):,} new dispatch orders"
-        body = "\n".join([*lines, "", _closing()])
-        mail.send(subscribers().filter(customer=customer), _label(customer.simulated) + subject, body, now)
+    readers = list(subscribers()) if by_customer else []
+    for customer, all_its in by_customer.items():
+        by_orders = defaultdict(list)
+        for user in readers:
+            if theirs := tuple(order for order in all_its if gate.acts_for(user, customer.pk, order.resource.name)):
+                by_orders[theirs].append(user)
+        for its, users in by_orders.items():
+            lines = [f"{order_text(order, now)} (order {order.name})" for order in its[:50]]
+            subject = order_text(its[0], now) if len(its) == 1 else f"{len(its):,} new dispatch orders"
+            mail.send(users, _label(customer.simulated) + subject, "\n".join([*lines, "", _closing()]), now)
 
 
 def _label(simulated: bool) -> str:

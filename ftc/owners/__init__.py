@@ -1,0 +1,1 @@
+"""Staff's pages for who sees what: agents, users limited to some plants, and changes of owner."""
