@@ -1,6 +1,7 @@
 """Values that each hold over a span of seconds: meter readings in kW, and prices."""
 
-from collections.abc import Iterable
+import mmap
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -41,6 +42,17 @@ class Series:
 
     def take(self, which: Ints | Bools | slice) -> "Series":
         return Series(self.start[which], self.stop[which], self.value[which])
+
+    def parts(self, size: int) -> Iterator["Series"]:
+        """At most `size` spans at a time. If a file holds the series, what has been read leaves memory again."""
+        for first in range(0, len(self), size):
+            yield self.take(slice(first, first + size))
+            for column in (self.start, self.stop, self.value):
+                owner: object = column
+                while isinstance(owner, np.ndarray):
+                    owner = owner.base
+                if isinstance(owner, mmap.mmap):
+                    owner.madvise(mmap.MADV_DONTNEED)
 
     def overlapping(self, start: int, stop: int) -> "Series":
         """The spans that share time with the given one, whole."""
@@ -102,6 +114,9 @@ class Overlay:
 
 def overlay(stored: Series, incoming: Series) -> Overlay:
     """New spans win the time that they cover. A stored span keeps whatever time is left to it."""
+    if not stored:
+        none = np.zeros(0, np.int64)
+        return Overlay(incoming, np.full(len(incoming), -1), incoming, none, none)
     fresh, old = spread(
         np.searchsorted(stored.stop, incoming.start, "right"), np.searchsorted(stored.start, incoming.stop)
     )

@@ -7,11 +7,12 @@ length and alignment can share a block.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from portal.core.clock import Bools, Ints
-from portal.core.series import Series, spread
+from portal.core.series import Series
 
 DAY, HOUR = 86_400, 3_600
 _RUN = np.dtype([("offset", "<i4"), ("seconds", "<i4"), ("count", "<i4"), ("origin", "<i8")])
@@ -25,7 +26,7 @@ class Sourced:
     series: Series
     origin: Ints
 
-    def take(self, which: Ints | Bools) -> "Sourced":
+    def take(self, which: Ints | Bools | slice) -> "Sourced":
         return Sourced(self.series.take(which), self.origin[which])
 
 
@@ -35,33 +36,54 @@ def join(parts: Iterable[Sourced]) -> Sourced:
         (np.zeros(0, np.int64),) * 4
     ]
     start, stop, value, origin = (np.concatenate(column) for column in zip(*columns, strict=True))
-    return Sourced(Series(start, stop, value), origin).take(np.argsort(start, kind="stable"))
+    return _in_order(Sourced(Series(start, stop, value), origin))
+
+
+def _in_order(readings: Sourced) -> Sourced:
+    start = readings.series.start
+    return readings.take(np.argsort(start, kind="stable")) if (start[1:] < start[:-1]).any() else readings
 
 
 def split(readings: Sourced) -> dict[Key, Sourced]:
-    series, blocks = readings.series, {}
-    short = series.stop - series.start < 60
-    for length, rows in ((HOUR, np.flatnonzero(short)), (DAY, np.flatnonzero(~short))):
-        starts, firsts = np.unique(series.start[rows] // length * length, return_index=True)
-        for start, part in zip(starts.tolist(), np.split(rows, firsts)[1:], strict=True):
-            blocks[start, length] = readings.take(part)
+    blocks = {}
+    short = readings.series.stop - readings.series.start < 60
+    for length, chosen in ((HOUR, short), (DAY, ~short)):
+        if chosen.any():
+            some = readings if chosen.all() else readings.take(chosen)
+            number = some.series.start // length
+            for first, last in pairwise([0, *(np.flatnonzero(number[1:] != number[:-1]) + 1).tolist(), len(number)]):
+                blocks[int(number[first]) * length, length] = some.take(slice(first, last))
     return blocks
 
 
 def encode(start: int, readings: Sourced) -> bytes:
-    series, seconds = readings.series, readings.series.stop - readings.series.start
-    breaks = (series.start[1:] != series.stop[:-1]) | (np.diff(seconds) != 0) | (np.diff(readings.origin) != 0)
-    firsts = np.flatnonzero(np.append(True, breaks))
+    series, origin = readings.series, readings.origin
+    seconds = series.stop - series.start
+    breaks = (series.start[1:] != series.stop[:-1]) | (seconds[1:] != seconds[:-1]) | (origin[1:] != origin[:-1])
+    edges = np.concatenate([[0], breaks.nonzero()[0] + 1, [len(series)]])
+    firsts = edges[:-1]
     runs = np.zeros(len(firsts), _RUN)
     runs["offset"], runs["seconds"] = series.start[firsts] - start, seconds[firsts]
-    runs["count"], runs["origin"] = np.diff(firsts, append=len(series)), readings.origin[firsts]
+    runs["count"], runs["origin"] = edges[1:] - firsts, origin[firsts]
     return len(runs).to_bytes(4, "little") + runs.tobytes() + series.value.astype("<i4").tobytes()
 
 
 def decode(start: int, data: bytes | memoryview) -> Sourced:
-    runs = np.frombuffer(data, _RUN, int.from_bytes(data[:4], "little"), 4)
-    run, step = spread(np.zeros(len(runs), np.int64), runs["count"].astype(np.int64))
-    seconds = runs["seconds"].astype(np.int64)[run]
-    starts = start + runs["offset"].astype(np.int64)[run] + step * seconds
-    kw = np.frombuffer(data, "<i4", offset=4 + runs.nbytes).astype(np.int64)
-    return Sourced(Series(starts, starts + seconds, kw), runs["origin"][run])
+    return decode_all([(start, data)])
+
+
+def decode_all(blocks: Iterable[tuple[int, bytes | memoryview]]) -> Sourced:
+    """The readings of blocks, each given with its first second, in time order."""
+    opens, heads, values = [], [], []
+    for start, data in blocks:
+        count = int.from_bytes(data[:4], "little")
+        opens += [start] * count
+        heads.append(data[4 : 4 + count * _RUN.itemsize])
+        values.append(data[4 + count * _RUN.itemsize :])
+    runs, kw = np.frombuffer(b"".join(heads), _RUN), np.frombuffer(b"".join(values), "<i4").astype(np.int64)
+    counts, lengths = runs["count"].astype(np.int64), runs["seconds"].astype(np.int64)
+    # Where each run would have begun, had it reached back to the first reading of all.
+    bases = np.array(opens, np.int64) + runs["offset"] - (np.cumsum(counts) - counts) * lengths
+    seconds = lengths.repeat(counts)
+    starts = bases.repeat(counts) + np.arange(len(kw)) * seconds
+    return _in_order(Sourced(Series(starts, starts + seconds, kw), runs["origin"].repeat(counts)))

@@ -7,11 +7,22 @@ from portal.core.clock import Ints
 from portal.core.series import Overlay, Series, overlay
 from portal.records import blocks, queries
 from portal.records.changes import Changes
-from portal.records.models import Price, ReadingBlock, Resource
+from portal.records.models import Correction, Price, ReadingBlock, Resource
+
+# These keep memory flat: how many readings are merged together, and how many corrections wait for the import's end.
+AT_ONCE = 1 << 17
+CORRECTIONS_HELD = 50_000
 
 
 def merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
     """The caller holds the resource's lock, which covers its blocks."""
+    for part in incoming.parts(AT_ONCE):
+        _merge_readings(resource, source, part, changes)
+        Correction.objects.bulk_create(changes.corrections[CORRECTIONS_HELD:], batch_size=500)
+        del changes.corrections[CORRECTIONS_HELD:]
+
+
+def _merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
     rows = {_key(row): row for row in queries.reading_blocks(resource, source, *_span(incoming))}
     stored = queries.decoded(rows.values())
     result = overlay(stored.series, incoming)
@@ -102,7 +113,7 @@ def _record(
     changes: Changes,
 ) -> None:
     tally, changed = changes.tallies[table], result.changed
-    corrected = len(np.unique(result.replaced_by))
+    corrected = len(set(result.replaced_by.tolist()))
     tally.corrected += corrected
     tally.added += len(changed) - corrected
     tally.unchanged += len(incoming) - len(changed)

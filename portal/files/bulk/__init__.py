@@ -1,0 +1,41 @@
+"""Big meter CSVs, read a chunk at a time. The result is the general reader's, which takes over in any doubt."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+from portal.files import limits
+from portal.files.options import Options
+from portal.files.reading import Reading
+
+SMALLEST = 1 << 20  # bytes. Below this, importing polars costs about as much as it saves
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A file that can be read whole, by calling it, or a piece at a time."""
+
+    whole: Callable[[], bytes]
+    open: Callable[[], IO[bytes]]
+    size: int
+
+    def __call__(self) -> bytes:
+        return self.whole()
+
+
+class UnusualError(Exception):
+    """The file holds something, right or wrong, that only the general reader can judge."""
+
+
+def read_meter(files: Sequence[tuple[str, Callable[[], bytes]]], options: Options, reading: Reading) -> bool:
+    """Read the files as the meter table. False, with `reading` untouched, if they are left to the general reader."""
+    sources = [(label, each) for label, each in files if isinstance(each, Source) and each.size <= limits.FILE_BYTES]
+    if len(sources) < len(files) or sum(each.size for _, each in sources) < SMALLEST:
+        return False
+    from portal.files.bulk import meter
+
+    try:
+        meter.read(sources, options, reading)
+    except UnusualError:
+        return False
+    return True
