@@ -1,5 +1,6 @@
 """Big meter CSVs, read a chunk at a time. The result is the general reader's, which takes over in any doubt."""
 
+import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import IO
@@ -21,6 +22,10 @@ class Source:
 
     def __call__(self) -> bytes:
         return self.whole()
+
+    @classmethod
+    def of(cls, data: bytes) -> "Source":
+        return cls(lambda: data, lambda: io.BytesIO(data), len(data))
 
 
 class UnusualError(Exception):

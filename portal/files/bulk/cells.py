@@ -37,17 +37,20 @@ def as_table(column: str, texts: Sequence[str]) -> Table:
     return Table("", range(len(texts)), {column: list(texts)}, {}, Options(decimal="point"))
 
 
-def stamps(cells: pl.Series, zone: tzinfo) -> tuple[Ints, Bools, Bools]:
-    """Each time's epoch second, whether it may mean an hour later instead, and whether it is near one that may."""
+def stamps(cells: pl.Series, zone: tzinfo) -> tuple[Ints, Bools, Bools, bool]:
+    """Each time's epoch second, whether it may mean an hour later instead, and whether it is near one that may.
+
+    Last comes whether any of them needed `zone`.
+    """
     # Apart, the hours and the rest of the times each have few distinct texts.
     wall, shift, meanings, near = _looked_up(cells.str.slice(0, 13), lambda text: _hour(text, zone))
     rest, has_zone = _looked_up(cells.str.slice(13), _rest)
     if has_zone.all():
-        return wall + rest, np.zeros(len(cells), np.bool_), near > 0
+        return wall + rest, np.zeros(len(cells), np.bool_), near > 0, False
     plain = has_zone == 0
     if (plain & (meanings == 0)).any():
         raise UnusualError
-    return wall + rest + shift * plain, plain & (meanings == 2), near > 0
+    return wall + rest + shift * plain, plain & (meanings == 2), near > 0, True
 
 
 def _looked_up(cells: pl.Series, parse: Callable[[str], tuple[int, ...]]) -> list[Ints]:

@@ -12,9 +12,9 @@ from portal.core import clock
 from portal.core.clock import Ints
 from portal.core.series import Series
 from portal.core.units import NONE
-from portal.files import limits, progress, schema
+from portal.files import limits, progress, schema, times
 from portal.files.bulk import Source, UnusualError, spool, text
-from portal.files.bulk.scan import Scan, Stream, TooManyRowsError, unit
+from portal.files.bulk.scan import Scan, Stream, TooManyRowsError
 from portal.files.bulk.spool import ROW, Rows, Spool
 from portal.files.errors import InputError
 from portal.files.options import Options
@@ -41,7 +41,7 @@ def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading
             table = _scan(files, options, reading, scan)
         except TooManyRowsError:
             raise
-        except InputError:
+        except (InputError, OSError):
             raise UnusualError from None  # the general reader may find an earlier fault, and knows the row
         _check_resources(scan, table, reading)
         meter = _readings(scan, table, reading.known)
@@ -49,7 +49,8 @@ def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading
     reading.notices += table.notices
     reading.files["meter"] = table.file
     zone = table.zone("start")
-    reading.understood["meter"] = Understood(scan.count, table.headers, str(zone) if zone else None)
+    zones = (times.zone_name(zone or clock.PACIFIC),) * scan.has_plain_times
+    reading.understood["meter"] = Understood(scan.count, table.headers, str(zone) if zone else None, table.unit, zones)
 
 
 def _scan(files: Sequence[tuple[str, Source]], options: Options, reading: Reading, scan: Scan) -> Table:
@@ -58,17 +59,20 @@ def _scan(files: Sequence[tuple[str, Source]], options: Options, reading: Readin
     for label, source in files:
         with source.open() as file:
             heads.append(head := text.head(label, file, options, reading))
-            first, zone = heads[0].found, head.table.zone("start") or clock.PACIFIC
+            zone = head.table.zone("start") or clock.PACIFIC
             if (
-                (head.found.cells, head.found.sheet.delimiter) != (first.cells, first.sheet.delimiter)
+                head.layout != heads[0].layout
                 or head.table.options.stamp == "end"
                 or options.decimal == "comma"
-                or unit(head.table).endswith("h")
+                or head.table.unit.endswith("h")
                 or (zone is not clock.PACIFIC and zone.utcoffset(None) is None)
             ):
                 raise UnusualError
             scan.add(head, file, source.size)
     table, *rest = (head.table for head in heads)
+    said = schema.words(table.headers["start"])
+    if scan.has_plain_times and not table.zone("start") and {*schema.SEASONAL, "standard"} & {*said}:
+        raise UnusualError  # the season of every time must be held against the header's
     table.notices += [notice for part in rest for notice in part.notices]
     if rest:
         others = ", ".join(part.file for part in rest[:10])
@@ -95,8 +99,8 @@ def _readings(scan: Scan, table: Table, known: Known) -> dict[Stream, Series]:
     places, count = {}, 0
     for _, group in groupby(progress.through(streams, "Checking", len(streams)), lambda stream: apart[stream[0]]):
         surveys = {stream: _survey(scan.spool.batches(scan.streams[stream])) for stream in group}
-        if not schema.candidates([table.headers["mw"]], "mw"):
-            table.notice(f'read the column "{table.headers["mw"]}" as {unit(table)}')
+        if table.unit != "MW" or not schema.candidates([table.headers["mw"]], "mw"):
+            table.notice(f'read the column "{table.headers["mw"]}" as {table.unit}')
         if blanks := sum(survey.blanks for survey in surveys.values()):
             rows = f"{blanks:,} row{'s have' if blanks > 1 else ' has'}"
             table.notice(

@@ -12,11 +12,11 @@ import polars as pl
 from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.facts import MeterSource
-from portal.files import limits, progress, schema
+from portal.files import limits, numbers, progress
 from portal.files.bulk import UnusualError, cells, text
 from portal.files.bulk.spool import ROW, Rows, Spool
 from portal.files.errors import InputError, Problem
-from portal.files.table import Table
+from portal.files.header import QUALITY
 
 Stream = tuple[str, MeterSource]
 THREADS = 2
@@ -33,6 +33,7 @@ class Chunk:
     doubtful: Bools  # in a repeated hour
     near: Bools  # in one, or close to one
     faults: Counter[str]
+    has_plain_times: bool
 
 
 class TooManyRowsError(InputError):
@@ -45,6 +46,7 @@ class Scan:
         self.streams: dict[Stream, int] = {}  # numbered in the order in which they come
         self.first_seen: dict[str, tuple[str, int]] = {}  # each resource's first file and row
         self.faults: Counter[str] = Counter()
+        self.has_plain_times = False
 
     def add(self, head: text.Head, file: IO[bytes], size: int) -> None:
         label, before = head.table.file, head.found.row
@@ -60,30 +62,27 @@ class Scan:
             for stream, row in chunk.streams.items():
                 self.streams.setdefault(stream, len(self.streams))
                 self.first_seen.setdefault(stream[0], (label, before + 1 + int(chunk.line[row])))
-            numbers = np.array([self.streams[stream] for stream in chunk.streams], np.int64)[chunk.stream]
+            series = np.array([self.streams[stream] for stream in chunk.streams], np.int64)[chunk.stream]
             if chunk.near.any():
-                nights.append((numbers[chunk.near], chunk.rows[chunk.near], chunk.doubtful[chunk.near]))
-                self.spool.add(numbers[~chunk.near], chunk.rows.compress(~chunk.near))
+                nights.append((series[chunk.near], chunk.rows[chunk.near], chunk.doubtful[chunk.near]))
+                self.spool.add(series[~chunk.near], chunk.rows.compress(~chunk.near))
             else:
-                self.spool.add(numbers, chunk.rows)
+                self.spool.add(series, chunk.rows)
             self.faults += chunk.faults
+            self.has_plain_times |= chunk.has_plain_times
             before += chunk.lines
         if nights:
             self._settle(*(np.concatenate(column) for column in zip(*nights, strict=True)))
 
-    def _settle(self, numbers: Ints, rows: Rows, doubtful: Bools) -> None:
+    def _settle(self, series: Ints, rows: Rows, doubtful: Bools) -> None:
         """Spool the rows that were held back until the whole file could say which repeated hour each is in."""
         first = rows["stamp"].copy()
-        for number in np.unique(numbers[doubtful]).tolist():
-            own = np.flatnonzero(numbers == number)
+        for number in np.unique(series[doubtful]).tolist():
+            own = np.flatnonzero(series == number)
             for hour in np.unique(first[own[doubtful[own]]] // 3600).tolist():
                 night = own[np.abs(first[own] - hour * 3600) < _A_MONTH]
                 rows["stamp"][night] = cells.repeated_hours(first[night], doubtful[night])
-        self.spool.add(numbers, rows)
-
-
-def unit(table: Table) -> str:
-    return table.options.unit or schema.stated_unit(table.headers["mw"]) or "MW"
+        self.spool.add(series, rows)
 
 
 def _in_threads(parse: Callable[[bytes], Chunk], chunks: Iterable[bytes]) -> Iterator[Chunk]:
@@ -102,12 +101,25 @@ def _parse(data: bytes, head: text.Head) -> Chunk:
     lines, frame = text.columns(data, head.found)
     rows, line = np.zeros(frame.height, ROW), frame["line"].to_numpy().astype(np.int64)
     if not frame.height:
-        return Chunk(lines, line, {}, line, rows, line > 0, line > 0, Counter())
-    rows["stamp"], doubtful, near = cells.stamps(frame["start"], head.table.zone("start") or clock.PACIFIC)
-    rows["kw"], faults = cells.kw(frame["mw"], 1000 if unit(head.table) == "MW" else 1)
+        return Chunk(lines, line, {}, line, rows, line > 0, line > 0, Counter(), False)
+    rows["stamp"], doubtful, near, plain = cells.stamps(frame["start"], head.table.zone("start") or clock.PACIFIC)
+    rows["kw"], faults = cells.kw(frame["mw"], 1000 if head.table.unit == "MW" else 1)
+    if QUALITY in frame:
+        words = cells.as_table(QUALITY, cells.distinct(frame[QUALITY])[0]).text(QUALITY)
+        if any(map(numbers.is_bad_quality, words)):
+            raise UnusualError
     if "seconds" in frame:
         rows["seconds"] = cells.seconds(frame["seconds"])
-    return Chunk(lines, line, *_streams(frame, head.table.options.resource), rows, doubtful, near, faults)
+    return Chunk(
+        lines,
+        line,
+        *_streams(frame, head.table.options.resource or head.found.resource),
+        rows,
+        doubtful,
+        near,
+        faults,
+        plain,
+    )
 
 
 def _streams(frame: pl.DataFrame, given: str | None) -> tuple[dict[Stream, int], Ints]:

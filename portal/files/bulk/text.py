@@ -27,6 +27,10 @@ class Head:
     found: header.Header
     table: Table
 
+    @property
+    def layout(self) -> object:
+        return self.found.cells, self.table.delimiter, self.table.options
+
 
 def head(label: str, file: IO[bytes], options: Options, reading: Reading) -> Head:
     """Leaves the file at its first row."""
@@ -36,7 +40,7 @@ def head(label: str, file: IO[bytes], options: Options, reading: Reading) -> Hea
         raise UnusualError
     (found,) = header.find(sheets.sheets(label, b"".join(lines)), _METER, options, reading.plants(_METER))
     table = rows.from_file(label, b"".join(lines[: found.row + 1]), _METER, options, reading.plants(_METER))
-    if found.spread or len(table) != 1 or not found.positions.keys() <= set(_METER.columns):
+    if found.spread or len(table) != 1 or not found.positions.keys() <= {*_METER.columns, header.QUALITY}:
         raise UnusualError
     file.seek(sum(map(len, lines[: found.row])))
     return Head(found, table)
