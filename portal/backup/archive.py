@@ -44,7 +44,7 @@ class Manifest:
     migrations: list[tuple[str, str]]
     tables: dict[str, Table]
     files: int
-    key_check: str
+    key_checks: list[str]
     notices: list[str]
 
 
@@ -100,7 +100,7 @@ class Reader:
             [(app, name) for app, name in found["migrations"]],
             {name: Table(each["columns"], each["rows"], each["last_id"]) for name, each in found["tables"].items()},
             found["files"],
-            found["key_check"],
+            found["key_checks"],
             found["notices"],
         )
 

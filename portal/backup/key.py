@@ -7,14 +7,20 @@ from pathlib import Path
 from django.conf import settings
 from django.core.management import CommandError
 
+from portal import program
 from portal.backup import archive, files
 
-SECOND_FACTORS = "signin_secondfactor"
+SECOND_FACTORS = "signin_factor"
 
 
-def check_of(key: str | bytes) -> str:
+def _check(key: str | bytes) -> str:
     """Tells whether two keys are the same, and not what either is."""
     return hashlib.sha256(b"touchline backup " + (key.encode() if isinstance(key, str) else key)).hexdigest()
+
+
+def checks() -> list[str]:
+    """Of every key that a second factor may be encrypted under, the current one first."""
+    return [_check(key) for key in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS)]
 
 
 def _file() -> Path | None:
@@ -32,30 +38,38 @@ def save(writer: archive.Writer) -> None:
 
 def restore(reader: archive.Reader, undo: ExitStack, *, new_key: bool) -> list[str]:
     """Returns what the user must be told."""
-    if reader.manifest.key_check in map(check_of, [settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS]):
-        return []
-    carried = archive.KEY in reader.members
-    if carried and (path := _file()) and not new_key:
-        former = path.read_bytes()
-        # Another database may still need it, if this folder has served one.
-        kept = path.with_name(f"{path.name}.{check_of(former)[:8]}.replaced")
-        _write(kept, former)
-        undo.callback(kept.replace, path)
-        with reader.open(archive.KEY) as member:
-            _write(path, member.read())
-        return []
+    current = reader.manifest.key_checks[0]
+    lacking = set(reader.manifest.key_checks) - {*checks()}
+    carried, path = archive.KEY in reader.members, _file()
+    if current in lacking and carried and path and not new_key:
+        _install(reader, path, undo)
+        lacking.remove(current)
     factors = reader.manifest.tables.get(SECOND_FACTORS)
-    if not factors or not factors.rows:
+    if not (lacking and factors and factors.rows):
         return []
-    problem = f"The backup's second factors ({factors.rows}) are encrypted under another secret key."
+    problem = f"The backup's second factors ({factors.rows}) need a secret key that this installation lacks."
     if new_key:
-        return [f"{problem} Their users need a recovery code, or `adduser NAME --reset`, to sign in."]
-    where = f"It is the member {archive.KEY} of the backup" if carried else "It was that installation's SECRET_KEY"
-    here = "as SECRET_KEY or in SECRET_KEY_FALLBACKS" if not _file() else f"in {_file()}"
+        return [f"{problem} Their users need a recovery code, or: {program.NAME} resetfactor NAME"]
+    if current not in lacking:
+        where = "It was in the other installation's SECRET_KEY_FALLBACKS"
+    else:
+        where = (
+            f"It is the file {archive.KEY} in the backup" if carried else "It was the other installation's SECRET_KEY"
+        )
     raise CommandError(
         f"{problem} Their users could not sign in, so nothing was restored.\n"
-        f"{where}: put it {here}. If it is lost, add --new-key, and reset those users."
+        f"{where}. Put it in SECRET_KEY_FALLBACKS, restore, and run rekey. If it is lost, add --new-key."
     )
+
+
+def _install(reader: archive.Reader, path: Path, undo: ExitStack) -> None:
+    former = path.read_bytes()
+    # Another database may still need it, if this folder has served one.
+    kept = path.with_name(f"{path.name}.{_check(former)[:8]}.replaced")
+    _write(kept, former)
+    undo.callback(kept.replace, path)
+    with reader.open(archive.KEY) as member:
+        _write(path, member.read())
 
 
 def _write(path: Path, key: bytes) -> None:

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import DataError, IntegrityError, connection
@@ -35,8 +34,7 @@ def _write(writer: archive.Writer, now: datetime) -> archive.Manifest:
     }
     count, notices = files.save(writer, models)
     key.save(writer)
-    check = key.check_of(settings.SECRET_KEY)
-    manifest = archive.Manifest(now.isoformat(), connection.vendor, migrations, saved, count, check, notices)
+    manifest = archive.Manifest(now.isoformat(), connection.vendor, migrations, saved, count, key.checks(), notices)
     writer.finish(manifest)
     return manifest
 

@@ -10,11 +10,11 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from portal import database
-from portal.backup.tables import Model
+from portal.backup.tables import LEFT_EMPTY, Model
 
 Migrations = Collection[tuple[str, str]]
-# Migrating fills the first two. A portal that was only started, and never used, fills the others.
-_NOT_DATA = {"django_content_type", "auth_permission", "django_session"}
+# All that a portal holds if it was started and never used.
+_NOT_DATA = {"django_content_type", "auth_permission", *LEFT_EMPTY}
 
 
 def applied() -> list[tuple[str, str]]:
@@ -53,6 +53,9 @@ def rebuilt(migrations: Migrations) -> Iterator[None]:
         executor = MigrationExecutor(connection)
         whole = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
         executor.migrate([], [step for step in whole if (step[0].app_label, step[0].name) in migrations])
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # a migration leaves those that it adds immediate
         yield
 
 

@@ -9,8 +9,9 @@ from django.db import connection, models
 from portal.backup import archive, values
 
 Model = type[models.Model]
-# A session's key signs its holder in, and restoring it would undo a later sign-out.
-LEFT_EMPTY = {"django_session"}
+# A session's key signs its holder in, and restoring it would undo a later sign-out. The rest only say who
+# is signed in, who has just tried to, and which processes are alive.
+LEFT_EMPTY = {"django_session", "signin_visit", "signin_attempt", "ops_heartbeat"}
 
 
 def fields(model: Model) -> "dict[str, models.Field[Any, Any]]":

@@ -40,23 +40,61 @@ def _postgres_bin():
     return Path(initdb).resolve().parent
 
 
+class Server:
+    """One that a test can stop, and start again on the same port and files."""
+
+    def __init__(self, url, command, folder, answers, stop_with=signal.SIGTERM, **as_user):
+        self.url, self._command, self._folder, self._as_user = url, command, folder, as_user
+        self._answers, self._stop_with = answers, stop_with
+        self.log, self.process = Path(folder, "server.log"), None
+
+    def start(self):
+        with self.log.open("a") as output:
+            self.process = subprocess.Popen(
+                self._command, cwd=self._folder, stdout=output, stderr=output, **self._as_user
+            )
+        wait_for(lambda: self.process.poll() is not None or self._answers(), self._command[0])
+        if self.process.poll() is not None:
+            sys.exit(f"{self._command[0]} did not start:\n{self.log.read_text()}")
+
+    def stop(self, how=None):
+        if self.process:
+            self.process.send_signal(how or self._stop_with)
+            self.process.wait()
+
+
 @contextmanager
-def _server(command, folder, answers, stop_with=signal.SIGTERM, **as_user):
-    log = Path(folder, "server.log")
-    with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output, **as_user)
+def _running(server):
     try:
-        wait_for(lambda: process.poll() is not None or answers(), command[0])
-        if process.poll() is not None:
-            sys.exit(f"{command[0]} did not start:\n{log.read_text()}")
-        yield
+        server.start()
+        yield server
     finally:
-        process.send_signal(stop_with)
-        process.wait()
+        server.stop()
+
+
+def new_database(url):
+    """The URL of an empty database on that server."""
+    server, name = url.rpartition("/")[0], f"test_{secrets.token_hex(8)}"
+    with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    return f"{server}/{name}"
 
 
 @contextmanager
 def postgres():
+    with postgres_server() as server:
+        yield server.url
+
+
+@contextmanager
+def redis():
+    with redis_server() as server:
+        yield server.url
+
+
+@contextmanager
+def postgres_server(fsync=False):
+    """`stop` is a crash: there is no checkpoint, and the next start recovers from the log."""
     programs, port, password = _postgres_bin(), free_port(), secrets.token_hex(12)
     url = f"postgres://touchline:{password}@127.0.0.1:{port}"
 
@@ -78,13 +116,14 @@ def postgres():
         setup = ["-D", "data", "-U", "touchline", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8"]
         initdb = [programs / "initdb", *setup, "--no-locale", "--no-sync"]
         subprocess.run(initdb, cwd=folder, check=True, stdout=subprocess.DEVNULL, **as_user)
-        command = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", "", "-F"]
-        with _server(command, folder, answers, signal.SIGQUIT, **as_user):
-            yield f"{url}/touchline"
+        command = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        command += [] if fsync else ["-F"]
+        with _running(Server(f"{url}/touchline", command, folder, answers, signal.SIGQUIT, **as_user)) as server:
+            yield server
 
 
 @contextmanager
-def redis():
+def redis_server():
     program, port, password = shutil.which("redis-server"), free_port(), secrets.token_hex(12)
     if not program:
         sys.exit("./test --services needs redis-server. On Debian or Ubuntu: apt-get install redis-server")
@@ -98,5 +137,8 @@ def redis():
             return False
 
     command = [program, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--requirepass", password]
-    with tempfile.TemporaryDirectory(prefix="touchline-redis-") as folder, _server(command, folder, answers):
-        yield url
+    with (
+        tempfile.TemporaryDirectory(prefix="touchline-redis-") as folder,
+        _running(Server(url, command, folder, answers, signal.SIGKILL)) as server,
+    ):
+        yield server
