@@ -6,5 +6,8 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from portal import mail
+        from portal.jobs import queue
+        from portal.records import transfers
 
         mail.connect()
+        queue.on_sweep(transfers.sweep)

@@ -6,6 +6,7 @@ from portal import api_index
 from portal.accounts import views as accounts
 from portal.audit import views as audit
 
+handler500 = "portal.outage.server_error"
 urlpatterns = [
     path("", accounts.home, name="home"),
     path("audit/", audit.entry_list, name="audit"),

@@ -16,6 +16,7 @@ from portal.accounts import gate
 from portal.accounts.models import User
 from portal.core import clock
 from portal.core.facts import Dataset
+from portal.files.errors import InputError
 from portal.records import operations as records
 from portal.records.changes import Changes
 from portal.records.models import Bill, Resource
@@ -90,12 +91,20 @@ class BillsForm(TableForm):
         if not dataset.bills:
             raise forms.ValidationError({"file": "It holds no bill."})
         with transaction.atomic():
-            changes = records.store(dataset, source(user, self.cleaned_data["file"].name), now, by=user)
+            changes = store_upload(dataset, user, self.cleaned_data["file"].name, now)
             for row in changes.corrections if user.customer_id else ():
                 if not row.before_origin.source.startswith(CUSTOMERS_UPLOAD):
                     cause = f"It changes what BPA loaded for {row.resource} at {row.key}. Only staff can correct that."
                     raise forms.ValidationError({"file": cause})
         return changes, dataset
+
+
+def store_upload(dataset: Dataset, user: User, file_name: str, now: datetime) -> Changes:
+    """Raises ValidationError for rows of a period in which the resource was someone else's."""
+    try:
+        return records.store(dataset, source(user, file_name), now, by=user)
+    except InputError as error:
+        raise forms.ValidationError({"file": [f"The file {each.cause}." for each in error.problems]}) from None
 
 
 def source(user: User, file_name: str) -> str:

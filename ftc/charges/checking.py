@@ -27,7 +27,6 @@ from portal.accounts.models import Role
 from portal.audit import trail
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
-from portal.records import operations as records
 
 PAGE_SIZE = 100
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -117,9 +116,7 @@ def own_readings(request: HttpRequest, pk: int) -> HttpResponse:
             if not inside:
                 raise ValidationError({"file": "None of its readings is in this episode. Check the time zone."})
             dataset = Dataset(meter={(charge.resource.name, MeterSource.CUSTOMER): readings})
-            changes = records.store(
-                dataset, bills.source(user, form.cleaned_data["file"].name), timezone.now(), by=user
-            )
+            changes = bills.store_upload(dataset, user, form.cleaned_data["file"].name, timezone.now())
             stored = asdict(changes.tallies["meter"])
     except ValidationError as error:
         form.add_error(None, error)

@@ -35,7 +35,7 @@ class OwnedForm(forms.Form):
         self.customers = list(gate.visible(viewer, Customer).order_by("name").values_list("name", flat=True))
         for name, values, blank in (
             ("customer", self.customers, any_customer),
-            ("resource", self.resources.values(), "All"),
+            ("resource", dict.fromkeys(self.resources.values()), "All"),
         ):
             choices = [("", blank), *((value, value) for value in values)]
             # The same words whether the name is another customer's or nobody's.

@@ -2,6 +2,7 @@ from decimal import Decimal
 from typing import Any, ClassVar, NoReturn
 
 from django.db import models
+from django.db.models import F, Q
 
 from ftc.rules import archive
 from ftc.rules.assessment import Assessment, Inputs
@@ -12,6 +13,8 @@ class Charge(models.Model):
     """One resource's episode of orders. Its identity lasts while its results change."""
 
     OWNER: ClassVar[str] = "resource__customer"
+    # A change of owner that is recorded late leaves the seller's row with charges of the buyer's period.
+    CUSTOMER_SEES: ClassVar[Q] = Q(resource__held_until=None) | Q(start_at__lt=F("resource__held_until"))
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="charges")
     start_at = models.DateTimeField(db_index=True)
@@ -56,6 +59,9 @@ class Version(models.Model):
     """One result for a charge, with the inputs and the tariff values that gave it."""
 
     OWNER: ClassVar[str] = "charge__resource__customer"
+    CUSTOMER_SEES: ClassVar[Q] = Q(charge__resource__held_until=None) | Q(
+        stop_at__lte=F("charge__resource__held_until")
+    )
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()

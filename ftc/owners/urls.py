@@ -1,7 +1,8 @@
 from django.urls import path
 
-from ftc.owners import grants
+from ftc.owners import grants, transfers
 
 urlpatterns = [
     path("data/users/<int:pk>/access/", grants.page, name="user-access"),
+    path("data/plants/<int:pk>/owner/", transfers.page, name="plant-owner"),
 ]

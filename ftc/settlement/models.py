@@ -1,6 +1,7 @@
 import json
 import zlib
 from decimal import Decimal
+from functools import partial
 from typing import ClassVar
 
 from django.db import models
@@ -18,10 +19,19 @@ def _deviation_of(plants: list[str], to_charge: str) -> models.Q:
     return models.Q(**{f"{to_charge}kind": Kind.DEVIATION, f"{to_charge}subject__in": plants})
 
 
+def _not_the_buyers(to_charge: str) -> models.Q:
+    """A change of owner that is recorded late leaves the seller with charges, now void, of the buyer's days."""
+    subject, start, customer = (models.OuterRef(to_charge + name) for name in ("subject", "start_at", "customer"))
+    bought = Resource.objects.filter(name=subject, held_from__lte=start).exclude(customer=customer)
+    bought = bought.filter(models.Q(held_until=None) | models.Q(held_until__gt=start))
+    return ~models.Q(models.Exists(bought), **{f"{to_charge}kind": Kind.DEVIATION})
+
+
 class Charge(models.Model):
     """A resource's day of deviation, a transaction's day of failures, or one customer's share of one offset."""
 
     OWNER: ClassVar[str] = "customer"
+    CUSTOMER_SEES = partial(_not_the_buyers, "")
 
     kind = models.CharField(max_length=16)
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
@@ -61,6 +71,7 @@ class Version(Frozen):
     """One result for a charge, with the tables that gave it. Both are zlib over JSON."""
 
     OWNER: ClassVar[str] = "charge__customer"
+    CUSTOMER_SEES = partial(_not_the_buyers, "charge__")
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
 
+from ftc.charges import handover
 from ftc.charges.inputs import span
 from ftc.charges.models import Version
 from ftc.evidence import writer
@@ -87,7 +88,8 @@ def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inpu
     return Inputs(
         resource=resource.fact(),
         orders=orders,
-        tags=records.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id}),
+        tags=records.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id})
+        + handover.adjoining(resource, *context, tariff),
         readings=Series.of(),
         prices={name: records.prices(name, *context, simulated=simulated) for name in indexes},
         tariff=tariff,

@@ -1,5 +1,6 @@
 """The range that a download is to cover. The API takes the same fields."""
 
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -8,6 +9,7 @@ from ftc.charges.filters import OwnedForm
 from ftc.supporting import queries
 from portal.accounts import gate
 from portal.accounts.models import Customer
+from portal.core import clock
 from portal.forms import DayField
 from portal.records.models import Resource
 
@@ -34,7 +36,7 @@ class RangeForm(OwnedForm):
             raise forms.ValidationError({"last": "The last day is before the first."})
         if (days := (last - first).days + 1) > MOST_DAYS:
             raise forms.ValidationError({"last": f"That is {days:,} days. A download covers at most {MOST_DAYS}."})
-        self.resource = gate.visible(self.viewer, Resource).filter(name=chosen["resource"]).first()
+        self.resource = self._tenure(chosen["resource"], chosen["customer"], first, last)
         if not self.resource and not self.customers:
             raise forms.ValidationError({"resource": "Choose one. You do not see the whole of a customer's data."})
         names = {chosen["customer"], self.resource.customer.name if self.resource else ""} - {""} or set(self.customers)
@@ -46,3 +48,13 @@ class RangeForm(OwnedForm):
         self.customer = self.resource.customer if self.resource else whole.get(name=names.pop())
         if not queries.in_range(self.customer.pk, self.resource.pk if self.resource else None, first, last).exists():
             raise forms.ValidationError("No charge starts on those days.")
+
+    def _tenure(self, name: str, customer: str, first: date, last: date) -> Resource | None:
+        rows = list(gate.visible(self.viewer, Resource).filter(name=name).select_related("customer"))
+        rows = [row for row in rows if row.customer.name == customer] or rows
+        span = clock.pacific_midnight(first), clock.pacific_midnight(last + timedelta(days=1))
+        during = sorted((row for row in rows if row.tenure.overlaps(*span)), key=lambda row: row.pk)
+        if len(during) > 1:
+            day = clock.pacific_date(during[0].tenure.span[1])
+            raise forms.ValidationError({"last": f"{name} changed owner on {day}. Ask for each side of that day."})
+        return next(iter(during or rows), None)

@@ -68,7 +68,6 @@ def _make(export: Export, job: Job, now: datetime) -> None:
         nonlocal paused
         if time.monotonic() - paused >= PAUSE_SECONDS:
             row.update(percent=percent)
-            Job.objects.filter(pk=job.pk).update(due_at=timezone.now() + queue.LEASE)
             queue.sweep(timezone.now())
             queue.run_due()
             paused = time.monotonic()

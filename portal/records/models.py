@@ -1,10 +1,13 @@
+from datetime import datetime
 from decimal import Decimal
 from typing import ClassVar
 
 from django.db import models
 
+from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer
 from portal.core import codec, facts
+from portal.core.tenure import Tenure
 
 
 class Import(models.Model):
@@ -18,9 +21,16 @@ class Import(models.Model):
 
 
 class Resource(models.Model):
+    """A plant or load during one owner's tenure. One that has changed hands has a row for each, all of one name.
+
+    Every record and charge belongs to one row, so neither a page nor a calculation can reach another owner's period.
+    """
+
     OWNER: ClassVar[str] = "customer"
 
-    name = models.CharField(max_length=120, unique=True)
+    name = models.CharField(max_length=120)
+    held_from = models.DateTimeField(null=True, help_text="A Pacific midnight. Null for its first owner.")
+    held_until = models.DateTimeField(null=True, help_text="Null for its present owner.")
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="resources")
     kind = models.CharField(max_length=16)
     capacity_kw = models.IntegerField(null=True)
@@ -30,8 +40,22 @@ class Resource(models.Model):
     group = models.CharField(max_length=120, blank=True)
     origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
 
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["name", "held_until"], name="tenure_once"),
+            models.UniqueConstraint(fields=["name"], condition=models.Q(held_until=None), name="one_present_owner"),
+        ]
+
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def tenure(self) -> Tenure:
+        return Tenure(self.held_from, self.held_until)
+
+    @staticmethod
+    def held_at(at: datetime) -> models.Q:
+        return ~models.Q(held_from__gt=at) & ~models.Q(held_until__lte=at)
 
     @staticmethod
     def of_plants(names: list[str]) -> models.Q:
@@ -50,11 +74,35 @@ class Resource(models.Model):
         )
 
 
+class PlannedTransfer(models.Model):
+    """A change of owner whose day has not come."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY
+
+    name = models.CharField(max_length=120, unique=True, help_text="The resource's.")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    start_at = models.DateTimeField()
+    by = models.TextField()
+    why = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} to {self.customer}"
+
+
 class Tag(models.Model):
     OWNER: ClassVar[str] = "resource__customer"
 
-    name = models.CharField(max_length=120, unique=True, help_text="The tag_id of the files.")
+    name = models.CharField(max_length=120, help_text="The tag_id of the files.")
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="tags")
+    is_twin = models.BooleanField(
+        default=False, help_text="The tag was first stored for another owner of the resource."
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["name", "resource"], name="tag_once_a_tenure"),
+            models.UniqueConstraint(fields=["name"], condition=models.Q(is_twin=False), name="tag_of_one_resource"),
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -422,6 +470,12 @@ class Correction(models.Model):
     """A stored value that a later import changed: what it was, where it came from, and what took its place."""
 
     OWNER: ClassVar[str] = "resource__customer"
+    # One made before a change of owner was recorded cannot be moved, and may be of the buyer's period.
+    CUSTOMER_SEES: ClassVar[models.Q] = (
+        models.Q(resource__held_until=None)
+        | models.Q(stop_at=None)
+        | models.Q(stop_at__lte=models.F("resource__held_until"))
+    )
 
     table = models.CharField(max_length=16)
     resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", db_index=False)

@@ -1,22 +1,25 @@
 """Storing facts. Files, posts and the demo all come through `store`."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime
 
 from django.db import transaction
 
 from portal import database
+from portal.accounts import gate
 from portal.accounts.models import User
-from portal.core import facts
+from portal.core import facts, tenure
 from portal.files import progress
-from portal.records import audit, queries
+from portal.files.errors import InputError, Problem, quoted
+from portal.records import audit, queries, tenures
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.keyed import merge_keyed
-from portal.records.merge.orders import merge_orders
+from portal.records.merge.orders import merge_orders, void_moved_orders
 from portal.records.merge.resources import merge_resources
 from portal.records.merge.series import merge_prices, merge_readings
 from portal.records.merge.settlement import merge_settlement
-from portal.records.merge.tags import merge_tags, merge_terminations
+from portal.records.merge.tags import drop_moved_requests, merge_tags, merge_terminations
 from portal.records.merge.tariff import merge_tariff
 from portal.records.models import Correction, Resource
 
@@ -40,39 +43,24 @@ def store(
     settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
     if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or settles:
         database.lock("shared tables")
-    tags, orders = defaultdict(list), defaultdict(list)
-    terminations: dict[str, dict[str, facts.Termination]] = defaultdict(dict)
-    for tag in dataset.tags.values():
-        tags[tag.resource].append(tag)
-    for order in dataset.orders:
-        orders[order.resource].append(order)
-    owners = queries.Stored().tag_resources(dataset.terminations)
-    for tag_id, termination in dataset.terminations.items():
-        terminations[owners.get(tag_id) or dataset.tags[tag_id].resource][tag_id] = termination
-
-    names = {*dataset.resources, *tags, *orders, *terminations, *dataset.targets, *(name for name, _ in dataset.meter)}
-    for rows in (dataset.waivers, dataset.bills, dataset.allocations, dataset.supplemental, dataset.acks):
-        names |= {row.resource for row in rows}
-    names |= {row.resource for row in dataset.deviation_waivers}
-    resources = lock_resources(names)
+    owners = {**queries.Stored().tag_resources(dataset.terminations)}
+    owners |= {tag_id: tag.resource for tag_id, tag in dataset.tags.items()}
+    names = {*dataset.resources, *owners.values(), *tenure.resources_in(dataset)}
+    held = lock_tenures(names)
     if dataset.resources:
         merge_resources(dataset.resources.values(), changes, simulated=simulated)
-        resources = lock_resources(names)
-    for name, its_tags in tags.items():
-        merge_tags(resources[name], its_tags, changes)
-    for name, its_terminations in terminations.items():
-        merge_terminations(resources[name], its_terminations, changes)
-    for name, its_orders in orders.items():
-        merge_orders(resources[name], its_orders, changes)
-    for (name, meter), readings in progress.through(dataset.meter.items(), "Storing", len(dataset.meter)):
-        merge_readings(resources[name], meter, readings, changes)
-    for name, targets in dataset.targets.items():
-        merge_readings(resources[name], facts.TARGETS, targets, changes)
+        held = lock_tenures(names)
+    sold = {name: rows for name, rows in held.items() if len(rows) > 1}
+    unsold = {name: rows[0] for name, rows in held.items() if name not in sold}
+    _merge_owned(tenure.without(dataset, sold) if sold else dataset, unsold, owners, changes)
+    for rows in sold.values():
+        for row in rows:
+            _merge_tenure(dataset, row, owners, changes, by)
+        tenures.touch_neighbours(rows, changes)
     for series, prices in dataset.prices.items():
         merge_prices(series, prices, changes, simulated=simulated)
     if dataset.tariff:
         merge_tariff(dataset.tariff, changes)
-    merge_keyed(dataset, resources, changes)
     merge_settlement(dataset, changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
@@ -83,12 +71,62 @@ def store(
     return changes
 
 
+def _merge_owned(
+    dataset: facts.Dataset, resources: Mapping[str, Resource], owners: Mapping[str, str], changes: Changes
+) -> None:
+    """The facts of those resources. `owners` gives the resource of each tag."""
+    tags, orders = defaultdict(list), defaultdict(list)
+    terminations: dict[str, dict[str, facts.Termination]] = defaultdict(dict)
+    for tag in dataset.tags.values():
+        tags[tag.resource].append(tag)
+    for order in dataset.orders:
+        orders[order.resource].append(order)
+    for tag_id, termination in dataset.terminations.items():
+        if owners[tag_id] in resources:
+            terminations[owners[tag_id]][tag_id] = termination
+    for name, its_tags in tags.items():
+        merge_tags(resources[name], its_tags, changes)
+    for name, its_terminations in terminations.items():
+        merge_terminations(resources[name], its_terminations, changes)
+    for name, its_orders in orders.items():
+        merge_orders(resources[name], its_orders, changes)
+    for (name, meter), readings in progress.through(dataset.meter.items(), "Storing", len(dataset.meter)):
+        merge_readings(resources[name], meter, readings, changes)
+    for name, targets in dataset.targets.items():
+        merge_readings(resources[name], facts.TARGETS, targets, changes)
+    merge_keyed(dataset, resources, changes)
+
+
+def _merge_tenure(
+    dataset: facts.Dataset, row: Resource, owners: Mapping[str, str], changes: Changes, by: User | None
+) -> None:
+    """One owner's part of the facts of a resource that has had several."""
+    part = row.tenure.part(dataset, row.name)
+    if by and by.customer_id and tenure.resources_in(part) and not gate.acts_for(by, row.customer_id, row.name):
+        cause = f"has rows for {quoted(row.name)} {row.tenure}, when it is not yours. Leave those out"
+        raise InputError(Problem(changes.source, cause))
+    drop_moved_requests(row, [tag for tag in dataset.tags.values() if tag.resource == row.name], changes)
+    void_moved_orders(row, [order for order in dataset.orders if order.resource == row.name], changes)
+    _merge_owned(part, {row.name: row}, owners, changes)
+
+
 def lock_reserves() -> None:
     """Held by whoever writes reserves or moves the wind state. It is taken before any resource's lock."""
     database.lock("reserves")
 
 
 def lock_resources(names: set[str]) -> dict[str, Resource]:
-    """Whoever writes a resource's records, or assesses them, holds its row. Name order prevents deadlock."""
-    rows = Resource.objects.select_for_update(no_key=True)
-    return {name: row for name in sorted(names) for row in rows.filter(name=name)}
+    """As `lock_tenures`, giving each present owner's row."""
+    return {name: rows[-1] for name, rows in lock_tenures(names).items()}
+
+
+def lock_tenures(names: set[str]) -> dict[str, list[Resource]]:
+    """Whoever writes a resource's records, or assesses them, holds its rows. Name order prevents deadlock."""
+    found, rows = {}, Resource.objects.select_for_update(no_key=True).order_by("pk")
+    for name in sorted(names):
+        # A change of owner that committed while this waited has a row that the first look could not see.
+        while (held := list(rows.filter(name=name))) and held[-1].held_until:
+            pass
+        if held:
+            found[name] = held
+    return found

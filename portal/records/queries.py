@@ -123,11 +123,11 @@ class Stored(Known):
         return {name for name in (*dated, *Resource.objects.values_list("group", flat=True)) if name}
 
     def links(self) -> Mapping[str, str]:
-        return dict(Resource.objects.values_list("name", "link"))
+        return dict(Resource.objects.filter(held_until=None).values_list("name", "link"))
 
     def readings(self, resource: str, source: str, start: int, stop: int) -> Series:
-        row = Resource.objects.filter(name=resource).first()
-        return readings(row, clock.at_second(start), clock.at_second(stop), source) if row else Series.of()
+        rows = Resource.objects.filter(name=resource).order_by("pk")
+        return Series.join(readings(row, clock.at_second(start), clock.at_second(stop), source) for row in rows)
 
     def prices(self, series: facts.PriceSeries, start: int, stop: int) -> Series:
         return prices(series, clock.at_second(start), clock.at_second(stop))
@@ -148,10 +148,12 @@ class Stored(Known):
         return commonest(series.stop - series.start)[0]
 
     def objection(self, resource: str, customer: str) -> str | None:
-        owner = Resource.objects.filter(name=resource).values_list("customer__name", flat=True).first()
+        present = Resource.objects.filter(name=resource, held_until=None)
+        owner = present.values_list("customer__name", flat=True).first()
         if owner in (None, customer) or self.move_resources:
             return None
         return (
             f"{quoted(resource)} belongs to {quoted(owner or '')}. Moving it would show all of its history to "
-            f"{quoted(customer)}. If that is meant, load this file with --move-resources"
+            f"{quoted(customer)}. If it was sold, record the change of owner and its date instead. If the stored "
+            "customer is a mistake, load this file with --move-resources"
         )

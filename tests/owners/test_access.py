@@ -5,7 +5,7 @@ from tests.support import billing
 from tests.support.access import as_everyone
 
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
-ROUTES = {"user-access": (404, 404, 404, 200, 404, 302)}
+ROUTES = dict.fromkeys(["user-access", "plant-owner"], (404, 404, 404, 200, 404, 302))
 
 
 @pytest.mark.parametrize("route", ROUTES)

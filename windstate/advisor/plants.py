@@ -128,10 +128,14 @@ def views(
     `as_known` leaves out what came later, for a replay.
     """
     now = areas[False].now
-    visible = list(gate.visible(viewer, Resource).select_related("customer").order_by("name"))
+    visible = list(
+        gate.visible(viewer, Resource).filter(Resource.held_at(now)).select_related("customer").order_by("name")
+    )
     shown = [row for row in visible if name in (None, row.name)]
     hour = queries.hour_frame(now)
-    plants = queries.plants(_with_groups(shown), Frame(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff)
+    plants = queries.plants(
+        _with_groups(shown, now), Frame(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff
+    )
     if as_known:
         plants = {row: plant.as_known_at(now) for row, plant in plants.items()}
     found = {row.name: PlantView(row, plants[row], areas[row.customer.simulated]) for row in shown}
@@ -146,12 +150,12 @@ def views(
     return list(found.values())
 
 
-def _with_groups(shown: list[Resource]) -> set[Resource]:
+def _with_groups(shown: list[Resource], at: datetime) -> set[Resource]:
     """With every plant that has ever been in one of their groups."""
     dated = Allocation.objects.filter(resource__in=shown).values_list("group", flat=True).distinct()
     groups = {name for name in (*dated, *(row.group for row in shown)) if name}
     members = Q(group__in=groups) | Q(pk__in=Allocation.objects.filter(group__in=groups).values("resource"))
-    return {*shown, *queries.wind_plants().filter(members)}
+    return {*shown, *queries.wind_plants(at).filter(members)}
 
 
 def _add_targets(pool: list[Plant], found: dict[str, PlantView], visible: set[str]) -> None:

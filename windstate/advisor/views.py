@@ -30,7 +30,7 @@ HOUR = timedelta(hours=1)
 @require_safe
 def start(request: HttpRequest) -> HttpResponse:
     """The page that suits how many plants the viewer has."""
-    names = list(gate.visible(request.user, Resource).values_list("name", flat=True)[:2])
+    names = list(gate.visible(request.user, Resource).filter(held_until=None).values_list("name", flat=True)[:2])
     if len(names) == 1:
         return redirect("advisor-plant", names[0])
     return redirect("advisor-fleet" if names else "advisor-area")
@@ -59,7 +59,7 @@ def fleet_page(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def plant_page(request: HttpRequest, name: str) -> HttpResponse:
-    rows = gate.visible(request.user, Resource).select_related("customer")
+    rows = gate.visible(request.user, Resource).filter(held_until=None).select_related("customer")
     return _live_page(request, "plant", {"resource": next((row for row in rows if row.name == name), None)}, name=name)
 
 

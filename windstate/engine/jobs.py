@@ -8,8 +8,10 @@ from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.live import pulse
 from portal.records.changes import Changes, records_changed
+from portal.records.models import Resource
+from portal.records.transfers import resource_transferred
 from windstate.engine import alerts, effects, operations, replay
-from windstate.engine.models import Area
+from windstate.engine.models import Area, FrozenTarget
 
 REPLAY, REVIEW = "wind.replay", "wind.review"
 TARGET_TABLES = {"resources", "tags", "terminations", "orders", "allocations", "supplemental"}
@@ -17,6 +19,7 @@ TARGET_TABLES = {"resources", "tags", "terminations", "orders", "allocations", "
 
 def connect() -> None:
     records_changed.connect(_on_change)
+    resource_transferred.connect(_on_transfer)
     queue.register(REPLAY, _replay)
     queue.register(REVIEW, lambda job, now: operations.review(now))
     queue.on_sweep(operations.tick)
@@ -35,6 +38,10 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     if changes.source != effects.SOURCE:
         _ask_for_review({table for table, tally in changes.tallies.items() if tally.added or tally.corrected}, now)
     pulse.beat()
+
+
+def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:
+    FrozenTarget.objects.filter(resource=seller, event__at__gte=buyer.tenure.span[0]).update(resource=buyer)
 
 
 def _ask_for_review(tables: set[str], now: datetime) -> None:

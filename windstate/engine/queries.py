@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from portal.core import clock, facts
 from portal.core.frame import Frame
@@ -39,8 +39,10 @@ def areas() -> dict[bool, Area]:
     return {False: real, True: demo if demo and leads else real}
 
 
-def wind_plants() -> QuerySet[Resource]:
-    return Resource.objects.filter(kind=facts.ResourceKind.WIND).select_related("customer")
+def wind_plants(at: datetime | None = None) -> QuerySet[Resource]:
+    """As they were owned at that instant, or else now."""
+    held = Resource.held_at(at) if at else Q(held_until=None)
+    return Resource.objects.filter(held, kind=facts.ResourceKind.WIND).select_related("customer")
 
 
 def plants(resources: Iterable[Resource], frame: Frame, tariff: Tariff) -> dict[Resource, Plant]:

@@ -40,7 +40,9 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
             return redirect(charge)
         except RefusedError as refusal:
             form.add_error(None, str(refusal))
-    resource = gate.visible(request.user, Resource).filter(name=charge.subject).first()
+    resource = (
+        gate.visible(request.user, Resource).filter(Resource.held_at(charge.start_at), name=charge.subject).first()
+    )
     context = {
         "charge": charge,
         "version": version,

@@ -1,5 +1,6 @@
 """Persistent deviation: every resource's month, and one resource's heat map, runs, hours and patterns."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -7,7 +8,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from django import forms
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -26,6 +27,7 @@ from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.records import queries as stored
+from portal.records import tenures
 from portal.records.models import Resource
 
 
@@ -88,13 +90,14 @@ def _thresholds(tariff: Tariff, month: filters.Month) -> list[facts.TariffValue]
 def overview(request: HttpRequest) -> HttpResponse:
     now, tariff, charges = timezone.now(), stored.tariff(), queries.charges(request.user, Kind.DEVIATION)
     month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
-    resources = list(gate.visible(request.user, Resource).select_related("customer").order_by("name"))
+    visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
+    resources = [each for each in visible if each.tenure.overlaps(*month.span)]
     waiting = queries.waiting(Kind.DEVIATION, [resource.pk for resource in resources]).first()
-    flagged: dict[str, list[Row]] = {resource.name: [] for resource in resources}
+    flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
     for charge in charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]):
         assert charge.current
-        flagged.setdefault(charge.subject, []).extend(charge.current.result().rows)
-    rows = [(resource, Sums.of(flagged[resource.name])) for resource in resources]
+        flagged[charge.subject, charge.customer_id].extend(charge.current.result().rows)
+    rows = [(resource, Sums.of(flagged[resource.name, resource.customer_id])) for resource in resources]
     context = {
         "month": month,
         "rows": sorted(rows, key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours)),
@@ -109,11 +112,10 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def resource_page(request: HttpRequest, name: str) -> HttpResponse:
-    visible = gate.visible(request.user, Resource).select_related("customer")
-    resource, sent = next((each for each in visible if each.name == name), None), request.method == "POST"
-    if not resource:
-        raise Http404
-    now, tariff = timezone.now(), stored.tariff()
+    now, tariff, sent = timezone.now(), stored.tariff(), request.method == "POST"
+    asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
+    shown_at = clock.pacific_midnight(asked) if asked else filters.month(request, now).span[1] - clock.SECOND
+    resource = tenures.named(request.user, name, shown_at)
     form = WaiverForm(request.POST if sent else None, label_suffix="")
     if sent and (staff := gate.staff(request.user)) and form.is_valid():
         given = form.cleaned_data
@@ -126,7 +128,6 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         except RefusedError as refusal:
             form.add_error(None, str(refusal))
 
-    asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
     latest = (stored.metered_until(resource) or now) - clock.SECOND
     month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
     inputs = sources.deviation_inputs(resource, month.frame, tariff)
@@ -154,7 +155,7 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         "day": day,
         "cells": days[day],
         "charge": queries.charges(request.user, Kind.DEVIATION)
-        .filter(subject=name, start_at=clock.pacific_midnight(day))
+        .filter(subject=name, customer=resource.customer, start_at=clock.pacific_midnight(day))
         .first(),
         "runs": [
             (run, Sums.of(flagged[h.start] for h in run.hours if h.start in flagged))

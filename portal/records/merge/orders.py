@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from portal.core import codec, facts
+from django.db.models import Q
+
+from portal.core import clock, codec, facts
 from portal.files.errors import quoted
 from portal.records.changes import Changes
 from portal.records.models import Order, Resource
@@ -43,6 +45,24 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
             added.append(_fill(Order(resource=resource, name=order.order_id), order, changes))
         changes.touch("orders", resource, (order.start, order.stop))
     changes.added_orders += Order.objects.bulk_create(added, batch_size=500)
+
+
+def void_moved_orders(resource: Resource, whole: Sequence[facts.Order], changes: Changes) -> None:
+    """An order that is sent again with nothing left in this tenure must bind no longer here.
+
+    Its charge is evidence and cannot be deleted, so it is left a single second, which holds no minute to judge.
+    """
+    moved = {order.order_id: order for order in whole if not resource.tenure.order(order)}
+    for row in (row for batch in batches(moved) for row in Order.objects.filter(resource=resource, name__in=batch)):
+        sent, before = moved[row.name], row.fact(resource.name)
+        same = Order.objects.filter(resource__name=resource.name, name=row.name).exclude(pk=row.pk)
+        # A release need not repeat the earlier steps, and a copy from before it has no stop.
+        if sent.is_open or (len(sent.steps) == 1 and same.filter(Q(is_open=True) | Q(released=True)).exists()):
+            continue
+        step = replace(before.steps[0], stop=before.start + clock.SECOND)
+        if before.steps != (step,):
+            changes.notices.append(f"order {quoted(row.name)} no longer reaches across the change of owner")
+            merge_orders(resource, [replace(before, steps=(step,))], changes)
 
 
 def restated(before: facts.Order, sent: facts.Order, *, released: bool = False) -> facts.Order:

@@ -11,7 +11,7 @@ from portal.records.models import Resource
 
 def merge_resources(incoming: Iterable[facts.Resource], changes: Changes, *, simulated: bool) -> None:
     tally = changes.tallies["resources"]
-    stored = {row.name: row for row in Resource.objects.select_related("customer")}
+    stored = {row.name: row for row in Resource.objects.filter(held_until=None).select_related("customer")}
     for fact in incoming:
         row = stored.get(fact.name)
         if row:

@@ -45,11 +45,38 @@ def merge_tags(resource: Resource, incoming: Sequence[facts.Tag], changes: Chang
 
 def _tags(resource: Resource, names: list[str], changes: Changes) -> dict[str, Tag]:
     Tag.objects.bulk_create((Tag(name=name, resource=resource) for name in names), ignore_conflicts=True)
-    tags = {tag.name: tag for tag in Tag.objects.filter(name__in=names)}
-    for tag in tags.values():
-        if tag.resource_id != resource.pk:  # a load beside this one took the name after the reader had checked it
-            raise InputError(Problem(changes.source, f"tag {quoted(tag.name)} is already stored for another resource"))
+    tags = {tag.name: tag for tag in Tag.objects.filter(name__in=names, resource=resource)}
+    for name in set(names) - tags.keys():
+        other = Tag.objects.filter(name=name, resource__name=resource.name).first()
+        if not other:  # a load beside this one took the name after the reader had checked it
+            raise InputError(Problem(changes.source, f"tag {quoted(name)} is already stored for another resource"))
+        tags[name] = twin(other, resource)
     return tags
+
+
+def twin(tag: Tag, resource: Resource) -> Tag:
+    """The same tag in another tenure of its resource, with no steps yet."""
+    made = Tag.objects.create(name=tag.name, resource=resource, is_twin=True)
+    ended = Termination.objects.filter(tag__name=tag.name).first()
+    if ended and not resource.tenure.ends_by(ended.start_at):
+        Termination.objects.create(
+            tag=made, submitted_at=ended.submitted_at, start_at=ended.start_at, origin=ended.origin
+        )
+    return made
+
+
+def drop_moved_requests(resource: Resource, whole: Sequence[facts.Tag], changes: Changes) -> None:
+    """A request that is sent again with nothing left in this tenure replaces what it had here."""
+    for tag in whole:
+        timed = {step.submitted_at for step in tag.steps} - {None}
+        elsewhere = timed - {step.submitted_at for step in resource.tenure.tag(tag).steps}
+        for batch in batches(elsewhere):
+            for row in TagStep.objects.filter(resource=resource, tag__name=tag.tag_id, submitted_at__in=batch):
+                span = row.start_at, row.stop_at
+                changes.correct("tags", resource, tag.tag_id, span, row.fact(), [], row.origin_id)
+                changes.touch("tags", resource, span)
+                changes.tallies["tags"].corrected += 1
+                row.delete()
 
 
 def _candidates(batch: list[facts.Tag], tags: Mapping[str, Tag]) -> list[TagStep]:
@@ -170,8 +197,10 @@ def _touch_named(resource: Resource, reasons: set[str], changes: Changes) -> Non
 def merge_terminations(resource: Resource, incoming: Mapping[str, facts.Termination], changes: Changes) -> None:
     tally = changes.tallies["terminations"]
     for name, fact in incoming.items():
-        tag = Tag.objects.annotate(stop=Max("steps__stop_at")).get(resource=resource, name=name)
-        row = Termination.objects.filter(tag=tag).first()
+        tag = Tag.objects.annotate(stop=Max("steps__stop_at")).filter(resource=resource, name=name).first()
+        row = Termination.objects.filter(tag=tag).first() if tag else None
+        if not (tag and tag.stop) or (not row and resource.tenure.ends_by(fact.start)):
+            continue  # it is another owner's matter
         if row and row.fact() == fact:
             tally.unchanged += 1
             continue
