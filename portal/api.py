@@ -1,15 +1,39 @@
-"""The API's one error shape."""
+"""What the API's routes share: the one error shape, filters, pages, and files in and out."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
-from django.forms import Form
+from django.db.models import Q
+from django.forms import ChoiceField, Form
 from django.http import Http404
-from rest_framework.exceptions import NotFound, ParseError
+from django.http.response import HttpResponseBase
+from rest_framework.exceptions import APIException, MethodNotAllowed, NotFound, ParseError
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from portal.core import clock
+from portal.files import archives
 from portal.files.errors import InputError
+
+Json = dict[str, Any]
+
+
+class Gone(APIException):
+    status_code = 410
+    default_detail = "This has expired. It was available for one year."
+
+
+class TooLarge(APIException):
+    status_code = 413
+
+
+class Lost(APIException):
+    status_code = 503
+    default_detail = "The kept file is missing or damaged. Staff can restore it from a backup."
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -34,3 +58,51 @@ def check(form: Form) -> None:
         raise ParseError(
             " ".join(f"{name}: {errors[0]}".removeprefix("__all__: ") for name, errors in form.errors.items())
         )
+
+
+def checked(form: Form) -> Json:
+    check(form)
+    return form.cleaned_data
+
+
+def choice(values: Iterable[object]) -> ChoiceField:
+    return ChoiceField(required=False, choices=[(str(value), str(value)) for value in values])
+
+
+def matching(form: Form, /, **lookups: str) -> Q:
+    """Each of those fields that is given must equal its lookup."""
+    given = checked(form)
+    return Q(**{lookup: given[name] for name, lookup in lookups.items() if given[name] not in (None, "")})
+
+
+def time(at: datetime | None) -> str | None:
+    return clock.iso(at) if at else None
+
+
+class Listing(GenericAPIView[Any]):
+    def page(self, rows: Any, as_json: Callable[[Any], Json] = dict, **of_all_pages: object) -> Response:
+        response = self.get_paginated_response([as_json(row) for row in self.paginate_queryset(rows) or ()])
+        response.data |= of_all_pages
+        return response
+
+
+class FileView(GenericAPIView[Any]):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)  # a client may accept only the file's type
+
+    def as_on_page(self, view: Callable[..., HttpResponseBase], *arguments: object) -> HttpResponseBase:
+        """A page's download, with its checks and its audit entry, and its refusals in the API's shape."""
+        response = view(self.request, *arguments)
+        if refusal := {405: MethodNotAllowed("HEAD"), 410: Gone(), 503: Lost()}.get(response.status_code):
+            raise refusal
+        return response
+
+
+def body(request: Request, most: int, most_unpacked: int, advice: str) -> bytes:
+    length = request.headers.get("Content-Length", "")
+    if length.isdecimal() and int(length[:20]) > most:
+        raise TooLarge(f"A post may be at most {most >> 20} MB. {advice}")
+    data: bytes = request.stream.read(most) if request.stream else b""
+    if archives.is_over(data, most_unpacked):
+        raise TooLarge(f"Unpacked, a post may be at most {most_unpacked >> 20} MB. {advice}")
+    return data

@@ -12,12 +12,20 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal import openapi
+from portal.records import ingest_shapes
+
+
+def document() -> openapi.Shape:
+    made: openapi.Shape = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+    made["components"]["schemas"] = {"Error": openapi.ERROR}
+    made["paths"] = dict(sorted((made["paths"] | ingest_shapes.paths(made["paths"])).items()))
+    return made
 
 
 class Document(APIView):
     @openapi.describe("schema", "This document", openapi.ANY)
     def get(self, request: Request) -> Response:
-        return Response(SchemaGenerator().get_schema(public=True))  # type: ignore[no-untyped-call]
+        return Response(document())
 
 
 class Unknown(APIView):

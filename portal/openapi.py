@@ -18,6 +18,8 @@ DAY = TEXT | {"format": "date"}
 MONTH = TEXT | {"pattern": r"^\d{4}-\d\d$"}
 DECIMAL = TEXT | {"pattern": r"^-?\d+(\.\d+)?$"}
 ZIP = {(200, "application/zip"): TEXT | {"format": "binary"}}
+BYTES = TEXT | {"format": "binary"}
+FILE = {(200, "application/octet-stream"): BYTES}
 DAYS = {"first": DAY, "last": DAY}
 OWNED = {"customer": TEXT, "resource": TEXT}
 
@@ -71,7 +73,7 @@ def describe(
             *(OpenApiParameter(key, of, OpenApiParameter.PATH) for key, of in (path or {}).items()),
         ],
         request=body and dict(body),
-        responses=responses | {"4XX": ERROR},
+        responses=responses | {status: {"$ref": "#/components/schemas/Error"} for status in ("4XX", "503")},
     )
 
 

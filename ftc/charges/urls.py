@@ -14,4 +14,8 @@ urlpatterns = [
     path("api/v1/bills/", api.BillList.as_view(), name="api-bills"),
     path("api/v1/charges/", api.ChargeList.as_view(), name="api-charges"),
     path("api/v1/charges/<int:pk>/", api.ChargeDetail.as_view(), name="api-charge"),
+    path("api/v1/charges/<int:pk>/versions/", api.VersionList.as_view(), name="api-charge-versions"),
+    path("api/v1/charges/<int:pk>/versions/<int:number>/", api.VersionDetail.as_view(), name="api-charge-version"),
+    path("api/v1/charges/<int:pk>/corrections/", api.CorrectionList.as_view(), name="api-charge-corrections"),
+    path("api/v1/charges/<int:pk>/what-if/", api.WhatIf.as_view(), name="api-what-if"),
 ]

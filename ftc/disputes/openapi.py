@@ -2,8 +2,10 @@
 
 from ftc.disputes.models import State
 from portal.openapi import (
+    BYTES,
     DAY,
     DECIMAL,
+    FILE,
     FLAG,
     TEXT,
     TIME,
@@ -20,14 +22,33 @@ from portal.openapi import (
 _DISPUTE = each(WHOLE, "id item") | each(TEXT, "number customer kind ground state")
 _DISPUTE |= {"amount": DECIMAL, "filed_at": TIME, "outcome": maybe(TEXT), "due_date": maybe(DAY)}
 _EVENT = shape(
-    at=TIME, by=maybe(TEXT), step=TEXT, internal=FLAG, text=TEXT, attachments=many(shape(name=TEXT, sha256=TEXT))
+    each(TEXT, "step text"),
+    at=TIME,
+    by=maybe(TEXT),
+    internal=FLAG,
+    attachments=many(shape(id=WHOLE, name=TEXT, sha256=TEXT)),
+    decision=maybe(shape(id=WHOLE, outcome=TEXT, finding=TEXT, statement=maybe(WHOLE), relief=DECIMAL)),
 )
 
 disputes = describe(
-    "disputes", "Disputes", paged(shape(_DISPUTE)), {"state": one_of([*State.values, "overdue", "all"])}
+    "disputes",
+    "Disputes. Only staff can ask for those that await approval, or for an owner's",
+    paged(shape(_DISPUTE)),
+    {"state": one_of([*State.values, "overdue", "approval", "all"]), "item": WHOLE} | each(TEXT, "customer kind owner"),
 )
 dispute = describe(
     "dispute",
     "One dispute, with its thread",
-    shape(_DISPUTE, parts=many(shape(key=TEXT, billed=DECIMAL)), thread=many(_EVENT)),
+    shape(
+        _DISPUTE,
+        each(WHOLE, "statement line"),
+        each(maybe(TEXT), "owner unsettled"),
+        ground_text=TEXT,
+        file_by=maybe(TIME),
+        late=FLAG,
+        parts=many(shape(each(TEXT, "key label"), each(DECIMAL, "billed stands corrected"))),
+        thread=many(_EVENT),
+    ),
 )
+attachment = describe("dispute_attachment", "A file in its thread", FILE)
+letter = describe("dispute_letter", "A decision's letter", {(200, "application/pdf"): BYTES})

@@ -10,4 +10,10 @@ urlpatterns = [
     path("disputes/<int:pk>/letters/<int:decision_id>/", views.decision_letter, name="dispute-letter"),
     path("api/v1/disputes/", api.DisputeList.as_view(), name="api-disputes"),
     path("api/v1/disputes/<int:pk>/", api.DisputeDetail.as_view(), name="api-dispute"),
+    path(
+        "api/v1/disputes/<int:pk>/attachments/<int:attachment_id>/",
+        api.AttachmentFile.as_view(),
+        name="api-dispute-attachment",
+    ),
+    path("api/v1/disputes/<int:pk>/letters/<int:decision_id>/", api.Letter.as_view(), name="api-dispute-letter"),
 ]

@@ -1,26 +1,88 @@
-"""The history of uploads over HTTP."""
+"""Uploads, their previews and the history of imports over HTTP, for staff."""
 
-from rest_framework.generics import GenericAPIView
+from django import forms
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
-from ftc.intake.models import State, Upload
+from ftc.intake import history, openapi, views
+from ftc.intake.models import Mapping, State, Upload
+from ftc.statements import money
+from portal import api
 from portal.accounts import gate
 from portal.core import clock
-from portal.openapi import TEXT, TIME, WHOLE, describe, each, many, one_of, paged, shape
-
-_PLAIN = (
-    each(WHOLE, "id size") | each(TEXT, "name sha256 reason") | {"state": one_of(State.values), "problems": many(TEXT)}
-)
 
 
-class UploadList(GenericAPIView[Upload]):
-    @describe("uploads", "The files that staff have sent, for staff", paged(shape(_PLAIN, by=TEXT, sent_at=TIME)))
+class UploadFilter(forms.Form):
+    state = api.choice(State.values)
+
+
+class UploadList(api.Listing):
+    @openapi.uploads
     def get(self, request: Request) -> Response:
         rows = gate.visible(gate.staff(request.user), Upload).select_related("by").defer("preview").order_by("-pk")
-        return self.get_paginated_response(
-            [
-                {name: getattr(row, name) for name in _PLAIN} | {"by": str(row.by), "sent_at": clock.iso(row.sent_at)}
-                for row in self.paginate_queryset(rows) or ()
-            ]
-        )
+        return self.page(rows.filter(api.matching(UploadFilter(request.query_params), state="state")), _upload)
+
+
+class UploadDetail(APIView):
+    @openapi.upload
+    def get(self, request: Request, pk: int) -> Response:
+        upload = get_object_or_404(gate.visible(request.user, Upload), pk=pk)
+        shown = _preview(upload.preview) if upload.preview and upload.state != State.READING else None
+        return Response(_upload(upload) | {"settings": upload.settings, "preview": shown})
+
+
+class UploadFile(api.FileView):
+    @openapi.file
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
+        return self.as_on_page(views.original, pk)
+
+
+class ImportList(api.Listing):
+    @openapi.imports
+    def get(self, request: Request) -> Response:
+        staff = gate.staff(request.user)
+        api.check(form := history.ImportFilter(request.query_params))
+        page = history.rows(staff, self.paginate_queryset(form.records(staff)) or ())
+        return self.get_paginated_response(list(map(_import, page)))
+
+
+class MappingList(api.Listing):
+    @openapi.mappings
+    def get(self, request: Request) -> Response:
+        rows = gate.visible(gate.staff(request.user), Mapping).order_by("name")
+        return self.page(rows.values("id", "name", "settings"))
+
+
+def _upload(row: Upload) -> api.Json:
+    plain = {name: getattr(row, name) for name in openapi.PLAIN}
+    return plain | {"by": str(row.by), "sent_at": clock.iso(row.sent_at), "import": row.origin_id}
+
+
+def _preview(shown: api.Json) -> api.Json:
+    return {
+        **{name: shown[name] for name in ("notices", "correction_count", "charge_count")},
+        "tables": [table | {"columns": dict(table["columns"])} for table in shown["tables"]],
+        "series": [{"gaps": None, "beyond": None} | each for each in shown["series"]],
+        "corrections": [
+            dict(zip(("what", "before", "after"), map(str, row), strict=True)) for row in shown["corrections"]
+        ],
+        "charges": [
+            {"title": each["title"], "issued": each["issued"]}
+            | {side: str(money.amount(each[side])) for side in ("before", "after")}
+            for each in shown["charges"]
+        ],
+        "difference": str(money.amount(shown["cents"])),
+    }
+
+
+def _import(row: history.Row) -> api.Json:
+    entry = row.entry
+    about = {"id": row.id, "at": clock.iso(row.at), "source": row.source, "way": row.way, "tables": row.tables}
+    return about | {
+        "upload": row.upload,
+        "by": entry.who if entry and entry.user_id else None,
+        "why": entry and entry.why,
+    }

@@ -31,6 +31,16 @@ def read(upload: Upload, now: datetime) -> Reading:
     return reading
 
 
+def described(settings: dict[str, str]) -> list[tuple[str, str]]:
+    """Each setting's label and value, as its form shows them."""
+    return [
+        (LABELS[name], advice.SETTINGS[name].choices.get(value, value))
+        if name in LABELS
+        else (f"Header for {name.removeprefix(MAPPED)}", value)
+        for name, value in settings.items()
+    ]
+
+
 def _options(upload: Upload) -> Options:
     mapping = [(key.removeprefix(MAPPED), text) for key, text in upload.settings.items() if key.startswith(MAPPED)]
     return replace(Options.from_text(upload.settings), mapping=mapping or None)

@@ -6,6 +6,8 @@ urlpatterns = [
     path("data/", views.upload_list, name="uploads"),
     path("data/uploads/<int:pk>/", views.upload_detail, name="upload"),
     path("data/uploads/<int:pk>/file/", views.original, name="upload-file"),
+    path("data/imports/", views.import_list, name="imports"),
+    path("data/mappings/", views.mapping_list, name="mappings"),
     path("data/orders/", entry.order_page, name="phoned-orders"),
     path("data/orders/<int:pk>/", entry.order_page, name="phoned-order"),
     path("data/plants/", entry.plant_page, name="manage-plants"),
@@ -14,4 +16,8 @@ urlpatterns = [
     path("data/users/", people.users, name="manage-users"),
     path("data/users/<int:pk>/", people.users, name="manage-user"),
     path("api/v1/uploads/", api.UploadList.as_view(), name="api-uploads"),
+    path("api/v1/uploads/<int:pk>/", api.UploadDetail.as_view(), name="api-upload"),
+    path("api/v1/uploads/<int:pk>/file/", api.UploadFile.as_view(), name="api-upload-file"),
+    path("api/v1/imports/", api.ImportList.as_view(), name="api-imports"),
+    path("api/v1/mappings/", api.MappingList.as_view(), name="api-mappings"),
 ]

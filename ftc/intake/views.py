@@ -5,10 +5,10 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_GET, require_http_methods
+from django.views.decorators.http import require_GET, require_http_methods, require_safe
 
 from ftc.disputes import attachments
-from ftc.intake import jobs
+from ftc.intake import history, jobs, reading
 from ftc.intake.forms import MOST_BYTES, ConfirmForm, FileForm, SettingsForm
 from ftc.intake.models import Mapping, State, Upload
 from portal import uploads
@@ -79,3 +79,25 @@ def original(request: HttpRequest, pk: int) -> HttpResponse:
     if (content := attachments.read(upload.sha256)) is None:
         raise Http404
     return downloads.send(request, upload.name, content, "application/octet-stream", None, upload.get_absolute_url())
+
+
+@require_safe
+def import_list(request: HttpRequest) -> HttpResponse:
+    staff, form = gate.staff(request.user), history.ImportFilter(request.GET, label_suffix="")
+    page = Paginator(form.records(staff), PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {"form": form, "page": page, "rows": history.rows(staff, page)}
+    return render(request, "intake/imports.html", context, status=200 if form.is_valid() else 400)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def mapping_list(request: HttpRequest) -> HttpResponse:
+    staff = gate.staff(request.user)
+    mappings = gate.visible(staff, Mapping).order_by("name")
+    if request.method == "POST":
+        with transaction.atomic():
+            for each in mappings.select_for_update():
+                if str(each.pk) == request.POST.get("delete"):
+                    trail.record(staff, "mapping.deleted", each.name, timezone.now(), before=each.settings)
+                    each.delete()
+        return redirect("mappings")
+    return render(request, "intake/mappings.html", {"mappings": [(m, reading.described(m.settings)) for m in mappings]})

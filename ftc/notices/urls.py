@@ -12,4 +12,7 @@ urlpatterns = [
     path("notices/costs/<int:pk>/", views.cost_detail, name="cost"),
     path("notices/documents/<int:pk>/", views.document, name="notice-document"),
     path("api/v1/notices/", api.NoticeList.as_view(), name="api-notices"),
+    path("api/v1/notices/deadlines/", api.DeadlineList.as_view(), name="api-deadlines"),
+    path("api/v1/notices/penalties/", api.PenaltyList.as_view(), name="api-penalties"),
+    path("api/v1/notices/documents/<int:pk>/", api.DocumentFile.as_view(), name="api-notice-document"),
 ]

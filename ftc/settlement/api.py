@@ -15,15 +15,16 @@ from rest_framework.views import APIView
 from ftc.rules.settlement import deviation, hours, snapshots
 from ftc.rules.settlement.results import Kind, dollars
 from ftc.settlement import alerts, openapi, queries, sources
-from ftc.settlement.models import Charge, Version
+from ftc.settlement.models import Charge, Review, Version
 from ftc.settlement.pages import charge, filters, interties, tags
 from ftc.supporting.api import DownloadView
+from portal import api
 from portal.accounts import gate
 from portal.api import check
-from portal.core import clock, codec
+from portal.core import clock, codec, facts, units
 from portal.forms import DayField, DayRangeForm
 from portal.records import queries as records
-from portal.records.models import Resource, Tag
+from portal.records.models import Resource, Tag, Transaction
 
 Json = dict[str, Any]
 
@@ -31,6 +32,7 @@ Json = dict[str, Any]
 class ChargeFilter(DayRangeForm):
     kind = forms.ChoiceField(required=False, choices=[(kind.value, kind.label) for kind in Kind])
     subject = forms.CharField(required=False, max_length=120)
+    customer = forms.CharField(required=False, max_length=120)
 
 
 class ChargeList(GenericAPIView[Charge]):
@@ -39,8 +41,8 @@ class ChargeList(GenericAPIView[Charge]):
         check(form := ChargeFilter(request.query_params))
         resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
         updating = any(queries.waiting(kind, resources).exists() for kind in Kind)  # before the figures are read
-        given = {name: value for name in ("kind", "subject") if (value := form.cleaned_data[name])}
-        charges = queries.every_charge(request.user).filter(form.within("start_at"), current__rows__gt=0, **given)
+        given = api.matching(form, kind="kind", subject="subject", customer="customer__name")
+        charges = queries.every_charge(request.user).filter(form.within("start_at"), given, current__rows__gt=0)
         page = self.paginate_queryset(charges.order_by("-start_at", "subject", "pk")) or ()
         response = self.get_paginated_response([_summary(each, each.current) for each in page if each.current])
         response.data["total"] = dollars(charges.aggregate(cents=Sum("current__cents", default=0))["cents"])
@@ -51,10 +53,34 @@ class ChargeList(GenericAPIView[Charge]):
 class ChargeDetail(APIView):
     @openapi.charge
     def get(self, request: Request, pk: int) -> Response:
-        version = queries.version(request.user, pk)
-        result = version.result()
-        rows = [row.figures | {"reason": row.reason, "workings": row.workings} for row in result.rows]
-        return Response(_summary(version.charge, version) | {"rows": rows, "tariff": codec.plain(result.tariff)})
+        return Response(_detail(request.user, pk, None))
+
+
+class VersionDetail(APIView):
+    @openapi.version
+    def get(self, request: Request, pk: int, number: int) -> Response:
+        return Response(_detail(request.user, pk, number))
+
+
+class VersionList(api.Listing):
+    @openapi.versions
+    def get(self, request: Request, pk: int) -> Response:
+        of = get_object_or_404(queries.every_charge(request.user), pk=pk)
+        versions = gate.visible(request.user, Version).filter(charge=of).defer("packed_result", "packed_tables")
+        return self.page(versions.order_by("-number"), lambda v: _summary(of, v) | {"prompted_by": v.prompted_by})
+
+
+def _detail(viewer: gate.Viewer, pk: int, number: int | None) -> Json:
+    version = queries.version(viewer, pk, number)
+    result, is_current = version.result(), version.pk == version.charge.current_id
+    findings = gate.visible(viewer, Review).filter(charge=version.charge).order_by("pk")
+    return _summary(version.charge, version) | {
+        "is_current": is_current,
+        "rows": [row.figures | {"reason": row.reason, "workings": row.workings} for row in result.rows],
+        "tariff": codec.plain(result.tariff),
+        "findings": [{"at": clock.iso(each.at), "waived": each.waived, "reason": each.reason} for each in findings],
+        "unreviewed": [clock.iso(row.start) for row in version.charge.unreviewed() if is_current],
+    }
 
 
 class SupportingData(DownloadView):
@@ -92,9 +118,20 @@ class TagDetail(APIView):
     def get(self, request: Request, pk: int) -> Response:
         row = get_object_or_404(tags.dated(request.user), pk=pk)
         day = tags.one_day(row, request.query_params.get("day"), timezone.now())
-        return Response(
-            _tag(row) | {"day": day.date, "intervals": [snapshots.as_json(row.name, each) for each in day.intervals]}
-        )
+        ended = day.tag.termination
+        detail = {
+            "day": day.date,
+            "intervals": [snapshots.as_json(row.name, each) for each in day.intervals],
+            "steps": list(map(_step, day.tag.steps)),
+            "curtailments": [order.order_id for order in day.orders],
+            "termination": ended and {"submitted_at": clock.iso(ended.submitted_at), "start": clock.iso(ended.start)},
+        }
+        return Response(_tag(row) | detail)
+
+
+def _step(step: facts.TagStep) -> Json:
+    times = {name: api.time(getattr(step, name)) for name in ("start", "stop", "submitted_at", "decided_at")}
+    return times | {"mw": units.mw_json(step.kw), "status": step.status, "reason": step.reason}
 
 
 def _tag(row: Any) -> Json:
@@ -112,6 +149,23 @@ class FailureRates(GenericAPIView[Any]):
     def get(self, request: Request) -> Response:
         check(form := interties.IntertieFilter(request.query_params))
         return self.get_paginated_response(self.paginate_queryset(codec.plain(form.rates(request.user))))
+
+
+class TransactionList(api.Listing):
+    @openapi.transactions
+    def get(self, request: Request) -> Response:
+        check(form := interties.IntertieFilter(request.query_params))
+        rows = form.narrow(gate.visible(request.user, Transaction)).select_related("customer")
+        return self.page(rows.order_by("-start_at", "name"), lambda row: _transaction(row.fact()))
+
+
+def _transaction(step: facts.Transaction) -> Json:
+    names = ("transaction_id", "participant", "intertie", "direction", "reason", "miso_realtime")
+    return {
+        **{name: getattr(step, name) for name in names},
+        **{name: clock.iso(getattr(step, name)) for name in ("start", "stop")},
+        **{f"{name}_mw": units.mw_json(getattr(step, f"{name}_kw")) for name in ("predispatch", "realtime")},
+    }
 
 
 class DayFilter(forms.Form):

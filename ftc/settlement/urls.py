@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ftc.settlement import api
+from ftc.settlement import api, months_api
 from ftc.settlement.pages import charge, deviation, interties, offsets, tags, tariff
 
 urlpatterns = [
@@ -21,4 +21,13 @@ urlpatterns = [
     path("api/v1/tags/", api.TagList.as_view(), name="api-tags"),
     path("api/v1/tags/<int:pk>/", api.TagDetail.as_view(), name="api-tag"),
     path("api/v1/failure-rates/", api.FailureRates.as_view(), name="api-failure-rates"),
+    path("api/v1/settlements/<int:pk>/versions/", api.VersionList.as_view(), name="api-settlement-versions"),
+    path(
+        "api/v1/settlements/<int:pk>/versions/<int:number>/", api.VersionDetail.as_view(), name="api-settlement-version"
+    ),
+    path("api/v1/deviation/month/", months_api.DeviationMonth.as_view(), name="api-deviation-month"),
+    path("api/v1/deviation/runs/", months_api.RunList.as_view(), name="api-deviation-runs"),
+    path("api/v1/deviation/patterns/", months_api.PatternList.as_view(), name="api-deviation-patterns"),
+    path("api/v1/offsets/", months_api.OffsetList.as_view(), name="api-offsets"),
+    path("api/v1/transactions/", api.TransactionList.as_view(), name="api-transactions"),
 ]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ftc.statements import api, review, views
+from ftc.statements import api, ledger_api, review, views
 
 urlpatterns = [
     path("statements/", views.statement_list, name="statements"),
@@ -12,4 +12,15 @@ urlpatterns = [
     path("statements/ledger/<int:customer_id>/<slug:kind>/<int:item>/", review.correction, name="correction"),
     path("api/v1/statements/", api.StatementList.as_view(), name="api-statements"),
     path("api/v1/statements/<int:pk>/", api.StatementDetail.as_view(), name="api-statement"),
+    path("api/v1/statements/<int:pk>/file/", api.StatementFile.as_view(), name="api-statement-file"),
+    path("api/v1/statements/<int:pk>/lines/<int:position>/", api.LineDetail.as_view(), name="api-line"),
+    path("api/v1/ledger/", ledger_api.Ledger.as_view(), name="api-ledger"),
+    path("api/v1/adjustments/", ledger_api.PendingList.as_view(), name="api-adjustments"),
+    path(
+        "api/v1/adjustments/<int:customer_id>/<slug:kind>/<int:item>/",
+        ledger_api.PendingDetail.as_view(),
+        name="api-adjustment",
+    ),
+    path("api/v1/unissued-months/", ledger_api.MonthList.as_view(), name="api-unissued-months"),
+    path("api/v1/drafts/", ledger_api.DraftList.as_view(), name="api-drafts"),
 ]

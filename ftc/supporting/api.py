@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from rest_framework.exceptions import APIException, ParseError, Throttled
-from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -16,22 +15,16 @@ from ftc.charges.access import signed_in
 from ftc.supporting import openapi, operations, queries, views
 from ftc.supporting.forms import RangeForm
 from ftc.supporting.models import Export
-from portal.api import check
+from portal.api import FileView, check
+from portal.api import Gone as Gone
 from portal.core import clock
-
-
-class Gone(APIException):
-    status_code = 410
 
 
 class TooLarge(APIException):
     status_code = 422
 
 
-class DownloadView(GenericAPIView[Export]):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # a client may accept only application/zip
-
+class DownloadView(FileView):
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, operations.GoneError):
             exc = Gone(str(exc))

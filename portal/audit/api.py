@@ -25,7 +25,12 @@ ENTRY = {"id": WHOLE} | each(TEXT, "who action subject link why") | each(ANY, "b
 
 
 class EntryList(GenericAPIView[Entry]):
-    @describe("audit", "The audit trail, for staff", paged(shape(ENTRY, at=TIME)), DAYS | each(TEXT, "action words"))
+    @describe(
+        "audit",
+        "The audit trail, for staff",
+        paged(shape(ENTRY, at=TIME)),
+        DAYS | each(TEXT, "action words") | {"customer": WHOLE},
+    )
     def get(self, request: Request) -> Response:
         staff = gate.staff(request.user)
         check(form := EntryFilter(request.query_params, staff))

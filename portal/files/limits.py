@@ -3,6 +3,7 @@
 FILE_BYTES = 2048 * 2**20  # also for a ZIP once unpacked. A year of minutes for 50 plants is half of this
 WORKBOOK_BYTES = 512 * 2**20  # once unpacked
 POST_BYTES = 32 * 2**20
+UNPACKED_POST_BYTES = 128 * 2**20
 ZIP_MEMBERS = 10_000
 ROWS = 30_000_000
 COLUMNS = 1_000

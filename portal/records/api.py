@@ -2,36 +2,34 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from decimal import Decimal
+from functools import cache, partial
+from zoneinfo import available_timezones
 
+from django import forms
+from django.http import QueryDict
 from django.utils import timezone
-from rest_framework.exceptions import APIException, NotFound, PermissionDenied, UnsupportedMediaType
+from rest_framework.exceptions import NotFound, ParseError, PermissionDenied, UnsupportedMediaType
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal import api, option_fields
 from portal.accounts.models import Role, Token, User
 from portal.accounts.tokens import BearerAuthentication
-from portal.files import folder, limits, rows
+from portal.api import TooLarge as TooLarge
+from portal.files import advice, folder, limits, rows
 from portal.files.errors import InputError, Problem, printable, quoted
 from portal.files.options import Options
 from portal.files.reading import Reading
-from portal.files.schema import SCHEMAS
-from portal.openapi import (
-    ANY,
-    FLAG,
-    TEXT,
-    WHOLE,
-    describe,
-    each,
-    many,
-    one_of,
-    shape,
-)
-from portal.records import operations, queries
+from portal.files.schema import SCHEMAS, Schema
+from portal.files.table import Table
+from portal.records import ingest_shapes, operations, queries
+
+_zones = cache(available_timezones)
 
 
 class IsFeed(BasePermission):
@@ -39,11 +37,6 @@ class IsFeed(BasePermission):
 
     def has_permission(self, request: Request, view: APIView) -> bool:
         return isinstance(request.user, User) and request.user.role == Role.FEED
-
-
-class TooLarge(APIException):
-    status_code = 413
-    default_detail = f"A post may be at most {limits.POST_BYTES >> 20} MB. Split it, or use the load command."
 
 
 _OF_A_RESOURCE = {"tags", "terminations", "orders", "meter", "targets", "allocations", "acks", "waivers", "bills"}
@@ -67,48 +60,65 @@ class _Scoped(queries.Stored):
 
 
 class IngestView(APIView):
-    """Stores a JSON list of one table's rows, or a CSV: all of it or none."""
+    """Stores a JSON list of one table's rows, or a file: all of it or none."""
 
     authentication_classes = [BearerAuthentication]  # never a session, so that no page can write records
     permission_classes = [IsFeed]
 
-    @describe(
-        "ingest",
-        "Store rows of one table",
-        shape(each(WHOLE, "added corrected unchanged"), notices=many(TEXT)),
-        {"simulated": FLAG},
-        body={"application/json": many(ANY), "text/csv": TEXT},
-        path={"table": one_of(SCHEMAS)},
-    )
+    @ingest_shapes.any_table
     def post(self, request: Request, table: str) -> Response:
         if table not in SCHEMAS:
             raise NotFound(f"There is no such table. The tables are {', '.join(SCHEMAS)}.")
-        token, now, spec = request.auth, timezone.now(), SCHEMAS[table]
+        token, now = request.auth, timezone.now()
         assert isinstance(token, Token)
         if (token.tables and table not in token.tables) or (token.resources and table not in _OF_A_RESOURCE):
             raise PermissionDenied(f"This token may not post the {table} table.")
-        media_type, body = request.content_type.partition(";")[0].strip().lower(), _body(request)
         reading, simulated = Reading(_Scoped(token, now)), request.query_params.get("simulated") == "true"
-        if media_type == "application/json":
-            parsed = rows.from_records(table, _records(table, body), spec, Options())
-        elif media_type in ("text/csv", "text/plain", "text/tab-separated-values"):
-            parsed = rows.from_file(table, body, spec, Options(), reading.plants(spec))
-        else:
-            raise UnsupportedMediaType(media_type, "Send application/json or text/csv.")
-        if token.resources and (others := set(parsed.names("resource")) - {"", *token.resources}):
-            raise PermissionDenied(printable(f"This token may not post for {quoted(min(others))}."))
-        folder.read_table(table, parsed, reading)
+        try:
+            _read(request, SCHEMAS[table], token, reading)
+        except InputError as error:
+            raise advice.reworded(error, advice.for_api) from None
         by = request.user if isinstance(request.user, User) else None
         changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)
-        return Response({**asdict(changes.tallies[table]), "notices": reading.notices + changes.notices})
+        notices = [*map(advice.for_api, reading.notices), *changes.notices]
+        return Response({**asdict(changes.tallies[table]), "notices": notices})
 
 
-def _body(request: Request) -> bytes:
-    length = request.headers.get("Content-Length", "")
-    if length.isdecimal() and int(length) > limits.POST_BYTES:
-        raise TooLarge
-    body: bytes = request.stream.read(limits.POST_BYTES) if request.stream else b""
-    return body
+def _read(request: Request, spec: Schema, token: Token, reading: Reading) -> None:
+    media_type, options = request.content_type.partition(";")[0].strip().lower(), _options(request.query_params, spec)
+    body = api.body(request, limits.POST_BYTES, limits.UNPACKED_POST_BYTES, "Split it, or use the load command.")
+    if media_type == "application/json":
+        parsed = rows.from_records(spec.name, _records(spec.name, body), spec, options)
+        _check_scope(token, parsed)
+        folder.read_table(spec.name, parsed, reading)
+    elif media_type in ingest_shapes.media_types(spec):
+        folder.read_files(spec.name, [(spec.name, lambda: body)], options, reading, partial(_check_scope, token))
+    else:
+        raise UnsupportedMediaType(media_type, f"Send application/json, {', '.join(ingest_shapes.media_types(spec))}.")
+
+
+def _check_scope(token: Token, parsed: Table) -> None:
+    if token.resources and (others := set(parsed.names("resource")) - {"", *token.resources}):
+        raise PermissionDenied(printable(f"This token may not post for {quoted(min(others))}."))
+
+
+def _options(query: QueryDict, spec: Schema) -> Options:
+    if query.keys() <= {"simulated"}:
+        return Options()
+    offered = ingest_shapes.options(spec)
+    # Passed over, a misspelt timezone or unit would store every row wrongly.
+    if unknown := query.keys() - {*offered, "simulated", "map"}:
+        raise ParseError(printable(f"{quoted(min(unknown))} is not one of this table's options: {', '.join(offered)}."))
+    form, zone = forms.Form(query), query.get("timezone", "").replace(" ", "+")  # as an unescaped Etc/GMT+8 arrives
+    form.fields = option_fields.fields(name for name in offered if name != "timezone")
+    if zone and zone not in _zones():
+        raise ParseError("timezone: Give a zone such as UTC, America/Los_Angeles or Etc/GMT+8.")
+    mapping = [(column, header) for column, _, header in (pair.partition("=") for pair in query.getlist("map"))]
+    if not all(header and header.isprintable() and column in spec.columns for column, header in mapping):
+        raise ParseError(f"map: Give COLUMN=HEADER, with one of the columns {', '.join(spec.columns)}.")
+    options = replace(Options.from_text(api.checked(form) | {"timezone": zone}), mapping=mapping or None)
+    # A lone column under an unknown header is taken for the values only in a file that is being described.
+    return options if options.suit_a_folder and not options.node else replace(options, table=spec.name)
 
 
 def _records(table: str, body: bytes) -> object:

@@ -10,7 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.accounts import gate
-from portal.api import check
+from portal.accounts.models import Customer
+from portal.api import Listing, check, choice, matching
 from portal.core import clock, facts
 from portal.core.parameters import ALWAYS
 from portal.core.tariff import PARAMETERS
@@ -37,7 +38,10 @@ from portal.records.models import Order, Resource
 
 SOURCES = [*facts.MeterSource, facts.TARGETS]
 RESOURCE = shape(
-    each(TEXT, "resource customer kind"), each(maybe(TEXT), "link group"), capacity_mw=maybe(DECIMAL), simulated=FLAG
+    each(TEXT, "resource customer kind"),
+    each(maybe(TEXT), "link group"),
+    each(maybe(DECIMAL), "capacity_mw inc_allocation_mw dec_allocation_mw"),
+    simulated=FLAG,
 )
 ORDER = shape(
     each(TEXT, "order_id resource kind channel cause tag_id issuer"),
@@ -47,8 +51,15 @@ ORDER = shape(
 )
 
 
+class ResourceFilter(forms.Form):
+    customer = forms.CharField(required=False)
+    kind = choice(facts.ResourceKind)
+
+
 class OrderFilter(DayRangeForm):
     resource = forms.CharField(required=False)
+    kind = choice(facts.OrderKind)
+    channel = choice(facts.Channel)
 
 
 class ReadingFilter(forms.Form):
@@ -57,19 +68,32 @@ class ReadingFilter(forms.Form):
     source = forms.ChoiceField(required=False, choices=[(str(name), str(name)) for name in SOURCES])
 
 
-class ResourceList(GenericAPIView[Resource]):
-    @describe("resources", "Plants and loads", paged(RESOURCE))
+class CustomerList(Listing):
+    @describe("customers", "The customers that you may see", paged(shape(id=WHOLE, customer=TEXT, simulated=FLAG)))
     def get(self, request: Request) -> Response:
-        rows = gate.visible(request.user, Resource).select_related("customer").order_by("name")
+        rows = gate.visible(request.user, Customer).order_by("name")
+        return self.page(rows, lambda row: {"id": row.pk, "customer": row.name, "simulated": row.simulated})
+
+
+class ResourceList(GenericAPIView[Resource]):
+    @describe("resources", "Plants and loads", paged(RESOURCE), {"customer": TEXT, "kind": one_of(facts.ResourceKind)})
+    def get(self, request: Request) -> Response:
+        given = matching(ResourceFilter(request.query_params), customer="customer__name", kind="kind")
+        rows = gate.visible(request.user, Resource).filter(given).select_related("customer").order_by("name")
         return self.get_paginated_response([_resource(row) for row in self.paginate_queryset(rows) or ()])
 
 
 class OrderList(GenericAPIView[Order]):
-    @describe("orders", "Dispatch orders, newest first", paged(ORDER), DAYS | {"resource": TEXT})
+    @describe(
+        "orders",
+        "Dispatch orders, newest first",
+        paged(ORDER),
+        DAYS | {"resource": TEXT, "kind": one_of(facts.OrderKind), "channel": one_of(facts.Channel)},
+    )
     def get(self, request: Request) -> Response:
         check(form := OrderFilter(request.query_params))
         rows = gate.visible(request.user, Order).filter(form.within("start_at")).select_related("resource")
-        rows = rows.filter(resource__name=name) if (name := form.cleaned_data["resource"]) else rows
+        rows = rows.filter(matching(form, resource="resource__name", kind="kind", channel="channel"))
         page = self.paginate_queryset(rows.order_by("-start_at", "pk")) or ()
         return self.get_paginated_response([_order(row.fact(row.resource.name)) for row in page])
 
@@ -120,6 +144,8 @@ def _resource(row: Resource) -> dict[str, Any]:
         "link": row.link or None,
         "group": row.group or None,
         "capacity_mw": mw_json(row.capacity_kw),
+        "inc_allocation_mw": mw_json(row.inc_allocation_kw),
+        "dec_allocation_mw": mw_json(row.dec_allocation_kw),
         "simulated": row.customer.simulated,
     }
 

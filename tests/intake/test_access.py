@@ -15,7 +15,9 @@ from tests.support.access import as_everyone
 from tests.support.portal import assess
 
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
-STAFF_PAGES = "uploads upload upload-file phoned-orders phoned-order manage-plants manage-plant manage-customers"
+STAFF_PAGES = (
+    "uploads upload upload-file phoned-orders phoned-order manage-plants manage-plant manage-customers imports mappings"
+)
 ROUTES = {
     **dict.fromkeys(f"{STAFF_PAGES} manage-users manage-user user-tokens".split(), (404, 404, 404, 200, 404, 302)),
     "tokens": (200, 200, 200, 200, 404, 302),

@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 
 from ftc.charges.models import Version
 from ftc.intake.models import Mapping, Upload
@@ -60,6 +61,33 @@ def test_a_preview_stores_nothing_and_is_what_confirming_then_does(people, staff
     assert (Upload.objects.get().origin, staff.get(f"{url}file/").content) == (Import.objects.last(), ODD.encode())
     again = staff.get(send(staff, "july.csv", ODD, mapping=Mapping.objects.get().pk))
     assert "all of it is already stored" in again.text
+
+
+def test_a_mapping_can_be_deleted(staff):
+    kept, gone = (Mapping.objects.create(name=name, settings=SETTINGS) for name in ("Kept", "Gone"))
+    assert "Header for start: <b>Read at</b>" in staff.get("/data/mappings/").text
+    for _ in range(2):
+        staff.post("/data/mappings/", {"delete": gone.pk})
+    assert (list(Mapping.objects.all()), Entry.objects.get(action="mapping.deleted").before) == ([kept], SETTINGS)
+
+
+def test_the_history_has_uploads_loads_and_feeds(people, staff, tmp_path):
+    act(staff, send(staff, "a.csv", "Time,RIDGE\n2025-06-11 13:00,1"), {"confirm": 1})
+    (tmp_path / "meter.csv").write_text("Time,RIDGE\n2025-06-11 13:01,1")
+    call_command("load", tmp_path / "meter.csv")
+    for mw in (1, 2):  # telemetry, and then a correction
+        people.feed.api.post("/api/v1/ingest/meter/", f"Time,RIDGE\n2025-06-11 13:02,{mw}", "text/csv")
+
+    def listed(query):
+        return [
+            (row["way"], row["tables"].get("meter")) for row in staff.get(f"/api/v1/imports/?{query}").json()["results"]
+        ]
+
+    usual = [("feed", "1 corrected"), ("load", "1 added"), ("upload", "1 added"), ("other", "60 added")]
+    assert (listed(""), listed("way=telemetry")) == (usual, [usual[0], ("feed", None), *usual[1:]])
+    assert [listed(f"way={way}") for way, _ in usual] == [[each] for each in usual]
+    assert listed("words=METER.csv") == [usual[1]]
+    assert Upload.objects.get().get_absolute_url() in staff.get("/data/imports/").text
 
 
 def test_the_table_is_known_by_its_headers_and_a_zip_by_its_files(staff):

@@ -1,9 +1,18 @@
+import csv
+import json
+
+import jsonschema
 import pytest
 
+from portal.accounts.models import Token
 from portal.files import limits
-from portal.records import queries
+from portal.files.schema import SCHEMAS
+from portal.records import ingest_shapes, queries
 from portal.records.models import Import, Resource
 from tests.support import make
+from tests.support.cases import ROOT
+from tests.support.files import workbook, zipped
+from tests.support.openapi import closed
 from tests.support.portal import store
 
 URL = "/api/v1/ingest/meter/"
@@ -74,3 +83,46 @@ def test_only_a_feeds_token_can_post(people, client):
     callers = [people.owner.api, people.staff.api, people.feed.client, client]
     assert [each.post(URL, ROWS, "application/json").status_code for each in callers] == [403, 403, 401, 401]
     assert not stored()
+
+
+@pytest.mark.parametrize(
+    ("query", "body"),
+    [
+        ("resource=RIDGE&unit=kWh&stamp=end&timezone=UTC", "Time,Out\n2025-06-10 20:01,100\n2025-06-10 20:02,100"),
+        ("timezone=Etc/GMT+8&dates=dmy&decimal=comma", "Time;RIDGE\n10/06/2025 12:00;6,000\n10/06/2025 12:01;6"),
+        ("resource=RIDGE&column=net&map=start=At", "At,Gross,Net\n2025-06-10 13:00,9,6\n2025-06-10 13:01,9,6"),
+    ],
+)
+def test_a_post_takes_the_readers_options(people, query, body):
+    assert people.feed.api.post(f"{URL}?{query}", body, "text/csv").status_code == 200
+    assert stored() == make.readings(("13:00", "13:02", 6))
+
+
+@pytest.mark.parametrize("query", ["timzone=UTC", "timezone=Mars", "unit=GW", "node=A", "map=start", "hours=%00"])
+def test_an_option_that_is_wrong_or_unknown_is_refused(people, query):
+    assert (people.feed.api.post(f"{URL}?{query}", ROWS, "application/json").status_code, len(stored())) == (400, 0)
+
+
+def test_advice_names_the_query(people):
+    refused = people.feed.api.post(URL, "Time;RIDGE\n10/06/2025 12:00;6", "text/csv")
+    assert refused.json()["detail"].endswith("Give ?dates=dmy or mdy")
+
+
+def test_a_workbook_or_a_zip_is_posted_within_the_tokens_scope_and_the_limit(people, monkeypatch):
+    store(make.resource("VALE"))
+    book = workbook({name: [["Time", "MW"], ["2025-06-10 13:00", 5]] for name in ("RIDGE", "VALE")})
+    Token.objects.update(resources=["RIDGE"])
+    assert people.feed.api.post(URL, book, "application/vnd.ms-excel").status_code == 403
+    Token.objects.update(resources=[])
+    assert people.feed.api.post(URL, zipped({"a.xlsx": book}), "application/zip").json()["added"] == 2
+    monkeypatch.setattr(limits, "UNPACKED_POST_BYTES", len(book) + 100)
+    assert people.feed.api.post(URL, zipped({"a.xlsx": book}), "application/zip").status_code == 413
+
+
+def test_every_cases_rows_fit_their_tables_documented_shape():
+    for file in sorted(ROOT.glob("tests/cases/*/*/*.csv")):
+        with file.open() as text:
+            row = {name: cell or None for name, cell in next(csv.DictReader(text)).items()}
+        row |= {name: json.loads(row[name].lower()) for name in row.keys() & {"seconds", "miso_realtime"} if row[name]}
+        shape = ingest_shapes.row(SCHEMAS[file.stem])
+        assert jsonschema.Draft202012Validator(closed(shape)).is_valid(row), (file, row)

@@ -3,12 +3,13 @@
 import json
 import subprocess
 import sys
+from urllib.parse import urlencode
 
-import jsonschema
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import sign_in
+from tests.support.openapi import conforms
 from tests.support.site import Site
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
@@ -22,33 +23,31 @@ def site(tmp_path_factory):
     assert "Traceback" not in made.output
 
 
-def closed(shape):
-    """So that a key that the document leaves out fails too."""
-    if not isinstance(shape, dict):
-        return shape
-    return ({"additionalProperties": False} if "required" in shape else {}) | {
-        key: closed(each) for key, each in shape.items()
-    }
-
-
 def test_the_demos_own_rows_have_just_the_keys_that_the_document_gives(site):
     paths, seen = site.api("schema/")["paths"], set()
 
     def check(route, url):
-        body, response = site.api(url), paths[f"/api/v1/{route}"]["get"]["responses"]["200"]
-        jsonschema.validate(body, closed(response["content"]["application/json"]["schema"]))
+        body = site.api(url)
+        conforms(body, paths[f"/api/v1/{route}"]["get"])
         seen.add(route)
         return body.get("results", [])
 
     site.api("exports/", "demo-analyst", recent(site))
-    day = f"?resource=SAGE-GAS&day={recent(site)['first']}"
-    for route in (path.removeprefix("/api/v1/") for path in paths if "{" not in path):
-        rows = check(route, route + day * (route in ("readings/", "deviation/")))
-        assert rows or route in ("area/", "schema/", "deviation/", "uploads/"), route
-        for one, key in ((f"{route}{{id}}/", "id"), (f"{route}{{name}}/", "resource")):
-            for row in rows[:: len(rows) // 8 + 1] if f"/api/v1/{one}" in paths else ():
-                check(one, f"{route}{row[key]}/")
-    assert {"charges/{id}/", "plants/{name}/", "statements/{id}/", "exports/{id}/"} < seen
+    day = recent(site)["first"]
+    needed = {"resource": "SAGE-GAS", "day": day, "month": day[:7], "at": f"{day}T20:00:00Z"}
+    for path, methods in paths.items():
+        if "{" in path or "get" not in methods:
+            continue
+        route = path.removeprefix("/api/v1/")
+        query = {
+            each["name"]: needed[each["name"]] for each in methods["get"].get("parameters", ()) if "required" in each
+        }
+        rows = check(route, f"{route}?{urlencode(query)}")
+        assert rows or route not in ("charges/", "settlements/", "ledger/", "notices/", "transactions/", "imports/")
+        for one in ("{id}/", "{name}/", "{id}/versions/", "{id}/corrections/"):
+            for row in rows[:: len(rows) // 8 + 1] if path + one in paths else ():
+                check(route + one, route + one.format(id=row.get("id"), name=row.get("resource")))
+    assert {"charges/{id}/", "plants/{name}/", "statements/{id}/", "exports/{id}/", "disputes/{id}/"} < seen
 
 
 def recent(site):
@@ -66,6 +65,7 @@ def test_schemathesis_finds_no_server_error_and_no_response_outside_the_document
         "--header": f"Authorization: Bearer {site.account(username)['token']}",
         "--include-method": method,
         "--exclude-operation-id": "schema",
+        "--exclude-operation-id-regex": "^ingest_(?!meter|orders|reserves)",  # the general route tries every table
         "--checks": CHECKS,
         "--phases": "coverage,fuzzing",
         "--max-examples": "15",

@@ -3,26 +3,32 @@
 from datetime import datetime
 from typing import Any
 
+from django import forms
 from django.utils import timezone
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal import api
+from portal.accounts import gate
 from portal.accounts.models import User
 from portal.api import check
 from portal.core import clock
-from portal.core.facts import Direction
+from portal.core.facts import Direction, ReserveSample
 from portal.core.guidance import Guidance
+from portal.core.tariff import Tariff
 from portal.core.units import mw_json
+from portal.files import times
 from portal.records import queries as records
 from portal.records.models import Resource
-from windstate.advisor import frames, openapi, plants
+from windstate.advisor import area, frames, openapi, plants
 from windstate.advisor.area import AreaView
-from windstate.advisor.history import EventFilter
+from windstate.advisor.history import EventFilter, visible_events
 from windstate.advisor.plants import PlantView
+from windstate.engine import queries
 from windstate.engine.models import Event
-from windstate.rules import links
+from windstate.rules import links, outlook
 
 Json = dict[str, Any]
 
@@ -31,7 +37,7 @@ class AreaDetail(APIView):
     @openapi.area
     def get(self, request: Request) -> Response:
         assert isinstance(request.user, User)
-        return Response(_area(frames.current_areas(request.user, timezone.now())[True]))
+        return Response(_outlook(frames.current_areas(request.user, timezone.now())[True], records.tariff()))
 
 
 class PlantList(GenericAPIView[Resource]):
@@ -55,16 +61,83 @@ class EventList(GenericAPIView[Event]):
     def get(self, request: Request) -> Response:
         assert isinstance(request.user, User)
         check(form := EventFilter(request.query_params, request.user))
-        return self.get_paginated_response([_event(event) for event in self.paginate_queryset(form.events()) or ()])
+        is_staff, page = gate.is_staff(request.user), self.paginate_queryset(form.events()) or ()
+        return self.get_paginated_response([_event(event, is_staff) for event in page])
 
 
-def _event(event: Event) -> Json:
-    state = {"time": clock.iso(event.at), "state": event.code, "state_name": event.state.label, "reason": event.reason}
+class HourFilter(forms.Form):
+    at = forms.CharField(max_length=80)
+    simulated = forms.NullBooleanField()
+
+    def clean_at(self) -> datetime:
+        try:
+            found = times.instants(times.parse(self.cleaned_data["at"]), clock.PACIFIC)
+        except ValueError as error:
+            raise forms.ValidationError(f"That {error}.") from None
+        if len(found) != 1:
+            raise forms.ValidationError("The clocks skipped or repeated that hour. Give the time with its offset.")
+        if found[0] > timezone.now():
+            raise forms.ValidationError("That time has not come yet.")
+        return found[0]
+
+    def chosen(self, user: User) -> tuple[datetime, dict[str, datetime], bool]:
+        """The instant, the lookups for its hour, and whether it is the demo's area, as it is where no real one was."""
+        given = api.checked(self)
+        hour, simulated = clock.hour_of(given["at"]), given["simulated"]
+        within = {"at__gte": hour, "at__lt": hour + clock.HOUR * clock.MINUTE}
+        if simulated is None:
+            simulated = queries.areas()[True].simulated and not queries.samples(False).filter(**within).exists()
+        return given["at"], within, simulated and area.sees_demo(user)
+
+
+class Replay(APIView):
+    @openapi.replay
+    def get(self, request: Request) -> Response:
+        user, tariff = gate.signed_in(request.user), records.tariff()
+        at, within, simulated = HourFilter(request.query_params).chosen(user)
+        view = area.past(simulated, at, tariff)
+        views = plants.views(user, {False: view, True: view}, tariff, as_known=True)
+        events = visible_events(user).filter(simulated=simulated, is_event=True, **within).order_by("at", "pk")
+        return Response(
+            {
+                "at": clock.iso(at),
+                "area": _outlook(view, tariff),
+                "plants": [
+                    _plant(each) for each in views if each.pool and (each.row.customer.simulated or not simulated)
+                ],
+                "events": [_event(event, gate.is_staff(user)) for event in events],
+            }
+        )
+
+
+class ReserveList(api.Listing):
+    @openapi.reserves
+    def get(self, request: Request) -> Response:
+        _, within, simulated = HourFilter(request.query_params).chosen(gate.signed_in(request.user))
+        samples = list(queries.as_samples(queries.samples(simulated).filter(**within)))
+        return self.page(samples, _sample, simulated=simulated)
+
+
+def _sample(sample: ReserveSample) -> Json:
+    values = {f"{n}_mw": mw_json(getattr(sample, f"{n}_kw")) for n in ("total", "balancing", "inc_max", "dec_max")}
+    return {"time": clock.iso(sample.at)} | values
+
+
+def _outlook(view: AreaView, tariff: Tariff) -> Json:
+    """Stale values say nothing of what comes next."""
+    next_change, lines = (None, []) if view.stale else outlook.outlook(view.state, view.since, view.now, tariff)
+    return _area(view) | {"next_change": api.time(next_change), "outlook": lines}
+
+
+def _event(event: Event, is_staff: bool) -> Json:
+    state: Json = {
+        "time": clock.iso(event.at),
+        "state": event.code,
+        "state_name": event.state.label,
+        "reason": event.reason,
+    }
+    state["computed_state"] = event.computed_code if is_staff else None
     return state | {"announced": bool(event.announced_at), "simulated": event.simulated}
-
-
-def _time(at: datetime | None) -> str | None:
-    return clock.iso(at) if at else None
 
 
 def _area(view: AreaView) -> Json:
@@ -75,7 +148,7 @@ def _area(view: AreaView) -> Json:
         "simulated": view.simulated,
         "state": sample and view.state.value,
         "state_name": sample and view.state.label,
-        "since": _time(view.since),
+        "since": api.time(view.since),
         "total_mw": sample and mw_json(sample.total_kw),
         "balancing_mw": sample and mw_json(sample.balancing_kw),
         "percent": sample and str(view.percent),
@@ -100,7 +173,7 @@ def _plant(view: PlantView) -> Json:
         "dec_allocation_mw": mw_json(view.allocations[Direction.DEC]),
         "inc_target_mw": view.inc and mw_json(view.inc.share_kw),
         "dec_target_mw": view.dec and mw_json(view.dec.share_kw),
-        "inc_frozen_at": _time(view.frozen_at),
+        "inc_frozen_at": api.time(view.frozen_at),
         "expected_cuts_mw": {tag_id: mw_json(kw) for tag_id, kw in view.cuts.items()},
         "echo_mismatches": [each.point.replace("_kw", "_mw") for each in view.mismatches],
         "order": view.guidance and _order(view.guidance),
@@ -111,7 +184,7 @@ def _plant(view: PlantView) -> Json:
         )
     for level in links.LEVELS:
         ack = view.acks.get(level)
-        values |= {f"level{level}_ack": ack and ack.status, f"level{level}_ack_time": ack and _time(ack.since)}
+        values |= {f"level{level}_ack": ack and ack.status, f"level{level}_ack_time": ack and api.time(ack.since)}
     points = _area(view.area) | values | dict(links.control_points(view.area.state))
     return values | {"points_sent": {name: points[name] for name in links.POINTS_SENT[view.link] if view.pool}}
 
@@ -124,9 +197,9 @@ def _order(guide: Guidance) -> Json:
                 "stay": "at_or_above" if each.is_floor else "at_or_below",
                 "mw": mw_json(each.kw),
                 "start": clock.iso(each.starts_at),
-                "window_start": _time(each.window_at),
+                "window_start": api.time(each.window_at),
                 "next_mw": mw_json(each.next_kw),
-                "next_start": _time(each.next_at),
+                "next_start": api.time(each.next_at),
             }
             for each in guide.instructions
         ],
@@ -134,7 +207,7 @@ def _order(guide: Guidance) -> Json:
         "interval_kwh": str(guide.interval_kwh),
         "estimate": str(guide.estimate),
         "touch_owed": guide.touch_owed,
-        "exemption_lost_at": _time(guide.exemption_lost_at),
+        "exemption_lost_at": api.time(guide.exemption_lost_at),
         "replacements": [
             {"code": each.code, "mw": mw_json(each.kw), "terminate_before": clock.iso(each.terminate_before)}
             for each in guide.replacements

@@ -16,7 +16,7 @@ from portal.openapi import (
     paged,
     shape,
 )
-from windstate.advisor.history import KINDS
+from windstate.advisor.history import DIFFERENCES, KINDS
 
 _AREA = shape(
     each(FLAG, "stale simulated"),
@@ -24,6 +24,8 @@ _AREA = shape(
     each(maybe(DECIMAL), "total_mw balancing_mw percent inc_max_mw dec_max_mw"),
     state=maybe(WHOLE),
     state_name=maybe(TEXT),
+    next_change=maybe(TIME),
+    outlook=many(TEXT),
 )
 _INSTRUCTION = shape(
     each(maybe(TIME), "window_start next_start"),
@@ -55,9 +57,33 @@ _PLANT = shape(
     order=maybe(_ORDER),
     points_sent=ANY,
 )
-_EVENT = shape(each(TEXT, "state_name reason"), each(FLAG, "announced simulated"), time=TIME, state=WHOLE)
+_EVENT = shape(
+    each(TEXT, "state_name reason"),
+    each(FLAG, "announced simulated"),
+    time=TIME,
+    state=WHOLE,
+    computed_state=maybe(WHOLE),
+)
 
 area = describe("area", "The wind state and the reserves. If stale, they are only the last known", _AREA)
 plants = describe("plants", "Each wind plant's targets and ACKs", paged(_PLANT))
 plant = describe("plant", "One resource, with any order that it must follow", _PLANT)
-events = describe("events", "Changes of the wind state, newest first", paged(_EVENT), DAYS | {"kind": one_of(KINDS)})
+events = describe(
+    "events", "Changes of the wind state, newest first", paged(_EVENT), DAYS | {"kind": one_of([*KINDS, DIFFERENCES])}
+)
+replay = describe(
+    "replay",
+    "The area and each wind plant as they stood at a past instant, with that hour's events",
+    shape(at=TIME, area=_AREA, plants=many(_PLANT), events=many(_EVENT)),
+    {"at": TIME, "simulated": FLAG},
+    needs=["at"],
+)
+reserves = describe(
+    "reserves",
+    "The samples of reserves in the clock hour of an instant",
+    paged(
+        shape(each(DECIMAL, "balancing_mw inc_max_mw dec_max_mw"), time=TIME, total_mw=maybe(DECIMAL)), simulated=FLAG
+    ),
+    {"at": TIME, "simulated": FLAG},
+    needs=["at"],
+)

@@ -19,4 +19,6 @@ urlpatterns = [
     path("api/v1/events/", api.EventList.as_view(), name="api-events"),
     path("api/v1/plants/", api.PlantList.as_view(), name="api-plants"),
     path("api/v1/plants/<path:name>/", api.PlantDetail.as_view(), name="api-plant"),
+    path("api/v1/replay/", api.Replay.as_view(), name="api-replay"),
+    path("api/v1/reserves/", api.ReserveList.as_view(), name="api-reserves"),
 ]

@@ -87,7 +87,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         for each in Offset.objects.filter(**within).order_by("-start_at", "stop_at")
         if is_staff or by_offset[each.simulated, each.start_at, each.stop_at]
     ]
-    by_day, by_customer = _by_day(user, shares), Counter[str]()
+    by_day, by_customer = shares_by_day(user, shares), Counter[str]()
     for share in shares:
         by_customer[share.customer.name] += share.current.cents if share.current else 0
     points: charts.Points = {"x": list(map(str, by_day)), "y": [cents / 100 for cents in by_day.values()]}
@@ -112,7 +112,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     return render(request, "settlement/offsets.html", context, status=400 if sent else 200)
 
 
-def _by_day(viewer: gate.Viewer, shares: list[Charge]) -> dict[date, int]:
+def shares_by_day(viewer: gate.Viewer, shares: list[Charge]) -> dict[date, int]:
     """Each share's cents, spread over its period's days by that customer's own demand."""
     found, demand = Counter[date](), defaultdict(list)
     if shares:

@@ -1,0 +1,118 @@
+"""A month of persistent deviation or of congestion offsets, over HTTP."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from decimal import Decimal
+
+from django import forms
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ftc.rules.settlement import deviation, hours, patterns
+from ftc.rules.settlement.results import Kind, Row, dollars
+from ftc.settlement import alerts, openapi, queries, sources
+from ftc.settlement.models import Charge
+from ftc.settlement.pages import filters, offsets
+from ftc.settlement.pages.deviation import Sums
+from ftc.statements.api import MonthField
+from portal import api
+from portal.accounts import gate
+from portal.core import clock
+from portal.records import queries as records
+from portal.records.models import Offset, Resource
+
+
+class MonthFilter(forms.Form):
+    month = MonthField()
+
+    def chosen(self) -> filters.Month:
+        return filters.Month(api.checked(self)["month"])
+
+
+class ResourceFilter(MonthFilter):
+    resource = forms.CharField()
+
+    def one(self, viewer: gate.Viewer) -> Resource:
+        return get_object_or_404(gate.visible(viewer, Resource), name=api.checked(self)["resource"])
+
+
+class DeviationMonth(api.Listing):
+    @openapi.deviation_month
+    def get(self, request: Request) -> Response:
+        (start, stop), tariff, now = MonthFilter(request.query_params).chosen().span, records.tariff(), timezone.now()
+        resources = list(gate.visible(request.user, Resource).select_related("customer").order_by("name"))
+        updating = queries.waiting(Kind.DEVIATION, [each.pk for each in resources]).exists()
+        flagged: dict[str, list[Row]] = defaultdict(list)
+        for charge in queries.charges(request.user, Kind.DEVIATION).filter(start_at__gte=start, start_at__lt=stop):
+            flagged[charge.subject] += charge.current.result().rows if charge.current else ()
+
+        def row(resource: Resource) -> api.Json:
+            about = {"resource": resource.name, "customer": resource.customer.name}
+            warnings = [each.text for each in alerts.current(resource, tariff, now)]
+            return about | _sums(Sums.of(flagged[resource.name])) | {"warnings": warnings}
+
+        total = _sums(Sums.of(each for its in flagged.values() for each in its))
+        return self.page(resources, row, total=total, updating=updating)
+
+
+class RunList(api.Listing):
+    @openapi.runs
+    def get(self, request: Request) -> Response:
+        form, tariff = ResourceFilter(request.query_params), records.tariff()
+        frame, resource = form.chosen().frame, form.one(request.user)
+        inputs = sources.deviation_inputs(resource, frame, tariff)
+        flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, frame) for row in result.rows}
+        runs = [
+            {"tier": run.tier.number, "positive": run.is_positive}
+            | {name: clock.iso(clock.instant(getattr(run, name))) for name in ("start", "stop")}
+            | _sums(Sums.of(its))
+            for run in sorted(hours.runs(inputs.hours(deviation.around(frame, tariff)), tariff), key=lambda r: r.start)
+            if run.is_flagged and (its := [flagged[hour.start] for hour in run.hours if hour.start in flagged])
+        ]
+        return self.page(runs)
+
+
+class PatternList(api.Listing):
+    @openapi.patterns
+    def get(self, request: Request) -> Response:
+        staff, form, tariff = gate.staff(request.user), ResourceFilter(request.query_params), records.tariff()
+        frame = form.chosen().frame
+        measured = sources.deviation_inputs(form.one(staff), frame, tariff).hours(deviation.around(frame, tariff))
+        found = patterns.biases([hour for hour in measured if frame.start <= hour.start < frame.stop], tariff)
+        return self.page(list(found), lambda bias: {name: _figure(value) for name, value in asdict(bias).items()})
+
+
+class OffsetList(api.Listing):
+    @openapi.offsets
+    def get(self, request: Request) -> Response:
+        (start, stop), user = MonthFilter(request.query_params).chosen().span, request.user
+        updating, within = queries.waiting(Kind.OFFSET).exists(), {"start_at__gte": start, "start_at__lt": stop}
+        shares, by_offset = list(queries.charges(user, Kind.OFFSET).filter(**within)), defaultdict(list)
+        for share in shares:
+            by_offset[share.simulated, share.start_at, share.stop_at].append(share)
+        # A customer sees an amount only through its own share of it.
+        rows = [
+            {"start": clock.iso(each.start_at), "stop": clock.iso(each.stop_at), "amount": dollars(each.cents)}
+            | {"simulated": each.simulated, "shares": list(map(_share, its))}
+            for each in Offset.objects.filter(**within).order_by("-start_at", "stop_at", "pk")
+            if (its := by_offset[each.simulated, each.start_at, each.stop_at]) or gate.is_staff(user)
+        ]
+        by_day = offsets.shares_by_day(user, shares)
+        days = [{"day": day, "amount": dollars(cents)} for day, cents in by_day.items()]
+        total = dollars(sum(share.current.cents for share in shares if share.current))
+        return self.page(rows, total=total, days=days, updating=updating)
+
+
+def _share(share: Charge) -> api.Json:
+    assert share.current
+    return {"id": share.pk, "customer": share.customer.name, "amount": dollars(share.current.cents)}
+
+
+def _sums(sums: Sums) -> api.Json:
+    return {name: value if isinstance(value, int) else f"{value:.2f}" for name, value in asdict(sums).items()}
+
+
+def _figure(value: object) -> object:
+    return f"{round(value, 6):f}" if isinstance(value, Decimal) else value
