@@ -1,18 +1,20 @@
-"""The entry point behind manage.py and ./run."""
+"""The entry point behind manage.py, ./run and the installed `touchline`."""
 
 import os
 import sys
 from importlib import import_module
+
+from portal.program import NAME
 
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
 OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
 OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie", "convert")}
 
-USAGE = """\
-usage: ./run [COMMAND ...]
+USAGE = f"""\
+usage: {NAME} [COMMAND ...]
 
-With no command, ./run starts the demo portal.
+With no command, {NAME} starts the demo portal.
 
 These need no database:
 
@@ -33,7 +35,22 @@ These use the portal's:
   worker          start one more worker
   runjobs         do the waiting work now, with no worker
 
-./run COMMAND --help explains one. ./run help lists Django's own commands too."""
+These run a deployment:
+
+  firstadmin      make the first staff account
+  web             start the web server alone, in one process or several
+  scheduler       wake the workers every two seconds
+  health PART     say whether this machine's web, worker or scheduler is well
+  backup PATH     write the database and the stored files to one archive
+  restore PATH    put a backup into an empty database
+
+{NAME} COMMAND --help explains one. {NAME} help lists Django's own commands too."""
+
+
+def installed() -> None:
+    """The `touchline` command. Like ./run, it starts the demo when given nothing else to do."""
+    sys.argv[1:] = sys.argv[1:] or ["serve", "--demo"]
+    main()
 
 
 def main() -> None:

@@ -1,16 +1,47 @@
-"""The readiness check."""
+"""Whether this process is alive, and whether it is ready. Redis is no part of either: the portal works without it."""
 
+import logging
+import os
+
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
+from django.db import Error, connection
+from django.db.migrations.executor import MigrationExecutor
 from django.http import HttpRequest, HttpResponse
 
 from portal.jobs.models import Job
 
+logger = logging.getLogger(__name__)
+
+_migrated = False  # the check is slow, and once true it stays true
+
+
+def not_ready() -> str:
+    """Why requests cannot be served, if they cannot."""
+    global _migrated
+    try:
+        Job.objects.exists()
+        if not _migrated:
+            executor = MigrationExecutor(connection)
+            _migrated = not executor.migration_plan(executor.loader.graph.leaf_nodes())
+    except Error as error:
+        logger.warning("The database is not ready: %s", error)
+        return "The database is not ready."
+    if not _migrated:
+        return "The database's tables need upgrading."
+    if not os.access(settings.HOME, os.W_OK):
+        return "The data folder cannot be written."
+    return ""
+
 
 @login_not_required
 def healthz(request: HttpRequest) -> HttpResponse:
-    try:
-        Job.objects.exists()
-    except DatabaseError:
-        return HttpResponse("The database is not ready.\n", "text/plain", status=503)
+    if cause := not_ready():
+        return HttpResponse(f"{cause}\n", "text/plain", status=503)
+    return HttpResponse("ok\n", "text/plain")
+
+
+@login_not_required
+def livez(request: HttpRequest) -> HttpResponse:
+    """For whatever restarts processes, which would not mend a database."""
     return HttpResponse("ok\n", "text/plain")

@@ -1,4 +1,4 @@
-"""Settings. The environment variables are listed in docs/running.md."""
+"""Settings. The environment variables are listed in docs/running.md and docs/deployment.md."""
 
 import os
 import re
@@ -9,15 +9,23 @@ from typing import Any
 
 import dj_database_url
 
-from portal import email_url, home
+from portal import email_url, environment, home, production, program
+from portal.ops import config as ops
 from portal.signin import config as signin
 
 BASE_DIR = Path(__file__).resolve().parent.parent
-HOME = home.prepare(BASE_DIR / ".touchline")
-SECRET_KEY = home.secret_key(HOME)
-PRODUCTION = os.environ.get("TOUCHLINE_ENV") == "production"
+PRODUCTION = environment.is_production()
+HOME = home.prepare(program.default_home())
 DEBUG = False
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+if PRODUCTION:
+    globals().update(production.settings())
+else:
+    SECRET_KEY = environment.text("SECRET_KEY") or home.secret_key(HOME)
+    ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+    PUBLIC_URL = (os.environ.get("PUBLIC_URL") or f"http://127.0.0.1:{os.environ.get('PORT') or 8000}").rstrip("/")
+SECRET_KEY_FALLBACKS = environment.text("SECRET_KEY_FALLBACKS").split()
+TRUSTED_PROXIES = environment.networks("TRUSTED_PROXIES", "127.0.0.1 ::1" if PRODUCTION else "")
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -45,6 +53,7 @@ INSTALLED_APPS = [
     "ftc.intake",
 ]
 MIDDLEWARE = [
+    *ops.MIDDLEWARE,
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -60,7 +69,7 @@ ROOT_URLCONF = "portal.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [program.ASSETS / "templates"],
         "OPTIONS": {
             "context_processors": [
                 "django.template.context_processors.request",
@@ -71,7 +80,7 @@ TEMPLATES = [
 ]
 
 DATABASES: dict[str, Any]
-if _database_url := os.environ.get("DATABASE_URL"):
+if _database_url := environment.text("DATABASE_URL"):
     if not _database_url.startswith(("postgres://", "postgresql://")):
         raise SystemExit("DATABASE_URL must look like postgres://user:password@host:5432/name.")
     try:
@@ -91,7 +100,7 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = environment.text("REDIS_URL")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
     if not REDIS_URL.startswith(("redis://", "rediss://")):
@@ -117,9 +126,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # The sweeper. Jobs are rows in the database, so a lost message costs at most this many seconds.
 CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule": 2}}
 
-globals().update(email_url.settings(os.environ.get("EMAIL_URL", ""), HOME / "mail"))
+globals().update(email_url.settings(environment.text("EMAIL_URL"), HOME / "mail"))
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "touchline@localhost"
-PUBLIC_URL = (os.environ.get("PUBLIC_URL") or f"http://127.0.0.1:{os.environ.get('PORT') or 8000}").rstrip("/")
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000  # a form can tick each interval of a year
 
@@ -127,10 +135,7 @@ _above = os.environ.get("SECOND_APPROVER_ABOVE") or "1000"
 if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2})?", _above):
     raise SystemExit(f"SECOND_APPROVER_ABOVE must be dollars, such as 1000 or 2500.50, and is {_above!r}.")
 SECOND_APPROVER_ABOVE = Decimal(_above)
-_days = os.environ.get("DISPUTE_DAYS") or "30"
-if not (re.fullmatch(r"[0-9]{1,3}", _days) and 1 <= int(_days) <= 365):
-    raise SystemExit(f"DISPUTE_DAYS must be a number from 1 to 365, and is {_days!r}.")
-DISPUTE_DAYS = int(_days)
+DISPUTE_DAYS = environment.number("DISPUTE_DAYS", 30, 1, 365)
 
 AUTH_USER_MODEL = "accounts.User"
 globals().update(signin.settings(production=PRODUCTION))
@@ -146,7 +151,8 @@ REST_FRAMEWORK = {
     "PAGE_SIZE": 100,
     "EXCEPTION_HANDLER": "portal.api.error_response",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["portal.throttle.SharedRateThrottle"],
+    "NUM_PROXIES": 0,  # portal.asgi has already put the client in REMOTE_ADDR
     "DEFAULT_THROTTLE_RATES": {"user": "6000/minute"},  # 50 plants that post every 4 seconds make 750
     "URL_FORMAT_OVERRIDE": None,
     "DEFAULT_METADATA_CLASS": None,  # the OpenAPI document says what OPTIONS would
@@ -165,14 +171,11 @@ USE_TZ = True
 TIME_ZONE = "America/Los_Angeles"
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static", ("plotly", str(distribution("plotly").locate_file("plotly/package_data")))]
+STATICFILES_DIRS = [
+    program.ASSETS / "static",
+    ("plotly", str(distribution("plotly").locate_file("plotly/package_data"))),
+]
 WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"level": "WARNING"}, "django.request": {"level": "ERROR"}},
-}
+METRICS_TOKEN = ops.metrics_token()
+LOGGING = ops.logging(production=PRODUCTION)

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import transaction
 from django.dispatch import Signal
 
-from portal import database, home
+from portal import database, home, program
 from portal.accounts import operations as accounts
 from portal.accounts.models import Customer, Role, User
 from portal.accounts.operations import Credentials
@@ -32,7 +32,11 @@ ACCOUNTS = [
 seeded = Signal()
 
 
-class NameTakenError(Exception):
+class RefusedError(Exception):
+    """The demo does not belong here."""
+
+
+class NameTakenError(RefusedError):
     """The demo would have written simulated data over a real resource."""
 
 
@@ -40,9 +44,15 @@ def accounts_path() -> Path:
     return settings.HOME / "demo-accounts.json"
 
 
+def refuse_in_production() -> None:
+    if settings.PRODUCTION:
+        raise RefusedError(f"The demo never runs in production. Use {program.NAME} serve, or {program.NAME} web.")
+
+
 @transaction.atomic
 def seed(now: datetime) -> list[Credentials]:
     """Make whatever of the demo is not there yet, and return its accounts."""
+    refuse_in_production()
     database.lock("demo")
     if not Customer.objects.filter(simulated=True).exists():
         print("Making the demo's simulated month. This happens once.", file=sys.stderr)
@@ -56,6 +66,8 @@ def _accounts(now: datetime) -> list[Credentials]:
     users = {user.username: user for user in User.objects.filter(username__in=[name for name, _, _ in ACCOUNTS])}
     if len(users) == len(ACCOUNTS) and (written := _written()):
         return written
+    for user in users.values():
+        user.is_active = True  # production may have shut it
     made = [
         accounts.reset_credentials(users[name], now)
         if name in users
@@ -69,7 +81,7 @@ def _accounts(now: datetime) -> list[Credentials]:
 def _history(now: datetime) -> None:
     month = history.month(now)
     if taken := Resource.objects.filter(name__in=month.resources).first():
-        raise NameTakenError(f"The demo needs the name {taken}, which a real resource has. Use ./run serve.")
+        raise NameTakenError(f"The demo needs the name {taken}, which a real resource has. Use {program.NAME} serve.")
     records.store(month, "the demo's simulator", now, simulated=True, issue_orders=True)
     queue.run_due()  # here and now, so that the correction finds a first version to follow
     records.store(history.correction(month, now), "the demo's simulator", now, simulated=True)

@@ -1,47 +1,83 @@
-"""Keeps one worker running beside the web server."""
+"""Keeps child processes running: the worker beside the web server, or the web server's own processes."""
 
 import logging
+import os
+import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 
-from django.conf import settings
+from portal import program
 
 logger = logging.getLogger(__name__)
 
+Process = subprocess.Popen[bytes]
+
+
+def worker() -> AbstractContextManager[None]:
+    return kept_running("worker", ["worker"])  # with no grace: a job in hand rolls back, and stays due
+
 
 @contextmanager
-def worker() -> Iterator[None]:
-    """The worker is started again if it dies, and it ends with this process, however this process ends."""
-    stopping, lock = threading.Event(), threading.Lock()
-    process = _start()
+def kept_running(
+    name: str,
+    arguments: Sequence[str],
+    *,
+    count: int = 1,
+    pass_fds: Sequence[int] = (),
+    grace_seconds: int = 0,
+    ended: Callable[[int], None] = lambda pid: None,
+) -> Iterator[None]:
+    """Each is started again if it dies, and ends with this process, however this process ends.
+
+    The command must take --until-eof, and then call `stop_at_eof`.
+    """
+
+    def start() -> Process:
+        # The system closes the pipe if this process is killed. A session of its own keeps Ctrl-C from the child.
+        command = [*program.COMMAND, *arguments, "--until-eof"]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True, pass_fds=pass_fds)
 
     def keep_alive() -> None:
-        nonlocal process
         while not stopping.wait(2):
             with lock:
-                if process.poll() is not None and not stopping.is_set():
-                    logger.warning("The worker stopped with code %s. Starting another.", process.returncode)
-                    _end(process)
-                    process = _start()
+                for index, process in enumerate(processes):
+                    if process.poll() is not None and not stopping.is_set():
+                        logger.warning("The %s stopped with code %s. Starting another.", name, process.returncode)
+                        _end([process], 0)
+                        ended(process.pid)
+                        processes[index] = start()
 
+    stopping, lock = threading.Event(), threading.Lock()
+    processes = [start() for _ in range(count)]
     threading.Thread(target=keep_alive, daemon=True).start()
     try:
         yield
     finally:
         stopping.set()
         with lock:
-            _end(process)
+            _end(processes, grace_seconds)
 
 
-def _start() -> subprocess.Popen[bytes]:
-    # The system closes the pipe if this process is killed. Its own session keeps Ctrl-C from reaching it half started.
-    command = [sys.executable, str(settings.BASE_DIR / "manage.py"), "worker", "--until-eof"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+def stop_at_eof(how: signal.Signals) -> None:
+    """In a child: send itself that signal when its parent closes standard input, or dies."""
+
+    def watch() -> None:
+        while os.read(sys.stdin.fileno(), 1024):
+            pass
+        os.kill(os.getpid(), how)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
-    process.kill()  # a job in hand rolls back, and stays due
-    process.communicate()
+def _end(processes: Sequence[Process], grace_seconds: int) -> None:
+    for process in processes:
+        assert process.stdin
+        process.stdin.close()
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(grace_seconds)
+        process.kill()
+        process.wait()

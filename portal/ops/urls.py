@@ -1,7 +1,13 @@
 from django.urls import path
 
 from portal import health
+from portal.ops import metrics, views
 
 urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
+    path("livez", health.livez, name="livez"),
+    path("metrics", metrics.view, name="metrics"),
+    path("status/", views.status, name="status"),
+    path("status/retry/", views.retry, name="status-retry"),
+    path("status/feeds/<int:pk>/", views.feed_alert, name="status-feed"),
 ]

@@ -1,18 +1,15 @@
-import os
 import signal
-import sys
 import threading
 import warnings
 from typing import Any
 
-from celery.beat import Scheduler, Service
 from celery.exceptions import SecurityWarning
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection
 
 from portal import database
 from portal.celery import app
-from portal.jobs import queue
+from portal.jobs import presence, queue, supervisor, waking
 
 
 class Command(BaseCommand):
@@ -20,25 +17,21 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--until-eof", action="store_true", help="stop when standard input closes")
+        parser.add_argument("--no-scheduler", action="store_true", help="leave the sweeps to the scheduler command")
 
-    def handle(self, *args: Any, until_eof: bool, **options: Any) -> None:
+    def handle(self, *args: Any, until_eof: bool, no_scheduler: bool, **options: Any) -> None:
         database.prepare()
         connection.close()
         if until_eof:
-            threading.Thread(target=_stop_at_eof, daemon=True).start()
+            supervisor.stop_at_eof(signal.SIGKILL)  # a job rolls back and stays due, so there is nothing to wait for
         # Celery spends eight lines warning root of pickled messages, and this worker accepts only JSON.
         warnings.simplefilter("ignore", SecurityWarning)
         queue.wake()
-        # Celery's usual scheduler would keep files in the current folder.
-        sweeper = Service(app, max_interval=1, scheduler_cls=Scheduler)
-        threading.Thread(target=sweeper.start, name="sweeper", daemon=True).start()
+        if no_scheduler:
+            presence.announce(presence.WORKER)
+        else:
+            presence.announce(presence.WORKER, presence.SCHEDULER)
+            threading.Thread(target=waking.scheduler().start, name="sweeper", daemon=True).start()
         app.worker_main(
             ["--quiet", "worker", "--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         )
-
-
-def _stop_at_eof() -> None:
-    while os.read(sys.stdin.fileno(), 1024):
-        pass
-    # A job's transaction rolls back and the job stays due, so there is nothing to wait for.
-    os.kill(os.getpid(), signal.SIGKILL)

@@ -1,0 +1,81 @@
+"""Timing the feeds, and emailing staff once when one falls silent and once when it is back."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from portal import database, mail
+from portal.accounts.models import Role, User
+from portal.audit import trail
+from portal.core import clock
+from portal.ops.models import Feed
+
+logger = logging.getLogger(__name__)
+
+# The other tables come only when something happens, so their silence means nothing unless staff say so.
+ALERT_MINUTES = {"reserves": 5, "meter": 15}
+MOST_MINUTES = 60 * 24 * 62
+# A feed's times are stored this coarsely, which spares most posts a second commit.
+GRAIN = timedelta(seconds=10)
+
+
+def current() -> QuerySet[Feed]:
+    return Feed.objects.filter(user__is_active=True, user__role=Role.FEED)
+
+
+def heard(user: User, table: str, now: datetime, *, new: bool, simulated: bool) -> None:
+    first = {"heard_at": now, "alert_minutes": ALERT_MINUTES.get(table), "simulated": simulated}
+    feed, _ = Feed.objects.get_or_create(user=user, table=table, defaults=first)
+    news = new and (not feed.new_data_at or now - feed.new_data_at >= GRAIN)
+    if news or now - feed.heard_at >= GRAIN:
+        changes = {"heard_at": now, "simulated": simulated} | ({"new_data_at": now} if new else {})
+        Feed.objects.filter(pk=feed.pk, heard_at__lte=now).update(**changes)
+
+
+@transaction.atomic
+def set_alert(feed: Feed, minutes: int | None, by: User, now: datetime) -> None:
+    if minutes != feed.alert_minutes:
+        Feed.objects.filter(pk=feed.pk).update(alert_minutes=minutes)
+        before, after = ({"alert after minutes": each or "never"} for each in (feed.alert_minutes, minutes))
+        trail.record(by, "feed.alert_changed", str(feed), now, before=before, after=after, link=reverse("status"))
+
+
+def sweep(now: datetime) -> None:
+    # Looking first spares an idle sweep from taking SQLite's write lock.
+    if not any(_changes(now)):
+        return
+    with transaction.atomic():
+        database.lock("feeds")
+        silent, back = _changes(now)
+        if back:
+            lines = [f"{feed} posted at {_when(feed.heard_at)}." for feed in back]
+            Feed.objects.filter(pk__in=[feed.pk for feed in back]).update(silent_since=None)
+            _tell("Feed is back", back, [*lines, "", "Check that it sends what it missed."], now)
+        if silent:
+            for feed in silent:
+                Feed.objects.filter(pk=feed.pk).update(silent_since=feed.heard_at)
+            lines = [f"{feed} has posted nothing since {_when(feed.heard_at)}." for feed in silent]
+            _tell("Feed is silent", silent, [*lines, "", "You will get one more message, when it is back."], now)
+
+
+def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
+    """Those that have fallen silent, and those that are back, since staff were last told."""
+    feeds = list(Feed.objects.filter(simulated=False).order_by("user_id", "table"))
+    silent = [feed for feed in feeds if not feed.silent_since and feed.is_silent(now)]
+    in_use = set(current().values_list("pk", flat=True)) if silent else ()
+    back = [feed for feed in feeds if feed.silent_since and feed.heard_at > feed.silent_since]
+    return [feed for feed in silent if feed.pk in in_use], back
+
+
+def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None:
+    subject = f"{news}: {', '.join(map(str, feeds))}"
+    closing = f"See each feed, and set how long it may be silent, at {mail.link(reverse('status'))}"
+    mail.send(User.objects.filter(role=Role.STAFF), subject, "\n".join([*lines, closing]), now)
+    logger.warning("%s", subject)
+
+
+def _when(at: datetime) -> str:
+    return clock.wall(at, "%H:%M %Z on %b %-d")

@@ -1,0 +1,90 @@
+"""The outermost middleware: request ids, the access log, metrics, probes and feeds' signs of life."""
+
+import logging
+import time
+import uuid
+
+from django.conf import settings
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
+from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
+
+from portal import tracing
+from portal.accounts.models import User
+from portal.middleware import View, never_cached
+from portal.ops import feeds, logs, metrics
+
+logger = logging.getLogger("portal.access")
+
+PROBES = ("/healthz", "/livez", "/metrics")
+
+
+def observed(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        # Always our own, so that no caller can file its requests under another's id.
+        request_id = vars(request)["request_id"] = uuid.uuid4().hex
+        started = time.perf_counter()
+        with tracing.working_for(request_id):
+            response = get_response(request)
+            seconds = time.perf_counter() - started
+            metrics.count(request, response, seconds)
+            routine = request.path in PROBES or request.path.startswith(settings.STATIC_URL)
+            _log(logging.DEBUG if routine and response.status_code < 400 else logging.INFO, request, response, seconds)
+        response["X-Request-ID"] = request_id
+        return response
+
+    return middleware
+
+
+def probes(get_response: View) -> View:
+    """Monitors call a process by its own address, over plain HTTP and with no session, so they skip the rest."""
+
+    @never_cached
+    def answer(request: HttpRequest) -> HttpResponse:
+        request.resolver_match = match = resolve(request.path)
+        response: HttpResponse = match.func(request)
+        return response
+
+    return lambda request: answer(request) if request.path in PROBES else get_response(request)
+
+
+def feeds_heard(get_response: View) -> View:
+    """Any post that is accepted counts. A resend stores nothing, but shows that its feed is alive."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response, match = get_response(request), request.resolver_match
+        posted = match and match.url_name == "api-ingest" and request.method == "POST" and response.status_code == 200
+        if match and posted and (user := _known_user(request)):
+            tally = getattr(response, "data", {})
+            new, simulated = tally.get("added") or tally.get("corrected"), request.GET.get("simulated") == "true"
+            try:
+                feeds.heard(user, match.kwargs["table"], timezone.now(), new=bool(new), simulated=simulated)
+            except DatabaseError as error:  # the rows are committed, so the feed must still be told so
+                logger.warning("A feed's post could not be timed: %s", error)
+        return response
+
+    return middleware
+
+
+def _known_user(request: HttpRequest) -> User | None:
+    """Only if the request has already looked it up, because the database may be down."""
+    user = vars(request).get("user")
+    if type(user) is SimpleLazyObject:
+        user = vars(request).get("_cached_user")
+    return user if isinstance(user, User) else None
+
+
+def _log(level: int, request: HttpRequest, response: HttpResponse, seconds: float) -> None:
+    if logger.isEnabledFor(level):
+        user, method, route = _known_user(request), metrics.method_of(request), logs.route_of(request)
+        fields = {
+            "method": method,
+            "route": route,
+            "status": response.status_code,
+            "ms": round(seconds * 1000, 1),
+            "user_id": user.pk if user else None,
+            "address": request.META.get("REMOTE_ADDR"),
+        }
+        logger.log(level, "%s %s %s", method, route, response.status_code, extra={"fields": fields})

@@ -1,0 +1,107 @@
+"""Staff's status page."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.db import connection, transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from portal.accounts import gate
+from portal.accounts.models import Role, User
+from portal.audit import trail
+from portal.jobs import queue
+from portal.ops import feeds, heartbeats, logs, queries
+from portal.ops.models import Feed
+
+MOST_FAILED = 50
+LOW_SPACE = 1 << 30
+
+
+class AlertForm(forms.Form):
+    minutes = forms.IntegerField(min_value=1, max_value=feeds.MOST_MINUTES, required=False)
+
+
+def status(request: HttpRequest) -> HttpResponse:
+    gate.staff(request.user)
+    retried = request.GET.get("retried", "")[:9]
+    return _page(request, {"retried": int(retried) if retried.isdecimal() else None})
+
+
+@require_POST
+def retry(request: HttpRequest) -> HttpResponse:
+    """One job, or with none named, those that the page lists."""
+    user, now, chosen = gate.staff(request.user), timezone.now(), request.POST.get("job")
+    retried = 0
+    for job in queue.failed().order_by("pk")[:MOST_FAILED]:
+        if chosen in (None, str(job.pk)):
+            with transaction.atomic():
+                if queue.retry(job.pk, now):
+                    trail.record(user, "job.retried", str(job), now, link=reverse("status"))
+                    retried += 1
+    return redirect(f"{reverse('status')}?retried={retried}")
+
+
+@require_POST
+def feed_alert(request: HttpRequest, pk: int) -> HttpResponse:
+    user, form = gate.staff(request.user), AlertForm(request.POST)
+    feed = get_object_or_404(gate.visible(user, Feed), pk=pk)
+    if not form.is_valid():
+        cause = f"The alert for {feed} must be from 1 to {feeds.MOST_MINUTES:,} whole minutes, or blank for none."
+        return _page(request, {"refused": cause}, 400)
+    feeds.set_alert(feed, form.cleaned_data["minutes"], user, timezone.now())
+    return redirect(f"{reverse('status')}#feeds")
+
+
+def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpResponse:
+    now = timezone.now()
+    backlogs = queries.backlogs(now)
+    rows = feeds.current().select_related("user").order_by("user__username", "table")
+    context = {
+        "now": now,
+        "feeds": [(feed, feed.is_silent(now) and not feed.simulated) for feed in rows],
+        "pulses": [heartbeats.pulse(role, now) for role in heartbeats.ROLES],
+        "backlogs": backlogs,
+        "due": sum(each.due for each in backlogs),
+        "oldest_due_at": min((each.oldest_due_at for each in backlogs if each.oldest_due_at), default=None),
+        "failed_count": sum(each.failed for each in backlogs),
+        # Never a job's payload, which may be an email with a link that signs its holder in.
+        "failed": [(job, logs.scrubbed(job.error)) for job in queue.failed().order_by("pk")[:MOST_FAILED]],
+        "database": connection.display_name,
+        "redis": queries.redis_answers(),
+        "free": queries.free_bytes(),
+        "most_minutes": feeds.MOST_MINUTES,
+    }
+    context |= {"faults": _faults(context, now), "cautions": _cautions(context)}
+    return render(request, "ops/status.html", context | extra, status=code)
+
+
+def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
+    worker, oldest = seen["pulses"][0], seen["oldest_due_at"]
+    found = {
+        "No worker is running, so charges are not updated and no email or alert is sent.": not worker.alive,
+        "The workers are behind with their jobs.": worker.alive and oldest and now - oldest > queries.BEHIND,
+        "A job has failed.": seen["failed_count"],
+        "The data folder's disk is nearly full.": seen["free"] < LOW_SPACE,
+    } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
+    return [text for text, holds in found.items() if holds]
+
+
+def _cautions(seen: dict[str, Any]) -> list[str]:
+    worker, scheduler = seen["pulses"]
+    watched = any(feed.alert_minutes and not feed.simulated for feed, _ in seen["feeds"])
+    reachable = User.objects.filter(role=Role.STAFF, is_active=True).exclude(email="")
+    found = {
+        "Redis does not answer. Work goes on, a few seconds later than usual.": seen["redis"] is False,
+        "No scheduler is running. The workers wake themselves meanwhile.": worker.alive and not scheduler.alive,
+        "No staff account has an email address, so nobody hears of a silent feed.": watched and not reachable.exists(),
+        "EMAIL_URL is not set, so email is written to files and not sent.": (
+            settings.PRODUCTION and "filebased" in settings.EMAIL_BACKEND
+        ),
+    }
+    return [text for text, holds in found.items() if holds]
