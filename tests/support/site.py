@@ -18,9 +18,18 @@ RUN = str(ROOT / "run")
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+def processes():
+    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True).stdout
+    return {int(pid): int(parent) for pid, parent, state in map(str.split, listing.splitlines()) if state[0] != "Z"}
+
+
+def children(process):
+    return [pid for pid, parent in processes().items() if parent == process.pid]
+
+
 class Site:
-    def __init__(self, home):
-        self.home, self.port = home, free_port()
+    def __init__(self, home, program=RUN):
+        self.home, self.program, self.port = home, program, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = portal.environment(TOUCHLINE_HOME=str(home), PORT=str(self.port))
         if self.env["DATABASE_URL"]:
@@ -31,7 +40,7 @@ class Site:
 
     def run(self, *arguments, **env):
         return subprocess.run(
-            [RUN, *map(str, arguments)], env=self.env | env, capture_output=True, text=True, timeout=120
+            [self.program, *map(str, arguments)], env=self.env | env, capture_output=True, text=True, timeout=120
         )
 
     @contextmanager
@@ -41,7 +50,7 @@ class Site:
         log = self.home / "output.log"
         with log.open("w") as output:
             process = subprocess.Popen(
-                [RUN, *arguments], env=self.env, stdout=output, stderr=output, start_new_session=True
+                [self.program, *arguments], env=self.env, stdout=output, stderr=output, start_new_session=True
             )
         try:
             wait_for(lambda: process.poll() is not None or "Ctrl-C" in self.output, "the portal", 120)

@@ -12,21 +12,12 @@ import pytest
 
 from tests.support import cases, portal
 from tests.support.services import free_port, wait_for
-from tests.support.site import DIRECT, Site
+from tests.support.site import DIRECT, Site, children, processes
 
 
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path)
-
-
-def processes():
-    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True).stdout
-    return {int(pid): int(parent) for pid, parent, state in map(str.split, listing.splitlines()) if state[0] != "Z"}
-
-
-def children(process):
-    return [pid for pid, parent in processes().items() if parent == process.pid]
 
 
 def ridge_total(site):
