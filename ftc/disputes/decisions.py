@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Sum
 
@@ -19,6 +18,7 @@ from ftc.statements.operations import RefusedError
 from ftc.statements.settlement import Settlement
 from portal.accounts import gate
 from portal.accounts.models import User
+from portal.signin import approvers
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,13 +102,13 @@ def preview(dispute: Dispute, outcome: Outcome, relief: int, now: datetime) -> P
         parts = figures(dispute, billed, corrected, settlement.after(relief))
     given = max(relief, relief - correction)
     # Earlier relief on the same charge counts, so that dividing it between disputes avoids nothing.
-    needs_approval = given > 0 and money.amount(given + _relieved(dispute)) > threshold()
+    needs_approval = given > 0 and approvers.needed(money.amount(given + _relieved(dispute)))
     seen = digest(settlement.token, outcome.value, relief, len(earlier), workflow.was_escalated(dispute))
     return Preview(settlement, outcome, relief, parts, correction, needs_approval, seen)
 
 
 def threshold() -> Decimal:
-    return Decimal(settings.SECOND_APPROVER_ABOVE)
+    return approvers.threshold()
 
 
 def _relieved(dispute: Dispute) -> int:
@@ -158,8 +158,8 @@ def approve(user: User, dispute: Dispute, proposal_id: int, now: datetime) -> Ev
         raise RefusedError("That proposal no longer awaits approval.")
     author = proposal.event.author
     assert author
-    if author == user:
-        raise RefusedError("The second approver must be someone else.")
+    if objection := approvers.objection(author, user):
+        raise RefusedError(objection)
     if not (shown := proposed(dispute, proposal, now)):
         raise RefusedError("The figures have changed since this was proposed. Return it, to be decided afresh.")
     return _conclude(dispute, shown, author, user, Message(proposal.event.text), once, now)

@@ -1,13 +1,15 @@
 """Customers and users, managed by staff."""
 
 import unicodedata
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Count
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -15,10 +17,13 @@ from django.views.decorators.http import require_http_methods
 
 from portal import database
 from portal.accounts import gate, operations, tokens
-from portal.accounts.models import Customer, Role, User
+from portal.accounts.models import Customer, Role, Token, User
+from portal.accounts.operations import Credentials
 from portal.audit import trail
 from portal.core.facts import OTHER_CUSTOMERS
 from portal.files import limits
+from portal.files.errors import printable
+from portal.signin import approvers, factors, flow, links, roster, visits
 
 
 class CustomerForm(forms.Form):
@@ -50,12 +55,17 @@ def customers(request: HttpRequest) -> HttpResponse:
 
 
 class UserForm(forms.Form):
-    username = forms.CharField(max_length=150)
+    username = forms.CharField(max_length=150, help_text="Letters, digits and @ . + - _ only. It cannot be changed.")
+    email = forms.EmailField(required=False, max_length=254, help_text="For the invitation, resets and notices.")
     role = forms.ChoiceField(choices=Role.choices)
-    customer = forms.ModelChoiceField(Customer.objects.order_by("name"), required=False, empty_label="None")
-    email = forms.EmailField(required=False, max_length=254)
-    is_active = forms.BooleanField(label="Can sign in", required=False)
+    customer = forms.ModelChoiceField(
+        Customer.objects.order_by("name"),
+        required=False,
+        empty_label="None",
+        help_text="For an operator or an analyst.",
+    )
     why = forms.CharField(label="Note for the audit trail", required=False, max_length=limits.NOTE_LENGTH)
+    is_active = forms.BooleanField(label="Can sign in", required=False)
 
     def __init__(self, data: Any, user: User | None, staff: User) -> None:
         super().__init__(data, initial={n: getattr(user, n, None) for n in self.base_fields}, label_suffix="")
@@ -65,26 +75,92 @@ class UserForm(forms.Form):
         for name in ("username", *(("role", "is_active") if user == staff else ())) if user else ():
             self.fields[name].disabled = True
 
+    def clean_username(self) -> str:
+        name: str = User.normalize_username(self.cleaned_data["username"])
+        if not self.fields["username"].disabled and User.objects.filter(username__iexact=name).exists():
+            raise ValidationError("An account with that name already exists.")
+        return name
+
+
+_DONE = {
+    "link": "The link is on its way, and any earlier one no longer works.",
+    "withdraw": "The link no longer works.",
+    "factor": "The second factor is removed, and the account is signed out everywhere.",
+    "sign-out": "The account is signed out everywhere.",
+    "vouch": "The account now counts as a separate person.",
+}
+
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def users(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    staff, now, made = gate.staff(request.user), timezone.now(), None
-    user = get_object_or_404(User, pk=pk) if pk else None
-    form = UserForm(request.POST if request.method == "POST" else None, user, staff)
-    if form.is_valid():
-        given = dict(form.cleaned_data)
-        why = given.pop("why")
-        try:
-            if not user:
-                made = operations.add_user(**given, now=now, by=staff, why=why, token_days=tokens.DAYS)
-                form = UserForm(None, None, staff)
-            elif "reset" in request.POST and user != staff:
-                made = operations.reset_credentials(user, now, by=staff, why=why, token_days=tokens.DAYS)
-            else:
+    gate.staff(request.user)
+    return _users(request, get_object_or_404(User, pk=pk) if pk is not None else None)
+
+
+@flow.recently
+def _users(request: HttpRequest, user: User | None) -> HttpResponse:
+    staff, now, made, refusal = gate.staff(request.user), timezone.now(), None, ""
+    step = next((name for name in (*_DONE, "reset") if name in request.POST), None) if user else None
+    form = UserForm(request.POST if request.method == "POST" and not step else None, user, staff)
+    try:
+        if user and step:
+            if not (made := _take(step, request.POST, user, staff, now)):
+                return redirect(f"{request.path}?done={step}")
+        elif form.is_valid():
+            given = dict(form.cleaned_data)
+            why = given.pop("why")
+            if user:
                 operations.change_user(user, given, staff, why, now)
                 return redirect(f"{reverse('manage-users')}?saved")
-        except ValidationError as error:
-            form.add_error(None, " ".join(error.messages))
-    everyone = User.objects.select_related("customer").order_by("-is_active", "username")
-    context = {"form": form, "subject": user, "made": made, "users": everyone}
-    return render(request, "intake/users.html", context, status=400 if form.errors else 200)
+            with transaction.atomic():
+                database.lock("usernames")
+                if "invite" in request.POST:
+                    links.offer(operations.add_account(**given, now=now, by=staff, why=why), staff, now, why)
+                    return redirect(f"{reverse('manage-users')}?done=invite")
+                made = _to_hand_over(operations.add_user(**given, now=now, by=staff, why=why, token_days=tokens.DAYS))
+            form = UserForm(None, None, staff)
+    except ValidationError as error:
+        refusal = " ".join(error.messages)
+    words = request.GET.get("find", "").replace("\0", "").strip()[:150]
+    context = {
+        "form": form,
+        "subject": user,
+        "made": made,
+        "refusal": refusal,
+        "done": (_DONE | {"invite": "The invitation is on its way."}).get(request.GET.get("done", "")),
+        "words": words,
+        "users": roster.listed(staff, now, Q(pk=user.pk) if user else _matching(words)),
+    }
+    return render(request, "intake/users.html", context, status=400 if form.errors or refusal else 200)
+
+
+def _matching(words: str) -> Q:
+    return Q(username__icontains=words) | Q(email__icontains=words) | Q(customer__name__icontains=words)
+
+
+@transaction.atomic
+def _take(step: str, form: QueryDict, user: User, staff: User, now: datetime) -> Credentials | None:
+    why = printable(form.get("why", ""))[: limits.NOTE_LENGTH]
+    if user == staff:
+        raise ValidationError("Change how you sign in under Account.")
+    if step == "reset":
+        return _to_hand_over(operations.reset_credentials(user, now, by=staff, why=why, token_days=tokens.DAYS))
+    if step == "link":
+        links.offer(user, staff, now, why)
+    elif step == "withdraw":
+        links.revoke(user, staff, now, why)
+    elif step == "factor":
+        factors.remove(user, staff, now, why)
+    elif step == "sign-out":
+        visits.sign_out(user, staff, now, why=why)
+    else:
+        approvers.vouch(user, staff, now, why, seen=str(form["vouch"]))
+    return None
+
+
+def _to_hand_over(made: Credentials) -> Credentials:
+    """A colleague's token would need no second factor, so staff issue only their own."""
+    if made.role != Role.STAFF:
+        return made
+    Token.objects.filter(user__username=made.username).delete()
+    return replace(made, token="")

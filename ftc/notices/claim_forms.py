@@ -150,7 +150,7 @@ class Approve(_ClaimStep):
     seen = forms.CharField(widget=forms.HiddenInput)
 
     def offered(self) -> bool:
-        return self.staff and bool(self.subject.proposal and self.subject.proposal["by"] != self.user.pk)
+        return self.staff and bool(self.subject.proposal) and not claims.objection(self.user, self.subject)
 
     def prepare(self) -> None:
         self.initial["seen"] = (self.subject.proposal or {}).get("id")

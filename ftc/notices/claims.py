@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
-from django.conf import settings
 from django.db import transaction
 
 from ftc.charges.models import Charge, Version
@@ -20,6 +19,7 @@ from portal.core import clock, codec, units
 from portal.core.facts import Dataset, Waiver
 from portal.records import operations as records
 from portal.records import queries as stored
+from portal.signin import approvers
 
 _ENDED = "This claim is no longer open."
 
@@ -112,7 +112,7 @@ def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
     require(decision.notified_at <= now, "The notice cannot be in the future.")
     amount = worth(claim, decision)
     # With what is waived already, so that one large grant cannot pass as several small ones.
-    if not amount or amount + _waived(claim, []) <= settings.SECOND_APPROVER_ABOVE:
+    if not amount or not approvers.needed(amount + _waived(claim, [])):
         _carry_out(user, claim, decision, now)
         return
     claim.proposal = codec.plain(
@@ -129,10 +129,17 @@ def approve(user: User, claim: Claim, proposal_id: str, now: datetime) -> None:
     lock(claim)
     require(claim.proposal and claim.proposal["id"] == proposal_id, "That grant is no longer waiting.")
     assert claim.proposal
-    require(claim.proposal["by"] != user.pk, "Someone else must approve your grant.")
+    cause = objection(user, claim)
+    require(not cause, cause)
     decision = _proposed(claim.proposal)
     require(worth(claim, decision) == Decimal(claim.proposal["amount"]), "The charge has changed. Send the grant back.")
     _carry_out(user, claim, decision, now, f"Proposed by {claim.proposal['by_name']} and approved by {user}.")
+
+
+def objection(user: User, claim: Claim) -> str:
+    """Why that user cannot approve the grant that is waiting, or "" if they can."""
+    assert claim.proposal
+    return approvers.objection(User.objects.get(pk=claim.proposal["by"]), user)
 
 
 @transaction.atomic

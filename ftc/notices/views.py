@@ -66,7 +66,7 @@ def claim_detail(request: HttpRequest, pk: int) -> HttpResponse:
         ),
     }
     if claim.proposal and gate.is_staff(request.user):
-        context |= {"proposal": claims.described(claim)}
+        context |= {"proposal": claims.described(claim), "objection": claims.objection(gate.staff(request.user), claim)}
     return _page(request, "notices/claim.html", claim, claim_forms.STEPS, context)
 
 

@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from ftc.disputes.decisions import threshold
 from ftc.settlement.models import Proposal
 from ftc.statements import money
+from ftc.statements.operations import RefusedError
 from portal.accounts.models import User
 from portal.audit import trail
+from portal.signin import approvers
 
 
 def cleared(staff: User, link: str, fields: dict[str, str], cents: int, summary: str, now: datetime) -> bool:
@@ -14,11 +15,13 @@ def cleared(staff: User, link: str, fields: dict[str, str], cents: int, summary:
 
     The caller holds the lock that covers what is waived, and stores the waiver in the same transaction.
     """
-    if money.amount(cents) <= threshold():
+    if not approvers.needed(money.amount(cents)):
         return True
     waiting = Proposal.objects.filter(link=link).first()
     details = {"amount": money.text(cents)}
     if waiting and waiting.by != staff and (waiting.fields, waiting.cents) == (fields, cents):
+        if objection := approvers.objection(waiting.by, staff):
+            raise RefusedError(objection)
         trail.record(staff, "waiver.approved", summary, now, after=details | {"proposer": str(waiting.by)}, link=link)
         waiting.delete()
         return True

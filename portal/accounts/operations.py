@@ -49,11 +49,20 @@ def add_user(
     token_days: int | None = None,
 ) -> Credentials:
     """Raises ValidationError if the name is taken, or the role and the customer do not go together."""
+    return _new_credentials(add_account(username, role, customer, now, email, by=by, why=why), now, token_days)
+
+
+@transaction.atomic
+def add_account(
+    username: str, role: str, customer: Customer | None, now: datetime, email: str, *, by: User | str, why: str = ""
+) -> User:
+    """As add_user, but with no password and no token: there is no way in until an invitation is accepted."""
     user = User(username=username, role=role, customer=customer, email=email)
-    user.full_clean(exclude=["password"])
-    made = _new_credentials(user, now, token_days)
-    _announce(user, "added", by, now, why=why, after={"role": role, "customer": made.customer or "", "email": email})
-    return made
+    user.set_unusable_password()
+    user.full_clean()
+    user.save()
+    announce(user, "added", by, now, why=why, after={"role": role, "customer": str(customer or ""), "email": email})
+    return user
 
 
 @transaction.atomic
@@ -61,7 +70,7 @@ def reset_credentials(
     user: User, now: datetime, *, by: User | str = "the portal", why: str = "", token_days: int | None = None
 ) -> Credentials:
     """Give the user a new password and token. The old ones, and any session, stop working."""
-    _announce(user, "credentials_reset", by, now, why=why, after={"password": "replaced", "token": "replaced"})
+    announce(user, "credentials_reset", by, now, why=why, after={"password": "replaced", "token": "replaced"})
     return _new_credentials(user, now, token_days)
 
 
@@ -69,7 +78,7 @@ def reset_credentials(
 def set_email(user: User, email: str, now: datetime) -> None:
     stored = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     if email != stored.email:
-        _announce(user, "email_changed", user, now, before={"email": stored.email}, after={"email": email})
+        announce(user, "email_changed", user, now, before={"email": stored.email}, after={"email": email})
         User.objects.filter(pk=user.pk).update(email=email)
 
 
@@ -86,33 +95,34 @@ def change_user(user: User, changes: Mapping[str, Any], by: User, why: str, now:
     if after.keys() & {"role", "customer"}:
         stored.tokens.all().delete()  # they were issued for other rights
     if after:
-        _announce(stored, "changed", by, now, why=why, before=before, after={k: str(v) for k, v in after.items()})
+        announce(stored, "changed", by, now, why=why, before=before, after={k: str(v) for k, v in after.items()})
 
 
 @transaction.atomic
 def add_token(user: User, by: User, now: datetime, days: int, **scope: Any) -> str:
-    _announce(user, "token_issued", by, now, after={"days": days, **scope})
+    announce(user, "token_issued", by, now, after={"days": days, **scope})
     return tokens.issue(user, now, days, **scope)
 
 
 @transaction.atomic
 def revoke_token(token: Token, by: User, now: datetime) -> None:
-    _announce(token.user, "token_revoked", by, now, before={"name": token.name, "issued": token.created_at})
+    announce(token.user, "token_revoked", by, now, before={"name": token.name, "issued": token.created_at})
     token.delete()
 
 
 def password_changed(user: User, now: datetime) -> None:
-    _announce(user, "password_changed", user, now, after={"password": "replaced"})
+    announce(user, "password_changed", user, now, after={"password": "replaced"})
 
 
-def _announce(user: User, verb: str, by: User | str, now: datetime, **details: object) -> None:
+def announce(user: User, verb: str, by: User | str, now: datetime, **details: object) -> None:
+    """Call this in the change's transaction. It makes the audit entry, and ends whatever the change makes void."""
     account_changed.send(User, user=user, verb=verb, by=by, now=now, **{"why": "", "before": {}, "after": {}} | details)
 
 
 def _new_credentials(user: User, now: datetime, token_days: int | None) -> Credentials:
     password = secrets.token_hex(8)
     user.set_password(password)
-    user.save()
+    user.save(update_fields=["password"])
     user.tokens.all().delete()
     customer = user.customer.name if user.customer else None
     return Credentials(user.username, password, tokens.issue(user, now, token_days), str(user.role), customer)

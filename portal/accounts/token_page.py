@@ -3,8 +3,10 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
@@ -19,13 +21,19 @@ class TokenForm(forms.Form):
 
     def __init__(self, data: Any, holder: User) -> None:
         super().__init__(data, label_suffix="")
+        if holder.role == Role.STAFF and settings.STAFF_NEED_SECOND_FACTOR:
+            most = tokens.MOST_STAFF_DAYS
+            self.fields["days"] = forms.IntegerField(
+                label="Days that it lasts", min_value=1, max_value=most, initial=most
+            )
         if holder.role != Role.FEED:
             self.fields["read_only"] = forms.BooleanField(label="Read only", required=False, initial=True)
             return
         self.fields["tables"] = forms.MultipleChoiceField(
             label="Tables that it may post",
             choices=[(name, name) for name in SCHEMAS],
-            widget=forms.CheckboxSelectMultiple,
+            widget=forms.CheckboxSelectMultiple({"class": "columns"}),
+            error_messages={"required": "Tick at least one table."},
         )
         self.fields["resources"] = forms.CharField(
             required=False, widget=forms.Textarea({"rows": 3}), help_text="One on each line. Leave it blank for all."
@@ -47,13 +55,16 @@ def page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         for token in holder.tokens.all():
             if str(token.pk) == request.POST["revoke"]:
                 operations.revoke_token(token, user, now)
-        return redirect(request.path)
+        return redirect(f"{request.path}?revoked")
     # Staff must not act as a colleague or a customer, so they issue tokens only for themselves and for feeds.
     may_issue, secret = holder == user or holder.role == Role.FEED, ""
     form = TokenForm(request.POST if request.method == "POST" and may_issue else None, holder)
     if form.is_valid():
         secret, form = operations.add_token(holder, user, now, **form.cleaned_data), TokenForm(None, holder)
-    context = {"holder": holder, "tokens": holder.tokens.order_by("-pk"), "secret": secret, "now": now}
+    held = list(holder.tokens.order_by("-pk"))
+    refused = {each.pk for each in held if tokens.objection(each)}
+    context = {"holder": holder, "tokens": held, "refused": refused, "secret": secret, "now": now}
+    context |= {"example": settings.PUBLIC_URL + reverse("api-schema")}
     return render(
         request, "accounts/tokens.html", context | {"form": may_issue and form}, status=400 if form.errors else 200
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 from django.utils import timezone
@@ -15,6 +15,9 @@ from portal.accounts.models import Token, User
 from portal.core import clock
 
 DAYS, MOST_DAYS = 365, 3650
+MOST_STAFF_DAYS = 90  # where staff need a second factor, which a token does without
+# Further rules, from the layers above. Each says why a token cannot be used, or gives "".
+objections: list[Callable[[Token], str]] = []
 
 
 def issue(
@@ -35,6 +38,10 @@ def issue(
     return secret
 
 
+def objection(token: Token) -> str:
+    return next(filter(None, (rule(token) for rule in objections)), "")
+
+
 def _digest(secret: bytes) -> str:
     # 256 random bits cannot be guessed, so a slow password hash would add nothing.
     return hashlib.sha256(secret).hexdigest()
@@ -52,6 +59,8 @@ class BearerAuthentication(BaseAuthentication):
             raise AuthenticationFailed("This token is not valid.")
         if token.expires_at and token.expires_at <= timezone.now():
             raise AuthenticationFailed(f"This token expired at {clock.iso(token.expires_at)}.")
+        if cause := objection(token):
+            raise AuthenticationFailed(cause)
         if token.read_only and request.method not in SAFE_METHODS:
             raise PermissionDenied("This token can only read.")
         return token.user, token

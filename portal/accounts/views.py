@@ -19,7 +19,7 @@ class AccountForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = User
         fields = ["email"]
-        help_texts = {"email": "Where notices and alerts go. Leave it blank for none."}
+        help_texts = {"email": "Where notices, alerts and password resets go. Leave it blank for none."}
 
 
 @require_safe

@@ -4,11 +4,11 @@ import asyncio
 import io
 import json
 from collections.abc import Awaitable, Callable, MutableMapping
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
 from django.contrib import auth
-from django.contrib.sessions.backends.db import SessionStore
 from django.core.exceptions import DisallowedHost
 from django.core.handlers.asgi import ASGIRequest
 from django.urls import Resolver404, resolve
@@ -44,7 +44,8 @@ def _viewer(scope: Message) -> Viewer | None:
         match = resolve(request.path_info)
     except (DisallowedHost, Resolver404):
         return None
-    request.session = SessionStore(request.COOKIES.get(settings.SESSION_COOKIE_NAME))
+    store = import_module(settings.SESSION_ENGINE).SessionStore  # no middleware runs here, so it holds the rules
+    request.session = store(request.COOKIES.get(settings.SESSION_COOKIE_NAME))
     user, builder = auth.get_user(request), getattr(match.func, "builder", None)
     if not (isinstance(user, User) and builder and request.session.session_key):
         return None

@@ -5,8 +5,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from portal import database
-from portal.accounts import operations
-from portal.accounts.models import Customer, Role, User
+from portal.accounts import operations, tokens
+from portal.accounts.models import Customer, Role, Token, User
 from portal.accounts.tokens import DAYS
 from portal.files.errors import printable
 
@@ -44,3 +44,5 @@ class Command(BaseCommand):
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
         self.stdout.write(f"Username:  {made.username}\nPassword:  {made.password}\nAPI token: {made.token}")
+        if cause := tokens.objection(Token.objects.get(user__username=made.username)):
+            self.stderr.write(cause)

@@ -1,0 +1,44 @@
+"""Keeping a session alive while a person uses it, and the browser's policies that Django does not set."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import SESSION_KEY
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.deprecation import MiddlewareMixin
+
+from portal.middleware import View
+from portal.signin import sessions
+
+_POLICIES = {
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=(), payment=()",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+
+
+class ExpiryMiddleware(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: Any) -> None:
+        session, now = sessions.of(request), timezone.now()
+        if hasattr(view, "builder") or SESSION_KEY not in session:  # a live page's poll is no sign of a person
+            return
+        if "started" not in session:  # it is from a release whose sessions kept no times
+            session.begin(request, now)
+        if now >= session.ends_at:
+            # Only a wall display's row outlasts this. Whoever walks up to it gets the display and nothing more.
+            if not (request.resolver_match and request.resolver_match.url_name in settings.WALL_ROUTES):
+                request.user = AnonymousUser()
+        elif request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate":  # and nor is a script's fetch
+            session.note_activity(request, now)
+
+
+def browser_policies(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        for name, value in _POLICIES.items():
+            response.headers.setdefault(name, value)
+        return response
+
+    return middleware
