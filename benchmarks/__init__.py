@@ -1,0 +1,1 @@
+"""Benchmarks: each piece of work beside its baseline, on a private Postgres and Redis. See docs/performance.md."""
