@@ -1,7 +1,8 @@
 """From a resource's stored records to the episodes and inputs that the rules take."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
@@ -11,6 +12,8 @@ from portal.core.frame import Frame
 from portal.core.tariff import INDEX_SERIES, Tariff
 from portal.records import queries
 from portal.records.models import Order, Resource
+
+BATCH_SPAN, BATCH_GROUPS = timedelta(days=31), 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +30,12 @@ class Group:
         return {charge_id for _, charge_id in self.orders.values() if charge_id}
 
 
-def groups(resource: Resource) -> list[Group]:
-    rows = Order.objects.filter(resource=resource).values_list(
-        "name", "pk", "charged__charge", "start_at", "stop_at", "is_open", named=True
-    )
+def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
+    """With `within`, of only the orders that reach into it, so a group at either edge may be incomplete."""
+    orders = Order.objects.filter(resource=resource)
+    if within:
+        orders = orders.filter(stop_at__gt=within[0], start_at__lt=within[1])
+    rows = orders.values_list("name", "pk", "charged__charge", "start_at", "stop_at", "is_open", named=True)
     by_name = {row.name: row for row in rows}
     found = []
     for names in episodes.group((row.start_at, row.stop_at, row.name) for row in rows):
@@ -46,13 +51,43 @@ def groups(resource: Resource) -> list[Group]:
     return found
 
 
+def batches(ordered: Iterable[Group]) -> Iterator[list[Group]]:
+    """Groups that are near enough in time to share their queries, and few enough to keep memory flat."""
+    batch: list[Group] = []
+    for group in ordered:
+        if batch and (group.start - batch[0].start > BATCH_SPAN or len(batch) == BATCH_GROUPS):
+            yield batch
+            batch = []
+        batch.append(group)
+    if batch:
+        yield batch
+
+
 def gather(resource: Resource, group: Group, tariff: Tariff, metered_until: datetime | None) -> tuple[Episode, Inputs]:
-    orders = queries.orders(resource, *span(episodes.context(Frame(clock.down(group.start), clock.up(group.stop)))))
-    (episode,) = episodes.episodes(order for order in orders if order.order_id in group.orders)
-    frame = episode.frame(metered_until)
+    (episode,), inputs = _gather(resource, [group], tariff, metered_until)
+    return episode, inputs
+
+
+def gather_each(
+    resource: Resource, ordered: Iterable[Group], tariff: Tariff, metered_until: datetime | None
+) -> Iterator[tuple[Episode, Inputs]]:
+    """Each group's episode, with just the facts that bear on it."""
+    for batch in batches(ordered):
+        found, inputs = _gather(resource, batch, tariff, metered_until)
+        yield from ((episode, inputs.around(episode.frame(metered_until))) for episode in found)
+
+
+def _gather(
+    resource: Resource, batch: Sequence[Group], tariff: Tariff, metered_until: datetime | None
+) -> tuple[list[Episode], Inputs]:
+    stated = Frame(clock.down(batch[0].start), clock.up(batch[-1].stop))
+    orders = queries.orders(resource, *span(episodes.context(stated)))
+    by_name = {order.order_id: order for order in orders}
+    found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
+    frame = Frame(found[0].frame(metered_until).start, found[-1].frame(metered_until).stop)
     context = span(episodes.context(frame))
-    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop)}
-    return episode, Inputs(
+    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop + 1)}
+    return found, Inputs(
         resource=resource.fact(),
         orders=orders,
         tags=queries.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id}),

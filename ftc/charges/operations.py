@@ -2,16 +2,19 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 
-from ftc.charges.inputs import Group, gather, groups, span
+from django.db.models import OuterRef, Subquery
+
+from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, Outcome, Version
 from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess
+from ftc.rules.episodes import Episode
 from portal.core import clock
 from portal.records import queries
-from portal.records.models import Resource
+from portal.records.models import Order, Resource
 
 
 def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Sequence[str], now: datetime) -> None:
@@ -22,25 +25,58 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
     tariff, metered_until = queries.tariff(), queries.metered_until(resource)
     claimed: set[int] = set()
     heirs: dict[int, Charge] = {}
-    for group in _affected(groups(resource), spans):
-        # The oldest charge keeps its identity when episodes join, and the earliest episode keeps it when they part.
-        free = sorted(group.charge_ids - claimed)
-        charge = (
-            Charge.objects.get(pk=free[0]) if free else Charge.objects.create(resource=resource, start_at=group.start)
-        )
-        claimed.add(charge.pk)
-        heirs |= dict.fromkeys(group.charge_ids, charge)
-        ChargedOrder.objects.bulk_create(
-            (ChargedOrder(order_id=pk, charge=charge) for pk, was in group.orders.values() if was != charge.pk),
-            batch_size=500,
-            update_conflicts=True,
-            update_fields=["charge"],
-            unique_fields=["order"],
-        )
-        episode, inputs = gather(resource, group, tariff, metered_until)
-        _save(charge, assess(episode, inputs), inputs, tables, now)
+    for batch in batches(_affected_nearby(resource, spans)):
+        charges = _claim(resource, batch, claimed)
+        for group, charge in zip(batch, charges, strict=True):
+            heirs |= dict.fromkeys(group.charge_ids, charge)
+        _save(charges, gather_each(resource, batch, tariff, metered_until), tables, now)
     for charge_id in heirs.keys() - claimed:
         Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id])
+
+
+def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int]) -> list[Charge]:
+    """Each group's charge, with the group's orders moved to it."""
+    stored = Charge.objects.in_bulk({pk for group in batch for pk in group.charge_ids})
+    charges = []
+    for group in batch:
+        # The oldest charge keeps its identity when episodes join, and the earliest episode keeps it when they part.
+        free = sorted(group.charge_ids - claimed)[:1]
+        charges.append(stored[free[0]] if free else Charge(resource=resource, start_at=group.start))
+        claimed.update(free)
+    Charge.objects.bulk_create(charge for charge in charges if not charge.pk)
+    ChargedOrder.objects.bulk_create(
+        (
+            ChargedOrder(order_id=pk, charge=charge)
+            for group, charge in zip(batch, charges, strict=True)
+            for pk, was in group.orders.values()
+            if was != charge.pk
+        ),
+        batch_size=500,
+        update_conflicts=True,
+        update_fields=["charge"],
+        unique_fields=["order"],
+    )
+    return charges
+
+
+def _affected_nearby(resource: Resource, spans: Sequence[tuple[int, int]]) -> list[Group]:
+    """As `_affected` among all of the resource's groups, reading only as far from the spans as those reach."""
+    if not spans:
+        return []
+    orders, margin = Order.objects.filter(resource=resource), timedelta(days=1)
+    start, stop = clock.instant(spans[0][0]), clock.instant(spans[-1][1])
+    start = min([start, *orders.filter(is_open=True).values_list("start_at", flat=True)])
+    while True:
+        within = start - margin, stop + margin
+        found = _affected(groups(resource, within), spans)
+        extents = [(start, stop), *((group.start, group.stop) for group in found)]
+        for pks in queries.batches({pk for group in found for pk in group.charge_ids}):
+            extents += ChargedOrder.objects.filter(charge__in=pks).values_list("order__start_at", "order__stop_at")
+        start, stop = min(first for first, _ in extents), max(last for _, last in extents)
+        # Orders more than an interval apart are never joined.
+        if within[0] < start - clock.INTERVAL * clock.MINUTE and stop + clock.INTERVAL * clock.MINUTE < within[1]:
+            return found
+        margin *= 2
 
 
 def _affected(groups: list[Group], spans: Sequence[tuple[int, int]]) -> list[Group]:
@@ -64,38 +100,54 @@ def _touches(group: Group, spans: Sequence[tuple[int, int]]) -> bool:
     return index < len(spans) and (group.is_open or spans[index][0] < clock.up(group.stop))
 
 
-def _save(charge: Charge, assessment: Assessment, inputs: Inputs, tables: Sequence[str], now: datetime) -> None:
-    result, digest = archive.pack_assessment(assessment)
-    number, stored = Version.objects.filter(pk=charge.current_id or 0).values_list("number", "digest").first() or (
-        0,
-        "",
+def _save(
+    charges: Sequence[Charge], gathered: Iterable[tuple[Episode, Inputs]], tables: Sequence[str], now: datetime
+) -> None:
+    """A new version for each charge whose result has changed."""
+    current = Version.objects.filter(pk__in=[charge.current_id for charge in charges if charge.current_id])
+    stored = {pk: (number, digest) for pk, number, digest in current.values_list("charge", "number", "digest")}
+    versions = []
+    for charge, (episode, inputs) in zip(charges, gathered, strict=True):
+        assessment = assess(episode, inputs)
+        result, digest = archive.pack_assessment(assessment)
+        number, before = stored.get(charge.pk, (0, ""))
+        if digest != before:
+            versions.append(
+                Version(
+                    charge=charge,
+                    number=number + 1,
+                    created_at=now,
+                    prompted_by=list(tables),
+                    rules_version=RULES_VERSION,
+                    digest=digest,
+                    result=result,
+                    inputs=archive.pack_inputs(inputs, assessment),
+                    **_for_lists(assessment),
+                )
+            )
+    Version.objects.bulk_create(versions)
+    newest = Version.objects.filter(charge=OuterRef("pk")).order_by("-number")
+    Charge.objects.filter(pk__in=[version.charge_id for version in versions]).update(
+        current=Subquery(newest.values("pk")[:1]), start_at=Subquery(newest.values("start_at")[:1])
     )
-    if digest == stored:
-        return
-    charge.start_at, stop = span(assessment.frame)
+
+
+def _for_lists(assessment: Assessment) -> dict[str, object]:
+    start, stop = span(assessment.frame)
     first, *others = assessment.orders
-    charge.current = Version.objects.create(
-        charge=charge,
-        number=number + 1,
-        created_at=now,
-        prompted_by=list(tables),
-        rules_version=RULES_VERSION,
-        digest=digest,
-        result=result,
-        inputs=archive.pack_inputs(inputs, assessment),
-        start_at=charge.start_at,
-        stop_at=stop,
-        orders_text=explain.named(first) + (f" and {len(others)} more" if others else ""),
-        outcome=_outcome(assessment),
-        cents=int(assessment.total.scaleb(2)),
-        waived_cents=int(assessment.waived.scaleb(2)),
-        billed_wh=int(assessment.billed_kwh.scaleb(3)),
-        missing_minutes=assessment.missing_minutes,
-        provisional=assessment.provisional,
-        is_open=assessment.is_open,
-        needs_review=assessment.needs_review,
-    )
-    charge.save()
+    return {
+        "start_at": start,
+        "stop_at": stop,
+        "orders_text": explain.named(first) + (f" and {len(others)} more" if others else ""),
+        "outcome": _outcome(assessment),
+        "cents": int(assessment.total.scaleb(2)),
+        "waived_cents": int(assessment.waived.scaleb(2)),
+        "billed_wh": int(assessment.billed_kwh.scaleb(3)),
+        "missing_minutes": assessment.missing_minutes,
+        "provisional": assessment.provisional,
+        "is_open": assessment.is_open,
+        "needs_review": assessment.needs_review,
+    }
 
 
 def _outcome(assessment: Assessment) -> Outcome:

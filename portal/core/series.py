@@ -60,7 +60,12 @@ class Series:
 
     def clipped(self, start: int, stop: int) -> "Series":
         """The part inside the given span."""
-        return self.cut(start, stop - start, 1) if start < stop else Series.of()
+        if start >= stop:
+            return Series.of()
+        part = self.overlapping(start, stop)
+        return (
+            part if not part or (start <= part.start[0] and part.stop[-1] <= stop) else self.cut(start, stop - start, 1)
+        )
 
     def cut(self, start: int, size: int, count: int) -> "Series":
         """The part inside `count` periods of `size` seconds, with no span reaching from one period into the next."""

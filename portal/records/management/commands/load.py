@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal import database
+from portal import database, program
 from portal.files import folder, options, terminal
 from portal.files.errors import InputError, printable
 from portal.jobs.models import Job
@@ -57,4 +57,5 @@ class Command(BaseCommand):
         self.stdout.write("\n".join(terminal.table(["Table", ">Added", ">Corrected", ">Unchanged"], rows)))
         self.stdout.write("Stored." if changes.any else "Nothing changed.")
         if waiting:
-            self.stdout.write("A running portal will now update the charges. With none running, use ./run runjobs.")
+            advice = f"With none running, use {program.NAME} runjobs."
+            self.stdout.write(f"A running portal will now update the charges. {advice}")
