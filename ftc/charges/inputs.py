@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from ftc.charges import handover
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
 from ftc.rules.episodes import Episode
@@ -90,7 +91,8 @@ def _gather(
     return found, Inputs(
         resource=resource.fact(),
         orders=orders,
-        tags=queries.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id}),
+        tags=queries.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id})
+        + handover.adjoining(resource, *context, tariff),
         readings=queries.readings(resource, *span(frame)),
         prices={name: queries.prices(name, *context, simulated=resource.customer.simulated) for name in indexes},
         tariff=tariff,

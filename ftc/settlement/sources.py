@@ -47,9 +47,11 @@ def deviation_inputs(resource: Resource, frame: Frame, tariff: Tariff) -> deviat
 
 def metered_days(resource: Resource, start: int, stop: int) -> list[Frame]:
     """The Pacific days of those minutes, from the resource's first reading there to its last."""
+    held_from, held_until = map(clock.down, resource.tenure.span)
+    start, stop = max(start, held_from), min(stop, held_until)  # the other days' charges are another owner's
     blocks = records.reading_blocks(resource, records.BPA, clock.instant(start), clock.instant(stop))
     found = blocks.aggregate(first=Min("start_at"), last=Max("metered_until"))
-    if not found["first"]:
+    if not found["first"] or start >= stop:
         return []
     return list(deviation.whole_days(max(start, clock.down(found["first"])), min(stop, clock.up(found["last"]))))
 
