@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-import numpy as np
-
 from ftc.rules.minutes import Minutes
 from ftc.rules.waivers import WHOLE, shares
 from portal.core import clock, units
 from portal.core.facts import PriceSeries, ResourceKind, Waiver
 from portal.core.series import Series
 from portal.core.tariff import ALLOWANCE_KWH, INDEX_MULTIPLE, INDEX_SERIES, RATE_FLOOR, Tariff
+
+_NOTHING, _NO_SHARE = Decimal("0.00"), Fraction()
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,24 +71,24 @@ def bill(
     waivers: Sequence[Waiver] = (),
 ) -> tuple[Interval, ...]:
     """Every interval that has a minute with a level or a floor."""
-    starts = np.unique(minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()
+    starts = sorted(set((minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()))
     rates = {hour: _rate(hour, prices, tariff) for hour in {clock.floor_to(start, clock.HOUR) for start in starts}}
     energy, missing = minutes.excess + minutes.deficit, minutes.missing
     forgiven = energy * shares(waivers, minutes.minute)
     intervals = []
     for start in starts:
-        part = slice(*np.searchsorted(minutes.minute, [start, start + clock.INTERVAL]))
-        kw_seconds, rate = int(energy[part].sum()), rates[clock.floor_to(start, clock.HOUR)]
+        part = slice(*minutes.minute.searchsorted([start, start + clock.INTERVAL]).tolist())
+        kw_seconds, rate = sum(energy[part].tolist()), rates[clock.floor_to(start, clock.HOUR)]
         allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
         billed = kw_seconds if allowance is None or kw_seconds > allowance * 3600 else 0
-        share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed else Fraction()
+        share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed and waivers else _NO_SHARE
         assessed = priced(billed, rate)
-        waived = units.rounded(Fraction(assessed) * share, 2)
+        waived = units.rounded(Fraction(assessed) * share, 2) if share else _NOTHING
         intervals.append(
             Interval(
                 start=start,
                 minutes=tuple((minutes.minute[part][energy[part] > 0] % clock.HOUR).tolist()),
-                missing_minutes=int(missing[part].sum()),
+                missing_minutes=sum(missing[part].tolist()),
                 kw_seconds=kw_seconds,
                 allowance_kwh=allowance,
                 billed_kw_seconds=billed,
@@ -102,11 +102,11 @@ def bill(
 
 
 def priced(kw_seconds: int, rate: Rate) -> Decimal:
-    return units.rounded(Fraction(kw_seconds, 3600 * 1000) * rate.per_mwh, 2)
+    return units.rounded(Fraction(kw_seconds, 3600 * 1000) * rate.per_mwh, 2) if kw_seconds else _NOTHING
 
 
 def _rate(hour: int, prices: Mapping[PriceSeries, Series], tariff: Tariff) -> Rate:
     series = prices.get(tariff.at(INDEX_SERIES, hour))
-    total, seconds = (int(sums[0]) for sums in series.totals(hour * 60, 3600, 1)) if series else (0, 0)
+    total, seconds = series.total(hour * 60, hour * 60 + 3600) if series else (0, 0)
     index = Fraction(total, seconds * units.PRICE_SCALE) if seconds else None
     return Rate(tariff.at(RATE_FLOOR, hour), tariff.at(INDEX_MULTIPLE, hour), index, seconds == 3600)

@@ -8,7 +8,7 @@ from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
 from portal.core.frame import Frame
-from portal.core.series import Series, add_up
+from portal.core.series import Series, add_up, first_that
 from portal.core.units import NONE
 
 
@@ -21,7 +21,7 @@ def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: Frame) ->
     unearned = np.where(ramping, np.maximum(levels.enforced, levels.ramp_start), levels.enforced)
     earned = np.where(ramping, np.maximum(unearned, levels.ramp_end), unearned)
     level = np.where(owed, unearned, earned)
-    rule = np.select(
+    rule = first_that(
         [level > unearned, level > levels.enforced, level < earned],
         [Rule.HIGHER_OF_END, Rule.HIGHER_OF_START, Rule.TOUCH_OWED],
         levels.rule,

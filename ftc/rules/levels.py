@@ -12,6 +12,7 @@ from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Cause, Order, OrderKind, ResourceKind, Tag
 from portal.core.frame import Frame
+from portal.core.series import first_that
 from portal.core.tariff import RESPONSE_MINUTES, Tariff
 from portal.core.units import NONE
 
@@ -40,6 +41,8 @@ def levels(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], fra
         for first, stop in tariff.periods(frame.start, frame.stop)
         for start in range(first, stop, clock.DAY)
     ]
+    if len(days) == 1:
+        return days[0]
     return Levels(*(np.concatenate([getattr(day, field.name) for day in days]) for field in fields(Levels)))
 
 
@@ -58,7 +61,8 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
     enforced, ordered = book.ceiling(at, opened), book.ceiling(at)
     _, first, last = clock.ramps(minutes)
     floors = np.where(in_force & book.is_floor, book.kw[:, at], -1)
-    has_floor, floor_row = floors.max(axis=0) >= 0, floors.argmax(axis=0)
+    floor = floors.max(axis=0)
+    has_floor, floor_row = floor >= 0, floors.argmax(axis=0)
     rule, row = _governing(book, at, in_force, enforced, floor_row)
 
     has_level, column = enforced.kw != NONE, np.arange(len(day))
@@ -71,7 +75,7 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
         Note.LATE_CHANGE: (standing & book.held[:, at]).any(axis=0),
         Note.SHORT_REPLACEMENT: (standing & book.named[:, at]).any(axis=0),
         Note.HAS_CEILING: ordered.kw != NONE,
-        Note.FLOOR_CAPPED: has_floor & (ordered.kw < floors.max(axis=0)),
+        Note.FLOOR_CAPPED: has_floor & (ordered.kw < floor),
     }
     index_of = np.array([*near, -1])  # so that row -1 stays -1
     return Levels(
@@ -81,7 +85,7 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
         enforced=enforced.kw,
         ramp_start=book.ceiling(first - frame.start, known).or_tag_sum,
         ramp_end=book.ceiling(last - frame.start, known).or_tag_sum,
-        floor=np.where(has_floor, np.minimum(floors.max(axis=0), ordered.kw), NONE),
+        floor=np.where(has_floor, np.minimum(floor, ordered.kw), NONE),
         rule=rule,
         order=index_of[row],
         eased_by=index_of[np.where(row >= 0, book.eased_by[:, at][row, column], -1)],
@@ -102,7 +106,7 @@ def _governing(book: Book, at: Ints, in_force: Bools, enforced: Ceiling, floor_r
     kw, stepped, covers = book.kw[:, at], book.stepped[:, at], book.covers[:, at]
     lowest_direct = np.where(enforced.binding & book.is_direct, kw, NONE).argmin(axis=0)
     deepest_cut = np.where(enforced.binding & book.is_curtailment, book.tag_energy[:, at] - kw, -1).argmax(axis=0)
-    direct_rule = np.array([_direct_rule(order) for order in book.orders])[lowest_direct]
+    direct_rule = np.array([_direct_rule(order).value for order in book.orders])[lowest_direct]
 
     def first_of(rows: Bools, rule: Rule) -> tuple[Bools, Rule, Ints]:
         return np.asarray(rows.any(axis=0)), rule, rows.argmax(axis=0)
@@ -118,7 +122,7 @@ def _governing(book: Book, at: Ints, in_force: Bools, enforced: Ceiling, floor_r
         first_of(stepped, Rule.OMP_NOT_COUNTED),
         strict=True,
     )
-    return np.select(applies, rules, Rule.NO_ORDER), np.select(applies, rows, -1)
+    return first_that(applies, rules, Rule.NO_ORDER.value), first_that(applies, rows, -1)
 
 
 def _direct_rule(order: Order) -> Rule:

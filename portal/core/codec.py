@@ -1,9 +1,12 @@
 """Facts as JSON, for the database. What is written here must stay readable, so fields may be added but not changed."""
 
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -16,21 +19,27 @@ Json = dict[str, Any]
 
 def plain(value: Any) -> Any:
     """Any fact, or collection of them, as JSON's own types. Exact numbers become text."""
-    if value is None or isinstance(value, int):
-        return value
-    if isinstance(value, str | Decimal | Fraction):
-        return str(value)
-    if isinstance(value, datetime):
-        return value.astimezone(UTC).isoformat()
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    return [plain(item) for item in value]
+    return _writer(type(value))(value)
+
+
+@cache
+def _writer(kind: type) -> Callable[[Any], Any]:
+    if kind is NoneType or issubclass(kind, int):
+        return lambda value: value
+    if issubclass(kind, str | Decimal | Fraction):
+        return str
+    if issubclass(kind, datetime):
+        return lambda value: value.astimezone(UTC).isoformat()
+    if issubclass(kind, date):
+        return date.isoformat
+    if issubclass(kind, np.ndarray):
+        return np.ndarray.tolist
+    if is_dataclass(kind):
+        names = [field.name for field in fields(kind)]
+        return lambda value: {name: plain(getattr(value, name)) for name in names}
+    if issubclass(kind, dict):
+        return lambda value: {str(key): plain(item) for key, item in value.items()}
+    return lambda value: [plain(item) for item in value]
 
 
 def _at(text: str | None) -> datetime | None:

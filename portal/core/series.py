@@ -1,7 +1,7 @@
 """Values that each hold over a span of seconds: meter readings in kW, and prices."""
 
 import mmap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -56,20 +56,19 @@ class Series:
 
     def overlapping(self, start: int, stop: int) -> "Series":
         """The spans that share time with the given one, whole."""
-        return self.take(slice(np.searchsorted(self.stop, start, "right"), np.searchsorted(self.start, stop)))
+        return self.take(slice(self.stop.searchsorted(start, "right"), self.start.searchsorted(stop)))
 
     def clipped(self, start: int, stop: int) -> "Series":
         """The part inside the given span."""
-        if start >= stop:
-            return Series.of()
-        part = self.overlapping(start, stop)
-        return (
-            part if not part or (start <= part.start[0] and part.stop[-1] <= stop) else self.cut(start, stop - start, 1)
-        )
+        return self.cut(start, stop - start, 1) if start < stop else Series.of()
 
     def cut(self, start: int, size: int, count: int) -> "Series":
         """The part inside `count` periods of `size` seconds, with no span reaching from one period into the next."""
         part = self.overlapping(start, start + size * count)
+        if count == 1 and part and start <= part.start[0] and part.stop[-1] <= start + size:
+            return part  # without reading it, which matters for a series that a file holds
+        if ((part.start - start) // size == (part.stop - start - 1) // size).all():
+            return part
         row, period = spread(
             np.maximum((part.start - start) // size, 0), np.minimum((part.stop - start - 1) // size + 1, count)
         )
@@ -86,10 +85,28 @@ class Series:
         period, seconds, value = self.pieces(start, size, count)
         return add_up(period, seconds * value, count), add_up(period, seconds, count)
 
+    def total(self, start: int, stop: int) -> tuple[int, int]:
+        """As `totals`, for one period that holds few spans."""
+        parts = [(min(b, stop) - max(a, start), value) for a, b, value in self.overlapping(start, stop).rows()]
+        return sum(seconds * value for seconds, value in parts), sum(seconds for seconds, _ in parts)
+
     def minute_averages(self, start_minute: int, stop_minute: int) -> Ints:
         """Each minute's time-weighted average over its seconds that have a value, or NONE if none has."""
-        total, seconds = self.totals(start_minute * 60, 60, stop_minute - start_minute)
+        part = self.overlapping(start_minute * 60, stop_minute * 60)
+        if not (part.start % 60).any() and (part.stop - part.start == 60).all():
+            averages = np.full(stop_minute - start_minute, units.NONE)
+            averages[part.start // 60 - start_minute] = part.value
+            return averages
+        total, seconds = part.totals(start_minute * 60, 60, stop_minute - start_minute)
         return np.where(seconds > 0, units.divide(total, np.maximum(seconds, 1)), units.NONE)
+
+
+def first_that(applies: Sequence[Bools], values: Sequence[Ints | int], otherwise: Ints | int) -> Ints:
+    """As np.select, which takes several times as long over short arrays."""
+    for where, value in zip(applies[::-1], values[::-1], strict=True):
+        # NumPy is slow to take an enum's member for a number.
+        otherwise = np.where(where, int(value) if isinstance(value, int) else value, otherwise)
+    return np.asarray(otherwise, np.int64)
 
 
 def add_up(where: Ints, values: Ints, count: int) -> Ints:

@@ -118,6 +118,7 @@ class Tariff:
             name: [PARAMETERS[name].parse(entry.value) for entry in entries] for name, entries in self._entries.items()
         }
         self._changes = sorted({start for starts in self._starts.values() for start in starts})
+        self._variants: dict[tuple[str, str, str], Tariff] = {}
 
     def at(self, parameter: Parameter[T], minute: int) -> T:
         value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
@@ -128,8 +129,10 @@ class Tariff:
 
     def always(self, parameter: Parameter[Any], value: str, source: str) -> "Tariff":
         """With that one value on every date."""
-        dated = self._entries[parameter.name]
-        return self.with_values(*(TariffValue(parameter.name, each.start, value, source) for each in dated))
+        if (key := (parameter.name, value, source)) not in self._variants:
+            dated = (TariffValue(parameter.name, each.start, value, source) for each in self._entries[parameter.name])
+            self._variants[key] = self.with_values(*dated)
+        return self._variants[key]
 
     def values(self, parameters: Iterable[Parameter[Any]]) -> list[TariffValue]:
         return [entry for parameter in parameters for entry in self._entries[parameter.name]]

@@ -88,7 +88,7 @@ def _doubts(hours: Sequence[Hour], rows: Sequence[Row]) -> str:
 
 def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
     size, start = Fraction(abs(hour.deviation), KW_MINUTES), clock.instant(hour.start)
-    total, seconds = (int(sums[0]) for sums in inputs.lmp.totals(hour.start * 60, 3600, 1))
+    total, seconds = inputs.lmp.total(hour.start * 60, hour.start * 60 + 3600)
     lmp = Fraction(total, seconds * units.PRICE_SCALE) if seconds else None
     pays = inputs.resource.kind is not ResourceKind.WIND
     rate, why = _rate(hour, lmp, inputs.tariff) if pays else (Fraction(), "A wind plant is flagged, and pays nothing.")

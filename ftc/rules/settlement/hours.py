@@ -66,16 +66,19 @@ def measure(
 ) -> list[Hour]:
     """Every hour of a frame of whole hours."""
     orders, is_load = [order for order in orders if frame.overlaps(order.start, order.stop)], kind is ResourceKind.LOAD
-    tags = [tag for tag in tags if any(frame.overlaps(step.start, step.stop) for step in tag.steps)]
+    # A tag has no value outside its own steps, and most last a day of a frame that lasts a month.
+    within = [(tag, its) for tag in tags if (its := _reached(tag, frame))]
 
     def by_hour(values: np.ndarray) -> list[int]:
         sums: list[int] = values.reshape(-1, clock.HOUR).sum(axis=1).tolist()
         return sums
 
     def scheduled(moments: clock.Ints | None) -> list[int]:
-        return by_hour(
-            sum((snapshots.as_of(t, orders, frame, moments).kw for t in tags), np.zeros(len(frame), np.int64))
-        )
+        kw = np.zeros(len(frame), np.int64)
+        for tag, its in within:
+            part = slice(its.start - frame.start, its.stop - frame.start)
+            kw[part] += snapshots.as_of(tag, orders, its, None if moments is None else moments[part]).kw
+        return by_hour(kw)
 
     minutes, ordered = readings.minute_averages(frame.start, frame.stop), np.zeros(len(frame), np.bool_)
     for order in orders:
@@ -85,6 +88,8 @@ def measure(
     missing, under_order = by_hour(minutes == NONE), by_hour(ordered)
     if is_load:
         in_eim, has_plan = scheduled(snapshots.base_moments(frame, tariff)), [True] * len(atf)
+    elif not targets:
+        in_eim, has_plan = atf, [False] * len(atf)
     else:
         in_eim = by_hour(targets.minute_averages(frame.start, frame.stop))
         has_plan = (targets.totals(frame.start * 60, 3600, len(atf))[1] == 3600).tolist()
@@ -100,6 +105,12 @@ def measure(
         deviation = (metered[index] - planned) * (1 if is_load else -1)
         hours.append(Hour(start, basis, planned, atf[index], metered[index], 0 if unjudged else deviation, unjudged))
     return hours
+
+
+def _reached(tag: Tag, frame: Frame) -> Frame | None:
+    start = max(clock.down(min((step.start for step in tag.steps), default=clock.EPOCH)), frame.start)
+    stop = min(clock.up(max((step.stop for step in tag.steps), default=clock.EPOCH)), frame.stop)
+    return Frame(start, stop) if start < stop else None
 
 
 def thresholds(hour: Hour, tier: Tier, tariff: Tariff) -> tuple[Fraction, Fraction]:

@@ -73,15 +73,15 @@ def as_of(tag: Tag, orders: Sequence[Order], frame: Frame, moments: Ints | None)
         setters.append(setter)
         kw[minutes], by[minutes] = np.where(where, value, kw[minutes]), np.where(where, len(setters) - 1, by[minutes])
 
-    for step in sorted((s for s in tag.steps if frame.overlaps(s.start, s.stop)), key=tags.submitted):
-        if moments is not None or step.status is RequestStatus.APPROVED:
-            minutes = frame.whole_minutes(step.start, step.stop)
-            put(
-                step,
-                minutes,
-                (_ticks(tags.submitted(step)) <= when[minutes]) & (when[minutes] < _dropped(step)),
-                step.kw,
-            )
+    start, stop = clock.instant(frame.start), clock.instant(frame.stop)
+    for step in sorted((s for s in tag.steps if s.start < stop and s.stop > start), key=tags.submitted):
+        minutes = frame.whole_minutes(step.start, step.stop)
+        if moments is not None:
+            stood = (_ticks(tags.submitted(step)) <= when[minutes]) & (when[minutes] < _dropped(step))
+            put(step, minutes, stood, step.kw)
+        elif step.status is RequestStatus.APPROVED:
+            kw[minutes], by[minutes] = step.kw, len(setters)
+            setters.append(step)
     if ended := tag.termination:
         minutes = frame.whole_minutes(ended.start, None)
         put(ended, minutes, _ticks(ended.submitted_at) <= when[minutes], 0)
