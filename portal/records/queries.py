@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from itertools import islice
+from operator import itemgetter
 from typing import TypeVar
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from portal.core import clock, facts
 from portal.core import tags as tag_arithmetic
@@ -26,7 +27,6 @@ from portal.records.models import (
     Tag,
     TagStep,
     TariffValue,
-    Termination,
     Waiver,
 )
 
@@ -36,6 +36,8 @@ BPA = facts.MeterSource.BPA
 CLOCK_SKEW = timedelta(minutes=1)
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
+_STEP = "start_at", "stop_at", "kw", "submitted_at", "status", "decided_at", "reason"
+_STATUSES = {status.value: status for status in facts.RequestStatus}
 
 
 def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
@@ -52,7 +54,7 @@ def reading_blocks(resource: Resource, source: str, start: datetime, stop: datet
 
 
 def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
-    return blocks.join(blocks.decode(clock.second_of(row.start_at), row.data) for row in rows)
+    return blocks.decode_all((clock.second_of(row.start_at), row.data) for row in rows)
 
 
 def readings(resource: Resource, start: datetime, stop: datetime, source: str = BPA) -> Series:
@@ -73,15 +75,21 @@ def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Or
 
 def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:
     """The tags with a step in the span. Steps at any time whose reason may name one of those tags come too."""
-    steps = TagStep.objects.filter(resource=resource).select_related("tag")
-    found = {row.pk: row for row in steps.filter(stop_at__gt=start, start_at__lt=stop)}
-    for code in {tag_arithmetic.code(tag_id) for tag_id in naming}:
-        found.update((row.pk, row) for row in steps.exclude(reason="").filter(reason__contains=code))
+    # Plain tuples, because a year of hourly steps would spend most of its time becoming models.
+    steps = TagStep.objects.filter(resource=resource).values_list("position", "tag", "pk", *_STEP)
+    found = set(steps.filter(stop_at__gt=start, start_at__lt=stop))
+    for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 100):
+        found.update(steps.exclude(reason="").filter(Q.create([("reason__contains", code) for code in codes], Q.OR)))
     by_tag = defaultdict(list)
-    for row in sorted(found.values(), key=lambda row: (row.position, row.start_at)):
-        by_tag[row.tag].append(row.fact())
-    ended = {row.tag_id: row.fact() for batch in batches(by_tag) for row in Termination.objects.filter(tag__in=batch)}
-    return [facts.Tag(tag.name, resource.name, tuple(rows), ended.get(tag.pk)) for tag, rows in by_tag.items()]
+    for _, tag, _, begins, ends, kw, submitted_at, status, decided_at, reason in sorted(found, key=itemgetter(0, 3, 2)):
+        by_tag[tag].append(facts.TagStep(begins, ends, kw, submitted_at, _STATUSES[status], decided_at, reason))
+    named = Tag.objects.values_list("pk", "name", "termination__submitted_at", "termination__start_at")
+    about = {
+        pk: (name, facts.Termination(ended_at, ends) if ended_at else None)
+        for batch in batches(by_tag)
+        for pk, name, ended_at, ends in named.filter(pk__in=batch)
+    }
+    return [facts.Tag(about[pk][0], resource.name, tuple(rows), about[pk][1]) for pk, rows in by_tag.items()]
 
 
 def waivers(
@@ -102,9 +110,12 @@ def as_series(rows: Iterable[Price]) -> Series:
 
 def prices(series: facts.PriceSeries, start: datetime, stop: datetime, *, simulated: bool = False) -> Series:
     """With `simulated`, the demo's prices fill the time that real ones leave."""
-    rows = list(price_rows(series, start, stop))
-    real = as_series(row for row in rows if not row.simulated)
-    return overlay(as_series(row for row in rows if row.simulated), real).merged if simulated else real
+    rows = price_rows(series, start, stop).values_list("simulated", "start_at", "stop_at", "millionths")
+    real, demo = (
+        Series.of((clock.second_of(a), clock.second_of(b), value) for its, a, b, value in rows if its == wanted)
+        for wanted in (False, True)
+    )
+    return overlay(demo, real).merged if simulated else real
 
 
 def tariff() -> Tariff:
