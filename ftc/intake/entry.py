@@ -81,7 +81,7 @@ def order_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         initial = {name: getattr(order, name, None) for name in OrderForm.base_fields}
         initial |= {"start": step.start, "stop": step.stop, "mw": units.mw(step.kw)}
     form = OrderForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
-    names = gate.visible(staff, Resource).order_by("name").values_list("name", "name")
+    names = gate.visible(staff, Resource).filter(held_until=None).order_by("name").values_list("name", "name")
     form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names])
     for name in ("resource", "order_id") if order else ():
         form.fields[name].disabled = True
@@ -114,7 +114,12 @@ class PlantForm(RowForm):
 @require_http_methods(["GET", "HEAD", "POST"])
 def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     staff = gate.staff(request.user)
-    plants = gate.visible(staff, Resource).select_related("customer").order_by("customer__name", "name")
+    plants = (
+        gate.visible(staff, Resource)
+        .filter(held_until=None)
+        .select_related("customer")
+        .order_by("customer__name", "name")
+    )
     plant, initial = get_object_or_404(plants, pk=pk) if pk else None, dict[str, Any]()
     if plant:
         initial = {
@@ -133,7 +138,9 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers])
     if plant:
         form.fields["resource"].disabled = True
-        form.fields["move"] = forms.BooleanField(label="Show its history to a new customer", required=False)
+        form.fields["move"] = forms.BooleanField(
+            label="The stored customer is a mistake: move all its history", required=False
+        )
     if form.is_valid():
         given = dict(form.cleaned_data)
         if not plant and plants.filter(name__iexact=" ".join(given["resource"].split())).exists():

@@ -36,7 +36,7 @@ class SettingsForm(forms.Form):
     def __init__(self, data: Any, upload: Upload) -> None:
         super().__init__(data, initial=upload.settings, label_suffix="")
         self.fields |= option_fields.fields(LABELS)
-        plants = Resource.objects.order_by("name").values_list("name", "name")
+        plants = Resource.objects.filter(held_until=None).order_by("name").values_list("name", "name")
         self.fields["resource"] = forms.ChoiceField(required=False, choices=[AS_SHOWN, *plants])
         spec = SCHEMAS.get(upload.settings.get("table", ""))
         for column in spec.columns if spec and upload.headers else ():

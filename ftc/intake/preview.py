@@ -36,7 +36,8 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
         changes = operations.store(dataset, "a preview", now)
         queue.rehearse(now, ("ftc.assess", "ftc.fan_out", "settlement."))
         moved = list(_moved(before, _amounts(now)))
-        capacities = dict(Resource.objects.exclude(capacity_kw=None).values_list("name", "capacity_kw"))
+        capacities = dict(Resource.objects.filter(held_until=None).values_list("name", "capacity_kw"))
+        count = changes.origin.corrections.count() if changes.corrections else 0
         corrections = [audit.described(row) for row in changes.corrections[:MOST_SHOWN]]
         transaction.set_rollback(True)
     every = list(_every_series(dataset))
@@ -46,7 +47,7 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
         "figure": _figure(every),
         "notices": (reading.notices + changes.notices)[:200],
         "corrections": corrections,
-        "correction_count": len(changes.corrections),
+        "correction_count": count,
         "charges": sorted(moved, key=lambda each: (not each["issued"], -abs(each["after"] - each["before"])))[
             :MOST_SHOWN
         ],

@@ -24,6 +24,7 @@ from portal.api import check
 from portal.core import clock, codec, facts, units
 from portal.forms import DayField, DayRangeForm
 from portal.records import queries as records
+from portal.records import tenures
 from portal.records.models import Resource, Tag, Transaction
 
 Json = dict[str, Any]
@@ -177,7 +178,9 @@ class DeviationHours(APIView):
     @openapi.hours
     def get(self, request: Request) -> Response:
         check(form := DayFilter(request.query_params))
-        resource = get_object_or_404(gate.visible(request.user, Resource), name=form.cleaned_data["resource"])
+        resource = tenures.named(
+            request.user, form.cleaned_data["resource"], clock.pacific_midnight(form.cleaned_data["day"])
+        )
         day, tariff = filters.day_frame(form.cleaned_data["day"]), records.tariff()
         measured = sources.deviation_inputs(resource, day, tariff).hours(deviation.around(day, tariff))
         flagged = hours.flags(measured, tariff)

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from decimal import Decimal
 
 from django import forms
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -21,6 +20,7 @@ from portal import api
 from portal.accounts import gate
 from portal.core import clock
 from portal.records import queries as records
+from portal.records import tenures
 from portal.records.models import Offset, Resource
 
 
@@ -35,23 +35,24 @@ class ResourceFilter(MonthFilter):
     resource = forms.CharField()
 
     def one(self, viewer: gate.Viewer) -> Resource:
-        return get_object_or_404(gate.visible(viewer, Resource), name=api.checked(self)["resource"])
+        return tenures.named(viewer, api.checked(self)["resource"], self.chosen().span[1] - clock.SECOND)
 
 
 class DeviationMonth(api.Listing):
     @openapi.deviation_month
     def get(self, request: Request) -> Response:
         (start, stop), tariff, now = MonthFilter(request.query_params).chosen().span, records.tariff(), timezone.now()
-        resources = list(gate.visible(request.user, Resource).select_related("customer").order_by("name"))
+        visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
+        resources = [each for each in visible if each.tenure.overlaps(start, stop)]
         updating = queries.waiting(Kind.DEVIATION, [each.pk for each in resources]).exists()
-        flagged: dict[str, list[Row]] = defaultdict(list)
+        flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
         for charge in queries.charges(request.user, Kind.DEVIATION).filter(start_at__gte=start, start_at__lt=stop):
-            flagged[charge.subject] += charge.current.result().rows if charge.current else ()
+            flagged[charge.subject, charge.customer_id] += charge.current.result().rows if charge.current else ()
 
         def row(resource: Resource) -> api.Json:
             about = {"resource": resource.name, "customer": resource.customer.name}
             warnings = [each.text for each in alerts.current(resource, tariff, now)]
-            return about | _sums(Sums.of(flagged[resource.name])) | {"warnings": warnings}
+            return about | _sums(Sums.of(flagged[resource.name, resource.customer_id])) | {"warnings": warnings}
 
         total = _sums(Sums.of(each for its in flagged.values() for each in its))
         return self.page(resources, row, total=total, updating=updating)

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from portal.files import limits, workbooks
+from portal.files import bulk, limits, workbooks
 from portal.files.errors import InputError, Problem
 
 Member = tuple[str, Callable[[], bytes]]
@@ -41,12 +41,16 @@ def opened(name: str, file: Path | bytes) -> Iterator[list[Member]]:
             if any(member.flag_bits & 1 for member in archive.infolist()):
                 raise InputError(Problem(name, "the ZIP has a password. Unpack it first"))
             yield [
-                (member.filename.replace("\\", "/"), partial(_member, name, archive, member))
+                (member.filename.replace("\\", "/"), _source(name, archive, member))
                 for member in archive.infolist()
                 if not member.filename.endswith("/")
             ]
     except _DAMAGE as error:
         raise _damaged(name, error) from None
+
+
+def _source(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bulk.Source:
+    return bulk.Source(partial(_member, name, archive, member), partial(archive.open, member), member.file_size)
 
 
 def _member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -3,17 +3,20 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from portal.files import hours, numbers, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.header import QUALITY, UNIT, ZONE, Header
 from portal.files.options import UNITS
-from portal.files.schema import Schema, is_time, stated_unit, stated_zone
+from portal.files.schema import SEASONAL, Schema, is_time, stated_unit, stated_zone, words
 from portal.files.table import Table
 
 _UNITS = {unit.lower(): unit for unit in UNITS}
 _UNIT_IN_TITLE = re.compile(r"(?:\bin|\bunits?\W*|\buom\W*|[(\[])\s*([mk]wh?)\b", re.IGNORECASE)
+_ENDS_IN_TITLE = re.compile(
+    r"\b(interval|hour)[ -]ending\b(?!\W*(\d|[a-z]+ \d))|\bend of (the |each )?interval", re.IGNORECASE
+)
 _ZONE_IN_TITLE = re.compile(r"\b(?:times|timestamps|hours|time ?zone)\b[^\d]*", re.IGNORECASE)
 
 
@@ -23,6 +26,8 @@ def apply(table: Table, found: Header, schema: Schema, units: list[str]) -> None
     for column, position in found.positions.items():
         if unit := stated_unit(units[position]):
             _state_unit(table, column, unit, "the row under the header", found.row)
+        elif column in table.headers and (stated_zone(units[position]) or SEASONAL.keys() & words(units[position])):
+            table.headers[column] += f" {units[position]}"
     for aside, use in ((UNIT, _unit_column), (QUALITY, _quality_column), (ZONE, _zone_column)):
         if aside in table.cells:
             header, texts = table.headers.pop(aside), table.cells.pop(aside)
@@ -30,6 +35,8 @@ def apply(table: Table, found: Header, schema: Schema, units: list[str]) -> None
                 table.ignored.append(header)
     if schema.value == "mw":
         _unit_in_titles(table, titles)
+    if schema.value and not table.options.stamp and not {hours.HOUR, "stop"} & table.cells.keys():
+        _stamp_in_titles(table, titles)
     _zone_in_titles(table, titles)
 
 
@@ -72,7 +79,9 @@ def _zone_column(table: Table, header: str, texts: list[str]) -> bool:
             stamped = {(at, zone): times.in_zone(at, zone) for at, zone in zip(table.cells[column], texts, strict=True)}
             table.cells[column] = [stamped[pair] for pair in zip(table.cells[column], texts, strict=True)]
         return True
-    zones = {stated_zone(text) for text in named}
+    zones = (
+        {text if text in available_timezones() else stated_zone(text) for text in named} if len(named) == 1 else set()
+    )
     if len(zones) == 1 and (zone := zones.pop()):
         table.options = replace(table.options, timezone=table.options.timezone or ZoneInfo(zone))
         return True
@@ -95,6 +104,13 @@ def _unit_in_titles(table: Table, titles: list[str]) -> None:
 def _is_implied(table: Table) -> bool:
     """In a wide layout with no unit in its headers, the column has only its own name."""
     return bool(table.value_headers) and table.headers["mw"] == "mw"
+
+
+def _stamp_in_titles(table: Table, titles: list[str]) -> None:
+    says_start = {"start", "begin", "beginning", "from"} & {*words(table.headers["start"])}
+    if not says_start and any(_ENDS_IN_TITLE.search(title) for title in titles):
+        table.options = replace(table.options, stamp="end")
+        table.notice("took each time for the end of its span, as its title says. If that is wrong, give --stamp start")
 
 
 def _zone_in_titles(table: Table, titles: list[str]) -> None:

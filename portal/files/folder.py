@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from portal.files import archives, limits, recognise, rows, schema, times
+from portal.files import archives, bulk, limits, recognise, rows, schema, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, Reading, Understood
@@ -50,7 +50,7 @@ def read(path: Path, options: Options | None = None, known: Known | None = None)
     options, reading = options or Options(), Reading(known or Known())
     with _opening(path):
         if not is_folder(path):
-            _read_file((str(path), partial(contents, path)), options, reading)
+            _read_file((str(path), _on_disk(path)), options, reading)
             return reading
         with members(path) as found:
             labelled = [((path.as_posix() + f"/{name}").removeprefix("./"), each) for name, each in found]
@@ -65,7 +65,7 @@ def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Readin
         with archives.opened(name, data) as found:
             _read_many(name, [(f"{name}/{label}", each) for label, each in found], options, reading)
     else:
-        _read_file((name, lambda: data), options, reading)
+        _read_file((name, bulk.Source.of(data)), options, reading)
     return reading
 
 
@@ -74,13 +74,14 @@ def _read_file(file: Member, options: Options, reading: Reading) -> None:
     if options.table or schema.table_in(PurePosixPath(label).stem):
         _read_one(label, [file], options, reading)
         return
-    file = label, cache(file[1])
+    given, file = file, (label, cache(file[1]))
     if (
         archives.is_zip(file[1]())
         or not options.suit_a_folder
         or not (titles := recognise.sheet_tables(label, file[1]()))
     ):
-        _read_one(label, [file], options, reading)
+        is_big = isinstance(given[1], bulk.Source) and given[1].size >= bulk.SMALLEST
+        _read_one(label, [given if is_big else file], options, reading)
         return
     for name in SCHEMAS:
         if name in titles and not SCHEMAS[name].feed_only:
@@ -118,7 +119,7 @@ def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
             if deep and len(found) > limits.ZIP_MEMBERS:
                 raise InputError(Problem(str(path), f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))
             files = sorted(filter(Path.is_file, found))
-            yield [(file.relative_to(path).as_posix(), partial(contents, file)) for file in files]
+            yield [(file.relative_to(path).as_posix(), _on_disk(file)) for file in files]
             return
         _check_size(path)
         with archives.opened(str(path), path) as packed:
@@ -152,6 +153,8 @@ def read_files(
     spec, each = SCHEMAS[name], list[Understood]()
     if option := spec.misfit(replace(options, node=options.table and options.node)):
         raise InputError(Problem(files[0][0], f"--{option} does not apply to the {name} table"))
+    if name == "meter" and not check and bulk.read_meter(files, options, reading):
+        return
     for table in rows.by_layout(files, spec, options, reading.plants(spec)):
         if check:
             check(table)
@@ -227,6 +230,10 @@ def _is_published(file: Member) -> bool:
 def _is_twin(*labels: str) -> bool:
     """Each is named as the whole table."""
     return all(schema.table_named(_stem(label)) for label in labels)
+
+
+def _on_disk(path: Path) -> bulk.Source:
+    return bulk.Source(partial(contents, path), lambda: path.open("rb"), path.stat().st_size)
 
 
 def contents(path: Path) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from portal.files import hours, limits, schema
+from portal.files import hours, limits, schema, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.schema import Schema
@@ -14,7 +14,8 @@ from portal.files.sheets import Sheet
 # Stands for a time-of-day column that goes with a column of dates.
 TIME_OF_DAY = "time of day"
 # Columns that are no table's own, and say how to read its others.
-UNIT, QUALITY, ZONE = "unit", "quality", "zone"
+UNIT, QUALITY, ZONE, MINUTE = "unit", "quality", "zone", "minute"
+_CLOCK = re.compile(r"\d\d?:[0-5]\d(:00)?( ?[ap]m)?", re.IGNORECASE)
 # The tables whose rows may give a date and a numbered hour, each with its column of values.
 HOURLY = {"meter": "mw", "targets": "mw", "prices": "price", "demand": "mwh", "tags": "mw"}
 _FEWEST_HOURS = 12  # for a row of numbers to be taken for headers
@@ -68,18 +69,28 @@ def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collectio
             its = replace(options, resource=plant, table=table.name) if plant else options
             for row, cells in sheet.head if plant or not resource else ():
                 if sheet.name not in whole and any(cell.strip() for cell in cells):
-                    header = Header(sheet, row, [" ".join(cell.split()) for cell in cells], resource=plant)
+                    header = Header(sheet, row, _cells(sheet, row, cells), resource=plant)
                     tried.insert(0 if plant else len(tried), _match(header, table, its, plants))
                     if not header.problems:
                         whole[sheet.name] = header
     if not tried:
         raise InputError(Problem(sheets[0].name, f"it is empty. Its header should be {', '.join(table.required)}", 1))
     if not whole:
-        raise InputError(*max(tried, key=lambda header: len(header.positions)).problems)
+        raise InputError(*max(tried, key=lambda header: ("start" in header.positions, len(header.positions))).problems)
     for header in sorted(tried, key=lambda header: -len(header.positions)):
         if header.resource and header.sheet.name not in whole and "start" in header.positions:
             raise InputError(*header.problems)  # or one plant's rows would be left out
     return list(whole.values())
+
+
+def _cells(sheet: Sheet, row: int, cells: list[str]) -> list[str]:
+    """A header that is only a unit, as its neighbour's is, takes its name from the row above."""
+    tidy = [" ".join(cell.split()) for cell in cells]
+    units = [index for index, cell in enumerate(tidy) if _UNIT_AFTER.fullmatch(f" {cell}")]
+    above = next((its for number, its in sheet.head if number == row - 1), []) if len(units) > 1 else []
+    for index in units if above and len(above) > units[-1] and all(above[index].strip() for index in units) else ():
+        tidy[index] = f"{' '.join(above[index].split())} {tidy[index]}"
+    return tidy
 
 
 def _named_after(sheets: list[Sheet], plants: Collection[str] | None) -> dict[str, str]:
@@ -113,10 +124,15 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
     mapped = {header.positions.get(column) for column, _ in options.mapping or ()}
     for column in table.columns:
         found = [index for index in schema.candidates(header.cells, column) if index not in mapped]
-        if column in header.positions or (column == table.value and options.column):
+        if column in (*header.positions, header.spread_over) or (column == table.value and options.column):
             continue
         if column in ("start", "stop", "time") or column.endswith("_at"):
             found = _time(header, table, column, found)
+            in_utc = [index for index in found if schema.stated_zone(header.cells[index]) == "UTC"]
+            found = in_utc if len(in_utc) == 1 else found  # the same time twice, and this one has no clock changes
+        if not found and column == "mw" and not table.value:
+            found = [index for index in header.free if schema.stated_unit(header.cells[index]) in ("MW", "kW")]
+            found = found if len(found) == 1 and not header.spread else []
         if len(found) > 1:
             header.refuse(column, f"more than one header could be this column: {_listed(header, found)}")
         if found:
@@ -171,15 +187,28 @@ def _find_hours(header: Header, value: str) -> None:
     """A date, with either a column of hours or a column for each hour."""
     days, numbered = schema.candidates(header.cells, "day"), schema.candidates(header.cells, hours.HOUR)
     # A column that gives the time itself is surer than an hour's number beside it.
+    dates = {index: cell for index, cell in enumerate(header.cells) if times.is_day(cell)}
+    if dates and len(numbered) == 1 and not days:
+        header.positions[hours.HOUR], header.spread_over, header.spread = numbered[0], "start", dates
     if len(days) != 1 or {*schema.candidates(header.cells, "start")} - {*days}:
         return
     across = {index: cell for index, cell in enumerate(header.cells) if hours.is_label(cell)}
-    if len(numbered) == 1:
+    clocks = {index: cell for index, cell in enumerate(header.cells) if _CLOCK.fullmatch(cell)}
+    if len(clocks) >= _FEWEST_HOURS and clocks.keys() - across.keys() and value != "mwh":
+        header.positions["start"], header.spread_over, header.spread = days[0], f"{TIME_OF_DAY} start", clocks
+        last = max(clocks)
+        if header.cells[last].upper().replace(":00:00", ":00") in ("24:00", "0:00", "00:00", "12:00 AM"):
+            header.ends, clocks[last] = True, "24:00"
+    elif len(numbered) == 1:
+        if minutes := schema.candidates(header.cells, MINUTE):
+            header.positions[MINUTE] = minutes[0]
         header.positions |= {"start": days[0], hours.HOUR: numbered[0]}
         if intervals := schema.candidates(header.cells, hours.INTERVAL):
             header.positions[hours.INTERVAL] = intervals[0]
     elif len(across) >= _FEWEST_HOURS and not schema.candidates(header.cells, value):
         header.positions["start"], header.spread_over, header.spread = days[0], hours.HOUR, across
+    elif parts := schema.candidates(header.cells, hours.INTERVAL):
+        header.positions[hours.INTERVAL] = parts[0]
 
 
 def _find_plants(header: Header, plants: Collection[str] | None) -> None:
@@ -208,7 +237,8 @@ def _pick_values(header: Header, table: Schema, column: str, options: Options) -
         fits = fits or [index for index in free if wanted in header.cells[index].casefold()]
         cause = f"--column {quoted(options.column)} fits {'more than one header' if fits else 'no header'}"
     else:
-        fits = [index for index in free if table.value == "mw" and schema.stated_unit(header.cells[index])]
+        fits = [index for index in free if options.resource == _UNIT_AFTER.sub("", header.cells[index])]
+        fits = fits or [index for index in free if table.value == "mw" and schema.stated_unit(header.cells[index])]
         fits = free if options.table and len(fits) != 1 else fits
         cause = "this column is missing"
     if len(fits) == 1:

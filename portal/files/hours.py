@@ -45,11 +45,14 @@ def place(table: Table, value: str) -> None:
     if timed := [index for index, at in enumerate(days) if at and at.time() != time()]:
         advice = f"To use the time, give --map start={table.headers['start']}"
         table.refuse(timed[0], "start", f"this has a time, and there is a column of hours too. {advice}")
+    table.check_zone("start", [None if not at or _clocks_change(at) else at for at in days])
     intervals, count = _intervals(table)
     table.check()
     groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, (at, *key) in enumerate(zip(days, *map(table.text, _KEYS), strict=True)):
-        if at and has_value[index]:
+        if at and labels[index].number == 25 and not table.text(value)[index].strip("0.,") and not _clocks_change(at):
+            table.cells[value][index] = ""  # a template's spare hour, filled with 0
+        elif at and has_value[index]:
             groups[at.date(), table.part(index), *key].append(index)
     starts, stops, length = [""] * len(table), [""] * len(table), _HOUR / count
     for rows in groups.values():
@@ -63,6 +66,11 @@ def place(table: Table, value: str) -> None:
     table.check()
     table.cells |= {"start": starts, "stop": stops, "seconds": [str(length // clock.SECOND)] * len(table)}
     table.options = replace(table.options, stamp=None)
+
+
+def _clocks_change(midnight: datetime) -> bool:
+    day = midnight.replace(tzinfo=None)
+    return clock.PACIFIC.utcoffset(day) != clock.PACIFIC.utcoffset(day + timedelta(days=1))
 
 
 def _endings(table: Table, labels: Sequence[Label | None], has_value: Sequence[bool]) -> list[Label]:

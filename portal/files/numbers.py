@@ -27,6 +27,23 @@ def is_bad_quality(text: str) -> bool:
     return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "null")
 
 
+def as_code(text: str) -> str:
+    """Without the .0 that an id gains when it has been through a column of floats."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
+
+
+def is_rounded_code(text: str) -> bool:
+    return bool(re.fullmatch(r"\d[.,]\d+E\+\d\d", text, re.IGNORECASE))
+
+
+def dotted_thousands(texts: Iterable[str]) -> str | None:
+    """A value like 1.234, if all with a point are like it and others are whole numbers below a thousand."""
+    plain = [tidy(text) for text in texts if text[-1:].isdigit()]
+    dotted = [text for text in plain if "." in text]
+    has_small = any(text.isdigit() and len(text) < 4 and int(text) for text in plain if text.isascii())
+    return dotted[0] if dotted and has_small and all(map(_EITHER.fullmatch, dotted)) else None
+
+
 def tidy(text: str) -> str:
     """Without a currency sign or spaces between thousands, and with an accountant's (20) or 20- as -20."""
     text = _SPACED.sub("", text.replace("−", "-").replace("$", "")).strip()

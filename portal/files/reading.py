@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from difflib import get_close_matches
 from typing import TypeVar
 
 from portal.core.facts import Dataset, PriceSeries
 from portal.core.series import Series
 from portal.core.tags import CODE_LENGTH
+from portal.files import numbers
 from portal.files.errors import quoted
 from portal.files.schema import Schema
 from portal.files.table import Table
@@ -87,7 +88,10 @@ class Reading:
 
     def tag_ids(self, table: Table, *, required: bool = False) -> list[str]:
         """The `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""
-        ids = table.names("tag_id", required=required)
+        ids = list(map(numbers.as_code, table.names("tag_id", required=required)))
+        for name in filter(numbers.is_rounded_code, dict.fromkeys(ids)):
+            cause = f"{quoted(name)} has lost digits in a spreadsheet. Format the column as text, and export it again"
+            table.refuse(ids.index(name), "tag_id", cause)
         padded = {name: name.zfill(CODE_LENGTH) for name in set(ids) if name.isdecimal() and len(name) < CODE_LENGTH}
         known = {*self.dataset.tags, *self.known.tag_resources({*padded, *padded.values()})} if padded else set()
         meant = {name: full for name, full in padded.items() if full in known and name not in known}
@@ -118,13 +122,17 @@ def present(values: Sequence[T | None]) -> list[T]:
     return found
 
 
-def check_spans(table: Table, starts: Sequence[datetime | None], stops: Sequence[datetime | None]) -> None:
+def check_spans(
+    table: Table, starts: Sequence[datetime | None], stops: Sequence[datetime | None], most_days: int | None = None
+) -> None:
     for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
         if start and stop and stop <= start:
             relation = "is before" if stop < start else "is not after"
             written = [quoted(table.text(column)[index]) for column in ("stop", "start")]
             cause = f"the stop {written[0]} {relation} the start {written[1]}"
             table.refuse(index, "stop", cause)
+        elif start and stop and most_days and stop - start > timedelta(most_days):
+            table.refuse(index, "stop", f"a row may span at most {most_days:,} days")
 
 
 def one_each(

@@ -16,7 +16,9 @@ Member = archives.Member
 _SUMS = r"(grand |sub-?)?(totals?|sum)|average|avg|mean|min(imum)?|max(imum)?|count"
 _TOTALS = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
 _LABELLED = re.compile(rf"#.*|({_SUMS})\b.*|.* ({_SUMS})\W*", re.IGNORECASE)  # such as "RIDGE Total"
-_UNIT = re.compile(r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/[mk]wh)?)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/[mk]wh)?|utc|gmt|p?pt|[pem]st|pdt|[mdyhs/: -]{5,})[)\]]?", re.IGNORECASE
+)
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
@@ -131,6 +133,9 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
             for position, append in wanted:
                 append(seen.setdefault(row[position], row[position]))
 
+    if plain := {text: text[2:-1] for text in seen if text.startswith('="') and text.endswith('"')}:
+        for texts in (*cells.values(), spread.values):  # how an export keeps a spreadsheet from dropping zeros
+            texts[:] = [plain.get(text, text) for text in texts]
     headers = {column: found.cells[position] for column, position in found.positions.items()}
     table = Table(found.sheet.name, numbers, cells, headers, options, found.sheet.delimiter)
     table.ignored = found.unused
@@ -159,7 +164,7 @@ class _Body:
         self.may_have_footer = bool(found.sheet.lines or found.sheet.title)  # JSON has none
         self.units = [""] * self.width  # from a row of units under the header
         self.skipped: list[int] = []
-        self.anchor = next(found.positions[name] for name in ("start", "time", "kind") if name in found.positions)
+        self.anchor = next(found.positions[n] for n in ("start", "time", "kind", hours.HOUR) if n in found.positions)
 
     def rows(self, raw: Iterable[sheets.Row]) -> Iterator[sheets.Row]:
         found, width, begun = self.found, self.width, False
@@ -168,7 +173,7 @@ class _Body:
             if number > limits.ROWS + found.row:
                 raise _too_long(found, number)
             row = [cell.strip(_PADDING) for cell in row]
-            if not any(row) or row == found.cells:
+            if not any(row) or row == found.cells or (row[0][:3] in ("---", "===") and not "".join(row).strip("-=+ ")):
                 continue
             row += [""] * (width - len(row))
             if not begun and len(row) == width and all(_UNIT.fullmatch(cell) for cell in row):

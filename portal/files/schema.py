@@ -106,10 +106,12 @@ _SYNONYMS = {
     "resource": ("resourceid", "resourcename", "plant", "plantname", "plantid", "facility", "facilityname"),
     "unit": ("units", "uom", "unitofmeasure", "engunits"),
     "quality": ("status", "dataquality", "qualityflag"),
-    "zone": ("timezone", "tz", "utcoffset", "offset"),
-    "customer": ("customername",),
+    "zone": ("timezone", "tz", "utcoffset"),
+    "customer": ("customername", "owner"),
+    "kind": ("type", "ordertype", "orderkind", "resourcetype", "planttype"),
+    "capacity_mw": ("nameplate", "nameplatemw"),
     "tag_id": ("tag", "etag", "etagid", "tagname", "tagcode"),
-    "order_id": ("order",),
+    "order_id": ("order", "orderno", "ordernumber"),
     "start": (
         "starttime",
         "startat",
@@ -155,7 +157,15 @@ _PACIFIC = {"pt", "ppt", "pacific"}
 _FIXED = {"est": "Etc/GMT+5", "mst": "Etc/GMT+7"}  # the signs of these names are reversed
 # People write these for Pacific time in any season, so they settle nothing by themselves.
 SEASONAL = {"pst": -8, "pdt": -7}
-_ASIDES = {*_UNIVERSAL, *_PACIFIC, *_FIXED, *SEASONAL, "local"}
+_MOUNTAIN = {"mpt"}
+_OTHER_ZONES = {"mt", "mdt", "mountain", "ct", "cst", "cdt", "cpt", "central", "et", "edt", "ept", "eastern", "cet"}
+_ASIDES = {*_UNIVERSAL, *_PACIFIC, *_MOUNTAIN, *_OTHER_ZONES, *_FIXED, *SEASONAL, "local", "prevailing"}
+_ANY_OFFSET = re.compile(r"(?:utc|gmt) ?[-+−] ?\d", re.IGNORECASE)
+_JOINED = re.compile(r"(?<=[a-z])((?:[kK]W|MW|Kw|Mw)[hH]?)(?![a-z])")  # ActivePowerKW
+_SPELT_OUT = re.compile(r"(kilo|mega)watts?([ _-]?h(?:ou)?rs?)?", re.IGNORECASE)
+_FOREIGN = re.compile(
+    r"(?<![a-z])(?:gwh?|wh|watts?|[km]va(?:rh?)?|kv|m/s|mph)(?![a-z])|[(\[_ ][w%][)\]]?$", re.IGNORECASE
+)
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+−]) ?(0?\d|1[0-2])(?::?00)?(?![\d:])", re.IGNORECASE | re.ASCII)
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
 _UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}
@@ -176,22 +186,35 @@ def stated_zone(header: str) -> str | None:
         return f"Etc/GMT{'-' if offset[1] == '+' else '+'}{int(offset[2])}"
     if fixed := found & _FIXED.keys():
         return _FIXED[min(fixed)]
-    if {"pacific", "standard"} <= found:
+    if {"pacific", "standard"} <= found or _ANY_OFFSET.search(header):
         return None
+    if found & _MOUNTAIN:
+        return "America/Denver"
     return "UTC" if found & _UNIVERSAL else "America/Los_Angeles" if found & _PACIFIC else None
 
 
 def stated_unit(header: str) -> str | None:
-    found = {_UNITS[word] for word in words(header) if word in _UNITS}
+    short = _SPELT_OUT.sub(lambda unit: f" {unit[1][0]}w{'h' * bool(unit[2])} ", _JOINED.sub(r" \1", header))
+    found = {_UNITS[word] for word in words(short) if word in _UNITS}
     return found.pop() if len(found) == 1 else None
+
+
+def foreign_unit(header: str) -> str | None:
+    """A unit that a meter's values cannot be in."""
+    return found[0].strip("([_ )]") if not stated_unit(header) and (found := _FOREIGN.search(header)) else None
+
+
+def names_other_zone(header: str) -> bool:
+    return bool(_OTHER_ZONES & set(words(header)) or _ANY_OFFSET.search(header))
 
 
 def candidates(headers: list[str], column: str) -> list[int]:
     """The positions of the headers that fit a column. Its own name beats any synonym."""
-    plain, own = list(map(_plain, headers)), squashed(column)
+    may_name_zone = is_time(column) or column in ("day", "hour", "ending")
+    plain, own = list(map(_plain if may_name_zone else squashed, headers)), squashed(column)
     # A quantity may come in thousands of its unit, or in thousandths.
     rescaled = re.sub(r"([mk])(wh?)$", lambda unit: {"m": "k", "k": "m"}[unit[1]] + unit[2], own)
-    for names in ([own], _SYNONYMS.get(column, ()), [rescaled]):
+    for names in ([own], _SYNONYMS.get(column, ()), [rescaled], [squashed(column.removesuffix("_mw"))]):
         if found := [index for index, text in enumerate(plain) if text in names]:
             return found
     return []

@@ -31,6 +31,8 @@ def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
     """`only` is the title of the one worksheet that is wanted."""
     if workbooks.is_workbook(data):
         return _worksheets(name, workbooks.worksheets(name, data), only)
+    if data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<html", b"<!doctype html", b"<table", b"<?xml")):
+        raise InputError(Problem(name, "this is a web page or XML. Open it in a spreadsheet, and save it as .xlsx"))
     encoding = _encoding(name, data)
     lines = [line[:100_000] for line in islice(_lines(data, encoding), limits.TITLE_ROWS + 1)]
     count = data.count(b"\n") or None

@@ -6,8 +6,9 @@ from decimal import Decimal
 from functools import partial
 
 from portal.files import hours, times
-from portal.files.header import TIME_OF_DAY, Header
-from portal.files.schema import stated_zone, words
+from portal.files.errors import InputError, Problem
+from portal.files.header import MINUTE, TIME_OF_DAY, Header
+from portal.files.schema import SEASONAL, stated_zone, words
 from portal.files.table import Table
 
 _DATED = re.compile(r"[^:]*[-/. ][^:]*[-/. ]|\d{5}")  # a time that brings its own date
@@ -18,10 +19,18 @@ _FRACTION = re.compile(
 
 def join(table: Table, found: Header) -> None:
     cells, headers, ends = table.cells, table.headers, found.ends
+    _fill_dates(table, found)
+    if MINUTE in cells:
+        _join_minutes(table)
+    if hours.INTERVAL in cells and hours.HOUR not in cells:
+        texts, header = cells.pop(hours.INTERVAL), headers.pop(hours.INTERVAL)
+        table.ignored.append(header)
+        if len(set(texts)) > 1 and all(map(times.is_day, set(cells["start"]))):
+            raise InputError(Problem(table.file, "an interval needs its hour beside it, or a time", found.row, header))
     if hours.HOUR in found.positions and _is_clock_time(headers[hours.HOUR], cells[hours.HOUR]):
         half, ends = f"{TIME_OF_DAY} start", _ends(headers[hours.HOUR])
         cells[half], headers[half] = cells.pop(hours.HOUR), headers.pop(hours.HOUR)
-    if hours.HOUR in cells and stated_zone(headers[hours.HOUR]):
+    if hours.HOUR in cells and (stated_zone(headers[hours.HOUR]) or SEASONAL.keys() & words(headers[hours.HOUR])):
         headers["start"] += f" and {headers[hours.HOUR]}"
     if ends:
         table.options = replace(table.options, stamp=table.options.stamp or "end")
@@ -32,7 +41,31 @@ def join(table: Table, found: Header) -> None:
         headers[stamp] += f" and {headers.pop(half)}"  # either may name the zone
 
 
+def _fill_dates(table: Table, found: Header) -> None:
+    """A date that is written once for its day, as in a merged cell."""
+    within = table.cells.get(hours.HOUR) or table.cells.get(f"{TIME_OF_DAY} start")
+    if not within or found.spread_over == "start" or "stop" in table.cells:
+        return
+    days = table.cells["start"]
+    blanks = [index for index, day in enumerate(days) if index and not day and within[index]]
+    if len(blanks) * 2 >= len(days):  # a few blanks among many dates are a fault
+        for index in blanks:
+            days[index] = days[index - 1]
+        table.notice("took each blank date to be the one above it")
+
+
+def _join_minutes(table: Table) -> None:
+    header, minutes = table.headers.pop(MINUTE), table.cells.pop(MINUTE)
+    if _ends(table.headers[hours.HOUR]):
+        cause = "beside an hour ending, a minute is ambiguous. Give the time, or an Interval from 1 to 4 or to 12"
+        raise InputError(Problem(table.file, cause, column=header))
+    table.cells[hours.HOUR] = [f"{hour}:{n.zfill(2)}" for hour, n in zip(table.cells[hours.HOUR], minutes, strict=True)]
+
+
 def _as_times(texts: list[str]) -> list[str]:
+    distinct = set(texts) - {""}
+    if all(re.fullmatch(r"\d{1,4}", text) for text in distinct) and any(len(text) > 2 for text in distinct):
+        return [text and f"{text[:-2] or 0}:{text[-2:].zfill(2)}" for text in texts]  # 1315
     if not (fractions := {text for text in set(texts) if _FRACTION.fullmatch(text)}):
         return texts
     clock = {"0": "00:00", "1": "24:00"}
@@ -46,6 +79,10 @@ def _stamp(shares_date: bool, day: str, time: str) -> str:
     """A stop that shares its start's date is blank when its time is."""
     if _DATED.match(time) or not (time or (day and not shares_date)):
         return time
+    if shares_date and re.fullmatch(r"0?0:00(:00)?|12:00(:00)? ?am", time, re.IGNORECASE):
+        time = "24:00"
+    if len(day) == 5 and day.isascii() and day.isdigit():
+        day = f"{times.from_serial(Decimal(day)):%Y-%m-%d}"
     # A blank time is marked, so that it is refused and not read as midnight.
     return f"{re.sub(r'[T ]0?0:00(:00)?$| 12:00(:00)? AM$', '', day)} {time or '(no time)'}"
 

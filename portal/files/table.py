@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
-from datetime import datetime, timedelta, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from functools import cached_property
@@ -180,6 +180,9 @@ class Table:
     @property
     def unit(self) -> str:
         """Of a meter's values."""
+        if not self.options.unit and (other := schema.foreign_unit(self.headers["mw"])):
+            cause = f"its header says {other}, which is none of MW, kW, MWh and kWh. If it is one, give --unit"
+            raise InputError(Problem(self.file, cause, column=self.headers["mw"]))
         return self.options.unit or schema.stated_unit(self.headers["mw"]) or "MW"
 
     def _number(self, text: str, most: int, signed: bool) -> Decimal:
@@ -217,8 +220,7 @@ class Table:
         keys = list(zip(written, [zone or PACIFIC] * len(self) if zone or not zones else zones, strict=True))
         meanings = {(at, tz): times.instants(at, tz) for at, tz in set(keys) if at}
         self.zones_used |= {tz for at, tz in meanings if not at.tzinfo}
-        if not zone:
-            self._check_season(column, written)
+        self.check_zone(column, written)
         if ends_span:
             meanings = {key: found or times.end_of_skipped_hour(*key) for key, found in meanings.items()}
         possible = [meanings[at, tz] if at else () for at, tz in keys]
@@ -236,18 +238,32 @@ class Table:
             for some in (*parts, [index for part in parts for index in part])[: 2 * len(parts) - 1]:
                 for index, at in zip(some, times.resolve([possible[index] for index in some]), strict=True):
                     chosen[index] = chosen[index] or at
+        nights = {(at.date(), tz) for (at, tz), found in meanings.items() if len(found) == 2}
+        for rows in members.values() if ends_span else ():
+            _ends_by_own_clock(rows, keys, nights, chosen)
         for index, at in enumerate(chosen):
             if at is None and written[index] and (needed is None or needed[index]):
                 self.refuse(index, column, _clock_change(self.text(column)[index], possible[index], keys[index][1]))
         return chosen
 
-    def _check_season(self, column: str, written: list[datetime | None]) -> None:
-        """Under "PST", a time in summer may be standard time, or only loosely labelled."""
-        said = schema.words(self.headers.get(column, "").casefold().replace("pacific standard", "pst"))
+    def check_zone(self, column: str, written: list[datetime | None]) -> None:
+        """Against what the header says. Under "PST", a time in summer may be standard time, or loosely labelled."""
+        header, given = self.headers.get(column, ""), self.options.timezone
+        if (stated := schema.stated_zone(header)) and given and stated != str(given) and self.zones_used:
+            self.notice(f"kept the zone that the header {quoted(header)} gives")
+        if stated or given:
+            return
+        if schema.names_other_zone(header) and (plain := [n for n, at in enumerate(written) if at and not at.tzinfo]):
+            raise InputError(self.problem(plain[0], column, "its header names another zone. Give --timezone"))
+        said = schema.words(header.casefold().replace("pacific standard", "pst"))
         if len(names := schema.SEASONAL.keys() & said) == 1:
             offset = timedelta(hours=schema.SEASONAL[name := names.pop()])
             for index, at in enumerate(written):
-                if at and not at.tzinfo and PACIFIC.utcoffset(at) != offset:
+                if (
+                    at
+                    and not at.tzinfo
+                    and offset not in (PACIFIC.utcoffset(at), PACIFIC.utcoffset(at.replace(fold=1)))
+                ):
                     cause = f"its header says {name.upper()}, which clocks did not show then. Give --timezone "
                     advice = f"America/Los_Angeles if the times follow the clock, or Etc/GMT+{-schema.SEASONAL[name]}"
                     raise InputError(self.problem(index, column, f"{cause}{advice} if they keep {name.upper()}"))
@@ -258,6 +274,8 @@ class Table:
             return self.options.decimal
         texts = self._distinct(_NUMBER_COLUMN)
         mark, doubtful = numbers.decimal_mark(texts)
+        if self.delimiter == ";" and not (mark or doubtful) and (dotted := numbers.dotted_thousands(texts)) in texts:
+            raise self._ambiguous(_NUMBER_COLUMN, dotted or "", "may be in thousands. Give --decimal comma or point")
         if mark or not doubtful:
             return mark or "point"
         # Beside an ungrouped 1500, 1,234 is as likely a decimal as a cell with another format.
@@ -294,11 +312,25 @@ class Table:
         return InputError(self.problem(self.cells[name].index(text), name, f"{quoted(text)} {cause}"))
 
 
+def _ends_by_own_clock(
+    rows: list[int],
+    keys: Sequence[tuple[datetime | None, tzinfo]],
+    nights: set[tuple[date, tzinfo]],
+    chosen: list[datetime | None],
+) -> None:
+    """Settle each autumn night of one series again, where its ends fit that way of writing them."""
+    for day, zone in nights:
+        night = {n: at for n in rows if (at := keys[n][0]) and not at.tzinfo and at.date() == day and at.hour < 4}
+        for index, end in zip(night, times.resolve_ends(list(night.values()), zone) or (), strict=False):
+            chosen[index] = end
+
+
 def _clock_change(text: str, possible: tuple[datetime, ...], zone: tzinfo) -> str:
+    fixed = ". If the file keeps standard time all year, give --timezone Etc/GMT+8" * (str(zone) == str(PACIFIC))
     if not possible:
-        return f"{quoted(text)} does not exist in {zone}: the clocks skipped that hour for daylight saving"
+        return f"{quoted(text)} does not exist in {zone}: the clocks skipped that hour for daylight saving{fixed}"
     first, second = (at.astimezone(zone).isoformat() for at in possible)
     return (
         f"{quoted(text)} is ambiguous: that hour is repeated when daylight saving ends, and the order of the rows "
-        f"does not say which is meant. Write {first} or {second}"
+        f"does not say which is meant. Write {first} or {second}{fixed}"
     )

@@ -1,6 +1,7 @@
 """Dates and times as people write them, and wall-clock times around a clock change."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
@@ -21,6 +22,18 @@ _WRITTEN = re.compile(
        \ ?(?P<zone>[a-z]{1,3})?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>[0-5]\d)?)?)?""",
     re.ASCII | re.VERBOSE,
 )
+_EPOCH = re.compile(r"1[0-8]\d{8}(000)?", re.ASCII)  # Unix seconds or milliseconds. No year starts like these
+_RESPELLINGS = [
+    (re.compile(pattern, re.ASCII), plain)
+    for pattern, plain in (
+        (r"^((?:19|20)\d\d)(\d\d)(\d\d)(?=$|[t ]|\d{4}(\d\d)?$)[t ]?", r"\1-\2-\3 "),  # 20250610
+        (r"^(\d\d)([a-z]{3})(\d{4}|\d\d)(?:[: ]|$)", r"\1-\2-\3 "),  # 10JUN2025:13:00
+        (r"^(\d{4}-\d\d-\d\d) (\d\d)(\d\d)(\d\d)(?!\d)", r"\1 \2:\3:\4"),
+        (r"^(\d{4}-\d\d-\d\d) (\d\d)(\d\d)(?!\d)", r"\1 \2:\3"),
+        (r" (\d\d?) ?([ap]\.?m)", r" \1:00 \2"),  # 1 PM
+        (r"(?<=\d)(?:st|nd|rd|th)\b| at(?= )| $", ""),
+    )
+]
 _NOT_A_TIME = "is not a date and time such as 2025-06-10 13:00"
 
 
@@ -38,6 +51,8 @@ def parse(text: str, dates: str = "mdy") -> datetime:
 def _parse(text: str, dates: str) -> datetime:
     if _ISO.fullmatch(text) and text[11:13] != "24":
         return datetime.fromisoformat(text)
+    if _EPOCH.fullmatch(text):
+        return datetime.fromtimestamp(int(text[:10]), UTC)
     if _SERIAL.fullmatch(text):
         return from_serial(Decimal(text.replace(",", ".")))
     parts = _written(text)
@@ -56,7 +71,12 @@ def _parse(text: str, dates: str) -> datetime:
 
 
 def _written(text: str) -> re.Match[str] | None:
-    return _WRITTEN.fullmatch(" ".join(text[:80].lower().split()))
+    text = " ".join(text[:80].lower().split())
+    if found := _WRITTEN.fullmatch(text):
+        return found
+    for pattern, plain in _RESPELLINGS:
+        text = pattern.sub(plain, text)
+    return _WRITTEN.fullmatch(text)
 
 
 def _date(parts: re.Match[str], dates: str) -> tuple[int, int, int]:
@@ -81,6 +101,11 @@ def _zone(parts: re.Match[str]) -> tzinfo | None:
         offset = timedelta(hours=int(parts["hours"]), minutes=int(parts["minutes"] or 0))
         return timezone(-offset if parts["sign"] == "-" else offset)
     return timezone(timedelta(hours=_ZONES[parts["zone"]])) if parts["zone"] else None
+
+
+def is_day(text: str) -> bool:
+    parts = _written(text.removesuffix("T00:00:00")) if any(char.isdigit() for char in text) else None
+    return bool(parts and not parts["hour"])
 
 
 def is_zone(text: str) -> bool:
@@ -131,6 +156,15 @@ def instants(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
 def end_of_skipped_hour(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
     """A span may stop at the very moment that the clock jumps, written as the 02:00 that never shows."""
     return tuple(before + timedelta(seconds=1) for before in instants(at - timedelta(seconds=1), zone)[:1])
+
+
+def resolve_ends(written: Sequence[datetime], zone: tzinfo) -> list[datetime] | None:
+    """For one night's ends of spans, if each is by its span's own clock, so that both passes end at 02:00."""
+    second = timedelta(seconds=1)
+    chosen = resolve([instants(at - second, zone) for at in written])
+    ends = [at + second for at in chosen if at]
+    twice = {at for at, count in Counter(written).items() if count > 1 and len(instants(at, zone)) == 1}
+    return ends if twice and len(set(ends)) == len(written) else None
 
 
 def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:

@@ -20,7 +20,7 @@ class Spread:
         """How many rows it makes."""
         before = len(self.values)
         for place in self.found.spread:
-            if row[place] or self.found.spread_over != hours.HOUR:  # most days have no hour 25
+            if row[place] or self.found.spread_over not in (hours.HOUR, "start"):  # most days have no hour 25
                 self.places.append(place)
                 self.values.append(self.seen.setdefault(row[place], row[place]))
         return len(self.values) - before

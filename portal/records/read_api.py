@@ -4,14 +4,13 @@ from datetime import timedelta
 from typing import Any
 
 from django import forms
-from django.shortcuts import get_object_or_404
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.accounts import gate
 from portal.accounts.models import Customer
-from portal.api import Listing, check, choice, matching
+from portal.api import Listing, check, choice, matching, time
 from portal.core import clock, facts
 from portal.core.parameters import ALWAYS
 from portal.core.tariff import PARAMETERS
@@ -33,7 +32,7 @@ from portal.openapi import (
     paged,
     shape,
 )
-from portal.records import queries
+from portal.records import queries, tenures
 from portal.records.models import Order, Resource
 
 SOURCES = [*facts.MeterSource, facts.TARGETS]
@@ -42,6 +41,8 @@ RESOURCE = shape(
     each(maybe(TEXT), "link group"),
     each(maybe(DECIMAL), "capacity_mw inc_allocation_mw dec_allocation_mw"),
     simulated=FLAG,
+    held_from=maybe(TIME),
+    held_until=maybe(TIME),
 )
 ORDER = shape(
     each(TEXT, "order_id resource kind channel cause tag_id issuer"),
@@ -79,7 +80,7 @@ class ResourceList(GenericAPIView[Resource]):
     @describe("resources", "Plants and loads", paged(RESOURCE), {"customer": TEXT, "kind": one_of(facts.ResourceKind)})
     def get(self, request: Request) -> Response:
         given = matching(ResourceFilter(request.query_params), customer="customer__name", kind="kind")
-        rows = gate.visible(request.user, Resource).filter(given).select_related("customer").order_by("name")
+        rows = gate.visible(request.user, Resource).filter(given).select_related("customer").order_by("name", "pk")
         return self.get_paginated_response([_resource(row) for row in self.paginate_queryset(rows) or ()])
 
 
@@ -109,7 +110,7 @@ class ReadingList(GenericAPIView[Any]):
     def get(self, request: Request) -> Response:
         check(form := ReadingFilter(request.query_params))
         given = form.cleaned_data
-        resource = get_object_or_404(gate.visible(request.user, Resource), name=given["resource"])
+        resource = tenures.named(request.user, given["resource"], clock.pacific_midnight(given["day"]))
         start, stop = (clock.pacific_midnight(given["day"] + timedelta(days=n)) for n in (0, 1))
         rows: Any = queries.readings(resource, start, stop, given["source"] or queries.BPA).rows()
         page = self.paginate_queryset(rows) or ()
@@ -146,6 +147,8 @@ def _resource(row: Resource) -> dict[str, Any]:
         "capacity_mw": mw_json(row.capacity_kw),
         "inc_allocation_mw": mw_json(row.inc_allocation_kw),
         "dec_allocation_mw": mw_json(row.dec_allocation_kw),
+        "held_from": time(row.held_from),
+        "held_until": time(row.held_until),
         "simulated": row.customer.simulated,
     }
 

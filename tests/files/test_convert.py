@@ -17,6 +17,7 @@ from portal.files.reading import Reading
 from portal.files.schema import SCHEMAS
 from tests.support import make
 from tests.support.cases import ROOT
+from tests.support.files import zipped
 
 OASIS = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,NODE,LMP_TYPE,{}\n" + "".join(
     f"2025-11-02T{hour:02}:00:00-00:00,2025-11-02T{hour:02}:15:00-00:00,2025-11-02,25,{node},{kind},{price}\n"
@@ -60,6 +61,38 @@ def test_iesos_files_keep_standard_time_in_summer(run):
     assert run(hoep, "prices", "--series", "midc", "--column", "hoep") == ["midc,2025-06-10T21:00:00-07:00,9,3600"]
     assert run(XML.format("", ZONES), "prices") == ["ieso_rt,2025-06-10T06:15:00-07:00,-3,300"]
     assert run(XML.format("", ZONES), "prices", "--node", "Michigan")[0].endswith(",5,300")
+
+
+def ieso(root, body):
+    return f'<?xml version="1.0"?><{root} xmlns="http://www.ieso.ca/schema">{body}</{root.split()[0]}>'
+
+
+DAY = "<DeliveryDate>2025-06-10</DeliveryDate>"
+HOURLY = f"""<DocBody>{DAY}<HourlyPriceComponents><PricingHour>9</PricingHour><ZonalPrice>7</ZonalPrice>
+<LossPriceCapped>1</LossPriceCapped></HourlyPriceComponents></DocBody>"""
+PREDISPATCH = ieso('Document docID="PredispHourlyOntarioZonalPrice"', HOURLY)
+REALTIME = ieso(
+    'Document docID="RealtimeOntarioZonalPrice"',
+    f"""<DocBody>{DAY}<DeliveryHour>9</DeliveryHour><ZonalPrice><Interval>2</Interval><LmpCap>8</LmpCap></ZonalPrice>
+    <ZonalPrice><Interval>3</Interval><LmpCap/></ZonalPrice><AveragePrice><LmpCap>1</LmpCap></AveragePrice></DocBody>""",
+)
+
+
+def test_iesos_other_reports_each_give_their_own_series(run):
+    hoep = "<IMODocBody><Date>2025-06-10</Date><HOEPs><HOEP><Hour>9</Hour><Price>6</Price></HOEP></HOEPs></IMODocBody>"
+    assert run(ieso("IMODocument", hoep), "prices") == ["ieso_rt,2025-06-10T06:00:00-07:00,6,3600"]
+    assert run(PREDISPATCH, "prices") == ["ieso_pd,2025-06-10T06:00:00-07:00,7,3600"]
+    assert run(REALTIME, "prices") == ["ieso_rt,2025-06-10T06:05:00-07:00,8,300"]
+    with pytest.raises(InputError, match="day-ahead ones. Give --series"):
+        run(ieso('Document docID="DAHourlyOntarioZonalPrice"', HOURLY), "prices")
+
+
+def test_publishers_files_need_no_name_and_no_table(tmp_path):
+    (tmp_path / "download.zip").write_bytes(zipped({"1.csv": OASIS.format("MW"), "2.csv": OASIS.format("PRC")}))
+    assert len(folder.read(tmp_path / "download.zip", Options(node="A")).dataset.prices["lmp"]) == 2
+    (tmp_path / "resources.csv").write_text("resource,customer,kind\nR,C,load")
+    (tmp_path / "download.zip").write_bytes(zipped({"a.xml": PREDISPATCH, "b.xml": REALTIME}))
+    assert set(folder.read(tmp_path).dataset.prices) == {"ieso_pd", "ieso_rt"}
 
 
 def test_xml_entities_are_refused(run):

@@ -103,5 +103,5 @@ def _spans(table: Table, series: Sequence[Hashable], *, eastern: bool = False) -
     zones = [clock.EASTERN_STANDARD] * len(table) if eastern else None
     starts = table.instants("start", required=True, series=series, zones=zones)
     stops = table.instants("stop", required=True, series=series, zones=zones, ends_span=True)
-    check_spans(table, starts, stops)
+    check_spans(table, starts, stops, limits.SPAN_DAYS)
     return starts, stops

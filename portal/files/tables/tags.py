@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from portal.core.facts import RequestStatus, Tag, TagStep, Termination
 from portal.core.tags import CODE_LENGTH
-from portal.files import limits
+from portal.files import limits, numbers
 from portal.files.errors import quoted
 from portal.files.reading import Reading, check_spans, one_each, present
 from portal.files.table import Table
@@ -16,13 +16,14 @@ def read_tags(table: Table, reading: Reading) -> None:
     starts = table.instants("start", required=True, series=requests)
     stops = table.instants("stop", required=True, series=requests, ends_span=True)
     kws, reasons = table.kw("mw", required=True), table.names("reason", longest=limits.NOTE_LENGTH)
+    reasons = list(map(numbers.as_code, reasons))
     # A reason that is only the code of the tag it replaces is a number to a spreadsheet, which drops its zeros.
     if short := {reason for reason in reasons if reason.isdecimal() and len(reason) < CODE_LENGTH}:
         table.notice(f"took a reason such as {quoted(min(short))} for a tag's code that has lost its leading zeros")
         reasons = [reason.zfill(CODE_LENGTH) if reason in short else reason for reason in reasons]
     submitted, decided = table.instants("submitted_at"), table.instants("decided_at")
     statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus)]
-    check_spans(table, starts, stops)
+    check_spans(table, starts, stops, limits.SPAN_DAYS)
     table.check()
 
     first = one_each(table, tag_ids, {"resource": resources}, lambda tag_id: f"tag {quoted(tag_id)}")

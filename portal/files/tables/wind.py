@@ -12,9 +12,13 @@ from portal.files.table import Table
 
 
 def read_reserves(table: Table, reading: Reading) -> None:
+    # A sample is of no use without its maxima.
+    spoilt = [
+        any(map(numbers.is_fault, each)) for each in zip(*map(table.text, ("inc_max_mw", "dec_max_mw")), strict=True)
+    ]
     for column in ("balancing_mw", "inc_max_mw", "dec_max_mw", "total_mw", "state"):
         table.drop_faults(column)
-    balancing = table.kw("balancing_mw", signed=True)
+    balancing = [None if bad else kw for bad, kw in zip(spoilt, table.kw("balancing_mw", signed=True), strict=True)]
     rows = [index for index, kw in enumerate(balancing) if kw is not None]
     times = table.instants("time", series=[None] * len(table), needed=[kw is not None for kw in balancing])
     maxima = {name: [kw and abs(kw) for kw in table.kw(name, signed=True)] for name in ("inc_max_mw", "dec_max_mw")}
@@ -28,7 +32,9 @@ def read_reserves(table: Table, reading: Reading) -> None:
     _check_not_future(table, reading, times)
     table.check()
     if blanks := len(table) - len(rows):
-        table.notice(f"passed over {blanks:,} row{'s' * (blanks > 1)} with no balancing_mw")
+        table.notice(
+            f"passed over {blanks:,} row{'s' * (blanks > 1)} with no balancing_mw{' or maximum' * any(spoilt)}"
+        )
 
     keys = [at if kw is not None else index for index, (at, kw) in enumerate(zip(times, balancing, strict=True))]
     columns = {"balancing_mw": balancing, **maxima, "total_mw": totals, "state": states}
