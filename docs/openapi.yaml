@@ -5645,8 +5645,14 @@ paths:
                           type: [string, 'null']
                           pattern: ^-?\d+(\.\d+)?$
                         simulated: {type: boolean}
+                        held_from:
+                          type: [string, 'null']
+                          format: date-time
+                        held_until:
+                          type: [string, 'null']
+                          format: date-time
                       required: [resource, customer, kind, link, group, capacity_mw, inc_allocation_mw, dec_allocation_mw,
-                        simulated]
+                        simulated, held_from, held_until]
                 required: [count, next, previous, results]
           description: ''
         4XX:
