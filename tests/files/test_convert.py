@@ -83,7 +83,7 @@ def test_iesos_other_reports_each_give_their_own_series(run):
     assert run(ieso("IMODocument", hoep), "prices") == ["ieso_rt,2025-06-10T06:00:00-07:00,6,3600"]
     assert run(PREDISPATCH, "prices") == ["ieso_pd,2025-06-10T06:00:00-07:00,7,3600"]
     assert run(REALTIME, "prices") == ["ieso_rt,2025-06-10T06:05:00-07:00,8,300"]
-    with pytest.raises(InputError, match="day-ahead ones. Give --series"):
+    with pytest.raises(InputError, match=r"day-ahead ones\. Give --series"):
         run(ieso('Document docID="DAHourlyOntarioZonalPrice"', HOURLY), "prices")
 
 
