@@ -86,6 +86,9 @@ def set_email(user: User, email: str, now: datetime) -> None:
 def change_user(user: User, changes: Mapping[str, Any], by: User, why: str, now: datetime) -> None:
     """Raises ValidationError if the role and the customer do not go together."""
     stored = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    if (customer := changes.get("customer", stored.customer)) != stored.customer:
+        # Its other customers agreed to an agent at the old one. A limit to some plants stays, as dropping it widens.
+        changes = {**changes, "agent_for": [], "plants": stored.plants if customer else []}
     after = {name: value for name, value in changes.items() if value != getattr(stored, name)}
     before = {name: str(getattr(stored, name)) for name in after}
     for name, value in after.items():

@@ -1,10 +1,10 @@
 """The settings for signing in, sessions and the browser's policies. It is read before Django is set up."""
 
-import os
-import re
 from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
+
+from portal import environment
 
 MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -19,8 +19,8 @@ def settings(*, production: bool) -> dict[str, Any]:
         "STAFF_NEED_SECOND_FACTOR": production,
         "OIDC": _provider(production),
         "SESSION_ENGINE": "portal.signin.sessions",
-        "SESSION_IDLE": timedelta(minutes=_number("SESSION_IDLE_MINUTES", 120, 5, 7 * 24 * 60)),
-        "SESSION_LONGEST": timedelta(hours=_number("SESSION_HOURS", 24, 1, 7 * 24)),
+        "SESSION_IDLE": timedelta(minutes=environment.number("SESSION_IDLE_MINUTES", 120, 5, 7 * 24 * 60)),
+        "SESSION_LONGEST": timedelta(hours=environment.number("SESSION_HOURS", 24, 1, 7 * 24)),
         # With the live routes, all that a wall display reaches once an ordinary session would have ended.
         "WALL_ROUTES": ["advisor-area", "advisor-fleet", "advisor-plant", "sign-out"],
         "CSRF_COOKIE_HTTPONLY": True,
@@ -55,15 +55,8 @@ def settings(*, production: bool) -> dict[str, Any]:
     }
 
 
-def _number(name: str, default: int, least: int, most: int) -> int:
-    text = os.environ.get(name) or str(default)
-    if not (re.fullmatch(r"[0-9]{1,6}", text) and least <= int(text) <= most):
-        raise SystemExit(f"{name} must be a number from {least} to {most}, and is {text!r}.")
-    return int(text)
-
-
 def _provider(production: bool) -> dict[str, str] | None:
-    given = {name: os.environ.get(f"OIDC_{name.upper()}", "") for name in ("issuer", "client_id", "client_secret")}
+    given = {name: environment.text(f"OIDC_{name.upper()}") for name in ("issuer", "client_id", "client_secret")}
     if not any(given.values()):
         return None
     if missing := [f"OIDC_{name.upper()}" for name, value in given.items() if not value]:
@@ -75,4 +68,4 @@ def _provider(production: bool) -> dict[str, str] | None:
     on_trial = not production and parts.scheme == "http" and parts.hostname in ("127.0.0.1", "localhost", "::1")
     if not (on_trial or (parts.scheme == "https" and parts.hostname)):
         raise SystemExit("OIDC_ISSUER must look like https://login.example.com/tenant.")
-    return given | {"name": os.environ.get("OIDC_NAME") or "single sign-on"}
+    return given | {"name": environment.text("OIDC_NAME") or "single sign-on"}
