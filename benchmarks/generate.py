@@ -54,7 +54,8 @@ def plant(seed: int, number: int, days: int) -> Plant:
     for start in rng.integers(0, hours - 12, days // 15 + 2) * clock.HOUR:
         kw[start : start + rng.integers(5, 12) * clock.HOUR] += rng.choice([-25_000, 25_000])
 
-    orders, count = [], max(days * ORDERS_A_YEAR // 365, 1)
+    orders: list[facts.Order] = []
+    count = max(days * ORDERS_A_YEAR // 365, 1)
     slot = len(kw) // count // clock.INTERVAL
     for index in range(count):
         start = (index * slot + int(rng.integers(2, slot - 10))) * clock.INTERVAL

@@ -2,6 +2,7 @@
 
 import os
 import re
+from datetime import timedelta
 from decimal import Decimal
 from importlib.metadata import distribution
 from pathlib import Path
@@ -138,6 +139,11 @@ SECOND_APPROVER_ABOVE = Decimal(_above)
 DISPUTE_DAYS = environment.number("DISPUTE_DAYS", 30, 1, 365)
 
 AUTH_USER_MODEL = "accounts.User"
+STAFF_NEED_SECOND_FACTOR: bool
+OIDC: dict[str, str]  # empty when it is off
+SESSION_IDLE: timedelta
+SESSION_LONGEST: timedelta
+WALL_ROUTES: list[str]
 globals().update(signin.settings(production=PRODUCTION))
 
 REST_FRAMEWORK = {

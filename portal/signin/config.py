@@ -55,10 +55,10 @@ def settings(*, production: bool) -> dict[str, Any]:
     }
 
 
-def _provider(production: bool) -> dict[str, str] | None:
+def _provider(production: bool) -> dict[str, str]:
     given = {name: environment.text(f"OIDC_{name.upper()}") for name in ("issuer", "client_id", "client_secret")}
     if not any(given.values()):
-        return None
+        return {}
     if missing := [f"OIDC_{name.upper()}" for name, value in given.items() if not value]:
         raise SystemExit(f"Single sign-on also needs {' and '.join(missing)}.")
     try:
