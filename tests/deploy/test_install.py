@@ -82,7 +82,7 @@ def test_the_wheel_adds_only_our_three_packages(wheel):
 def test_the_wheel_runs_the_demo_from_anywhere(from_wheel, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "portal.py").write_text("raise SystemExit('a file in the current folder was imported')")
-    site = Site(tmp_path / "user/.local/share/touchline", program=from_wheel[0])
+    site = Site(tmp_path / "user/.local/share/touchline", program=from_wheel[0], from_scratch=True)
     site.home.mkdir(parents=True)
     site.env |= {"HOME": str(tmp_path / "user"), "TOUCHLINE_HOME": "", "XDG_DATA_HOME": ""}
     with site.running(simulator=True) as process, requests.Session() as browser:

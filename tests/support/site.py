@@ -1,12 +1,17 @@
 """A whole portal in its own processes, started as a user starts it."""
 
+import atexit
 import json
 import os
+import shutil
 import signal
 import subprocess
+import tempfile
 import urllib.request
 import uuid
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 
 import psycopg
 
@@ -27,16 +32,37 @@ def children(process):
     return [pid for pid, parent in processes().items() if parent == process.pid]
 
 
+@cache
+def _demo():
+    site = Site(Path(tempfile.mkdtemp(prefix="touchline-demo-")), from_scratch=True)
+    atexit.register(shutil.rmtree, site.home, ignore_errors=True)
+    with site.running() as process:
+        pass
+    assert (process.returncode, "Traceback" in site.output, "WARNING" in site.output) == (0, False, False), site.output
+    return site
+
+
 class Site:
-    def __init__(self, home, program=RUN):
+    def __init__(self, home, program=RUN, from_scratch=False):
         self.home, self.program, self.port = home, program, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = portal.environment(TOUCHLINE_HOME=str(home), PORT=str(self.port))
         if self.env["DATABASE_URL"]:
-            server, name = self.env["DATABASE_URL"].rpartition("/")[0], f"site_{uuid.uuid4().hex}"
-            with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-                connection.execute(f"CREATE DATABASE {name}")
-            self.env["DATABASE_URL"] = f"{server}/{name}"
+            self.env["DATABASE_URL"] = self._new_database()
+        self.untouched = None if from_scratch else dict(self.env)
+
+    def _new_database(self, like=""):
+        server, name = self.env["DATABASE_URL"].rpartition("/")[0], f"site_{uuid.uuid4().hex}"
+        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {like.rpartition('/')[2] or 'template1'}")
+        return f"{server}/{name}"
+
+    def _copy_demo(self):
+        """Making the demo's month is slow, so a site that nothing has touched starts as a copy of the first."""
+        if self.env == self.untouched and not (self.home / "secret-key").exists():
+            shutil.copytree(_demo().home, self.home, dirs_exist_ok=True)
+            if self.env["DATABASE_URL"]:
+                self.env["DATABASE_URL"] = self._new_database(like=_demo().env["DATABASE_URL"])
 
     def run(self, *arguments, **env):
         return subprocess.run(
@@ -46,6 +72,8 @@ class Site:
     @contextmanager
     def running(self, *arguments, simulator=False):
         """The demo, by default with no live feed, so that nothing changes unless a test changes it."""
+        if not arguments:
+            self._copy_demo()
         arguments = arguments or (() if simulator else ("serve", "--demo", "--no-simulator"))
         log = self.home / "output.log"
         with log.open("w") as output:
@@ -53,7 +81,7 @@ class Site:
                 [self.program, *arguments], env=self.env, stdout=output, stderr=output, start_new_session=True
             )
         try:
-            wait_for(lambda: process.poll() is not None or "Ctrl-C" in self.output, "the portal", 120)
+            wait_for(lambda: process.poll() is not None or "Ctrl-C" in self.output, "the portal", 240)
             assert process.poll() is None, self.output
             yield process
         finally:
