@@ -31,6 +31,7 @@ These use the portal's:
 
   load PATH       store a folder, ZIP or single file in the portal
   adduser NAME    make an account
+  transfer NAME   record that a resource changes owner
   serve           start the portal and a worker, with no demo data
   worker          start one more worker
   runjobs         do the waiting work now, with no worker
