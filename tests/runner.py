@@ -1,4 +1,7 @@
-"""What ./test runs: pytest, on the embedded default or, with --services, on a private Postgres and Redis."""
+"""What ./test runs: pytest, on the embedded default or, with --services, on a private Postgres and Redis.
+
+With --soak it runs tests/faults/soak.py in place of pytest.
+"""
 
 import os
 import signal
@@ -13,6 +16,10 @@ def main(arguments):
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     environment = {name: value for name, value in os.environ.items() if not name.startswith("TOUCHLINE_TEST_")}
     environment.pop("DJANGO_SETTINGS_MODULE", None)
+    if "--soak" in arguments:
+        from tests.faults import soak
+
+        return soak.main([each for each in arguments if each != "--soak"])
     with ExitStack() as stack:
         if "--services" in arguments:
             arguments.remove("--services")

@@ -3,6 +3,7 @@
 import time
 import uuid
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 from kombu.transport import filesystem
@@ -17,6 +18,12 @@ class Channel(filesystem.Channel):
         draft = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.draft")
         draft.write_text(dumps(message))
         draft.rename(draft.with_suffix(f".{queue}.msg"))
+
+    def _get(self, queue: str) -> Any:  # type: ignore[override]
+        try:
+            return super()._get(queue)  # type: ignore[misc]
+        except ValueError:  # a power cut can leave a message empty. Kombu has removed it, and it was only a wake-up
+            raise Empty from None
 
     def _queue_bind(self, *args: Any) -> None:
         """Celery sends straight to the queue, so the table of bindings, which has the same race, is not needed."""
