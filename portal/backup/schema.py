@@ -24,7 +24,7 @@ def applied() -> list[tuple[str, str]]:
 def models_at(migrations: Migrations, what: str) -> dict[str, Model]:
     loader = MigrationLoader(None)
     database.refuse_newer(loader, migrations, what)
-    found = loader.project_state(list(migrations)).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    found = loader.project_state(list(migrations)).apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in found if model._meta.managed and not model._meta.proxy}
 
 

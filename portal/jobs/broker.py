@@ -21,7 +21,7 @@ class Channel(filesystem.Channel):
 
     def _get(self, queue: str) -> Any:  # type: ignore[override]
         try:
-            return super()._get(queue)  # type: ignore[misc]
+            return super()._get(queue)
         except ValueError:  # a power cut can leave a message empty. Kombu has removed it, and it was only a wake-up
             raise Empty from None
 

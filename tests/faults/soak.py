@@ -1,12 +1,14 @@
 """Feeds post without a pause while faults strike at random. Run it with ./test --soak.
 
-The seed fixes the data, each plant's order of posts and the sequence of faults, but not where a fault finds a process.
+Each fault waits until jobs are owed. The seed fixes the data, each plant's order of posts and the sequence of faults,
+but not where a fault finds a process.
 """
 
 import argparse
 import itertools
 import random
 import shutil
+import signal
 import tempfile
 import threading
 import time
@@ -19,6 +21,7 @@ from redis import Redis
 
 from tests.faults import stack
 from tests.faults.workload import Plant
+from tests.support.services import wait_for
 
 KINDS_OF_PLANT, FEEDS = 3, 3
 
@@ -46,6 +49,13 @@ def stop_redis(portal, chance):
     portal.redis.start()
 
 
+def freeze_redis(portal, chance):
+    """It takes connections and answers none, as when its network fails."""
+    portal.redis.process.send_signal(signal.SIGSTOP)
+    time.sleep(chance.uniform(0, 8))
+    portal.redis.process.send_signal(signal.SIGCONT)
+
+
 def flush_redis(portal, chance):
     with Redis.from_url(portal.redis.url) as redis:
         redis.flushall()
@@ -58,7 +68,8 @@ def repeat_the_waiting_jobs(portal, chance):
     )
 
 
-FAULTS = [kill_a_worker, kill_the_web_process, crash_postgres, stop_redis, flush_redis, repeat_the_waiting_jobs]
+FAULTS = [kill_a_worker, kill_the_web_process, crash_postgres, repeat_the_waiting_jobs]
+FAULTS += [stop_redis, freeze_redis, flush_redis]
 
 
 class Feeds:
@@ -109,11 +120,12 @@ def soak(portal, seed, seconds, most_faults, most_plants):
         try:
             for fault in itertools.islice(faults, most_faults):
                 time.sleep(chance.uniform(0.5, 4))
+                wait_for(lambda: feeding.done() or portal.jobs(), "work for the fault to strike", stack.PATIENCE)
                 if feeding.done() or time.monotonic() - started > seconds:
                     break
-                print(f"{time.monotonic() - started:5.0f} s  {fault.__name__.replace('_', ' ')}", flush=True)
+                struck[name := fault.__name__.replace("_", " ")] += 1
+                print(f"{time.monotonic() - started:5.0f} s  {name}", flush=True)
                 fault(portal, chance)
-                struck[fault.__name__.replace("_", " ")] += 1
             feeds.finish.set()
             feeding.result(stack.PATIENCE)
         finally:

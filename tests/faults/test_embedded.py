@@ -31,12 +31,12 @@ def start_again(portal):
 
 def test_a_kill_inside_a_jobs_transaction_and_a_restart_finish_the_work(running):
     def mid_job():
-        with closing(sqlite3.connect(portal.home / "touchline.sqlite3", timeout=0)) as database:
+        with closing(sqlite3.connect(portal.home / "touchline.sqlite3", timeout=1)) as database:
             if database.execute("SELECT 1 FROM jobs_job WHERE kind = 'ftc.assess' AND attempts > 0").fetchone():
                 try:
                     database.execute("BEGIN IMMEDIATE")
                 except sqlite3.OperationalError:
-                    return True  # the job is claimed, and its transaction has the write lock
+                    return True  # the job is claimed, and its transaction has had the write lock for a second
         return False
 
     (portal, undisturbed), plant = running, Plant("STALLED")

@@ -67,7 +67,7 @@ def unheard(portal):
     """Messages stay in Redis. A paused worker's last request for one must first time out."""
     with portal.paused(*portal.workers), broker(portal) as redis:
         wait_for(lambda: not redis.info("clients")["blocked_clients"], "the workers' requests to lapse", PATIENCE)
-        yield redis
+        yield
 
 
 def metered(portal, plant):
@@ -115,10 +115,15 @@ def test_an_import_that_is_killed_halfway_stores_nothing_and_can_be_sent_again(p
     recovers()
 
 
-def test_flushing_redis_loses_no_work(portal, plant, recovers):
-    with unheard(portal) as redis:
-        portal.post(plant.posts("meter", "orders"))
-        assert redis.llen(QUEUE)
+def test_flushing_redis_with_messages_waiting_and_again_mid_job_loses_no_work(portal, plant, recovers):
+    metered(portal, plant)
+    with portal.barring("charges_version"), broker(portal) as redis:
+        with unheard(portal):
+            portal.post(plant.posts("orders"))
+            assert redis.llen(QUEUE)
+            assert portal.jobs()
+            redis.flushall()
+        halfway_through_a_job(portal)
         redis.flushall()
     recovers()
 
@@ -194,12 +199,18 @@ def test_two_workers_on_one_resource_make_each_charge_once(portal, plant, recove
     recovers()
 
 
-def test_posts_and_work_go_on_while_redis_is_down_and_the_workers_return_to_it(portal, plant, recovers):
+def test_posts_and_work_go_on_when_redis_stops_mid_job_and_the_workers_return_to_it(portal, plant, recovers):
     def listening():
         return sum(client["cmd"] == "brpop" for client in redis.client_list()) == len(portal.workers)
 
-    portal.redis.stop()
-    portal.post(plant.posts("meter", "orders"))
+    portal.post([("meter", plant.meter[:100])])  # which ends inside the first order
+    portal.settle()
+    with portal.barring("charges_version"):
+        portal.post(plant.posts("orders"))
+        halfway_through_a_job(portal)
+        portal.redis.stop()
+    portal.settle()
+    portal.post([("meter", plant.meter[100:])])  # no message can tell a worker of this
     recovers()
     portal.redis.start()
     with broker(portal) as redis:
@@ -210,9 +221,12 @@ def test_a_job_that_always_fails_blocks_no_other(portal, plant, recovers):
     (resource,) = portal.sql("SELECT id::text FROM records_resource WHERE name = %s", plant.name)[0]
     bad = add_job(portal, "ftc.assess", resource, '"nonsense"')
     try:
-        portal.post(plant.posts("meter", "orders"))
-        recovers(but=1)
         wait_for(lambda: portal.sql("SELECT 1 FROM jobs_job WHERE error LIKE 'TypeError%%'"), "its error", PATIENCE)
+        with portal.paused(*portal.workers):
+            portal.post(plant.posts("meter", "orders"))
+            portal.sql("UPDATE jobs_job SET due_at = now() - interval '1 hour' WHERE id = %s", bad)  # first again
+        recovers(but=1)
+        assert portal.sql("SELECT id FROM jobs_job WHERE attempts > 1") == [(bad,)]
     finally:
         portal.sql("DELETE FROM jobs_job WHERE id = %s", bad)
 
