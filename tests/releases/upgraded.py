@@ -1,0 +1,55 @@
+"""What must hold once a release's data is in today's database."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from django.test import Client
+
+from ftc.charges.models import Charge
+from portal.accounts.models import User
+from portal.signin import vault
+from portal.signin.models import Factor
+from tests.releases import promises, story, survey
+from tests.support import downloads, portal
+
+
+def check(release):
+    expected, client = json.loads(Path(release, "expected.json").read_text()), survey.staff_client()
+    _same_figures(client, expected)
+    _documents_are_made_and_verify(client)
+    _credentials_work()
+    _waiting_work_is_done()
+
+
+def _same_figures(client, expected):
+    found = promises.found(client)
+    assert found["downloads"] == expected["downloads"]
+    assert found["seen by"] == expected["seen by"]
+    assert found["amounts"].keys() == expected["amounts"].keys()
+    for url, amounts in expected["amounts"].items():
+        assert {path: found["amounts"][url].get(path) for path in amounts} == amounts, url
+        page = url.removeprefix("/api/v1").replace("settlements", "settlement/charges")
+        assert b"</html>" in survey.get(client, page)
+
+
+def _documents_are_made_and_verify(client):
+    assert all(survey.get(client, url) for url in survey.documents())
+    with tempfile.TemporaryDirectory() as folder:
+        for url in survey.supporting_data():
+            (saved := Path(folder, "download.zip")).write_bytes(survey.get(client, url))
+            assert downloads.differences(saved) == [], url
+
+
+def _credentials_work():
+    assert User.objects.get(username="analyst").check_password(story.PUBLIC)
+    survey.get(Client(SERVER_NAME="localhost", HTTP_AUTHORIZATION=f"Bearer tl_{story.PUBLIC}"), "/api/v1/charges/")
+    for factor in Factor.objects.all():
+        assert vault.unseal(factor.secret, factor.user_id) == story.APP_SECRET
+
+
+def _waiting_work_is_done():
+    """Under ids that follow the release's own."""
+    last = Charge.objects.latest("pk").pk
+    portal.run_jobs()
+    assert [(each.pk > last, each.current.cents) for each in portal.standing()] == [(False, 3166_67), (True, 500_00)]
