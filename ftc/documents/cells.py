@@ -1,12 +1,18 @@
 """What a cell of an exported table can hold. Only the type says what it is, so text is never taken for more."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
+from itertools import chain
+from typing import Any
 
 from portal.core import clock
+from portal.core.clock import Bools, Ints
 
 Value = str | int | Decimal | bool | date | datetime | None
+_AT_A_TIME = 4096
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,10 +28,21 @@ Cell = Value | Formula
 
 def written(value: Value) -> str:
     """Times are Pacific with their offset, and numbers never have an exponent."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, datetime):
-        return clock.iso(value)
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return "" if value is None else str(value)
+    return writer(type(value))(value)
+
+
+@cache
+def writer(kind: type) -> Callable[[Any], str]:
+    """What writes values of that type. It is chosen once, because a download has millions of cells."""
+    if kind is bool:
+        return ("no", "yes").__getitem__
+    if issubclass(kind, datetime):
+        return clock.iso
+    if issubclass(kind, Decimal):
+        return "{:f}".format
+    return (lambda _: "") if kind is type(None) else str
+
+
+def listed(column: Ints | Bools) -> Iterator[int]:
+    """An array's values as Python's own, without the memory that a list of them all would take."""
+    return chain.from_iterable(column[at : at + _AT_A_TIME].tolist() for at in range(0, len(column), _AT_A_TIME))

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 from xml.sax.saxutils import escape
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -26,8 +28,11 @@ REGULAR, BOLD = "Roboto-Regular", "Roboto-Bold"
 INK, QUIET, LINE, FILL = HexColor("#18222e"), HexColor("#55616f"), HexColor("#dde2e8"), HexColor("#eceff3")
 FOOTER = "Touchline is independent software. It is not BPA's, and what it shows is not a bill."
 
+_Row = tuple[Sequence[str], Sequence[ParagraphStyle]]
 _BUILDING = threading.RLock()  # ReportLab embeds a font through one shared file position
+_PADDING = {"LEFT": 4, "RIGHT": 4, "TOP": 3, "BOTTOM": 3}
 
+rl_config.useA85 = 0  # it only makes a PDF larger and slower to write
 for _name in (REGULAR, BOLD):
     pdfmetrics.registerFont(TTFont(_name, str(files("font_roboto") / "files" / f"{_name}.ttf")))
 
@@ -47,24 +52,19 @@ def paragraph(text: str, *, quiet: bool = False, bold: bool = False) -> Flowable
 
 def facts(pairs: Iterable[tuple[str, str]]) -> Flowable:
     """Labels beside their values."""
-    rows = [[_text(label, _style(9.5, textColor=QUIET)), _text(value, _style(9.5))] for label, value in pairs]
-    return _table(rows, [0.24, 0.76], [("LEFTPADDING", (0, 0), (0, -1), 0)], repeat=0)
+    styles = _style(9.5, textColor=QUIET), _style(9.5)
+    return _table([(pair, styles) for pair in pairs], [0.24, 0.76], [("LEFTPADDING", (0, 0), (0, -1), 0)], repeat=0)
 
 
 def table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], widths: Sequence[float], *, total: Sequence[str] = ()
 ) -> Flowable:
     """`widths` are proportions. A header that starts with > marks a column of figures. `total` is a last row."""
-
-    def line(cells: Sequence[str], font: str) -> list[Flowable]:
-        return [
-            _text(cell, _style(8, font, alignment=TA_RIGHT if header.startswith(">") else TA_LEFT))
-            for header, cell in zip(headers, cells, strict=True)
-        ]
-
-    lines = [line([header.removeprefix(">") for header in headers], BOLD), *(line(row, REGULAR) for row in rows)]
+    sides = [TA_RIGHT if header.startswith(">") else TA_LEFT for header in headers]
+    bold, regular = ([_style(8, font, alignment=side) for side in sides] for font in (BOLD, REGULAR))
+    lines = [([header.removeprefix(">") for header in headers], bold), *((row, regular) for row in rows)]
     looks = [("BACKGROUND", (0, 0), (-1, 0), FILL), ("LINEBELOW", (0, 0), (-1, -1), 0.5, LINE)]
-    return _table([*lines, line(total, BOLD)] if total else lines, widths, looks, repeat=1)
+    return _table([*lines, (total, bold)] if total else lines, widths, looks, repeat=1)
 
 
 def build(
@@ -96,6 +96,8 @@ def build(
 
 def drawable(text: str) -> str:
     """With each character that the typeface lacks written as [U+4E2D], so that none is silently lost."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     font: Any = pdfmetrics.getFont(REGULAR)
     return "".join(
         char if char.isprintable() and ord(char) in font.face.charToGlyph else f"[U+{ord(char):04X}]"
@@ -113,15 +115,28 @@ def _text(text: str, style: ParagraphStyle) -> Flowable:
     return Paragraph("<br/>".join(escape(drawable(line)) for line in text.splitlines()), style)
 
 
-def _table(rows: list[list[Flowable]], widths: Sequence[float], looks: list[Any], repeat: int) -> Flowable:
-    sides = {"LEFT": 4, "RIGHT": 4, "TOP": 3, "BOTTOM": 3}
-    pads = [(f"{side}PADDING", (0, 0), (-1, -1), points) for side, points in sides.items()]
+def _cell(text: str, style: ParagraphStyle, width: float) -> Flowable | str:
+    """A table draws one line that needs no wrapping much more quickly than a paragraph does."""
+    if text.isprintable() and (line := drawable(text)):
+        room = width - _PADDING["LEFT"] - _PADDING["RIGHT"]
+        if pdfmetrics.stringWidth(line, style.fontName, style.fontSize) <= room:
+            return line
+    return _text(text, style)
+
+
+def _table(rows: Sequence[_Row], proportions: Sequence[float], looks: list[Any], repeat: int) -> Flowable:
+    widths = [WIDTH * each / sum(proportions) for each in proportions]
+    commands: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP")]
+    commands += [(f"{side}PADDING", (0, 0), (-1, -1), points) for side, points in _PADDING.items()]
+    for styles, run in groupby(range(len(rows)), lambda number: rows[number][1]):
+        numbers = list(run)
+        for column, style in enumerate(styles):
+            where = (column, numbers[0]), (column, numbers[-1])
+            commands += [
+                ("FONT", *where, style.fontName, style.fontSize, style.leading),
+                ("TEXTCOLOR", *where, style.textColor),
+                ("ALIGN", *where, "RIGHT" if style.alignment == TA_RIGHT else "LEFT"),
+            ]
+    cells = [[_cell(*each) for each in zip(texts, styles, widths, strict=True)] for texts, styles in rows]
     # A row splits only when it is taller than a page, which would otherwise be an error.
-    return Table(
-        rows,
-        [WIDTH * width / sum(widths) for width in widths],
-        style=[("VALIGN", (0, 0), (-1, -1), "TOP"), *pads, *looks],
-        repeatRows=repeat,
-        splitInRow=1,
-        spaceAfter=6,
-    )
+    return Table(cells, widths, style=[*commands, *looks], repeatRows=repeat, splitInRow=1, spaceAfter=6)

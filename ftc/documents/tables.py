@@ -1,11 +1,13 @@
 """Facts as the tables of the folder format, which read back as the same facts."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
 from decimal import Decimal
 
-from ftc.documents.cells import Cell
+from ftc.documents.cells import Cell, listed
 from portal.core import clock, units
 from portal.core.facts import Dataset, Penalty
+from portal.core.series import Series
 from portal.files.schema import SCHEMAS
 
 Rows = Iterator[Sequence[Cell]]
@@ -21,6 +23,12 @@ def written(facts: Dataset, name: str) -> tuple[Sequence[str], Rows]:
 
 def _mw(kw: int | None) -> Decimal | None:
     return None if kw is None else units.mw(kw)
+
+
+def _spans(series: Series) -> Iterator[tuple[datetime, int, int]]:
+    """Each one's start, value and seconds."""
+    starts = map(clock.at_second, listed(series.start))
+    return zip(starts, listed(series.value), listed(series.stop - series.start), strict=True)
 
 
 _ROWS: dict[str, Callable[[Dataset], Rows]] = {
@@ -56,19 +64,19 @@ _ROWS: dict[str, Callable[[Dataset], Rows]] = {
         for s in o.steps
     ),
     "meter": lambda facts: (
-        (name, clock.at_second(start), _mw(kw), stop - start, source)
+        (name, start, units.mw(kw), seconds, source)
         for (name, source), series in facts.meter.items()
-        for start, stop, kw in series.rows()
+        for start, kw, seconds in _spans(series)
     ),
     "targets": lambda facts: (
-        (name, clock.at_second(start), _mw(kw), stop - start)
+        (name, start, units.mw(kw), seconds)
         for name, series in facts.targets.items()
-        for start, stop, kw in series.rows()
+        for start, kw, seconds in _spans(series)
     ),
     "prices": lambda facts: (
-        (name, clock.at_second(start), units.price(millionths), stop - start)
+        (name, start, units.price(millionths), seconds)
         for name, series in sorted(facts.prices.items())
-        for start, stop, millionths in series.rows()
+        for start, millionths, seconds in _spans(series)
     ),
     "tariff": lambda facts: ((each.parameter, each.start, each.value, each.source) for each in facts.tariff),
     "waivers": lambda facts: (

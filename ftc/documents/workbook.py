@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import xlsxwriter
@@ -68,15 +69,16 @@ def _write(page: Any, number: int, row: Sequence[Cell], formats: Sequence[Any]) 
     if row and number > MOST_ROWS:  # XlsxWriter would drop the row and say nothing
         raise ValueError(f"A worksheet holds at most {MOST_ROWS:,} rows.")
     for index, cell in enumerate(row):
-        if isinstance(cell, Formula):
-            shown = cell.value if _is_number(cell.value) else written(cell.value)
-            page.write_formula(number, index, cell.text, formats[index], shown)
-        elif _is_number(cell):
+        if _is_number(type(cell)):
             page.write_number(number, index, cell, formats[index])
-        elif text := written(cell):
+        elif isinstance(cell, Formula):
+            shown = cell.value if _is_number(type(cell.value)) else written(cell.value)
+            page.write_formula(number, index, cell.text, formats[index], shown)
+        elif cell is not None and (text := written(cell)):
             # XlsxWriter passes text of the form <r>...</r> through as its own markup.
             page.write_string(number, index, f"{text} " if text.endswith("</r>") else text, formats[index])
 
 
-def _is_number(cell: Cell) -> bool:
-    return isinstance(cell, int | Decimal) and not isinstance(cell, bool)
+@cache
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, int | Decimal) and kind is not bool

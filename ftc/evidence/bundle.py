@@ -1,14 +1,19 @@
 """What goes into one download."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from itertools import groupby
+from typing import TypeVar
 
 from ftc.rules import report
 from ftc.rules.assessment import Assessment, Inputs
 from portal.core import clock
+from portal.core.frame import Frame
 from portal.core.series import Series
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,3 +60,13 @@ class Bundle:
         if any(entry.assessment.provisional for entry in self.entries):
             yield "Provisional: a missing reading, a missing index or an unreleased order can still change the total."
         yield from self.notes
+
+
+def weeks(charges: Iterable[T], frame_of: Callable[[T], Frame]) -> Iterator[tuple[Frame, list[T]]]:
+    """Each run of charges that start in one week, and a frame that holds them all, even one of no minutes.
+
+    Facts are cut to the week first, so that a year's are not searched, or queried, for every charge.
+    """
+    for _, run in groupby(charges, lambda charge: frame_of(charge).start // (7 * clock.DAY)):
+        frames = list(map(frame_of, week := list(run)))
+        yield Frame(min(each.start for each in frames), max(each.stop for each in frames) + 1), week

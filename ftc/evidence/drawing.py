@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,9 @@ class _Plot:
             self.drawing.add(_box(self.x(start), BOTTOM, self.x(stop) - self.x(start), HEIGHT - BOTTOM - TOP, colour))
 
     def steps(self, kw: Ints, start: int, stop: int) -> list[tuple[float, float]]:
-        return [(self.x(at + end), self.y(int(kw[at]))) for at in range(start, stop) for end in (0, 1)]
+        """The two ends of each stretch at one level."""
+        edges = [start, *(start + 1 + np.flatnonzero(np.diff(kw[start:stop]))).tolist(), stop]
+        return [(self.x(end), self.y(int(kw[ends[0]]))) for ends in pairwise(edges) for end in ends]
 
     def axes(self) -> None:
         for kw in self.marks:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import lru_cache
+from itertools import repeat
 
-from ftc.documents.cells import Cell
+from ftc.documents.cells import Cell, listed
 from ftc.evidence import layout
 from ftc.evidence.bundle import Bundle
 from ftc.rules import report, waivers
@@ -24,6 +26,7 @@ MINUTE_COLUMNS = (
     # Exact, so that a change to one short reading shows although the minute's average rounds the same.
     *("metered_seconds", "metered_kw_seconds"),
 )
+_RULE_NAMES = {rule.value: rule.name.lower() for rule in Rule}
 
 
 def intervals(charge_id: int, assessment: Assessment) -> Iterator[Sequence[Cell]]:
@@ -39,17 +42,32 @@ def intervals(charge_id: int, assessment: Assessment) -> Iterator[Sequence[Cell]
 def minutes(charge_id: int, assessment: Assessment, readings: Series) -> Iterator[Sequence[Cell]]:
     m, frame = assessment.minutes, assessment.frame
     kw_seconds, seconds = readings.totals(frame.start * 60, 60, len(frame))
-    columns = (
-        *(m.minute, m.excess, m.deficit, waivers.shares(assessment.waivers, m.minute), m.noted(Note.TOUCHED)),
-        *(m.rule, m.order, seconds, kw_seconds, m.reading, m.ordered, m.enforced, m.level, m.floor),
+    order_ids = {-1: None, **{index: order.order_id for index, order in enumerate(assessment.orders)}}
+    return zip(
+        repeat(charge_id, len(m)),
+        repeat(assessment.resource, len(m)),
+        map(clock.instant, listed(m.minute)),
+        *(map(_mw, listed(kw)) for kw in (m.reading, m.ordered, m.enforced, m.level, m.floor)),
+        *(map(_kwh, listed(energy)) for energy in (m.excess, m.deficit)),
+        waived_shares(assessment),
+        listed(m.noted(Note.TOUCHED)),
+        map(_RULE_NAMES.__getitem__, listed(m.rule)),
+        map(order_ids.__getitem__, listed(m.order)),
+        listed(seconds),
+        listed(kw_seconds),
+        strict=True,
     )
-    for minute, excess, deficit, share, touch, rule, order, *more in zip(*(c.tolist() for c in columns), strict=True):
-        yield (
-            *(charge_id, assessment.resource, clock.instant(minute)),
-            *(None if kw == units.NONE else units.mw(kw) for kw in more[2:]),
-            *(units.kwh(excess), units.kwh(deficit), Decimal(share) / waivers.WHOLE, touch, Rule(rule).name.lower()),
-            *(assessment.orders[order].order_id if order >= 0 else None, *more[:2]),
-        )
+
+
+def waived_shares(assessment: Assessment) -> Iterator[Decimal]:
+    """For each minute."""
+    return map(_share, listed(waivers.shares(assessment.waivers, assessment.minutes.minute)))
+
+
+# Most minutes repeat the values of the one before.
+_mw = lru_cache(lambda kw: None if kw == units.NONE else units.mw(kw))
+_kwh = lru_cache(units.kwh)
+_share = lru_cache(lambda share: Decimal(share) / waivers.WHOLE)
 
 
 def figures(assessment: Assessment) -> report.Json:

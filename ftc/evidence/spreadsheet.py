@@ -1,24 +1,25 @@
 """The workbook, whose formulas lead from each reading to the total."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from ftc.documents import workbook
-from ftc.documents.cells import Cell, Formula
+from ftc.documents.cells import Cell, Formula, listed
+from ftc.documents.tables import Rows
 from ftc.documents.workbook import DOLLARS, THOUSANDTHS, Column, Sheet
+from ftc.evidence import results
 from ftc.evidence.bundle import Bundle, Entry
-from ftc.rules import waivers
-from ftc.rules.minutes import CITATIONS, Rule
+from ftc.rules.minutes import CITATIONS
 from portal.core import clock
 from portal.core.facts import ResourceKind
 from portal.core.series import Series
 from portal.core.units import NONE
 
 MOST_READINGS = 200_000  # of loads; past this, a spreadsheet is too slow to be of use
-Rows = Iterator[Sequence[Cell]]
+_RULES = {rule.value: ", ".join(citation) for rule, citation in CITATIONS.items()}
 _WHOLE, _PRICE = "#,##0", "$#,##0.00####"
 _KEY = [Column("Charge", 8, "0_ _ "), Column("Resource", 18), Column("Start", 26)]
 _CHARGES = [
@@ -149,19 +150,16 @@ def _minutes(entries: Sequence[Entry], pieces: Sequence[Series], advance: Callab
     for entry, its_pieces in zip(entries, pieces, strict=True):
         result, m = entry.assessment, entry.assessment.minutes
         edges = np.searchsorted(its_pieces.start, np.append(m.minute, result.frame.stop) * 60)
-        shares = waivers.shares(result.waivers, m.minute)
-        columns = m.minute, m.excess, m.deficit, shares, m.rule, edges[:-1], np.diff(edges), m.reading, m.level, m.floor
-        for minute, over, short, share, rule, at, count, *power in zip(*(c.tolist() for c in columns), strict=True):
-            excess: Cell = Formula(f"=IF(COUNT(D{r}:E{r})=2,MAX(D{r}-E{r},0)*60,0)", over)
+        columns = m.minute, m.excess, m.deficit, m.rule, edges[:-1], np.diff(edges)
+        power = [(None if kw == NONE else kw for kw in listed(column)) for column in (m.reading, m.level, m.floor)]
+        rows = zip(*map(listed, columns), results.waived_shares(result), *power, strict=True)
+        for minute, over, short, rule, at, count, share, *kw in rows:
             if result.kind is ResourceKind.LOAD:
                 excess = _sum("F", first + at, count, over, "Readings!") if count else over
-            yield [
-                *(entry.charge_id, result.resource, clock.instant(minute)),
-                *(None if kw == NONE else kw for kw in power),
-                excess,
-                Formula(f"=IF(COUNT(D{r},F{r})=2,MAX(F{r}-D{r},0)*60,0)", short),
-                *(Decimal(share) / waivers.WHOLE, ", ".join(CITATIONS[Rule(rule)])),
-            ]
+            else:
+                excess = Formula(f"=IF(COUNT(D{r}:E{r})=2,MAX(D{r}-E{r},0)*60,0)", over)
+            deficit = Formula(f"=IF(COUNT(D{r},F{r})=2,MAX(F{r}-D{r},0)*60,0)", short)
+            yield entry.charge_id, result.resource, clock.instant(minute), *kw, excess, deficit, share, _RULES[rule]
             r += 1
             advance(1)
         first += len(its_pieces)

@@ -5,12 +5,13 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path, PurePosixPath
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
 from ftc.evidence import claims, layout, results, settled
+from ftc.evidence.bundle import weeks
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
 from ftc.rules.assessment import RULES_VERSION, Assessment, assess, episodes_of
@@ -139,15 +140,20 @@ def recompute(
         (inputs.resource.name, frozenset(order.order_id for order in episode.orders)): (episode, inputs)
         for episode, inputs in episodes_of(dataset)
     }
-    recomputed, strays = [], []
+    paired, strays = [], []
     for claim in stated.charges:
-        pause()
         if found := unclaimed.pop((claim.resource, claim.orders), None):
-            episode, inputs = found
-            # An order that was still open was judged as far as the readings then went.
-            recomputed.append((claim, assess(episode, replace(inputs, metered_until=claim.stop)), inputs.readings))
+            paired.append((claim, *found))
         else:
             strays.append(Problem("orders.csv", f"no episode has just the orders of charge {claim.charge_id}"))
+    recomputed = []
+    for _, its in groupby(paired, lambda each: each[0].resource):
+        for frame, week in weeks(its, lambda each: each[1].frame(each[0].stop)):
+            near = week[0][2].around(frame)
+            for claim, episode, inputs in week:
+                pause()
+                # An order that was still open was judged as far as the readings then went.
+                recomputed.append((claim, assess(episode, replace(near, metered_until=claim.stop)), inputs.readings))
     for episode, _ in unclaimed.values():
         if not stated.is_neighbour(episode):
             names = ", ".join(quoted(order.order_id) for order in episode.orders[:5])
@@ -162,7 +168,7 @@ def _rows(name: str, files: Files, columns: Sequence[str], rows: Iterable[Sequen
             yield Problem(name, f"its header should begin {', '.join(columns)}", 1)
             return
         for row in rows:
-            ours = list(map(csvfile.text, row))
+            ours = csvfile.texts(row)
             theirs, place = next(reader, [])[: len(ours)], f"{ours[1]} at {ours[2]}"
             if theirs[:3] != ours[:3] or len(theirs) < len(ours):
                 yield Problem(name, f"the tables give a row for {place}, which is not here", reader.line_num)

@@ -1,10 +1,13 @@
 """Writes a download."""
 
+import hashlib
 import json
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import IO
+
+import numpy as np
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
@@ -21,6 +24,7 @@ MOST_BYTES = 512 << 20  # unpacked, so that a laptop can verify it
 # The longest episode fits, and so does a worksheet's worth of rows.
 MOST_MINUTES = 600_000
 MOST_READINGS = 5_000_000
+File = tuple[str, bytes | Iterable[bytes]]  # a name, and the contents whole or in pieces
 Progress = Callable[[int], None]  # told the percentage done, very often
 
 _README = """\
@@ -75,23 +79,24 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
     return pack(file, _files(bundle, dataset, advance), bundle.as_of)
 
 
-def pack(file: IO[bytes], files: Iterable[tuple[str, bytes]], as_of: datetime) -> str:
+def pack(file: IO[bytes], files: Iterable[File], as_of: datetime) -> str:
     """Zip the files with their manifest, and return the manifest's own sum."""
-    sums, size = {}, 0
+    size = 0
     with zipfile.ZipFile(file, "w") as archive:
 
-        def add(name: str, data: bytes) -> None:
-            member = zipfile.ZipInfo(name, as_of.astimezone(clock.PACIFIC).timetuple()[:6])
-            member.external_attr = 0o644 << 16
-            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+        def add(name: str, contents: bytes | Iterable[bytes]) -> str:
+            nonlocal size
+            member, digest = zipfile.ZipInfo(name, as_of.astimezone(clock.PACIFIC).timetuple()[:6]), hashlib.sha256()
+            member.external_attr, member.compress_type = 0o644 << 16, zipfile.ZIP_DEFLATED
+            with archive.open(member, "w") as packed:
+                for piece in [contents] if isinstance(contents, bytes) else contents:
+                    if (size := size + len(piece)) > MOST_BYTES:
+                        raise TooLargeError(f"Unpacked, it would be over the limit of {MOST_BYTES >> 20} MB.")
+                    digest.update(piece)
+                    packed.write(piece)
+            return digest.hexdigest()
 
-        for name, data in files:
-            sums[name], size = layout.sha256(data), size + len(data)
-            if size > MOST_BYTES:
-                raise TooLargeError(f"Unpacked, it would be over the limit of {MOST_BYTES >> 20} MB.")
-            add(name, data)
-        add(layout.MANIFEST, layout.manifest(sums))
-    return layout.sha256(layout.manifest(sums))
+        return add(layout.MANIFEST, layout.manifest({name: add(name, contents) for name, contents in files}))
 
 
 def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
@@ -115,11 +120,11 @@ def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
     for entry, (_, again, _) in zip(bundle.entries, recomputed, strict=True):
         stored, columns = entry.assessment, again.minutes.columns()
         same = (stored.orders, stored.windows, stored.intervals) == (again.orders, again.windows, again.intervals)
-        if not same or any(each.tolist() != columns[name].tolist() for name, each in stored.minutes.columns().items()):
+        if not same or not all(map(np.array_equal, stored.minutes.columns().values(), columns.values())):
             raise MismatchError(f"the records no longer give version {entry.version} of charge {entry.charge_id}")
 
 
-def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> Iterator[tuple[str, bytes]]:
+def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> Iterator[File]:
     def counted(rows: Rows, cost: int) -> Rows:
         for row in rows:
             advance(cost)
@@ -128,10 +133,10 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     heading = [bundle.title, f"Customer: {bundle.customer}", f"Total: {units.dollars(bundle.total)}", *bundle.remarks]
     yield layout.README, "\n".join([*heading, "", _README]).encode()
     for name, header, rows in facts.tables(dataset):
-        yield f"{name}.csv", csvfile.build(header, counted(rows, name == "meter"))
+        yield f"{name}.csv", csvfile.pieces(header, counted(rows, name == "meter"))
     yield layout.CHARGES, json.dumps(results.charges(bundle, dataset), indent=1).encode() + b"\n"
-    yield layout.INTERVALS, csvfile.build([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
-    yield layout.MINUTES, csvfile.build([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
+    yield layout.INTERVALS, csvfile.pieces([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
+    yield layout.MINUTES, csvfile.pieces([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
     yield layout.WORKBOOK, spreadsheet.build(bundle, lambda minutes: advance(3 * minutes))
     yield layout.REPORT, printed.build(bundle, lambda: advance(0))
 

@@ -9,7 +9,7 @@ from ftc.charges import handover
 from ftc.charges.inputs import span
 from ftc.charges.models import Version
 from ftc.evidence import writer
-from ftc.evidence.bundle import Bundle, Entry
+from ftc.evidence.bundle import Bundle, Entry, weeks
 from ftc.rules import episodes
 from ftc.rules.assessment import Assessment, Inputs
 from ftc.supporting import queries, retention
@@ -49,12 +49,15 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
         assessed = [(version, version.assessment()) for version in group]
         source = _source(resource, [assessment.frame for _, assessment in assessed], tariff)
         sources.append(source)
-        for version, assessment in assessed:
-            metered = replace(source, readings=records.readings(resource, *span(assessment.frame)))
-            entries.append(_entry(version, assessment, metered.around(assessment.frame)))
-            readings += len(metered.readings)
-            writer.check_size(0, readings)
-            pause()
+        for frame, week in weeks(assessed, lambda each: each[1].frame):
+            near = replace(source, readings=records.readings(resource, *span(frame))).around(frame)
+            for version, assessment in week:
+                inputs = near.around(assessment.frame)
+                # A copy, or each charge would keep its whole week's readings in memory.
+                entries.append(_entry(version, assessment, replace(inputs, readings=Series.join([inputs.readings]))))
+                readings += len(inputs.readings)
+                writer.check_size(0, readings)
+                pause()
     chosen = _chosen(export, versions, entries, sources, notes)
     writer.check(chosen.bundle, pause)
     return chosen
@@ -80,7 +83,7 @@ def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]
 
 
 def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inputs:
-    """All but the readings, which are read a charge at a time."""
+    """All but the readings, which are read a week at a time."""
     whole = Frame(frames[0].start, max(frame.stop for frame in frames))
     context, simulated = span(episodes.context(whole)), resource.customer.simulated
     orders = records.orders(resource, *context)

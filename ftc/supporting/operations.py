@@ -87,7 +87,7 @@ def make(export: Export, chosen: bundles.Chosen, progress: writer.Progress = lam
     models.folder().mkdir(mode=0o700, exist_ok=True)
     draft = io.BytesIO()  # so that a worker's death leaves no part of a file behind
     export.manifest_sha256 = writer.write(draft, chosen.bundle, progress)
-    data = draft.getvalue()
+    data = draft.getbuffer()
     export.size, export.sha256 = len(data), hashlib.sha256(data).hexdigest()
     with tempfile.NamedTemporaryFile(dir=models.folder(), delete=False) as whole:
         whole.write(data)
