@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import chain, islice
+from itertools import groupby, islice
+from types import NoneType
 from typing import IO, Any
 
 from ftc.documents import cells
@@ -17,11 +18,15 @@ _LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 
 def pieces(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[bytes]:
     """UTF-8. Text that a spreadsheet would run gets a leading apostrophe; pass numbers as numbers."""
-    remaining = map(texts, chain([headers], rows))
-    while some := list(islice(remaining, _ROWS_AT_A_TIME)):
+    remaining = iter(rows)
+    some: list[Sequence[Cell]] = [headers]
+    while some:
         lines = io.StringIO()
-        csv.writer(lines).writerows(some)
+        for alike in (list(run) for _, run in groupby(some, len)):
+            columns = [_column(column) for column in zip(*alike, strict=True)]
+            csv.writer(lines).writerows(zip(*columns, strict=True) if columns else alike)
         yield lines.getvalue().encode(errors="replace")
+        some = list(islice(remaining, _ROWS_AT_A_TIME))
 
 
 def write(file: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
@@ -40,6 +45,14 @@ def text(cell: Cell) -> str:
 
 def texts(row: Sequence[Cell]) -> list[str]:
     return [_writer(type(cell))(cell) for cell in row]
+
+
+def _column(column: Sequence[Any]) -> Iterable[object]:
+    """A column mostly has one type, and then its cells need not be looked at one by one."""
+    kinds = set(map(type, column))
+    if kinds <= {int, NoneType} or (kinds == {str} and not any(map(_LIKE_A_FORMULA.match, set(column)))):
+        return column  # the csv module writes these as they should be
+    return map(_writer(kinds.pop()), column) if len(kinds) == 1 else texts(column)
 
 
 @cache

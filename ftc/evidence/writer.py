@@ -151,5 +151,5 @@ def _intervals(bundle: Bundle) -> Iterator[Sequence[Cell]]:
 def _minutes(bundle: Bundle) -> Iterator[Sequence[Cell]]:
     for entry in bundle.entries:
         rows = results.minutes(entry.charge_id, entry.assessment, entry.readings)
-        for row, minute in zip(rows, explain.minutes(entry.assessment), strict=True):
-            yield *row, minute.section, minute.reason
+        for row, why in zip(rows, explain.reasons(entry.assessment), strict=True):
+            yield *row, *why

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 
 from ftc.rules import windows
 from ftc.rules.assessment import Assessment
@@ -23,6 +25,11 @@ KINDS = {
 }
 CAUSES = {Cause.OCBR: "OCBR", Cause.OMP: "oversupply", Cause.CONGESTION: "congestion", Cause.OTHER: ""}
 CHANNELS = {Channel.ETAG: "e-Tag", Channel.PHONE: "phone", Channel.SIGNAL: "signal"}
+_POWER = ("reading", "level", "enforced", "higher_of", "floor")
+_TOUCHED = Note.TOUCHED.value
+_GROUNDS = itemgetter(
+    *(name for name in Minutes.empty().columns() if name not in {"minute", "reading", "excess", "deficit"})
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,37 +56,49 @@ class Minute:
 
 def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Minute]:
     """The assessment's minutes, or a part of them, each with its reason."""
-    columns = {
-        name: values.tolist() for name, values in (assessment.minutes if part is None else part).columns().items()
-    }
-    for values in zip(*columns.values(), strict=True):
-        yield _minute(assessment, dict(zip(columns, values, strict=True)))
+    for row, section, reason in _explained(assessment, assessment.minutes if part is None else part):
+        rule = Rule(row["rule"])
+        yield Minute(
+            at=clock.instant(row["minute"]),
+            **{key: None if row[key] == NONE else row[key] for key in _POWER},
+            excess_kwh=units.kwh(row["excess"]),
+            deficit_kwh=units.kwh(row["deficit"]),
+            order=assessment.orders[row["order"]] if row["order"] >= 0 else None,
+            rule=rule,
+            rule_name=CITATIONS[rule][0],
+            section=section,
+            notes=Note(row["notes"]),
+            missing=row["reading"] == NONE and (row["level"], row["floor"]) != (NONE, NONE),
+            over=row["excess"] + row["deficit"] > 0,
+            reason=reason,
+        )
 
 
-def _minute(assessment: Assessment, row: dict[str, int]) -> Minute:
+def reasons(assessment: Assessment) -> Iterator[tuple[str, str]]:
+    """Only the section and the reason of each of `minutes`, which is much quicker."""
+    return map(itemgetter(1, 2), _explained(assessment, assessment.minutes))
+
+
+def _explained(assessment: Assessment, part: Minutes) -> Iterator[tuple[dict[str, int], str, str]]:
+    """Each minute's values, section and reason. A run of minutes with the same grounds has them worded once."""
+    columns = part.columns()
+    for first in range(0, len(part), clock.DAY):  # a year's lists would be large
+        day = zip(*(values[first : first + clock.DAY].tolist() for values in columns.values()), strict=True)
+        for _, run in groupby((dict(zip(columns, values, strict=True)) for values in day), _GROUNDS):
+            rows = list(run)
+            section, grounds = _grounds(assessment, rows[0])
+            for row in rows:
+                yield row, section, " ".join([grounds, *_outcome(assessment.kind, row)])
+
+
+def _grounds(assessment: Assessment, row: dict[str, int]) -> tuple[str, str]:
+    """The section that sets a minute's level, and how it does."""
     rule = Rule(row["rule"])
-    name, section = CITATIONS[rule]
-    order = assessment.orders[row["order"]] if row["order"] >= 0 else None
+    section = CITATIONS[rule][1]
     if assessment.kind is ResourceKind.LOAD:
         section = {"B.1": "C.1"}.get(section, "C.2" if section.startswith("B.5") else section)
-    power = {
-        key: None if row[key] == NONE else row[key] for key in ("reading", "level", "enforced", "higher_of", "floor")
-    }
-    sentences = [_why(assessment, row, rule), *_asides(assessment, row, rule), *_outcome(assessment.kind, row)]
-    return Minute(
-        at=clock.instant(row["minute"]),
-        **power,
-        excess_kwh=units.kwh(row["excess"]),
-        deficit_kwh=units.kwh(row["deficit"]),
-        order=order,
-        rule=rule,
-        rule_name=name,
-        section=section,
-        notes=Note(row["notes"]),
-        missing=row["reading"] == NONE and (row["level"], row["floor"]) != (NONE, NONE),
-        over=row["excess"] + row["deficit"] > 0,
-        reason=" ".join(sentence[0].upper() + sentence[1:] for sentence in sentences),
-    )
+    sentences = [_why(assessment, row, rule), *_asides(assessment, row, rule)]
+    return section, " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
 
 
 def named(order: Order) -> str:
@@ -139,17 +158,22 @@ def _outcome(kind: ResourceKind, row: dict[str, int]) -> Iterator[str]:
             yield "There is no reading, so the minute is missing: it is not charged, and it is not a touch."
         return
     average = f"{subject} averaged {mw_text(row['reading'])}"
-    excess, deficit = (units.trimmed(units.kwh(row[name])) for name in ("excess", "deficit"))
     if row["excess"] and row["excess"] != (row["reading"] - row["level"]) * 60:
-        yield f"{average}, but a load is judged reading by reading: those above the level come to {excess} kWh."
+        yield (
+            f"{average}, but a load is judged reading by reading: those above the level come to {_kwh(row['excess'])}."
+        )
     elif row["excess"]:
-        yield f"{average}, which is {mw_text(row['reading'] - row['level'])} over: {excess} kWh."
+        yield f"{average}, which is {mw_text(row['reading'] - row['level'])} over: {_kwh(row['excess'])}."
     if row["deficit"]:
-        yield f"{average}, which is {mw_text(row['floor'] - row['reading'])} short: {deficit} kWh."
+        yield f"{average}, which is {mw_text(row['floor'] - row['reading'])} short: {_kwh(row['deficit'])}."
     if judged and not row["excess"] and not row["deficit"]:
         yield f"{average}, which complies."
-    if Note.TOUCHED in Note(row["notes"]):
+    if row["notes"] & _TOUCHED:
         yield f"This minute touches the ordered level of {mw_text(row['ordered'])} (A.2.b)."
+
+
+def _kwh(kw_seconds: int) -> str:
+    return f"{units.trimmed(units.kwh(kw_seconds))} kWh"
 
 
 def window(order: Order, opens: int) -> str:

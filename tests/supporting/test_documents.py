@@ -1,10 +1,14 @@
 import csv
 import io
+import re
+import zipfile
 from datetime import UTC, datetime
 from decimal import Decimal
+from itertools import product
 
 import openpyxl
 import pytest
+import xlsxwriter
 from pypdf import PdfReader
 
 from ftc.documents import csvfile, names, pdf, workbook
@@ -29,6 +33,44 @@ def test_only_a_formula_is_a_formula_in_a_workbook():
     assert [cell.value.strip() for cell in cells[1:10]] == AWKWARD
     assert openpyxl.load_workbook(io.BytesIO(data), data_only=True).active["A12"].value == 5
     assert workbook.build("T", [sheet], NOW) == data
+
+
+def test_a_column_of_any_mix_is_written_as_its_cells_would_be_alone():
+    values = [None, 1, True, "", "a", "-a", Decimal("1.0"), Decimal("1.00"), NOW, NOW.date(), Formula("=1", "=x")]
+    for pair in product(values, repeat=2):
+        rows = [*([each, each] for each in pair), [], ["short"]]
+        read = list(csv.reader(io.StringIO(csvfile.build(["a", "b"], rows).decode())))
+        assert read[1:] == [list(map(csvfile.text, row)) for row in rows]
+
+
+def test_a_workbooks_cells_are_those_that_xlsxwriter_would_write():
+    texts = [*AWKWARD[:6], " a\n", "a & <b> \"c'", "\0\r\x1f\uffff\t.", "_x0041_", "中" * 40_000, "a" + "😀" * 20_000]
+    numbers = [0, -12_345_678_901, Decimal("-0.50"), Decimal("1E+3"), Decimal(1) / 3]
+    formulas = [Formula('=IF(A2<1,"a&b","")', "a&b"), Formula("=1/8", Decimal("0.125"))]
+    expected = io.BytesIO()
+    with xlsxwriter.Workbook(expected, {"constant_memory": True}) as book:
+        page = book.add_worksheet()
+        for number, cell in enumerate(["a", *texts, *numbers, *formulas]):
+            if isinstance(cell, Formula):
+                page.write_formula(number, 0, cell.text, None, cell.value)
+            else:
+                (page.write_string if isinstance(cell, str) else page.write_number)(number, 0, cell)
+    rows = [[cell, None] for cell in [*texts, *numbers, *formulas]]
+    ours = workbook.build("T", [workbook.Sheet("One", [workbook.Column("a"), workbook.Column("b")], rows)], NOW)
+    found, wanted = (
+        re.sub(r' s="\d+"', "", zipfile.ZipFile(file).read("xl/worksheets/sheet1.xml").decode()).split("</row>")[1:-1]
+        for file in (io.BytesIO(ours), expected)
+    )
+    assert (found, len(found)) == (wanted, len(rows))
+
+
+def test_a_workbook_gives_each_column_its_format_and_says_how_far_it_goes():
+    columns = [workbook.Column("a", wrap=True), workbook.Column("b", number_format=workbook.DOLLARS)]
+    sheets = [workbook.Sheet("One", columns, [["x", 1]] * 3, ["Total", 3]), workbook.Sheet("None", columns, [])]
+    book = openpyxl.load_workbook(io.BytesIO(workbook.build("T", sheets, NOW)), read_only=True)
+    assert [sheet.calculate_dimension() for sheet in book] == ["A1:B5", "A1:B1"]
+    looks = [(a.alignment.wrap_text, b.number_format, b.font.bold) for a, b in book["One"].iter_rows(min_row=4)]
+    assert looks == [(True, workbook.DOLLARS, False), (True, workbook.DOLLARS, True)]
 
 
 def test_a_workbook_refuses_more_rows_than_it_can_hold(monkeypatch):

@@ -1,0 +1,74 @@
+"""A worksheet's rows as XML. XlsxWriter takes several times as long over each cell, and a year has 250,000."""
+
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cache, lru_cache
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from ftc.documents import cells
+from ftc.documents.cells import Cell, Formula
+
+_MOST_BYTES = 2 * 32_767  # of a cell's text, in UTF-16
+# What XML cannot hold is written as _x0000_, so text that looks like that has its own underscore written so.
+_CODED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4})")
+
+Styles = Sequence[tuple[str, str]]  # for each column, what goes before and after the row's number in a cell's tag
+
+
+def styles(indexes: Sequence[str]) -> Styles:
+    """From the index of each column's format in the workbook."""
+    return [(f'<c r="{xl_col_to_name(column)}', f'" s="{index}"') for column, index in enumerate(indexes)]
+
+
+def row(number: int, values: Sequence[Cell], looks: Styles) -> str:
+    if len(values) > len(looks):
+        raise ValueError(f"Row {number} has more cells than the sheet has columns.")
+    at = str(number)
+    parts = [
+        f"{before}{at}{after}{_writer(type(cell))(cell)}"
+        for (before, after), cell in zip(looks, values, strict=False)
+        if cell is not None
+    ]
+    return f'<row r="{at}">{"".join(parts)}</row>'
+
+
+@cache
+def _writer(kind: type) -> Callable[[Any], str]:
+    """What writes the rest of a cell of that type."""
+    if issubclass(kind, Formula):
+        return _formula
+    if _is_number(kind):
+        return ("><v>{:.16G}</v></c>" if issubclass(kind, Decimal) else "><v>{:d}</v></c>").format
+    written = cells.writer(kind)
+    return lambda value: _text(written(value))
+
+
+@cache
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, int | Decimal) and kind is not bool
+
+
+def _formula(cell: Formula) -> str:
+    formula = _escaped(cell.text.removeprefix("="))
+    if _is_number(type(cell.value)):
+        return f"><f>{formula}</f><v>{cell.value}</v></c>"
+    return f' t="str"><f>{formula}</f><v>{_stored(cells.written(cell.value))}</v></c>'
+
+
+@lru_cache
+def _text(text: str) -> str:
+    space = "" if text == text.strip() else ' xml:space="preserve"'
+    return f' t="inlineStr"><is><t{space}>{_stored(text)}</t></is></c>' if text else "/>"
+
+
+def _stored(text: str) -> str:
+    if len(text) > _MOST_BYTES // 4:
+        text = text.encode("utf-16-le", "replace")[:_MOST_BYTES].decode("utf-16-le", "ignore")
+    return _escaped(_CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
+
+
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
