@@ -44,7 +44,7 @@ class Bundle:
     simulated: bool
     as_of: datetime
     entries: Sequence[Entry]  # by resource and then by time
-    # For each resource, one set of facts that covers all of its entries. It may hold more, which is left out.
+    # In the same order, for each period of owning a resource, facts that cover its entries. The rest is left out.
     sources: Sequence[Inputs]
     notes: Sequence[str] = ()
 

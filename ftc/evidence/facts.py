@@ -4,6 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from functools import reduce
+from itertools import groupby
 
 from ftc.documents.tables import Rows, written
 from ftc.evidence.bundle import Bundle
@@ -21,8 +23,8 @@ _EARLIEST = clock.pacific_midnight(date(limits.FIRST_YEAR, 1, 1))
 
 def dataset(bundle: Bundle) -> Dataset:
     found = Dataset()
-    for inputs in bundle.sources:
-        name = inputs.resource.name
+    for name, periods in groupby(bundle.sources, lambda inputs: inputs.resource.name):
+        inputs = reduce(_joined, periods)
         entries = [entry for entry in bundle.entries if entry.assessment.resource == name]
         # Not its netting group, whose name may be another customer's.
         found.resources[name] = replace(inputs.resource, customer=bundle.customer, group="")
@@ -34,6 +36,17 @@ def dataset(bundle: Bundle) -> Dataset:
         for series, prices in entry.inputs.prices.items():
             found.prices[series] = overlay(found.prices.get(series, Series.of()), prices).merged
     return found
+
+
+def _joined(earlier: Inputs, later: Inputs) -> Inputs:
+    """The orders and tags of two periods in which a customer owned a resource. One tag can have steps in both."""
+    by_id = {tag.tag_id: tag for tag in earlier.tags}
+    for tag in later.tags:
+        before = by_id.get(tag.tag_id, replace(tag, steps=()))
+        by_id[tag.tag_id] = replace(
+            tag, steps=before.steps + tag.steps, termination=tag.termination or before.termination
+        )
+    return replace(later, orders=[*earlier.orders, *later.orders], tags=list(by_id.values()))
 
 
 def loadable(values: Sequence[TariffValue]) -> list[TariffValue]:

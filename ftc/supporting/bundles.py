@@ -15,6 +15,7 @@ from ftc.rules.assessment import Assessment, Inputs
 from ftc.supporting import queries, retention
 from ftc.supporting.models import Export
 from portal.accounts import gate
+from portal.core import clock
 from portal.core.frame import Frame
 from portal.core.series import Series
 from portal.core.tariff import INDEX_SERIES, Tariff
@@ -26,6 +27,10 @@ _MOST_NAMED = 20
 
 class NothingError(Exception):
     """There is no charge to put in it."""
+
+
+class DividedError(Exception):
+    """Its charges cannot share one set of tables. The message says where to divide the range."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,10 +49,12 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
     """From today's records, because the inputs that neighbouring versions kept need not agree with each other."""
     versions, notes = _available(export, now)
     writer.check_size(sum(int((each.stop_at - each.start_at).total_seconds()) // 60 for each in versions))
-    tariff, entries, sources, readings = records.tariff(), [], [], 0
+    tariff, entries, readings = records.tariff(), [], 0
+    sources: list[Inputs] = []
     for resource, group in groupby(versions, lambda version: version.charge.resource):
         assessed = [(version, version.assessment()) for version in group]
         source = _source(resource, [assessment.frame for _, assessment in assessed], tariff)
+        _check_apart(sources, source, resource)
         sources.append(source)
         for frame, week in weeks(assessed, lambda each: each[1].frame):
             near = replace(source, readings=records.readings(resource, *span(frame))).around(frame)
@@ -99,6 +106,17 @@ def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inpu
         metered_until=None,
         waivers=records.waivers(resource, *context),
     )
+
+
+def _check_apart(others: Sequence[Inputs], source: Inputs, resource: Resource) -> None:
+    """In one table, an order that outlasted another owner's period would join the charges on its two sides."""
+    ids, since = {order.order_id for order in source.orders}, resource.tenure.span[0]
+    for order in (order for each in others if each.resource.name == resource.name for order in each.orders):
+        if order.order_id in ids or order.stop > since:
+            raise DividedError(
+                f"Order {order.order_id} runs through a time when {resource.name} had another owner. "
+                f"Ask for each side of {clock.pacific_date(since)}."
+            )
 
 
 def _entry(version: Version, assessment: Assessment, inputs: Inputs) -> Entry:

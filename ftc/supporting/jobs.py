@@ -55,7 +55,7 @@ def _try(export: Export, job: Job, now: datetime) -> None:
     except writer.TooLargeError as error:
         advice = "" if export.version else " Choose fewer days, or one resource."
         row.update(state=State.FAILED, error=f"{operations.TOO_LARGE} {error}{advice}")
-    except bundles.NothingError as error:
+    except (bundles.NothingError, bundles.DividedError) as error:
         row.update(state=State.FAILED, error=str(error))
 
 
