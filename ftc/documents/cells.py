@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -26,14 +25,22 @@ class Formula:
 Cell = Value | Formula
 
 
+class Writers(dict[type, Callable[[Any], str]]):
+    """What writes the values of each type. It is chosen once, because a download has millions of cells."""
+
+    def __init__(self, choose: Callable[[type], Callable[[Any], str]]) -> None:
+        self._choose = choose
+
+    def __missing__(self, kind: type) -> Callable[[Any], str]:
+        return self.setdefault(kind, self._choose(kind))
+
+
 def written(value: Value) -> str:
     """Times are Pacific with their offset, and numbers never have an exponent."""
-    return writer(type(value))(value)
+    return WRITERS[type(value)](value)
 
 
-@cache
-def writer(kind: type) -> Callable[[Any], str]:
-    """What writes values of that type. It is chosen once, because a download has millions of cells."""
+def _writer(kind: type) -> Callable[[Any], str]:
     if kind is bool:
         return ("no", "yes").__getitem__
     if issubclass(kind, datetime):
@@ -41,6 +48,9 @@ def writer(kind: type) -> Callable[[Any], str]:
     if issubclass(kind, Decimal):
         return "{:f}".format
     return (lambda _: "") if kind is type(None) else str
+
+
+WRITERS = Writers(_writer)
 
 
 def listed(column: Ints | Bools) -> Iterator[int]:

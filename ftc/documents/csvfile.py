@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
 from itertools import groupby, islice
 from types import NoneType
 from typing import IO, Any
@@ -40,11 +39,11 @@ def build(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
 
 def text(cell: Cell) -> str:
     """The cell as it is written."""
-    return _writer(type(cell))(cell)
+    return _WRITERS[type(cell)](cell)
 
 
 def texts(row: Sequence[Cell]) -> list[str]:
-    return [_writer(type(cell))(cell) for cell in row]
+    return [_WRITERS[type(cell)](cell) for cell in row]
 
 
 def _column(column: Sequence[Any]) -> Iterable[object]:
@@ -52,14 +51,16 @@ def _column(column: Sequence[Any]) -> Iterable[object]:
     kinds = set(map(type, column))
     if kinds <= {int, NoneType} or (kinds == {str} and not any(map(_LIKE_A_FORMULA.match, set(column)))):
         return column  # the csv module writes these as they should be
-    return map(_writer(kinds.pop()), column) if len(kinds) == 1 else texts(column)
+    return map(_WRITERS[kinds.pop()], column) if len(kinds) == 1 else texts(column)
 
 
-@cache
 def _writer(kind: type) -> Callable[[Any], str]:
     if issubclass(kind, Formula):
         return lambda formula: text(formula.value)
-    return _as_text if issubclass(kind, str) else cells.writer(kind)
+    return _as_text if issubclass(kind, str) else cells.WRITERS[kind]
+
+
+_WRITERS = cells.Writers(_writer)
 
 
 def _as_text(value: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
@@ -28,27 +28,28 @@ def row(number: int, values: Sequence[Cell], looks: Styles) -> str:
         raise ValueError(f"Row {number} has more cells than the sheet has columns.")
     at = str(number)
     parts = [
-        f"{before}{at}{after}{_writer(type(cell))(cell)}"
+        f"{before}{at}{after}{_WRITERS[type(cell)](cell)}"
         for (before, after), cell in zip(looks, values, strict=False)
         if cell is not None
     ]
     return f'<row r="{at}">{"".join(parts)}</row>'
 
 
-@cache
 def _writer(kind: type) -> Callable[[Any], str]:
     """What writes the rest of a cell of that type."""
     if issubclass(kind, Formula):
         return _formula
     if _is_number(kind):
         return ("><v>{:.16G}</v></c>" if issubclass(kind, Decimal) else "><v>{:d}</v></c>").format
-    written = cells.writer(kind)
+    written = cells.WRITERS[kind]
     return lambda value: _text(written(value))
 
 
-@cache
+_WRITERS = cells.Writers(_writer)
+
+
 def _is_number(kind: type) -> bool:
-    return issubclass(kind, int | Decimal) and kind is not bool
+    return kind is not bool and issubclass(kind, (int, Decimal))
 
 
 def _formula(cell: Formula) -> str:
