@@ -37,7 +37,7 @@ class RangeForm(OwnedForm):
         if (days := (last - first).days + 1) > MOST_DAYS:
             raise forms.ValidationError({"last": f"That is {days:,} days. A download covers at most {MOST_DAYS}."})
         self.resource = self._tenure(chosen["resource"], chosen["customer"], first, last)
-        if not self.resource and not self.customers:
+        if self.resources and not self.resource and not self.customers:
             raise forms.ValidationError({"resource": "Choose one. You do not see the whole of a customer's data."})
         names = {chosen["customer"], self.resource.customer.name if self.resource else ""} - {""} or set(self.customers)
         if len(names) != 1:
