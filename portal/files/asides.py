@@ -14,6 +14,7 @@ from portal.files.table import Table
 
 _UNITS = {unit.lower(): unit for unit in UNITS}
 _UNIT_IN_TITLE = re.compile(r"(?:\bin|\bunits?\W*|\buom\W*|[(\[])\s*([mk]wh?)\b", re.IGNORECASE)
+_RATING = re.compile(r"\b(capacity|nameplate|rating)\W+(in )?[mk]w\b\W*\d", re.IGNORECASE)  # of the plant
 _ENDS_IN_TITLE = re.compile(
     r"\b(interval|hour)[ -]ending\b(?!\W*(\d|[a-z]+ \d))|\bend of (the |each )?interval", re.IGNORECASE
 )
@@ -74,6 +75,12 @@ def _quality_column(table: Table, header: str, texts: list[str]) -> bool:
 
 def _zone_column(table: Table, header: str, texts: list[str]) -> bool:
     named = set(texts) - {""}
+    if [words(text) for text in named] in ([["local"]], [["local", "time"]]):
+        return True
+    if [words(text) for text in named] == [["pacific", "standard", "time"]]:  # Windows calls the zone this all year
+        for column in filter(is_time, table.cells.keys() & table.headers.keys()):
+            table.headers[column] += " (PST)"
+        return True
     if named and all(map(times.is_zone, named)) and hours.HOUR not in table.cells:
         for column in filter(is_time, list(table.cells)):
             stamped = {(at, zone): times.in_zone(at, zone) for at, zone in zip(table.cells[column], texts, strict=True)}
@@ -92,7 +99,8 @@ def _zone_column(table: Table, header: str, texts: list[str]) -> bool:
 
 
 def _unit_in_titles(table: Table, titles: list[str]) -> None:
-    units = {_UNITS[unit.lower()] for title in titles for unit in _UNIT_IN_TITLE.findall(title)}
+    about = (_RATING.sub("", title) for title in titles)
+    units = {_UNITS[unit.lower()] for title in about for unit in _UNIT_IN_TITLE.findall(title)}
     if table.options.unit or units <= {"MW"} or (stated_unit(table.headers["mw"]) and not _is_implied(table)):
         return
     if len(units) > 1:

@@ -153,7 +153,8 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
     for column in table.required:
         if column not in header.positions and column not in implied and not given.get(column):
             hint = f". Add it, or give --{column}" if options.table and column in given else ""
-            header.refuse(column, f"this column is missing{hint}. The headers are {_listed(header)}")
+            listed = "" if hint and header.problems else f". The headers are {_listed(header)}"
+            header.refuse(column, f"this column is missing{hint}{listed}")
     return header
 
 

@@ -17,5 +17,5 @@ PRICE_SECONDS = 366 * 24 * 3600
 FIRST_YEAR, LAST_YEAR = 1990, 2099
 BILLED = 1_000_000_000  # kWh or dollars, in one interval
 DEMAND_MWH = 100_000_000  # in one row
-SPAN_DAYS = 1_100  # one row of tags, offsets or conditions
+SPAN_DAYS = 11_000  # a 30-year contract, in one row of tags, offsets or conditions
 TRANSACTION_DAYS = 31  # one row

@@ -13,7 +13,7 @@ _SWAP = str.maketrans(",.", ".,")
 _FAULT = re.compile(
     r"(\[-?\d+\] )?(bad( (input|data|value|quality|total))?|i/o timeout|no (good )?(data|sample|result|value).{0,40}"
     r"|comm fail(ure)?|(calc )?failed|shutdown|pt created|intf shut|configure|scan (off|timeout)|not connect(ed)?"
-    r"|(over|under) range|out of serv(ice)?|arc off-line|unit down|suspect|missing|#?n/a|null|-{1,3}|[–—])",
+    r"|(over|under) range|out of serv(ice)?|arc off-line|unit down|suspect|missing|#?n/a|na|null|-{1,3}|[–—])",
     re.IGNORECASE,
 )
 
@@ -23,8 +23,8 @@ def is_fault(text: str) -> bool:
 
 
 def is_bad_quality(text: str) -> bool:
-    """In a column of quality, a dash or N/A says only that there is no remark."""
-    return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "null")
+    """In a column of quality, a dash or N/A is no remark, and a plant that is shut down still has a meter."""
+    return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "na", "null", "shutdown", "unit down")
 
 
 def as_code(text: str) -> str:
@@ -36,10 +36,12 @@ def is_rounded_code(text: str) -> bool:
     return bool(re.fullmatch(r"\d[.,]\d+E\+\d\d", text, re.IGNORECASE))
 
 
-def dotted_thousands(texts: Iterable[str]) -> str | None:
+def dotted_thousands(texts: Iterable[str], *, megawatts: bool = False) -> str | None:
     """A value like 1.234, if all with a point are like it and others are whole numbers below a thousand."""
     plain = [tidy(text) for text in texts if text[-1:].isdigit()]
     dotted = [text for text in plain if "." in text]
+    if megawatts and any(text.lstrip("+-").index(".") > 1 for text in dotted):
+        return None  # no plant makes 10,000 MW
     has_small = any(text.isdigit() and len(text) < 4 and int(text) for text in plain if text.isascii())
     return dotted[0] if dotted and has_small and all(map(_EITHER.fullmatch, dotted)) else None
 

@@ -46,6 +46,10 @@ class Known:
     def prices(self, series: PriceSeries, start: int, stop: int) -> Series:
         return Series.of()
 
+    def former_names(self) -> Mapping[str, str]:
+        """Each renamed customer's present name, by each of its former ones, case-folded."""
+        return {}
+
     def objection(self, resource: str, customer: str) -> str | None:
         """Why the resource cannot be given to that customer, if it cannot."""
         return None
@@ -85,6 +89,15 @@ class Reading:
                 cause = f"unknown resource {quoted(name)}. {_suggestion(name, listed, 'resources')}"
                 table.refuse(names.index(name), "resource", cause)
         return names
+
+    def customers(self, table: Table, column: str) -> list[str]:
+        """A former name stands for the present one. As a new customer, it would take a share of its own."""
+        names, former = table.names(column, required=True), self.known.former_names()
+        meant = {name: former.get(name.casefold(), name) for name in dict.fromkeys(names)}
+        for name, now in meant.items():
+            if name != now:
+                table.notice(f"took {quoted(name)} for {quoted(now)}, as that customer was renamed")
+        return [meant[name] for name in names]
 
     def tag_ids(self, table: Table, *, required: bool = False) -> list[str]:
         """The `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""

@@ -141,6 +141,8 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     table.ignored = found.unused
     if found.spread:
         spread.fill(table, HOURLY[schema.name], body.units)
+    if schema.value:
+        stamps.drop_false_stop(table)
     stamps.join(table, found)
     asides.apply(table, found, schema, body.units)
     _supply(table, "resource", options.resource or found.resource)

@@ -163,8 +163,11 @@ _ASIDES = {*_UNIVERSAL, *_PACIFIC, *_MOUNTAIN, *_OTHER_ZONES, *_FIXED, *SEASONAL
 _ANY_OFFSET = re.compile(r"(?:utc|gmt) ?[-+−] ?\d", re.IGNORECASE)
 _JOINED = re.compile(r"(?<=[a-z])((?:[kK]W|MW|Kw|Mw)[hH]?)(?![a-z])")  # ActivePowerKW
 _SPELT_OUT = re.compile(r"(kilo|mega)watts?([ _-]?h(?:ou)?rs?)?", re.IGNORECASE)
+# The short ones count only where a unit would stand, for plants have names such as "Ridge W" and "Vale 230 kV".
 _FOREIGN = re.compile(
-    r"(?<![a-z])(?:gwh?|wh|watts?|[km]va(?:rh?)?|kv|m/s|mph)(?![a-z])|[(\[_ ][w%][)\]]?$", re.IGNORECASE
+    r"(?<![a-z])(gwh?|[km]varh?|m/s|mph|%$)(?![a-z])"
+    r"|(?:^|[(\[]|(?:power|energy|output|generation|voltage|\bin)[ _.,-]*)(wh?|watts?|[km]va|kv|%)(?:[)\]]|$)",
+    re.IGNORECASE,
 )
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+−]) ?(0?\d|1[0-2])(?::?00)?(?![\d:])", re.IGNORECASE | re.ASCII)
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
@@ -201,7 +204,7 @@ def stated_unit(header: str) -> str | None:
 
 def foreign_unit(header: str) -> str | None:
     """A unit that a meter's values cannot be in."""
-    return found[0].strip("([_ )]") if not stated_unit(header) and (found := _FOREIGN.search(header)) else None
+    return found[1] or found[2] if not stated_unit(header) and (found := _FOREIGN.search(header)) else None
 
 
 def names_other_zone(header: str) -> bool:

@@ -41,6 +41,15 @@ def join(table: Table, found: Header) -> None:
         headers[stamp] += f" and {headers.pop(half)}"  # either may name the zone
 
 
+def drop_false_stop(table: Table) -> None:
+    """In a time series, a column such as "To" may name a place."""
+    column = half if (half := f"{TIME_OF_DAY} stop") in table.cells else "stop"
+    if (texts := set(table.text(column)) - {""}) and not any(re.search(r"\d", text) for text in texts):
+        table.ignored.append(table.headers[column])
+        for name in {column, "stop"}:
+            del table.cells[name], table.headers[name]
+
+
 def _fill_dates(table: Table, found: Header) -> None:
     """A date that is written once for its day, as in a merged cell."""
     within = table.cells.get(hours.HOUR) or table.cells.get(f"{TIME_OF_DAY} start")

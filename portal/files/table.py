@@ -274,8 +274,10 @@ class Table:
             return self.options.decimal
         texts = self._distinct(_NUMBER_COLUMN)
         mark, doubtful = numbers.decimal_mark(texts)
-        if self.delimiter == ";" and not (mark or doubtful) and (dotted := numbers.dotted_thousands(texts)) in texts:
-            raise self._ambiguous(_NUMBER_COLUMN, dotted or "", "may be in thousands. Give --decimal comma or point")
+        if self.delimiter == ";" and not (mark or doubtful):
+            in_mw = (self.options.unit or schema.stated_unit(self.headers.get("mw", ""))) == "MW"
+            if (dotted := numbers.dotted_thousands(texts, megawatts=in_mw)) and dotted in texts:
+                raise self._ambiguous(_NUMBER_COLUMN, dotted, "may be in thousands. Give --decimal comma or point")
         if mark or not doubtful:
             return mark or "point"
         # Beside an ungrouped 1500, 1,234 is as likely a decimal as a cell with another format.

@@ -4,9 +4,11 @@ import io
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from portal.files import limits
@@ -25,11 +27,28 @@ class Worksheet:
     rows_after: Callable[[int], Iterator[Row]]
 
 
+_opener: ContextVar[Callable[[str, bytes], list[Worksheet]]] = ContextVar("opener")
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_XLS, ZIP))
 
 
 def worksheets(name: str, data: bytes) -> list[Worksheet]:
+    return _opener.get(_open)(name, data)
+
+
+@contextmanager
+def kept_open() -> Iterator[None]:
+    """For one who looks into a workbook before reading it. Opening a big one takes seconds."""
+    token = _opener.set(lru_cache(maxsize=1)(_open))
+    try:
+        yield
+    finally:
+        _opener.reset(token)
+
+
+def _open(name: str, data: bytes) -> list[Worksheet]:
     return _old(name, data) if data.startswith(_XLS) else _new(name, data)
 
 

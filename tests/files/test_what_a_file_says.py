@@ -53,6 +53,13 @@ def spans(series):
         "Time,MW|6/10/2025 1 PM,2",
         "Time,MW|10JUN2025:13:00:00,2",
         "Time,MW|1749585600,2",
+        *(f"Time,{name}|{T}0,2" for name in ("Ridge W", "Watts Bar", "Vale 230 kV", "WH Ridge")),
+        f"Capacity in kW: 150000|Time,Output|{T}0,2",
+        f"Time,MW,Status|{T}0,2,Shutdown",
+        f"Time,MW,Timezone|{T}0,2,Local",
+        f"Time,MW,To|{T}0,2,PACW",
+        "Date,Time,MW,To|2025-06-10,13:00,2,PACW",
+        f"Time,MW|{T}0,2|{T}1,NA",
     ],
 )
 def test_a_minute_reads_the_same_however_the_file_describes_it(text):
@@ -64,6 +71,9 @@ def test_a_minute_reads_the_same_however_the_file_describes_it(text):
     [
         (f"Start,End,MW|{T}0,{T}5,1|2025-06-10 14:00,2025-06-10 14:15,2", [("13:00 PDT", 300, 1000)]),
         (f"Start,End,MW|{T}0,{T}4,1|{T}5,{T}9,2", [("13:00 PDT", 300, 1000)]),
+        (f"Time;Seconds;MW|{T}0;3.600;1", [("13:00 PDT", 3600, 1000)]),
+        (f"Time;MW|{T}0;101.125|{T}1;100", [("13:00 PDT", 60, 101_125)]),
+        ("Time,MW,Timezone|2025-01-10 13:00,1,Pacific Standard Time", [("13:00 PST", 60, 1000)]),
         ("Date,Start Time,End Time,MW|2025-06-10,23:45,00:00,1", [("23:45 PDT", 900, 1000)]),
         ("Date,HE,MW|2025-06-10,1,1|,2,2", [("00:00 PDT", 3600, 1000), ("01:00 PDT", 3600, 2000)]),
         ("HE,2025-06-10,2025-06-11|1,1,3|2,2,4", [("00:00 PDT", 3600, 1000), ("01:00 PDT", 3600, 2000)]),
@@ -87,6 +97,9 @@ def test_each_row_covers_the_span_that_its_layout_means(text, first):
         ("meter", f"Time (Central),MW|{T}0,1", "another zone. Give --timezone"),
         ("meter", "Time,MW|2025-03-09 02:00,0", "give --timezone Etc/GMT+8"),
         ("meter", f"Time,Power (W)|{T}0,1", "its header says W"),
+        ("meter", f"Time,energy_wh|{T}0,1", "its header says wh"),
+        ("meter", f"Time,Ridge MVAR|{T}0,1", "its header says MVAR"),
+        ("meter", f"Time,MW,Timezone|{T}0,1,Pacific Standard Time", "Etc/GMT+8 if they keep PST"),
         ("meter", f"Time,CT MW,ST MW|{T}0,1,2", "Give --column"),
         ("meter", f"Time,Value,Unit|{T}0,1,MW|{T}1,1,kW", "not the first row's unit"),
         ("meter", f"Time;kW|{T}0;1.234|{T}1;987", "may be in thousands"),
@@ -95,7 +108,7 @@ def test_each_row_covers_the_span_that_its_layout_means(text, first):
         ("meter", f"Time,MW|{T}0,1|Meter was swapped|{T}1,1", "row 3"),
         ("meter", "<html><table>", "web page"),
         ("tags", f"Tag,Start,End,MW|1.23457E+11,{T}0,{T}5,1", "has lost digits"),
-        ("tags", f"Tag,Start,End,MW|A,{T}0,2099-01-01,1", "at most 1,100 days"),
+        ("tags", f"Tag,Start,End,MW|A,{T}0,2099-01-01,1", "at most 11,000 days"),
     ],
 )
 def test_what_could_be_misread_is_refused_with_its_cause(table, text, cause):

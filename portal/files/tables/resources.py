@@ -7,7 +7,7 @@ from portal.files.table import Table
 
 
 def read_resources(table: Table, reading: Reading) -> None:
-    names, customers = table.names("resource", required=True), table.names("customer", required=True)
+    names, customers = table.names("resource", required=True), reading.customers(table, "customer")
     kinds, links = table.choices("kind", ResourceKind, required=True), table.choices("link", Link)
     capacities, groups = table.kw("capacity_mw"), table.names("group")
     # BPA writes DEC quantities with either sign.

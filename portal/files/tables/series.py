@@ -160,7 +160,8 @@ def _seconds(table: Table, most: int) -> Ints:
     """Each row's stated length, or 0."""
 
     def parse(text: str) -> int:
-        value = numbers.parse(text, "comma" if table.delimiter == ";" and "." not in text else "point")
+        grouped = re.fullmatch(r"[1-9]\d?\.(?!000)\d{3}", text)  # a length has no fraction, so 3.600 is an hour
+        value = numbers.parse(text, "comma" if table.delimiter == ";" and (grouped or "." not in text) else "point")
         if not (1 <= value <= most and value == int(value)):
             raise ValueError(f"must be a whole number of seconds from 1 to {most:,}")
         return int(value)

@@ -29,7 +29,7 @@ def read_offsets(table: Table, reading: Reading) -> None:
 
 
 def read_demand(table: Table, reading: Reading) -> None:
-    customers = table.names("customer", required=True)
+    customers = reading.customers(table, "customer")
     whs = table.quantities("mwh", "MWh", 10**6, limits.DEMAND_MWH, required=True)
     starts = table.instants("start", required=True, series=customers)
     _check_case(table, "customer", customers)
@@ -54,9 +54,8 @@ def read_conditions(table: Table, reading: Reading) -> None:
 
 
 def read_transactions(table: Table, reading: Reading) -> None:
-    ids, participants, interties = (
-        table.names(n, required=True) for n in ("transaction_id", "participant", "intertie")
-    )
+    ids, participants = table.names("transaction_id", required=True), reading.customers(table, "participant")
+    interties = table.names("intertie", required=True)
     _check_case(table, "participant", participants)
     flows, reasons = table.choices("direction", Flow, required=True), table.choices("reason", FailureReason)
     starts, stops = _spans(table, ids, eastern=True)
