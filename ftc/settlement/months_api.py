@@ -19,6 +19,8 @@ from ftc.statements.api import MonthField
 from portal import api
 from portal.accounts import gate
 from portal.core import clock
+from portal.core.frame import Frame
+from portal.core.tariff import Tariff
 from portal.records import queries as records
 from portal.records import tenures
 from portal.records.models import Offset, Resource
@@ -62,17 +64,22 @@ class RunList(api.Listing):
     @openapi.runs
     def get(self, request: Request) -> Response:
         form, tariff = ResourceFilter(request.query_params), records.tariff()
-        frame, resource = form.chosen().frame, form.one(request.user)
-        inputs = sources.deviation_inputs(resource, frame, tariff)
-        flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, frame) for row in result.rows}
-        runs = [
-            {"tier": run.tier.number, "positive": run.is_positive}
-            | {name: clock.iso(clock.instant(getattr(run, name))) for name in ("start", "stop")}
-            | _sums(Sums.of(its))
-            for run in sorted(hours.runs(inputs.hours(deviation.around(frame, tariff)), tariff), key=lambda r: r.start)
-            if run.is_flagged and (its := [flagged[hour.start] for hour in run.hours if hour.start in flagged])
-        ]
-        return self.page(runs)
+        month, name = form.chosen(), form.one(request.user).name
+        rows = gate.visible(request.user, Resource).filter(name=name).select_related("customer").order_by("pk")
+        held = [each for each in rows if each.tenure.overlaps(*month.span)]
+        return self.page([run for each in held for run in _runs(each, month.frame, tariff)])
+
+
+def _runs(resource: Resource, frame: Frame, tariff: Tariff) -> list[api.Json]:
+    inputs = sources.deviation_inputs(resource, frame, tariff)
+    flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, frame) for row in result.rows}
+    return [
+        {"tier": run.tier.number, "positive": run.is_positive}
+        | {name: clock.iso(clock.instant(getattr(run, name))) for name in ("start", "stop")}
+        | _sums(Sums.of(its))
+        for run in sorted(hours.runs(inputs.hours(deviation.around(frame, tariff)), tariff), key=lambda r: r.start)
+        if run.is_flagged and (its := [flagged[hour.start] for hour in run.hours if hour.start in flagged])
+    ]
 
 
 class PatternList(api.Listing):

@@ -1,9 +1,11 @@
 """The API gives the figures that the pages show."""
 
+from datetime import date
+
 from ftc.disputes import attachments
 from ftc.notices import costs
 from portal.core import facts
-from portal.records import operations
+from portal.records import operations, transfers
 from tests.support import billing, make
 from tests.support.portal import issue, run_jobs
 from tests.support.settlement import gas, shared_offset, trade
@@ -77,6 +79,28 @@ def test_a_months_deviation_adds_up_and_staff_see_its_pattern(people, get):
     assert {run["charge"] for run in get("deviation/runs/", **one)["results"]} == {month["total"]["charge"]}
     found = get("deviation/patterns/", "staff", **one)["results"]
     assert [each["name"] for each in found if each["is_finding"]] == ["Heavy load", "Light load"]
+
+
+def test_a_sold_plant_is_found_by_who_held_it_on_the_day(people, get):
+    settle(gas(("2025-06-10 00:00", "2025-06-12 00:00", 150), first="2025-06-10 00:00"))
+    transfers.transfer("RIDGE", people.outsider.user.customer, date(2025, 6, 11), "a test", "Sold", make.NOW)
+    run_jobs()
+    sold = "2025-06-11T00:00:00-07:00"
+    periods = [(row["held_from"], row["held_until"]) for row in get("resources/", "staff")["results"]]
+    assert periods == [(None, sold), (sold, None)]
+    for day, holder, other in (("2025-06-10", "owner", "outsider"), ("2025-06-11", "outsider", "owner")):
+        for route, key in (("readings/", "results"), ("deviation/", "hours")):
+            staffs, holders, others = (get(route, who, resource="RIDGE", day=day) for who in ("staff", holder, other))
+            assert staffs[key] == holders[key] != others[key]
+            assert ["150.000" in str(each[key]) for each in (holders, others)] == [True, False]
+    month = get("deviation/month/", "staff", month="2025-06")["results"]
+    for row, who in zip(month, ("owner", "outsider"), strict=True):
+        assert get("deviation/month/", who, month="2025-06")["results"] == [row]
+    sellers, buyers, staffs = (
+        get("deviation/runs/", who, resource="RIDGE", month="2025-06")["results"]
+        for who in ("owner", "outsider", "staff")
+    )
+    assert (staffs, sellers[-1]["stop"], buyers[0]["start"]) == (sellers + buyers, sold, sold)
 
 
 def test_a_customer_sees_an_offset_with_only_its_own_share(people, get):
