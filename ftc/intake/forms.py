@@ -44,6 +44,12 @@ class SettingsForm(forms.Form):
             self.fields[MAPPED + column] = forms.ChoiceField(
                 label=f"Header for {column}", required=False, choices=headers
             )
+        self.fields["column"].widget.attrs["list"] = "headers"
+        asked = [name for name in self.fields if any(f"“{self[name].label}”" in each for each in upload.problems)]
+        for name in asked:
+            self.fields[name].help_text = "The message above asks for this."
+            self.fields[name].widget.attrs["class"] = "asked"
+        self.order_fields(asked)
 
     def settings(self) -> dict[str, str]:
         same_table = self.cleaned_data["table"] == self.initial.get("table")

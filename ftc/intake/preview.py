@@ -25,6 +25,7 @@ from portal.records.models import Resource
 Json = dict[str, Any]
 MOST_SHOWN, MOST_DRAWN, POINTS = 50, 4, 400
 FAR_BEYOND = 120  # percent of capacity
+_MARGIN = {"l": 56, "r": 16, "t": 10, "b": 70}  # a tick has a date under its time
 _COLOURS = ("level", "own", "power", "floor")
 
 
@@ -110,7 +111,7 @@ def _series(label: str, series: Series, capacity_kw: int | None) -> Json:
     beyond = series.take(np.abs(series.value) * 100 > capacity_kw * FAR_BEYOND) if capacity_kw else Series.of()
     found = {"label": label, "values": len(series), "range": f"{wall(series.start[0])} to {wall(series.stop[-1])}"}
     if gaps.any():
-        longest = f"{-(-int(gaps.max()) // 60):,} min from {wall(series.stop[gaps.argmax()])}"
+        longest = f"{_length(int(gaps.max()))} from {wall(series.stop[gaps.argmax()])}"
         found["gaps"] = f"{np.count_nonzero(gaps):,}. The longest is {longest}"
     if beyond:
         worst = int(np.abs(beyond.value).argmax())
@@ -119,6 +120,11 @@ def _series(label: str, series: Series, capacity_kw: int | None) -> Json:
             f"{units.mw_text(int(beyond.value[worst]))} at {wall(beyond.start[worst])}"
         )
     return found
+
+
+def _length(seconds: int) -> str:
+    parts = {"d": seconds // 86_400, "h": seconds // 3600 % 24, "min": seconds // 60 % 60, "s": seconds % 60}
+    return " ".join(f"{count:,} {unit}" for unit, count in parts.items() if count)
 
 
 def _figure(found: list[tuple[str, str, Series]]) -> Json | None:
@@ -141,4 +147,4 @@ def _figure(found: list[tuple[str, str, Series]]) -> Json | None:
             trace |= {"mode": "lines+markers", "marker": {"size": 8}}
         traces.append(trace)
     xaxis = {"type": "date", "title": axis.layout()["title"]}
-    return charts.figure(traces, xaxis, {"title": {"text": unit}}, showlegend=True)
+    return charts.figure(traces, xaxis, {"title": {"text": unit}}, showlegend=True, margin=_MARGIN)

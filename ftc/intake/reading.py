@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ftc.disputes import attachments
 from ftc.intake.models import Upload
-from portal.files import advice, archives, folder, recognise, schema
+from portal.files import advice, archives, folder, recognise, schema, workbooks
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
 from portal.files.reading import Reading
@@ -22,9 +22,10 @@ def read(upload: Upload, now: datetime) -> Reading:
     if data is None:
         raise InputError(Problem(upload.name, "the kept file is missing or damaged. Send it again"))
     try:
-        if archives.is_zip(data) or not upload.name.lower().endswith(".zip"):
-            _look(upload, data)
-        reading = folder.read_bytes(upload.name, data, _options(upload), queries.Stored(now=now))
+        with workbooks.kept_open():
+            if archives.is_zip(data) or not upload.name.lower().endswith(".zip"):
+                _look(upload, data)
+            reading = folder.read_bytes(upload.name, data, _options(upload), queries.Stored(now=now))
     except InputError as error:
         raise advice.reworded(error, advice.for_page) from None
     reading.notices = list(map(advice.for_page, reading.notices))

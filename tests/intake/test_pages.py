@@ -1,6 +1,8 @@
 import io
 import zipfile
+from unittest import mock
 
+import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
@@ -12,6 +14,7 @@ from portal.audit.models import Entry
 from portal.core import facts
 from portal.records.models import Correction, Import, Order, Resource
 from tests.support import make
+from tests.support.files import workbook, zipped
 from tests.support.portal import assess, issue, run_jobs, standing
 
 ODD = "Export of June\nRead at;Out (kW);Flag\n" + "".join(
@@ -51,7 +54,10 @@ def test_a_preview_stores_nothing_and_is_what_confirming_then_does(people, staff
     shown = page.context["preview"]
     assert counts == [model.objects.count() for model in (Import, Version, Entry)]
     assert (shown["tables"][0]["unit"], shown["correction_count"], "<b>.csv" in page.text) == ("kW", 3, False)
-    assert ("900 MW at" in shown["series"][0]["beyond"], shown["series"][0]["gaps"][:1]) == (True, "2")
+    assert ("900 MW at" in shown["series"][0]["beyond"], shown["series"][0]["gaps"][:23]) == (
+        True,
+        "2. The longest is 2 min",
+    )
     assert [(each["before"], each["after"], each["issued"]) for each in shown["charges"]] == [(500_00, 300_00, True)]
 
     assert act(staff, url, {"confirm": 1}).context["upload"].state == "previewed", "from a page that is out of date"
@@ -93,13 +99,31 @@ def test_the_history_has_uploads_loads_and_feeds(people, staff, tmp_path):
 def test_the_table_is_known_by_its_headers_and_a_zip_by_its_files(staff):
     shown = staff.get(send(staff, "export.csv", "Time,RIDGE\n2025-06-11 13:00,1")).context["preview"]
     assert [table["name"] for table in shown["tables"]] == ["meter"]
-    assert "Set “Column of values” to" in staff.get(send(staff, "a.csv", "Date,Hour,HOEP,OR\n2025-06-10,1,2,3")).text
+    asking = staff.get(send(staff, "a.csv", "Date,Hour,HOEP,OR\n2025-06-10,1,2,3"))
+    assert ("Set “Column of values” to" in asking.text, '<option value="HOEP">' in asking.text) == (True, True)
+    assert next(iter(asking.context["settings"].fields)) == "column"
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         archive.writestr("resources.csv", "resource,customer,kind\nNEW,Newcomer,load")
         archive.writestr("prices.csv", "series,start,price\nmidc,2025-06-10 13:00,1000")
     page = staff.get(send(staff, "both.ZIP", data.getvalue()))
     assert (page.context["preview"]["cents"], Resource.objects.count()) == (1000_00, 1)
+
+
+def test_a_zip_of_oasis_files_is_known_by_what_it_holds(staff):
+    head = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,NODE,LMP_TYPE,MW\n"
+    row = "2025-06-{0}T08:00:00-00:00,2025-06-{0}T09:00:00-00:00,A,LMP,30"
+    days = zipped({f"202506{day}_PRC_LMP_DAM_v12.csv": head + row.format(day) for day in (10, 11)})
+    shown = staff.get(send(staff, "download.zip", days)).context["preview"]
+    assert [(each["label"], each["values"]) for each in shown["series"]] == [("lmp prices", 2)]
+
+
+def test_a_workbook_with_a_sheet_for_each_plant_is_opened_once(staff):
+    assess(make.resource("VALE", "Vale Power"))
+    book = workbook({name: [["Time", "MW"], ["2025-06-11 13:00", 1]] for name in ("RIDGE", "VALE")})
+    with mock.patch("openpyxl.load_workbook", wraps=openpyxl.load_workbook) as opening:
+        shown = staff.get(send(staff, "June.xlsx", book)).context["preview"]
+    assert ([each["label"] for each in shown["series"]], opening.call_count) == (["RIDGE", "VALE"], 1)
 
 
 @pytest.mark.parametrize(
