@@ -14,6 +14,7 @@ from itertools import islice, pairwise
 from urllib.parse import urlsplit
 
 import psycopg
+import pyotp
 import pytest
 import requests
 import yaml
@@ -21,6 +22,7 @@ import yaml
 from tests.deploy.stack import DOCKERFILE, Stack, compose_config
 from tests.support import cases, services
 from tests.support.services import free_port, wait_for
+from tests.support.signin import CHOSEN
 from tests.support.site import children, processes
 
 pytestmark = pytest.mark.once
@@ -107,6 +109,22 @@ def test_production_passes_djangos_checks_and_refuses_the_demo(stack):
     done = stack.run("web", "touchline", "check", "--deploy", "--fail-level", "WARNING")
     assert (done.returncode, "no issues (0 silenced)" in done.stdout) == (0, True), done.stderr
     assert "never runs in production" in stack.run("web", "touchline", "serve", "--demo").stderr
+
+
+def test_the_first_admin_reaches_the_status_page_only_with_a_second_factor(stack, browser):
+    def post(page, form):
+        return browser.post(page.url, form | {"csrfmiddlewaretoken": browser.cookies["touchline_csrf"]})
+
+    browser.headers["Origin"] = stack.url
+    link = stack.run("web", "touchline", "firstadmin", "ada").stdout.split()[-1]
+    enrolment = post(browser.get(link), CHOSEN)
+    assert "/sign-in/" in browser.get(f"{stack.url}/status/").url
+    key = re.search(r'id="key">([^<]+)', enrolment.text)[1].replace(" ", "")
+    post(enrolment, {"code": pyotp.TOTP(key).now()})
+    status = browser.get(f"{stack.url}/status/").text
+    assert ("Redis is up" in status, "Fault." in status, "No scheduler" in status) == (True, False, False)
+    assert [each.secure for each in browser.cookies] == [True] * 3
+    assert not any(link.partition("key=")[2] in stack.log(name) for name in stack.processes)
 
 
 def test_only_the_proxy_can_speak_for_a_client(stack):

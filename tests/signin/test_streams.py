@@ -1,0 +1,77 @@
+"""Streams pass none of Django's middleware, so each is tried as every role, through the application that serves it."""
+
+import asyncio
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connections
+from django.test import Client
+from django.urls import get_resolver, reverse
+
+from portal.live import hub, stream
+from tests.support import portal, wind
+from tests.support.access import person
+
+EVERYONE = {"owner", "teammate", "agent", "limited", "outsider", "staff", "feed"}
+SEE_RIDGE = {"owner", "teammate", "agent", "staff"}
+# Who gets each stream. Nobody does who is signed out, or has only a token.
+STREAMS = {"live-area": EVERYONE, "live-fleet": EVERYONE, "live-plant": SEE_RIDGE}
+
+
+def test_every_stream_is_in_the_table():
+    known = get_resolver().reverse_dict
+    live = {name for name in known if isinstance(name, str) and known[name][1].startswith("live/")}
+    assert live == set(STREAMS)
+
+
+async def first_frame(path, client):
+    """None if the request is left to Django, whose answers the route tables hold."""
+    cookies = "; ".join(f"{each.key}={each.value}" for each in client.cookies.values())
+    headers = {"host": "localhost", "accept": "text/event-stream", "cookie": cookies}
+    headers["authorization"] = client.defaults.get("HTTP_AUTHORIZATION", "")
+    scope = {"type": "http", "method": "GET", "path": path}
+    scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
+    bodies, heard = [], asyncio.Event()
+
+    async def receive():
+        await heard.wait()
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        if message.get("body"):
+            bodies.append(message["body"])
+            heard.set()
+
+    await stream.with_streams(lambda *_: asyncio.sleep(0))(scope, receive, send)
+    return json.loads(bodies[0].removeprefix(b"data: ")) if bodies else None
+
+
+@pytest.fixture
+def _own_hub(transactional_db, monkeypatch):
+    monkeypatch.setattr(stream, "hub", hub.Hub())
+    yield
+    for each in vars(stream.hub).values():
+        if isinstance(each, ThreadPoolExecutor):
+            each.submit(connections.close_all).result()
+
+
+@pytest.mark.usefixtures("_own_hub")
+def test_each_role_gets_only_the_streams_and_plants_that_it_may(people):
+    portal.assess(wind.resource(), wind.resource("VALE", "Vale Power"), wind.schedule())
+    ridge, vale = people.owner.user.customer, people.outsider.user.customer
+    people.agent, people.limited = person("agent", vale, agent_for=[ridge.pk]), person("limited", ridge, plants=["X"])
+    clients = {name: each.client for name, each in vars(people).items()}
+    clients |= {"nobody": Client(), "token": people.staff.api}
+    paths = {route: reverse(route, args=["RIDGE"] * route.endswith("plant")) for route in STREAMS}
+
+    async def watch(path):  # all at once, because viewers share frames
+        frames = await asyncio.gather(*(first_frame(path, client) for client in clients.values()))
+        return {name: str(frame) for name, frame in zip(clients, frames, strict=True) if frame}
+
+    async def watch_all():
+        return {route: await asyncio.wait_for(watch(path), 60) for route, path in paths.items()}
+
+    seen = asyncio.run(watch_all())
+    assert {route: set(frames) for route, frames in seen.items()} == STREAMS
+    assert {name for frames in seen.values() for name, frame in frames.items() if "RIDGE" in frame} == SEE_RIDGE
