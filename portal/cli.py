@@ -18,32 +18,35 @@ With no command, {NAME} starts the demo portal.
 
 These need no database:
 
-  ftc PATH        work out FTC charges from a folder or ZIP
-  windstate PATH  work out the wind states from reserves
-  tags PATH       work out each tag's Base, FMM and ATF values
-  deviation PATH  find and price persistent deviation
-  offset PATH     share out congestion offsets
-  intertie PATH   work out IESO's intertie failure charge
-  verify ZIP      check a supporting-data download and recompute it
-  convert FILE    print someone else's layout as a clean CSV
+  ftc PATH          work out FTC charges from a folder or ZIP
+  windstate PATH    work out the wind states from reserves
+  tags PATH         work out each tag's Base, FMM and ATF values
+  deviation PATH    find and price persistent deviation
+  offset PATH       share out congestion offsets
+  intertie PATH     work out IESO's intertie failure charge
+  verify ZIP        check a supporting-data download and recompute it
+  convert FILE      print someone else's layout as a clean CSV
 
 These use the portal's:
 
-  load PATH       store a folder, ZIP or single file in the portal
-  adduser NAME    make an account
-  transfer NAME   record that a resource changes owner
-  serve           start the portal and a worker, with no demo data
-  worker          start one more worker
-  runjobs         do the waiting work now, with no worker
+  load PATH         store a folder, ZIP or single file in the portal
+  adduser NAME      make an account
+  transfer NAME     record that a resource changes owner
+  serve             start the portal and a worker, with no demo data
+  worker            start one more worker
+  runjobs           do the waiting work now, with no worker
 
 These run a deployment:
 
-  firstadmin      make the first staff account
-  web             start the web server alone, in one process or several
-  scheduler       wake the workers every two seconds
-  health PART     say whether this machine's web, worker or scheduler is well
-  backup PATH     write the database and the stored files to one archive
-  restore PATH    put a backup into an empty database
+  firstadmin        make the first staff account
+  vouch NAME        let an account count as a second approver
+  resetfactor NAME  remove a lost second factor
+  rekey             encrypt the second factors under the present SECRET_KEY
+  web               start the web server alone, in one process or several
+  scheduler         wake the workers every two seconds
+  health PART       say whether this machine's web, worker or scheduler is well
+  backup PATH       write the database and the stored files to one archive
+  restore PATH      put a backup into an empty database
 
 {NAME} COMMAND --help explains one. {NAME} help lists Django's own commands too."""
 
