@@ -82,11 +82,11 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
 
 
 def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
-    worker, oldest = seen["pulses"][0], seen["oldest_due_at"]
+    worker, oldest, failed = seen["pulses"][0], seen["oldest_due_at"], seen["failed_count"]
     found = {
         "No worker is running, so charges are not updated and no email or alert is sent.": not worker.alive,
         "The workers are behind with their jobs.": worker.alive and oldest and now - oldest > queries.BEHIND,
-        "A job has failed.": seen["failed_count"],
+        "A job has failed." if failed == 1 else f"{failed:,} jobs have failed.": failed,
         "The data folder's disk is nearly full.": seen["free"] < LOW_SPACE,
     } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
     return [text for text, holds in found.items() if holds]

@@ -127,3 +127,10 @@ def test_firstadmin_reads_a_password_and_refuses_a_weak_one(people, monkeypatch)
     call_command("firstadmin", "ada", "--password-stdin", stdout=io.StringIO())
     people.staff.user = User.objects.get(username="ada")
     assert is_in(sign_in(people.staff, password=PHRASE).client)
+
+
+def test_a_weak_password_is_refused_beside_the_advice_and_leaves_the_link_working(people, client):
+    link, weak = invite(people.staff), dict.fromkeys(CHOSEN, "12345")
+    change = people.owner.client.post("/password/", weak | {"old_password": people.owner.password})
+    assert [list(each.context["form"].errors) for each in (client.post(link, weak), change)] == [["new_password1"]] * 2
+    assert client.post(link, CHOSEN).status_code == 302

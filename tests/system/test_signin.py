@@ -59,6 +59,8 @@ def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):
     check_page(page)
     assert page.locator(".qr").evaluate("picture => picture.naturalWidth")
     app = pyotp.TOTP(page.locator("#key").inner_text().replace(" ", ""))
+    in_link = pyotp.parse_uri(page.get_by_role("link", name="add the account").get_attribute("href"))
+    assert in_link.secret == app.secret
     press(page, "Turn it on", "Your recovery codes", Code=app.now())
     spare = page.locator("#codes code").first.inner_text()
     page.get_by_role("link", name="I have kept them").click()
@@ -72,6 +74,9 @@ def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):
     press(page, "Use Example ID", "Enter your code")
     press(page, "Sign in", "Second factor", Code=spare)
     page.goto("/account/sessions/")
+    check_page(page)
+    page.get_by_role("link", name="Status").click()
+    expect(page.get_by_role("heading", name="Queue")).to_be_visible()
     check_page(page)
     assert [each for each in page.problems if not each.startswith(site.provider.issuer)] == []
 

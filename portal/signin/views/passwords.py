@@ -32,6 +32,8 @@ class SignInForm(AuthenticationForm):
 def sign_in(request: HttpRequest) -> HttpResponse:
     form = SignInForm(request, posted(request), initial={"username": request.user.get_username()})
     then = flow.destination(request)
+    if form["username"].value():
+        form.fields["password"].widget.attrs["autofocus"] = form.fields["username"].widget.attrs.pop("autofocus")
     if form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data
@@ -60,9 +62,14 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     return show(request, "signin/forgotten.html", form)
 
 
-def _reword(form: forms.BaseForm) -> None:
-    form.fields["new_password1"].help_text = _ADVICE
-    form.fields["new_password2"].label, form.fields["new_password2"].help_text = "The same again", ""
+class ChooseForm(SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *given: Any, **arguments: Any) -> None:
+        super().__init__(*given, **arguments)
+        self.fields["new_password1"].help_text = _ADVICE
+        self.fields["new_password2"].label, self.fields["new_password2"].help_text = "The same again", ""
+
+    def validate_password_for_user(self, user: Any, password_field_name: str = "") -> None:
+        super().validate_password_for_user(user, "new_password1")  # so that a weakness is shown beside the advice
 
 
 @login_not_required
@@ -72,8 +79,7 @@ def welcome(request: HttpRequest) -> HttpResponse:
     now, key = timezone.now(), request.GET.get("key", "")
     if not (link := links.find(links.digest(key), now)):
         return render(request, "signin/gone.html", {"cause": links.GONE}, status=410)
-    form = SetPasswordForm(link.user, posted(request))
-    _reword(form)
+    form = ChooseForm(link.user, posted(request))
     if link.user.tokens.exists():
         advice = "Do this if someone else may have had your password."
         form.fields["revoke"] = forms.BooleanField(label="Revoke my API tokens too", required=False, help_text=advice)
@@ -85,11 +91,10 @@ def welcome(request: HttpRequest) -> HttpResponse:
     return show(request, "signin/welcome.html", form, holder=link.user, key=key, new=link.purpose == Purpose.INVITATION)
 
 
-class ChangeForm(PasswordChangeForm):
+class ChangeForm(PasswordChangeForm, ChooseForm):
     def __init__(self, request: HttpRequest, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.request = request
-        _reword(self)
 
     def clean_old_password(self) -> str:
         given: str = self.cleaned_data["old_password"]

@@ -28,10 +28,15 @@ _UNREADABLE = (
 )
 
 
+class _Cleared(forms.TextInput):
+    def format_value(self, value: object) -> None:
+        """A refused code is never the right one to send again."""
+
+
 class CodeForm(forms.Form):
     code = forms.CharField(
         max_length=40,
-        widget=forms.TextInput({"autocomplete": "one-time-code", "autocapitalize": "none", "spellcheck": "false"}),
+        widget=_Cleared({"autocomplete": "one-time-code", "autocapitalize": "none", "spellcheck": "false"}),
     )
 
 
@@ -72,6 +77,7 @@ def enrol(request: HttpRequest) -> HttpResponse:
 
 def _enrol(request: HttpRequest, user: User, *, signed_in: bool) -> HttpResponse:
     form, secret = CodeForm(posted(request)), _offered(request, user)
+    form.fields["code"].widget.attrs["inputmode"] = "numeric"
     if form.is_valid():
         with refusals_on(form):
             code, key = form.cleaned_data["code"], request.session.session_key
@@ -84,7 +90,7 @@ def _enrol(request: HttpRequest, user: User, *, signed_in: bool) -> HttpResponse
     address = pyotp.TOTP(secret).provisioning_uri(f"{user} at {host}".replace(":", ""), issuer_name="Touchline")
     picture = segno.make(address, micro=False).svg_data_uri(light="white", omitsize=True)
     key = " ".join(secret[at : at + 4] for at in range(0, len(secret), 4))
-    return show(request, "signin/enrol.html", form, picture=picture, key=key, signed_in=signed_in)
+    return show(request, "signin/enrol.html", form, picture=picture, address=address, key=key, signed_in=signed_in)
 
 
 def _offered(request: HttpRequest, user: User) -> str:
