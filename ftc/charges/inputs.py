@@ -87,11 +87,12 @@ def _gather(
     found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
     frame = Frame(found[0].frame(metered_until).start, found[-1].frame(metered_until).stop)
     context = span(episodes.context(frame))
+    near = clock.union(span(episodes.context(episode.frame(metered_until))) for episode in found)
     indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop + 1)}
     return found, Inputs(
         resource=resource.fact(),
         orders=orders,
-        tags=queries.tags(resource, *context, naming={order.tag_id for order in orders if order.tag_id})
+        tags=queries.tags_in(resource, near, naming={order.tag_id for order in orders if order.tag_id})
         + handover.adjoining(resource, *context, tariff),
         readings=queries.readings(resource, *span(frame)),
         prices={name: queries.prices(name, *context, simulated=resource.customer.simulated) for name in indexes},

@@ -47,14 +47,14 @@ class Inputs:
         tags = []
         for tag in self.tags:
             # A request names a curtailed tag wherever in time its own steps lie.
-            steps = tuple(
+            steps = [
                 step
                 for step in tag.steps
                 if (step.start < stop and step.stop > start)
                 or (step.reason and any(tag_arithmetic.names(step.reason, tag_id) for tag_id in curtailed))
-            )
+            ]
             if steps:
-                tags.append(replace(tag, steps=steps))
+                tags.append(Tag(tag.tag_id, tag.resource, tuple(steps), tag.termination))
         hours = clock.floor_to(frame.start, clock.HOUR) * 60, clock.ceil_to(frame.stop, clock.HOUR) * 60
         indexes = {INDEX_SERIES.parse(e.value) for e in self.tariff.in_effect([INDEX_SERIES], frame.start, frame.stop)}
         return replace(

@@ -1,5 +1,6 @@
 """From each minute's excess to each interval's charge (B.5, C.3, and F.1 of version 13)."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -73,12 +74,14 @@ def bill(
     """Every interval that has a minute with a level or a floor."""
     starts = sorted(set((minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()))
     rates = {hour: _rate(hour, prices, tariff) for hour in {clock.floor_to(start, clock.HOUR) for start in starts}}
-    energy, missing = minutes.excess + minutes.deficit, minutes.missing
+    energy = minutes.excess + minutes.deficit
     forgiven = energy * shares(waivers, minutes.minute)
+    # As lists, which are quicker than arrays over fifteen minutes.
+    at, energies, missing = minutes.minute.tolist(), energy.tolist(), minutes.missing.tolist()
     intervals = []
     for start in starts:
-        part = slice(*minutes.minute.searchsorted([start, start + clock.INTERVAL]).tolist())
-        kw_seconds, rate = sum(energy[part].tolist()), rates[clock.floor_to(start, clock.HOUR)]
+        part = slice(bisect_left(at, start), bisect_left(at, start + clock.INTERVAL))
+        kw_seconds, rate = sum(energies[part]), rates[clock.floor_to(start, clock.HOUR)]
         allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
         billed = kw_seconds if allowance is None or kw_seconds > allowance * 3600 else 0
         share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed and waivers else _NO_SHARE
@@ -87,8 +90,8 @@ def bill(
         intervals.append(
             Interval(
                 start=start,
-                minutes=tuple((minutes.minute[part][energy[part] > 0] % clock.HOUR).tolist()),
-                missing_minutes=sum(missing[part].tolist()),
+                minutes=tuple(m % clock.HOUR for m, over in zip(at[part], energies[part], strict=True) if over > 0),
+                missing_minutes=sum(missing[part]),
                 kw_seconds=kw_seconds,
                 allowance_kwh=allowance,
                 billed_kw_seconds=billed,

@@ -29,6 +29,10 @@ class Ceiling:
     def or_tag_sum(self) -> Ints:
         return np.where(self.kw == NONE, self.tag_sum, self.kw)
 
+    def parts(self, size: int) -> list["Ceiling"]:
+        cuts = (slice(first, first + size) for first in range(0, len(self.kw), size))
+        return [Ceiling(self.kw[at], self.tag_sum[at], self.direct_kw[at], self.binding[:, at]) for at in cuts]
+
 
 class Book:
     """A resource's orders and tags over whole hours, with easing, lateness and replacement worked out once.
@@ -60,9 +64,11 @@ class Book:
         named, replaced = schedules.replacements(every, frame)
         self.curtailed = [each for each in every if each.rows]
         self.scheduled = sum((each.energy for each in every), np.zeros(len(frame), np.int64))
-        self.named, self.replaced, self.held = (np.zeros_like(self.covers) for _ in range(3))
+        self.named, self.replaced, self.held = np.zeros((3, *self.covers.shape), np.bool_)
         self.tag_energy = np.zeros_like(self.kw)
         for index, each in enumerate(every):
+            if not each.rows:
+                continue
             self.covers[each.rows], self.tag_energy[each.rows] = each.covers, each.energy
             self.named[each.rows], self.replaced[each.rows] = named[index], replaced[index]
             self.held[each.rows] = each.held

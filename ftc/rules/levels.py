@@ -51,15 +51,20 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
     # A day inside an episode may fall in a gap between steps, and the book needs one row at least.
     near = [index for index, order in enumerate(orders) if frame.overlaps(order.start, order.stop)] or [0]
     book = Book(kind, [orders[index] for index in near], tags, frame, tariff)
-    minutes, at = day.minutes, day.minutes - frame.start
+    minutes, at = day.minutes, slice(day.start - frame.start, day.stop - frame.start)
     response = tariff.at(RESPONSE_MINUTES, day.start)
     opened = np.array([[windows.opens(order, response)] for order in book.orders]) <= minutes
     known = np.array([[clock.up(order.given_at) + response] for order in book.orders]) <= minutes
     covers = book.covers[:, at]
     in_force = covers & opened
 
-    enforced, ordered = book.ceiling(at, opened), book.ceiling(at)
     _, first, last = clock.ramps(minutes)
+    every = np.ones_like(known)
+    # Side by side, because over so few minutes the cost is in each call and not in its length.
+    enforced, ordered, previous, ramp_start, ramp_end = book.ceiling(
+        np.concatenate([minutes, minutes, minutes - 1, first, last]) - frame.start,
+        np.concatenate([opened, every, every, known, known], axis=1),
+    ).parts(len(day))
     floors = np.where(in_force & book.is_floor, book.kw[:, at], -1)
     floor = floors.max(axis=0)
     has_floor, floor_row = floor >= 0, floors.argmax(axis=0)
@@ -81,48 +86,51 @@ def _day(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], day: 
     return Levels(
         ordered=ordered.or_tag_sum,
         ordered_ceiling=ordered.kw,
-        previous_ordered=book.ceiling(at - 1).or_tag_sum,
+        previous_ordered=previous.or_tag_sum,
         enforced=enforced.kw,
-        ramp_start=book.ceiling(first - frame.start, known).or_tag_sum,
-        ramp_end=book.ceiling(last - frame.start, known).or_tag_sum,
+        ramp_start=ramp_start.or_tag_sum,
+        ramp_end=ramp_end.or_tag_sum,
         floor=np.where(has_floor, np.minimum(floor, ordered.kw), NONE),
         rule=rule,
         order=index_of[row],
         eased_by=index_of[np.where(row >= 0, book.eased_by[:, at][row, column], -1)],
         floor_order=index_of[np.where(has_floor, floor_row, -1)],
-        notes=sum((flags * note.value for note, flags in notes.items()), np.zeros(len(day), np.int64)),
+        notes=np.array(list(map(int, notes)), np.int64) @ np.array(list(notes.values())),
     )
 
 
-def _has_rivals(book: Book, at: Ints, enforced: Ceiling) -> Bools:
+def _has_rivals(book: Book, at: slice, enforced: Ceiling) -> Bools:
     """Whether more than one thing competes to be the ceiling. Curtailments act together, as one tag sum."""
     direct = (enforced.binding & book.is_direct & (book.eased_by[:, at] < 0)).sum(axis=0)
     rivals: Bools = direct + (enforced.binding & book.is_curtailment).any(axis=0) > 1
     return rivals
 
 
-def _governing(book: Book, at: Ints, in_force: Bools, enforced: Ceiling, floor_row: Ints) -> tuple[Ints, Ints]:
+def _governing(book: Book, at: slice, in_force: Bools, enforced: Ceiling, floor_row: Ints) -> tuple[Ints, Ints]:
     """For each minute, the rule that applies and the row of the order that it rests on."""
     kw, stepped, covers = book.kw[:, at], book.stepped[:, at], book.covers[:, at]
     lowest_direct = np.where(enforced.binding & book.is_direct, kw, NONE).argmin(axis=0)
     deepest_cut = np.where(enforced.binding & book.is_curtailment, book.tag_energy[:, at] - kw, -1).argmax(axis=0)
     direct_rule = np.array([_direct_rule(order).value for order in book.orders])[lowest_direct]
 
-    def first_of(rows: Bools, rule: Rule) -> tuple[Bools, Rule, Ints]:
-        return np.asarray(rows.any(axis=0)), rule, rows.argmax(axis=0)
-
-    applies, rules, rows = zip(
-        ((enforced.kw != NONE) & (enforced.kw == enforced.direct_kw), direct_rule, lowest_direct),
-        (enforced.kw != NONE, Rule.TAG_SUM, deepest_cut),
-        ((in_force & book.is_floor).any(axis=0), Rule.FLOOR, floor_row),
-        first_of(covers & ~in_force, Rule.RESPONSE_TIME),
-        first_of(covers & book.replaced[:, at], Rule.REPLACED),
-        first_of(covers & book.exempt[:, at], Rule.OCBR_EXEMPT),
-        first_of(stepped & book.is_curtailment, Rule.NOTHING_CUT),
-        first_of(stepped, Rule.OMP_NOT_COUNTED),
-        strict=True,
+    # Where there is no level, the first of these that holds for any order says why.
+    reasons = {
+        Rule.FLOOR: in_force & book.is_floor,
+        Rule.RESPONSE_TIME: covers & ~in_force,
+        Rule.REPLACED: covers & book.replaced[:, at],
+        Rule.OCBR_EXEMPT: covers & book.exempt[:, at],
+        Rule.NOTHING_CUT: stepped & book.is_curtailment,
+        Rule.OMP_NOT_COUNTED: stepped,
+        Rule.NO_ORDER: np.ones_like(stepped),
+    }
+    reason, row = np.divmod(np.concatenate(list(reasons.values())).argmax(axis=0), len(stepped))
+    rule = np.array(list(map(int, reasons)), np.int64)[reason]
+    has_level = enforced.kw != NONE
+    applies = has_level & (enforced.kw == enforced.direct_kw), has_level
+    row = first_that([rule == Rule.FLOOR.value, rule == Rule.NO_ORDER.value], [floor_row, -1], row)
+    return first_that(applies, [direct_rule, Rule.TAG_SUM], rule), first_that(
+        applies, [lowest_direct, deepest_cut], row
     )
-    return first_that(applies, rules, Rule.NO_ORDER.value), first_that(applies, rows, -1)
 
 
 def _direct_rule(order: Order) -> Rule:

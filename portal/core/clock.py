@@ -31,12 +31,14 @@ LONGEST_HALF_RAMP = 10
 
 def down(at: datetime) -> int:
     """The minute that holds `at`."""
-    return (at - EPOCH) // MINUTE
+    since = at - EPOCH
+    return since.days * DAY + since.seconds // 60  # dividing timedeltas takes twice as long
 
 
 def up(at: datetime) -> int:
     """`at`, rounded up to a whole minute."""
-    return -((EPOCH - at) // MINUTE)
+    until = EPOCH - at
+    return -(until.days * DAY + until.seconds // 60)
 
 
 def instant(minute: int) -> datetime:

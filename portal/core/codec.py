@@ -19,7 +19,8 @@ Json = dict[str, Any]
 
 def plain(value: Any) -> Any:
     """Any fact, or collection of them, as JSON's own types. Exact numbers become text."""
-    return _writer(type(value))(value)
+    kind: type = type(value)
+    return _writer(kind)(value)
 
 
 @cache

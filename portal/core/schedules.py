@@ -5,7 +5,7 @@ The frame must be whole clock hours, because lateness is judged by the hour and 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from portal.core.facts import Order, OrderKind, RequestStatus, Tag
 from portal.core.frame import Frame
 from portal.core.tariff import TERMINATION_LEAD_MINUTES, Tariff
 from portal.core.units import NONE
+
+_THE_END = datetime.max.replace(tzinfo=UTC)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,9 @@ def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tari
     rows = [
         row for row, order in enumerate(orders) if (order.kind, order.tag_id) == (OrderKind.CURTAILMENT, tag.tag_id)
     ]
+    if not rows:  # then no change is late, and nothing is cut
+        energy, none = tags.value_before(history, _THE_END, frame), np.zeros(len(frame), np.int64)
+        return Schedule(tag, history, energy, none > 0, rows, eased.stepped[:0], none)
     limits, cuts = eased.kw[rows], eased.stepped[rows]
     first_cut: dict[int, datetime] = {}  # for each hour, the earliest approval of a curtailment that cuts it
     for index, row in enumerate(rows):
@@ -47,12 +52,13 @@ def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tari
     energy, asked = np.zeros(len(frame), np.int64), np.zeros(len(frame), np.int64)
     late_from = {hour: max(approved_at, _deadline(frame, hour, tariff)) for hour, approved_at in first_cut.items()}
     for change in history:
-        late = np.zeros(len(frame) // clock.HOUR, np.bool_)
-        late[[hour for hour, moment in late_from.items() if change.submitted_at >= moment]] = True
-        before = energy[change.minutes]
-        skipped = np.repeat(late, clock.HOUR)[change.minutes] & (change.kw < before)
-        energy[change.minutes] = np.where(skipped, before, change.kw)
-        asked[change.minutes] = change.kw
+        kw: Ints | int = change.kw
+        if hours := [hour for hour, moment in late_from.items() if change.submitted_at >= moment]:
+            late = np.zeros(len(frame) // clock.HOUR, np.bool_)
+            late[hours] = True
+            before = energy[change.minutes]
+            kw = np.where(np.repeat(late, clock.HOUR)[change.minutes] & (change.kw < before), before, change.kw)
+        energy[change.minutes], asked[change.minutes] = kw, change.kw
 
     covers = cuts & (limits < energy)
     lowest = np.where(covers, limits, NONE).min(axis=0, initial=NONE)

@@ -24,7 +24,7 @@ def _nearest(numerator: int, denominator: int) -> int:
 
 
 def rounded(value: Fraction, places: int) -> Decimal:
-    return Decimal(nearest(value * 10**places)).scaleb(-places)
+    return Decimal(_nearest(value.numerator * 10**places, value.denominator)).scaleb(-places)
 
 
 def divide(numerators: Ints, denominators: Ints) -> Ints:

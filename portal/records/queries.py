@@ -1,12 +1,14 @@
 """Stored records as facts. These serve workers and loads; a page must get its resource through the gate first."""
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from typing import TypeVar
 
+import numpy as np
 from django.db.models import Max, Q, QuerySet
 
 from portal.core import clock, facts
@@ -17,7 +19,7 @@ from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import Known
 from portal.files.tables.spacing import commonest
-from portal.records import blocks
+from portal.records import blocks, tuples
 from portal.records.models import (
     Allocation,
     Order,
@@ -36,7 +38,7 @@ BPA = facts.MeterSource.BPA
 CLOCK_SKEW = timedelta(minutes=1)
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
-_STEP = "start_at", "stop_at", "kw", "submitted_at", "status", "decided_at", "reason"
+_STEP = "stop_at", "kw", "submitted_at", "status", "decided_at", "reason"
 _STATUSES = {status.value: status for status in facts.RequestStatus}
 
 
@@ -58,7 +60,10 @@ def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
 
 
 def readings(resource: Resource, start: datetime, stop: datetime, source: str = BPA) -> Series:
-    series = decoded(reading_blocks(resource, source, start, stop)).series
+    rows = reading_blocks(resource, source, start, stop).values_list("start_at", "data")
+    series = blocks.decode_all(
+        (clock.second_of(at), data) for at, data in sorted(tuples.of(rows), key=itemgetter(0))
+    ).series
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
 
 
@@ -75,13 +80,22 @@ def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Or
 
 def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:
     """The tags with a step in the span. Steps at any time whose reason may name one of those tags come too."""
-    # Plain tuples, because a year of hourly steps would spend most of its time becoming models.
-    steps = TagStep.objects.filter(resource=resource).values_list("position", "tag", "pk", *_STEP)
-    found = set(steps.filter(stop_at__gt=start, start_at__lt=stop))
+    return tags_in(resource, [(start, stop)], naming)
+
+
+def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[str] = ()) -> list[facts.Tag]:
+    """As `tags`, for spans that are in order and apart."""
+    steps = TagStep.objects.filter(resource=resource).values_list("position", "start_at", "pk", "tag", *_STEP)
+    found = tuples.of(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]))
+    if len(spans) > 1:
+        starts, stops = zip(*spans, strict=True)
+        found = [row for row in found if starts[bisect_right(stops, row[1])] < row[4]]
     for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 100):
-        found.update(steps.exclude(reason="").filter(Q.create([("reason__contains", code) for code in codes], Q.OR)))
+        naming_one = Q.create([("reason__contains", code) for code in codes], Q.OR)
+        if more := tuples.of(steps.exclude(reason="").filter(naming_one)):
+            found = list({*found, *more})
     by_tag = defaultdict(list)
-    for _, tag, _, begins, ends, kw, submitted_at, status, decided_at, reason in sorted(found, key=itemgetter(0, 3, 2)):
+    for _, begins, _, tag, ends, kw, submitted_at, status, decided_at, reason in sorted(found):
         by_tag[tag].append(facts.TagStep(begins, ends, kw, submitted_at, _STATUSES[status], decided_at, reason))
     named = Tag.objects.values_list("pk", "name", "termination__submitted_at", "termination__start_at")
     about = {
@@ -110,12 +124,11 @@ def as_series(rows: Iterable[Price]) -> Series:
 
 def prices(series: facts.PriceSeries, start: datetime, stop: datetime, *, simulated: bool = False) -> Series:
     """With `simulated`, the demo's prices fill the time that real ones leave."""
-    rows = price_rows(series, start, stop).values_list("simulated", "start_at", "stop_at", "millionths")
-    real, demo = (
-        Series.of((clock.second_of(a), clock.second_of(b), value) for its, a, b, value in rows if its == wanted)
-        for wanted in (False, True)
-    )
-    return overlay(demo, real).merged if simulated else real
+    rows = price_rows(series, start, stop)
+    columns = rows.values_list("simulated", tuples.Second("start_at"), tuples.Second("stop_at"), "millionths")
+    is_demo, *values = np.fromiter(chain.from_iterable(tuples.of(columns)), np.int64).reshape(-1, 4).T
+    real = Series(*values).take(is_demo == 0)
+    return overlay(Series(*values).take(is_demo == 1), real).merged if simulated else real
 
 
 def tariff() -> Tariff:

@@ -66,28 +66,21 @@ def measure(
 ) -> list[Hour]:
     """Every hour of a frame of whole hours."""
     orders, is_load = [order for order in orders if frame.overlaps(order.start, order.stop)], kind is ResourceKind.LOAD
-    # A tag has no value outside its own steps, and most last a day of a frame that lasts a month.
-    within = [(tag, its) for tag in tags if (its := _reached(tag, frame))]
 
     def by_hour(values: np.ndarray) -> list[int]:
         sums: list[int] = values.reshape(-1, clock.HOUR).sum(axis=1).tolist()
         return sums
 
-    def scheduled(moments: clock.Ints | None) -> list[int]:
-        kw = np.zeros(len(frame), np.int64)
-        for tag, its in within:
-            part = slice(its.start - frame.start, its.stop - frame.start)
-            kw[part] += snapshots.as_of(tag, orders, its, None if moments is None else moments[part]).kw
-        return by_hour(kw)
-
     minutes, ordered = readings.minute_averages(frame.start, frame.stop), np.zeros(len(frame), np.bool_)
     for order in orders:
         for step in order.steps:
             ordered[frame.whole_minutes(step.start, step.stop or order.stop)] = True
-    atf, metered = scheduled(None), by_hour(np.where(minutes == NONE, 0, minutes))
+    atf = by_hour(snapshots.total(tags, orders, frame, None))
+    metered = by_hour(np.where(minutes == NONE, 0, minutes))
     missing, under_order = by_hour(minutes == NONE), by_hour(ordered)
     if is_load:
-        in_eim, has_plan = scheduled(snapshots.base_moments(frame, tariff)), [True] * len(atf)
+        in_eim = by_hour(snapshots.total(tags, orders, frame, snapshots.base_moments(frame, tariff)))
+        has_plan = [True] * len(atf)
     elif not targets:
         in_eim, has_plan = atf, [False] * len(atf)
     else:
@@ -105,12 +98,6 @@ def measure(
         deviation = (metered[index] - planned) * (1 if is_load else -1)
         hours.append(Hour(start, basis, planned, atf[index], metered[index], 0 if unjudged else deviation, unjudged))
     return hours
-
-
-def _reached(tag: Tag, frame: Frame) -> Frame | None:
-    start = max(clock.down(min((step.start for step in tag.steps), default=clock.EPOCH)), frame.start)
-    stop = min(clock.up(max((step.stop for step in tag.steps), default=clock.EPOCH)), frame.stop)
-    return Frame(start, stop) if start < stop else None
 
 
 def thresholds(hour: Hour, tier: Tier, tariff: Tariff) -> tuple[Fraction, Fraction]:
@@ -140,8 +127,9 @@ def runs(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Run]:
 
 def _over(size: clock.Ints, atf: clock.Ints, tier: Tier, tariff: Tariff, minute: int) -> clock.Bools:
     share = Fraction(tariff.at(tier.percent, minute)) / 100
-    # As Python's own integers, which a share with six decimals cannot overflow.
-    over_share = (size.astype(object) * share.denominator > atf.astype(object) * share.numerator).astype(np.bool_)
+    # As Python's own integers where a share with many decimals could overflow.
+    kind = object if max(share.denominator, share.numerator) > 1 << 16 else np.int64
+    over_share = (size.astype(kind) * share.denominator > atf.astype(kind) * share.numerator).astype(np.bool_)
     over_mw = size > int(tariff.at(tier.mw, minute) * KW_MINUTES)
     either = tariff.at(parameters.THRESHOLDS, minute) == "either"
     counts: clock.Bools = over_share | over_mw if either else over_share & over_mw

@@ -1,5 +1,6 @@
 """A tag's Base, FMM and ATF values: what it stood at when each snapshot was taken, and in the end."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -100,6 +101,50 @@ def as_of(tag: Tag, orders: Sequence[Order], frame: Frame, moments: Ints | None)
             known = _ticks(_approved(order)) <= when[minutes]
             put(order, minutes, known & (limit < before[minutes]) & (limit < kw[minutes]), limit)
     return Values(kw, by, setters)
+
+
+def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, moments: Ints | None) -> Ints:
+    """The sum of `as_of` over one resource's tags."""
+    naming = defaultdict(list)
+    for order in orders:
+        naming[order.tag_id].append(order)
+    kw = np.zeros(len(frame), np.int64)
+    for tag in (tag for tag in its_tags if tag.steps):
+        # A tag has no value outside its own steps, and most last a day of a frame that lasts a month.
+        its, cuts = _part(frame, tag.steps), naming[tag.tag_id]
+        if not len(its):
+            continue
+        at = slice(its.start - frame.start, its.stop - frame.start)
+        if moments is not None:
+            kw[at] += as_of(tag, cuts, its, moments[at]).kw
+        elif (profile := _profile(tag, its)) is None:
+            kw[at] += as_of(tag, cuts, its, None).kw
+        else:
+            if cuts and len(cut := _part(its, cuts)):
+                profile[cut.start - its.start : cut.stop - its.start] = as_of(tag, cuts, cut, None).kw
+            kw[at] += profile
+    return kw
+
+
+def _part(frame: Frame, spans: Sequence[TagStep] | Sequence[Order]) -> Frame:
+    """From the first of them to the last."""
+    start = max(clock.down(min([each.start for each in spans])), frame.start)
+    return Frame(start, max(start, min(clock.up(max([each.stop for each in spans])), frame.stop)))
+
+
+def _profile(tag: Tag, frame: Frame) -> Ints | None:
+    """Each minute's kW before any curtailment, if the tag is just approved steps that each start as the last stops.
+
+    Nearly all are, and need no history. The frame must lie within the steps.
+    """
+    starts, stops = [step.start for step in tag.steps], [step.stop for step in tag.steps]
+    if tag.termination or starts[1:] != stops[:-1] or {step.status for step in tag.steps} != {RequestStatus.APPROVED}:
+        return None
+    times = [*starts, stops[-1]]
+    if any(at.second or at.microsecond for at in times):
+        return None
+    edges = np.minimum(np.maximum(list(map(clock.down, times)), frame.start), frame.stop)
+    return np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
 
 
 def _reloaded(order: Order, kw: int, cuts: Sequence[Order], frame: Frame, when: Ints) -> Ints:
