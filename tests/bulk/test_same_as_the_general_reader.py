@@ -1,0 +1,218 @@
+"""The bulk reader gives the general reader's facts, notices and errors, or else leaves the file to it."""
+
+import random
+import zipfile
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+import pytest
+
+from portal.core import clock
+from portal.core.series import Series
+from portal.files import bulk, folder, limits
+from portal.files.bulk import spool, text
+from portal.files.errors import InputError
+from portal.files.options import Options
+from portal.files.reading import Known, Reading
+from portal.files.tables import series
+
+# Before a 25-hour day's repeated hour, before a 23-hour day's skipped one, an ordinary day, and a leap day's end.
+STARTS = ["2025-11-02T04:00Z", "2025-03-09T06:00Z", "2025-06-10T19:00Z", "2024-02-29T22:00Z"]
+STYLES = {
+    "offset": clock.iso,
+    "utc": lambda at: f"{at:%Y-%m-%dT%H:%M:%S}Z",
+    "plain": lambda at: clock.wall(at, "%Y-%m-%d %H:%M:%S"),
+    "letters": lambda at: clock.wall(at, "%Y-%m-%d %H:%M:%S.000 %Z"),
+    "short offset": lambda at: f"{at:%Y-%m-%d %H:%M:%S}+00",
+}
+VALUES = ["", "", "Bad Input", "I/O Timeout", "1e-05", "+.5", "7.", "100000", "-0.0005", "0.00049999999999999999", "-0"]
+BAD_CELLS = ["NaN", "1,5", '"1,500"', " 5", "100000.0001", '"', "a\rb", "\0", "2025-02-30 10:00", "2025-03-09 02:30"]
+BAD_CELLS += [
+    "2025-11-02 01:30",
+    "2025-06-10 24:00",
+    "1980-01-01 00:00",
+    "6/10/2025 13:00",
+    "",
+    "RIGDE",
+    "Suspect",
+    "# x",
+    "0",
+]
+BAD_CELLS += ["2025-06-10 10:61", "2025-06-10 10:00+25:00", "2025-06-10 10:00:00.6", "é", "''=A", "\u200bRIDGE"]
+
+
+class Plants(Known):
+    def __init__(self, stored=None):
+        self.stored = stored or Series.of()
+
+    def resources(self):
+        return {"RIDGE", "VALE", "CÔTE", "'=A"}
+
+    def spacing(self, resource, source, near):
+        return int(self.stored.stop[0] - self.stored.start[0]) if self.stored else None
+
+    def readings(self, resource, source, start, stop):
+        return self.stored.overlapping(start, stop)
+
+
+@pytest.fixture
+def both(monkeypatch):
+    """Reads a path both ways, in pieces small enough to have seams, and says whether the bulk reader took it."""
+    monkeypatch.setattr(text, "CHUNK_BYTES", 4000)
+    monkeypatch.setattr(spool, "BATCH_ROWS", 40)
+    monkeypatch.setattr(spool, "PERIOD_SECONDS", 1 << 13)
+    monkeypatch.setattr(spool, "_PERIODS", 1 << 20)
+    monkeypatch.setattr(series, "AT_ONCE", 150)
+    general, calls = folder.READERS["meter"], []
+    monkeypatch.setitem(folder.READERS, "meter", lambda *given: (calls.append(1), general(*given)))
+
+    def outcome(smallest, path, options, known):
+        monkeypatch.setattr(bulk, "SMALLEST", smallest)
+        calls.clear()
+        try:
+            reading = folder.read(path, options, known or Plants())
+        except InputError as error:
+            return error.problems
+        meter = [(key, each.rows()) for key, each in reading.dataset.meter.items()]
+        return meter, reading.notices, reading.files, reading.understood
+
+    def compare(path, options=None, known=None):
+        assert outcome(1 << 60, path, options, known) == outcome(0, path, options, known)
+        return not calls
+
+    return compare
+
+
+def sound_rows(rng):
+    first, style = datetime.fromisoformat(rng.choice(STARTS)), STYLES[rng.choice([*STYLES, "plain", "plain"])]
+    columns = ["resource", "start", "mw", *rng.sample(["seconds", "source", "quality"], rng.randrange(4))]
+    rng.shuffle(columns)
+    streams = [("RIDGE", ""), ("VALE", "bpa"), ("CÔTE", "BPA"), *[("RIDGE", "customer")] * ("source" in columns)]
+    rows = []
+    for name, source in rng.sample(streams, rng.randint(1, 3)):
+        step, stated = rng.choice([240, 300, 900, 3600]), rng.choice([0, 0.5, 1])
+        for second in range(0, 9 * 3600, step):
+            at = first + timedelta(seconds=second)
+            if step == 3600 or rng.random() > 0.03:
+                mw = rng.choice(VALUES) if rng.random() < 0.05 else f"{rng.uniform(-5, 200):.{rng.randrange(7)}f}"
+                cells = {"resource": name, "start": style(at), "mw": mw, "source": source, "quality": "ok"}
+                rows.append((at, cells | {"seconds": str(step) * (rng.random() < stated)}))
+    if rng.random() < 0.6:
+        rows.sort(key=lambda row: row[0], reverse=rng.random() < 0.3)
+    if style is not STYLES["plain"] and rng.random() < 0.3:
+        rows += rng.sample(rows, 3)
+        rng.shuffle(rows)
+    return columns, [[cells[column] for column in columns] for _, cells in rows]
+
+
+def write(path, rng, columns, rows):
+    quote, delimiter, ending = rng.choice(["", "", '"']), rng.choice(",,;\t"), rng.choice(["\n", "\r\n"])
+    lines = [delimiter.join(f"{quote}{cell}{quote}" for cell in row) for row in [columns, *rows]]
+    lines.insert(rng.randint(2, len(lines)), rng.choice(["", delimiter]))
+    title = rng.choice(["", "\ufeff", f"Meter report{ending}{ending}"])
+    path.write_bytes((title + ending.join(lines) + ending * rng.randrange(3)).encode())
+    return path
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_sound_file_is_read_in_bulk_with_the_same_result(both, tmp_path, seed):
+    rng = random.Random(seed)
+    assert both(write(tmp_path / "meter.csv", rng, *sound_rows(rng)))
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_a_damaged_file_gives_the_same_result_or_the_same_errors(both, tmp_path, seed):
+    rng = random.Random(seed)
+    columns, rows = sound_rows(rng)
+    row = rng.choice(rows)
+    match rng.randrange(7):
+        case 0:
+            rows.insert(rng.randrange(len(rows)), rng.choice([row, columns, ["Total"], [*row, "x"], row[:-1]]))
+        case 1:
+            rows.append(["9" if column == "mw" else cell for column, cell in zip(columns, row, strict=True)])
+        case 2:
+            rows = rng.choice([rng.sample(rows, len(rows)), rows * 2, rows[: len(rows) // 2], rows[len(rows) // 2 :]])
+        case _:
+            row[rng.randrange(len(row))] = rng.choice(BAD_CELLS)
+    both(write(tmp_path / "meter.csv", rng, columns, rows))
+
+
+@pytest.mark.parametrize("cell", BAD_CELLS)
+@pytest.mark.parametrize("position", range(4))
+def test_an_odd_cell_deep_in_a_file_gives_the_same_outcome(both, tmp_path, position, cell):
+    row = ["VALE", "2025-06-10 13:00", "5", "60"]
+    row[position] = cell
+    lines = ["resource,start,mw,seconds", *minutes("RIDGE,{},5,60", 105), ",".join(row)]
+    (tmp_path / "meter.csv").write_text("\n".join(lines))
+    both(tmp_path / "meter.csv")
+
+
+def minutes(pattern, count, step=1, first="2025-06-10 00:00"):
+    times = (datetime.fromisoformat(first) + timedelta(minutes=n * step) for n in range(count))
+    return [pattern.format(f"{at:%Y-%m-%d %H:%M}") for at in times]
+
+
+@pytest.mark.parametrize("stored_seconds", [2, 60, 300, 900])
+@pytest.mark.parametrize(
+    ("first", "count"),
+    [("2025-06-10 00:00", 1), ("2025-06-10 00:00", 4), ("2025-06-10 00:00", 60), ("2025-07-10 00:00", 60)],
+)
+def test_rows_with_no_length_take_the_same_one_beside_stored_readings(both, tmp_path, stored_seconds, first, count):
+    start = clock.second_of(datetime(2025, 6, 10, 7, tzinfo=UTC))
+    stored = Series.of((at, at + stored_seconds, 1) for at in range(start, start + 7200, stored_seconds))
+    (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw", *minutes("RIDGE,{},5", count, 5, first)]))
+    is_refused = count == 60 and "-06-" in first and stored_seconds < 300
+    assert both(tmp_path / "meter.csv", known=Plants(stored)) != is_refused
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "taken"),
+    [
+        ("Timestamp (UTC),Power (kW)", {}, True),
+        ("time,Output", {"unit": "kW", "timezone": clock.EASTERN_STANDARD}, True),
+        ("time,Energy (MWh)", {}, False),
+        ("time (PST),mw", {}, False),
+        ("Interval ending,mw", {}, False),
+        ("time,mw", {"stamp": "end"}, False),
+        ("time,mw", {"decimal": "comma"}, False),
+        ("time,mw", {"timezone": clock.ZoneInfo("Europe/London")}, False),
+    ],
+)
+def test_headers_and_options_mean_the_same(both, tmp_path, header, options, taken):
+    (tmp_path / "x.csv").write_text("\n".join([header, *minutes("{},1234.500", 200)]))
+    assert both(tmp_path / "x.csv", Options(table="meter", resource="RIDGE", **options)) == taken
+
+
+@pytest.mark.parametrize("cut", [30, 270, 330, 500])
+def test_a_zip_of_files_that_follow_each_other_is_one_table(both, tmp_path, cut):
+    times = map(partial(clock.wall, pattern="%Y-%m-%d %H:%M"), map(clock.instant, range(29367600, 29368200)))
+    lines = [f"NEW,{at},{n},x" for n, at in enumerate(times)]
+    assert sum("11-02 01:30" in line for line in lines) == 2
+    with zipfile.ZipFile(tmp_path / "all.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("resources.csv", "resource,customer,kind\nNEW,New LLC,wind")
+        for name, part in (("meter-1.csv", lines[:cut]), ("meter-2.csv", lines[cut:])):
+            archive.writestr(name, "\n".join(["resource,start,mw,note", *part]))
+    assert both(tmp_path / "all.zip") == (cut in (30, 500))  # the others part inside the repeated hour
+
+
+def test_files_named_after_their_plants_are_one_table(both, tmp_path):
+    for name in ("RIDGE", "VALE"):
+        (tmp_path / f"{name}.csv").write_text("\n".join(["start,mw", *minutes("{},5", 120)]))
+    assert both(tmp_path, Options(table="meter"))
+
+
+def test_a_value_that_its_quality_condemns_is_left_to_the_general_reader(both, tmp_path):
+    rows = [*minutes("RIDGE,{},5,Good", 120), "VALE,2025-06-10 13:00,0,Bad"]
+    (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw,quality", *rows]))
+    assert not both(tmp_path / "meter.csv")
+
+
+def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_reading(both, tmp_path, monkeypatch):
+    path = tmp_path / "meter.csv"
+    path.write_text("\n".join(["resource,start,mw", *minutes("RIDGE,{},5", 300), "", *minutes("VAIL,{},5", 9)]))
+    for most, words in ((310, 'row 303, column resource: unknown resource "VAIL"'), (309, "row 311: a table may have")):
+        monkeypatch.setattr(limits, "ROWS", most)
+        both(path)
+        only_in_pieces = bulk.Source(None, lambda: path.open("rb"), 1)
+        with pytest.raises(InputError, match=words):
+            bulk.read_meter([("meter.csv", only_in_pieces)], Options(), Reading(Plants()))
