@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 from django.db.models import Max, Q, QuerySet
 
+from portal.audit.models import Entry
 from portal.core import clock, facts
 from portal.core import tags as tag_arithmetic
 from portal.core.series import Series, overlay
@@ -158,6 +159,11 @@ class Stored(Known):
 
     def resources(self) -> Collection[str]:
         return set(Resource.objects.values_list("name", flat=True))
+
+    def former_names(self) -> Mapping[str, str]:
+        """From the audit trail, which nothing can change."""
+        rows = Entry.objects.filter(action="customer.renamed").order_by("pk").values_list("before", "customer__name")
+        return {before["name"].casefold(): name for before, name in rows}
 
     def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
         rows = Tag.objects.values_list("name", "resource__name")
