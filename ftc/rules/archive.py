@@ -48,6 +48,11 @@ def unpack_assessment(packed: bytes | memoryview) -> Assessment:
     )
 
 
+def unpack_intervals(packed: bytes | memoryview) -> tuple[Interval, ...]:
+    """Of a packed assessment."""
+    return tuple(map(_interval, json.loads(zlib.decompress(packed))["intervals"]))
+
+
 def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
     """Just what is needed to work the assessment out again."""
     used = inputs.around(assessment.frame)

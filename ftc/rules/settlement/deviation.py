@@ -49,10 +49,13 @@ def whole_days(start: int, stop: int) -> Iterator[Frame]:
         day = end
 
 
-def judge(inputs: Inputs, frame: Frame) -> Iterator[tuple[Result, list[int]]]:
-    """Each day of the frame that has a flagged hour, with the starts of the hours that its flags rest on."""
+def judge(inputs: Inputs, frame: Frame, hours: Sequence[Hour] | None = None) -> Iterator[tuple[Result, list[int]]]:
+    """Each day of the frame that has a flagged hour, with the starts of the hours that its flags rest on.
+
+    A caller that has already measured the hours `around` the frame can give them.
+    """
     tariff, reach = inputs.tariff, hourly.reach(inputs.tariff)
-    hours = inputs.hours(around(frame, tariff))
+    hours = hours or inputs.hours(around(frame, tariff))
     flagged = hourly.flags(hours, tariff)
     under_both = hourly.flags(hours, tariff.always(parameters.THRESHOLDS, "both", "")) if flagged else {}
     mine = (hour for hour in hours if hour.start in flagged and frame.start <= hour.start < frame.stop)

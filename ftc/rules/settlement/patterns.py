@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
+from math import lcm
 
 from ftc.rules.settlement.hours import KW_MINUTES, Hour
 from portal.core import clock, units
@@ -48,10 +50,13 @@ def holidays(year: int) -> set[date]:
     return moved | {first(_MONDAY, 5, 25), first(_MONDAY, 9, 1), first(_THURSDAY, 11, 22)}
 
 
+_holidays = cache(holidays)
+
+
 def is_heavy_load(minute: int, tariff: Tariff) -> bool:
     local = clock.instant(minute).astimezone(clock.PACIFIC)
     within = tariff.at(parameters.FIRST_HEAVY, minute) <= local.hour + 1 <= tariff.at(parameters.LAST_HEAVY, minute)
-    return within and local.weekday() != _SUNDAY and local.date() not in holidays(local.year)
+    return within and local.weekday() != _SUNDAY and local.date() not in _holidays(local.year)
 
 
 def biases(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Bias]:
@@ -94,15 +99,19 @@ def _mean(values: Sequence[int | Fraction]) -> Fraction:
 
 
 def _test(daily: list[Fraction]) -> tuple[Fraction, int, Fraction | None, bool, Decimal]:
-    mean, count = _mean(daily), len(daily)
-    spread = sum((value - mean) ** 2 for value in daily)
+    # No result depends on the unit, so take one in which every value and their mean are whole.
+    count = len(daily)
+    unit = lcm(*(value.denominator for value in daily)) * count
+    whole = [value.numerator * unit // value.denominator for value in daily]
+    mean = sum(whole) // count
+    spread = sum((value - mean) ** 2 for value in whole)
     if not spread:
         return Fraction(), count, None, bool(mean), Decimal(not mean)
-    correlation = sum((a - mean) * (b - mean) for a, b in pairwise(daily)) / spread
+    correlation = Fraction(sum((a - mean) * (b - mean) for a, b in pairwise(whole)), spread)
     # A short series understates its own correlation by about (1 + 3r) / n.
     allowed = min(max(correlation + (1 + 3 * correlation) / count, Fraction()), Fraction(1))
     independent = max(int(count * (1 - allowed) / (1 + allowed)), 1)
-    t_squared = mean**2 * independent * (count - 1) / spread
+    t_squared = Fraction(mean**2 * independent * (count - 1), spread)
     inside = _inside_squared(t_squared.limit_denominator(10**6), independent - 1)
     chance = min((1 - _root(inside)) * TESTS, Decimal(1))
     return correlation, independent, t_squared, inside > (1 - FALSE_ALARMS / TESTS) ** 2, chance
