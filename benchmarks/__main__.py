@@ -1,6 +1,7 @@
 """The command: starts the services, runs the chosen rows at the chosen sizes, and prints Markdown."""
 
 import argparse
+import compileall
 import os
 import platform
 import re
@@ -26,6 +27,10 @@ def main() -> None:
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
+    # As an install does. Under PYTHONDONTWRITEBYTECODE, each process would compile us anew, and not its baseline.
+    for package in ("ftc", "portal", "windstate"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=2)
+
     services = import_module("tests.support.services")
     with services.postgres() as postgres, services.redis() as redis, tempfile.TemporaryDirectory() as folder:
         os.environ.pop("TOUCHLINE_ENV", None)
@@ -50,7 +55,9 @@ def _lines(arguments: argparse.Namespace, server: str, folder: Path) -> Iterator
         for name in arguments.rows:
             module = import_module(f"benchmarks.rows.{name}")
             if size == "tiny" or size in module.SIZES:
+                began = time.monotonic()
                 yield from module.run(site)
+                print(f"{name} at size {size} took {report.time(time.monotonic() - began)}.", file=sys.stderr)
         site.close()
 
 

@@ -152,6 +152,11 @@ def peak_mb(process: subprocess.Popen[bytes]) -> int:
     return int(kilobytes) // 1024
 
 
+def idle_seconds() -> float:
+    """Of all the machine's cores together, with time spent waiting for the disk."""
+    return sum(map(int, Path("/proc/stat").read_text().split()[4:6])) / os.sysconf("SC_CLK_TCK")
+
+
 def cpu_seconds(process: subprocess.Popen[bytes]) -> float:
     user, system = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

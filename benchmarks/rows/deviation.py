@@ -12,7 +12,7 @@ from portal.core.tariff import Tariff
 from portal.records import queries
 from portal.records.models import Resource
 
-SIZES = ("tenth", "usual", "ten")
+SIZES = ("tenth", "usual")
 
 
 def run(site: Site) -> Iterator[report.Line]:

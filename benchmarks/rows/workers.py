@@ -1,5 +1,6 @@
 """The saved FTC run on two workers, beside the same run on one."""
 
+import os
 from collections.abc import Iterator
 
 from benchmarks import report, saved
@@ -15,10 +16,16 @@ def run(site: Site) -> Iterator[report.Line]:
     yield report.Line(
         "FTC, saved by two workers",
         f"{site.size.plants} plants",
-        f"{report.time(two.seconds)}, with {two.cpu_seconds / two.seconds:.2f} cores in the workers",
-        f"one: {report.time(one.seconds)}, with {one.cpu_seconds / one.seconds:.2f}",
+        _with_cores(two),
+        f"one: {_with_cores(one)}",
         f"{ratio:.2f}x as fast",
         two.peak_mb,
         "1.6x as fast",
         ratio >= 1.6,
     )
+
+
+def _with_cores(run: saved.Saved) -> str:
+    working, idle = run.cpu_seconds / run.seconds, run.idle_seconds / run.seconds
+    rest = max((os.cpu_count() or 1) - working - idle, 0)
+    return f"{report.time(run.seconds)} (cores: {working:.2f} workers, {rest:.2f} Postgres and others, {idle:.2f} idle)"
