@@ -4,18 +4,16 @@ A trace's `meta` and a shape's `legendgroup` name a colour, which the page's scr
 Floats here only place marks on a screen.
 """
 
-import json
 from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
-from portal.charts import Axis, Points
+from portal.charts import Axis, Figure, Points, line
 from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import ResourceKind
@@ -54,7 +52,7 @@ def figure(
         _line("Floor", axis.steps(_per_minute(minutes, minutes.floor)), "floor", 3, "dashdot"),
         _line(own_name, axis.steps(own_power), "own", 1 if is_load else 2, "dot"),
         _line("Load" if is_load else "Generation", axis.steps(power), "power", 1 if is_load else 2),
-        go.Scatter(
+        _scatter(
             name="Touch",
             x=axis.x(minutes.minute[touches] * 60 + 30),
             y=(minutes.reading[touches] / 1000).tolist(),
@@ -64,39 +62,41 @@ def figure(
             hoverinfo="skip",
         ),
     ]
-    drawn = [trace for trace in traces if trace.x]
+    drawn = [trace for trace in traces if trace["x"]]
     in_ramp, first, last = clock.ramps(minutes.minute)
     shapes = [
         *_shading("Ramp", "ramp", axis, sorted(set(zip(first[in_ramp], last[in_ramp] + 1, strict=True)))),
         *_shading("Response time", "response", axis, np.array(clock.runs(minutes.noted(Note.RESPONDING))) + start),
         *_shading("No reading", "missing", axis, np.array(clock.runs(minutes.missing)) + start),
     ]
-    layout = go.Layout(
-        template={},
-        xaxis=axis.layout(),
-        yaxis={"title": {"text": "MW"}, "zeroline": False, "fixedrange": True, "tickformat": ",~f"},
-        yaxis2={"overlaying": "y", "visible": False, "range": [0, 1], "fixedrange": True},
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "reversed"},
-        margin={"l": 56, "r": 20, "t": 10, "b": 50},
-        hovermode="x",
-        shapes=shapes,
-    )
+    layout = {
+        "template": {},
+        "xaxis": axis.layout(),
+        "yaxis": {"title": {"text": "MW"}, "zeroline": False, "fixedrange": True, "tickformat": ",~f"},
+        "yaxis2": {"overlaying": "y", "visible": False, "range": [0, 1], "fixedrange": True},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "reversed"},
+        "margin": {"l": 56, "r": 20, "t": 10, "b": 50},
+        "hovermode": "x",
+    }
     hover = _hover(axis, minutes, rows, own_name, own_averages.tolist())
-    result: dict[str, Any] = json.loads(go.Figure([*drawn, hover], layout).to_json())
-    return result
+    return {"data": [*drawn, hover], "layout": layout | ({"shapes": shapes} if shapes else {})}
 
 
 def _per_minute(minutes: Minutes, kw: Ints) -> Series:
     return Series(minutes.minute * 60, minutes.minute * 60 + 60, kw).take(kw != NONE)
 
 
-def _line(name: str, points: Points, colour: str, width: float, dash: str = "solid", opacity: float = 1) -> Any:
-    line = {"width": width, "dash": dash}
-    return go.Scatter(name=name, mode="lines", line=line, opacity=opacity, meta=colour, hoverinfo="skip", **points)
+def _scatter(**attributes: Any) -> Figure:
+    """Plain data, because Plotly's own objects take longer to check a figure than the rest of the page takes."""
+    return {"type": "scatter", **attributes}
 
 
-def _area(name: str, points: Points) -> Any:
-    return go.Scatter(name=name, mode="none", fill="toself", meta="excess", hoverinfo="skip", **points)
+def _line(name: str, points: Points, colour: str, width: float, dash: str = "solid", opacity: float = 1) -> Figure:
+    return line(name, points, colour, width, dash) | {"opacity": opacity}
+
+
+def _area(name: str, points: Points) -> Figure:
+    return _scatter(name=name, mode="none", fill="toself", meta="excess", hoverinfo="skip", **points)
 
 
 def _shading(name: str, colour: str, axis: Axis, spans: Iterable[Any]) -> list[dict[str, Any]]:
@@ -108,7 +108,7 @@ def _shading(name: str, colour: str, axis: Axis, spans: Iterable[Any]) -> list[d
     ]
 
 
-def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Any:
+def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Figure:
     """One unseen point for each minute, missing ones too, that carries its figures and leads to its row."""
     labels = []
     for row, own_kw in zip(rows, own, strict=True):
@@ -123,7 +123,7 @@ def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: s
             f"Counted: {row.excess_kwh + row.deficit_kwh:,} kWh"
         ] * row.over
         labels.append("<br>".join([f"<b>{clock.wall(row.at, '%H:%M %Z')}</b>", *lines, escape(row.rule_name)]))
-    return go.Scatter(
+    return _scatter(
         name="Minutes",
         x=axis.x(minutes.minute * 60 + 30),
         y=[0.85] * len(minutes),

@@ -1,30 +1,77 @@
 """Early warnings of persistent deviation."""
 
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
+from typing import TypeVar
 
+from django.db.models import Q
 from django.urls import reverse
 
+from ftc.charges.inputs import span
 from ftc.rules.settlement import hours
 from ftc.rules.settlement.warnings import EarlyWarning, early_warnings
-from ftc.settlement import sources
 from ftc.settlement.models import Warned
 from portal import mail
 from portal.accounts import gate
-from portal.core import clock
+from portal.core import clock, facts
 from portal.core.facts import ResourceKind
 from portal.core.frame import Frame
 from portal.core.tariff import Tariff
-from portal.records.models import Resource
+from portal.files import limits
+from portal.records import blocks
+from portal.records import queries as records
+from portal.records.models import Order, ReadingBlock, Resource, TagStep
+
+T = TypeVar("T")
 
 
 def current(resource: Resource, tariff: Tariff, now: datetime) -> list[EarlyWarning]:
     """For the runs that reach the hour in progress. A wind plant pays nothing, and gets none."""
-    if resource.kind == ResourceKind.WIND:
-        return []
+    return [warning for _, warning in of_each([resource], tariff, now)]
+
+
+def of_each(resources: Iterable[Resource], tariff: Tariff, now: datetime) -> list[tuple[Resource, EarlyWarning]]:
+    """The current warnings of any number of resources, from three queries."""
     hour = clock.down(clock.hour_of(now))
-    frame = Frame(hour, hour + clock.HOUR)
-    measured = sources.deviation_inputs(resource, frame, tariff).hours(Frame(hour - hours.reach(tariff), frame.stop))
-    return list(early_warnings(measured, tariff))
+    frame = Frame(hour - hours.reach(tariff), hour + clock.HOUR)
+    paying = [each for each in resources if each.kind != ResourceKind.WIND]
+    start, stop = span(frame)
+    stored = ReadingBlock.objects.filter(
+        resource__in=paying,
+        source__in=[records.BPA, facts.TARGETS],
+        start_at__range=(start - timedelta(seconds=blocks.DAY + limits.READING_SECONDS), stop),
+        metered_until__gt=start,
+    )
+    its_blocks = _grouped(stored, lambda row: (row.resource_id, row.source))
+    metered = [each for each in paying if (each.pk, records.BPA) in its_blocks]  # with no reading there is no run
+    within = Q(resource__in=metered, stop_at__gt=start, start_at__lt=stop)
+    its_orders = _grouped(Order.objects.filter(within), lambda row: row.resource_id)
+    steps = TagStep.objects.filter(within).select_related("tag__termination").order_by("position", "start_at", "pk")
+    its_steps, found = _grouped(steps, lambda row: row.resource_id), []
+    for resource in metered:
+        tags = [_tag(resource, rows) for rows in _grouped(its_steps[resource.pk], lambda row: row.tag_id).values()]
+        orders = [row.fact(resource.name) for row in its_orders[resource.pk]]
+        readings, targets = (
+            records.decoded(its_blocks[resource.pk, source]).series.overlapping(frame.start * 60, frame.stop * 60)
+            for source in (records.BPA, facts.TARGETS)
+        )
+        measured = hours.measure(ResourceKind(resource.kind), tags, orders, readings, targets, frame, tariff)
+        found += [(resource, each) for each in early_warnings(measured, tariff)]
+    return found
+
+
+def _grouped(rows: Iterable[T], key: Callable[[T], object]) -> defaultdict[object, list[T]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _tag(resource: Resource, steps: list[TagStep]) -> facts.Tag:
+    tag = steps[0].tag
+    ended = tag.termination.fact() if hasattr(tag, "termination") else None
+    return facts.Tag(tag.name, resource.name, tuple(step.fact() for step in steps), ended)
 
 
 def warn(resource: Resource, tariff: Tariff, now: datetime) -> None:

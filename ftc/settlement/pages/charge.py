@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
@@ -12,7 +12,7 @@ from ftc.charges.access import signed_in
 from ftc.documents.names import file_name
 from ftc.evidence import settled
 from ftc.settlement import operations, queries
-from ftc.settlement.models import Archive, Review, Version
+from ftc.settlement.models import Archive, Charge, Review, Version
 from ftc.statements.operations import RefusedError
 from ftc.supporting import retention
 from ftc.supporting.operations import GoneError
@@ -30,6 +30,10 @@ class ReviewForm(forms.Form):
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
+    which = get_object_or_404(gate.visible(request.user, Charge), pk=pk)
+    resource = gate.visible(request.user, Resource).filter(Resource.held_at(which.start_at), name=which.subject).first()
+    # Before the version is read, or a job that ends in between would leave an old one unmarked.
+    waiting = queries.waiting(which.kind, [resource.pk] if resource else []).first()
     version, now, sent = queries.version(request.user, pk, number), timezone.now(), request.method == "POST"
     charge = version.charge
     form = ReviewForm(request.POST if sent else None, initial={"version": version.number}, label_suffix="")
@@ -40,16 +44,13 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
             return redirect(charge)
         except RefusedError as refusal:
             form.add_error(None, str(refusal))
-    resource = (
-        gate.visible(request.user, Resource).filter(Resource.held_at(charge.start_at), name=charge.subject).first()
-    )
     context = {
         "charge": charge,
         "version": version,
         "result": version.result(),
         "resource": resource if charge.kind == "deviation" else None,
         "versions": charge.versions.defer("packed_result", "packed_tables").order_by("-number")[:100],
-        "waiting": queries.waiting(charge.kind, [resource.pk] if resource else []).first(),
+        "waiting": waiting,
         "findings": gate.visible(request.user, Review).filter(charge=charge).order_by("pk"),
         "unreviewed": charge.unreviewed() if version.pk == charge.current_id else [],
         "proposal": queries.proposal(request.user, charge.get_absolute_url()),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from itertools import groupby
 
@@ -16,10 +16,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from ftc.charges.fields import MomentField
 from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.hours import Hour
 from ftc.rules.settlement.results import Kind, Row
 from ftc.settlement import alerts, operations, queries, sources
-from ftc.settlement.pages import filters
+from ftc.settlement.pages import filters, heat_map
+from ftc.settlement.pages.heat_map import Cell as Cell
 from ftc.statements.operations import RefusedError
 from portal.accounts import gate
 from portal.core import clock, facts
@@ -49,25 +49,6 @@ class Sums:
         return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
 
 
-@dataclass(frozen=True, slots=True)
-class Cell:
-    hour: Hour
-    row: Row | None  # if it is flagged
-
-    @property
-    def at(self) -> datetime:
-        return clock.instant(self.hour.start)
-
-    @property
-    def mw(self) -> int:
-        return round(deviation.mwh(self.hour.deviation))
-
-    @property
-    def shade(self) -> int:
-        """From 0 to 4, by the tiers' MW. It only colours a cell."""
-        return sum(abs(self.hour.deviation) > mw * hours.KW_MINUTES for mw in (2, 5, 10, 20))
-
-
 class WaiverForm(forms.Form):
     start = MomentField(label="From")
     stop = MomentField(label="To", help_text="Only whole hours are waived.")
@@ -88,11 +69,15 @@ def _thresholds(tariff: Tariff, month: filters.Month) -> list[facts.TariffValue]
 
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
-    now, tariff, charges = timezone.now(), stored.tariff(), queries.charges(request.user, Kind.DEVIATION)
+    now, charges = timezone.now(), queries.charges(request.user, Kind.DEVIATION)
+    visible = list(gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk"))
+    # Before any figure is read, or a job that ends in between would leave old ones unmarked.
+    jobs = list(queries.waiting(Kind.DEVIATION, [resource.pk for resource in visible]).defer("payload"))
+    tariff = stored.tariff()
     month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
-    visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
     resources = [each for each in visible if each.tenure.overlaps(*month.span)]
-    waiting = queries.waiting(Kind.DEVIATION, [resource.pk for resource in resources]).first()
+    keys = {"", *(str(resource.pk) for resource in resources)}
+    waiting = next((job for job in jobs if job.key in keys), None)
     flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
     for charge in charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]):
         assert charge.current
@@ -102,7 +87,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "month": month,
         "rows": sorted(rows, key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours)),
         "sums": Sums.of(row for its in flagged.values() for row in its),
-        "warnings": [(resource, each) for resource in resources for each in alerts.current(resource, tariff, now)],
+        "warnings": alerts.of_each(resources, tariff, now),
         "now": now,
         "values": _thresholds(tariff, month),
         "waiting": waiting,
@@ -112,7 +97,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def resource_page(request: HttpRequest, name: str) -> HttpResponse:
-    now, tariff, sent = timezone.now(), stored.tariff(), request.method == "POST"
+    now, sent = timezone.now(), request.method == "POST"
     asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
     shown_at = clock.pacific_midnight(asked) if asked else filters.month(request, now).span[1] - clock.SECOND
     resource = tenures.named(request.user, name, shown_at)
@@ -128,6 +113,7 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         except RefusedError as refusal:
             form.add_error(None, str(refusal))
 
+    waiting, tariff = queries.waiting(Kind.DEVIATION, [resource.pk]).first(), stored.tariff()  # the queue first
     latest = (stored.metered_until(resource) or now) - clock.SECOND
     month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
     inputs = sources.deviation_inputs(resource, month.frame, tariff)
@@ -150,8 +136,9 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         "month": month,
         "sums": Sums.of(flagged.values()),
         "grid": [
-            (each, _columns(its)) for each, its in days.items() if clock.pacific_midnight(each) <= max(now, latest)
+            (each, heat_map.row(its)) for each, its in days.items() if clock.pacific_midnight(each) <= max(now, latest)
         ],
+        "clock_hours": range(24),
         "day": day,
         "cells": days[day],
         "charge": queries.charges(request.user, Kind.DEVIATION)
@@ -161,17 +148,12 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
             (run, Sums.of(flagged[h.start] for h in run.hours if h.start in flagged))
             for run in sorted(runs, key=lambda r: r.start)
         ],
-        "warnings": [(resource, each) for each in alerts.current(resource, tariff, now)],
+        "warnings": alerts.of_each([resource], tariff, now),
         "now": now,
         "values": _thresholds(tariff, month),
-        "waiting": queries.waiting(Kind.DEVIATION, [resource.pk]).first(),
+        "waiting": waiting,
     }
     if gate.is_staff(request.user):
         biases = patterns.biases([cell.hour for cell in cells], tariff)
         context |= {"form": form, "biases": [each for each in biases if each.is_finding or "load" in each.name]}
     return render(request, "settlement/resource.html", context, status=400 if sent else 200)
-
-
-def _columns(cells: list[Cell]) -> list[list[Cell]]:
-    """By the hour on the clock: none for the one that spring skips, and two for the one that autumn repeats."""
-    return [[cell for cell in cells if cell.at.astimezone(clock.PACIFIC).hour == hour] for hour in range(24)]
