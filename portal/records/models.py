@@ -130,6 +130,7 @@ class TagStep(models.Model):
         indexes = [
             models.Index(fields=["resource", "stop_at", "start_at"], name="tagstep_by_time"),
             models.Index(fields=["resource"], condition=~models.Q(reason=""), name="tagstep_with_reason"),
+            models.Index(fields=["start_at"], name="tagstep_by_start"),
         ]
 
     def __str__(self) -> str:
