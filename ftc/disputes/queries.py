@@ -6,11 +6,13 @@ from ftc.disputes.models import Attachment, Decision, Dispute, Event
 from portal.accounts import gate
 from portal.accounts.models import Role, User
 
+ORDER = F("due_date").asc(nulls_last=True), "-pk"
+
 
 def disputes(viewer: gate.Viewer) -> QuerySet[Dispute]:
     """The nearest deadline first."""
     found = gate.visible(viewer, Dispute).select_related("customer", "line__statement", "owner")
-    return found.order_by(F("due_date").asc(nulls_last=True), "-pk")
+    return found.order_by(*ORDER)
 
 
 def events(viewer: gate.Viewer, dispute: Dispute) -> QuerySet[Event]:

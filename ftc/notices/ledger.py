@@ -1,23 +1,32 @@
 """Puts penalties and measures on statements, which is also what lets them be disputed."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime
+from typing import Any
 
+from django.db.models import F, QuerySet, TextField, Value
+from django.db.models.functions import Cast
 from django.urls import reverse
 
 from ftc.notices.models import Cost
-from ftc.statements.kinds import Item, Kind
+from ftc.statements.kinds import Item, StoredKind
 from portal.core import clock
 
 
-class _Costs(Kind):
+class _Costs(StoredKind):
     has_penalty: bool
 
-    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterator[Item]:
-        costs = Cost.objects.filter(customer=customer_id, penalty__isnull=not self.has_penalty, withdrawn=False)
-        for cost in costs.filter(**{"pk": account} if account else {}).select_related("penalty").order_by("pk"):
-            if cost.cents is not None:
-                yield Item(
+    def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
+        costs = Cost.objects.filter(customer__in=customer_ids, penalty__isnull=not self.has_penalty, withdrawn=False)
+        return costs.exclude(cents=None).alias(
+            owner=F("customer"), its_account=Cast("pk", TextField()), its_revision=F("revision"), may_cost=Value(True)
+        )
+
+    def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
+        for cost in rows.select_related("penalty").order_by("pk"):
+            yield (
+                cost.customer_id,
+                Item(
                     id=cost.pk,
                     revision=cost.revision,
                     account=str(cost.pk),
@@ -27,7 +36,8 @@ class _Costs(Kind):
                     cents=cost.cents,
                     blocked="" if cost.notice_date else "The customer has not been given notice.",
                     note=f"The notice was due by {cost.due_date}, and was late." if cost.days_late else "",
-                )
+                ),
+            )
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("cost", args=[item_id])

@@ -1,9 +1,11 @@
 """Puts these charges on statements, which is also what lets them be disputed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from typing import Any
 
+from django.db.models import F, Q, QuerySet
 from django.urls import reverse
 
 from ftc.disputes import panels
@@ -13,7 +15,7 @@ from ftc.rules.settlement import intertie, results
 from ftc.settlement import queries
 from ftc.settlement.models import Charge, Version
 from ftc.statements import kinds
-from ftc.statements.kinds import Basis, Deadline, Item, Kind, Panel, Part
+from ftc.statements.kinds import Basis, Deadline, Item, Panel, Part, StoredKind, at_revisions
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.settlement_tariff import DISAGREEMENT_DAYS
@@ -29,15 +31,20 @@ def connect() -> None:
         panels.register(kind.key, _evidence)
 
 
-class _Settled(Kind):
-    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterator[Item]:
-        # Read before the charges, so that a job that ends in between cannot make an old result look current.
-        resources = Resource.objects.filter(customer=customer_id).values_list("pk", flat=True)
-        spans = [span for job in queries.waiting(self.key, resources) for span in job.payload["spans"]]
-        charges = Charge.objects.filter(
-            kind=self.key, customer=customer_id, **{} if account is None else {"subject": account}
+class _Settled(StoredKind):
+    def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
+        return Charge.objects.filter(kind=self.key, customer__in=customer_ids).alias(
+            owner=F("customer"),
+            its_account=F("subject"),
+            its_revision=F("current__number"),
+            may_cost=~Q(current__cents=0, current__provisional="", current__blocked=""),
         )
-        for charge in charges.select_related("current").defer("current__packed_result", "current__packed_tables"):
+
+    def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
+        # Read before the charges, so that a job that ends in between cannot make an old result look current.
+        resources = Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)
+        spans = [span for job in queries.waiting(self.key, resources) for span in job.payload["spans"]]
+        for charge in rows.select_related("current").defer("current__packed_result", "current__packed_tables"):
             version, first, last = charge.current, clock.down(charge.start_at), clock.up(charge.stop_at)
             assert version
             waits = any(start - clock.DAY <= last and first <= stop + clock.DAY for start, stop in spans)
@@ -46,36 +53,31 @@ class _Settled(Kind):
                 "It is not over yet." * (charge.stop_at > now),
                 "New data for it is waiting to be assessed." * waits,
             )
-            yield Item(
-                id=charge.pk,
-                revision=version.number,
-                account=charge.subject,
-                resource=charge.subject * (self.key == results.Kind.DEVIATION),
-                title=version.title,
-                # An EST day starts on the Pacific day before, and must fall in its own month.
-                start_at=charge.start_at + timedelta(hours=3 * (self.key == results.Kind.INTERTIE)),
-                stop_at=charge.stop_at,
-                cents=version.cents,
-                digest=version.digest,
-                provisional=version.provisional or version.blocked,
-                blocked=next(filter(None, holds), ""),
-                note=version.review,
+            yield (
+                charge.customer_id,
+                Item(
+                    id=charge.pk,
+                    revision=version.number,
+                    account=charge.subject,
+                    resource=charge.subject * (self.key == results.Kind.DEVIATION),
+                    title=version.title,
+                    # An EST day starts on the Pacific day before, and must fall in its own month.
+                    start_at=charge.start_at + timedelta(hours=3 * (self.key == results.Kind.INTERTIE)),
+                    stop_at=charge.stop_at,
+                    cents=version.cents,
+                    digest=version.digest,
+                    provisional=version.provisional or version.blocked,
+                    blocked=next(filter(None, holds), ""),
+                    note=version.review,
+                ),
             )
 
     def parts(self, item: Item) -> list[Part]:
-        result = Version.objects.defer("packed_tables").get(charge=item.id, number=item.revision).result()
-        return [
-            Part(
-                key=row.key,
-                label=settled.label(result, row.start),
-                cents=row.cents,
-                detail=" ".join([row.reason, *row.workings[:3]]),
-                start_at=row.start,
-                kwh=row.mwh * 1000,
-                rate=Decimal(row.figures["rate"]) if "rate" in row.figures else None,
-            )
-            for row in result.rows
-        ]
+        return dict(self.parts_of_each([item]))[item.id]
+
+    def parts_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
+        for version in at_revisions(Version.objects.only("charge", "number", "packed_result"), items):
+            yield version.charge_id, _parts(version.result())
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return (
@@ -102,6 +104,21 @@ class _Settled(Kind):
                     (name.removesuffix(".csv"), header, gone[:MOST_LINES], come[:MOST_LINES], max(len(gone), len(come)))
                 )
         return Panel("settlement/changes.html", {"old": old, "new": new, "tables": tables, "most": MOST_LINES})
+
+
+def _parts(result: results.Result) -> list[Part]:
+    return [
+        Part(
+            key=row.key,
+            label=settled.label(result, row.start),
+            cents=row.cents,
+            detail=" ".join([row.reason, *row.workings[:3]]),
+            start_at=row.start,
+            kwh=row.mwh * 1000,
+            rate=Decimal(row.figures["rate"]) if "rate" in row.figures else None,
+        )
+        for row in result.rows
+    ]
 
 
 def _without(lines: list[str], others: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ can credit the same dollars twice.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -26,63 +26,87 @@ _UNMOVED: set[str] = set()
 class Book:
     """One kind's items for one customer. The caller has taken the customer through the gate."""
 
-    def __init__(self, customer_id: int, kind: Kind, now: datetime, account: str | None = None) -> None:
+    def __init__(
+        self,
+        customer_id: int,
+        kind: Kind,
+        now: datetime,
+        account: str | None = None,
+        *,
+        read: tuple[Iterable[Line], Iterable[Item]] | None = None,
+    ) -> None:
+        """`read` is some items and all of their lines in order, for a book of only those."""
         self.customer_id, self.kind = customer_id, kind
         self._scope = {"kind": kind.key} | ({} if account is None else {"account": account})
         self.first: dict[int, Line] = {}
         self.last: dict[int, Line] = {}
-        for line in Line.objects.filter(statement__customer=customer_id, **self._scope).defer("basis"):
+        for line in (
+            read[0] if read else Line.objects.filter(statement__customer=customer_id, **self._scope).defer("basis")
+        ):
             self.first.setdefault(line.item, line)
             self.last[line.item] = line
-        self.items = {
-            item.id: item for item in kind.items(customer_id, now, account) if account in (None, item.account)
-        }
+        items = read[1] if read else kind.items(customer_id, now, account)
+        self.items = {item.id: item for item in items if account in (None, item.account)}
         self._parts: dict[int, dict[str, Part]] = {}
         self._billed: dict[int, dict[str, Posting]] = {}
+        self._caps: dict[tuple[str, str], Cap] | None = None
 
     def billed(self, item_id: int) -> dict[str, Posting]:
         """The parts of an item that have something standing, each with its latest posting."""
-        self._load([item_id])
+        if item_id not in self._billed:
+            _read_postings({self: [item_id]})
         return self._billed[item_id]
 
-    def _load(self, item_ids: list[int]) -> None:
-        found: dict[int, dict[str, Posting]] = {pk: {} for pk in item_ids if pk not in self._billed}
-        postings = Posting.objects.filter(line__statement__customer=self.customer_id, line__kind=self.kind.key)
-        for posting in postings.filter(line__item__in=found.keys() & self.last).annotate(item=F("line__item")):
-            if posting.line_id <= self.last[posting.item].pk:  # a reader holds no lock, and a later line may be in
-                found[posting.item][posting.key] = posting
-        for pk, latest in found.items():
-            self._billed[pk] = {key: each for key, each in sorted(latest.items()) if each.after}
+    @cached_property
+    def _changed(self) -> list[Line]:
+        return [line for pk, line in self.last.items() if line.revision != self._revision(pk)]
+
+    def _likeness(self, line: Line) -> str | None:
+        """Of the item's new revision and what stands billed for it, if the two cover the same time."""
+        item = self.items.get(line.item)
+        if not item or (item.start_at, item.stop_at) != (line.start_at, line.stop_at):
+            return None
+        return digest(self.kind.key, item.digest, self._standing(item.id))
+
+    def _standing(self, item_id: int) -> dict[str, int]:
+        return {key: posting.after for key, posting in self.billed(item_id).items()}
 
     def _unmoved(self, line: Line) -> bool:
         """Whether the item's new revision covers the same time for the same amounts, as when a low index arrives."""
-        item = self.items.get(line.item)
-        if not item or (item.start_at, item.stop_at) != (line.start_at, line.stop_at):
-            return False
-        billed = {key: posting.after for key, posting in self.billed(item.id).items()}
-        known = digest(self.kind.key, item.digest, billed)
-        if known in _UNMOVED:
-            return True
-        same = billed == {key: part.cents for key, part in self.parts(item.id).items() if part.cents}
-        if same and item.digest and len(_UNMOVED) < 100_000:
+        known = self._likeness(line)
+        if not known or known in _UNMOVED:
+            return bool(known)
+        same = self._standing(line.item) == {
+            key: part.cents for key, part in self.parts(line.item).items() if part.cents
+        }
+        if same and self.items[line.item].digest and len(_UNMOVED) < 100_000:
             _UNMOVED.add(known)
         return same
 
-    @cached_property
-    def corrections(self) -> list[Pending]:
-        """What must be issued to bring items that were billed up to date."""
-        changed = [line for pk, line in self.last.items() if line.revision != self._revision(pk)]
-        self._load([line.item for line in changed])
-        changed = [line for line in changed if not self._unmoved(line)]
+    def _heirs(self, changed: list[Line]) -> list[Item]:
+        """The items, never issued, to which a part of those lines may have moved."""
         spans = defaultdict(list)
         for line in changed:
             spans[line.account].append((line.start_at - NEAR, (line.stop_at or line.start_at) + NEAR))
-        heirs = [
+        return [
             item
             for item in self.items.values()
             if item.id not in self.last
             and any(a <= (item.stop_at or item.start_at) and item.start_at <= b for a, b in spans[item.account])
         ]
+
+    def _in_doubt(self) -> list[int]:
+        """The items whose parts `corrections` may need."""
+        changed = [line for line in self._changed if self._likeness(line) not in _UNMOVED]
+        return [*(line.item for line in changed), *(item.id for item in self._heirs(changed))]
+
+    @cached_property
+    def corrections(self) -> list[Pending]:
+        """What must be issued to bring items that were billed up to date."""
+        _read_postings({self: [line.item for line in self._changed]})
+        _read_parts({self: self._in_doubt()})
+        changed = [line for line in self._changed if not self._unmoved(line)]
+        heirs = self._heirs(changed)
         accounts = {line.item: line.account for line in changed} | {item.id: item.account for item in heirs}
         groups = _linked(
             {pk: {(at, key) for key in (*self.billed(pk), *self.parts(pk))} for pk, at in accounts.items()}
@@ -98,22 +122,23 @@ class Book:
         return sorted(left, key=lambda item: (item.start_at, item.id))
 
     def new(self, month: date) -> list[Pending]:
-        return [self._pending([item.id]) for item in self.unissued if month_of(item.start_at) == month]
+        _read_parts({self: (new := self.new_in(month))})
+        return [self._pending([pk]) for pk in new]
+
+    def new_in(self, month: date) -> list[int]:
+        return [item.id for item in self.unissued if month_of(item.start_at) == month]
 
     def parts(self, item_id: int) -> dict[str, Part]:
         if item_id not in self._parts:
-            item = self.items.get(item_id)
-            parts = {part.key: part for part in self.kind.parts(item)} if item else {}
-            if item and sum(part.cents for part in parts.values()) != item.cents:
-                raise ValueError(f"The parts of {self.kind.key} item {item_id} do not add up to it.")
-            self._parts[item_id] = parts
+            _read_parts({self: [item_id]})
         return self._parts[item_id]
 
-    @cached_property
+    @property
     def caps(self) -> dict[tuple[str, str], Cap]:
         """The lowest for each account and key."""
-        caps = Cap.objects.filter(customer=self.customer_id, **self._scope).order_by("-cents", "-pk")
-        return {(cap.account, cap.key): cap for cap in caps}
+        if self._caps is None:
+            _read_caps([self])
+        return self._caps or {}
 
     def _revision(self, item_id: int) -> int | None:
         return item.revision if (item := self.items.get(item_id)) else None
@@ -168,6 +193,56 @@ class Book:
 
 def books(customer_id: int, now: datetime) -> list[Book]:
     return [Book(customer_id, kind, now) for kind in KINDS.values()]
+
+
+def prepare(of_one_kind: list[Book], month: date | None = None) -> list[Book]:
+    """Read together what each book would read for its corrections or, with a month, for that month's new lines."""
+    _read_postings({book: [line.item for line in book._changed] for book in of_one_kind})
+    wanted = {book: book.new_in(month) if month else book._in_doubt() for book in of_one_kind}
+    _read_parts(wanted)
+    _read_caps([book for book, its in wanted.items() if its and book._caps is None])
+    return of_one_kind
+
+
+# Each of these takes books of one kind, and of different customers.
+
+
+def _read_postings(wanted: dict[Book, list[int]]) -> None:
+    books = {book.customer_id: book for book in wanted}
+    found: dict[tuple[int, int], dict[str, Posting]] = {
+        (book.customer_id, pk): {} for book, its in wanted.items() for pk in its if pk not in book._billed
+    }
+    if issued := [pk for owner, pk in found if pk in books[owner].last]:
+        kind = next(iter(wanted)).kind
+        postings = Posting.objects.filter(
+            line__statement__customer__in=books, line__kind=kind.key, line__item__in=issued
+        )
+        for posting in postings.annotate(item=F("line__item"), owner=F("line__statement__customer")):
+            last = books[posting.owner].last.get(posting.item)
+            # A reader holds no lock, and a later line may be in.
+            if (posting.owner, posting.item) in found and last and posting.line_id <= last.pk:
+                found[posting.owner, posting.item][posting.key] = posting
+    for (owner, pk), latest in found.items():
+        books[owner]._billed[pk] = {key: each for key, each in sorted(latest.items()) if each.after}
+
+
+def _read_parts(wanted: dict[Book, list[int]]) -> None:
+    missing = [(book, pk) for book, its in wanted.items() for pk in its if pk not in book._parts]
+    items = [book.items[pk] for book, pk in missing if pk in book.items]
+    found = dict(missing[0][0].kind.parts_of_each(items)) if items else {}
+    for book, pk in missing:
+        parts = {part.key: part for part in found[pk]} if pk in book.items else {}
+        if pk in book.items and sum(part.cents for part in parts.values()) != book.items[pk].cents:
+            raise ValueError(f"The parts of {book.kind.key} item {pk} do not add up to it.")
+        book._parts[pk] = parts
+
+
+def _read_caps(books: Sequence[Book]) -> None:
+    found: dict[int, dict[tuple[str, str], Cap]] = {book.customer_id: {} for book in books}
+    for cap in Cap.objects.filter(customer__in=found, **books[0]._scope).order_by("-cents", "-pk") if books else ():
+        found[cap.customer_id][cap.account, cap.key] = cap
+    for book in books:
+        book._caps = found[book.customer_id]
 
 
 def line_for(kind: str, item_id: int, like: Item | Line) -> Line:

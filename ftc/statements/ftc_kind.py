@@ -1,36 +1,43 @@
 """Failure to Comply charges in the ledger. An item is a charge, an account is a resource, and a part is an interval."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
+from typing import Any, NamedTuple
 
+from django.db.models import F, Q, QuerySet, TextField
+from django.db.models.functions import Cast
 from django.urls import reverse
 
 from ftc.charges import jobs
 from ftc.charges.models import Charge, Version
 from ftc.rules import explain
+from ftc.rules.billing import Interval
 from ftc.statements import differences, money
-from ftc.statements.kinds import Basis, Item, Kind, Panel, Part
+from ftc.statements.kinds import Basis, Item, Panel, Part, StoredKind, at_revisions
 from portal.accounts import gate
 from portal.core import clock, units
 from portal.records.models import Resource
 
 KEY = "ftc"
-_FIELDS = (
-    "number",
-    "digest",
-    "start_at",
-    "stop_at",
-    "cents",
-    "orders_text",
-    "missing_minutes",
-    "provisional",
-    "is_open",
-    "needs_review",
-)
 
 
-class FailureToComply(Kind):
+class _Summary(NamedTuple):
+    """Those fields of a version."""
+
+    number: int
+    digest: str
+    start_at: datetime
+    stop_at: datetime
+    cents: int
+    orders_text: str
+    missing_minutes: int
+    provisional: bool
+    is_open: bool
+    needs_review: bool
+
+
+class FailureToComply(StoredKind):
     key, label, part_name = KEY, "Failure to Comply", "interval"
     grounds = (
         ("meter", "The meter readings are wrong"),
@@ -42,47 +49,50 @@ class FailureToComply(Kind):
         ("force_majeure", "Force majeure"),
     )
 
-    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterator[Item]:
-        resources = Resource.objects.filter(customer=customer_id, **({} if account is None else {"pk": account}))
-        names = dict(resources.values_list("pk", "name"))
+    def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
+        return Charge.objects.filter(resource__customer__in=customer_ids, merged_into=None).alias(
+            owner=F("resource__customer"),
+            its_account=Cast("resource", TextField()),
+            its_revision=F("current__number"),
+            may_cost=~Q(
+                current__cents=0, current__missing_minutes=0, current__provisional=False, current__is_open=False
+            ),
+        )
+
+    def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
         waiting: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        for job in jobs.waiting(names):
+        for job in jobs.waiting(Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)):
             waiting[job.key] += job.payload["spans"]
-        charges = Charge.objects.filter(resource__in=resources, merged_into=None)
-        for pk, resource_id, *values in charges.values_list(
-            "pk", "resource", *(f"current__{name}" for name in _FIELDS)
+        whose = "pk", "resource", "resource__name", "resource__customer"
+        for pk, resource_id, name, owner, *values in rows.values_list(
+            *whose, *(f"current__{n}" for n in _Summary._fields)
         ):
-            version = Version(**dict(zip(_FIELDS, values, strict=True)))
-            yield Item(
-                id=pk,
-                revision=version.number,
-                account=str(resource_id),
-                resource=names[resource_id],
-                title=f"{names[resource_id]}, {version.orders_text}",
-                start_at=version.start_at,
-                stop_at=version.stop_at,
-                cents=version.cents,
-                digest=version.digest,
-                provisional=_provisional(version),
-                blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
-                note="A second order removed the OCBR exemption." * version.needs_review,
+            version = _Summary(*values)
+            yield (
+                owner,
+                Item(
+                    id=pk,
+                    revision=version.number,
+                    account=str(resource_id),
+                    resource=name,
+                    title=f"{name}, {version.orders_text}",
+                    start_at=version.start_at,
+                    stop_at=version.stop_at,
+                    cents=version.cents,
+                    digest=version.digest,
+                    provisional=_provisional(version),
+                    blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
+                    note="A second order removed the OCBR exemption." * version.needs_review,
+                ),
             )
 
     def parts(self, item: Item) -> list[Part]:
-        version = Version.objects.defer("inputs").get(charge=item.id, number=item.revision)
-        return [
-            Part(
-                key=f"{clock.instant(each.start):%Y-%m-%dT%H:%MZ}",
-                label=clock.wall(clock.instant(each.start), "%b %-d, %Y, %H:%M %Z"),
-                cents=money.cents(each.charge),
-                detail=explain.interval(each),
-                start_at=clock.instant(each.start),
-                kwh=each.billed_kwh,
-                rate=units.rounded(each.rate.per_mwh, 6),
-            )
-            for each in version.assessment().intervals
-        ]
+        return dict(self.parts_of_each([item]))[item.id]
+
+    def parts_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
+        for version in at_revisions(Version.objects.only("charge", "number", "result"), items):
+            yield version.charge_id, list(map(_part, version.assessment().intervals))
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])
@@ -97,7 +107,20 @@ class FailureToComply(Kind):
         )
 
 
-def _provisional(version: Version) -> str:
+def _part(interval: Interval) -> Part:
+    at = clock.instant(interval.start)
+    return Part(
+        key=f"{at:%Y-%m-%dT%H:%MZ}",
+        label=clock.wall(at, "%b %-d, %Y, %H:%M %Z"),
+        cents=money.cents(interval.charge),
+        detail=explain.interval(interval),
+        start_at=at,
+        kwh=interval.billed_kwh,
+        rate=units.rounded(interval.rate.per_mwh, 6),
+    )
+
+
+def _provisional(version: _Summary) -> str:
     if count := version.missing_minutes:
         return f"{count:,} minute{'s have' if count > 1 else ' has'} no reading."
     if version.is_open:
@@ -105,7 +128,7 @@ def _provisional(version: Version) -> str:
     return "The price index does not cover every billed hour." if version.provisional else ""
 
 
-def _blocked(version: Version, waiting: list[tuple[int, int]], now: datetime) -> str:
+def _blocked(version: _Summary, waiting: list[tuple[int, int]], now: datetime) -> str:
     if version.is_open:
         return "An order has not been released."
     if version.stop_at > now:

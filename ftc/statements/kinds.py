@@ -1,14 +1,21 @@
 """What another app gives the ledger, so that its charges go on statements and can be disputed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from functools import reduce
+from operator import or_
+from typing import Any, TypeVar
+
+from django.db.models import Model, Q, QuerySet
 
 from portal.accounts.gate import Viewer
+from portal.records.queries import batches
 
+M = TypeVar("M", bound=Model)
 # An item's id and one of its revisions.
 Basis = tuple[int, int]
 
@@ -74,6 +81,10 @@ class Kind(ABC):
         """The parts of that very revision. They must add up to its cents."""
         return [Part(str(item.id), item.title, item.cents)]
 
+    def parts_of_each(self, items: Sequence[Item]) -> Iterable[tuple[int, Sequence[Part]]]:
+        """With each item's id. A kind can read them together."""
+        return ((item.id, self.parts(item)) for item in items)
+
     @abstractmethod
     def url(self, item_id: int, revision: int | None = None) -> str:
         """The item's page, for that revision if it has one."""
@@ -85,6 +96,36 @@ class Kind(ABC):
     def changes(self, viewer: Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         """What differs between the revisions that were billed and those that replace them."""
         return None
+
+
+class StoredKind(Kind):
+    """One whose items are rows of a table, so that a page can leave the settled ones in the database."""
+
+    @abstractmethod
+    def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
+        """One for each item, with the item's id as its key.
+
+        Each has `owner`, which is its customer's id, `its_account`, `its_revision`, and `may_cost`, which must be true
+        if it has cents or is provisional.
+        """
+
+    @abstractmethod
+    def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterable[tuple[int, Item]]:
+        """Some of those customers' rows as items, each with its owner."""
+
+    def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterable[Item]:
+        rows = self.rows([customer_id]).filter(**{} if account is None else {"its_account": account})
+        return (item for _, item in self.read(rows, [customer_id], now))
+
+
+def at_revisions(versions: QuerySet[M], items: Sequence[Item]) -> Iterator[M]:
+    """Of versions that have a `charge` and a `number`, the one that each item stands at."""
+    by_number = defaultdict(list)
+    for item in items:
+        by_number[item.revision].append(item.id)
+    # SQLite refuses a longer chain of alternatives.
+    for some in batches(by_number.items(), 200):
+        yield from versions.filter(reduce(or_, (Q(number=number, charge__in=ids) for number, ids in some))).iterator()
 
 
 KINDS: dict[str, Kind] = {}

@@ -1,13 +1,13 @@
 """Issuing. Whoever writes to a customer's ledger holds its lock, and works from figures read under that lock."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 
 from django.db import transaction
 from django.db.models import Count, Sum
 
 from ftc.statements import money
-from ftc.statements.book import books
+from ftc.statements.book import Book, books
 from ftc.statements.drafts import Draft, Pending, digest, month_of
 from ftc.statements.models import Cap, Form, Posting, Statement
 from ftc.statements.settlement import Settlement
@@ -28,8 +28,12 @@ def lock(customer_id: int) -> None:
 
 def offered(customer_id: int, month: date | None, now: datetime) -> list[Pending]:
     """A month's new charges and the corrections up to it or, with no month, every correction."""
+    return offered_from(books(customer_id, now), month)
+
+
+def offered_from(its_books: Iterable[Book], month: date | None) -> list[Pending]:
     found = []
-    for book in books(customer_id, now):
+    for book in its_books:
         found += [each for each in book.corrections if not month or each.month <= month]
         found += book.new(month) if month else []
     return sorted(found, key=lambda each: (each.is_correction, each.line.start_at))

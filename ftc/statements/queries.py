@@ -1,12 +1,12 @@
 """Reads for pages and the API. Each starts from the viewer, at the gate."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from django.db.models import F, QuerySet, Sum, Window
 
-from ftc.statements.book import books
+from ftc.statements import unsettled
 from ftc.statements.drafts import Pending, month_of
 from ftc.statements.models import Cause, Line, Posting, Statement
 from portal.accounts import gate
@@ -46,8 +46,10 @@ class Totals:
 def totals(viewer: gate.Viewer, customer: Customer) -> Totals:
     stated = list(statements(viewer).filter(customer=customer).values_list("pk", "number", "cents"))
     its_lines = lines(viewer).filter(statement__customer=customer).order_by()
-    by_cause = dict(its_lines.values_list("cause").annotate(Sum("cents")))
-    by_lines = dict(its_lines.values_list("statement").annotate(Sum("cents")))
+    by_cause, by_lines = Counter[str](), Counter[int]()
+    for statement, cause, cents in its_lines.values_list("statement", "cause").annotate(Sum("cents")):
+        by_cause[cause] += cents
+        by_lines[statement] += cents
     postings = gate.visible(viewer, Posting).filter(line__statement__customer=customer).order_by()
     by_postings = dict(postings.values_list("line__statement").annotate(Sum("cents")))
     return Totals(
@@ -74,18 +76,20 @@ class Outstanding:
     corrections: list[tuple[Customer, Pending]]
 
 
-def outstanding(whose: QuerySet[Customer], now: datetime) -> Outstanding:
+def outstanding(whose: QuerySet[Customer], now: datetime, *, by_month: bool = True) -> Outstanding:
     months: dict[date, Month] = defaultdict(Month)
-    corrections = []
-    for customer in whose:
-        for book in books(customer.pk, now):
-            corrections += [(customer, pending) for pending in book.corrections]
-            for item in book.unissued:
-                month = months[month_of(item.start_at)]
-                month.customers.add(customer.pk)
-                if item.provisional or item.blocked:
-                    month.held += 1
-                else:
-                    month.ready += 1
-                    month.cents += item.cents
-    return Outstanding(sorted(months.items(), key=lambda pair: pair[0], reverse=True), corrections)
+    corrections: dict[int, list[Pending]] = {customer.pk: [] for customer in whose}
+    for book in unsettled.books(list(corrections), now, unissued=by_month):
+        corrections[book.customer_id] += book.corrections
+        for item in book.unissued if by_month else ():
+            month = months[month_of(item.start_at)]
+            month.customers.add(book.customer_id)
+            if item.provisional or item.blocked:
+                month.held += 1
+            else:
+                month.ready += 1
+                month.cents += item.cents
+    return Outstanding(
+        sorted(months.items(), key=lambda pair: pair[0], reverse=True),
+        [(customer, pending) for customer in whose for pending in corrections[customer.pk]],
+    )

@@ -1,16 +1,18 @@
 """What is not yet issued: a month's review, and a correction that waits to be."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from django import forms
+from django.core.paginator import Page, Paginator
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from ftc.statements import operations, queries, rows
+from ftc.statements import operations, queries, rows, unsettled
 from ftc.statements.book import Book
 from ftc.statements.drafts import Pending, month_of
 from ftc.statements.kinds import KINDS
@@ -20,6 +22,7 @@ from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.files import limits
 
+CUSTOMERS_A_PAGE = 10
 _REASON = forms.CharField(required=False, max_length=1000)
 
 
@@ -63,23 +66,38 @@ def month_review(request: HttpRequest, year: int, number: int) -> HttpResponse:
             return redirect(issued[0] if len(issued) == 1 else "statements")
         except RefusedError as refusal:
             error = str(refusal)
-    sheets = [_sheet(request, customer, month, now) for customer in queries.customers(staff)]
+    page, sheets = _sheets(request, month, now)
     context = {
         "month": month,
         "unfinished": month >= month_of(now),
-        "sheets": [sheet for sheet in sheets if sheet.pendings or sheet.issued],
+        "sheets": sheets,
+        "page": page,
         "ready": sum(bool(sheet.ticked) for sheet in sheets),
         "error": error,
     }
     return render(request, "statements/review.html", context, status=409 if error else 200)
 
 
-def _sheet(request: HttpRequest, customer: Customer, month: date, now: datetime) -> _Sheet:
-    pendings = operations.offered(customer.pk, month, now)
+def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Customer]", list[_Sheet]]:
+    """One page of the customers who have something for the month. Only their lines are worked out."""
+    customers, books, issued = list(queries.customers(request.user)), defaultdict(list), defaultdict(list)
+    for book in unsettled.books([each.pk for each in customers], now):
+        if book.new_in(month) or any(each.month <= month for each in book.corrections):
+            books[book.customer_id].append(book)
+    for statement in queries.statements(request.user).filter(month=month).reverse():
+        issued[statement.customer_id].append(statement)
+    listed = [each for each in customers if books[each.pk] or issued[each.pk]]
+    page = Paginator(listed, CUSTOMERS_A_PAGE).get_page(request.GET.get("page"))
+    unsettled.for_month([book for each in page for book in books[each.pk]], month)
+    return page, [
+        _sheet(request, each, operations.offered_from(books[each.pk], month), issued[each.pk]) for each in page
+    ]
+
+
+def _sheet(request: HttpRequest, customer: Customer, pendings: list[Pending], issued: list[Statement]) -> _Sheet:
     ticked = {each.token for each in pendings if not each.held}
     if request.method == "POST":  # a line that has changed comes back unticked
         ticked = set(request.POST.getlist(f"lines-{customer.pk}"))
-    issued = list(queries.statements(request.user).filter(customer=customer, month=month).reverse())
     return _Sheet(customer, pendings, ticked, request.POST.get(f"reason-{customer.pk}", ""), issued)
 
 

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_GET, require_safe
 
 from ftc.documents.names import file_name
 from ftc.statements import exports, queries, rows
+from portal.accounts import gate
 from portal.audit import downloads
 
 PAGE_SIZE = 50
@@ -19,7 +20,7 @@ def statement_list(request: HttpRequest) -> HttpResponse:
     context = {
         "page": Paginator(queries.statements(request.user), PAGE_SIZE).get_page(request.GET.get("page")),
         "customers": customers,
-        "outstanding": queries.outstanding(customers, timezone.now()),
+        "outstanding": queries.outstanding(customers, timezone.now(), by_month=gate.is_staff(request.user)),
     }
     return render(request, "statements/list.html", context)
 
@@ -69,6 +70,8 @@ def ledger(request: HttpRequest, customer_id: int) -> HttpResponse:
         "customer": customer,
         "totals": queries.totals(request.user, customer),
         "page": Paginator(queries.ledger(request.user, customer), PAGE_SIZE).get_page(request.GET.get("page")),
-        "outstanding": queries.outstanding(queries.customers(request.user).filter(pk=customer.pk), timezone.now()),
+        "outstanding": queries.outstanding(
+            queries.customers(request.user).filter(pk=customer.pk), timezone.now(), by_month=False
+        ),
     }
     return render(request, "statements/ledger.html", context)

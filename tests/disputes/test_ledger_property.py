@@ -2,10 +2,13 @@
 
 import random
 from collections import Counter
+from datetime import date
 
 import pytest
 
 from ftc.disputes.models import Step
+from ftc.statements import operations as ledger
+from ftc.statements import unsettled
 from ftc.statements.models import Line, Posting
 from ftc.statements.operations import RefusedError
 from portal.core import clock
@@ -35,6 +38,14 @@ def billed():
     return {(item, key): cents for (item, key), cents in found.items() if cents}
 
 
+def check_what_pages_offer(customer_id):
+    """They read only what is not settled, and must offer just what the whole book does."""
+    june = date(2025, 6, 1)
+    for month, unissued in ((june, True), (None, False)):
+        shown = ledger.offered_from(unsettled.books([customer_id], make.NOW, unissued=unissued), month)
+        assert [each.token for each in shown] == [each.token for each in ledger.offered(customer_id, month, make.NOW)]
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_each_interval_ends_at_its_computed_amount_held_to_its_decisions(people, seed):
     pick, caps = random.Random(seed), {}
@@ -47,6 +58,7 @@ def test_each_interval_ends_at_its_computed_amount_held_to_its_decisions(people,
         elif move == "reading":
             billing.correct((*span, pick.choice([95, "103.333", "112.007", 131])))
         elif move == "issue":
+            check_what_pages_offer(people.owner.user.customer_id)
             issue(people.staff.user)
         elif now := billed():
             item = pick.choice(sorted(now))[0]
@@ -66,6 +78,7 @@ def test_each_interval_ends_at_its_computed_amount_held_to_its_decisions(people,
                     allowed = sum(min(computed().get(key, 0), caps.get(key, 10**9)) for key in keys)
                     assert sum(after.values()) == (allowed - relief if relief else 0)
                     caps |= {key: after.get(key, 0) for key in keys}
+    check_what_pages_offer(people.owner.user.customer_id)
     issue(people.staff.user)
     owed = {key: due for key, cents in computed().items() if (due := min(cents, caps.get(key, cents)))}
     assert {key: cents for (_, key), cents in billed().items()} == owed

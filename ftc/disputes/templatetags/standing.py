@@ -5,26 +5,35 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
-from ftc.disputes import operations, queries, standing
-from ftc.statements import queries as statements
-from ftc.statements.book import Book
-from portal.accounts.gate import Viewer
+from ftc.disputes import queries, standing
+from ftc.disputes.models import ENDED, Dispute
+from ftc.statements import unsettled
+from ftc.statements.models import Line
+from portal.accounts import gate
 
 register = template.Library()
 
 
 @register.simple_tag
-def standing_of(viewer: Viewer, kind: str, item_id: int, customer_id: int) -> dict[str, Any] | None:
-    lines = list(statements.lines(viewer).filter(kind=kind, item=item_id, statement__customer=customer_id))
+def standing_of(viewer: gate.Viewer, kind: str, item_id: int, customer_id: int) -> dict[str, Any] | None:
+    lines = list(
+        gate.visible(viewer, Line)
+        .filter(kind=kind, item=item_id, statement__customer=customer_id)
+        .select_related("statement")
+    )
     if not lines:
         return None
-    book = Book(customer_id, lines[0].of_kind, timezone.now(), lines[0].account)
+    book = unsettled.book_of(lines, timezone.now())
+    disputes = standing.about(
+        lines, gate.visible(viewer, Dispute).filter(customer=customer_id).order_by(*queries.ORDER)
+    )
+    taken = {key for each in disputes if each.state not in ENDED for key in each.keys}
     return {
         "lines": lines,
         "kind": book.kind,
         "deadline": book.kind.filing_deadline(lines[-1].statement.issued_at),
         "cents": sum(line.cents for line in lines),
         "pending": next((each for each in book.corrections if item_id in each.items), None),
-        "disputes": standing.about(lines, queries.disputes(viewer).filter(customer=customer_id)),
-        "can_dispute": any(not part.taken_by for part in operations.disputable(book, item_id)),
+        "disputes": disputes,
+        "can_dispute": any(each.after > 0 and key not in taken for key, each in book.billed(item_id).items()),
     }
