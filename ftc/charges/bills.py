@@ -9,9 +9,10 @@ from django.db import transaction
 from django.db.models.functions import TruncMonth
 
 from ftc.charges import queries
+from ftc.charges.fields import QuickSelect
 from ftc.charges.filters import OwnedForm
 from ftc.charges.uploads import TableForm
-from ftc.rules import bills
+from ftc.rules import archive, bills
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.core import clock
@@ -45,6 +46,7 @@ class BillFilter(OwnedForm):
             required=False,
             choices=[(key, f"{day:%B %Y}") for key, day in self.months.items()],
             error_messages={"invalid_choice": "There is no bill for that month."},
+            widget=QuickSelect,
         )
 
     @property
@@ -58,26 +60,26 @@ class BillFilter(OwnedForm):
             return []
         start, stop = (clock.pacific_midnight(day) for day in (first, (first + timedelta(days=31)).replace(day=1)))
         billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
-        charges = self.owned(queries.charges(self.viewer).defer(None).defer("current__inputs")).filter(
+        charges = self.owned(queries.charges(self.viewer)).filter(
             resource__customer__in=billed.values("resource__customer"), start_at__lt=stop, current__stop_at__gt=start
         )
+        month, results = (
+            range(clock.down(start), clock.down(stop)),
+            ("pk", "resource__name", "start_at", "current__result"),
+        )
         ours = {
-            (charge.resource.name, interval.start): (charge, interval)
-            for charge in charges
-            if charge.current
-            for interval in charge.current.assessment().intervals
-            if start <= clock.instant(interval.start) < stop
+            (name, interval.start): (pk, clock.down(began), interval)
+            for pk, name, began, packed in charges.values_list(*results).iterator()
+            for interval in archive.unpack_assessment(packed).intervals
+            if interval.start in month
         }
-        theirs = {
-            row.fact(row.resource.name): row.origin.source
-            for row in self.owned(billed).select_related("resource", "origin")
-        }
+        stored = self.owned(billed).select_related("resource", "origin")
+        theirs = {row.fact(row.resource.name): row.origin.source for row in stored.iterator()}
         rows = []
-        for check in bills.check(theirs, ((name, interval) for (name, _), (_, interval) in ours.items())):
-            charge, _ = ours.get((check.resource, check.start), (None, None))
-            first_minute = max(check.start, clock.down(charge.start_at)) if charge else check.start
+        for check in bills.check(theirs, ((name, interval) for (name, _), (*_, interval) in ours.items())):
+            pk, began, _ = ours.get((check.resource, check.start), (None, check.start, None))
             from_customer = bool(check.bill and theirs[check.bill].startswith(CUSTOMERS_UPLOAD))
-            rows.append(Row(check, charge.pk if charge else None, first_minute, from_customer))
+            rows.append(Row(check, pk, max(check.start, began), from_customer))
         return rows
 
     def shown(self, rows: list[Row]) -> list[Row]:

@@ -1,10 +1,13 @@
-"""Form fields that read values as the files' reader does."""
+"""Form fields that read values as the files' reader does, and a quick list to choose from."""
 
 from datetime import datetime
 from decimal import Decimal
+from html import escape
 from typing import Any
 
 from django import forms
+from django.forms.utils import flatatt
+from django.utils.safestring import SafeString
 
 from portal.core import clock
 from portal.files import limits, times
@@ -36,6 +39,20 @@ class MomentField(forms.CharField):
         if len(meanings) > 1:
             raise forms.ValidationError("That hour came twice. Add PDT or PST.")
         return meanings[0]
+
+
+class QuickSelect(forms.Select):
+    """For choices with no groups. Django's own renders two templates for each, which is slow with 500 plants."""
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        chosen = self.format_value(value) or ()
+        options = "".join(
+            f'<option value="{escape(str(key))}"{" selected" * (str(key) in chosen)}>{escape(str(label))}</option>'
+            for key, label in self.choices
+        )
+        return SafeString(
+            f'<select name="{escape(name)}"{flatatt(self.build_attrs(self.attrs, attrs))}>{options}</select>'
+        )
 
 
 class PowerField(forms.DecimalField):

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 from django import forms
 from django.db.models import Model, Q, QuerySet
 
+from ftc.charges.fields import QuickSelect
 from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
 from portal.accounts.models import Customer
@@ -40,7 +41,9 @@ class OwnedForm(forms.Form):
             choices = [("", blank), *((value, value) for value in values)]
             # The same words whether the name is another customer's or nobody's.
             errors = {"invalid_choice": f"You have no {name} of that name."}
-            self.fields[name] = forms.ChoiceField(required=False, choices=choices, error_messages=errors)
+            self.fields[name] = forms.ChoiceField(
+                required=False, choices=choices, error_messages=errors, widget=QuickSelect
+            )
         self.order_fields(["customer", "resource"])
 
     def owned(self, rows: QuerySet[M]) -> QuerySet[M]:
@@ -53,8 +56,12 @@ class OwnedForm(forms.Form):
 
 
 class ChargeFilter(OwnedForm, DayRangeForm):
-    status = forms.ChoiceField(required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())])
-    sort = forms.ChoiceField(required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()])
+    status = forms.ChoiceField(
+        required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())], widget=QuickSelect
+    )
+    sort = forms.ChoiceField(
+        required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()], widget=QuickSelect
+    )
 
     @property
     def narrows(self) -> bool:

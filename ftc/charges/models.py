@@ -88,6 +88,23 @@ class Version(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["charge", "number"], name="version_once")]
+        # Totals come from this alone, so they never read the rows, which their results make wide.
+        indexes = [
+            models.Index(
+                fields=[
+                    "id",
+                    "number",
+                    "cents",
+                    "billed_wh",
+                    "missing_minutes",
+                    "provisional",
+                    "is_open",
+                    "needs_review",
+                    "outcome",
+                ],
+                name="version_figures",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"version {self.number} of {self.charge}"

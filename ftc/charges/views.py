@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -26,10 +26,15 @@ def charge_list(request: HttpRequest) -> HttpResponse:
     form = ChargeFilter(request.GET, request.user)
     waiting = jobs.waiting(form.resources).first() if form.resources else None
     charges = form.apply(queries.charges(request.user))
+    totals = queries.totals(charges)
+    page: Page[Any] = Paginator(range(totals.count), PAGE_SIZE).get_page(request.GET.get("page"))
+    # The keys first, so that a late page or a sort by amount does not carry every whole row along.
+    keys = charges.values("pk")[max(page.start_index() - 1, 0) : page.end_index()]
+    page.object_list = list(charges.filter(pk__in=keys))
     context = {
         "form": form,
-        "totals": queries.totals(charges),
-        "page": Paginator(charges, PAGE_SIZE).get_page(request.GET.get("page")),
+        "totals": totals,
+        "page": page,
         "waiting": waiting,
         "now": timezone.now(),
     }
@@ -52,6 +57,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
     own = comparison.own_meter(assessment, inputs, queries.own_readings(charge, version.start_at, version.stop_at))
     checks = queries.bills(request.user, charge, assessment)
     corrections = queries.corrections(request.user, charge, assessment)
+    latest = list(corrections[:MOST_HISTORY])
     context = {
         "charge": charge,
         "version": version,
@@ -64,8 +70,8 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "billed_month": next((clock.wall(each.at, "%Y-%m") for each in checks if each.bill), ""),
         "tariff": presentation.tariff(assessment),
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],
-        "corrections": [(row, *presentation.correction(row)) for row in corrections[:MOST_HISTORY]],
-        "correction_count": corrections.count(),
+        "corrections": [(row, *presentation.correction(row)) for row in latest],
+        "correction_count": corrections.count() if len(latest) == MOST_HISTORY else len(latest),
         "waiting": waiting,
         "now": timezone.now(),
         **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None),

@@ -106,6 +106,11 @@ class Version(Frozen):
     def result(self) -> Result:
         return Result.restore(json.loads(zlib.decompress(self.packed_result)))
 
+    @staticmethod
+    def rows_of(packed_result: bytes | memoryview) -> tuple[Row, ...]:
+        """Without the tariff's values, which take longer to read than the rows do."""
+        return Result.restore(json.loads(zlib.decompress(packed_result)) | {"tariff": []}).rows
+
     def tables(self) -> dict[str, str]:
         found: dict[str, str] = json.loads(zlib.decompress(self.packed_tables))
         return found

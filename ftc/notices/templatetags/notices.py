@@ -14,4 +14,5 @@ register = template.Library()
 @register.simple_tag
 def notices_of(viewer: gate.Viewer, charge: Charge) -> list[Subject]:
     about = Q(charge=charge) | Q(charge__merged_into=charge)
-    return [*queries.claims(viewer).filter(about), *queries.costs(viewer).filter(about, withdrawn=False)]
+    found = queries.claims(viewer).filter(about), queries.costs(viewer).filter(about, withdrawn=False)
+    return [each for rows in found for each in rows.select_related(None)]

@@ -18,6 +18,7 @@ from ftc.charges.fields import MomentField
 from ftc.rules.settlement import deviation, hours, patterns
 from ftc.rules.settlement.results import Kind, Row
 from ftc.settlement import alerts, operations, queries, sources
+from ftc.settlement.models import Version
 from ftc.settlement.pages import filters, heat_map
 from ftc.settlement.pages.heat_map import Cell as Cell
 from ftc.statements.operations import RefusedError
@@ -79,9 +80,9 @@ def overview(request: HttpRequest) -> HttpResponse:
     keys = {"", *(str(resource.pk) for resource in resources)}
     waiting = next((job for job in jobs if job.key in keys), None)
     flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
-    for charge in charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]):
-        assert charge.current
-        flagged[charge.subject, charge.customer_id].extend(charge.current.result().rows)
+    within = charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]).order_by()
+    for name, customer_id, packed in within.values_list("subject", "customer", "current__packed_result").iterator():
+        flagged[name, customer_id] += Version.rows_of(packed)
     rows = [(resource, Sums.of(flagged[resource.name, resource.customer_id])) for resource in resources]
     context = {
         "month": month,

@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Exists, Max, Min, OuterRef, Q
+from django.db.models import Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -27,23 +27,47 @@ from portal.records import queries as records
 from portal.records.models import Order, Tag, TagStep
 
 
+class _Listing:
+    """Tags for a paginator, the latest to start first, each with its `start` and `stop`.
+
+    It walks back through the steps' index for those that open a tag, because grouping by tag reads every step.
+    """
+
+    def __init__(self, tags: QuerySet[Tag], before: datetime | None) -> None:
+        self.tags, self.before = tags, before
+
+    def count(self) -> int:
+        steps = TagStep.objects.filter(tag=OuterRef("pk"))
+        return self.tags.filter(Exists(steps.filter(start_at__lt=self.before) if self.before else steps)).count()
+
+    def __getitem__(self, part: slice) -> list[Tag]:
+        steps, start = TagStep.objects.filter(tag=OuterRef("pk")), OuterRef("start")
+        earlier = steps.filter(Q(start_at__lt=start) | Q(start_at=start, pk__lt=OuterRef("step")))
+        rows = self.tags.annotate(start=F("steps__start_at"), step=F("steps__pk")).filter(~Exists(earlier))
+        rows = rows.filter(start__lt=self.before) if self.before else rows.filter(start__isnull=False)
+        rows = rows.annotate(stop=Subquery(steps.values("tag").annotate(stop=Max("stop_at")).values("stop")))
+        return list(rows.select_related("resource__customer").order_by("-start", "name", "pk")[part])
+
+
 class TagFilter(DayRangeForm):
     text = forms.CharField(label="Tag or resource", required=False, max_length=120)
     changed = forms.BooleanField(label="Only those changed or curtailed", required=False)
     field_order = ["text"]
 
     def tags(self, viewer: gate.Viewer) -> Any:
-        rows = dated(viewer).order_by("-start", "name")
+        rows, steps = gate.visible(viewer, Tag), TagStep.objects.filter(tag=OuterRef("pk"))
         if not self.is_valid():
-            return rows.none()
+            return _Listing(rows.none(), None)
         first, last, text = (self.cleaned_data[name] for name in ("first", "last", "text"))
-        rows = rows.filter(Q(name__icontains=text) | Q(resource__name__icontains=text))
+        if text:
+            rows = rows.filter(Q(name__icontains=text) | Q(resource__name__icontains=text))
         if self.cleaned_data["changed"]:
-            timed = TagStep.objects.filter(tag=OuterRef("pk"), submitted_at__isnull=False)
+            timed = steps.filter(submitted_at__isnull=False)
             cut = Order.objects.filter(resource=OuterRef("resource"), tag_name=OuterRef("name"))
             rows = rows.filter(Exists(timed) | Exists(cut) | Q(termination__isnull=False))
-        rows = rows.filter(stop__gt=clock.pacific_midnight(first)) if first else rows
-        return rows.filter(start__lt=clock.pacific_midnight(last + timedelta(days=1))) if last else rows
+        if first:
+            rows = rows.filter(Exists(steps.filter(stop_at__gt=clock.pacific_midnight(first))))
+        return _Listing(rows, last and clock.pacific_midnight(last + timedelta(days=1)))
 
 
 def dated(viewer: gate.Viewer) -> Any:

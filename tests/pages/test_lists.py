@@ -1,0 +1,53 @@
+"""The short cuts that the long lists take give the same rows as the long way."""
+
+from django import forms
+
+from ftc.charges.fields import QuickSelect
+from ftc.statements import review
+from ftc.statements.models import Statement
+from portal.records.models import Resource, Tag
+from tests.support import billing, make
+from tests.support.portal import assess, store
+
+
+def test_each_tag_is_listed_once_by_its_first_step_whatever_its_requests(people):
+    again = make.step("09:00", "10:00", 5, submitted="08:00")
+    store(
+        make.resource(),
+        make.tag(
+            make.step("09:00", "10:00", 1), again, make.step("2025-06-12 09:00", "2025-06-12 10:00", 1), tag_id="LONG"
+        ),
+        *(make.tag(make.step("2025-06-11 09:00", "2025-06-11 10:00", 1), tag_id=name) for name in ("B", "A")),
+    )
+    Tag.objects.create(name="EMPTY", resource=Resource.objects.get())
+
+    def listed(query=""):
+        page = people.owner.client.get(f"/settlement/tags/?{query}").context["page"]
+        assert page.paginator.count == len(page)
+        return [(row.name, row.start.day, row.stop.day) for row in page]
+
+    assert listed() == [("A", 11, 11), ("B", 11, 11), ("LONG", 10, 12)]
+    assert listed("first=2025-06-12") == listed("last=2025-06-10") == listed("text=lon") == [("LONG", 10, 12)]
+    assert listed("first=2025-06-11&last=2025-06-11") == listed()
+    assert listed("first=2025-06-13") == listed("last=2025-06-09") == listed("first=soon") == []
+
+
+def test_a_review_of_many_customers_is_issued_a_page_at_a_time(people, monkeypatch):
+    monkeypatch.setattr(review, "CUSTOMERS_A_PAGE", 1)
+    billing.charge()
+    assess(billing.limit(resource="VALE"), meter=make.readings(("13:00", "14:00", 106)), of="VALE")
+    path = "/statements/review/2025/6/?page=2"
+    page = people.staff.client.get(path)
+    (sheet,) = page.context["sheets"]
+    assert "Page 2 of 2" in page.text
+    people.staff.client.post(path, {"customer": "all", f"lines-{sheet.customer.pk}": list(sheet.ticked)})
+    assert list(Statement.objects.values_list("customer_name", "cents")) == [("Vale Power", 225_000)]
+
+
+def test_the_quick_select_is_djangos_own_even_for_names_with_markup():
+    choices = [("", "All"), ('<b>"A" & B', '<b>"A" & B'), ("C", "C")]
+    for value in (None, "", '<b>"A" & B', "none of them"):
+        quick, plain = (
+            kind(choices=choices).render("plant", value, {"id": "p"}) for kind in (QuickSelect, forms.Select)
+        )
+        assert "".join(quick.split()) == "".join(plain.split())

@@ -1,0 +1,100 @@
+"""Each page asks the database a fixed number of times, however many customers, plants and rows there are."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from benchmarks import generate
+from ftc.charges.models import Charge
+from ftc.disputes import operations as disputes
+from ftc.disputes.thread import Message
+from ftc.notices import claims
+from ftc.settlement.models import Charge as Settled
+from ftc.statements import book
+from ftc.statements import operations as ledger
+from ftc.statements.models import Line, Statement
+from portal.accounts.models import Customer, User
+from portal.core import clock, facts
+from portal.records import operations as records
+from portal.records.models import Tag
+from tests.support import make
+from tests.support.portal import run_jobs
+
+NOW, DECEMBER = make.at("2026-01-05 12:00"), date(2025, 12, 1)
+RIDGE = "Ridge Wind LLC"
+# For staff, and for a customer.
+COUNTS = {
+    "/charges/": (7, 8),
+    "/charges/{charge}/": (27, 28),
+    "/bills/": (9, 10),
+    "/statements/": (29, 15),
+    "/statements/{statement}/": (6, 7),
+    "/statements/ledger/{customer}/": (18, 19),
+    "/statements/review/2025/12/": (31, None),
+    "/disputes/": (6, 6),
+    "/notices/": (7, 8),
+    "/supporting-data/": (5, 6),
+    "/settlement/?month=2025-12": (8, 9),
+    "/settlement/deviation/PLANT000/?month=2025-12": (17, 17),
+    "/settlement/charges/{settled}/": (14, 14),
+    "/settlement/tags/": (4, 5),
+    "/settlement/tags/{tag}/": (7, 8),
+    "/advisor/area/": (8, 9),
+    "/advisor/plants/": (16, 17),
+    "/advisor/plants/PLANT001/": (17, 18),
+    "/advisor/events/": (3, 4),
+}
+
+
+def add_plants(staff, name, numbers):
+    """Each has a charge that is issued, disputed and then corrected, a bill, and charges that are not issued."""
+    plants = [generate.plant(1, number, 5) for number in numbers]
+    for plant in plants:
+        dataset = replace(plant, resource=replace(plant.resource, customer=name)).dataset()
+        records.store(replace(dataset, prices=generate.prices(1, 5)), "a test", NOW)
+    run_jobs()
+    customer = Customer.objects.get(name=name)
+    analyst = User.objects.create(username=f"analyst {numbers[0]}", role="analyst", customer=customer)
+    for plant in plants:
+        charges = Charge.objects.filter(resource__name=plant.resource.name, current__cents__gt=0)
+        charge = charges.earliest("start_at")
+        offered = [each for each in ledger.offered(customer.pk, DECEMBER, NOW) if each.line.kind == "ftc"]
+        ledger.issue(staff, customer, DECEMBER, [each.token for each in offered if each.line.item == charge.pk], NOW)
+        line = Line.objects.get(kind="ftc", item=charge.pk)
+        disputes.file(analyst, line.of_kind, line.item, [line.postings.first().key], "meter", None, Message("No."), NOW)
+        order = charge.current.assessment().orders[0]
+        claims.notify(analyst, charge, order.order_id, charge.start_at, charge.start_at, "Ice.", NOW)
+        readings = plant.readings.overlapping(*map(clock.second_of, (charge.start_at, charge.current.stop_at)))
+        meter = {(plant.resource.name, generate.BPA): replace(readings, value=readings.value + 9000)}
+        bill = facts.Bill(plant.resource.name, line.postings.first().start_at, Decimal(1), Decimal(1))
+        records.store(facts.Dataset(meter=meter, bills=[bill]), "a test", NOW)
+    run_jobs()
+
+
+def counts(people):
+    first = {"charge": Line.objects.earliest("pk").item, "customer": people.owner.user.customer_id}
+    first |= {
+        name: model.objects.earliest("pk").pk
+        for name, model in (("statement", Statement), ("settled", Settled), ("tag", Tag))
+    }
+
+    def count(person, path):
+        book._UNMOVED.clear()
+        with CaptureQueriesContext(connection) as queries:
+            status = person.client.get(path.format(**first)).status_code
+        return len(queries) if status == 200 else None
+
+    return {path: (count(people.staff, path), count(people.owner, path)) for path in COUNTS}
+
+
+def test_each_page_has_its_count_with_two_plants_and_with_eight(people):
+    add_plants(people.staff.user, RIDGE, [0, 1])
+    assert counts(people) == COUNTS
+    add_plants(people.staff.user, RIDGE, [2, 5])
+    add_plants(people.staff.user, "Vale Power", [3, 10])
+    add_plants(people.staff.user, "Mesa", [4, 15])
+    assert counts(people) == COUNTS
+    assert people.staff.client.get("/statements/").text.count("Ready to issue") == 8
