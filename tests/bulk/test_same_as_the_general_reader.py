@@ -172,6 +172,10 @@ def test_rows_with_no_length_take_the_same_one_beside_stored_readings(both, tmp_
         ("time,Output", {"unit": "kW", "timezone": clock.EASTERN_STANDARD}, True),
         ("time,Energy (MWh)", {}, False),
         ("time (PST),mw", {}, False),
+        ("Time (Central),mw", {}, False),
+        ("Time (Central),mw", {"timezone": clock.EASTERN_STANDARD}, True),
+        ("Time (UTC),mw", {"timezone": clock.EASTERN_STANDARD}, False),
+        ("time,Power (MVAr)", {}, False),
         ("Interval ending,mw", {}, False),
         ("time,mw", {"stamp": "end"}, False),
         ("time,mw", {"decimal": "comma"}, False),
@@ -181,6 +185,24 @@ def test_rows_with_no_length_take_the_same_one_beside_stored_readings(both, tmp_
 def test_headers_and_options_mean_the_same(both, tmp_path, header, options, taken):
     (tmp_path / "x.csv").write_text("\n".join([header, *minutes("{},1234.500", 200)]))
     assert both(tmp_path / "x.csv", Options(table="meter", resource="RIDGE", **options)) == taken
+
+
+@pytest.mark.parametrize(
+    ("others", "taken"), [(["987"], False), (["987", "0.125"], True), (["987", "12.5"], True), (["2.500"], True)]
+)
+def test_a_point_beside_semicolons_must_be_proved_a_decimal_one(both, tmp_path, others, taken):
+    values = ["1.234"] * 300 + others
+    rows = (f"RIDGE;{at};{value}" for at, value in zip(minutes("{}", len(values)), values, strict=True))
+    (tmp_path / "meter.csv").write_text("\n".join(["resource;start;kW", *rows]))
+    assert both(tmp_path / "meter.csv") == taken
+
+
+@pytest.mark.parametrize("cell", ['="5"', "---", "NA"])
+def test_an_exports_decoration_means_the_same(both, tmp_path, cell):
+    lines = ["resource,start,mw", *minutes("RIDGE,{},5", 120), f"VALE,2025-06-10 13:00,{cell}", "---,---,---"]
+    for count in (-1, None):
+        (tmp_path / "meter.csv").write_text("\n".join(lines[:count]))
+        both(tmp_path / "meter.csv")
 
 
 @pytest.mark.parametrize("cut", [30, 270, 330, 500])

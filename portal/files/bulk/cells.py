@@ -22,6 +22,7 @@ _HOUR = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3])", re.ASCII)
 _REST = re.compile(r":\d\d(:\d\d(\.0{1,9})?)?( ?(Z|UTC|P[SD]T)|[+-]\d\d(:?\d\d)?)?", re.ASCII)
 _PLACES = 18
 _NUMBER = rf"^-?[0-9]{{1,9}}(\.[0-9]{{1,{_PLACES}}})?$"
+_SHAPES = {"whole": r"^[^.]*[0-9]$", "dotted": r"\.", "decimal": r"^-?([0-9]+\.([0-9]{1,2}|[0-9]{4,})|0\.[0-9]+)$"}
 
 
 def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
@@ -100,6 +101,11 @@ def kw(cells: pl.Series, per_kw: int) -> tuple[Ints, Counter[str]]:
     values[other] = np.array([NONE if value is None else value for value in parsed])[index]
     counts = zip(texts, np.bincount(index).tolist(), strict=True)
     return values, Counter({text: count for text, count in counts if numbers.is_fault(text)})
+
+
+def shapes(cells: pl.Series) -> set[str]:
+    """Which of `_SHAPES` the values have."""
+    return {name for name, pattern in _SHAPES.items() if cells.str.contains(pattern).any()}
 
 
 def seconds(cells: pl.Series) -> Ints:

@@ -70,9 +70,10 @@ def _scan(files: Sequence[tuple[str, Source]], options: Options, reading: Readin
                 raise UnusualError
             scan.add(head, file, source.size)
     table, *rest = (head.table for head in heads)
-    said = schema.words(table.headers["start"])
-    if scan.has_plain_times and not table.zone("start") and {*schema.SEASONAL, "standard"} & {*said}:
-        raise UnusualError  # the season of every time must be held against the header's
+    if scan.has_plain_times and _zone_is_doubtful(table):
+        raise UnusualError
+    if scan.shapes == {"whole", "dotted"} and not options.decimal:
+        raise UnusualError  # 1.234 beside 987 may be in thousands
     table.notices += [notice for part in rest for notice in part.notices]
     if rest:
         others = ", ".join(part.file for part in rest[:10])
@@ -80,6 +81,15 @@ def _scan(files: Sequence[tuple[str, Source]], options: Options, reading: Readin
     table.cells["mw"] = list(scan.faults.elements())
     table.drop_faults("mw")
     return table
+
+
+def _zone_is_doubtful(table: Table) -> bool:
+    """Whether `Table.check_zone` may have something to say about times with no offset."""
+    header, given = table.headers["start"], table.options.timezone
+    stated = schema.stated_zone(header)
+    if stated or given:
+        return bool(stated and given and stated != str(given))
+    return bool(schema.names_other_zone(header) or {*schema.SEASONAL, "standard"} & {*schema.words(header)})
 
 
 def _check_resources(scan: Scan, table: Table, reading: Reading) -> None:

@@ -34,6 +34,7 @@ class Chunk:
     near: Bools  # in one, or close to one
     faults: Counter[str]
     has_plain_times: bool
+    shapes: set[str]  # of the values, where semicolons make a point doubtful
 
 
 class TooManyRowsError(InputError):
@@ -47,6 +48,7 @@ class Scan:
         self.first_seen: dict[str, tuple[str, int]] = {}  # each resource's first file and row
         self.faults: Counter[str] = Counter()
         self.has_plain_times = False
+        self.shapes: set[str] = set()
 
     def add(self, head: text.Head, file: IO[bytes], size: int) -> None:
         label, before = head.table.file, head.found.row
@@ -70,6 +72,7 @@ class Scan:
                 self.spool.add(series, chunk.rows)
             self.faults += chunk.faults
             self.has_plain_times |= chunk.has_plain_times
+            self.shapes |= chunk.shapes
             before += chunk.lines
         if nights:
             self._settle(*(np.concatenate(column) for column in zip(*nights, strict=True)))
@@ -101,7 +104,7 @@ def _parse(data: bytes, head: text.Head) -> Chunk:
     lines, frame = text.columns(data, head.found)
     rows, line = np.zeros(frame.height, ROW), frame["line"].to_numpy().astype(np.int64)
     if not frame.height:
-        return Chunk(lines, line, {}, line, rows, line > 0, line > 0, Counter(), False)
+        return Chunk(lines, line, {}, line, rows, line > 0, line > 0, Counter(), False, set())
     rows["stamp"], doubtful, near, plain = cells.stamps(frame["start"], head.table.zone("start") or clock.PACIFIC)
     rows["kw"], faults = cells.kw(frame["mw"], 1000 if head.table.unit == "MW" else 1)
     if QUALITY in frame:
@@ -119,6 +122,7 @@ def _parse(data: bytes, head: text.Head) -> Chunk:
         near,
         faults,
         plain,
+        cells.shapes(frame["mw"]) if head.table.delimiter == ";" else set(),
     )
 
 
