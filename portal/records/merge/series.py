@@ -1,6 +1,9 @@
 """Readings and prices. New values fill empty time, and a value that changes is logged with its source."""
 
+from datetime import datetime
+
 import numpy as np
+from django.db import connection
 
 from portal.core import clock, facts
 from portal.core.clock import Ints
@@ -12,6 +15,7 @@ from portal.records.models import Correction, Price, ReadingBlock, Resource
 # These keep memory flat: how many readings are merged together, and how many corrections wait for the import's end.
 AT_ONCE = 1 << 17
 CORRECTIONS_HELD = 50_000
+COPY_FROM = 8  # new blocks
 
 
 def merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
@@ -43,9 +47,10 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
 
     origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
     wanted = blocks.split(blocks.Sourced(result.merged, origin))
-    # A block can gain readings although none of its own lies near the new ones.
+    # A block at either end can gain readings although none of its own lies near the new ones.
+    ends = (start for start, _ in wanted.keys() - rows.keys() if not incoming.start[0] <= start < incoming.stop[-1])
     mine = ReadingBlock.objects.filter(resource=resource, source=source)
-    for batch in queries.batches(clock.at_second(start) for start, _ in wanted.keys() - rows.keys()):
+    for batch in queries.batches(map(clock.at_second, list(ends))):
         for row in mine.filter(start_at__in=batch):
             if _key(row) in wanted and _key(row) not in rows:
                 rows[_key(row)], wanted[_key(row)] = row, blocks.join([wanted[_key(row)], queries.decoded([row])])
@@ -53,6 +58,9 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
     for key in rows.keys() - wanted.keys():
         rows[key].delete()
     encoded = {key: blocks.encode(key[0], readings) for key, readings in wanted.items()}
+    new = [key for key in encoded if key not in rows]
+    if len(new) >= COPY_FROM and connection.vendor == "postgresql":
+        _copy_in(resource, source, [(key, _span(wanted[key].series)[1], encoded.pop(key)) for key in new])
     ReadingBlock.objects.bulk_create(
         (
             ReadingBlock(
@@ -71,6 +79,19 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
         update_fields=["metered_until", "data"],
         unique_fields=["resource", "source", "start_at", "seconds"],
     )
+
+
+def _copy_in(resource: Resource, source: str, new: list[tuple[blocks.Key, datetime, bytes]]) -> None:
+    """An INSERT would carry each block as hexadecimal text, for both sides to parse."""
+    columns = "resource_id, source, start_at, seconds, metered_until, data"
+    with (
+        connection.wrap_database_errors,
+        connection.cursor() as cursor,
+        cursor.copy(f"COPY {ReadingBlock._meta.db_table} ({columns}) FROM STDIN (FORMAT BINARY)") as copy,
+    ):
+        copy.set_types(["int8", "text", "timestamptz", "int4", "timestamptz", "bytea"])
+        for (start, seconds), metered_until, data in new:
+            copy.write_row((resource.pk, str(source), clock.at_second(start), seconds, metered_until, data))
 
 
 def merge_prices(name: facts.PriceSeries, incoming: Series, changes: Changes, *, simulated: bool) -> None:
