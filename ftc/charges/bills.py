@@ -1,11 +1,15 @@
 """Stored bills against stored charges, a month at a time, and storing what users send."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
+from heapq import merge
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from django import forms
 from django.db import transaction
+from django.db.models import Q
 from django.db.models.functions import TruncMonth
 
 from ftc.charges import queries
@@ -33,6 +37,38 @@ class Row:
     from_customer: bool  # the bill was entered by its customer, and not by BPA
 
 
+@dataclass(frozen=True, slots=True)
+class Summed:
+    totals: bills.Totals
+    count: int
+    shown: int  # of those, the ones that the filter leaves
+    rows: list[Row]
+
+
+class _Result(NamedTuple):
+    charge_id: int
+    start_at: datetime
+    packed: bytes
+
+
+def _checked(name: str, its: list[Bill | _Result], month: range) -> list[Row]:
+    theirs = {each.fact(name): each.origin.source for each in its if isinstance(each, Bill)}
+    ours = {
+        interval.start: (each, interval)
+        for each in its
+        if isinstance(each, _Result)
+        for interval in archive.unpack_intervals(each.packed)
+        if interval.start in month
+    }
+    rows = []
+    for check in bills.check(theirs, ((name, interval) for _, interval in ours.values())):
+        result, _ = ours.get(check.start, (None, None))
+        first_minute = max(check.start, clock.down(result.start_at)) if result else check.start
+        from_customer = bool(check.bill and theirs[check.bill].startswith(CUSTOMERS_UPLOAD))
+        rows.append(Row(check, result.charge_id if result else None, first_minute, from_customer))
+    return rows
+
+
 class BillFilter(OwnedForm):
     month = forms.ChoiceField(required=False)
     differences = forms.BooleanField(label="Differences only", required=False)
@@ -56,31 +92,42 @@ class BillFilter(OwnedForm):
 
     def rows(self) -> list[Row]:
         """Every interval, differing or not. A customer with no bill in the month has not been billed yet."""
+        return [row for its in self.by_resource() for row in its]
+
+    def by_resource(self) -> Iterator[list[Row]]:
+        """The same a resource at a time, so that a whole fleet's month need not be in memory."""
         if not self.is_valid() or not (first := self.first_date):
-            return []
+            return
         start, stop = (clock.pacific_midnight(day) for day in (first, (first + timedelta(days=31)).replace(day=1)))
         billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
         charges = self.owned(queries.charges(self.viewer)).filter(
             resource__customer__in=billed.values("resource__customer"), start_at__lt=stop, current__stop_at__gt=start
         )
-        month, results = (
-            range(clock.down(start), clock.down(stop)),
-            ("pk", "resource__name", "start_at", "current__result"),
+        places = {name: place for place, name in enumerate(self.resources.values())}
+        known, month = Q(resource__in=self.resources), range(clock.down(start), clock.down(stop))
+        results = (
+            charges.filter(known)
+            .order_by("resource__name")
+            .values_list("resource__name", "pk", "start_at", "current__result")
         )
-        ours = {
-            (name, interval.start): (pk, clock.down(began), interval)
-            for pk, name, began, packed in charges.values_list(*results).iterator()
-            for interval in archive.unpack_assessment(packed).intervals
-            if interval.start in month
-        }
-        stored = self.owned(billed).select_related("resource", "origin")
-        theirs = {row.fact(row.resource.name): row.origin.source for row in stored.iterator()}
-        rows = []
-        for check in bills.check(theirs, ((name, interval) for (name, _), (*_, interval) in ours.items())):
-            pk, began, _ = ours.get((check.resource, check.start), (None, check.start, None))
-            from_customer = bool(check.bill and theirs[check.bill].startswith(CUSTOMERS_UPLOAD))
-            rows.append(Row(check, pk, max(check.start, began), from_customer))
-        return rows
+        stored = self.owned(billed).filter(known).order_by("resource__name").select_related("resource", "origin")
+        both: Iterator[tuple[str, Bill | _Result]] = merge(
+            ((name, _Result(*rest)) for name, *rest in results.iterator(500)),
+            ((bill.resource.name, bill) for bill in stored.iterator(500)),
+            key=lambda pair: places[pair[0]],
+        )
+        for name, its in groupby(both, lambda pair: pair[0]):
+            yield _checked(name, [each for _, each in its], month)
+
+    def summed(self, first: int, count: int) -> Summed:
+        """The month's totals, and `count` of the rows that are shown, from the `first`."""
+        sums, every, shown, kept = [bills.totals([])], 0, 0, list[Row]()
+        for rows in self.by_resource():
+            sums.append(bills.totals([row.check for row in rows]))
+            its = self.shown(rows)
+            kept += its[max(first - shown, 0) : max(first + count - shown, 0)]
+            every, shown = every + len(rows), shown + len(its)
+        return Summed(bills.Totals(*map(sum, zip(*map(astuple, sums), strict=True))), every, shown, kept)
 
     def shown(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.check.differs or not self.cleaned_data["differences"]]

@@ -1,10 +1,11 @@
 """The pages for checking a bill: billed against recomputed, a customer's own meter, and the what-if."""
 
 from dataclasses import asdict
+from typing import Any
 from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
@@ -20,7 +21,6 @@ from ftc.charges.whatif import WhatIfForm
 from ftc.documents import csvfile
 from ftc.evidence.layout import sha256
 from ftc.rules import whatif
-from ftc.rules.bills import totals
 from ftc.rules.summary import summary
 from portal import uploads
 from portal.accounts.models import Role
@@ -36,13 +36,19 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 def bill_list(request: HttpRequest) -> HttpResponse:
     form = bills.BillFilter(request.GET, request.user)
     waiting = jobs.waiting(form.resources).first() if form.resources else None
-    rows = form.rows()
+    asked = request.GET.get("page", "")
+    number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
+    found = form.summed((number - 1) * PAGE_SIZE, PAGE_SIZE)
+    page: Page[Any] = Paginator(range(found.shown), PAGE_SIZE).get_page(number)
+    if page.number != number:  # it is past the last
+        found = form.summed((page.number - 1) * PAGE_SIZE, PAGE_SIZE)
+    page.object_list = found.rows
     context = {
         "form": form,
-        "totals": totals([row.check for row in rows]),
-        "count": len(rows),
-        "simulated": bool(rows) and form.owned(form.bills).filter(resource__customer__simulated=True).exists(),
-        "page": Paginator(form.shown(rows), PAGE_SIZE).get_page(request.GET.get("page")),
+        "totals": found.totals,
+        "count": found.count,
+        "simulated": bool(found.count) and form.owned(form.bills).filter(resource__customer__simulated=True).exists(),
+        "page": page,
         "waiting": waiting,
     }
     return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)

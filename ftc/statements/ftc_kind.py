@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from ftc.charges import jobs
 from ftc.charges.models import Charge, Version
-from ftc.rules import explain
+from ftc.rules import archive, explain
 from ftc.rules.billing import Interval
 from ftc.statements import differences, money
 from ftc.statements.kinds import Basis, Item, Panel, Part, StoredKind, at_revisions
@@ -92,7 +92,7 @@ class FailureToComply(StoredKind):
 
     def parts_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
         for version in at_revisions(Version.objects.only("charge", "number", "result"), items):
-            yield version.charge_id, list(map(_part, version.assessment().intervals))
+            yield version.charge_id, list(map(_part, archive.unpack_intervals(version.result)))
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])

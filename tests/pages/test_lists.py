@@ -2,6 +2,7 @@
 
 from django import forms
 
+from ftc.charges import checking
 from ftc.charges.fields import QuickSelect
 from ftc.statements import review
 from ftc.statements.models import Statement
@@ -51,3 +52,19 @@ def test_the_quick_select_is_djangos_own_even_for_names_with_markup():
             kind(choices=choices).render("plant", value, {"id": "p"}) for kind in (QuickSelect, forms.Select)
         )
         assert "".join(quick.split()) == "".join(plain.split())
+
+
+def test_the_pages_of_a_bill_check_run_on_across_resources_and_share_its_totals(people, monkeypatch):
+    monkeypatch.setattr(checking, "PAGE_SIZE", 4)
+    billing.charge()
+    bills = make.bill("13:00", "3000", "1501"), make.bill("13:00", "1500", "750", "VALE")
+    assess(billing.limit(resource="VALE"), *bills, meter=make.readings(("13:00", "14:00", 106)), of="VALE")
+
+    def listed(query):
+        context = people.staff.client.get(f"/bills/?{query}").context
+        assert (context["count"], context["totals"].billed, context["totals"].recomputed) == (6, 2251, 6750)
+        return [f"{row.check.resource[0]}{row.check.at.minute}" for row in context["page"]]
+
+    assert listed("") == listed("page=0") == listed("page=x") == ["R0", "R15", "R30", "V0"]
+    assert listed("page=2") == listed("page=99") == ["V15", "V30"]
+    assert listed("page=2&differences=on") == ["V30"]

@@ -117,12 +117,12 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     waiting, tariff = queries.waiting(Kind.DEVIATION, [resource.pk]).first(), stored.tariff()  # the queue first
     latest = (stored.metered_until(resource) or now) - clock.SECOND
     month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
-    inputs = sources.deviation_inputs(resource, month.frame, tariff)
-    measured = inputs.hours(deviation.around(month.frame, tariff))
-    flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, month.frame) for row in result.rows}
-    cells = [
-        Cell(hour, flagged.get(hour.start)) for hour in measured if month.frame.start <= hour.start < month.frame.stop
-    ]
+    frame = month.frame
+    inputs = sources.deviation_inputs(resource, frame, tariff)
+    measured = inputs.hours(deviation.around(frame, tariff))
+    judged = deviation.judge(inputs, frame, measured)
+    flagged = {clock.down(row.start): row for result, _ in judged for row in result.rows}
+    cells = [Cell(hour, flagged.get(hour.start)) for hour in measured if frame.start <= hour.start < frame.stop]
     days = {day: list(its) for day, its in groupby(cells, lambda cell: clock.pacific_date(cell.at))}
     dearest = max(reversed(flagged.values()), key=lambda row: row.cents, default=None)
     day = asked or clock.pacific_date(dearest.start if dearest else min(max(latest, month.span[0]), cells[-1].at))
