@@ -1,0 +1,168 @@
+"""Pages over HTTP from the real server, for staff and for one customer's analyst."""
+
+import math
+import os
+import socket
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from http.client import HTTPConnection
+from http.cookies import SimpleCookie
+from importlib import import_module
+from itertools import cycle, islice
+from subprocess import Popen
+from urllib.parse import urlencode
+
+from django.conf import settings
+
+from benchmarks import billed, generate, report
+from benchmarks.billed import OPEN_MONTH, OVERBILLED, Billed
+from benchmarks.site import Site, peak_mb, wait_for
+from ftc.charges.models import Charge
+from ftc.statements.models import Statement
+from portal.core import clock
+from portal.core.units import dollars
+from portal.records.models import Resource
+
+SIZES = ("tenth", "usual", "ten")
+TRIVIAL = "/api/"  # the layout and a heading: it reads only the session and the user
+REQUESTS, SECONDS = 40, 2  # for each page and user: that many requests, or as many as start within that time
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    group: str
+    paths: Sequence[str]  # asked for in turn
+    shows: str  # what the first of them must hold
+
+
+class Browser:
+    """One signed-in user's connection. It adds less to a request's time than a fuller client would."""
+
+    def __init__(self, port: int, username: str, password: str) -> None:
+        self.connection, self.cookies = HTTPConnection("127.0.0.1", port, timeout=600), SimpleCookie()
+        self.ask("/sign-in/")
+        token = self.cookies[settings.CSRF_COOKIE_NAME].value
+        self.ask("/sign-in/", urlencode({"username": username, "password": password, "csrfmiddlewaretoken": token}))
+
+    def ask(self, path: str, form: str | None = None) -> tuple[float, str]:
+        """The seconds to the last byte, and the text."""
+        cookies = "; ".join(f"{name}={each.value}" for name, each in self.cookies.items())
+        headers = {"Cookie": cookies, "Content-Type": "application/x-www-form-urlencoded"}
+        began = time.perf_counter()
+        self.connection.request("POST" if form else "GET", path, form, headers)
+        response = self.connection.getresponse()
+        body, seconds = response.read(), time.perf_counter() - began
+        report.check_equal(f"the status of {path}", response.status, 302 if form else 200)
+        for cookie in response.headers.get_all("Set-Cookie", ()):
+            self.cookies.load(cookie)
+        return seconds, body.decode()
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+def run(site: Site) -> Iterator[report.Line]:
+    made, most = billed.build(site), 1 if site.size.name == "tiny" else REQUESTS
+    slowest: dict[str, dict[str, float]] = {}
+    trivial: list[float] = []
+    with _server(site, made.database) as (process, port):
+        for user, password in made.passwords.items():
+            with closing(Browser(port, user, password)) as browser:
+                for page in pages(made, user == "staff"):
+                    seconds = _p95(_times(browser, page, most))
+                    print(f"{site.size.name}, {user}: {report.time(seconds)} for {page.paths[0]}", file=sys.stderr)
+                    its = slowest.setdefault(page.group, {})
+                    its[user] = max(seconds, its.get(user, 0))
+                    # Between the pages, so that it meets the same machine as they do.
+                    trivial += _times(browser, Page("", [TRIVIAL], "<h1>The API"), min(most, 5))
+        peak = peak_mb(process)
+    least = _p95(trivial)
+    for group, its in slowest.items():
+        yield report.Line(
+            group,
+            f"{site.size.plants} plants",
+            "p95 " + ", ".join(f"{report.time(seconds)} for {user}" for user, seconds in its.items()),
+            f"a trivial page: {least * 1000:.1f} ms",
+            ", ".join(f"{seconds / least:.1f}x" for seconds in its.values()),
+            peak,
+            "within 10x",
+            max(its.values()) <= 10 * least,
+            (site.size.plants, max(its.values())),
+        )
+
+
+@contextmanager
+def _server(site: Site, name: str) -> Iterator[tuple[Popen[bytes], int]]:
+    port = import_module("tests.support.services").free_port()
+
+    def answers() -> bool:
+        with socket.socket() as probe:
+            return not probe.connect_ex(("127.0.0.1", port))
+
+    os.environ["PORT"] = str(port)
+    try:
+        with site.running(name, "serve") as process:
+            wait_for(answers, [process])
+            yield process, port
+    finally:
+        del os.environ["PORT"]
+
+
+def _times(browser: Browser, page: Page, most: int) -> list[float]:
+    """The first request is checked. It also compiles the templates, so it is not counted."""
+    if page.shows not in browser.ask(page.paths[0])[1]:
+        raise report.MismatchError(f"{page.paths[0]} does not show {page.shows}")
+    times: list[float] = []
+    for path in islice(cycle(page.paths), 1, most + 1):
+        if sum(times) < SECONDS:
+            times.append(browser.ask(path)[0])
+    return times
+
+
+def _p95(times: list[float]) -> float:
+    return sorted(times)[math.ceil(len(times) * 0.95) - 1]
+
+
+def pages(made: Billed, is_staff: bool) -> Iterator[Page]:
+    """Staff see every customer's copy, and the analyst sees the first."""
+    want, copies, month = made.expected, made.customers if is_staff else 1, f"{OPEN_MONTH:%Y-%m}"
+    own = Resource.objects.filter(customer__name=generate.resource(0).customer).order_by("name")
+    plants, customer = [each.name for each in own], own[0].customer_id
+    total, count = sum(want.charges, Decimal()) * copies, len(want.charges) * copies
+    its_charges = Charge.objects.filter(resource__in=own).order_by("resource__name", "start_at")
+    charges = list(its_charges.values_list("pk", flat=True))[:: len(want.charges) // REQUESTS + 1]
+    statements = list(Statement.objects.filter(customer=customer).order_by("pk"))
+    bills = [each for each in want.billed_intervals if each.start >= clock.pacific_midnight(OPEN_MONTH)]
+    over = OVERBILLED * len(bills) * copies
+
+    def figure(name: str, amount: Decimal) -> str:
+        return f'id="{name}">{dollars(amount)}<'
+
+    # These come first, while the live data is fresh.
+    yield Page("Page: the Advisor's area", ["/advisor/area/"], "<h1")
+    yield Page("Page: the Advisor's fleet", ["/advisor/plants/"], plants[1])
+    yield Page("Page: the Advisor's plant", [f"/advisor/plants/{name}/" for name in plants[1:]], plants[1])
+    for query in ("", "?sort=largest", f"?page={count // 100 + 1}"):
+        yield Page("Page: charges", [f"/charges/{query}"], figure("total", total))
+    yield Page("Page: a charge", [f"/charges/{pk}/" for pk in charges], figure("total", want.charges[0]))
+    yield Page("Page: bills", ["/bills/"], figure("difference", over))
+    yield Page("Page: statements", ["/statements/"], dollars(want.open_month * copies) if is_staff else "Issued")
+    yield Page("Page: a ledger", [f"/statements/ledger/{customer}/"], figure("total", want.issued))
+    if statements:
+        paths = [each.get_absolute_url() for each in statements]
+        yield Page("Page: a statement", paths, figure("total", Decimal(statements[0].cents).scaleb(-2)))
+    if is_staff:
+        yield Page("Page: a month's review", [f"/statements/review/{OPEN_MONTH:%Y/%m}/"], f'id="customer-{customer}"')
+    yield Page("Page: tags", ["/settlement/tags/"], f"BPAT_{plants[0]}_")
+    charged = sum(want.deviation_charged, Decimal()) * copies
+    yield Page("Page: deviation", [f"/settlement/?month={month}"], figure("charged", charged))
+    paths = [f"/settlement/deviation/{name}/?month={month}" for name in plants]
+    yield Page("Page: a heat map", paths, figure("charged", want.deviation_charged[0]))
+    others = "disputes notices supporting-data advisor/events settlement/offsets settlement/interties settlement/tariff"
+    staffs = "audit data data/imports data/orders data/plants data/customers data/users"
+    for name in others.split() + staffs.split() * is_staff:
+        yield Page("Page: the slowest other list", [f"/{name}/"], "<h1>")
