@@ -1,6 +1,7 @@
 """Customers and users, managed by staff."""
 
 import unicodedata
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -23,35 +24,55 @@ from portal.audit import trail
 from portal.core.facts import OTHER_CUSTOMERS
 from portal.files import limits
 from portal.files.errors import printable
+from portal.records import queries
 from portal.signin import approvers, factors, flow, links, roster, visits
 
 
 class CustomerForm(forms.Form):
-    name = forms.CharField(max_length=limits.NAME_LENGTH, help_text="Just as the files spell it. It cannot be changed.")
+    name = forms.CharField(max_length=limits.NAME_LENGTH, help_text="Just as the files spell it.")
+
+    def __init__(self, data: Any = None, customer: Customer | None = None, **more: Any) -> None:
+        super().__init__(data, **more)
+        self.own = self.fields["name"].initial = customer.name if customer else None
 
     def clean_name(self) -> str:
         name = unicodedata.normalize("NFC", " ".join(self.cleaned_data["name"].split()))  # as a file's names are read
         if not name.isprintable():
             raise ValidationError("It holds a character that cannot be shown.")
-        if name.casefold() in map(str.casefold, (OTHER_CUSTOMERS, *Customer.objects.values_list("name", flat=True))):
+        others = Customer.objects.exclude(name=self.own).values_list("name", flat=True)
+        if name.casefold() in map(str.casefold, (OTHER_CUSTOMERS, *others)):
             raise ValidationError("That name is taken.")
+        if (holder := queries.Stored().former_names().get(name.casefold(), self.own)) != self.own:
+            raise ValidationError(f"That is a former name of {holder}, and files may still use it.")
         return name
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def customers(request: HttpRequest) -> HttpResponse:
-    staff = gate.staff(request.user)
-    form = CustomerForm(request.POST if request.method == "POST" else None, label_suffix="")
-    if form.is_bound:
-        with transaction.atomic():
+def customers(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    staff, sent = gate.staff(request.user), request.method == "POST"
+    rows = gate.visible(staff, Customer)
+    with transaction.atomic() if sent else nullcontext():
+        if sent:
             database.lock("shared tables")
-            if form.is_valid():
-                made = Customer.objects.create(name=form.cleaned_data["name"])
-                trail.record(staff, "customer.added", made.name, timezone.now(), customer_id=made.pk)
-                return redirect(f"{reverse('manage-customers')}?saved")
-    counts = {"plants": Count("resources", distinct=True), "people": Count("users", distinct=True)}
-    context = {"form": form, "customers": gate.visible(staff, Customer).annotate(**counts).order_by("name")}
+        # The demo knows its own customers by name.
+        customer = get_object_or_404(rows, pk=pk, simulated=False) if pk is not None else None
+        form = CustomerForm(request.POST if sent else None, customer, label_suffix="")
+        if form.is_valid():
+            _name(customer, form.cleaned_data["name"], staff, timezone.now())
+            return redirect(f"{reverse('manage-customers')}?saved")
+    held = Count("resources", filter=Q(resources__held_until=None), distinct=True)
+    rows = rows.annotate(plants=held, people=Count("users", distinct=True)).order_by("name")
+    context = {"form": form, "subject": customer, "customers": rows}
     return render(request, "intake/customers.html", context, status=400 if form.errors else 200)
+
+
+def _name(customer: Customer | None, name: str, staff: User, now: datetime) -> None:
+    if not customer:
+        trail.record(staff, "customer.added", name, now, customer_id=Customer.objects.create(name=name).pk)
+    elif name != customer.name:
+        before, after = {"name": customer.name}, {"name": name}
+        trail.record(staff, "customer.renamed", name, now, before=before, after=after, customer_id=customer.pk)
+        Customer.objects.filter(pk=customer.pk).update(**after)
 
 
 class UserForm(forms.Form):

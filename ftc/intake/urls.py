@@ -13,6 +13,7 @@ urlpatterns = [
     path("data/plants/", entry.plant_page, name="manage-plants"),
     path("data/plants/<int:pk>/", entry.plant_page, name="manage-plant"),
     path("data/customers/", people.customers, name="manage-customers"),
+    path("data/customers/<int:pk>/", people.customers, name="manage-customer"),
     path("data/users/", people.users, name="manage-users"),
     path("data/users/<int:pk>/", people.users, name="manage-user"),
     path("api/v1/uploads/", api.UploadList.as_view(), name="api-uploads"),

@@ -18,8 +18,9 @@ from tests.support.portal import assess
 STAFF_PAGES = (
     "uploads upload upload-file phoned-orders phoned-order manage-plants manage-plant manage-customers imports mappings"
 )
+PEOPLE_PAGES = "manage-customer manage-users manage-user user-tokens"
 ROUTES = {
-    **dict.fromkeys(f"{STAFF_PAGES} manage-users manage-user user-tokens".split(), (404, 404, 404, 200, 404, 302)),
+    **dict.fromkeys(f"{STAFF_PAGES} {PEOPLE_PAGES}".split(), (404, 404, 404, 200, 404, 302)),
     "tokens": (200, 200, 200, 200, 404, 302),
     "api-browser": (200, 200, 200, 200, 200, 302),
     **{
@@ -46,7 +47,7 @@ def test_each_role_gets_only_what_it_may(route, people, stored, client):
     upload = Upload.objects.create(name="RIDGE.csv", size=5, sha256=file.sha256, by=people.staff.user, sent_at=make.NOW)
     order, owner = Order.objects.get(), people.owner.user
     ids = {"upload": upload, "upload-file": upload, "phoned-order": order, "manage-plant": order.resource}
-    ids |= {"manage-user": owner, "user-tokens": owner}
+    ids |= {"manage-user": owner, "user-tokens": owner, "manage-customer": owner.customer}
     url = "/api/v1/no/" if route == "api-unknown" else reverse(route, args=[ids[route].pk] if route in ids else [])
     responses = as_everyone(
         people, client, url + "?resource=RIDGE&day=2025-06-10" * (route[4:] in ("readings", "deviation"))
