@@ -27,6 +27,10 @@ _SHAPES = {"whole": r"^[^.]*[0-9]$", "dotted": r"\.", "decimal": r"^-?([0-9]+\.(
 
 def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
     """The texts in the order in which they first come, and the index of each cell's."""
+    firsts = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).to_numpy()))
+    if len(firsts) * 4 < len(cells):  # names and hours come in runs, and comparing costs less than hashing
+        found, index = distinct(cells.gather(firsts))
+        return found, index.repeat(np.diff(firsts, append=len(cells)))
     texts = cells.unique(maintain_order=True)
     return texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy().astype(np.int64)
 
