@@ -1,19 +1,26 @@
 """Guidance on a resource's current orders, from its stored records."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
-from ftc.charges.inputs import gather, groups
+from ftc.charges.inputs import Group, gather, groups
 from ftc.rules import guidance as rules
 from portal.core.guidance import Guidance
 from portal.core.tariff import Tariff
 from portal.records.models import Resource
 
 
+def _recent(resource: Resource, now: datetime) -> list[Group]:
+    """From the last day's orders alone, unless an episode that is not over reaches back to that day's start."""
+    since = now - timedelta(days=1)
+    found = [each for each in groups(resource, (since, datetime.max.replace(tzinfo=UTC))) if each.stop > now]
+    return groups(resource) if found and found[0].start < since + timedelta(hours=1) else found
+
+
 def guidance(resource: Resource, tariff: Tariff, now: datetime) -> Guidance | None:
     """For the first episode that still asks something of the resource, or else for the one in progress."""
     found, horizon = None, rules.horizon(now)
-    for group in groups(resource):
+    for group in _recent(resource, now):
         if group.stop > now and group.start < horizon:
             guide = rules.guide(*gather(resource, group, tariff, horizon), now)
             guide = replace(guide, charge_id=min(group.charge_ids, default=None))
