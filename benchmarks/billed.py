@@ -1,7 +1,8 @@
 """The fleet as its users see it: charged, issued up to the last month, billed, disputed and corrected.
 
 The first customer's rows are made by the real jobs and operations. Every other customer gets a copy of them, because
-working out 500 plants would take far longer than measuring their pages.
+working out 500 plants would take far longer than measuring their pages. Readings, tags and orders are each plant's own.
+There are no offsets, intertie transactions or wind events, so those lists are empty.
 """
 
 from dataclasses import dataclass, replace
@@ -42,7 +43,7 @@ from portal.records import operations as records
 from portal.records.models import Bill, Resource
 
 OPEN_MONTH = date(2025, 12, 1)  # the earlier ones are issued
-OVERBILLED = Decimal("1.00")  # on each interval of that month
+OVERBILLED = Decimal("1.00")  # on each charged interval of the year
 COPIED = Charge, Version, settled.Charge, settled.Version, Statement, Line, Posting, Bill, Dispute, Claim, Export, Entry
 _APART = 1_000_000  # the ids of one customer's copy from the next's
 

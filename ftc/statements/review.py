@@ -86,7 +86,8 @@ def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Cus
             books[book.customer_id].append(book)
     for statement in queries.statements(request.user).filter(month=month).reverse():
         issued[statement.customer_id].append(statement)
-    listed = [each for each in customers if books[each.pk] or issued[each.pk]]
+    # Those with nothing left go last, so that the first page is always the next to issue.
+    listed = sorted((each for each in customers if books[each.pk] or issued[each.pk]), key=lambda c: not books[c.pk])
     page = Paginator(listed, CUSTOMERS_A_PAGE).get_page(request.GET.get("page"))
     unsettled.for_month([book for each in page for book in books[each.pk]], month)
     return page, [

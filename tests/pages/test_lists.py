@@ -4,8 +4,10 @@ from django import forms
 
 from ftc.charges import checking
 from ftc.charges.fields import QuickSelect
+from ftc.charges.guidance import guidance
 from ftc.statements import review
 from ftc.statements.models import Statement
+from portal.core.tariff import Tariff
 from portal.records.models import Resource, Tag
 from tests.support import billing, make
 from tests.support.portal import assess, store
@@ -68,3 +70,12 @@ def test_the_pages_of_a_bill_check_run_on_across_resources_and_share_its_totals(
     assert listed("") == listed("page=0") == listed("page=x") == ["R0", "R15", "R30", "V0"]
     assert listed("page=2") == listed("page=99") == ["V15", "V30"]
     assert listed("page=2&differences=on") == ["V30"]
+
+
+def test_guidance_counts_an_episode_from_its_start_however_long_ago(people):
+    orders = [
+        billing.limit(f"2025-06-{day:02} 12:00", f"2025-06-{day + 1:02} 12:00", f"L{day}") for day in (10, 11, 12)
+    ]
+    assess(make.resource(), *orders, meter=make.readings(("13:00", "13:15", 112)), midc=billing.INDEX)
+    for now in ("2025-06-10 14:00", "2025-06-11 11:59", "2025-06-13 11:00"):
+        assert guidance(Resource.objects.get(), Tariff(), make.at(now)).estimate == 1500

@@ -1,5 +1,6 @@
 """Each page asks the database a fixed number of times, however many customers, plants and rows there are."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -98,3 +99,15 @@ def test_each_page_has_its_count_with_two_plants_and_with_eight(people):
     add_plants(people.staff.user, "Mesa", [4, 15])
     assert counts(people) == COUNTS
     assert people.staff.client.get("/statements/").text.count("Ready to issue") == 8
+
+
+def test_a_page_looks_at_the_job_queue_before_it_reads_a_figure(people):
+    """The other way round, a job that ended in between would leave old figures unmarked."""
+    add_plants(people.staff.user, RIDGE, [0])
+    settlement = ["", "deviation/PLANT000/", f"charges/{Settled.objects.earliest('pk').pk}/", "offsets/", "interties/"]
+    ftc = ["/charges/", f"/charges/{Charge.objects.earliest('pk').pk}/", "/bills/"]
+    for path in (*ftc, *(f"/settlement/{each}" for each in settlement)):
+        with CaptureQueriesContext(connection) as queries:
+            people.owner.client.get(path)
+        tables = re.findall(r'"(jobs_job|\w+_version|records_readingblock)"', " ".join(each["sql"] for each in queries))
+        assert (tables[0], len(set(tables)) > 1) == ("jobs_job", True), path
