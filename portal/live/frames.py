@@ -1,6 +1,7 @@
 """A live page's frame, and the route that serves it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -17,6 +18,28 @@ Parts = dict[str, Any]
 # one `audience` share a frame, so it must hold nothing that is one user's own.
 Builder = Callable[..., Parts]
 RENEW_EVERY = timedelta(hours=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Own:
+    """A frame's costly parts, which are its audience's own, and the way to the cheap ones that many frames share."""
+
+    parts: Parts
+    topics: frozenset[str] | None = None  # the beats that can change the parts. None: any
+    # Takes the time. Equal ones are built once for all viewers, ahead of any other work, at each beat of the area.
+    common: Callable[[datetime], Parts] | None = None
+    common_now: Callable[[], Parts] = dict  # the same, from what was read for the parts
+
+
+class Layered:
+    """A builder, from a function that gives an Own."""
+
+    def __init__(self, own: Callable[..., Own]) -> None:
+        self.own = own
+
+    def __call__(self, *args: Any, **arguments: Any) -> Parts:
+        own = self.own(*args, **arguments)
+        return own.common_now() | own.parts
 
 
 def audience(user: User) -> tuple[object, ...]:

@@ -1,31 +1,38 @@
-"""One process's viewers. A single thread checks their access and builds each distinct frame once for all of them."""
+"""One process's viewers. Each distinct frame is built once for all who share it, in two lanes.
+
+The area's few cheap parts have a thread to themselves, so a sample never waits behind the plants' costly ones.
+"""
 
 import asyncio
-import json
 import logging
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
-from django.contrib.sessions.models import Session
 from django.db import close_old_connections
-from django.http import Http404
 from django.utils import timezone
 
 from portal.accounts.models import User
-from portal.live import frames, pulse
-from portal.records.queries import batches
+from portal.live import building, frames, pulse
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Encoded = dict[str, str]  # each part of a frame, as JSON
+Encoded = building.Encoded
 # A frame goes out this often with no change at all. It is the heartbeat, and it bounds how long lost access lasts.
 REFRESH_SECONDS = 2
-# Changes that come closer together than this go out as one frame.
+# Changes to a frame's own parts that come closer together than this go out as one.
 REST_SECONDS = 0.2
+# With no beat, a frame's own parts are built again after this long, and at each new minute.
+REBUILD_SECONDS = 5
+# Past this age they get no heartbeat, so the browser says that the page is not live.
+OLDEST_SECONDS = 12
+# One frame takes at most this share of the thread, however often its plants post.
+MOST_SHARE = 1 / 20
 
 
 @dataclass(eq=False)
@@ -42,84 +49,169 @@ class Viewer:
         self.ready.set()
 
 
+@dataclass(eq=False)
+class Feed:
+    """One page as one audience sees it."""
+
+    user: User
+    builder: frames.Builder
+    arguments: dict[str, Any]
+    viewers: set[Viewer] = field(default_factory=set)
+    waiting: set[Viewer] = field(default_factory=set)  # they get nothing that passed the gate before they came
+    built: building.Built | None = None
+    built_at: float = 0
+    cost: float = 0
+    changed: bool = True
+
+    @property
+    def due_at(self) -> float:
+        rest = self.cost / MOST_SHARE
+        if self.waiting:
+            return self.built_at + REST_SECONDS
+        return self.built_at + min(max(REST_SECONDS if self.changed else REBUILD_SECONDS, rest), REBUILD_SECONDS)
+
+
 class Hub:
     def __init__(self) -> None:
         self.viewers: set[Viewer] = set()
-        self._thread = ThreadPoolExecutor(1, "live")
+        self._slow, self._quick = ThreadPoolExecutor(1, "live"), ThreadPoolExecutor(1, "live-area")
         self._task: asyncio.Task[None] | None = None
-        self._changed = asyncio.Event()
+        self._feeds: dict[Hashable, Feed] = {}
+        self._common: dict[Hashable, Encoded] = {}
+        self._changed, self._area_changed = asyncio.Event(), asyncio.Event()
 
     async def query(self, function: Callable[[], T]) -> T:
-        def run() -> T:
-            close_old_connections()
-            return function()
-
-        return await asyncio.get_running_loop().run_in_executor(self._thread, run)
+        return await _on(self._slow, function)
 
     def join(self, viewer: Viewer) -> None:
         self.viewers.add(viewer)
+        self._feed(viewer, viewer.user).waiting.add(viewer)
         self._changed.set()
         if not self._task or self._task.done():
             self._task = asyncio.create_task(self._run())
 
     def close(self) -> None:
-        for viewer in self.viewers:
+        self._end(self.viewers)
+        self._feeds, self._common = {}, {}
+
+    def _end(self, viewers: set[Viewer]) -> None:
+        for viewer in self.viewers & viewers:
             viewer.offer(None)
-        self.viewers.clear()
+            self.viewers.discard(viewer)
+
+    def _feed(self, viewer: Viewer, user: User) -> Feed:
+        key = viewer.builder, *viewer.arguments.items(), frames.audience(user)
+        if key not in self._feeds:
+            self._feeds[key] = Feed(user, viewer.builder, viewer.arguments)
+        return self._feeds[key]
 
     async def _run(self) -> None:
-        listener = asyncio.create_task(pulse.listen(self._changed, self.query))
+        helpers = [asyncio.create_task(pulse.hear(self._heard, partial(_on, self._quick)))]
+        helpers.append(asyncio.create_task(self._area_lane()))
         try:
-            while self.viewers:
-                self._changed.clear()
-                await self._send(list(self.viewers))
-                await asyncio.sleep(REST_SECONDS)
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._changed.wait(), REFRESH_SECONDS - REST_SECONDS)
-        finally:
-            listener.cancel()
-
-    async def _send(self, viewers: list[Viewer]) -> None:
-        try:
-            built = await self.query(lambda: _frames(viewers))
+            await self._own_lane()
         except Exception:
             # With access unchecked, nothing more may be sent. Each browser says so, and tries again.
             logger.exception("Live frames could not be built")
-            built = {}
-        for viewer in self.viewers.intersection(viewers):
-            viewer.offer(built.get(viewer))
-            if viewer not in built:
-                self.viewers.discard(viewer)
+        finally:
+            self.close()
+            for task in helpers:
+                task.cancel()
+
+    def _heard(self, topics: set[str]) -> None:
+        for feed in self._feeds.values():
+            watched = feed.built.topics if feed.built else None
+            feed.changed |= not topics or watched is None or not topics.isdisjoint(watched)
+        self._changed.set()
+        if not topics or pulse.AREA in topics:
+            self._area_changed.set()
+
+    async def _area_lane(self) -> None:
+        while True:
+            await _until(self._area_changed, REFRESH_SECONDS)
+            self._area_changed.clear()
+            wanted = {feed.built.common for feed in self._feeds.values() if feed.built and feed.built.common}
+            try:
+                fresh = await _on(self._quick, partial(building.commons, wanted))
+            except Exception:
+                logger.exception("The area's live parts could not be built")
+                self.close()
+                continue
+            # A part that came with a new frame meanwhile is kept, and built at the next turn.
+            newer = {feed.built.common for feed in self._feeds.values() if feed.built} - wanted
+            self._common = {key: parts for key, parts in self._common.items() if key in newer} | fresh
+            for feed in self._feeds.values():
+                self._send(feed)
+
+    async def _own_lane(self) -> None:
+        checked_at, minute = time.monotonic(), timezone.now().minute
+        while self.viewers:
+            self._changed.clear()
+            if minute != (minute := timezone.now().minute):  # windows open, and schedules step, on the minute
+                self._heard(set())
+            feed = min(self._feeds.values(), key=lambda each: each.due_at)
+            now = time.monotonic()
+            if now >= checked_at + REFRESH_SECONDS:
+                checked_at = now
+                await self._check_access()
+            elif now >= feed.due_at:
+                await self._build(feed)
+            else:
+                await _until(self._changed, min(feed.due_at, checked_at + REFRESH_SECONDS) - now)
+
+    async def _check_access(self) -> None:
+        """End the streams whose sessions have ended, and move each viewer whose access has changed."""
+        asked = list(self.viewers)
+        users = await self.query(partial(building.standing, [(each.session_key, each.user) for each in asked]))
+        self._end({viewer for viewer, user in zip(asked, users, strict=True) if not user})
+        was = {viewer: feed for feed in self._feeds.values() for viewer in feed.viewers | feed.waiting}
+        for viewer, user in zip(asked, users, strict=True):
+            if user and viewer in self.viewers and (feed := self._feed(viewer, user)) is not was[viewer]:
+                was[viewer].viewers.discard(viewer)
+                was[viewer].waiting.discard(viewer)
+                feed.waiting.add(viewer)
+        for feed in self._feeds.values():
+            feed.viewers &= self.viewers
+            feed.waiting &= self.viewers
+        self._feeds = {key: feed for key, feed in self._feeds.items() if feed.viewers or feed.waiting}
+
+    async def _build(self, feed: Feed) -> None:
+        feed.changed, began, came = False, time.monotonic(), set(feed.waiting)
+        known = set(self._common)
+        feed.built = await self.query(partial(building.own, feed.builder, feed.user, feed.arguments, known))
+        feed.built_at, feed.cost = began, feed.built.seconds if feed.built else 0
+        feed.waiting -= came
+        feed.viewers |= came
+        if not feed.built:
+            self._end(feed.viewers)
+            return
+        if feed.built.common and feed.built.common not in self._common:
+            if feed.built.common_parts:
+                self._common[feed.built.common] = feed.built.common_parts
+            self._area_changed.set()
+        self._send(feed)
+
+    def _send(self, feed: Feed) -> None:
+        if not feed.built or time.monotonic() - feed.built_at > OLDEST_SECONDS:
+            return
+        common = self._common.get(feed.built.common) if feed.built.common else {}
+        if common is not None:
+            frame = {"now": str(frames.milliseconds(timezone.now()))} | common | feed.built.parts
+            for viewer in feed.viewers & self.viewers:
+                viewer.offer(frame)
 
 
-def _frames(viewers: list[Viewer]) -> dict[Viewer, Encoded]:
-    """A frame for each viewer who may still have one."""
-    now, built = timezone.now(), {}
-    shared: dict[object, Encoded | None] = {}
-    for batch in batches(viewers):
-        open_now = Session.objects.filter(pk__in=[viewer.session_key for viewer in batch], expire_date__gt=now)
-        sessions = set(open_now.values_list("pk", flat=True))
-        users = User.objects.filter(is_active=True).select_related("customer").in_bulk({v.user.pk for v in batch})
-        for viewer in batch:
-            user = users.get(viewer.user.pk)
-            if user and viewer.session_key in sessions and user.password == viewer.user.password:
-                key = viewer.builder, *viewer.arguments.items(), frames.audience(user)
-                if key not in shared:
-                    shared[key] = _encoded(viewer, user)
-                if frame := shared[key]:
-                    built[viewer] = frame
-    return built
+async def _on(thread: ThreadPoolExecutor, function: Callable[[], T]) -> T:
+    def run() -> T:
+        close_old_connections()
+        return function()
+
+    return await asyncio.get_running_loop().run_in_executor(thread, run)
 
 
-def _encoded(viewer: Viewer, user: User) -> Encoded | None:
-    try:
-        parts = frames.build(viewer.builder, user, timezone.now(), viewer.arguments)
-    except Http404:
-        return None
-    except Exception:  # one page's fault must not stop the others
-        logger.exception("A live frame could not be built")
-        return None
-    return {name: json.dumps(part, separators=(",", ":")) for name, part in parts.items()}
+async def _until(event: asyncio.Event, seconds: float) -> None:
+    with suppress(TimeoutError):
+        await asyncio.wait_for(event.wait(), seconds)
 
 
 hub = Hub()

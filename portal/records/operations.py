@@ -50,6 +50,7 @@ def store(
     if dataset.resources:
         merge_resources(dataset.resources.values(), changes, simulated=simulated)
         held = lock_tenures(names)
+    changes.resource_ids |= {row.pk for rows in held.values() for row in rows}
     sold = {name: rows for name, rows in held.items() if len(rows) > 1}
     unsold = {name: rows[0] for name, rows in held.items() if name not in sold}
     _merge_owned(tenure.without(dataset, sold) if sold else dataset, unsold, owners, changes)

@@ -1,16 +1,19 @@
 """The parts of each live page. A part is a region's HTML, the figure, the alerts, or when the data goes stale."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.http import Http404
 from django.template.loader import render_to_string
 
 from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts.models import User
 from portal.core import clock
 from portal.core.tariff import Tariff
-from portal.live.frames import Parts, milliseconds
+from portal.live import pulse
+from portal.live.frames import Layered, Own, Parts, milliseconds
 from portal.records import queries as records
 from portal.records.models import Order
 from windstate.advisor import area as areas
@@ -35,34 +38,69 @@ def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
     }
 
 
-def area(user: User, now: datetime) -> Parts:
+@dataclass(frozen=True, slots=True)
+class _AreaParts:
+    """What a new sample changes. It holds nothing of any customer's."""
+
+    demo: bool  # the area that the demo's plants follow
+    is_staff: bool
+    brief: bool
+
+    def __call__(self, now: datetime) -> Parts:
+        return self.of(areas.current(queries.areas()[self.demo], now), records.tariff())
+
+    def of(self, view: AreaView, tariff: Tariff) -> Parts:
+        context = _about(view, tariff, self.is_staff) | {"brief": self.brief}
+        return {
+            **_regions(context, "state", *["reserves"] * (not self.brief)),
+            "fresh_until": milliseconds(view.fresh_until) if view.fresh_until else 0,
+            "sampled_at": milliseconds(view.sample.at) if view.sample else None,
+            "headline": view.state.label,
+            "stale": view.stale,
+        }
+
+
+def _own(
+    user: User,
+    view: AreaView,
+    tariff: Tariff,
+    parts: Parts,
+    shown: list[plants.PlantView] | None,
+    *,
+    real: bool = False,
+) -> Own:
+    """`shown` is None for the area's page. A `real` plant's page has the real area, whoever looks at it."""
+    common = _AreaParts(areas.sees_demo(user) and not real, gate.is_staff(user), brief=shown is not None)
+    topics = {pulse.AREA} if shown is None else {pulse.topic(each.row.pk) for each in shown}
+    return Own(parts | {"alerts": _alerts(user, view)}, frozenset(topics), common, partial(common.of, view, tariff))
+
+
+@Layered
+def area(user: User, now: datetime) -> Own:
     view, tariff = current_areas(user, now)[True], records.tariff()
     stop = clock.down(now) + 2
     start = stop - TREND_MINUTES
     recent = list(queries.as_samples(queries.samples(view.simulated).filter(at__gte=clock.instant(start))))
-    context = _about(view, tariff, user) | {"recent": [e for e in reversed(view.events) if e.is_event][:6]}
-    return {
-        **_regions(context, "state", "reserves", "recent"),
-        **_common(user, view),
-        "figure": charts.reserves(recent, view.events, start, stop, now, tariff),
-    }
+    context = _about(view, tariff, gate.is_staff(user)) | {"recent": [e for e in view.events[::-1] if e.is_event][:6]}
+    parts = _regions(context, "recent") | {"figure": charts.reserves(recent, view.events, start, stop, now, tariff)}
+    return _own(user, view, tariff, parts, None)
 
 
-def fleet(user: User, now: datetime) -> Parts:
+@Layered
+def fleet(user: User, now: datetime) -> Own:
     found, tariff = current_areas(user, now), records.tariff()
-    context = _about(found[True], tariff, user) | _rows(plants.views(user, found, tariff)) | {"brief": True}
-    return _regions(context, "state", "fleet") | _common(user, found[True])
+    shown = plants.views(user, found, tariff)
+    context = _about(found[True], tariff, gate.is_staff(user)) | _rows(shown)
+    return _own(user, found[True], tariff, _regions(context, "fleet"), shown)
 
 
-def plant(user: User, now: datetime, name: str) -> Parts:
+@Layered
+def plant(user: User, now: datetime, name: str) -> Own:
     tariff = records.tariff()
     view = one_plant(user, name, tariff, now)
-    context = _about(view.area, tariff, user) | {"view": view, "guide": view.guidance, "brief": True}
-    return {
-        **_regions(context, "state", "order", "points"),
-        **_common(user, view.area),
-        "figure": charts.plant(view),
-    }
+    context = _about(view.area, tariff, gate.is_staff(user)) | {"view": view, "guide": view.guidance}
+    parts = _regions(context, "order", "points") | {"figure": charts.plant(view)}
+    return _own(user, view.area, tariff, parts, [view], real=not view.row.customer.simulated)
 
 
 def replay(user: User, simulated: bool, at: datetime) -> Parts:
@@ -72,7 +110,7 @@ def replay(user: User, simulated: bool, at: datetime) -> Parts:
     whole = [event for event in areas.past(simulated, stop - clock.SECOND, tariff).events if event.at >= hour]
     views = plants.views(user, {False: view, True: view}, tariff, as_known=True)
     followed = [each for each in views if each.pool and (each.row.customer.simulated or not simulated)]
-    context = _about(view, tariff, user) | _rows(followed) | {"replay": True}
+    context = _about(view, tariff, gate.is_staff(user)) | _rows(followed) | {"replay": True}
     figure = charts.reserves(samples, whole, clock.down(hour), clock.down(stop), stop, tariff, cursor=at)
     return {**_regions(context, "state", "reserves", "fleet"), "figure": figure, "stale": view.stale}
 
@@ -94,7 +132,7 @@ def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
     }
 
 
-def _about(view: AreaView, tariff: Tariff, user: User) -> dict[str, Any]:
+def _about(view: AreaView, tariff: Tariff, is_staff: bool) -> dict[str, Any]:
     next_change, lines = outlook.outlook(view.state, view.since, view.now, tariff)
     bands = [tariff.at(limit, clock.down(view.now)) for limit in machine.BANDS.values()]
     return {
@@ -106,7 +144,7 @@ def _about(view: AreaView, tariff: Tariff, user: User) -> dict[str, Any]:
         "brewing": outlook.brewing(view.state, view.runs, view.now, tariff),
         "bands": [(band, f"{min(float(band) / GAUGE_REACH, 1):.1%}") for band in bands],
         "gauge": f"{min(float(view.percent or 0) / GAUGE_REACH, 1):.1%}",
-        "is_staff": user.role == Role.STAFF,
+        "is_staff": is_staff,
     }
 
 
@@ -114,7 +152,7 @@ def _regions(context: dict[str, Any], *names: str) -> Parts:
     return {f"region-{name}": render_to_string(f"advisor/regions/{name}.html", context) for name in names}
 
 
-def _common(user: User, view: AreaView) -> Parts:
+def _alerts(user: User, view: AreaView) -> list[dict[str, str]]:
     since = view.now - ALERTS_LAST
     orders = gate.visible(user, Order).filter(stop_at__gt=view.now, origin__loaded_at__gt=since)
     label = "Simulated: " * view.simulated
@@ -127,10 +165,4 @@ def _common(user: User, view: AreaView) -> Parts:
         {"id": f"order-{order.pk}-{order.origin_id}", "text": alerts.order_text(order, view.now)}
         for order in orders.select_related("resource").order_by("pk")
     ]
-    return {
-        "alerts": found,
-        "fresh_until": milliseconds(view.fresh_until) if view.fresh_until else 0,
-        "sampled_at": milliseconds(view.sample.at) if view.sample else None,
-        "headline": view.state.label,
-        "stale": view.stale,
-    }
+    return found

@@ -14,6 +14,7 @@ from windstate.engine import alerts, effects, operations, replay
 from windstate.engine.models import Area, FrozenTarget
 
 REPLAY, REVIEW = "wind.replay", "wind.review"
+TELEMETRY = {"reserves", "meter", "acks", "targets"}
 TARGET_TABLES = {"resources", "tags", "terminations", "orders", "allocations", "supplemental"}
 
 
@@ -35,9 +36,13 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     settings = {"simulated": changes.simulated, "issue_orders": changes.issue_orders}
     queue.add(REPLAY, {str(span[0]): settings | {"span": span} for span in replay.days(history)}, now)
     alerts.orders_added([*changes.added_orders, *changes.tightened_orders], now)
+    tables = {table for table, tally in changes.tallies.items() if tally.added or tally.corrected}
     if changes.source != effects.SOURCE:
-        _ask_for_review({table for table, tally in changes.tallies.items() if tally.added or tally.corrected}, now)
-    pulse.beat()
+        _ask_for_review(tables, now)
+    if not tables or tables - TELEMETRY:  # an order is news to all who see its plant, on whatever page
+        pulse.beat()
+    else:
+        pulse.beat(*map(pulse.topic, changes.resource_ids), *[pulse.AREA] * ("reserves" in tables))
 
 
 def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:

@@ -97,7 +97,8 @@ def _save(area: Area, tracker: Tracker, before: State, steps: list[Step], tariff
         before = step.state
     area.saved, area.due_at = codec.plain(tracker), tracker.due_at(tariff)
     area.save()
-    pulse.beat()
+    if steps:
+        pulse.beat()
 
 
 def as_event(simulated: bool, step: Step) -> Event:

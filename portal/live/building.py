@@ -1,0 +1,69 @@
+"""The hub's work on the database: who may still look, and each frame's parts as JSON."""
+
+import json
+import logging
+import time
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.contrib.sessions.models import Session
+from django.http import Http404
+from django.utils import timezone
+
+from portal.accounts.models import User
+from portal.live import frames
+from portal.records.queries import batches
+
+logger = logging.getLogger(__name__)
+
+Encoded = dict[str, str]  # each part of a frame, as JSON
+Common = Callable[[datetime], frames.Parts]
+
+
+@dataclass(frozen=True, slots=True)
+class Built:
+    parts: Encoded
+    topics: frozenset[str] | None
+    common: Common | None
+    common_parts: Encoded  # empty if the hub has them already
+    seconds: float  # of this thread's processor time
+
+
+def standing(sessions: Sequence[tuple[str, User]]) -> list[User | None]:
+    """For each session and the user as it signed in: the user as it is now, or None if the session is over."""
+    found: list[User | None] = []
+    for batch in batches(sessions):
+        open_now = Session.objects.filter(pk__in=[key for key, _ in batch], expire_date__gt=timezone.now())
+        keys = set(open_now.values_list("pk", flat=True))
+        users = User.objects.filter(is_active=True).in_bulk({user.pk for _, user in batch})
+        for key, then in batch:
+            user = users.get(then.pk)
+            found.append(user if user and key in keys and user.password == then.password else None)
+    return found
+
+
+def own(builder: frames.Builder, user: User, arguments: dict[str, Any], known: Collection[Hashable]) -> Built | None:
+    """None if that user may not have the frame. `known` are the common parts that need no building."""
+    began, now = time.thread_time(), timezone.now()
+    try:
+        if isinstance(builder, frames.Layered):
+            made = builder.own(user, now, **arguments)
+        else:
+            made = frames.Own(builder(user, now, **arguments))
+        common = {} if made.common in known else made.common_now()
+    except Http404:
+        return None
+    except Exception:  # one page's fault must not stop the others
+        logger.exception("A live frame could not be built")
+        return None
+    return Built(_encoded(made.parts), made.topics, made.common, _encoded(common), time.thread_time() - began)
+
+
+def commons(wanted: Collection[Common]) -> dict[Hashable, Encoded]:
+    return {common: _encoded(common(timezone.now())) for common in wanted}
+
+
+def _encoded(parts: frames.Parts) -> Encoded:
+    return {name: json.dumps(part, separators=(",", ":")) for name, part in parts.items()}
