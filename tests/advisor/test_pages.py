@@ -34,7 +34,9 @@ def ridge(people):
 def test_the_api_gives_the_six_area_values_and_their_time(people, area):
     assert people.owner.api.get("/api/v1/area/").json()["state"] is None
     area.feed(LIMIT)
-    assert people.outsider.api.get("/api/v1/area/").json() == {
+    answer = people.outsider.api.get("/api/v1/area/").json()
+    assert answer.pop("next_change") and answer.pop("outlook")
+    assert answer == {
         "time": "2025-06-10T13:05:30-07:00",
         "stale": False,
         "simulated": False,
