@@ -35,7 +35,8 @@ def test_the_api_gives_the_six_area_values_and_their_time(people, area):
     assert people.owner.api.get("/api/v1/area/").json()["state"] is None
     area.feed(LIMIT)
     answer = people.outsider.api.get("/api/v1/area/").json()
-    assert answer.pop("next_change") and answer.pop("outlook")
+    assert answer.pop("next_change").startswith("2025-06-10T1")
+    assert answer.pop("outlook")
     assert answer == {
         "time": "2025-06-10T13:05:30-07:00",
         "stale": False,
