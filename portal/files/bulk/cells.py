@@ -71,10 +71,20 @@ def _hour(text: str, zone: tzinfo) -> tuple[int, int, int, bool]:
     """Its second as if in UTC, what `zone` adds, how many instants it can mean there, and if it is near a repeat."""
     if not _HOUR.fullmatch(text):
         raise UnusualError
+    if steady := _steady_day(text[:10], zone):
+        return steady[0] + int(text[11:]) * 3600, steady[1], 1, False
     at = times.parse(f"{text}:00")
     wall, found = clock.second_of(at.replace(tzinfo=UTC)), times.instants(at, zone)
     before, after = (zone.utcoffset(at + away) or timedelta() for away in (-NIGHT, NIGHT))
     return wall, clock.second_of(found[0]) - wall if found else 0, len(found), before > after
+
+
+@lru_cache(1 << 11)
+def _steady_day(text: str, zone: tzinfo) -> tuple[int, int] | None:
+    """Its midnight as if in UTC and what `zone` adds, unless the clocks change within a day of it."""
+    at = times.parse(f"{text} 00:00")
+    before, after = (zone.utcoffset(at + timedelta(days=away)) or timedelta() for away in (-1, 2))
+    return (clock.second_of(at.replace(tzinfo=UTC)), -before // clock.SECOND) if before == after else None
 
 
 @lru_cache(1 << 15)
