@@ -1,14 +1,14 @@
 """Attachments' bytes, kept in TOUCHLINE_HOME under their SHA-256 sums. A user's file name never reaches the disk."""
 
 import hashlib
-import os
 import re
-import tempfile
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from django.conf import settings
+
+from portal import durable
 
 FILE_BYTES, FILES, DISPUTE_BYTES = 10 << 20, 5, 200 << 20
 LIMITS = f"Up to {FILES} files of {FILE_BYTES >> 20} MB each, and {DISPUTE_BYTES >> 20} MB from each side in all."
@@ -34,16 +34,8 @@ def keep(upload: Upload) -> None:
     """On disk before its row commits, so that no row names a file that a crash has lost."""
     path = _path(upload.sha256)
     path.parent.mkdir(mode=0o700, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder, Path(folder, "draft").open("wb") as draft:
-        draft.write(upload.content)
-        draft.flush()
-        os.fsync(draft.fileno())
-        Path(draft.name).replace(path)
-    entry = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(entry)
-    finally:
-        os.close(entry)
+    with durable.written(path) as file:
+        file.write(upload.content)
 
 
 def read(sha256: str) -> bytes | None:

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from ftc.charges.models import Version
 from ftc.documents.names import file_name
+from ftc.statements import money
 from portal.accounts.models import Customer, User
 from portal.records.models import Resource
 
@@ -73,7 +74,7 @@ class Export(models.Model):
 
     @property
     def total(self) -> Decimal:
-        return Decimal(self.cents).scaleb(-2)
+        return money.amount(self.cents)
 
     @property
     def path(self) -> Path:

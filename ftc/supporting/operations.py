@@ -2,10 +2,7 @@
 
 import hashlib
 import io
-import os
-import tempfile
 from datetime import date, datetime, timedelta
-from pathlib import Path
 from typing import IO
 
 from django.db import transaction
@@ -13,9 +10,10 @@ from django.http import Http404
 
 from ftc.charges.models import Version
 from ftc.evidence import writer
+from ftc.statements import money
 from ftc.supporting import bundles, models, retention
 from ftc.supporting.models import UNFINISHED, Export, State
-from portal import database
+from portal import database, durable
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
@@ -89,13 +87,10 @@ def make(export: Export, chosen: bundles.Chosen, progress: writer.Progress = lam
     export.manifest_sha256 = writer.write(draft, chosen.bundle, progress)
     data = draft.getbuffer()
     export.size, export.sha256 = len(data), hashlib.sha256(data).hexdigest()
-    with tempfile.NamedTemporaryFile(dir=models.folder(), delete=False) as whole:
-        whole.write(data)
-        whole.flush()
-        os.fsync(whole.fileno())
-    Path(whole.name).replace(export.path)
+    with durable.written(export.path) as file:
+        file.write(data)
     export.state, export.percent, export.version_ids = State.READY, 100, chosen.version_ids
-    export.cents, export.notes = int(chosen.bundle.total.scaleb(2)), list(chosen.bundle.remarks)
+    export.cents, export.notes = money.cents(chosen.bundle.total), list(chosen.bundle.remarks)
 
 
 def check(user: User, export: Export, now: datetime) -> None:
