@@ -39,8 +39,7 @@ class Claims:
 def parse(data: bytes) -> Claims:
     try:
         found = json.loads(data)
-        if found["format"] != layout.FORMAT:
-            raise InputError(Problem(layout.CHARGES, "its format is that of a later Touchline. Update this one"))
+        layout.check_format(layout.CHARGES, found["format"])
         return Claims(
             title=str(found["title"]),
             total=str(found["total"]),

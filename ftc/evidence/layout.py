@@ -15,6 +15,11 @@ CHARGES, INTERVALS, MINUTES, WORKBOOK = (
 _LINE = re.compile(r"([0-9a-fA-F]{64}) [ *](.+)")
 
 
+def check_format(file: str, stated: object) -> None:
+    if stated != FORMAT:
+        raise InputError(Problem(file, "its format is that of a later Touchline. Update this one"))
+
+
 def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 

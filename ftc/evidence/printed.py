@@ -1,6 +1,6 @@
 """The PDF: each charge in words, with its chart and its arithmetic."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -9,6 +9,7 @@ from reportlab.platypus import Flowable, PageBreak
 from ftc.documents import pdf
 from ftc.evidence import drawing, layout
 from ftc.evidence.bundle import Bundle, Entry
+from ftc.evidence.settled import Settled, label, when
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
@@ -16,7 +17,7 @@ from ftc.rules.rulings import rulings
 from ftc.rules.summary import summary
 from ftc.rules.worth import worth
 from portal.core import clock, units
-from portal.core.facts import ResourceKind
+from portal.core.facts import ResourceKind, TariffValue
 from portal.core.tariff import PARAMETERS
 
 # A report is for reading. Past these, it says which file has the rest.
@@ -36,9 +37,8 @@ def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
     else:
         parts += _many(bundle)
     used = dict.fromkeys(value for entry in bundle.entries for value in entry.assessment.tariff)
-    rows = [[PARAMETERS[each.parameter].label, each.value, each.source] for each in used]
-    parts += [pdf.heading("Tariff values used"), pdf.table(["Parameter", "Value", "Source"], rows, [5, 2, 7])]
     parts += [
+        *_tariff(used, [5, 2, 7]),
         pdf.heading("Checking this"),
         pdf.paragraph(
             "Run touchline verify on the ZIP that held this report. It checks every sum and works the charges out "
@@ -46,6 +46,30 @@ def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
         ),
     ]
     return pdf.build(bundle.title, parts, bundle.as_of, on_page=on_page)
+
+
+def of_settled(settled: Settled) -> bytes:
+    """A deviation, offset or intertie charge."""
+    result = settled.result
+    rows = [
+        [label(result, r.start), f"{r.mwh:,}", units.dollars(r.amount), "\n".join([r.reason, *r.workings])]
+        for r in result.rows
+    ]
+    total = ["Total", "", units.dollars(result.total), ""]
+    doubts = dict.fromkeys(PARAMETERS[each.parameter].unconfirmed for each in result.tariff)
+    parts = [
+        pdf.title(result.title),
+        pdf.facts([("Customer", result.customer), ("When", when(result)), ("Version", str(settled.version))]),
+        *(pdf.paragraph(text, quiet=True) for text in [*settled.remarks, *doubts] if text),
+        pdf.table(["When", ">MWh", ">Amount", "How"], rows, [22, 10, 12, 56], total=total),
+        *(_tariff(result.tariff, [40, 10, 50]) if result.tariff else []),
+    ]
+    return pdf.build(settled.title, parts, settled.assessed_at)
+
+
+def _tariff(values: Iterable[TariffValue], widths: Sequence[float]) -> list[Flowable]:
+    rows = [[PARAMETERS[each.parameter].label, each.value, each.source] for each in values]
+    return [pdf.heading("Tariff values used"), pdf.table(["Parameter", "Value", "Source"], rows, widths)]
 
 
 def _many(bundle: Bundle) -> Iterator[Flowable]:
@@ -60,7 +84,9 @@ def _many(bundle: Bundle) -> Iterator[Flowable]:
         for e in bundle.entries[:MOST_LISTED]
     ]
     total = ["Total", "", "", "", units.dollars(bundle.total)]
-    yield pdf.heading("Charges")
+    heading = pdf.heading("Charges")
+    heading.keepWithNext = False  # or a list longer than a page leaves the first one empty
+    yield heading
     yield pdf.table(["Charge", "Resource", "When", ">Billed kWh", ">Charge"], rows, [2, 4, 10, 3, 3], total=total)
     yield from _cut_short(len(rows), len(bundle.entries), layout.CHARGES)
     charged = [entry for entry in bundle.entries if entry.assessment.assessed]
@@ -96,7 +122,7 @@ def _charge(entry: Entry) -> Iterator[Flowable]:
         yield pdf.heading("What the rules were worth")
         amounts = {"Higher Of saved": values.higher_of, "The Touch Line cost": values.touch_line}
         amounts["The allowance saved"] = values.allowance
-        yield pdf.facts((label, units.dollars(amount)) for label, amount in amounts.items())
+        yield pdf.facts((name, units.dollars(amount)) for name, amount in amounts.items())
     if rests_on := rulings(result, entry.inputs):
         yield pdf.heading("Rulings that it rests on")
         yield pdf.facts((f"On {each.section}", f"{each.text}.") for each in rests_on)

@@ -11,9 +11,9 @@ from ftc.documents.tables import written
 from ftc.evidence import facts, layout
 from ftc.rules.settlement import deviation, intertie, offset
 from ftc.rules.settlement.results import Kind, Result, dollars
-from portal.core import clock, codec, units
+from portal.core import clock, codec
 from portal.core.facts import Dataset
-from portal.core.tariff import PARAMETERS, Tariff
+from portal.core.tariff import Tariff
 from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
@@ -82,61 +82,16 @@ def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
     """The ZIP, and its manifest's own sum."""
     from ftc.evidence import writer  # slow to import, and `verify` does not need it
 
-    result = settled.result
-    checks = (
-        "touchline verify THIS.zip checks every sum and recomputes the charge. "
-        f"touchline {result.kind} THIS.zip explains it. In a checkout, the command is ./run."
-    )
-    heading = [settled.title, f"Customer: {result.customer}", f"Total: {units.dollars(result.total)}", *settled.remarks]
-    stated = {"format": layout.FORMAT, **codec.plain(settled), "total": str(result.total)}
-    files = {
-        layout.README: "\n".join(
-            [*heading, "", checks, "Touchline is independent software, and this is not a bill.\n"]
-        ).encode(),
-        **{name: text.encode() for name, text in inputs.items()},
-        RESULT: json.dumps(stated, indent=1).encode() + b"\n",
-        layout.REPORT: _report(settled),
-    }
     file = io.BytesIO()
-    digest = writer.pack(file, files.items(), settled.assessed_at)
+    digest = writer.write_settled(file, settled, inputs)
     return file.getvalue(), digest
-
-
-def _report(settled: Settled) -> bytes:
-    from ftc.documents import pdf
-
-    result = settled.result
-    rows = [
-        [label(result, r.start), f"{r.mwh:,}", units.dollars(r.amount), "\n".join([r.reason, *r.workings])]
-        for r in result.rows
-    ]
-    values = [[PARAMETERS[each.parameter].label, each.value, each.source] for each in result.tariff]
-    doubts = dict.fromkeys(PARAMETERS[each.parameter].unconfirmed for each in result.tariff)
-    parts = [
-        pdf.title(result.title),
-        pdf.facts([("Customer", result.customer), ("When", when(result)), ("Version", str(settled.version))]),
-        *(pdf.paragraph(text, quiet=True) for text in [*settled.remarks, *doubts] if text),
-        pdf.table(
-            ["When", ">MWh", ">Amount", "How"],
-            rows,
-            [22, 10, 12, 56],
-            total=["Total", "", units.dollars(result.total), ""],
-        ),
-        *(
-            [pdf.heading("Tariff values used"), pdf.table(["Parameter", "Value", "Source"], values, [40, 10, 50])]
-            if values
-            else []
-        ),
-    ]
-    return pdf.build(settled.title, parts, settled.assessed_at)
 
 
 def parse(data: bytes) -> tuple[Settled, str]:
     """What a download says of itself, and its stated total."""
     try:
         found = json.loads(data)
-        if found.pop("format") != layout.FORMAT:
-            raise InputError(Problem(RESULT, "its format is that of a later Touchline. Update this one"))
+        layout.check_format(RESULT, found.pop("format"))
         total, result = str(found.pop("total")), Result.restore(found["result"])
         sound = all(
             type(row.cents) is int and isinstance(row.figures, dict) and row.start.tzinfo for row in result.rows
