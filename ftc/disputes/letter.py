@@ -5,6 +5,7 @@ from ftc.disputes.decisions import Figures
 from ftc.disputes.models import Decision, Outcome
 from ftc.documents import pdf
 from ftc.statements import money
+from ftc.statements.rows import SIMULATED, when
 from portal.core import clock
 
 
@@ -46,11 +47,11 @@ def as_pdf(decision: Decision) -> bytes:
     about = [
         ("To", line.statement.customer_name),
         ("Date", clock.wall(event.at, "%B %-d, %Y")),
-        ("Charge", f"{line.title}, from {clock.wall(line.start_at, '%b %-d, %Y, %H:%M %Z')}"),
+        ("Charge", f"{line.title}, from {when(line.start_at)}"),
         ("Billed on", f"{line.statement}, line {line.position}"),
         ("Filed", f"{clock.wall(dispute.filed_at, '%B %-d, %Y')}, for {money.text(dispute.cents)}"),
         ("Ground", dispute.ground_text),
-        *[("Simulated", "This is demo data. No plant, order or price here is real.")] * dispute.customer.simulated,
+        *[SIMULATED] * dispute.customer.simulated,
     ]
     signed = [("Decided by", str(event.author))] + [("Approved by", str(decision.approved_by))] * bool(
         decision.approved_by

@@ -1,50 +1,30 @@
 """Force majeure: the notice, the documents and the decision. A refusal is a ValidationError."""
 
 import uuid
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
 
-from ftc.charges.models import Charge, Version
-from ftc.notices import rules
+from ftc.charges.models import Charge
+from ftc.notices import grants, rules
+from ftc.notices.grants import Decision as Decision
+from ftc.notices.grants import described as described
+from ftc.notices.grants import version as version
+from ftc.notices.grants import window_at as window_at
+from ftc.notices.grants import worth as worth
 from ftc.notices.models import OPEN, Claim, State
 from ftc.notices.steps import Files, day, lock, log, require, tell
-from ftc.rules import whatif
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.core import clock, codec, units
-from portal.core.facts import Dataset, Waiver
+from portal.core.facts import Dataset
 from portal.records import operations as records
 from portal.records import queries as stored
 from portal.signin import approvers
 
 _ENDED = "This claim is no longer open."
-
-
-@dataclass(frozen=True, slots=True)
-class Decision:
-    reason: str
-    notified_at: datetime  # as dispatch's own log has it
-    best_efforts: bool
-    intervals: Sequence[int] = ()  # the first minute of each that is waived. With none, the claim is denied
-    share: Decimal = Decimal(1)
-
-
-def version(claim: Claim) -> Version:
-    """The current version of the charge that now holds the claim's order."""
-    charge = Charge.objects.get(pk=claim.charge_id)
-    charge = Charge.objects.filter(resource=charge.resource_id, orders__order__name=claim.order_name).first() or charge
-    assert charge.current
-    return charge.current
-
-
-def window_at(charge_version: Version, order_name: str) -> datetime | None:
-    assessment = charge_version.assessment()
-    windows = {order.order_id: opens for order, opens in zip(assessment.orders, assessment.windows, strict=True)}
-    return clock.instant(windows[order_name]) if order_name in windows else None
 
 
 @transaction.atomic
@@ -112,7 +92,7 @@ def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
     require(decision.notified_at <= now, "The notice cannot be in the future.")
     amount = worth(claim, decision)
     # With what is waived already, so that one large grant cannot pass as several small ones.
-    if not amount or not approvers.needed(amount + _waived(claim, [])):
+    if not amount or not approvers.needed(amount + grants.waived(claim, [])):
         _carry_out(user, claim, decision, now)
         return
     claim.proposal = codec.plain(
@@ -131,7 +111,7 @@ def approve(user: User, claim: Claim, proposal_id: str, now: datetime) -> None:
     assert claim.proposal
     cause = objection(user, claim)
     require(not cause, cause)
-    decision = _proposed(claim.proposal)
+    decision = grants.proposed(claim.proposal)
     require(worth(claim, decision) == Decimal(claim.proposal["amount"]), "The charge has changed. Send the grant back.")
     _carry_out(user, claim, decision, now, f"Proposed by {claim.proposal['by_name']} and approved by {user}.")
 
@@ -152,54 +132,11 @@ def send_back(user: User, claim: Claim, text: str, now: datetime) -> None:
     tell(None, f"{claim}: the grant was sent back", text, claim.get_absolute_url(), now)
 
 
-def described(claim: Claim) -> str:
-    """The grant that waits for a second approver, as the customer would read it."""
-    assert claim.proposal
-    return f"{claim.proposal['by_name']} proposes: {_letter(claim, _proposed(claim.proposal))}"
-
-
-def _proposed(proposal: codec.Json) -> Decision:
-    notified_at, share = datetime.fromisoformat(proposal["notified_at"]), Decimal(proposal["share"])
-    return Decision(proposal["reason"], notified_at, proposal["best_efforts"], proposal["intervals"], share)
-
-
-def worth(claim: Claim, decision: Decision) -> Decimal:
-    """The dollars that the decision takes off the charge as it now stands."""
-    return _waived(claim, _waivers(claim, decision)) - _waived(claim, [])
-
-
-def _waived(claim: Claim, more: Sequence[Waiver]) -> Decimal:
-    """Under the stored waivers, and not the version's, because a worker may not have applied the latest yet."""
-    current = version(claim)
-    waivers = [*stored.waivers(claim.charge.resource, current.start_at, current.stop_at), *more]
-    return whatif.reassess(current.assessment(), replace(current.assessed_from(), waivers=waivers)).waived
-
-
-def _waivers(claim: Claim, decision: Decision) -> list[Waiver]:
-    spans = clock.union((start, start + clock.INTERVAL) for start in decision.intervals)
-    name, reason = claim.charge.resource.name, f"{claim}, granted under section A.4"
-    return [Waiver(name, clock.instant(start), clock.instant(stop), reason, decision.share) for start, stop in spans]
-
-
-def _letter(claim: Claim, decision: Decision) -> str:
-    timely = decision.notified_at <= claim.deadline_at
-    lines = [
-        decision.reason,
-        f"The notice reached dispatch at {_time(decision.notified_at)}"
-        + f", not at {_time(claim.notified_at)} as the claim had it" * (decision.notified_at != claim.notified_at)
-        + f", and was {'timely' if timely else 'late'}. "
-        + f"The customer {'used' if decision.best_efforts else 'did not use'} best efforts to comply.",
-    ]
-    if spans := "; ".join(f"{clock.wall(each.start)} to {clock.wall(each.stop)}" for each in _waivers(claim, decision)):
-        lines.append(f"{units.percent(decision.share)} is waived for {spans}: {units.dollars(worth(claim, decision))}.")
-    return "\n\n".join(lines)
-
-
 def _carry_out(user: User, claim: Claim, decision: Decision, now: datetime, approval: str = "") -> None:
     claim.window_at = window_at(version(claim), claim.order_name) or claim.window_at
-    letter = f"{_letter(claim, decision)}\n\n{approval}".strip()
+    letter = f"{grants.letter(claim, decision)}\n\n{approval}".strip()
     claim.notified_at, claim.best_efforts = decision.notified_at, decision.best_efforts
-    if not (waivers := _waivers(claim, decision)):
+    if not (waivers := grants.waivers(claim, decision)):
         _move(claim, user, State.DENIED, "Claim denied", letter, now)
         return
     # A waiver replaces one with the same span, and a grant must never take back a larger one.
@@ -208,10 +145,6 @@ def _carry_out(user: User, claim: Claim, decision: Decision, now: datetime, appr
     fresh = [each for each in waivers if each.share > earlier.get((each.start, each.stop), 0)]
     records.store(Dataset(waivers=fresh), str(claim), now, by=user, why=decision.reason)
     _move(claim, user, State.GRANTED, "Claim granted", letter, now)
-
-
-def _time(at: datetime) -> str:
-    return clock.wall(at, "%Y-%m-%d %H:%M:%S %Z")
 
 
 def _move(claim: Claim, user: User, state: State, title: str, text: str, now: datetime, documents: Files = ()) -> None:

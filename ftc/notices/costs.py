@@ -10,15 +10,12 @@ from django.db import transaction
 from django.forms import model_to_dict
 
 from ftc.charges.models import Charge
-from ftc.notices import rules
+from ftc.notices import rules, wording
 from ftc.notices.models import Cost, Penalty
 from ftc.notices.steps import Files, day, lock, log, require
-from ftc.supporting.retention import anniversary
 from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.core import clock, units
-
-_DISPUTE = "Once it is on a statement you can dispute it, and escalate under section 12 of BPA's tariff (OATT)."
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,23 +86,8 @@ def give_notice(user: User, cost: Cost, notice_date: date, now: datetime) -> Non
     _check_date(notice_date, now, cost.start_date, "the self-report" if cost.penalty else "the cost")
     cost.notice_date = notice_date
     cost.save()
-    if penalty := cost.penalty:
-        lines = [
-            f"On {day(penalty.reported_date)}, BPA self-reported a violation of {penalty.standard}. It intends to "
-            f"assign all or part of any monetary penalty to {cost.customer} (section D.1.a), on these facts:",
-            cost.basis,
-            _allegation(penalty) if penalty.alleged_date else "",
-            _assignment(cost, penalty) if cost.cents is not None else "",
-        ]
-    else:
-        lines = [
-            f"On {day(cost.start_date)}, BPA incurred {_dollars(cost.cents)} for alternative measures to keep the "
-            f"system reliable. It assesses that to {cost.customer} (section D.2), on these facts:",
-            cost.basis,
-            f"The supporting data is available through {day(anniversary(notice_date))}. {_DISPUTE}",
-        ]
     title = f"Notice, given {day(notice_date)}"
-    log(cost, user, "cost.noticed", title, "\n\n".join(filter(None, lines)), now, after={"notice_date": notice_date})
+    log(cost, user, "cost.noticed", title, wording.notice(cost, notice_date), now, after={"notice_date": notice_date})
 
 
 @transaction.atomic
@@ -121,7 +103,7 @@ def allege(user: User, penalty: Penalty, alleged_date: date, proposed_cents: int
     _audit(penalty, user, "penalty.alleged", before, now, why)
     # A customer that has had no notice yet will read of it in that.
     for cost in penalty.costs.exclude(notice_date=None):
-        log(cost, user, "cost.alleged", "Notice of Alleged Violation", _allegation(penalty), now)
+        log(cost, user, "cost.alleged", "Notice of Alleged Violation", wording.allegation(penalty), now)
 
 
 @transaction.atomic
@@ -141,7 +123,7 @@ def find(user: User, penalty: Penalty, findings: Findings, why: str, now: dateti
     _check_date(findings.date, now, penalty.alleged_date or penalty.reported_date, earlier)
     before, told = (
         model_to_dict(penalty),
-        {cost.pk: _assignment(cost, penalty) for cost in costs if cost.cents is not None},
+        {cost.pk: wording.assignment(cost, penalty) for cost in costs if cost.cents is not None},
     )
     penalty.findings_date, penalty.authority, penalty.findings = findings.date, findings.authority, findings.text
     penalty.cents, penalty.shares_in_findings = findings.cents, findings.shares_in_findings
@@ -151,7 +133,7 @@ def find(user: User, penalty: Penalty, findings: Findings, why: str, now: dateti
     for cost, millionths, cents in zip(costs, parts, rules.shares(findings.cents, parts), strict=True):
         was = {"millionths": cost.millionths, "cents": cost.cents}
         cost.millionths, cost.cents = millionths, cents
-        if (text := _assignment(cost, penalty)) != told.get(cost.pk):
+        if (text := wording.assignment(cost, penalty)) != told.get(cost.pk):
             title = "Share corrected" if cost.pk in told else "Findings and share"
             cost.revision += 1
             cost.save()
@@ -167,7 +149,7 @@ def correct(user: User, cost: Cost, cents: int | None, basis: str, why: str, now
     require(after != before, "That changes nothing.")
     lines = [why]
     if not cost.penalty_id and cents != cost.cents:
-        lines.append(f"The cost was {_dollars(cost.cents)}, and is now {_dollars(cents)}.")
+        lines.append(f"The cost was {wording.dollars(cost.cents)}, and is now {wording.dollars(cents)}.")
         cost.cents, cost.revision = cents, cost.revision + 1
     if basis != cost.basis:
         lines.append(f"The facts now read: {basis}")
@@ -210,30 +192,6 @@ def _log_change(
     else:  # a draft's history is for staff, and the thread will be the customer's to read
         place: dict[str, Any] = {"customer_id": cost.customer_id, "link": cost.get_absolute_url()}
         trail.record(user, action, str(cost), now, why=text, before=before, after=after, **place)
-
-
-def _allegation(penalty: Penalty) -> str:
-    assert penalty.alleged_date
-    return (
-        f"A Notice of Alleged Violation of {penalty.standard} was issued on {day(penalty.alleged_date)}. It proposes a "
-        f"penalty of {_dollars(penalty.proposed_cents)}. BPA will not oppose your intervening (section D.1.c)."
-    )
-
-
-def _assignment(cost: Cost, penalty: Penalty) -> str:
-    assert penalty.findings_date
-    assert cost.share is not None
-    return (
-        f"On {day(penalty.findings_date)}, {penalty.authority} set the penalty at {_dollars(penalty.cents)}. "
-        f"{'The findings put' if penalty.shares_in_findings else 'BPA puts'} the share of {cost.customer} at "
-        f"{units.percent(cost.share)}, which is {_dollars(cost.cents)} (section D.1.f)."
-        + f" {_DISPUTE}"
-        * bool(cost.cents)
-    )
-
-
-def _dollars(cents: int | None) -> str:
-    return units.dollars(Decimal(cents or 0).scaleb(-2))
 
 
 def _check_date(when: date, now: datetime, earliest: date | None = None, of: str = "") -> None:

@@ -7,13 +7,14 @@ from django.urls import reverse
 
 from ftc.charges.models import Charge
 from ftc.notices import rules
+from ftc.statements import money
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
 
 
 def _dollars(cents: int | None) -> Decimal | None:
-    return None if cents is None else Decimal(cents).scaleb(-2)
+    return None if cents is None else money.amount(cents)
 
 
 class State(models.TextChoices):

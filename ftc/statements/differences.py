@@ -1,10 +1,9 @@
-"""Which inputs differ between the versions that were billed and those that replace them, and which minutes moved."""
+"""Which inputs differ between the versions that were billed and those that replace them."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
 from itertools import islice, product
 
 import numpy as np
@@ -12,19 +11,18 @@ import numpy as np
 from ftc.charges.models import Version
 from ftc.rules import episodes, explain
 from ftc.rules.assessment import Assessment, Inputs
-from ftc.rules.minutes import CITATIONS, Rule
+from ftc.statements import moved
+from ftc.statements.moved import Moved as Moved
+from ftc.statements.moved import Side as Side
 from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import Order, Tag
 from portal.core.frame import Frame
 from portal.core.series import Series
 from portal.core.tariff import PARAMETERS
-from portal.core.units import NONE
 
 MOST_ROWS = 500
 _ABSENT = np.iinfo(np.int64).min
-# A minute outside a result has no reading or level, counts nothing and is under no order.
-_OUTSIDE = np.array([NONE, NONE, NONE, 0, Rule.NO_ORDER])
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,22 +30,6 @@ class Change:
     what: str
     was: str
     became: str
-
-
-@dataclass(frozen=True, slots=True)
-class Side:
-    reading: int | None
-    level: int | None
-    floor: int | None
-    kwh: Decimal
-    rule: str
-
-
-@dataclass(frozen=True, slots=True)
-class Moved:
-    at: datetime
-    was: Side
-    became: Side
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +61,9 @@ def between(before: Sequence[Version], after: Sequence[Version]) -> Differences:
     found: dict[Change, None] = dict.fromkeys(_orders(old, new))
     for was, became in product(old, new):
         found |= dict.fromkeys(islice(_pair(was, became), MOST_ROWS + 1))
-    return Differences(list(found)[:MOST_ROWS], len(found) > MOST_ROWS, *_minutes(old, new))
+    before_minutes, after_minutes = ([each.assessment.minutes for each in side] for side in (old, new))
+    minutes, count = moved.minutes(before_minutes, after_minutes, MOST_ROWS)
+    return Differences(list(found)[:MOST_ROWS], len(found) > MOST_ROWS, minutes, count)
 
 
 def _pair(old: _Result, new: _Result) -> Iterator[Change]:
@@ -127,7 +111,7 @@ def _tariff(result: _Result, frame: Frame) -> dict[str, list[str]]:
 
 def _waivers(result: _Result, frame: Frame) -> dict[str, list[str]]:
     return _grouped(
-        (f"Waiver {span_text(each.start, each.stop)}", f"{units.trimmed(each.share * 100)}%: {each.reason}")
+        (f"Waiver {span_text(each.start, each.stop)}", f"{units.percent(each.share)}: {each.reason}")
         for each in result.assessment.waivers
         if frame.overlaps(each.start, each.stop)
     )
@@ -192,26 +176,6 @@ def _values(series: Series, seconds: Ints) -> Ints:
     index = np.searchsorted(series.stop, seconds, "right")
     starts, values = np.append(series.start, np.iinfo(np.int64).max), np.append(series.value, 0)
     return np.where(starts[index] <= seconds, values[index], _ABSENT)
-
-
-def _minutes(old: list[_Result], new: list[_Result]) -> tuple[list[Moved], int]:
-    every = np.unique(np.concatenate([result.assessment.minutes.minute for result in (*old, *new)]))
-    was, became = (np.tile(_OUTSIDE, (len(every), 1)) for _ in range(2))
-    for table, side in ((was, old), (became, new)):
-        for m in (result.assessment.minutes for result in side):
-            table[np.searchsorted(every, m.minute)] = np.column_stack(
-                [m.reading, m.level, m.floor, m.excess + m.deficit, m.rule]
-            )
-    judged = (was[:, 1:3] != NONE).any(axis=1) | (became[:, 1:3] != NONE).any(axis=1)
-    # A new reading that complies as the old one did is a changed input, and no more.
-    filled = (was[:, 0] == NONE) != (became[:, 0] == NONE)
-    moved = np.flatnonzero(judged & (filled | (was[:, 1:4] != became[:, 1:4]).any(axis=1)))
-    return [Moved(clock.instant(every[i]), _side(was[i]), _side(became[i])) for i in moved[:MOST_ROWS]], len(moved)
-
-
-def _side(row: Ints) -> Side:
-    reading, level, floor = (None if kw == NONE else int(kw) for kw in row[:3])
-    return Side(reading, level, floor, units.kwh(row[3]), CITATIONS[Rule(row[4])][0])
 
 
 def _time(at: datetime) -> str:

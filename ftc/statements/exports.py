@@ -7,7 +7,7 @@ from ftc.documents.cells import Cell, Formula
 from ftc.documents.workbook import DOLLARS, THOUSANDTHS, Column, Sheet
 from ftc.statements import money, rows
 from ftc.statements.models import Statement
-from portal.core import clock, units
+from portal.core import units
 
 _COLUMNS = [
     Column("statement", 12),
@@ -30,7 +30,6 @@ _COLUMNS = [
 ]
 _AMOUNT = [column.header for column in _COLUMNS].index("amount")
 _PLAIN = str.maketrans({"×": "x", "…": "..."})  # Excel reads a CSV in the local code page
-_WHEN = "%b %-d, %Y, %H:%M %Z"
 
 
 def _cells(statement: Statement) -> Iterator[list[Cell]]:
@@ -73,7 +72,7 @@ def as_pdf(statement: Statement) -> bytes:
             str(line.position),
             line.get_cause_display(),
             line.title,
-            clock.wall(line.start_at, _WHEN),
+            rows.when(line.start_at),
             money.text(line.cents),
         ]
         for line in (section.line for section in sections)
@@ -85,9 +84,7 @@ def as_pdf(statement: Statement) -> bytes:
         pdf.table(["Line", "Cause", "For", "From", ">Amount"], summary, [6, 11, 45, 24, 14], total=total),
     ]
     if apart := rows.set_apart(statement):
-        listed = [
-            [each.title, clock.wall(each.start_at, _WHEN), each.why, units.dollars(each.amount)] for each in apart
-        ]
+        listed = [[each.title, rows.when(each.start_at), each.why, units.dollars(each.amount)] for each in apart]
         parts += [
             pdf.heading("Set apart, and not in the total"),
             pdf.table(["For", "From", "Why", ">So far"], listed, [30, 24, 32, 14]),

@@ -9,6 +9,12 @@ from ftc.statements import money
 from ftc.statements.models import Line, Posting, Statement
 from portal.core import clock
 
+SIMULATED = ("Simulated", "This is demo data. No plant, order or price here is real.")
+
+
+def when(at: datetime) -> str:
+    return clock.wall(at, "%b %-d, %Y, %H:%M %Z")
+
 
 @dataclass(frozen=True, slots=True)
 class Row:
@@ -79,9 +85,9 @@ def set_apart(statement: Statement) -> list[SetApart]:
 def facts(statement: Statement) -> Iterator[tuple[str, str]]:
     yield "Customer", statement.customer_name
     yield "Month", f"{statement.month:%B %Y}"
-    yield "Issued", f"{clock.wall(statement.issued_at, '%b %-d, %Y, %H:%M %Z')} by {statement.issued_by}"
+    yield "Issued", f"{when(statement.issued_at)} by {statement.issued_by}"
     yield "Total", money.text(statement.cents) + ", in the customer's favour" * (statement.cents < 0)
     if statement.note:
         yield "Note", statement.note
     if statement.customer.simulated:
-        yield "Simulated", "This is demo data. No plant, order or price here is real."
+        yield SIMULATED
