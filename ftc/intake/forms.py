@@ -45,7 +45,8 @@ class SettingsForm(forms.Form):
                 label=f"Header for {column}", required=False, choices=headers
             )
         self.fields["column"].widget.attrs["list"] = "headers"
-        asked = [name for name in self.fields if any(f"“{self[name].label}”" in each for each in upload.problems)]
+        said = " ".join(upload.problems)
+        asked = [name for name, field in self.fields.items() if f"“{LABELS.get(name, field.label)}”" in said]
         for name in asked:
             self.fields[name].help_text = "The message above asks for this."
             self.fields[name].widget.attrs["class"] = "asked"

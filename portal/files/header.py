@@ -76,6 +76,8 @@ def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collectio
     if not tried:
         raise InputError(Problem(sheets[0].name, f"it is empty. Its header should be {', '.join(table.required)}", 1))
     if not whole:
+        if too_wide := next((header for header in tried if any(header.cells[limits.COLUMNS :])), None):
+            raise InputError(*too_wide.problems)
         raise InputError(*max(tried, key=lambda header: ("start" in header.positions, len(header.positions))).problems)
     for header in sorted(tried, key=lambda header: -len(header.positions)):
         if header.resource and header.sheet.name not in whole and "start" in header.positions:

@@ -133,6 +133,7 @@ def test_a_column_that_fits_two_headers_lists_them(tmp_path):
 
 
 def test_input_past_a_limit_is_refused(folder, tmp_path, monkeypatch):
+    assert "at most 1,000 columns" in str(refusal(folder(meter="resource,start,mw" + ",x" * 998)))
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     assert "over the limit" in str(refusal(folder(meter=METER + " " * 1000)))
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:

@@ -102,6 +102,7 @@ def test_the_table_is_known_by_its_headers_and_a_zip_by_its_files(staff):
     asking = staff.get(send(staff, "a.csv", "Date,Hour,HOEP,OR\n2025-06-10,1,2,3"))
     assert ("Set “Column of values” to" in asking.text, '<option value="HOEP">' in asking.text) == (True, True)
     assert next(iter(asking.context["settings"].fields)) == "column"
+    assert asking.text.count("The message above asks for this.") == 1
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         archive.writestr("resources.csv", "resource,customer,kind\nNEW,Newcomer,load")
@@ -137,6 +138,12 @@ def test_a_workbook_with_a_sheet_for_each_plant_is_opened_once(staff):
 def test_a_refused_file_says_why_and_cannot_be_confirmed(staff, name, contents, cause):
     upload = act(staff, send(staff, name, contents), {"confirm": 1}).context["upload"]
     assert (upload.state, upload.problems[0].startswith(cause)) == ("refused", True)
+
+
+def test_a_file_past_the_limit_is_not_kept(people, monkeypatch):
+    monkeypatch.setattr("ftc.intake.forms.MOST_BYTES", 10)
+    page = people.staff.client.post("/data/", {"file": SimpleUploadedFile("a.csv", b"x" * 11)})
+    assert (page.status_code, "Use the load command" in page.text, Upload.objects.count()) == (400, True, 0)
 
 
 def test_a_phoned_order_is_entered_released_and_never_replaced_by_accident(staff):
