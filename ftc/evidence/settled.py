@@ -80,7 +80,7 @@ def tables(dataset: Dataset) -> dict[str, str]:
 
 def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
     """The ZIP, and its manifest's own sum."""
-    from ftc.evidence import writer  # slow to import, and `verify` does not need it
+    from ftc.evidence import writer  # which imports this module
 
     file = io.BytesIO()
     digest = writer.write_settled(file, settled, inputs)

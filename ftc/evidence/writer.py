@@ -13,7 +13,7 @@ import numpy as np
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
 from ftc.documents.tables import Rows
-from ftc.evidence import facts, layout, printed, results, spreadsheet, verify
+from ftc.evidence import facts, layout, results, verify
 from ftc.evidence.bundle import Bundle
 from ftc.evidence.claims import Claim, Claims
 from ftc.evidence.settled import RESULT, Settled
@@ -83,6 +83,8 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
 
 def write_settled(file: IO[bytes], settled: Settled, inputs: Mapping[str, str]) -> str:
     """As `write`, for a deviation, offset or intertie charge and the tables that it kept."""
+    from ftc.evidence import printed
+
     result = settled.result
     about = (
         "touchline verify THIS.zip checks every sum and recomputes the charge. "
@@ -144,6 +146,8 @@ def check(bundle: Bundle, pause: Callable[[], None] = lambda: None) -> None:
 
 
 def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> Iterator[File]:
+    from ftc.evidence import printed, spreadsheet  # slow to import, and most processes never write a download
+
     def counted(rows: Rows, cost: int) -> Rows:
         for row in rows:
             advance(cost)
