@@ -1,11 +1,10 @@
 """From an embedded installation to the suite's database, which is Postgres under --services, and back."""
 
-import io
 import json
 
 import pytest
-from django.core.management import call_command
 
+from tests.backup.commands import run
 from tests.releases import survey
 from tests.support.installation import Installation
 
@@ -25,9 +24,9 @@ def test_every_row_charge_and_download_is_the_same_after_a_move_and_a_move_back(
     assert len(before["downloads"]) >= 20
 
     home = move_to("middle")
-    call_command("restore", tmp_path / "out.zip", stdout=io.StringIO())
+    run("restore", tmp_path / "out.zip")
     settings.SECRET_KEY = (home / "secret-key").read_text()  # as the next start would read it
-    call_command("backup", tmp_path / "back.zip", stdout=io.StringIO())
+    run("backup", tmp_path / "back.zip")
     assert survey.take() == before
 
     last.run("restore", tmp_path / "back.zip")
