@@ -87,7 +87,10 @@ class Site:
         finally:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGINT)  # as a terminal does
-            process.wait(30)
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
 
     @property
     def output(self):

@@ -27,7 +27,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, demo: bool, no_simulator: bool, **options: Any) -> None:
         # Uvicorn raises the signal again once it has shut down. As an exception, that still stops the worker.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # A script's background job starts with SIGINT ignored, so one sent before uvicorn listens would be lost.
+        for each in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(each, signal.default_int_handler)
         try:
             if demo:
                 seed.refuse_in_production()
