@@ -3,11 +3,14 @@
 Each run first does the tests that use its database. Then both take the other files from one list, so they end together.
 """
 
+import os
 from functools import cache
 from itertools import chain, pairwise
 from pathlib import Path
 
 import pytest
+
+from tests.support import browser
 
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "site"}
 OWN_SERVICES = {"deploy", "faults"}
@@ -59,6 +62,7 @@ def pytest_runtestloop(session):
         return None  # pytest's own loop reports these
     others = _taken([item for item in session.items if not needs_both(item)], session.config.option.share_in)
     for item, following in pairwise(chain(filter(needs_both, session.items), others, [None])):
+        browser.audited_elsewhere = bool(os.environ.get("TOUCHLINE_TEST_DATABASE_URL")) and needs_both(item)
         item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
         if session.shouldfail or session.shouldstop:
             break

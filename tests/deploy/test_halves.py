@@ -7,7 +7,9 @@ import sys
 from tests.support.cases import ROOT
 
 TESTS = """
+import os
 import pytest
+from tests.support import browser
 
 @pytest.fixture
 def db(): pass
@@ -15,25 +17,26 @@ def db(): pass
 @pytest.fixture
 def people(db): pass
 
-def test_stored(people): pass
+def test_stored(people): assert browser.audited_elsewhere == bool(os.environ["TOUCHLINE_TEST_DATABASE_URL"])
 
 def test_pure(): assert False
 
 def test_hidden(request): request.getfixturevalue("db")
 
 @pytest.mark.once
-def test_own_services(db): pass
+def test_own_services(db): assert not browser.audited_elsewhere
 """
 
 
 def test_a_database_test_runs_in_both_halves_and_any_other_in_one(tmp_path):
-    def half():
+    def half(database):
         command = [sys.executable, "-m", "pytest", "-v", "-p", "tests.halves", "--share-in=taken"]
-        env = {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+        env = {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "TOUCHLINE_TEST_DATABASE_URL": database}
         done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
         return done.returncode, dict(re.findall(r"::test_(\w+) (PASSED|FAILED)", done.stdout))
 
     (tmp_path / "test_sample.py").write_text(TESTS)
     (tmp_path / "taken").mkdir()
-    assert half() == (1, {"stored": "PASSED", "pure": "FAILED", "hidden": "FAILED", "own_services": "PASSED"})
-    assert half() == (0, {"stored": "PASSED"})
+    everything = {"stored": "PASSED", "pure": "FAILED", "hidden": "FAILED", "own_services": "PASSED"}
+    assert half("postgres") == (1, everything)
+    assert half("") == (0, {"stored": "PASSED"})
