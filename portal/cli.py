@@ -1,5 +1,6 @@
 """The entry point behind manage.py, ./run and the installed `touchline`."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -83,6 +84,13 @@ def main() -> None:
 
 def _django() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if sys.argv[1] == "load":
+        import django
+
+        gc.disable()  # imports make little garbage, and looking for it slows the start
+        django.setup()
+        gc.freeze()
+        gc.enable()
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
