@@ -1,28 +1,26 @@
 """Pages over HTTP from the real server, for staff and for one customer's analyst."""
 
 import math
-import os
-import socket
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
 from http.client import HTTPConnection
 from http.cookies import SimpleCookie
-from importlib import import_module
 from itertools import cycle, islice
-from subprocess import Popen
 from urllib.parse import urlencode
 
 from django.conf import settings
 
 from benchmarks import billed, generate, report
 from benchmarks.billed import OPEN_MONTH, OVERBILLED, Billed
-from benchmarks.site import Site, peak_mb, wait_for
+from benchmarks.serving import serving
+from benchmarks.site import Site, peak_mb
 from ftc.charges.models import Charge
 from ftc.statements.models import Statement
+from portal import program
 from portal.core import clock
 from portal.core.units import dollars
 from portal.records.models import Resource
@@ -69,7 +67,7 @@ def run(site: Site) -> Iterator[report.Line]:
     made, most = billed.build(site), 1 if site.size.name == "tiny" else REQUESTS
     slowest: dict[str, dict[str, float]] = {}
     trivial: list[float] = []
-    with _server(site, made.database) as (process, port):
+    with serving(site, made.database, [*program.COMMAND, "serve"]) as (process, port):
         for user, password in made.passwords.items():
             with closing(Browser(port, user, password)) as browser:
                 for page in pages(made, user == "staff"):
@@ -93,23 +91,6 @@ def run(site: Site) -> Iterator[report.Line]:
             max(its.values()) <= 10 * least,
             (site.size.plants, max(its.values())),
         )
-
-
-@contextmanager
-def _server(site: Site, name: str) -> Iterator[tuple[Popen[bytes], int]]:
-    port = import_module("tests.support.services").free_port()
-
-    def answers() -> bool:
-        with socket.socket() as probe:
-            return not probe.connect_ex(("127.0.0.1", port))
-
-    os.environ["PORT"] = str(port)
-    try:
-        with site.running(name, "serve") as process:
-            wait_for(answers, [process])
-            yield process, port
-    finally:
-        del os.environ["PORT"]
 
 
 def _times(browser: Browser, page: Page, most: int) -> list[float]:

@@ -66,10 +66,11 @@ def line_detail(request: HttpRequest, pk: int, position: int) -> HttpResponse:
 @require_safe
 def ledger(request: HttpRequest, customer_id: int) -> HttpResponse:
     customer = get_object_or_404(queries.customers(request.user), pk=customer_id)
+    lines = queries.ledger(request.user, customer).select_related(None).select_related("statement")
     context = {
         "customer": customer,
         "totals": queries.totals(request.user, customer),
-        "page": Paginator(queries.ledger(request.user, customer), PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page")),
         "outstanding": queries.outstanding(
             queries.customers(request.user).filter(pk=customer.pk), timezone.now(), by_month=False
         ),
