@@ -48,7 +48,7 @@ class Summed:
 class _Result(NamedTuple):
     charge_id: int
     start_at: datetime
-    packed: bytes
+    packed: bytes | memoryview
 
 
 def _checked(name: str, its: list[Bill | _Result], month: range) -> list[Row]:
@@ -112,7 +112,7 @@ class BillFilter(OwnedForm):
         )
         stored = self.owned(billed).filter(known).order_by("resource__name").select_related("resource", "origin")
         both: Iterator[tuple[str, Bill | _Result]] = merge(
-            ((name, _Result(*rest)) for name, *rest in results.iterator(500)),
+            ((name, _Result(pk, began, packed)) for name, pk, began, packed in results.iterator(500)),
             ((bill.resource.name, bill) for bill in stored.iterator(500)),
             key=lambda pair: places[pair[0]],
         )
@@ -127,7 +127,8 @@ class BillFilter(OwnedForm):
             its = self.shown(rows)
             kept += its[max(first - shown, 0) : max(first + count - shown, 0)]
             every, shown = every + len(rows), shown + len(its)
-        return Summed(bills.Totals(*map(sum, zip(*map(astuple, sums), strict=True))), every, shown, kept)
+        added: list[Any] = [sum(column) for column in zip(*map(astuple, sums), strict=True)]
+        return Summed(bills.Totals(*added), every, shown, kept)
 
     def shown(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.check.differs or not self.cleaned_data["differences"]]
