@@ -1,16 +1,14 @@
 """The stored files. Each is named by its sum, is on disk before its row commits, and never changes afterwards."""
 
-import os
 import re
 import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
 
 from django.conf import settings
 
+from portal import durable
 from portal.backup import archive
 from portal.backup.tables import Model
 
@@ -49,28 +47,10 @@ def restore(reader: archive.Reader, undo: ExitStack) -> None:
             undo.callback(path.unlink, missing_ok=True)
         elif _is_sound(path):
             continue
-        with reader.open(member) as source, written(path) as file:
+        with reader.open(member) as source, durable.written(path) as file:
             shutil.copyfileobj(source, file)
 
 
 def _is_sound(path: Path) -> bool:
     with path.open("rb") as file:
         return archive.sum_of(file) == path.stem
-
-
-@contextmanager
-def written(path: Path) -> Iterator[IO[bytes]]:
-    """A file that only its owner can read. It takes its name once it is whole and on the disk."""
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".draft-", delete=False) as file:
-        try:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-            Path(file.name).replace(path)
-        finally:
-            Path(file.name).unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)

@@ -7,8 +7,8 @@ from pathlib import Path
 from django.conf import settings
 from django.core.management import CommandError
 
-from portal import program
-from portal.backup import archive, files
+from portal import durable, program
+from portal.backup import archive
 
 SECOND_FACTORS = "signin_factor"
 
@@ -73,5 +73,5 @@ def _install(reader: archive.Reader, path: Path, undo: ExitStack) -> None:
 
 
 def _write(path: Path, key: bytes) -> None:
-    with files.written(path) as file:
+    with durable.written(path) as file:
         file.write(key)

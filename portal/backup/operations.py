@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import DataError, IntegrityError, connection
 
-from portal import database
+from portal import database, durable
 from portal.backup import archive, files, key, schema, tables
 from portal.files import progress
 
@@ -18,7 +18,7 @@ def back_up(path: Path, now: datetime) -> archive.Manifest:
     """It upgrades nothing, so that a new release can back up a database before it first changes it."""
     if path.exists():
         raise CommandError(f"{path} exists already, and a backup replaces nothing. Choose another name.")
-    with files.written(path) as file:
+    with durable.written(path) as file:
         with zipfile.ZipFile(file, "w") as zipped, database.schema_lock(), schema.snapshot():
             manifest = _write(archive.Writer(zipped), now)
         archive.Reader(zipfile.ZipFile(file), str(path))  # read back before it takes its name
