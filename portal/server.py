@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import sys
 import threading
 
 import uvicorn
@@ -61,6 +62,8 @@ class Server(uvicorn.Server):
             timeout_graceful_shutdown=GRACE_SECONDS,
         )
         config.load()
+        # A thread that has waited for the database, or sent to a viewer, must then wait this long for a busy one.
+        sys.setswitchinterval(0.0005)
         super().__init__(config)
         self.stopping = threading.Event()
 

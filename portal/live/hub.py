@@ -31,8 +31,8 @@ REST_SECONDS = 0.2
 REBUILD_SECONDS = 5
 # Past this age they get no heartbeat, so the browser says that the page is not live.
 OLDEST_SECONDS = 12
-# One frame takes at most this share of the thread, however often its plants post.
-MOST_SHARE = 1 / 20
+# One frame takes at most this share of the thread for news, such as an order, and this for its plants' telemetry.
+NEWS_SHARE, TELEMETRY_SHARE = 1 / 10, 1 / 80
 
 
 @dataclass(eq=False)
@@ -61,14 +61,14 @@ class Feed:
     built: building.Built | None = None
     built_at: float = 0
     cost: float = 0
-    changed: bool = True
+    share: float = NEWS_SHARE  # what the changes since it was built deserve. 0: there are none
 
     @property
     def due_at(self) -> float:
-        rest = self.cost / MOST_SHARE
         if self.waiting:
             return self.built_at + REST_SECONDS
-        return self.built_at + min(max(REST_SECONDS if self.changed else REBUILD_SECONDS, rest), REBUILD_SECONDS)
+        rest = max(REST_SECONDS, self.cost / self.share) if self.share else REBUILD_SECONDS
+        return self.built_at + min(rest, REBUILD_SECONDS)
 
 
 class Hub:
@@ -78,7 +78,7 @@ class Hub:
         self._task: asyncio.Task[None] | None = None
         self._feeds: dict[Hashable, Feed] = {}
         self._common: dict[Hashable, Encoded] = {}
-        self._changed, self._area_changed = asyncio.Event(), asyncio.Event()
+        self._changed, self._area_changed, self._area_sent = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
     async def query(self, function: Callable[[], T]) -> T:
         return await _on(self._slow, function)
@@ -121,13 +121,16 @@ class Hub:
     def _heard(self, topics: set[str]) -> None:
         for feed in self._feeds.values():
             watched = feed.built.topics if feed.built else None
-            feed.changed |= not topics or watched is None or not topics.isdisjoint(watched)
+            if not topics or watched is None or not topics.isdisjoint(watched):
+                feed.share = max(feed.share, TELEMETRY_SHARE if topics else NEWS_SHARE)
         self._changed.set()
         if not topics or pulse.AREA in topics:
             self._area_changed.set()
+            self._area_sent.clear()
 
     async def _area_lane(self) -> None:
         while True:
+            self._area_sent.set()
             await _until(self._area_changed, REFRESH_SECONDS)
             self._area_changed.clear()
             wanted = {feed.built.common for feed in self._feeds.values() if feed.built and feed.built.common}
@@ -155,6 +158,9 @@ class Hub:
                 checked_at = now
                 await self._check_access()
             elif now >= feed.due_at:
+                await _until(
+                    self._area_sent, REST_SECONDS
+                )  # the threads share one interpreter, and a sample goes first
                 await self._build(feed)
             else:
                 await _until(self._changed, min(feed.due_at, checked_at + REFRESH_SECONDS) - now)
@@ -176,7 +182,7 @@ class Hub:
         self._feeds = {key: feed for key, feed in self._feeds.items() if feed.viewers or feed.waiting}
 
     async def _build(self, feed: Feed) -> None:
-        feed.changed, began, came = False, time.monotonic(), set(feed.waiting)
+        feed.share, began, came = 0, time.monotonic(), set(feed.waiting)
         known = set(self._common)
         feed.built = await self.query(partial(building.own, feed.builder, feed.user, feed.arguments, known))
         feed.built_at, feed.cost = began, feed.built.seconds if feed.built else 0

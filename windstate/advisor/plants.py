@@ -154,6 +154,8 @@ def _with_groups(shown: list[Resource], at: datetime) -> set[Resource]:
     """With every plant that has ever been in one of their groups."""
     dated = Allocation.objects.filter(resource__in=shown).values_list("group", flat=True).distinct()
     groups = {name for name in (*dated, *(row.group for row in shown)) if name}
+    if not groups:
+        return set(shown)
     members = Q(group__in=groups) | Q(pk__in=Allocation.objects.filter(group__in=groups).values("resource"))
     return {*shown, *queries.wind_plants(at).filter(members)}
 
