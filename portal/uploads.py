@@ -26,6 +26,8 @@ class LimitMiddleware(MiddlewareMixin):
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: Any) -> HttpResponse | None:
         most, length = getattr(view, "most_bytes", None), request.headers.get("Content-Length", "")
+        if most is None and request.content_type == "multipart/form-data" and not getattr(view, "csrf_exempt", False):
+            most = ROOM  # Django would write a file of any size to disk, even for a page that takes none
         if most is not None and length.isdecimal() and int(length[:20]) > most + ROOM:
             return render(request, "413.html", {"megabytes": most >> 20}, status=413)
         return None

@@ -1,3 +1,4 @@
+import io
 import re
 
 import pytest
@@ -60,3 +61,8 @@ def test_pages_allow_only_the_portals_own_script_files(client):
     assert (policy["script-src"], policy["script-src-attr"], policy["base-uri"]) == ("'self'", "'none'", "'none'")
     assert (headers["Referrer-Policy"], headers["Cross-Origin-Resource-Policy"]) == ("same-origin", "same-origin")
     assert (headers["X-Content-Type-Options"], "camera=()" in headers["Permissions-Policy"]) == ("nosniff", True)
+
+
+def test_a_page_that_takes_no_file_refuses_a_large_one(db, client):
+    sent = (client.post("/sign-in/", {"file": io.BytesIO(bytes(size))}) for size in (1 << 10, 7 << 20))
+    assert [each.status_code for each in sent] == [200, 413]
