@@ -11,7 +11,8 @@ LEVEL_KW = 100_000
 
 
 def measured(site: Site) -> Run:
-    return site.call(site.once(fleet.seeded), read_and_sum)
+    """The quickest of three, as one slow run would flatter all that is held against it."""
+    return min((site.call(site.once(fleet.seeded), read_and_sum) for _ in range(3)), key=lambda run: run.seconds)
 
 
 def read_and_sum() -> int:
