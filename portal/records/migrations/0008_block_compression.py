@@ -1,7 +1,9 @@
+from django.apps.registry import Apps
 from django.db import migrations
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
-def use_lz4(apps, schema_editor):
+def use_lz4(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     """Postgres's default method takes longer to give up on a block of noisy readings than the rest of storing it."""
     if schema_editor.connection.vendor == "postgresql":
         with schema_editor.connection.cursor() as cursor:
