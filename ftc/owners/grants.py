@@ -22,7 +22,7 @@ class GrantForm(forms.Form):
     reach = forms.ChoiceField(
         label="Sees",
         widget=forms.RadioSelect,
-        choices=[("all", "Everything of those customers'"), ("some", "Only the plants ticked below")],
+        choices=[("all", "All that its customers have"), ("some", "Only the plants ticked below")],
     )
     plants = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
     why = forms.CharField(label="Note for the audit trail", required=False, max_length=limits.NOTE_LENGTH)
@@ -36,7 +36,7 @@ class GrantForm(forms.Form):
         # The customers that it has, or is about to be given. Everyone's plants would be too many to read.
         asked = [pk for pk in (data.getlist("agent_for") if data else ()) if pk.isdecimal() and len(pk) < 18]
         rows = Resource.objects.filter(customer__in=[*user.customer_ids, *asked]).order_by("customer__name", "name")
-        labels = {name: f"{name} ({customer})" for name, customer in rows.values_list("name", "customer__name")}
+        labels = {name: f"{name}, {customer}" for name, customer in rows.values_list("name", "customer__name")}
         self.fields["plants"].choices = list(labels.items())  # type: ignore[attr-defined]
 
     def clean(self) -> None:

@@ -225,6 +225,12 @@ def test_a_shortened_or_reassigned_transaction_leaves_nothing_behind(settle):
         settle(facts.Dataset(transactions=[replace(step, start=at("13:25"), participant="Vale Power")]))
 
 
+@pytest.mark.parametrize(("cents", "offered"), [(100_00, True), (-100_00, False)])
+def test_a_statement_offers_no_dispute_of_a_share_that_is_a_credit(people, settle, cents, offered):
+    settle(shared_offset(cents))
+    assert (">Dispute</a>" in people.owner.client.get(issue(people).get_absolute_url()).text) == offered
+
+
 def test_the_demos_demand_takes_no_share_of_a_real_offset(settle):
     settle(facts.Dataset(demand=[facts.Demand("Simulated", at("00:00"), 10**9)]), simulated=True)
     settle(shared_offset())
