@@ -25,7 +25,8 @@ class Axis:
         return (clock.instant(minute).astimezone(clock.PACIFIC).utcoffset() or timedelta()) // clock.SECOND
 
     def x(self, seconds: Ints) -> list[str]:
-        return [str(text) for text in np.datetime_as_string((seconds + self.offset).astype("datetime64[s]"))]
+        texts: list[str] = np.datetime_as_string((seconds + self.offset).astype("datetime64[s]")).tolist()
+        return texts
 
     def layout(self) -> dict[str, Any]:
         title = f"Pacific time ({clock.wall(clock.instant(self.start), '%Z')})"

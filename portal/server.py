@@ -1,6 +1,7 @@
 """Running uvicorn, for the serve and web commands."""
 
 import errno
+import gc
 import os
 import socket
 import sys
@@ -9,6 +10,7 @@ import threading
 import uvicorn
 from django.core.management.base import CommandError
 from django.db import connection
+from django.urls import get_resolver
 from django.utils import timezone
 
 from portal import database, program
@@ -64,6 +66,8 @@ class Server(uvicorn.Server):
         config.load()
         # A thread that has waited for the database, or sent to a viewer, must then wait this long for a busy one.
         sys.setswitchinterval(0.0005)
+        get_resolver().url_patterns  # noqa: B018  # imports every view
+        gc.freeze()  # or each full collection would stop every stream while it walked all the loaded code
         super().__init__(config)
         self.stopping = threading.Event()
 
