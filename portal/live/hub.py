@@ -106,8 +106,8 @@ class Hub:
         return self._feeds[key]
 
     async def _run(self) -> None:
-        helpers = [asyncio.create_task(pulse.hear(self._heard, partial(_on, self._quick)))]
-        helpers.append(asyncio.create_task(self._area_lane()))
+        tasks = [asyncio.create_task(pulse.hear(self._heard, partial(_on, self._quick)))]
+        tasks.append(asyncio.create_task(self._area_lane()))
         try:
             await self._own_lane()
         except Exception:
@@ -115,7 +115,7 @@ class Hub:
             logger.exception("Live frames could not be built")
         finally:
             self.close()
-            for task in helpers:
+            for task in tasks:
                 task.cancel()
 
     def _heard(self, topics: set[str]) -> None:

@@ -43,8 +43,8 @@ class Changes:
     samples: list[facts.ReserveSample] = field(default_factory=list)  # new or corrected
     added_orders: list[Order] = field(default_factory=list)
     tightened_orders: list[Order] = field(default_factory=list)  # sent again with a new level, or for longer
-    resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
     earliest_reading: datetime | None = None  # of those that are new or corrected
+    resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
 
     @cached_property
     def origin(self) -> Import:

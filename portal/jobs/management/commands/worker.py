@@ -19,7 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("--until-eof", action="store_true", help="stop when standard input closes")
         parser.add_argument("--no-scheduler", action="store_true", help="leave the sweeps to the scheduler command")
 
-    def handle(self, *args: Any, until_eof: bool, no_scheduler: bool, **options: Any) -> None:
+    def handle(self, *args: Any, until_eof: bool, no_scheduler: bool = False, **options: Any) -> None:
         database.prepare()
         connection.close()
         if until_eof:
