@@ -2,7 +2,7 @@
 import { announce, chime, wanted } from "./live-alerts.js";
 import { show } from "./live-regions.js";
 
-const LOST_AFTER = 7000; // the server sends a frame every two seconds
+const LOST_AFTER = 7000; // the server sends a frame at least every three seconds
 const POLL_EVERY = 2500;
 const RENEW_EVERY = 600_000;
 const root = document.getElementById("live");

@@ -62,7 +62,8 @@ def own(builder: frames.Builder, user: User, arguments: dict[str, Any], known: C
 
 
 def commons(wanted: Collection[Common]) -> dict[Hashable, Encoded]:
-    return {common: _encoded(common(timezone.now())) for common in wanted}
+    now = timezone.now()
+    return {common: _encoded(common(now)) for common in wanted}
 
 
 def _encoded(parts: frames.Parts) -> Encoded:

@@ -23,8 +23,10 @@ logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Encoded = building.Encoded
-# A frame goes out this often with no change at all. It is the heartbeat, and it bounds how long lost access lasts.
+# Access is checked this often, which bounds how long it lasts once it is lost.
 REFRESH_SECONDS = 2
+# A frame goes out this often with no change at all. At 2, each would get in the way of a two-second feed's next sample.
+HEARTBEAT_SECONDS = 3
 # Changes to a frame's own parts that come closer together than this go out as one.
 REST_SECONDS = 0.2
 # With no beat, a frame's own parts are built again after this long, and at each new minute.
@@ -131,7 +133,7 @@ class Hub:
     async def _area_lane(self) -> None:
         while True:
             self._area_sent.set()
-            await _until(self._area_changed, REFRESH_SECONDS)
+            await _until(self._area_changed, HEARTBEAT_SECONDS)
             self._area_changed.clear()
             wanted = {feed.built.common for feed in self._feeds.values() if feed.built and feed.built.common}
             try:

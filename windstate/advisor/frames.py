@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from django.http import Http404
@@ -38,6 +38,12 @@ def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
     }
 
 
+@lru_cache(2)
+def _read_at(now: datetime, demo: bool) -> tuple[AreaView, Tariff]:
+    """One turn of the hub builds every variant at one instant, so they share a read."""
+    return areas.current(queries.areas()[demo], now), records.tariff()
+
+
 @dataclass(frozen=True, slots=True)
 class _AreaParts:
     """What a new sample changes. It holds nothing of any customer's."""
@@ -47,7 +53,7 @@ class _AreaParts:
     brief: bool
 
     def __call__(self, now: datetime) -> Parts:
-        return self.of(areas.current(queries.areas()[self.demo], now), records.tariff())
+        return self.of(*_read_at(now, self.demo))
 
     def of(self, view: AreaView, tariff: Tariff) -> Parts:
         context = _about(view, tariff, self.is_staff) | {"brief": self.brief}
