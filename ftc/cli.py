@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from ftc.evidence import claims
 from ftc.rules import bills, explain, report
-from ftc.rules.assessment import Assessment, Inputs, assess, episodes_of
+from ftc.rules.assessment import Assessment, Inputs, assess_all, episodes_of
+from ftc.rules.episodes import Episode
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
 from portal.core import clock, units
@@ -26,7 +27,7 @@ def main(argv: Sequence[str]) -> None:
     has_bills = "bills" in reading.files
     if arguments.differences_only and not has_bills:
         raise InputError(Problem(str(arguments.path), "--differences-only needs a bills table, and it has none"))
-    assessed = list(_assess(reading.dataset, claims.within(arguments.path)))
+    assessed = list(assess_all(_to_judge(reading.dataset, claims.within(arguments.path))))
     assessments = [assessment for assessment, _ in assessed]
     intervals = ((each.resource, interval) for each in assessments for interval in each.intervals)
     checks = bills.check(reading.dataset.bills, intervals) if has_bills else []
@@ -48,7 +49,7 @@ def main(argv: Sequence[str]) -> None:
     print(f"Total: {units.dollars(report.total(assessments))}{provisional}")
 
 
-def _assess(dataset: Dataset, download: claims.Claims | None) -> Iterator[tuple[Assessment, Inputs]]:
+def _to_judge(dataset: Dataset, download: claims.Claims | None) -> Iterator[tuple[Episode, Inputs]]:
     for episode, inputs in episodes_of(dataset):
         if download and download.is_neighbour(episode):
             names = ", ".join(order.order_id for order in episode.orders)
@@ -56,8 +57,7 @@ def _assess(dataset: Dataset, download: claims.Claims | None) -> Iterator[tuple[
                 f"Notice: not judged, as the download has it only for its bearing on a ramp: {names}", file=sys.stderr
             )
         else:
-            near = inputs.around(episode.frame(inputs.metered_until))
-            yield assess(episode, near), near
+            yield episode, inputs
 
 
 def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:

@@ -8,7 +8,7 @@ from importlib import import_module
 from benchmarks import fleet, floor, generate, report, saved
 from benchmarks.site import Site
 from ftc.charges import inputs
-from ftc.rules.assessment import assess, episodes_of
+from ftc.rules.assessment import assess, assess_all, episodes_of
 from portal.core.facts import Dataset
 from portal.records import queries
 from portal.records.models import Resource
@@ -64,7 +64,7 @@ def compute() -> dict[str, list[int]]:
     tariff, found = queries.tariff(), {}
     for resource in Resource.objects.select_related("customer"):
         gathered = inputs.gather_each(resource, inputs.groups(resource), tariff, queries.metered_until(resource))
-        found[resource.name] = [int(assess(*each).total * 100) for each in gathered]
+        found[resource.name] = [int(each.total * 100) for each, _ in assess_all(gathered)]
     return found
 
 

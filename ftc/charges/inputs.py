@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from ftc.charges import handover
 from ftc.rules import episodes
@@ -11,10 +12,11 @@ from ftc.rules.episodes import Episode
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.core.tariff import INDEX_SERIES, Tariff
-from portal.records import queries
+from portal.records import queries, tuples
 from portal.records.models import Order, Resource
 
-BATCH_SPAN, BATCH_GROUPS = timedelta(days=31), 200
+BATCH_SPAN, BATCH_GROUPS = timedelta(days=366), 200
+BATCH_READINGS = timedelta(days=31)  # in all, with a block of an hour at each end of each group
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,19 +33,28 @@ class Group:
         return {charge_id for _, charge_id in self.orders.values() if charge_id}
 
 
+class _Row(NamedTuple):
+    name: str
+    pk: int
+    charge_id: int | None
+    start_at: datetime
+    stop_at: datetime
+    is_open: bool
+
+
 def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
     """With `within`, of only the orders that reach into it, so a group at either edge may be incomplete."""
     orders = Order.objects.filter(resource=resource)
     if within:
         orders = orders.filter(stop_at__gt=within[0], start_at__lt=within[1])
-    rows = orders.values_list("name", "pk", "charged__charge", "start_at", "stop_at", "is_open", named=True)
-    by_name = {row.name: row for row in rows}
+    rows = orders.values_list("name", "pk", "charged__charge", "start_at", "stop_at", "is_open")
+    by_name = {row[0]: _Row(*row) for row in tuples.of(rows)}
     found = []
-    for names in episodes.group((row.start_at, row.stop_at, row.name) for row in rows):
+    for names in episodes.group((row.start_at, row.stop_at, row.name) for row in by_name.values()):
         members = [by_name[name] for name in names]
         found.append(
             Group(
-                orders={row.name: (row.pk, row.charged__charge) for row in members},
+                orders={row.name: (row.pk, row.charge_id) for row in members},
                 start=members[0].start_at,
                 stop=max(row.stop_at for row in members),
                 is_open=any(row.is_open for row in members),
@@ -55,10 +66,14 @@ def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
 def batches(ordered: Iterable[Group]) -> Iterator[list[Group]]:
     """Groups that are near enough in time to share their queries, and few enough to keep memory flat."""
     batch: list[Group] = []
+    metered = timedelta()
     for group in ordered:
-        if batch and (group.start - batch[0].start > BATCH_SPAN or len(batch) == BATCH_GROUPS):
+        if batch and (
+            group.start - batch[0].start > BATCH_SPAN or len(batch) == BATCH_GROUPS or metered > BATCH_READINGS
+        ):
             yield batch
-            batch = []
+            batch, metered = [], timedelta()
+        metered += group.stop - group.start + timedelta(hours=2)
         batch.append(group)
     if batch:
         yield batch
@@ -72,10 +87,10 @@ def gather(resource: Resource, group: Group, tariff: Tariff, metered_until: date
 def gather_each(
     resource: Resource, ordered: Iterable[Group], tariff: Tariff, metered_until: datetime | None
 ) -> Iterator[tuple[Episode, Inputs]]:
-    """Each group's episode, with just the facts that bear on it."""
+    """Each group's episode, beside facts that it shares with its neighbours."""
     for batch in batches(ordered):
         found, inputs = _gather(resource, batch, tariff, metered_until)
-        yield from ((episode, inputs.around(episode.frame(metered_until))) for episode in found)
+        yield from ((episode, inputs) for episode in found)
 
 
 def _gather(
@@ -85,17 +100,19 @@ def _gather(
     orders = queries.orders(resource, *span(episodes.context(stated)))
     by_name = {order.order_id: order for order in orders}
     found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
-    frame = Frame(found[0].frame(metered_until).start, found[-1].frame(metered_until).stop)
+    frames = [episode.frame(metered_until) for episode in found]
+    frame = Frame(frames[0].start, frames[-1].stop)
     context = span(episodes.context(frame))
-    near = clock.union(span(episodes.context(episode.frame(metered_until))) for episode in found)
+    near = clock.union(span(episodes.context(each)) for each in frames)
+    simulated = resource.customer.simulated
     indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop + 1)}
     return found, Inputs(
         resource=resource.fact(),
         orders=orders,
         tags=queries.tags_in(resource, near, naming={order.tag_id for order in orders if order.tag_id})
         + handover.adjoining(resource, *context, tariff),
-        readings=queries.readings(resource, *span(frame)),
-        prices={name: queries.prices(name, *context, simulated=resource.customer.simulated) for name in indexes},
+        readings=queries.readings(resource, *span(frame), near=near),
+        prices={name: queries.prices(name, *context, simulated=simulated, near=near) for name in indexes},
         tariff=tariff,
         metered_until=metered_until,
         waivers=queries.waivers(resource, *span(frame)),

@@ -10,7 +10,7 @@ from django.db.models import OuterRef, Subquery
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, Outcome, Version
 from ftc.rules import archive, explain
-from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess
+from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.episodes import Episode
 from portal.core import clock
 from portal.records import queries
@@ -107,8 +107,7 @@ def _save(
     current = Version.objects.filter(pk__in=[charge.current_id for charge in charges if charge.current_id])
     stored = {pk: (number, digest) for pk, number, digest in current.values_list("charge", "number", "digest")}
     versions = []
-    for charge, (episode, inputs) in zip(charges, gathered, strict=True):
-        assessment = assess(episode, inputs)
+    for charge, (assessment, inputs) in zip(charges, assess_all(gathered), strict=True):
         result, digest = archive.pack_assessment(assessment)
         number, before = stored.get(charge.pk, (0, ""))
         if digest != before:

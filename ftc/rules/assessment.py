@@ -1,20 +1,22 @@
-"""The whole calculation. The offline command and the workers both come through `assess`."""
+"""The whole calculation. The offline command and the workers both come through `assess_all`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from ftc.rules import episodes, waivers, windows
+from ftc.rules import episodes, nearby, waivers, windows
 from ftc.rules.billing import Interval, bill
+from ftc.rules.ceiling import Page
 from ftc.rules.episodes import Episode
-from ftc.rules.judge import judge
-from ftc.rules.levels import levels
+from ftc.rules.judge import judge_each
+from ftc.rules.levels import levels_of
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
-from portal.core import tags as tag_arithmetic
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
 from portal.core.frame import Frame
 from portal.core.series import Series
@@ -22,6 +24,7 @@ from portal.core.tariff import FTC_PARAMETERS, INDEX_SERIES, Tariff
 
 # Stored with each result. Raise it when a change to the rules can move a result.
 RULES_VERSION = 2
+MINUTES_AT_ONCE = 10 * clock.DAY
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,32 +42,19 @@ class Inputs:
 
     def around(self, frame: Frame) -> "Inputs":
         """Only the facts that can bear on `frame`."""
-        context = episodes.context(frame)
-        # As instants, because a year's export holds each of a year's tags against each episode.
-        start, stop = clock.instant(context.start), clock.instant(context.stop)
-        orders = sorted((o for o in self.orders if o.start < stop and o.stop > start), key=episodes.as_given)
-        curtailed = {order.tag_id for order in orders if order.tag_id}
-        tags = []
-        for tag in self.tags:
-            # A request names a curtailed tag wherever in time its own steps lie.
-            steps = [
-                step
-                for step in tag.steps
-                if (step.start < stop and step.stop > start)
-                or (step.reason and any(tag_arithmetic.names(step.reason, tag_id) for tag_id in curtailed))
-            ]
-            if steps:
-                tags.append(Tag(tag.tag_id, tag.resource, tuple(steps), tag.termination))
-        hours = clock.floor_to(frame.start, clock.HOUR) * 60, clock.ceil_to(frame.stop, clock.HOUR) * 60
-        indexes = {INDEX_SERIES.parse(e.value) for e in self.tariff.in_effect([INDEX_SERIES], frame.start, frame.stop)}
-        return replace(
-            self,
-            orders=orders,
-            tags=sorted(tags, key=lambda tag: tag.tag_id),
-            readings=self.readings.overlapping(frame.start * 60, frame.stop * 60),
-            prices={name: series.overlapping(*hours) for name, series in self.prices.items() if name in indexes},
-            waivers=waivers.bearing_on(self.waivers, frame),
-        )
+        return self.around_each([frame])[0]
+
+    def around_each(self, frames: Sequence[Frame]) -> list["Inputs"]:
+        """As `around`, in one pass over the facts. The frames must be in time order, and must not overlap."""
+        found = []
+        for frame, orders, tags in zip(frames, *nearby.orders_and_tags(self.orders, self.tags, frames), strict=True):
+            hours = clock.floor_to(frame.start, clock.HOUR) * 60, clock.ceil_to(frame.stop, clock.HOUR) * 60
+            indexes = {self.tariff.at(INDEX_SERIES, at) for at, _ in self.tariff.periods(frame.start, frame.stop)}
+            readings = self.readings.overlapping(frame.start * 60, frame.stop * 60)
+            prices = {name: series.overlapping(*hours) for name, series in self.prices.items() if name in indexes}
+            waived = waivers.bearing_on(self.waivers, frame) if self.waivers else ()
+            found.append(Inputs(self.resource, orders, tags, readings, prices, self.tariff, self.metered_until, waived))
+        return found
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,22 +110,74 @@ class Assessment:
 
 
 def assess(episode: Episode, inputs: Inputs) -> Assessment:
-    frame = episode.frame(inputs.metered_until)
-    inputs, kind = inputs.around(frame), inputs.resource.kind
-    minutes = Minutes.empty()
-    if len(frame):
+    ((assessment, _),) = assess_all([(episode, inputs)])
+    return assessment
+
+
+def assess_all(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[tuple[Assessment, Inputs]]:
+    """Each episode's assessment, beside just the facts that bear on it.
+
+    This is several times as fast as assessing each alone, if they come in time order and share their `Inputs`.
+    """
+    for batch in _batches(pairs):
+        near = []
+        for _, sharing in groupby(batch, lambda each: id(each.inputs)):
+            its = list(sharing)
+            near += its[0].inputs.around_each([each.frame for each in its])
+        narrowed = [_Case(each.episode, each.frame, inputs) for each, inputs in zip(batch, near, strict=True)]
+        judged = iter(_judged([each for each in narrowed if each.frame]))
+        for each in narrowed:
+            yield _billed(each, next(judged) if each.frame else Minutes.empty()), each.inputs
+
+
+class _Case(NamedTuple):
+    episode: Episode
+    frame: Frame
+    inputs: Inputs
+
+
+def _batches(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[list[_Case]]:
+    """Episodes of one kind of resource under one tariff, in time order."""
+    batch: list[_Case] = []
+    minutes = 0
+    for episode, inputs in pairs:
+        frame, last = episode.frame(inputs.metered_until), batch[-1] if batch else None
+        if last and (
+            minutes + len(frame) > MINUTES_AT_ONCE
+            or frame.start < last.frame.stop
+            or (inputs.resource.kind, inputs.tariff) != (last.inputs.resource.kind, last.inputs.tariff)
+        ):
+            yield batch
+            batch, minutes = [], 0
+        batch.append(_Case(episode, frame, inputs))
+        minutes += len(frame)
+    if batch:
+        yield batch
+
+
+def _judged(cases: Sequence[_Case]) -> list[Minutes]:
+    if not cases:
+        return []
+    pages, kind = [], cases[0].inputs.resource.kind
+    for episode, frame, inputs in cases:
         # The episode's own orders come first, so that their indexes hold without the neighbours.
         own = {order.order_id for order in episode.orders}
         orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
-        minutes = judge(kind, levels(kind, orders, inputs.tags, frame, inputs.tariff), inputs.readings, frame)
+        pages.append(Page(orders, inputs.tags, frame))
+    levels = levels_of(kind, pages, cases[0].inputs.tariff)
+    return judge_each(kind, levels, [(each.inputs.readings, each.frame) for each in cases])
+
+
+def _billed(case: _Case, minutes: Minutes) -> Assessment:
+    episode, frame, inputs = case
     return Assessment(
         resource=inputs.resource.name,
-        kind=kind,
+        kind=inputs.resource.kind,
         frame=frame,
         orders=episode.orders,
         windows=tuple(windows.window(order, inputs.tariff) for order in episode.orders),
         minutes=minutes,
-        intervals=bill(kind, minutes, inputs.prices, inputs.tariff, inputs.waivers),
+        intervals=bill(inputs.resource.kind, minutes, inputs.prices, inputs.tariff, inputs.waivers),
         tariff=tuple(inputs.tariff.in_effect(FTC_PARAMETERS, frame.start, frame.stop)),
         waivers=tuple(inputs.waivers),
     )
@@ -143,7 +185,7 @@ def assess(episode: Episode, inputs: Inputs) -> Assessment:
 
 def assess_dataset(dataset: Dataset) -> Iterator[Assessment]:
     """Every episode in a folder, by resource and then by time."""
-    return (assess(episode, inputs) for episode, inputs in episodes_of(dataset))
+    return (assessment for assessment, _ in assess_all(episodes_of(dataset)))
 
 
 def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:

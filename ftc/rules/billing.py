@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import compress
 
 from ftc.rules.minutes import Minutes
 from ftc.rules.waivers import WHOLE, shares
@@ -25,7 +26,13 @@ class Rate:
 
     @property
     def per_mwh(self) -> Fraction:
-        return max(Fraction(self.floor), Fraction(self.multiple) * (self.index or 0))
+        return Fraction(*self.ratio())
+
+    def ratio(self) -> tuple[int, int]:
+        """The $/MWh as two integers, which are many times as quick as a Fraction."""
+        floor, per = self.floor.as_integer_ratio()
+        (a, b), (c, d) = self.multiple.as_integer_ratio(), (self.index or 0).as_integer_ratio()
+        return (a * c, b * d) if a * c * per > floor * b * d else (floor, per)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,25 +79,27 @@ def bill(
     waivers: Sequence[Waiver] = (),
 ) -> tuple[Interval, ...]:
     """Every interval that has a minute with a level or a floor."""
-    starts = sorted(set((minutes.minute[minutes.judged] // clock.INTERVAL * clock.INTERVAL).tolist()))
+    judged = minutes.minute[minutes.judged]
+    starts = sorted(set((judged - judged % clock.INTERVAL).tolist()))
     rates = {hour: _rate(hour, prices, tariff) for hour in {clock.floor_to(start, clock.HOUR) for start in starts}}
     energy = minutes.excess + minutes.deficit
-    forgiven = energy * shares(waivers, minutes.minute)
+    forgiven = energy * shares(waivers, minutes.minute) if waivers else None
     # As lists, which are quicker than arrays over fifteen minutes.
-    at, energies, missing = minutes.minute.tolist(), energy.tolist(), minutes.missing.tolist()
+    at, energies, readings = minutes.minute.tolist(), energy.tolist(), minutes.reading.tolist()
+    missing = minutes.missing.tolist() if units.NONE in readings else []
     intervals = []
     for start in starts:
         part = slice(bisect_left(at, start), bisect_left(at, start + clock.INTERVAL))
         kw_seconds, rate = sum(energies[part]), rates[clock.floor_to(start, clock.HOUR)]
         allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
         billed = kw_seconds if allowance is None or kw_seconds > allowance * 3600 else 0
-        share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed and waivers else _NO_SHARE
+        share = Fraction(int(forgiven[part].sum()), billed * WHOLE) if billed and forgiven is not None else _NO_SHARE
         assessed = priced(billed, rate)
         waived = units.rounded(Fraction(assessed) * share, 2) if share else _NOTHING
         intervals.append(
             Interval(
                 start=start,
-                minutes=tuple(m % clock.HOUR for m, over in zip(at[part], energies[part], strict=True) if over > 0),
+                minutes=tuple([m % clock.HOUR for m in compress(at[part], energies[part])]) if kw_seconds else (),
                 missing_minutes=sum(missing[part]),
                 kw_seconds=kw_seconds,
                 allowance_kwh=allowance,
@@ -105,7 +114,10 @@ def bill(
 
 
 def priced(kw_seconds: int, rate: Rate) -> Decimal:
-    return units.rounded(Fraction(kw_seconds, 3600 * 1000) * rate.per_mwh, 2) if kw_seconds else _NOTHING
+    if not kw_seconds:
+        return _NOTHING
+    dollars, mwh = rate.ratio()
+    return units.quotient(int(kw_seconds) * dollars, 3600 * 1000 * mwh, 2)
 
 
 def _rate(hour: int, prices: Mapping[PriceSeries, Series], tariff: Tariff) -> Rate:

@@ -42,7 +42,7 @@ def up(at: datetime) -> int:
 
 
 def instant(minute: int) -> datetime:
-    return EPOCH + timedelta(minutes=int(minute))
+    return EPOCH + MINUTE * int(minute)
 
 
 def second_of(at: datetime) -> int:
@@ -50,7 +50,7 @@ def second_of(at: datetime) -> int:
 
 
 def at_second(second: int) -> datetime:
-    return EPOCH + timedelta(seconds=int(second))
+    return EPOCH + SECOND * int(second)
 
 
 def floor_to(value: int, size: int) -> int:

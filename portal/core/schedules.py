@@ -35,9 +35,7 @@ class Schedule:
 
 def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tariff: Tariff) -> Schedule:
     history = tags.changes(tag, frame)
-    rows = [
-        row for row, order in enumerate(orders) if (order.kind, order.tag_id) == (OrderKind.CURTAILMENT, tag.tag_id)
-    ]
+    rows = [row for row, each in enumerate(orders) if each.tag_id == tag.tag_id and each.kind == OrderKind.CURTAILMENT]
     if not rows:  # then no change is late, and nothing is cut
         energy, none = tags.value_before(history, _THE_END, frame), np.zeros(len(frame), np.int64)
         return Schedule(tag, history, energy, none > 0, rows, eased.stepped[:0], none)
@@ -46,7 +44,7 @@ def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tari
     for index, row in enumerate(rows):
         approved_at = orders[row].approved_at or orders[row].issued_at
         cuts[index] &= limits[index] < tags.value_before(history, approved_at, frame)
-        for hour in np.flatnonzero(cuts[index].reshape(-1, clock.HOUR).any(axis=1)).tolist():
+        for hour in cuts[index].reshape(-1, clock.HOUR).any(axis=1).nonzero()[0].tolist():
             first_cut[hour] = min(first_cut.get(hour, approved_at), approved_at)
 
     energy, asked = np.zeros(len(frame), np.int64), np.zeros(len(frame), np.int64)
@@ -97,6 +95,8 @@ def replacements(schedules: Sequence[Schedule], frame: Frame) -> tuple[Bools, Bo
 
 def _mentions(schedules: Sequence[Schedule]) -> dict[int, dict[int, datetime]]:
     """For each tag that names curtailed tags: when it first named each of them."""
+    if not any(step.reason for each in schedules for step in each.tag.steps):
+        return {}
     curtailed = [(index, each.tag.tag_id) for index, each in enumerate(schedules) if each.cut.any()]
     found: dict[int, dict[int, datetime]] = {}
     for index, each in enumerate(schedules):

@@ -87,12 +87,18 @@ class Series:
 
     def total(self, start: int, stop: int) -> tuple[int, int]:
         """As `totals`, for one period that holds few spans."""
-        parts = [(min(b, stop) - max(a, start), value) for a, b, value in self.overlapping(start, stop).rows()]
-        return sum(seconds * value for seconds, value in parts), sum(seconds for seconds, _ in parts)
+        total = covered = 0
+        for row in range(self.stop.searchsorted(start, "right"), self.start.searchsorted(stop)):
+            seconds = min(self.stop.item(row), stop) - max(self.start.item(row), start)
+            total, covered = total + seconds * self.value.item(row), covered + seconds
+        return total, covered
 
     def minute_averages(self, start_minute: int, stop_minute: int) -> Ints:
         """Each minute's time-weighted average over its seconds that have a value, or NONE if none has."""
         part = self.overlapping(start_minute * 60, stop_minute * 60)
+        opens = np.arange(start_minute * 60, stop_minute * 60 + 1, 60).tobytes()
+        if part.start.tobytes() == opens[:-8] and part.stop.tobytes() == opens[8:]:  # one reading for every minute
+            return part.value.astype(np.int64)
         if not (part.start % 60).any() and (part.stop - part.start == 60).all():
             averages = np.full(stop_minute - start_minute, units.NONE)
             averages[part.start // 60 - start_minute] = part.value

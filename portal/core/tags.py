@@ -28,10 +28,11 @@ def submitted(step: TagStep) -> datetime:
 
 def changes(tag: Tag, frame: Frame) -> list[Change]:
     """The tag's approved steps and its termination, in the order in which they apply."""
+    start, stop = clock.instant(frame.start), clock.instant(frame.stop)
     found = [
         Change(submitted(step), frame.whole_minutes(step.start, step.stop), step.kw)
         for step in tag.steps
-        if step.status is RequestStatus.APPROVED and frame.overlaps(step.start, step.stop)
+        if step.start < stop and step.stop > start and step.status is RequestStatus.APPROVED
     ]
     if tag.termination:
         found.append(Change(tag.termination.submitted_at, frame.whole_minutes(tag.termination.start, None), 0))

@@ -1,8 +1,9 @@
 """Dated tariff parameters. Each value cites its source, and staff can add values without a code change."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from datetime import date
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from portal.core import clock
@@ -121,7 +122,7 @@ class Tariff:
         self._variants: dict[tuple[str, str, str], Tariff] = {}
 
     def at(self, parameter: Parameter[T], minute: int) -> T:
-        value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
+        value: T = self._parsed[parameter.name][bisect_right(self._starts[parameter.name], minute, 1) - 1]
         return value
 
     def with_values(self, *values: TariffValue) -> "Tariff":
@@ -139,16 +140,16 @@ class Tariff:
 
     def periods(self, start: int, stop: int) -> list[tuple[int, int]]:
         """The minutes from `start` to `stop`, cut wherever any parameter changes."""
-        cuts = [change for change in self._changes if start < change < stop]
-        return list(zip([start, *cuts], [*cuts, stop], strict=True))
+        cuts = self._changes[bisect_right(self._changes, start) : bisect_left(self._changes, stop)]
+        return list(pairwise([start, *cuts, stop])) if cuts else [(start, stop)]
 
     def in_effect(self, parameters: Iterable[Parameter[Any]], start: int, stop: int) -> list[TariffValue]:
         """The values of those parameters that hold at some minute from `start` to `stop`."""
-        return [
-            entry
-            for name in (parameter.name for parameter in parameters)
-            for entry in self._entries[name][self._index(name, start) : self._index(name, max(start, stop - 1)) + 1]
-        ]
+        found, last = [], max(start, stop - 1)
+        for name in [parameter.name for parameter in parameters]:
+            entries = self._entries[name]
+            found += entries[self._index(name, start) : self._index(name, last) + 1] if len(entries) > 1 else entries
+        return found
 
     def _index(self, name: str, minute: int) -> int:
-        return max(bisect_right(self._starts[name], minute) - 1, 0)
+        return bisect_right(self._starts[name], minute, 1) - 1  # the first value holds before its date too

@@ -24,7 +24,12 @@ def _nearest(numerator: int, denominator: int) -> int:
 
 
 def rounded(value: Fraction, places: int) -> Decimal:
-    return Decimal(_nearest(value.numerator * 10**places, value.denominator)).scaleb(-places)
+    return quotient(value.numerator, value.denominator, places)
+
+
+def quotient(numerator: int, denominator: int, places: int) -> Decimal:
+    """For a denominator above zero."""
+    return Decimal(_nearest(numerator * 10**places, denominator)).scaleb(-places)
 
 
 def divide(numerators: Ints, denominators: Ints) -> Ints:
@@ -89,5 +94,6 @@ def mw_json(kw: int | None) -> str | None:
 
 def about(value: Fraction, places: int) -> str:
     """With an ellipsis where the figure shown is not all of the one used."""
-    shown = rounded(value, places)
-    return trimmed(shown) if shown == value else f"{Decimal(int(value * 10**places)).scaleb(-places):,f}…"
+    whole, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    shown = Decimal(-whole if value.numerator < 0 else whole).scaleb(-places)
+    return f"{shown:,f}…" if rest else trimmed(shown)

@@ -1,6 +1,7 @@
 """Stored records as facts. These serve workers and loads; a page must get its resource through the gate first."""
 
-from bisect import bisect_right
+import json
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -9,10 +10,11 @@ from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Model, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from portal.audit.models import Entry
-from portal.core import clock, facts
+from portal.core import clock, codec, facts
 from portal.core import tags as tag_arithmetic
 from portal.core.series import Series, overlay
 from portal.core.tariff import Tariff
@@ -34,12 +36,14 @@ from portal.records.models import (
 )
 
 T = TypeVar("T")
+Row = TypeVar("Row", bound=Model)
 BPA = facts.MeterSource.BPA
 # How far ahead of ours a feed's clock may be. A sample from the future makes every true one late until then.
 CLOCK_SKEW = timedelta(minutes=1)
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
 _STEP = "stop_at", "kw", "submitted_at", "status", "decided_at", "reason"
+_ORDER = "approved_at", "tag_name", "issuer"
 _STATUSES = {status.value: status for status in facts.RequestStatus}
 
 
@@ -60,12 +64,20 @@ def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
     return blocks.decode_all((clock.second_of(row.start_at), row.data) for row in rows)
 
 
-def readings(resource: Resource, start: datetime, stop: datetime, source: str = BPA) -> Series:
-    rows = reading_blocks(resource, source, start, stop).values_list("start_at", "data")
+def readings(
+    resource: Resource, start: datetime, stop: datetime, source: str = BPA, *, near: Sequence[clock.Span] = ()
+) -> Series:
+    """With `near`, readings that touch none of those spans may be left out."""
+    rows = _near(reading_blocks(resource, source, start, stop), near, "metered_until").values_list("start_at", "data")
     series = blocks.decode_all(
         (clock.second_of(at), data) for at, data in sorted(tuples.of(rows), key=itemgetter(0))
     ).series
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
+
+
+def _near(rows: QuerySet[Row], spans: Sequence[clock.Span], stop: str = "stop_at") -> QuerySet[Row]:
+    """For rows that are already narrowed to the whole stretch."""
+    return rows.filter(tuples.Touches("start_at", stop, spans)) if len(spans) > 1 else rows
 
 
 def metered_until(resource: Resource) -> datetime | None:
@@ -76,7 +88,20 @@ def metered_until(resource: Resource) -> datetime | None:
 
 def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Order]:
     rows = Order.objects.filter(resource=resource, stop_at__gt=start, start_at__lt=stop)
-    return [row.fact(resource.name) for row in rows]
+    columns = rows.values_list("name", "kind", "channel", "issued_at", Cast("steps", TextField()), "cause", *_ORDER)
+    return [
+        facts.Order(
+            name,
+            resource.name,
+            facts.OrderKind(kind),
+            facts.Channel(channel),
+            issued_at,
+            codec.order_steps(json.loads(steps)),
+            facts.Cause(cause),
+            *rest,
+        )
+        for name, kind, channel, issued_at, steps, cause, *rest in tuples.of(columns)
+    ]
 
 
 def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:
@@ -87,13 +112,9 @@ def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection
 def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[str] = ()) -> list[facts.Tag]:
     """As `tags`, for spans that are in order and apart."""
     steps = TagStep.objects.filter(resource=resource).values_list("position", "start_at", "pk", "tag", *_STEP)
-    found = tuples.of(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]))
-    if len(spans) > 1:
-        starts, stops = zip(*spans, strict=True)
-        found = [row for row in found if starts[bisect_right(stops, row[1])] < row[4]]
-    for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 100):
-        naming_one = Q.create([("reason__contains", code) for code in codes], Q.OR)
-        if more := tuples.of(steps.exclude(reason="").filter(naming_one)):
+    found = tuples.of(_near(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]), spans))
+    for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 200):
+        if more := tuples.of(steps.exclude(reason="").filter(reason__regex="|".join(map(re.escape, codes)))):
             found = list({*found, *more})
     by_tag = defaultdict(list)
     for _, begins, _, tag, ends, kw, submitted_at, status, decided_at, reason in sorted(found):
@@ -102,7 +123,7 @@ def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[
     about = {
         pk: (name, facts.Termination(ended_at, ends) if ended_at else None)
         for batch in batches(by_tag)
-        for pk, name, ended_at, ends in named.filter(pk__in=batch)
+        for pk, name, ended_at, ends in tuples.of(named.filter(pk__in=batch))
     }
     return [facts.Tag(about[pk][0], resource.name, tuple(rows), about[pk][1]) for pk, rows in by_tag.items()]
 
@@ -123,9 +144,16 @@ def as_series(rows: Iterable[Price]) -> Series:
     return Series.of((clock.second_of(row.start_at), clock.second_of(row.stop_at), row.millionths) for row in rows)
 
 
-def prices(series: facts.PriceSeries, start: datetime, stop: datetime, *, simulated: bool = False) -> Series:
-    """With `simulated`, the demo's prices fill the time that real ones leave."""
-    rows = price_rows(series, start, stop)
+def prices(
+    series: facts.PriceSeries,
+    start: datetime,
+    stop: datetime,
+    *,
+    simulated: bool = False,
+    near: Sequence[clock.Span] = (),
+) -> Series:
+    """With `simulated`, the demo's prices fill the time that real ones leave. `near` is as for `readings`."""
+    rows = _near(price_rows(series, start, stop), near)
     columns = rows.values_list("simulated", tuples.Second("start_at"), tuples.Second("stop_at"), "millionths")
     is_demo, *values = np.fromiter(chain.from_iterable(tuples.of(columns)), np.int64).reshape(-1, 4).T
     real = Series(*values).take(is_demo == 0)

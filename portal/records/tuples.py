@@ -1,11 +1,16 @@
 """Rows as plain tuples, for reads of thousands. Django's own parsing of each time would cost more than the query."""
 
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 import psycopg
 from django.db import connection
-from django.db.models import BigIntegerField, Func, QuerySet
+from django.db.models import BigIntegerField, BooleanField, Func, QuerySet
 from psycopg.pq import Format
+
+from portal.core import clock
 
 _TIME = psycopg.adapters.types["timestamptz"].oid
 _COMPILED = psycopg.adapters.get_loader(_TIME, Format.TEXT)  # Django keeps its connections in UTC
@@ -20,6 +25,38 @@ def of(values: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
         cursor.execute(*values.query.sql_with_params())
         rows: list[tuple[Any, ...]] = cursor.fetchall()
     return rows
+
+
+class Touches(Func):
+    """Whether a row's span shares time with any of some spans, which are in order and apart.
+
+    It is a binary search, as neither database would do better with hundreds of ORs than to try each on every row.
+    """
+
+    output_field = BooleanField()
+
+    def __init__(self, start: str, stop: str, spans: Sequence[clock.Span]) -> None:
+        super().__init__(start, stop)
+        self.spans = spans
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **context: Any) -> Any:
+        (start, _), (stop, _) = map(compiler.compile, self.get_source_expressions())
+        # Django's own form of a time on either database. As parameters, they would take longer than the query.
+        form = "'{}+00:00'" if connection.features.supports_timezones else "'{}'"
+        opens, closes = ([form.format(_utc(span[end])) for span in self.spans] for end in (0, 1))
+
+        def search(first: int, last: int) -> str:
+            if first == last:
+                return f"{stop} > {opens[first]}"
+            mid = (first + last) // 2
+            return f"CASE WHEN {start} < {closes[mid]} THEN {search(first, mid)} ELSE {search(mid + 1, last)} END"
+
+        return f"({start} < {closes[-1]} AND {search(0, len(opens) - 1)})", []
+
+
+@lru_cache(maxsize=1024)  # several tables are asked about the same spans
+def _utc(at: datetime) -> str:
+    return str(at.astimezone(UTC).replace(tzinfo=None))
 
 
 class Second(Func):

@@ -1,5 +1,6 @@
 """Many new blocks at once, which Postgres takes by COPY, and the reads that skip Django's parsing."""
 
+import random
 from datetime import UTC, timedelta
 
 import numpy as np
@@ -43,3 +44,22 @@ def test_tags_come_back_to_the_microsecond_and_only_from_the_spans_asked_for():
     (tag,) = queries.tags_in(Resource.objects.get(), [(at[1], at[2]), (at[4] - clock.SECOND, at[5])])
     assert tag.steps == (steps[1], steps[3], steps[4])
     assert tag.steps[0].start.tzinfo is UTC
+
+
+def test_readings_and_prices_near_some_spans_are_all_that_touch_them():
+    edges = clock.second_of(FIRST) + np.arange(41) * 7 * 3600  # so that some run on from one block into the next
+    whole = Series(edges[:-1], edges[1:], np.arange(40))
+    metered(whole)
+    operations.store(facts.Dataset(prices={facts.PriceSeries.MIDC: whole}), "a test", make.NOW)
+    resource, left_out = Resource.objects.get(), 0
+    for rng in map(random.Random, range(30)):
+        points = sorted(rng.sample(range(edges[0], edges[-1], 3600), 2 * rng.randint(2, 9)))
+        spans = list(zip(points[::2], points[1::2], strict=True))
+        near = [(clock.at_second(a), clock.at_second(b).astimezone(clock.PACIFIC)) for a, b in spans]
+        wanted, within = {row for span in spans for row in whole.overlapping(*span).rows()}, (near[0][0], near[-1][1])
+        found = set(queries.readings(resource, *within, near=near).rows())
+        assert wanted <= found
+        prices = queries.prices(facts.PriceSeries.MIDC, *within, near=near)
+        assert wanted == set(prices.rows())
+        left_out += len(whole.overlapping(points[0], points[-1])) - len(found)
+    assert left_out

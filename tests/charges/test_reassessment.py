@@ -10,10 +10,12 @@ from ftc.charges import operations
 from ftc.charges.models import Charge, Version
 from ftc.rules import archive, episodes, report
 from ftc.rules.assessment import assess as work_out
-from ftc.rules.assessment import assess_dataset
+from ftc.rules.assessment import assess_all, assess_dataset
 from portal.core.facts import Dataset
 from portal.jobs.models import Job
 from portal.records import operations as records
+from portal.records import queries
+from portal.records.models import Resource
 from tests.support import make, scenarios
 from tests.support.make import curtailment, order, readings, step, tag
 from tests.support.portal import assess, run_jobs, standing, store, stored_report
@@ -50,7 +52,7 @@ def test_a_change_that_alters_nothing_makes_no_version(ridge):
 def test_only_the_touched_episode_is_worked_out_again(ridge, monkeypatch):
     assess(LIMIT, order("L2", "12:00", ("17:00", "18:00", 100)))
     seen = []
-    monkeypatch.setattr(operations, "assess", lambda episode, inputs: seen.append(episode) or work_out(episode, inputs))
+    monkeypatch.setattr(operations, "assess_all", lambda pairs: assess_all(seen.append(p[0]) or p for p in pairs))
     assess(meter=readings(("17:20", "17:21", 124)))
     assert [episode.orders[0].order_id for episode in seen] == ["L2"]
 
@@ -128,6 +130,26 @@ def test_an_open_order_grows_with_the_readings_until_it_is_released(ridge):
     assess(order("L1", "12:00", ("18:30", "19:20", 100)))
     version = standing()[0].current
     assert (version.stop_at, version.is_open, version.total) == (make.at("19:20"), False, Decimal(4500))
+
+
+@pytest.mark.parametrize("code", ["A.C+(1)", "[x-\\ y]", "é%^$|*"])
+def test_a_tags_code_is_only_text_when_its_replacements_are_sought(code):
+    naming, other = (step("03:00", "04:00", 5, "01:00", reason=each) for each in (f"for {code}", "ABCC1 x"))
+    store(make.resource(), tag(naming, other))
+    span = make.at("13:00"), make.at("14:00")
+    (found,) = queries.tags(Resource.objects.get(), *span, naming=[code, "A_B_0000001_C"])
+    assert found.steps == (naming,)
+
+
+@settings(max_examples=10)
+@given(seed=scenarios.seeds)
+def test_episodes_that_share_their_queries_give_the_offline_result(seed):
+    dataset = scenarios.several(seed, random.Random(seed).choice(list(scenarios.STARTS.values())))
+    with transaction.atomic():
+        records.store(dataset, "a test", make.NOW)
+        run_jobs()
+        assert stored_report(with_minutes=True) == report.whole(list(assess_dataset(dataset)), with_minutes=True)
+        transaction.set_rollback(True)
 
 
 def test_a_version_refuses_to_change(ridge):

@@ -1,6 +1,7 @@
 """Random but crowded stretches of four hours, in which orders, tags and readings are likely to meet."""
 
 import random
+from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 
@@ -77,6 +78,23 @@ def scenario(seed, start):
     dollars = [-20_000_000, 40_000_000, 333_340_000, 612_345_678]
     dataset.prices[facts.PriceSeries.MIDC] = _series(rng, first, [3600, 900, 300], dollars)
     return dataset
+
+
+def several(seed, start, count=6):
+    """One resource's scenarios, from back to back to months apart. They share their tags."""
+    rng, whole, origin = random.Random(seed), scenario(seed, start), make.at(start)
+    whole.terminations.clear()
+    for number in range(1, count):
+        origin += timedelta(hours=rng.choice([HOURS, HOURS, HOURS + 1, 30, 100 * 24]))
+        more, first = scenario(f"{seed} {number}", origin.isoformat()), clock.second_of(origin)
+        whole.orders += [replace(order, order_id=f"{order.order_id}-{number}") for order in more.orders]
+        for tag_id, tag in more.tags.items():
+            earlier = whole.tags[tag_id].steps if tag_id in whole.tags else ()
+            whole.tags[tag_id] = replace(tag, steps=earlier + tag.steps)
+        for table, later in ((whole.meter, more.meter), (whole.prices, more.prices)):
+            for key, series in later.items():
+                table[key] = Series.join([table[key].clipped(0, first), series])
+    return whole
 
 
 def _series(rng, first, lengths, values):
