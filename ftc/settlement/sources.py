@@ -11,6 +11,7 @@ from django.db.models import F, Max, Min, QuerySet, Sum
 from ftc.charges.inputs import span
 from ftc.evidence.facts import loadable
 from ftc.rules.settlement import deviation, intertie, offset
+from ftc.rules.settlement import hours as hourly
 from ftc.rules.settlement.results import Result
 from portal.core import clock, facts
 from portal.core import settlement_tariff as parameters
@@ -32,6 +33,11 @@ class Found:
 
 
 def deviation_inputs(resource: Resource, frame: Frame, tariff: Tariff) -> deviation.Inputs:
+    return _priced(resource, _unpriced(resource, frame, tariff), [span(deviation.around(frame, tariff))])
+
+
+def _unpriced(resource: Resource, frame: Frame, tariff: Tariff) -> deviation.Inputs:
+    """Enough to measure and flag the hours."""
     within = span(deviation.around(frame, tariff))
     return deviation.Inputs(
         resource=resource.fact(),
@@ -39,9 +45,18 @@ def deviation_inputs(resource: Resource, frame: Frame, tariff: Tariff) -> deviat
         orders=records.orders(resource, *within),
         readings=records.readings(resource, *within),
         targets=records.readings(resource, *within, facts.TARGETS),
-        lmp=records.prices(PriceSeries.LMP, *within, simulated=resource.customer.simulated),
-        waivers=records.waivers(resource, *within, facts.Penalty.DEVIATION),
+        lmp=Series.of(),
+        waivers=(),
         tariff=tariff,
+    )
+
+
+def _priced(resource: Resource, inputs: deviation.Inputs, spans: Sequence[clock.Span]) -> deviation.Inputs:
+    within = spans[0][0], spans[-1][1]
+    return replace(
+        inputs,
+        lmp=records.prices(PriceSeries.LMP, *within, simulated=resource.customer.simulated, near=spans),
+        waivers=records.waivers(resource, *within, facts.Penalty.DEVIATION),
     )
 
 
@@ -50,24 +65,33 @@ def metered_days(resource: Resource, start: int, stop: int) -> list[Frame]:
     held_from, held_until = map(clock.down, resource.tenure.span)
     start, stop = max(start, held_from), min(stop, held_until)  # the other days' charges are another owner's
     blocks = records.reading_blocks(resource, records.BPA, clock.instant(start), clock.instant(stop))
-    found = blocks.aggregate(first=Min("start_at"), last=Max("metered_until"))
+    found = blocks.aggregate(first=Min("start_at"), last=Max("metered_until"), shortest=Min("seconds"))
     if not found["first"] or start >= stop:
         return []
-    return list(deviation.whole_days(max(start, clock.down(found["first"])), min(stop, clock.up(found["last"]))))
+    first, last = max(start, clock.down(found["first"])), min(stop, clock.up(found["last"]))
+    # Blocks of a day hold no reading under a minute, so more days fit in memory and can share their queries.
+    return list(deviation.whole_days(first, last, 122 if found["shortest"] == clock.DAY * 60 else 31))
 
 
 def deviations(resource: Resource, frame: Frame, tariff: Tariff) -> Iterator[Found]:
-    inputs = deviation_inputs(resource, frame, tariff)
-    for result, hours in deviation.judge(inputs, frame):
+    inputs = _unpriced(resource, frame, tariff)
+    measured = inputs.measured(deviation.around(frame, tariff))
+    runs = clock.union((hour, hour + clock.HOUR) for hour in hourly.flags(measured, tariff))
+    if not runs:
+        return
+    inputs = _priced(resource, inputs, clock.union(span(days) for run in runs for days in deviation.whole_days(*run)))
+    for result, hours in deviation.judge(inputs, frame, measured):
         yield Found(result, resource.customer.simulated, partial(_deviation_facts, inputs, result, hours))
 
 
 def _deviation_facts(inputs: deviation.Inputs, result: Result, hours: Sequence[int]) -> Dataset:
     """No order touches these hours, or they would not be in a run."""
     name, frames = inputs.resource.name, [Frame(*each) for each in clock.union((h, h + clock.HOUR) for h in hours)]
+    start, stop = clock.instant(frames[0].start), clock.instant(frames[-1].stop)
     near = (
-        replace(t, steps=tuple(s for s in t.steps if any(f.overlaps(s.start, s.stop) for f in frames)))
-        for t in inputs.tags
+        replace(tag, steps=tuple(s for s in steps if any(f.overlaps(s.start, s.stop) for f in frames)))
+        for tag in inputs.tags
+        if (steps := [s for s in tag.steps if s.start < stop and s.stop > start])
     )
     return Dataset(
         resources={name: inputs.resource},

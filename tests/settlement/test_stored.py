@@ -402,3 +402,20 @@ def test_one_step_replaces_those_it_covers_and_rates_count_only_the_days_asked_f
         for query in ("first=2025-06-11", "last=2025-06-10")
     ]
     assert [each["results"][0]["failed_mwh"] for each in rates] == ["100.000", "900.000"]
+
+
+def test_runs_all_through_a_year_are_flagged_and_priced_as_they_are_offline(settle):
+    rng, first, count = random.Random(1), clock.second_of(at("2024-06-01 00:00")), 365 * 24
+    starts = range(first, first + count * 3600, 3600)
+    # Two runs lie across the edges of the stretches that are judged at once.
+    off = {hour + step for hour in (122 * 24 - 2, 244 * 24 - 1, *rng.sample(range(count), 12)) for step in range(6)}
+    dataset = make.dataset(
+        make.resource(kind="generator"),
+        make.tag(make.step("2024-06-01 00:00", "2025-06-01 00:00", 100)),
+        meter=Series.of((s, s + 3600, 60_000 if hour in off else 100_000) for hour, s in enumerate(starts)),
+    )
+    dataset.prices[facts.PriceSeries.LMP] = Series.of((s, s + 3600, rng.randrange(300) * 10**6) for s in starts)
+    settle(dataset)
+    expected = list(deviation.results(dataset, Tariff()))
+    assert sum(len(each.rows) for each in expected) == len(off)
+    assert [each.current.result() for each in standing()] == expected

@@ -32,19 +32,22 @@ class Inputs:
     tariff: Tariff
 
     def hours(self, frame: Frame) -> list[Hour]:
+        return list(self.measured(frame))
+
+    def measured(self, frame: Frame) -> Sequence[Hour]:
         kind = self.resource.kind
-        return hourly.measure(kind, self.tags, self.orders, self.readings, self.targets, frame, self.tariff)
+        return hourly.measured(kind, self.tags, self.orders, self.readings, self.targets, frame, self.tariff)
 
 
 def around(frame: Frame, tariff: Tariff) -> Frame:
     return Frame(frame.start - hourly.reach(tariff), frame.stop + hourly.reach(tariff))
 
 
-def whole_days(start: int, stop: int) -> Iterator[Frame]:
-    """The Pacific days that those minutes fall in, as frames of at most a month, so that memory stays flat."""
+def whole_days(start: int, stop: int, most: int = 31) -> Iterator[Frame]:
+    """The Pacific days that those minutes fall in, as frames of at most `most` days, so that memory stays flat."""
     day, last = (clock.pacific_date(clock.instant(minute)) for minute in (start, stop - 1))
     while day <= last:
-        end = min(day + timedelta(days=31), last + timedelta(days=1))
+        end = min(day + timedelta(days=most), last + timedelta(days=1))
         yield Frame(clock.down(clock.pacific_midnight(day)), clock.down(clock.pacific_midnight(end)))
         day = end
 
@@ -55,10 +58,11 @@ def judge(inputs: Inputs, frame: Frame, hours: Sequence[Hour] | None = None) -> 
     A caller that has already measured the hours `around` the frame can give them.
     """
     tariff, reach = inputs.tariff, hourly.reach(inputs.tariff)
-    hours = hours or inputs.hours(around(frame, tariff))
+    hours = hours or inputs.measured(around(frame, tariff))
     flagged = hourly.flags(hours, tariff)
     under_both = hourly.flags(hours, tariff.always(parameters.THRESHOLDS, "both", "")) if flagged else {}
-    mine = (hour for hour in hours if hour.start in flagged and frame.start <= hour.start < frame.stop)
+    starts = sorted(start for start in flagged if frame.start <= start < frame.stop)
+    mine = (run.hours[(start - run.start) // clock.HOUR] for start in starts for run in flagged[start][:1])
     for _, group in groupby(mine, lambda hour: clock.pacific_date(clock.instant(hour.start))):
         its = list(group)
         (day,) = whole_days(its[0].start, its[0].start + 1)
@@ -152,16 +156,17 @@ def _tests(hour: Hour, runs: list[Run], inputs: Inputs) -> Iterator[str]:
     for run in runs:
         share, fixed = hourly.thresholds(hour, run.tier, inputs.tariff)
         percent = inputs.tariff.at(run.tier.percent, hour.start)
-        named = {
-            f"{percent}% of the ATF value ({_about(share / KW_MINUTES)} MW)": share,
-            f"{_about(fixed / KW_MINUTES)} MW": fixed,
-        }
-        over = " and ".join(words for words, limit in named.items() if abs(hour.deviation) > limit)
+        named = (f"{percent}% of the ATF value ({{}} MW)", share), ("{} MW", fixed)
+        over = " and ".join(
+            words.format(_about(Fraction(limit.numerator, limit.denominator * KW_MINUTES)))
+            for words, limit in named
+            if abs(hour.deviation) * limit.denominator > limit.numerator
+        )
         yield f"Tier {run.tier.number}: over {over}, in a run of {run.needed} hours or more."
 
 
 def mwh(kw_minutes: int) -> Decimal:
-    return units.rounded(Fraction(kw_minutes, KW_MINUTES), 3)
+    return units.quotient(kw_minutes, KW_MINUTES, 3)
 
 
 def _about(value: Fraction) -> str:

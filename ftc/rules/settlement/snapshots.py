@@ -110,19 +110,16 @@ def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, moment
         naming[order.tag_id].append(order)
     kw = np.zeros(len(frame), np.int64)
     for tag in (tag for tag in its_tags if tag.steps):
-        # A tag has no value outside its own steps, and most last a day of a frame that lasts a month.
-        its, cuts = _part(frame, tag.steps), naming[tag.tag_id]
-        if not len(its):
-            continue
-        at = slice(its.start - frame.start, its.stop - frame.start)
-        if moments is not None:
-            kw[at] += as_of(tag, cuts, its, moments[at]).kw
-        elif (profile := _profile(tag, its)) is None:
-            kw[at] += as_of(tag, cuts, its, None).kw
-        else:
+        cuts = naming[tag.tag_id]
+        if moments is None and (profile := _profile(tag, frame)):
+            its, values = profile
             if cuts and len(cut := _part(its, cuts)):
-                profile[cut.start - its.start : cut.stop - its.start] = as_of(tag, cuts, cut, None).kw
-            kw[at] += profile
+                values[cut.start - its.start : cut.stop - its.start] = as_of(tag, cuts, cut, None).kw
+            kw[its.start - frame.start : its.stop - frame.start] += values
+        # A tag has no value outside its own steps, and most last a day of a frame that lasts months.
+        elif len(its := _part(frame, tag.steps)):
+            at = slice(its.start - frame.start, its.stop - frame.start)
+            kw[at] += as_of(tag, cuts, its, None if moments is None else moments[at]).kw
     return kw
 
 
@@ -132,19 +129,23 @@ def _part(frame: Frame, spans: Sequence[TagStep] | Sequence[Order]) -> Frame:
     return Frame(start, max(start, min(clock.up(max([each.stop for each in spans])), frame.stop)))
 
 
-def _profile(tag: Tag, frame: Frame) -> Ints | None:
-    """Each minute's kW before any curtailment, if the tag is just approved steps that each start as the last stops.
+def _profile(tag: Tag, frame: Frame) -> tuple[Frame, Ints] | None:
+    """Its part of the frame, and each minute's kW there before any curtailment.
 
-    Nearly all are, and need no history. The frame must lie within the steps.
+    Only for a tag of approved steps that each start as the last stops. Nearly all are, and need no history.
     """
     starts, stops = [step.start for step in tag.steps], [step.stop for step in tag.steps]
     if tag.termination or starts[1:] != stops[:-1] or {step.status for step in tag.steps} != {RequestStatus.APPROVED}:
         return None
-    times = [*starts, stops[-1]]
-    if any(at.second or at.microsecond for at in times):
+    since = [at - clock.EPOCH for at in (*starts, stops[-1])]
+    minutes = [
+        each.days * clock.DAY + each.seconds // 60 for each in since if not each.seconds % 60 + each.microseconds
+    ]
+    if len(minutes) < len(since):
         return None
-    edges = np.minimum(np.maximum(list(map(clock.down, times)), frame.start), frame.stop)
-    return np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
+    edges = np.minimum(np.maximum(minutes, frame.start), frame.stop)
+    values = np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
+    return Frame(edges.item(0), edges.item(-1)), values
 
 
 def _reloaded(order: Order, kw: int, cuts: Sequence[Order], frame: Frame, when: Ints) -> Ints:

@@ -1,3 +1,4 @@
+import gc
 import signal
 import threading
 import warnings
@@ -32,6 +33,7 @@ class Command(BaseCommand):
         else:
             presence.announce(presence.WORKER, presence.SCHEDULER)
             threading.Thread(target=waking.scheduler().start, name="sweeper", daemon=True).start()
+        gc.freeze()  # or each full collection in a long job would walk all the loaded code
         app.worker_main(
             ["--quiet", "worker", "--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
         )
