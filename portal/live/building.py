@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.live import frames
-from portal.records.queries import batches
+from portal.records.tuples import Among
 
 logger = logging.getLogger(__name__)
 
@@ -33,15 +33,14 @@ class Built:
 
 def standing(sessions: Sequence[tuple[str, User]]) -> list[User | None]:
     """For each session and the user as it signed in: the user as it is now, or None if the session is over."""
-    found: list[User | None] = []
-    for batch in batches(sessions):
-        open_now = Session.objects.filter(pk__in=[key for key, _ in batch], expire_date__gt=timezone.now())
-        keys = set(open_now.values_list("pk", flat=True))
-        users = User.objects.filter(is_active=True).in_bulk({user.pk for _, user in batch})
-        for key, then in batch:
-            user = users.get(then.pk)
-            found.append(user if user and key in keys and user.password == then.password else None)
-    return found
+    open_now = Session.objects.filter(Among("pk", (key for key, _ in sessions)), expire_date__gt=timezone.now())
+    keys = set(open_now.values_list("pk", flat=True))
+    active = User.objects.filter(Among("pk", {user.pk for _, user in sessions}), is_active=True)
+    users = {user.pk: user for user in active}
+    return [
+        user if (user := users.get(then.pk)) and key in keys and user.password == then.password else None
+        for key, then in sessions
+    ]
 
 
 def own(builder: frames.Builder, user: User, arguments: dict[str, Any], known: Collection[Hashable]) -> Built | None:

@@ -157,8 +157,8 @@ class Hub:
             feed = min(self._feeds.values(), key=lambda each: each.due_at)
             now = time.monotonic()
             if now >= checked_at + REFRESH_SECONDS:
-                checked_at = now
                 await self._check_access()
+                checked_at = time.monotonic()  # from its end, or an overloaded process would do nothing else
             elif now >= feed.due_at:
                 await _until(
                     self._area_sent, REST_SECONDS

@@ -21,6 +21,7 @@ Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 Application = Callable[[Message, Receive, Send], Awaitable[None]]
 _HEADERS = [(b"content-type", b"text/event-stream"), (b"cache-control", b"no-store"), (b"x-accel-buffering", b"no")]
+_last: tuple[Encoded, Encoded, bytes] = {}, {}, b""
 
 
 def with_streams(django: Application) -> Application:
@@ -65,8 +66,7 @@ async def _stream(viewer: Viewer, receive: Receive, send: Send) -> bool:
         sent: Encoded = {}
         while frame := viewer.frame:
             viewer.ready.clear()
-            changed = ",".join(f"{json.dumps(name)}:{part}" for name, part in frame.items() if sent.get(name) != part)
-            await send({"type": "http.response.body", "body": f"data: {{{changed}}}\n\n".encode(), "more_body": True})
+            await send({"type": "http.response.body", "body": _event(sent, frame), "more_body": True})
             sent = frame
             await viewer.ready.wait()
         await send({"type": "http.response.body", "body": b""})
@@ -75,6 +75,15 @@ async def _stream(viewer: Viewer, receive: Receive, send: Send) -> bool:
         hub.viewers.discard(viewer)
         if watcher:
             watcher.cancel()
+
+
+def _event(sent: Encoded, frame: Encoded) -> bytes:
+    """The parts that have changed. A page's viewers wake one after another, and mostly have the same frame before."""
+    global _last
+    if _last[0] is not sent or _last[1] is not frame:
+        changed = ",".join(f"{json.dumps(name)}:{part}" for name, part in frame.items() if sent.get(name) != part)
+        _last = sent, frame, f"data: {{{changed}}}\n\n".encode()
+    return _last[2]
 
 
 async def _watch(viewer: Viewer, receive: Receive) -> None:

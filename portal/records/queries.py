@@ -122,8 +122,7 @@ def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[
     named = Tag.objects.values_list("pk", "name", "termination__submitted_at", "termination__start_at")
     about = {
         pk: (name, facts.Termination(ended_at, ends) if ended_at else None)
-        for batch in batches(by_tag)
-        for pk, name, ended_at, ends in tuples.of(named.filter(pk__in=batch))
+        for pk, name, ended_at, ends in (tuples.of(named.filter(tuples.Among("pk", by_tag))) if by_tag else ())
     }
     return [facts.Tag(about[pk][0], resource.name, tuple(rows), about[pk][1]) for pk, rows in by_tag.items()]
 

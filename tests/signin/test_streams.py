@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -9,7 +10,7 @@ from django.db import connections
 from django.test import Client
 from django.urls import get_resolver, reverse
 
-from portal.live import hub, stream
+from portal.live import building, hub, stream
 from tests.support import portal, wind
 from tests.support.access import person
 
@@ -75,3 +76,25 @@ def test_each_role_gets_only_the_streams_and_plants_that_it_may(people):
     seen = asyncio.run(watch_all())
     assert {route: set(frames) for route, frames in seen.items()} == STREAMS
     assert {name for frames in seen.values() for name, frame in frames.items() if "RIDGE" in frame} == SEE_RIDGE
+
+
+@pytest.mark.usefixtures("_own_hub")
+def test_frames_still_come_when_checking_access_takes_longer_than_the_time_between_checks(people, monkeypatch):
+    def slow(function):
+        return lambda *arguments: time.sleep(2 * hub.REFRESH_SECONDS) or function(*arguments)
+
+    monkeypatch.setattr(hub, "REFRESH_SECONDS", 0.05)
+    for name in ("standing", "own"):
+        monkeypatch.setattr(building, name, slow(getattr(building, name)))
+
+    async def watch():
+        asked = (first_frame(reverse("live-fleet"), each.client) for each in (people.owner, people.staff))
+        return await asyncio.wait_for(asyncio.gather(*asked), 30)
+
+    assert all(asyncio.run(watch()))
+
+
+def test_a_viewer_who_missed_a_frame_is_not_sent_the_changes_of_one_who_had_it():
+    first, second, third = {"a": "1", "b": "1"}, {"a": "2", "b": "1"}, {"a": "2", "b": "3"}
+    events = [stream._event(*pair) for pair in ((second, third), (first, third), (first, second))]
+    assert events == [b'data: {"b":3}\n\n', b'data: {"a":2,"b":3}\n\n', b'data: {"a":2}\n\n']
