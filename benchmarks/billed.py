@@ -17,7 +17,7 @@ from django.utils import timezone
 from benchmarks import fleet, generate
 from benchmarks.site import Site
 from ftc.charges import jobs
-from ftc.charges.models import Charge, Version
+from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.disputes import operations as disputes
 from ftc.disputes.models import Dispute
 from ftc.disputes.thread import Message
@@ -44,7 +44,10 @@ from portal.records.models import Bill, Resource
 
 OPEN_MONTH = date(2025, 12, 1)  # the earlier ones are issued
 OVERBILLED = Decimal("1.00")  # on each charged interval of the year
-COPIED = Charge, Version, settled.Charge, settled.Version, Statement, Line, Posting, Bill, Dispute, Claim, Export, Entry
+COPIED = (
+    *(Charge, Version, IntervalFigures, settled.Charge, settled.Version),
+    *(Statement, Line, Posting, Bill, Dispute, Claim, Export, Entry),
+)
 _APART = 1_000_000  # the ids of one customer's copy from the next's
 
 

@@ -1,28 +1,30 @@
 """Stored bills against stored charges, a month at a time, and storing what users send."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from heapq import merge
-from itertools import groupby
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django import forms
 from django.db import transaction
-from django.db.models import Q
 from django.db.models.functions import TruncMonth
 
 from ftc.charges import queries
 from ftc.charges.fields import QuickSelect
 from ftc.charges.filters import OwnedForm
+from ftc.charges.models import IntervalFigures, Version
 from ftc.charges.uploads import TableForm
 from ftc.rules import archive, bills
+from ftc.rules.billing import Interval
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.core import clock
+from portal.core import clock, facts
 from portal.core.facts import Dataset
 from portal.files.errors import InputError
 from portal.records import operations as records
+from portal.records import queries as stored
 from portal.records.changes import Changes
 from portal.records.models import Bill, Resource
 
@@ -45,28 +47,73 @@ class Summed:
     rows: list[Row]
 
 
-class _Result(NamedTuple):
-    charge_id: int
+class _Theirs(NamedTuple):
+    """Those fields of a bill."""
+
     start_at: datetime
-    packed: bytes | memoryview
+    wh: int
+    cents: int
+    invoice: str
+    invoice_date: date | None
+    source: str
 
 
-def _checked(name: str, its: list[Bill | _Result], month: range) -> list[Row]:
-    theirs = {each.fact(name): each.origin.source for each in its if isinstance(each, Bill)}
+@dataclass(slots=True)
+class _Pair:
+    """A `Check` in whole numbers, which is enough to total it."""
+
+    resource: str
+    start: int
+    bill: _Theirs | None
+    version_id: int | None = None
+    cents: int = 0
+    kw_seconds: int = 0
+    billed_kw_seconds: int = 0
+
+    @property
+    def differs(self) -> bool:
+        if not self.bill:
+            return bool(self.cents)
+        return self.bill.cents != self.cents or not bills.energy_agrees(
+            self.bill.wh, bool(self.cents), self.kw_seconds, self.billed_kw_seconds
+        )
+
+
+def _paired(name: str, its_bills: list[_Theirs], figures: dict[int, bytes | memoryview], month: range) -> list[_Pair]:
+    """`figures` are by version."""
+    theirs = {clock.down(each.start_at): each for each in its_bills}
     ours = {
-        interval.start: (each, interval)
-        for each in its
-        if isinstance(each, _Result)
-        for interval in archive.unpack_intervals(each.packed)
-        if interval.start in month
+        start: _Pair(name, start, theirs.get(start), version_id, cents, kw_seconds, billed_kw_seconds)
+        for version_id, packed in figures.items()
+        for start, cents, kw_seconds, billed_kw_seconds in IntervalFigures.LAYOUT.iter_unpack(packed)
+        if start in theirs or (cents and start in month)
     }
+    return [ours.get(start) or _Pair(name, start, theirs[start]) for start in sorted({*theirs, *ours})]
+
+
+def _explained(pairs: list[_Pair]) -> list[Row]:
+    """From the very versions that came through the gate with the pairs, so that the rows agree with the totals."""
+    found: dict[tuple[int, int], tuple[Interval | None, int | None, int]] = {}
+    versions = Version.objects.filter(pk__in={pair.version_id for pair in pairs if pair.version_id})
+    for pk, its_charge, start_at, packed in versions.values_list("pk", "charge", "start_at", "result"):
+        for each in archive.unpack_intervals(packed):
+            found[pk, each.start] = each, its_charge, max(each.start, clock.down(start_at))
     rows = []
-    for check in bills.check(theirs, ((name, interval) for _, interval in ours.values())):
-        result, _ = ours.get(check.start, (None, None))
-        first_minute = max(check.start, clock.down(result.start_at)) if result else check.start
-        from_customer = bool(check.bill and theirs[check.bill].startswith(CUSTOMERS_UPLOAD))
-        rows.append(Row(check, result.charge_id if result else None, first_minute, from_customer))
+    for pair in pairs:
+        name, start, bill, version_id = pair.resource, pair.start, pair.bill, pair.version_id
+        interval, charge_id, first_minute = found[version_id, start] if version_id else (None, None, start)
+        check = bills.Check(name, start, _fact(name, bill) if bill else None, interval)
+        rows.append(Row(check, charge_id, first_minute, bool(bill and bill.source.startswith(CUSTOMERS_UPLOAD))))
     return rows
+
+
+def _fact(name: str, bill: _Theirs) -> facts.Bill:
+    kwh = Decimal(bill.wh).scaleb(-3)
+    return facts.Bill(name, bill.start_at, kwh, _dollars(bill.cents), bill.invoice, bill.invoice_date)
+
+
+def _dollars(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)
 
 
 class BillFilter(OwnedForm):
@@ -92,43 +139,45 @@ class BillFilter(OwnedForm):
 
     def rows(self) -> list[Row]:
         """Every interval, differing or not. A customer with no bill in the month has not been billed yet."""
-        return [row for its in self.by_resource() for row in its]
+        pairs = (pair for its in self._by_resource() for pair in its)
+        return [row for some in stored.batches(pairs) for row in _explained(some)]
 
-    def by_resource(self) -> Iterator[list[Row]]:
-        """The same a resource at a time, so that a whole fleet's month need not be in memory."""
+    def _by_resource(self) -> Iterator[list[_Pair]]:
         if not self.is_valid() or not (first := self.first_date):
             return
         start, stop = (clock.pacific_midnight(day) for day in (first, (first + timedelta(days=31)).replace(day=1)))
         billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
+        month = range(clock.down(start), clock.down(stop))
         charges = self.owned(queries.charges(self.viewer)).filter(
-            resource__customer__in=billed.values("resource__customer"), start_at__lt=stop, current__stop_at__gt=start
+            resource__customer__in=billed.values("resource__customer"),
+            start_at__lt=stop,
+            current__intervals__last_start__gte=month.start,
         )
-        places = {name: place for place, name in enumerate(self.resources.values())}
-        known, month = Q(resource__in=self.resources), range(clock.down(start), clock.down(stop))
-        results = (
-            charges.filter(known)
-            .order_by("resource__name")
-            .values_list("resource__name", "pk", "start_at", "current__result")
-        )
-        stored = self.owned(billed).filter(known).order_by("resource__name").select_related("resource", "origin")
-        both: Iterator[tuple[str, Bill | _Result]] = merge(
-            ((name, _Result(pk, began, packed)) for name, pk, began, packed in results.iterator(500)),
-            ((bill.resource.name, bill) for bill in stored.iterator(500)),
-            key=lambda pair: places[pair[0]],
-        )
-        for name, its in groupby(both, lambda pair: pair[0]):
-            yield _checked(name, [each for _, each in its], month)
+        # By name, because a resource that changed owner in the month has two rows.
+        ours: dict[str | None, dict[int, bytes | memoryview]] = defaultdict(dict)
+        for pk, version_id, packed in charges.values_list("resource", "current", "current__intervals__packed"):
+            ours[self.resources.get(pk)][version_id] = packed
+        theirs: dict[str | None, list[_Theirs]] = defaultdict(list)
+        for pk, *fields in self.owned(billed).values_list("resource", *_Theirs._fields[:-1], "origin__source"):
+            theirs[self.resources.get(pk)].append(_Theirs(*fields))
+        for name in dict.fromkeys(self.resources.values()):
+            yield _paired(name, theirs[name], ours[name], month)
 
     def summed(self, first: int, count: int) -> Summed:
         """The month's totals, and `count` of the rows that are shown, from the `first`."""
-        sums, every, shown, kept = [bills.totals([])], 0, 0, list[Row]()
-        for rows in self.by_resource():
-            sums.append(bills.totals([row.check for row in rows]))
-            its = self.shown(rows)
+        billed = recomputed = over = differences = every = shown = 0
+        kept: list[_Pair] = []
+        for pairs in self._by_resource():
+            for pair in pairs:
+                theirs, ours = pair.bill.cents if pair.bill else 0, pair.cents
+                billed, recomputed, over = billed + theirs, recomputed + ours, over + max(theirs - ours, 0)
+            differing = [pair for pair in pairs if pair.differs]
+            its = differing if self.cleaned_data["differences"] else pairs
             kept += its[max(first - shown, 0) : max(first + count - shown, 0)]
-            every, shown = every + len(rows), shown + len(its)
-        added: list[Any] = [sum(column) for column in zip(*map(astuple, sums), strict=True)]
-        return Summed(bills.Totals(*added), every, shown, kept)
+            every, shown, differences = every + len(pairs), shown + len(its), differences + len(differing)
+        under = over - (billed - recomputed)
+        totals = bills.Totals(_dollars(billed), _dollars(recomputed), _dollars(over), _dollars(under), differences)
+        return Summed(totals, every, shown, _explained(kept))
 
     def shown(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.check.differs or not self.cleaned_data["differences"]]

@@ -28,7 +28,7 @@ from portal.audit import trail
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
 
-PAGE_SIZE = 100
+PAGE_SIZE = 50
 form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 

@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from decimal import Decimal
+from struct import Struct
 from typing import Any, ClassVar, NoReturn
 
 from django.db import models
@@ -6,6 +8,8 @@ from django.db.models import F, Q
 
 from ftc.rules import archive
 from ftc.rules.assessment import Assessment, Inputs
+from ftc.rules.billing import Interval
+from portal.audit.frozen import Frozen
 from portal.records.models import Order, Resource
 
 
@@ -133,3 +137,25 @@ class Version(models.Model):
 
     def assessed_from(self) -> Inputs:
         return archive.unpack_inputs(self.inputs)
+
+
+class IntervalFigures(Frozen):
+    """Repeats a version's intervals, if it has any, so that a month's bills are totalled with no result unpacked."""
+
+    # One interval's start, cents, kW-seconds and billed kW-seconds. It is stored, so it never changes.
+    LAYOUT: ClassVar[Struct] = Struct("<4q")
+
+    version = models.OneToOneField(Version, models.PROTECT, primary_key=True, related_name="intervals")
+    last_start = models.IntegerField(db_index=True, help_text="In minutes from the Unix epoch, as each start is.")
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"the intervals of {self.version}"
+
+    @classmethod
+    def of(cls, version: Version, intervals: Sequence[Interval]) -> "IntervalFigures":
+        packed = b"".join(
+            cls.LAYOUT.pack(each.start, int(each.charge.scaleb(2)), each.kw_seconds, each.billed_kw_seconds)
+            for each in intervals
+        )
+        return cls(version_id=version.pk, last_start=intervals[-1].start, packed=packed)

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from django.db.models import OuterRef, Subquery
 
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
-from ftc.charges.models import Charge, ChargedOrder, Outcome, Version
+from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, Version
 from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.episodes import Episode
@@ -106,7 +106,7 @@ def _save(
     """A new version for each charge whose result has changed."""
     current = Version.objects.filter(pk__in=[charge.current_id for charge in charges if charge.current_id])
     stored = {pk: (number, digest) for pk, number, digest in current.values_list("charge", "number", "digest")}
-    versions = []
+    versions, intervals = [], []
     for charge, (assessment, inputs) in zip(charges, assess_all(gathered), strict=True):
         result, digest = archive.pack_assessment(assessment)
         number, before = stored.get(charge.pk, (0, ""))
@@ -124,7 +124,11 @@ def _save(
                     **_for_lists(assessment),
                 )
             )
+            intervals.append(assessment.intervals)
     Version.objects.bulk_create(versions)
+    IntervalFigures.objects.bulk_create(
+        IntervalFigures.of(version, its) for version, its in zip(versions, intervals, strict=True) if its
+    )
     newest = Version.objects.filter(charge=OuterRef("pk")).order_by("-number")
     Charge.objects.filter(pk__in=[version.charge_id for version in versions]).update(
         current=Subquery(newest.values("pk")[:1]), start_at=Subquery(newest.values("start_at")[:1])

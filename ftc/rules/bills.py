@@ -45,14 +45,10 @@ class Check:
 
     @property
     def same_energy(self) -> bool:
-        """To as many places as the bill gives. A bill for nothing may still state the kWh that it did not charge."""
         if not self.bill:
             return not self.recomputed
-        ours = {self.interval.billed_kw_seconds if self.interval else 0}
-        if self.interval and not self.billed:
-            ours |= {0, self.interval.kw_seconds}
-        places = next(places for places in range(4) if self.bill.kwh == round(self.bill.kwh, places))
-        return self.bill.kwh in {units.rounded(Fraction(kw_seconds, 3600), places) for kw_seconds in ours}
+        ours = (self.interval.kw_seconds, self.interval.billed_kw_seconds) if self.interval else (0, 0)
+        return energy_agrees(int(self.bill.kwh.scaleb(3)), bool(self.billed), *ours)
 
     @property
     def differs(self) -> bool:
@@ -109,6 +105,13 @@ class Totals:
     @property
     def difference(self) -> Decimal:
         return self.billed - self.recomputed
+
+
+def energy_agrees(wh: int, is_charged: bool, kw_seconds: int, billed_kw_seconds: int) -> bool:
+    """A bill's Wh, to as many places as it gives. A bill for nothing may still state the kWh that it did not charge."""
+    step = next(step for step in (1000, 100, 10, 1) if not wh % step)
+    ours = (billed_kw_seconds,) if is_charged else (billed_kw_seconds, 0, kw_seconds)
+    return any(wh == step * units.nearest(Fraction(each * 1000, 3600 * step)) for each in ours)
 
 
 def check(bills: Iterable[Bill], intervals: Iterable[tuple[str, Interval]]) -> list[Check]:

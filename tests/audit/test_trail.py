@@ -23,13 +23,13 @@ def test_the_database_refuses_to_change_or_delete_what_is_frozen(people):
     tried = [model for model in FROZEN if model.objects.exists()]
     assert {model._meta.app_label for model in tried} >= {"audit", "charges", "records", "statements", "disputes"}
     connection.check_constraints()  # Postgres will not truncate while checks are deferred
-    for table in (model._meta.db_table for model in tried):
+    for table, key in ((model._meta.db_table, model._meta.pk.column) for model in tried):
         wholesale = (
             f"TRUNCATE {table} CASCADE"
             if connection.vendor == "postgresql"
             else f"REPLACE INTO {table} SELECT * FROM {table}"
         )
-        for statement in (f"UPDATE {table} SET id = id", f"DELETE FROM {table}", wholesale):
+        for statement in (f"UPDATE {table} SET {key} = {key}", f"DELETE FROM {table}", wholesale):
             with pytest.raises(IntegrityError, match=f"{table} is a frozen record"), transaction.atomic():
                 connection.cursor().execute(statement)
 

@@ -30,7 +30,7 @@ RIDGE = "Ridge Wind LLC"
 COUNTS = {
     "/charges/": (7, 8),
     "/charges/{charge}/": (27, 28),
-    "/bills/": (9, 10),
+    "/bills/": (10, 11),
     "/statements/": (29, 15),
     "/statements/{statement}/": (6, 7),
     "/statements/ledger/{customer}/": (18, 19),
