@@ -40,6 +40,10 @@ class _Settled(StoredKind):
             may_cost=~Q(current__cents=0, current__provisional="", current__blocked=""),
         )
 
+    def during(self, start: datetime, stop: datetime) -> Q:
+        # An intertie's item starts later than its charge does, and no later than it stops.
+        return Q(start_at__lte=stop, stop_at__gte=start)
+
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
         resources = Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)

@@ -196,10 +196,13 @@ def books(customer_id: int, now: datetime) -> list[Book]:
 
 
 def prepare(of_one_kind: list[Book], month: date | None = None) -> list[Book]:
-    """Read together what each book would read for its corrections or, with a month, for that month's new lines."""
+    """Read together what each book would read for its corrections or, with a month, for that month's new lines.
+
+    Those lines then have their true cents and tokens, but not their postings' words, so they are only for a review.
+    """
     _read_postings({book: [line.item for line in book._changed] for book in of_one_kind})
     wanted = {book: book.new_in(month) if month else book._in_doubt() for book in of_one_kind}
-    _read_parts(wanted)
+    _read_parts(wanted, outlines=bool(month))
     _read_caps([book for book, its in wanted.items() if its and book._caps is None])
     return of_one_kind
 
@@ -226,10 +229,13 @@ def _read_postings(wanted: dict[Book, list[int]]) -> None:
         books[owner]._billed[pk] = {key: each for key, each in sorted(latest.items()) if each.after}
 
 
-def _read_parts(wanted: dict[Book, list[int]]) -> None:
+def _read_parts(wanted: dict[Book, list[int]], *, outlines: bool = False) -> None:
     missing = [(book, pk) for book, its in wanted.items() for pk in its if pk not in book._parts]
     items = [book.items[pk] for book, pk in missing if pk in book.items]
-    found = dict(missing[0][0].kind.parts_of_each(items)) if items else {}
+    if not missing:
+        return
+    kind = missing[0][0].kind
+    found = dict((kind.outlines_of_each if outlines else kind.parts_of_each)(items)) if items else {}
     for book, pk in missing:
         parts = {part.key: part for part in found[pk]} if pk in book.items else {}
         if pk in book.items and sum(part.cents for part in parts.values()) != book.items[pk].cents:

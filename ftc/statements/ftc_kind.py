@@ -10,7 +10,7 @@ from django.db.models.functions import Cast
 from django.urls import reverse
 
 from ftc.charges import jobs
-from ftc.charges.models import Charge, Version
+from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.rules import archive, explain
 from ftc.rules.billing import Interval
 from ftc.statements import differences, money
@@ -59,6 +59,9 @@ class FailureToComply(StoredKind):
             ),
         )
 
+    def during(self, start: datetime, stop: datetime) -> Q:
+        return Q(start_at__lte=stop, current__stop_at__gte=start)
+
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
         waiting: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -94,6 +97,11 @@ class FailureToComply(StoredKind):
         for version in at_revisions(Version.objects.only("charge", "number", "result"), items):
             yield version.charge_id, list(map(_part, archive.unpack_intervals(version.result)))
 
+    def outlines_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
+        for charge_id, packed in at_revisions(Version.objects.values_list("charge", "intervals__packed"), items):
+            figures = IntervalFigures.LAYOUT.iter_unpack(packed or b"")
+            yield charge_id, [Part(_key(clock.instant(start)), "", cents) for start, cents, *_ in figures if cents]
+
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])
 
@@ -107,10 +115,14 @@ class FailureToComply(StoredKind):
         )
 
 
+def _key(at: datetime) -> str:
+    return f"{at:%Y-%m-%dT%H:%MZ}"
+
+
 def _part(interval: Interval) -> Part:
     at = clock.instant(interval.start)
     return Part(
-        key=f"{at:%Y-%m-%dT%H:%MZ}",
+        key=_key(at),
         label=clock.wall(at, "%b %-d, %Y, %H:%M %Z"),
         cents=money.cents(interval.charge),
         detail=explain.interval(interval),

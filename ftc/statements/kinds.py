@@ -10,12 +10,12 @@ from functools import reduce
 from operator import or_
 from typing import Any, TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from portal.accounts.gate import Viewer
 from portal.records.queries import batches
 
-M = TypeVar("M", bound=Model)
+R = TypeVar("R")
 # An item's id and one of its revisions.
 Basis = tuple[int, int]
 
@@ -85,6 +85,10 @@ class Kind(ABC):
         """With each item's id. A kind can read them together."""
         return ((item.id, self.parts(item)) for item in items)
 
+    def outlines_of_each(self, items: Sequence[Item]) -> Iterable[tuple[int, Sequence[Part]]]:
+        """As `parts_of_each`, but only the keys and cents need be right, and parts with no cents may be left out."""
+        return self.parts_of_each(items)
+
     @abstractmethod
     def url(self, item_id: int, revision: int | None = None) -> str:
         """The item's page, for that revision if it has one."""
@@ -109,6 +113,10 @@ class StoredKind(Kind):
         if it has cents or is provisional.
         """
 
+    def during(self, start: datetime, stop: datetime) -> Q:
+        """Picks at least the rows whose items touch that time, ends included."""
+        return Q()
+
     @abstractmethod
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterable[tuple[int, Item]]:
         """Some of those customers' rows as items, each with its owner."""
@@ -118,7 +126,7 @@ class StoredKind(Kind):
         return (item for _, item in self.read(rows, [customer_id], now))
 
 
-def at_revisions(versions: QuerySet[M], items: Sequence[Item]) -> Iterator[M]:
+def at_revisions(versions: "QuerySet[Any, R]", items: Sequence[Item]) -> Iterator[R]:
     """Of versions that have a `charge` and a `number`, the one that each item stands at."""
     by_number = defaultdict(list)
     for item in items:

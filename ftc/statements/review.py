@@ -81,7 +81,7 @@ def month_review(request: HttpRequest, year: int, number: int) -> HttpResponse:
 def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Customer]", list[_Sheet]]:
     """One page of the customers who have something for the month. Only their lines are worked out."""
     customers, books, issued = list(queries.customers(request.user)), defaultdict(list), defaultdict(list)
-    for book in unsettled.books([each.pk for each in customers], now):
+    for book in unsettled.books([each.pk for each in customers], now, month=month):
         if book.new_in(month) or any(each.month <= month for each in book.corrections):
             books[book.customer_id].append(book)
     for statement in queries.statements(request.user).filter(month=month).reverse():

@@ -5,22 +5,36 @@ give the same corrections and new lines as whole ones. They are for pages: issui
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from datetime import date, datetime
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
+from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from ftc.statements.book import Book, prepare
-from ftc.statements.kinds import KINDS, Item, Kind, StoredKind
+from ftc.statements.book import NEAR, Book, prepare
+from ftc.statements.kinds import KINDS, Item, StoredKind
 from ftc.statements.models import Line
+from portal.core import clock
 
 
-def books(customer_ids: Collection[int], now: datetime, *, unissued: bool = True) -> list[Book]:
-    """Without `unissued`, only their corrections are complete."""
+def books(
+    customer_ids: Collection[int], now: datetime, *, unissued: bool = True, month: date | None = None
+) -> list[Book]:
+    """Their corrections are complete. So are their `unissued` items if asked for: all of them, or that month's."""
     lines = Line.objects.filter(statement__customer__in=customer_ids).order_by()
-    keys = set(KINDS if unissued else lines.values_list("kind", flat=True).distinct())
-    kinds = (kind for kind in KINDS.values() if kind.key in keys)
-    return [book for kind in kinds for book in prepare(list(_books(kind, customer_ids, now, unissued)))]
+    issued, found = set(lines.values_list("kind", flat=True).distinct()), []
+    for kind in (each for each in KINDS.values() if unissued or each.key in issued):
+        if isinstance(kind, StoredKind):
+            new = Q(may_cost=True) & (kind.during(*_span(month)) if month else Q()) if unissued else None
+            its_lines = lines.filter(kind=kind.key) if kind.key in issued else None
+            found += prepare(_books(kind, customer_ids, now, its_lines, new))
+        else:
+            found += prepare([Book(pk, kind, now) for pk in customer_ids])
+    return found
+
+
+def _span(month: date) -> clock.Span:
+    return clock.pacific_midnight(month), clock.pacific_midnight((month + timedelta(days=31)).replace(day=1))
 
 
 def for_month(found: list[Book], month: date) -> None:
@@ -29,33 +43,45 @@ def for_month(found: list[Book], month: date) -> None:
         prepare([book for book in found if book.kind is kind], month)
 
 
-def _books(kind: Kind, customer_ids: Collection[int], now: datetime, unissued: bool) -> Iterator[Book]:
-    if not isinstance(kind, StoredKind):
-        yield from (Book(pk, kind, now) for pk in customer_ids)
-        return
-    rows = kind.rows(customer_ids)
-    issued = Line.objects.filter(kind=kind.key, statement__customer__in=customer_ids).order_by()
-    issued = issued.annotate(owner=F("statement__customer"))
-    same = issued.filter(item=OuterRef("item"), owner=OuterRef("owner"))
-    stands = rows.filter(pk=OuterRef("item"), owner=OuterRef("owner"), its_revision=OuterRef("revision"))
-    behind = list(
-        issued.filter(~Exists(stands), ~Exists(same.filter(pk__gt=OuterRef("pk")))).values_list("item", "account")
-    )
-    if not (behind or unissued):
-        return
-    changed = {item for item, _ in behind}
+def _books(
+    kind: StoredKind, customer_ids: Collection[int], now: datetime, issued: QuerySet[Line] | None, new: Q | None
+) -> list[Book]:
+    """`new` picks among the rows that were never issued."""
+    rows = never = kind.rows(customer_ids)
+    behind, parts = [], []
+    if issued is not None:
+        issued = issued.annotate(owner=F("statement__customer"))
+        never = rows.filter(~Exists(issued.filter(item=OuterRef("pk"), owner=OuterRef("owner"))))
+        behind = _behind(issued, rows)
+    if new:
+        parts.append(never.filter(new))
+    if behind:
+        # Even one that comes to nothing can take over a part of a charge that was issued.
+        start, stop = min(each.start_at for each in behind), max(each.stop_at or each.start_at for each in behind)
+        accounts = {each.account for each in behind}
+        parts.append(never.filter(kind.during(start - NEAR, stop + NEAR), its_account__in=accounts))
+        parts.append(rows.filter(pk__in={each.item for each in behind}))
+    if not parts:
+        return []
+    first, *others = parts
+    chosen = rows.filter(pk__in=first.values("pk").union(*(each.values("pk") for each in others))) if others else first
     lines: dict[int, list[Line]] = defaultdict(list)
-    for line in issued.filter(item__in=changed).order_by("statement", "position").defer("basis"):
-        lines[line.owner].append(line)
-    # Even one that comes to nothing can take over a part of a charge that was issued.
-    wanted = Q(its_account__in={account for _, account in behind}) | (Q(may_cost=True) if unissued else Q())
-    new = rows.filter(wanted, ~Exists(issued.filter(item=OuterRef("pk"), owner=OuterRef("owner"))))
-    chosen = rows.filter(pk__in=new.values("pk").union(rows.filter(pk__in=changed).values("pk")))
     items: dict[int, list[Item]] = defaultdict(list)
+    for line in behind:
+        lines[line.owner].append(line)
     for owner, item in kind.read(chosen, customer_ids, now):
         items[owner].append(item)
-    for pk in sorted({*lines, *items}):
-        yield Book(pk, kind, now, read=(lines[pk], items[pk]))
+    return [Book(pk, kind, now, read=(lines[pk], items[pk])) for pk in sorted({*lines, *items})]
+
+
+def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
+    """All the lines, in order, of the items whose last line is not for the revision that they stand at."""
+    stands = rows.filter(pk=OuterRef("item"), owner=OuterRef("owner"), its_revision=OuterRef("revision"))
+    later = issued.filter(item=OuterRef("item"), owner=OuterRef("owner"), pk__gt=OuterRef("pk"))
+    # Selected and not filtered on, so that the database looks for later lines only after the few that do not stand.
+    found = issued.filter(~Exists(stands)).values_list("item", Exists(later))
+    changed = {item for item, is_superseded in found if not is_superseded}
+    return list(issued.filter(item__in=changed).order_by("statement", "position").defer("basis")) if changed else []
 
 
 def book_of(lines: list[Line], now: datetime) -> Book:

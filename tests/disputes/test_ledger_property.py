@@ -2,17 +2,15 @@
 
 import random
 from collections import Counter
-from datetime import date
 
 import pytest
 
 from ftc.disputes.models import Step
-from ftc.statements import operations as ledger
-from ftc.statements import unsettled
 from ftc.statements.models import Line, Posting
 from ftc.statements.operations import RefusedError
 from portal.core import clock
 from tests.support import billing, make
+from tests.support.offers import check_what_pages_offer
 from tests.support.portal import assess, issue, standing
 
 
@@ -36,14 +34,6 @@ def billed():
     keys = [key for (_, key), cents in found.items() if cents]
     assert len(keys) == len(set(keys)), "an interval is billed under one charge at a time"
     return {(item, key): cents for (item, key), cents in found.items() if cents}
-
-
-def check_what_pages_offer(customer_id):
-    """They read only what is not settled, and must offer just what the whole book does."""
-    june = date(2025, 6, 1)
-    for month, unissued in ((june, True), (None, False)):
-        shown = ledger.offered_from(unsettled.books([customer_id], make.NOW, unissued=unissued), month)
-        assert [each.token for each in shown] == [each.token for each in ledger.offered(customer_id, month, make.NOW)]
 
 
 @pytest.mark.parametrize("seed", range(8))
