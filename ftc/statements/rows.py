@@ -1,5 +1,6 @@
 """A statement's contents, for its page and for every file that is made of it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -71,8 +72,10 @@ def section(line: Line, postings: Iterable[Posting]) -> Section:
 
 
 def sections(statement: Statement) -> list[Section]:
-    lines = statement.lines.select_related("adjusts__statement").prefetch_related("postings")
-    return [section(line, line.postings.all()) for line in lines]
+    postings = defaultdict(list)
+    for each in Posting.objects.filter(line__statement=statement):
+        postings[each.line_id].append(each)
+    return [section(line, postings[line.pk]) for line in statement.lines.select_related("adjusts__statement")]
 
 
 def set_apart(statement: Statement) -> list[SetApart]:

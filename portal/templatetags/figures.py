@@ -41,10 +41,11 @@ def moment(at: datetime) -> str:
 @register.simple_tag
 def span(start: datetime, stop: datetime) -> str:
     """With the date and the zone written once, where both ends share them."""
-    if clock.wall(start, "%F") != clock.wall(stop, "%F"):
+    first, last = start.astimezone(clock.PACIFIC), stop.astimezone(clock.PACIFIC)
+    if first.date() != last.date():
         return f"{moment(start)} – {moment(stop)}"
-    same_zone = clock.wall(start, "%Z") == clock.wall(stop, "%Z")
-    return f"{clock.wall(start, '%b %-d, %Y, %H:%M' if same_zone else '%b %-d, %Y, %H:%M %Z')}–{time_of_day(stop)}"
+    same_zone = first.tzname() == last.tzname()
+    return f"{first.strftime('%b %-d, %Y, %H:%M' if same_zone else '%b %-d, %Y, %H:%M %Z')}–{time_of_day(stop)}"
 
 
 @register.filter

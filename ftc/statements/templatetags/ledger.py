@@ -1,11 +1,19 @@
-"""How pages write the ledger's cents."""
+"""How pages write the ledger's cents and times."""
 
 from django import template
 
 from ftc.statements import money
+from ftc.statements.models import Line
+from portal.core import clock
+from portal.templatetags.figures import span
 
 register = template.Library()
 register.filter("cents", money.text)
+
+
+@register.filter
+def period(line: Line) -> str:
+    return span(line.start_at, line.stop_at) if line.stop_at else clock.wall(line.start_at, "%b %-d, %Y")
 
 
 @register.filter
