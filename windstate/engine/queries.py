@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from datetime import datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from portal.core import clock, facts
 from portal.core.frame import Frame
@@ -50,10 +50,10 @@ def plants(resources: Iterable[Resource], frame: Frame, tariff: Tariff) -> dict[
     rows = {resource.pk: resource for resource in resources}
     start, stop = clock.instant(frame.start), clock.instant(frame.stop)
     within = {"resource__in": rows, "stop_at__gt": start, "start_at__lt": stop}
-    steps: dict[int, dict[models.Tag, list[facts.TagStep]]] = defaultdict(lambda: defaultdict(list))
+    steps: dict[int, dict[tuple[int, str], list[facts.TagStep]]] = defaultdict(lambda: defaultdict(list))
     stored_steps = models.TagStep.objects.filter(**within)
-    for step in stored_steps.select_related("tag").order_by("position", "start_at"):
-        steps[step.resource_id][step.tag].append(step.fact())
+    for step in stored_steps.annotate(tag_name=F("tag__name")).order_by("position", "start_at"):
+        steps[step.resource_id][step.tag_id, step.tag_name].append(step.fact())
     ended = {row.tag_id: row.fact() for row in models.Termination.objects.filter(tag__in=stored_steps.values("tag"))}
     orders, blocks, allocations = defaultdict(list), defaultdict(list), defaultdict(list)
     for order in models.Order.objects.filter(**within):
@@ -69,7 +69,7 @@ def plants(resources: Iterable[Resource], frame: Frame, tariff: Tariff) -> dict[
             resource=row.fact(),
             frame=frame,
             tariff=tariff,
-            tags=[facts.Tag(tag.name, row.name, tuple(its), ended.get(tag.pk)) for tag, its in steps[pk].items()],
+            tags=[facts.Tag(name, row.name, tuple(its), ended.get(tag)) for (tag, name), its in steps[pk].items()],
             orders=orders[pk],
             readings=records.decoded(blocks[pk]).series,
             allocations=allocations[pk],
