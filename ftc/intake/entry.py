@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from ftc.charges.fields import MomentField
+from ftc.charges.fields import MomentField, QuickSelect
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.core import units
@@ -82,7 +82,7 @@ def order_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         initial |= {"start": step.start, "stop": step.stop, "mw": units.mw(step.kw)}
     form = OrderForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     names = gate.visible(staff, Resource).filter(held_until=None).order_by("name").values_list("name", "name")
-    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names])
+    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names], widget=QuickSelect)
     for name in ("resource", "order_id") if order else ():
         form.fields[name].disabled = True
     if form.is_valid():
@@ -135,7 +135,7 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         }
     form = PlantForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     customers = gate.visible(staff, Customer).order_by("name").values_list("name", "name")
-    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers])
+    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers], widget=QuickSelect)
     if plant:
         form.fields["resource"].disabled = True
         form.fields["move"] = forms.BooleanField(
