@@ -1,10 +1,12 @@
 """The short cuts that the long lists take give the same rows as the long way."""
 
+import pytest
 from django import forms
 
 from ftc.charges import checking
 from ftc.charges.fields import QuickSelect
 from ftc.charges.guidance import guidance
+from ftc.settlement.pages import tags
 from ftc.statements import review
 from ftc.statements.models import Statement
 from portal.core.tariff import Tariff
@@ -13,7 +15,9 @@ from tests.support import billing, make
 from tests.support.portal import assess, store
 
 
-def test_each_tag_is_listed_once_by_its_first_step_whatever_its_requests(people):
+@pytest.mark.parametrize("few", [0, tags.FEW_TAGS])
+def test_each_tag_is_listed_once_by_its_first_step_whatever_its_requests(people, monkeypatch, few):
+    monkeypatch.setattr(tags, "FEW_TAGS", few)
     again = make.step("09:00", "10:00", 5, submitted="08:00")
     store(
         make.resource(),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -26,25 +27,40 @@ from portal.forms import DayRangeForm
 from portal.records import queries as records
 from portal.records.models import Order, Tag, TagStep
 
+FEW_TAGS = 4000
+
 
 class _Listing:
     """Tags for a paginator, the latest to start first, each with its `start` and `stop`.
 
-    It walks back through the steps' index for those that open a tag, because grouping by tag reads every step.
+    Among many, it walks back through the steps' index for those that open a tag, because grouping by tag reads every
+    step. For a few it does group them, because that walk would pass every other tag's steps too.
     """
 
-    def __init__(self, tags: QuerySet[Tag], before: datetime | None) -> None:
-        self.tags, self.before = tags, before
+    def __init__(self, tags: QuerySet[Tag], before: datetime | None, *, is_search: bool = False) -> None:
+        self.tags, self.before, self.is_search = tags, before, is_search
 
     def count(self) -> int:
+        return self._count
+
+    @cached_property
+    def _count(self) -> int:
+        return self._listed().count()
+
+    def _listed(self) -> QuerySet[Tag]:
         steps = TagStep.objects.filter(tag=OuterRef("pk"))
-        return self.tags.filter(Exists(steps.filter(start_at__lt=self.before) if self.before else steps)).count()
+        return self.tags.filter(Exists(steps.filter(start_at__lt=self.before) if self.before else steps))
 
     def __getitem__(self, part: slice) -> list[Tag]:
         steps, start = TagStep.objects.filter(tag=OuterRef("pk")), OuterRef("start")
-        earlier = steps.filter(Q(start_at__lt=start) | Q(start_at=start, pk__lt=OuterRef("step")))
-        rows = self.tags.annotate(start=F("steps__start_at"), step=F("steps__pk")).filter(~Exists(earlier))
-        rows = rows.filter(start__lt=self.before) if self.before else rows.filter(start__isnull=False)
+        rows: QuerySet[Any]
+        if self._count <= FEW_TAGS and not self.is_search:  # a search is quicker by the walk
+            first = steps.values("tag").annotate(start=Min("start_at")).values("start")
+            rows = self._listed().annotate(start=Subquery(first))
+        else:
+            earlier = steps.filter(Q(start_at__lt=start) | Q(start_at=start, pk__lt=OuterRef("step")))
+            rows = self.tags.annotate(start=F("steps__start_at"), step=F("steps__pk")).filter(~Exists(earlier))
+            rows = rows.filter(start__lt=self.before) if self.before else rows.filter(start__isnull=False)
         rows = rows.annotate(stop=Subquery(steps.values("tag").annotate(stop=Max("stop_at")).values("stop")))
         return list(rows.select_related("resource__customer").order_by("-start", "name", "pk")[part])
 
@@ -67,7 +83,7 @@ class TagFilter(DayRangeForm):
             rows = rows.filter(Exists(timed) | Exists(cut) | Q(termination__isnull=False))
         if first:
             rows = rows.filter(Exists(steps.filter(stop_at__gt=clock.pacific_midnight(first))))
-        return _Listing(rows, last and clock.pacific_midnight(last + timedelta(days=1)))
+        return _Listing(rows, last and clock.pacific_midnight(last + timedelta(days=1)), is_search=bool(text))
 
 
 def dated(viewer: gate.Viewer) -> Any:
