@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.test import Client
 
-from ftc.charges.models import Charge
+from ftc.charges.models import Charge, IntervalFigures, Version
 from portal.accounts.models import User
 from portal.signin import vault
 from portal.signin.models import Factor
@@ -17,6 +17,7 @@ from tests.support import downloads, portal
 def check(release):
     expected, client = json.loads(Path(release, "expected.json").read_text()), survey.staff_client()
     _same_figures(client, expected)
+    _each_version_has_its_interval_figures()
     _documents_are_made_and_verify(client)
     _credentials_work()
     _waiting_work_is_done()
@@ -31,6 +32,12 @@ def _same_figures(client, expected):
         assert {path: found["amounts"][url].get(path) for path in amounts} == amounts, url
         page = url.removeprefix("/api/v1").replace("settlements", "settlement/charges")
         assert b"</html>" in survey.get(client, page)
+
+
+def _each_version_has_its_interval_figures():
+    due = [IntervalFigures.of(each, its) for each in Version.objects.all() if (its := each.assessment().intervals)]
+    stored = {each.pk: (each.last_start, bytes(each.packed)) for each in IntervalFigures.objects.all()}
+    assert stored == {each.pk: (each.last_start, each.packed) for each in due} != {}
 
 
 def _documents_are_made_and_verify(client):
