@@ -74,19 +74,22 @@ def biases(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Bias]:
         if len(by_day) >= FEWEST_DAYS:
             daily = [_mean(values) for values in by_day.values()]
             correlation, independent, t_squared, chance_is_low, chance = _test(daily)
-            # A bias that runs through the whole day is not one of this hour's own.
-            apart = [own - _mean(whole_day[day]) for day, own in zip(by_day, daily, strict=True)]
-            own = not name.startswith("Hour") or (_test(apart)[3] and _mean(apart) * _mean(daily) > 0)
+            mean = _mean(daily)
+            is_finding = chance_is_low and abs(mean) >= LEAST_BIAS
+            if is_finding and name.startswith("Hour"):
+                # A bias that runs through the whole day is not one of this hour's own.
+                apart = [own - _mean(whole_day[day]) for day, own in zip(by_day, daily, strict=True)]
+                is_finding = _test(apart)[3] and _mean(apart) * mean > 0
             yield Bias(
                 name=name,
                 hours=sum(map(len, by_day.values())),
                 days=len(daily),
-                mean_mw=units.rounded(_mean(daily) / KW_MINUTES, 3),
+                mean_mw=units.rounded(mean / KW_MINUTES, 3),
                 correlation=units.rounded(correlation, 2),
                 independent_days=independent,
-                t=None if t_squared is None else round(_root(t_squared).copy_sign(units.rounded(_mean(daily), 0)), 2),
+                t=None if t_squared is None else round(_root(t_squared).copy_sign(units.rounded(mean, 0)), 2),
                 chance=chance,
-                is_finding=chance_is_low and own and abs(_mean(daily)) >= LEAST_BIAS,
+                is_finding=is_finding,
             )
 
 
@@ -95,7 +98,7 @@ def _ending(hour: int) -> str:
 
 
 def _mean(values: Sequence[int | Fraction]) -> Fraction:
-    return Fraction(sum(values)) / len(values)
+    return Fraction(sum(values), len(values))
 
 
 def _test(daily: list[Fraction]) -> tuple[Fraction, int, Fraction | None, bool, Decimal]:

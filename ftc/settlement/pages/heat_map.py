@@ -1,5 +1,6 @@
 """The heat map's cells. They are written here, because a template takes ten times as long over a month's 744."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import datetime
 from html import escape
@@ -10,6 +11,8 @@ from ftc.rules.settlement import deviation
 from ftc.rules.settlement.hours import KW_MINUTES, Hour
 from ftc.rules.settlement.results import Row
 from portal.core import clock
+
+_SHADES = [mw * KW_MINUTES for mw in (2, 5, 10, 20)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +31,7 @@ class Cell:
     @property
     def shade(self) -> int:
         """From 0 to 4, by the tiers' MW. It only colours a cell."""
-        return sum(abs(self.hour.deviation) > mw * KW_MINUTES for mw in (2, 5, 10, 20))
+        return bisect_left(_SHADES, abs(self.hour.deviation))
 
 
 def row(cells: list[Cell]) -> SafeString:
