@@ -67,10 +67,12 @@ def _quality_column(table: Table, header: str, texts: list[str]) -> bool:
         return False
     counts = Counter(text for text, value in zip(texts, table.cells["mw"], strict=True) if text in bad and value)
     table.cells["mw"] = ["" if text in bad else value for text, value in zip(texts, table.cells["mw"], strict=True)]
-    if counts:
-        listed = ", ".join(f"{quoted(text)} in {count:,}" for text, count in counts.most_common(10))
-        table.notice(f"took a value for missing where {quoted(header)} marks it: {listed} of the rows")
+    notice_quality(table, header, counts)
     return True
+
+
+def notice_quality(table: Table, header: str, counts: Counter[str]) -> None:
+    table.notice_counts(f"took a value for missing where {quoted(header)} marks it", counts)
 
 
 def _zone_column(table: Table, header: str, texts: list[str]) -> bool:

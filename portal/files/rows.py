@@ -19,7 +19,7 @@ _LABELLED = re.compile(rf"#.*|({_SUMS})\b.*|.* ({_SUMS})\W*", re.IGNORECASE)  # 
 _UNIT = re.compile(
     r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/[mk]wh)?|utc|gmt|p?pt|[pem]st|pdt|[mdyhs/: -]{5,})[)\]]?", re.IGNORECASE
 )
-_PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
+PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
 def from_file(name: str, data: bytes, schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
@@ -63,7 +63,7 @@ def _parts(
         left = [view.name for view in views if view.name not in used and any(any(cells) for _, cells in view.head)]
         why = f"it has no {schema.name} header" + f" for {options.resource}" * bool(options.resource)
         for found in headers:
-            part = _gather(found, found.sheet.rows_after(found.row), schema, settled, limits.ROWS - count)
+            part = gather(found, found.sheet.rows_after(found.row), schema, settled, limits.ROWS - count)
             part.notices += [str(Problem(each, f"not read, as {why}")) for each in left if found is headers[-1]]
             count += len(part)
             yield part
@@ -117,14 +117,14 @@ def from_records(name: str, records: object, schema: Schema, options: Options) -
         keys.append("stop")  # JSON leaves out what a CSV leaves blank
     (found,) = header.find([sheets.Sheet(name, ",", [(1, keys)], lambda _: iter(()))], schema, options)
     rows = ([str("" if record.get(key) is None else record[key]) for key in keys] for record in records)
-    return _gather(found, enumerate(rows, 1), schema, options, limits.ROWS)
+    return gather(found, enumerate(rows, 1), schema, options, limits.ROWS)
 
 
-def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: Options, most: int) -> Table:
+def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: Options, most: int) -> Table:
     cells: dict[str, list[str]] = {column: [] for column in found.positions}
     wanted = [(position, cells[column].append) for column, position in found.positions.items()]
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
-    numbers, body, spread = array("l"), _Body(found), wide.Spread(found, seen)
+    numbers, body, spread = array("l"), Body(found), wide.Spread(found, seen)
     for number, row in body.rows(progress.through(rows, "Reading", found.sheet.lines)):
         if len(numbers) > most:
             raise _too_long(found, number)
@@ -133,8 +133,8 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
             for position, append in wanted:
                 append(seen.setdefault(row[position], row[position]))
 
-    if plain := {text: text[2:-1] for text in seen if text.startswith('="') and text.endswith('"')}:
-        for texts in (*cells.values(), spread.values):  # how an export keeps a spreadsheet from dropping zeros
+    if plain := {text: inner for text in seen if (inner := unwrapped(text)) != text}:
+        for texts in (*cells.values(), spread.values):
             texts[:] = [plain.get(text, text) for text in texts]
     headers = {column: found.cells[position] for column, position in found.positions.items()}
     table = Table(found.sheet.name, numbers, cells, headers, options, found.sheet.delimiter)
@@ -145,8 +145,8 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
         stamps.drop_false_stop(table)
     stamps.join(table, found)
     asides.apply(table, found, schema, body.units)
-    _supply(table, "resource", options.resource or found.resource)
-    _supply(table, "series", options.series)
+    supply(table, "resource", options.resource or found.resource)
+    supply(table, "series", options.series)
     if found.resource:
         table.notice(f"took it for the resource {quoted(found.resource)}, by its name")
     if hours.HOUR in cells:
@@ -158,7 +158,12 @@ def _gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: 
     return table
 
 
-class _Body:
+def unwrapped(text: str) -> str:
+    """="007" is how an export keeps a spreadsheet from dropping zeros."""
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+class Body:
     """The rows under a header that hold data, each as wide as the header."""
 
     def __init__(self, found: Header) -> None:
@@ -166,15 +171,17 @@ class _Body:
         self.may_have_footer = bool(found.sheet.lines or found.sheet.title)  # JSON has none
         self.units = [""] * self.width  # from a row of units under the header
         self.skipped: list[int] = []
+        self.has_footer = False
         self.anchor = next(found.positions[n] for n in ("start", "time", "kind", hours.HOUR) if n in found.positions)
 
-    def rows(self, raw: Iterable[sheets.Row]) -> Iterator[sheets.Row]:
-        found, width, begun = self.found, self.width, False
+    def rows(self, raw: Iterable[sheets.Row], *, begun: bool = False) -> Iterator[sheets.Row]:
+        """`begun` says that there was data before these."""
+        found, width = self.found, self.width
         notes: list[sheets.Row] = []  # a footer, unless more data follows
         for number, row in raw:
             if number > limits.ROWS + found.row:
                 raise _too_long(found, number)
-            row = [cell.strip(_PADDING) for cell in row]
+            row = [cell.strip(PADDING) for cell in row]
             if not any(row) or row == found.cells or (row[0][:3] in ("---", "===") and not "".join(row).strip("-=+ ")):
                 continue
             row += [""] * (width - len(row))
@@ -195,6 +202,7 @@ class _Body:
                     notes = []
                 yield number, row
         self.skipped += [number for number, _ in notes]
+        self.has_footer = bool(notes)
 
     def _is_remark(self, row: list[str]) -> bool:
         """A comment or a totals row. One that has a time or a kind is data, whatever it starts with."""
@@ -212,7 +220,7 @@ def _too_long(found: Header, number: int) -> InputError:
     return InputError(Problem(found.sheet.name, f"a table may have at most {limits.ROWS:,} rows", number))
 
 
-def _supply(table: Table, column: str, value: str | None) -> None:
+def supply(table: Table, column: str, value: str | None) -> None:
     """Fill a column from its option. An option never overrules the file."""
     if value:
         for index, text in enumerate(table.text(column)):

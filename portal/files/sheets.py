@@ -3,7 +3,7 @@
 import codecs
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -77,7 +77,11 @@ def _encoding(name: str, data: bytes) -> str:
                 return guess
         except UnicodeError:
             continue
-    raise InputError(Problem(name, "this is not a text file in UTF-8, UTF-16 or Windows-1252, nor an Excel workbook"))
+    raise not_text(name)
+
+
+def not_text(name: str) -> InputError:
+    return InputError(Problem(name, "this is not a text file in UTF-8, UTF-16 or Windows-1252, nor an Excel workbook"))
 
 
 def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
@@ -93,8 +97,12 @@ def _head(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _text_rows(name: str, data: bytes, encoding: str, delimiter: str, after: int) -> Iterator[Row]:
+    return split(name, islice(_lines(data, encoding), after, None), delimiter, after)
+
+
+def split(name: str, lines: Iterable[str], delimiter: str, after: int) -> Iterator[Row]:
+    """`after` is the number of the line before these."""
     # Strict, because an unclosed quote would otherwise turn the rest of the file into one cell.
-    lines = islice(_lines(data, encoding), after, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = after + 1
     try:

@@ -21,6 +21,7 @@ from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.options import Options
 
 T = TypeVar("T")
+FAULTS = "took these words for a missing value"
 Choice = TypeVar("Choice", bound=StrEnum)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _ESCAPE = re.compile(r"^'(?='*\s*[=+\-@])")  # how a CSV keeps a spreadsheet from running text
@@ -68,7 +69,7 @@ class Table:
         members: dict[str, array[int]] = defaultdict(lambda: array("i"))
         for index, name in enumerate(names):
             members[name].append(index)
-        self.decimal_mark, self._date_order  # noqa: B018 (the whole file settles these, and each copy keeps them)
+        self.decimal_mark, self.date_order  # noqa: B018 (the whole file settles these, and each copy keeps them)
         for indexes in progress.through(members.values(), "Checking", len(members)):
             some = copy(self)
             some.row_numbers = [self.row_numbers[index] for index in indexes]
@@ -94,8 +95,12 @@ class Table:
         faults = Counter({text: n for text, n in Counter(self.text(column)).items() if numbers.is_fault(text)})
         if faults:
             self.cells[column] = ["" if text in faults else text for text in self.cells[column]]
-            counts = ", ".join(f"{quoted(text)} in {count:,}" for text, count in faults.most_common(10))
-            self.notice(f"took these words for a missing value: {counts} of the rows")
+        self.notice_counts(FAULTS, faults)
+
+    def notice_counts(self, what: str, words: Counter[str]) -> None:
+        if words:
+            counts = ", ".join(f"{quoted(text)} in {count:,}" for text, count in words.most_common(10))
+            self.notice(f"{what}: {counts} of the rows")
 
     def refuse(self, index: int, column: str, cause: str) -> None:
         self._problems.append(self.problem(index, column, cause))
@@ -199,7 +204,7 @@ class Table:
 
     def written(self, column: str, *, required: bool = False) -> list[datetime | None]:
         """Times as they stand, with a zone only where the text gives one."""
-        return self.values(column, lambda text: times.parse(text, self._date_order), required=required)
+        return self.values(column, lambda text: times.parse(text, self.date_order), required=required)
 
     def instants(
         self,
@@ -289,10 +294,12 @@ class Table:
         return mark
 
     @cached_property
-    def _date_order(self) -> str:
+    def date_order(self) -> str:
         if self.options.dates:
             return self.options.dates
-        examples = {times.date_order(text): text for text in self._distinct(_TIME_COLUMN)}
+        examples = {
+            times.date_order(text): text for text in reversed(self._distinct(_TIME_COLUMN))
+        }  # the first of each
         if "dmy" in examples and "mdy" in examples:
             cause = f"has the day first, and {quoted(examples['mdy'])} has the month first"
             raise self._ambiguous(_TIME_COLUMN, examples["dmy"], cause)

@@ -178,21 +178,21 @@ def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
             nights.setdefault(each[0].year, []).append(index)
     chosen = [each[0] if len(each) == 1 else None for each in series]
     for rows in nights.values():
-        settled = _through(series, rows)
+        settled = through(series, rows)
         if not settled:
             # Pasted one under another, overlapping files go through the night more than once.
             for _, pairs in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
                 run = [index for _, index in pairs]
                 clock = [series[index][0] for index in run]
                 if clock[: len(run) // 2] == clock[len(run) // 2 :]:
-                    settled |= _through(series[max(run[0] - 1, 0) : run[-1] + 2], run, max(run[0] - 1, 0))
+                    settled |= through(series[max(run[0] - 1, 0) : run[-1] + 2], run, max(run[0] - 1, 0))
         for index, at in settled.items():
             chosen[index] = at
     return chosen
 
 
-def _through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int = 0) -> dict[int, datetime]:
-    """`first` is the index of the series' first row."""
+def through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int = 0) -> dict[int, datetime]:
+    """The night's rows, if they make one run through the hour. `first` is the index of the series' first row."""
     rows = [index - first for index in night]
     rows = rows[::-1] if _runs_backward(series, rows) else rows
     clock = [series[index][0] for index in rows]

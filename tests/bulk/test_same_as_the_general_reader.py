@@ -3,6 +3,7 @@
 import random
 import zipfile
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from functools import partial
 
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from portal.core import clock
 from portal.core.series import Series
 from portal.files import bulk, folder, limits
-from portal.files.bulk import spool, text
+from portal.files.bulk import marks, spool, text
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import Known, Reading
@@ -24,7 +25,17 @@ STYLES = {
     "plain": lambda at: clock.wall(at, "%Y-%m-%d %H:%M:%S"),
     "letters": lambda at: clock.wall(at, "%Y-%m-%d %H:%M:%S.000 %Z"),
     "short offset": lambda at: f"{at:%Y-%m-%d %H:%M:%S}+00",
+    "us": lambda at: local(at, "{0.month}/{0.day}/{0.year} {0.hour}:{0:%M}"),
+    "us noon": lambda at: local(at, "{0:%m/%d/%y %I:%M:%S %p}"),
+    "us letters": lambda at: local(at, "{0.month}/{0.day}/{0.year} {0:%H:%M %Z}"),
+    "day first": lambda at: local(at, "{0:%d/%m/%Y %H:%M}"),
+    "dotted": lambda at: local(at, "{0:%d.%m.%Y %H:%M:%S}"),
+    "month's name": lambda at: local(at, "{0:%d-%b-%Y %H:%M}"),
+    "words": lambda at: local(at, "{0:%a %d %B %Y %H:%M}"),
+    "unix": lambda at: str(clock.second_of(at)),
+    "fraction": lambda at: f"{at - timedelta(milliseconds=400):%Y-%m-%dT%H:%M:%S.%f}Z",
 }
+ZONED = ("offset", "utc", "letters", "short offset", "us letters", "unix", "fraction")
 VALUES = ["", "", "Bad Input", "I/O Timeout", "1e-05", "+.5", "7.", "100000", "-0.0005", "0.00049999999999999999", "-0"]
 BAD_CELLS = ["NaN", "1,5", '"1,500"', " 5", "100000.0001", '"', "a\rb", "\0", "2025-02-30 10:00", "2025-03-09 02:30"]
 BAD_CELLS += [
@@ -39,6 +50,21 @@ BAD_CELLS += [
     "0",
 ]
 BAD_CELLS += ["2025-06-10 10:61", "2025-06-10 10:00+25:00", "2025-06-10 10:00:00.6", "é", "''=A", "\u200bRIDGE"]
+BAD_CELLS += [
+    "13/6/2025 13:00",
+    "6/13/2025 13:00",
+    "2/30/2025 1:00",
+    "6/10/2025 13:00 PM",
+    "1.5",
+    "1.234",
+    "1,234",
+    "1;5",
+]
+BAD_CELLS += ['"a\nb"', '"5"x', "5\x1a", "$5", "(5)", "2500000", "99999", "1e400", "9" * 40, "x" * 130, "End of report"]
+
+
+def local(at, pattern):
+    return pattern.format(at.astimezone(clock.PACIFIC))
 
 
 class Plants(Known):
@@ -63,8 +89,9 @@ def both(monkeypatch):
     monkeypatch.setattr(spool, "PERIOD_SECONDS", 1 << 13)
     monkeypatch.setattr(spool, "_PERIODS", 1 << 20)
     monkeypatch.setattr(series, "AT_ONCE", 150)
-    general, calls = folder.READERS["meter"], []
-    monkeypatch.setitem(folder.READERS, "meter", lambda *given: (calls.append(1), general(*given)))
+    monkeypatch.setattr(marks, "ENOUGH", 12)
+    general, calls = folder.rows.by_layout, []
+    monkeypatch.setattr(folder.rows, "by_layout", lambda *given: (calls.append(given[1].name), general(*given))[1])
 
     def outcome(smallest, path, options, known):
         monkeypatch.setattr(bulk, "SMALLEST", smallest)
@@ -78,13 +105,14 @@ def both(monkeypatch):
 
     def compare(path, options=None, known=None):
         assert outcome(1 << 60, path, options, known) == outcome(0, path, options, known)
-        return not calls
+        return "meter" not in calls
 
     return compare
 
 
 def sound_rows(rng):
-    first, style = datetime.fromisoformat(rng.choice(STARTS)), STYLES[rng.choice([*STYLES, "plain", "plain"])]
+    first, style = datetime.fromisoformat(rng.choice(STARTS)), rng.choice([*STYLES, "plain", "us", "us"])
+    mark = rng.choice("..,")
     columns = ["resource", "start", "mw", *rng.sample(["seconds", "source", "quality"], rng.randrange(4))]
     rng.shuffle(columns)
     streams = [("RIDGE", ""), ("VALE", "bpa"), ("CÔTE", "BPA"), *[("RIDGE", "customer")] * ("source" in columns)]
@@ -95,11 +123,12 @@ def sound_rows(rng):
             at = first + timedelta(seconds=second)
             if step == 3600 or rng.random() > 0.03:
                 mw = rng.choice(VALUES) if rng.random() < 0.05 else f"{rng.uniform(-5, 200):.{rng.randrange(7)}f}"
-                cells = {"resource": name, "start": style(at), "mw": mw, "source": source, "quality": "ok"}
+                cells = {"resource": name, "start": STYLES[style](at), "mw": mw.replace(".", mark), "source": source}
+                cells["quality"] = rng.choices(["ok", "Bad", "Suspect"], [200, 1, 1])[0]
                 rows.append((at, cells | {"seconds": str(step) * (rng.random() < stated)}))
     if rng.random() < 0.6:
         rows.sort(key=lambda row: row[0], reverse=rng.random() < 0.3)
-    if style is not STYLES["plain"] and rng.random() < 0.3:
+    if style in ZONED and rng.random() < 0.3:
         rows += rng.sample(rows, 3)
         rng.shuffle(rows)
     return columns, [[cells[column] for column in columns] for _, cells in rows]
@@ -107,31 +136,51 @@ def sound_rows(rng):
 
 def write(path, rng, columns, rows):
     quote, delimiter, ending = rng.choice(["", "", '"']), rng.choice(",,;\t"), rng.choice(["\n", "\r\n"])
-    lines = [delimiter.join(f"{quote}{cell}{quote}" for cell in row) for row in [columns, *rows]]
-    lines.insert(rng.randint(2, len(lines)), rng.choice(["", delimiter]))
+    columns = [rng.choice(["mw", "mw", "kW", "MWh", "Energy (kWh)"]) if each == "mw" else each for each in columns]
+    pad = "" if quote else rng.choice(["", "", " "])
+
+    def written(cell):
+        return (
+            f'"{cell}"' if "," in cell and delimiter == "," and cell not in BAD_CELLS else f"{quote}{cell}{quote}{pad}"
+        )
+
+    lines = [delimiter.join(map(written, row)) for row in [columns, *rows]]
+    lines.insert(rng.randint(2, len(lines)), rng.choice(["", delimiter, "# checked", lines[0]]))
+    lines += rng.choice([[], [], ["Total"], ["End of report", "# sent"]])
     title = rng.choice(["", "\ufeff", f"Meter report{ending}{ending}"])
-    path.write_bytes((title + ending.join(lines) + ending * rng.randrange(3)).encode())
+    whole = title + ending.join(lines) + ending * rng.randrange(3)
+    path.write_bytes(
+        whole.encode(rng.choice(["utf-8", "utf-8", "utf-8" if "\ufeff" in whole else "cp1252"]), "replace")
+    )
     return path
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(80))
 def test_a_sound_file_is_read_in_bulk_with_the_same_result(both, tmp_path, seed):
     rng = random.Random(seed)
     assert both(write(tmp_path / "meter.csv", rng, *sound_rows(rng)))
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(150))
 def test_a_damaged_file_gives_the_same_result_or_the_same_errors(both, tmp_path, seed):
     rng = random.Random(seed)
     columns, rows = sound_rows(rng)
     row = rng.choice(rows)
-    match rng.randrange(7):
+    match rng.randrange(9):
         case 0:
             rows.insert(rng.randrange(len(rows)), rng.choice([row, columns, ["Total"], [*row, "x"], row[:-1]]))
         case 1:
             rows.append(["9" if column == "mw" else cell for column, cell in zip(columns, row, strict=True)])
         case 2:
             rows = rng.choice([rng.sample(rows, len(rows)), rows * 2, rows[: len(rows) // 2], rows[len(rows) // 2 :]])
+        case 3:
+            for some in rng.sample(rows, min(len(rows), rng.choice([2, 5, 30, 90]))):
+                some[rng.randrange(len(some))] = rng.choice(
+                    ["NaN", "", "7", "2025-03-09 02:30", "x", str(rng.random())]
+                )
+        case 4:
+            row[columns.index("start")] = rng.choice(rows)[columns.index("start")]
+            rng.choice(rows)[columns.index("mw")] = "NaN"
         case _:
             row[rng.randrange(len(row))] = rng.choice(BAD_CELLS)
     both(write(tmp_path / "meter.csv", rng, columns, rows))
@@ -143,8 +192,9 @@ def test_an_odd_cell_deep_in_a_file_gives_the_same_outcome(both, tmp_path, posit
     row = ["VALE", "2025-06-10 13:00", "5", "60"]
     row[position] = cell
     lines = ["resource,start,mw,seconds", *minutes("RIDGE,{},5,60", 105), ",".join(row)]
+    lines += minutes("RIDGE,{},5,60", 100 * (position % 2), first="2025-06-11 00:00")
     (tmp_path / "meter.csv").write_text("\n".join(lines))
-    both(tmp_path / "meter.csv")
+    assert both(tmp_path / "meter.csv") or (position, cell) == (0, "''=A")
 
 
 def minutes(pattern, count, step=1, first="2025-06-10 00:00"):
@@ -161,8 +211,7 @@ def test_rows_with_no_length_take_the_same_one_beside_stored_readings(both, tmp_
     start = clock.second_of(datetime(2025, 6, 10, 7, tzinfo=UTC))
     stored = Series.of((at, at + stored_seconds, 1) for at in range(start, start + 7200, stored_seconds))
     (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw", *minutes("RIDGE,{},5", count, 5, first)]))
-    is_refused = count == 60 and "-06-" in first and stored_seconds < 300
-    assert both(tmp_path / "meter.csv", known=Plants(stored)) != is_refused
+    assert both(tmp_path / "meter.csv", known=Plants(stored))
 
 
 @pytest.mark.parametrize(
@@ -170,15 +219,15 @@ def test_rows_with_no_length_take_the_same_one_beside_stored_readings(both, tmp_
     [
         ("Timestamp (UTC),Power (kW)", {}, True),
         ("time,Output", {"unit": "kW", "timezone": clock.EASTERN_STANDARD}, True),
-        ("time,Energy (MWh)", {}, False),
+        ("time,Energy (MWh)", {}, True),
         ("time (PST),mw", {}, False),
         ("Time (Central),mw", {}, False),
         ("Time (Central),mw", {"timezone": clock.EASTERN_STANDARD}, True),
         ("Time (UTC),mw", {"timezone": clock.EASTERN_STANDARD}, False),
-        ("time,Power (MVAr)", {}, False),
+        ("time,Power (MVAr)", {}, True),
         ("Interval ending,mw", {}, False),
         ("time,mw", {"stamp": "end"}, False),
-        ("time,mw", {"decimal": "comma"}, False),
+        ("time,mw", {"decimal": "comma"}, True),
         ("time,mw", {"timezone": clock.ZoneInfo("Europe/London")}, False),
     ],
 )
@@ -187,14 +236,67 @@ def test_headers_and_options_mean_the_same(both, tmp_path, header, options, take
     assert both(tmp_path / "x.csv", Options(table="meter", resource="RIDGE", **options)) == taken
 
 
-@pytest.mark.parametrize(
-    ("others", "taken"), [(["987"], False), (["987", "0.125"], True), (["987", "12.5"], True), (["2.500"], True)]
-)
-def test_a_point_beside_semicolons_must_be_proved_a_decimal_one(both, tmp_path, others, taken):
-    values = ["1.234"] * 300 + others
-    rows = (f"RIDGE;{at};{value}" for at, value in zip(minutes("{}", len(values)), values, strict=True))
-    (tmp_path / "meter.csv").write_text("\n".join(["resource;start;kW", *rows]))
-    assert both(tmp_path / "meter.csv") == taken
+@pytest.mark.parametrize("seed", range(100))
+def test_the_whole_file_settles_the_decimal_mark(both, tmp_path, seed):
+    rng = random.Random(seed)
+    usual = rng.choice(["1.{:03}", "1,{:03}", "12.{:03}", "{}", "{},5", "{}.5", "0"])
+    values = [usual.format(n % rng.choice([1, 3, 999])) for n in range(rng.choice([120, 300]))]
+    for other in rng.sample(
+        ["987", "1500", "0", "0.125", "12.5", "2.500", "25.000", "2,500", "0,5", "1.234,5", "x"], 2
+    ):
+        values.insert(rng.randint(110, len(values)), other)
+    delimiter, unit = rng.choice(",;;\t"), rng.choice(["MW", "kW"])
+    rows = (f'RIDGE|{at}|"{value}"' for at, value in zip(minutes("{}", len(values)), values, strict=True))
+    (tmp_path / "meter.csv").write_text("\n".join([f"resource|start|{unit}", *rows]).replace("|", delimiter))
+    assert both(tmp_path / "meter.csv")
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize("given", [None, "dmy"])
+@pytest.mark.parametrize("last", [["6/11"], ["6/13"], ["13/6"], ["13/6", "6/13", "14/6"], ["13/13"]])
+def test_the_whole_file_settles_the_order_of_day_and_month(both, tmp_path, delimiter, given, last):
+    times = [
+        *(f"6/{day}/2025 {hour}:00" for day in range(6, 11) for hour in range(24)),
+        *(f"{day}/2025 1:00" for day in last),
+    ]
+    lines = ["resource,start,mw", *(f"{name},{at},5" for name in ("RIDGE", "VALE") for at in times)]
+    (tmp_path / "meter.csv").write_text("\n".join(lines).replace(",", delimiter))
+    assert both(tmp_path / "meter.csv", Options(dates=given))
+
+
+@pytest.mark.parametrize("seconds", [1, 7, 60, 3600, 7200, 90_000])
+@pytest.mark.parametrize("unit", ["kWh", "MWh"])
+def test_energy_on_either_side_of_half_a_kw_rounds_the_same_way(both, tmp_path, seconds, unit):
+    halves = (
+        Decimal(2 * kw + 1) * seconds / 7200 / (1000 if unit == "MWh" else 1) for kw in (-99_999, -1, 0, 4, 99_999)
+    )
+    near = [f"{half + by * Decimal(10) ** -n:.{n}f}" for half in halves for n in (3, 18, 22) for by in (-1, 0, 1)]
+    lines = [f"RIDGE,{at},{value},{seconds}" for at, value in zip(minutes("{}", len(near), 1500), near, strict=True)]
+    (tmp_path / "meter.csv").write_text("\n".join([f"resource,start,{unit},seconds", *lines]))
+    assert both(tmp_path / "meter.csv")
+
+
+@pytest.mark.parametrize("value", ["5", ""])
+@pytest.mark.parametrize("step", [1, 15, 60])
+@pytest.mark.parametrize("night", ["2025-03-09", "2025-11-02"])
+def test_a_file_that_ignores_the_clock_change_fares_the_same(both, tmp_path, night, step, value):
+    lines = [line for name in ("RIDGE", "VALE") for line in minutes(name + ",{},", 300 // step, step, f"{night} 00:00")]
+    lines = [line + (value if " 01:" in line or " 02:" in line else "5") for line in lines]
+    (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw", *lines]))
+    assert both(tmp_path / "meter.csv")
+
+
+def test_no_end_of_unknown_resources_gives_the_first_of_them(both, tmp_path):
+    (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw", *minutes("{0},{0},5", 400)]))
+    assert both(tmp_path / "meter.csv")
+
+
+@pytest.mark.parametrize("row", ["VALE,2025-06-10 00:05,5", "RIDGE,2025-06-10 00:05,6", "RIDGE,2025-06-11 00:05,x"])
+@pytest.mark.parametrize("given", [None, "RIDGE"])
+def test_a_fault_in_a_later_file_names_that_file(both, tmp_path, row, given):
+    for name, lines in (("a", minutes("RIDGE,{},5", 200)), ("b", [*minutes("RIDGE,{},5", 150), row])):
+        (tmp_path / f"meter-{name}.csv").write_text("\n".join(["resource,start,mw", *lines]))
+    assert both(tmp_path, Options(table="meter", resource=given))
 
 
 @pytest.mark.parametrize("cell", ['="5"', "---", "NA"])
@@ -223,10 +325,10 @@ def test_files_named_after_their_plants_are_one_table(both, tmp_path):
     assert both(tmp_path, Options(table="meter"))
 
 
-def test_a_value_that_its_quality_condemns_is_left_to_the_general_reader(both, tmp_path):
+def test_a_value_that_its_quality_condemns_is_missing(both, tmp_path):
     rows = [*minutes("RIDGE,{},5,Good", 120), "VALE,2025-06-10 13:00,0,Bad"]
     (tmp_path / "meter.csv").write_text("\n".join(["resource,start,mw,quality", *rows]))
-    assert not both(tmp_path / "meter.csv")
+    assert both(tmp_path / "meter.csv")
 
 
 def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_reading(both, tmp_path, monkeypatch):
@@ -235,6 +337,6 @@ def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_read
     for most, words in ((310, 'row 303, column resource: unknown resource "VAIL"'), (309, "row 311: a table may have")):
         monkeypatch.setattr(limits, "ROWS", most)
         both(path)
-        only_in_pieces = bulk.Source(None, lambda: path.open("rb"), 1)
+        only_in_pieces = bulk.Source(None, lambda: path.open("rb"), path.stat().st_size)
         with pytest.raises(InputError, match=words):
             bulk.read_meter([("meter.csv", only_in_pieces)], Options(), Reading(Plants()))

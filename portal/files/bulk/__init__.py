@@ -1,4 +1,7 @@
-"""Big meter CSVs, read a chunk at a time. The result is the general reader's, which takes over in any doubt."""
+"""Big meter CSVs, read a chunk at a time. The result is the general reader's, which takes over in any doubt.
+
+That goes for refusals too: the general reader's own code words them, from the few rows that are at fault.
+"""
 
 import io
 from collections.abc import Callable, Sequence
@@ -41,6 +44,6 @@ def read_meter(files: Sequence[tuple[str, Callable[[], bytes]]], options: Option
 
     try:
         meter.read(sources, options, reading)
-    except UnusualError:
+    except (UnusualError, OSError):
         return False
     return True

@@ -1,150 +1,129 @@
-"""One pass over the files, which checks every cell and spools the rows."""
+"""One pass over the files, which spools the rows and notes where the first faults of each kind are."""
 
-from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import IO
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
-import polars as pl
 
-from portal.core import clock
 from portal.core.clock import Bools, Ints
-from portal.core.facts import MeterSource
-from portal.files import limits, numbers, progress
-from portal.files.bulk import UnusualError, cells, text
-from portal.files.bulk.spool import ROW, Rows, Spool
-from portal.files.errors import InputError, Problem
-from portal.files.header import QUALITY
+from portal.files import limits, progress
+from portal.files.bulk import UnusualError, chunk, marks, moments, text
+from portal.files.bulk.chunk import Chunk, Dialect, Stream
+from portal.files.bulk.excerpts import Excerpts
+from portal.files.bulk.spool import BLANK, Rows, Spool
+from portal.files.errors import MOST_PROBLEMS
+from portal.files.sheets import Row
 
-Stream = tuple[str, MeterSource]
 THREADS = 2
 _A_MONTH = 30 * 86_400
 
 
-@dataclass(frozen=True, slots=True)
-class Chunk:
-    lines: int
-    line: Ints  # each row's, from 0
-    streams: dict[Stream, int]  # in the order in which they come, each with its first row
-    stream: Ints  # each row's, as an index into those
-    rows: Rows
-    doubtful: Bools  # in a repeated hour
-    near: Bools  # in one, or close to one
-    faults: Counter[str]
-    has_plain_times: bool
-    shapes: set[str]  # of the values, where semicolons make a point doubtful
+@dataclass(slots=True)
+class Asides:
+    """What one file holds besides its readings."""
 
-
-class TooManyRowsError(InputError):
-    """Refused here, because finding it again would take the general reader minutes."""
+    skipped: list[Row] = field(default_factory=list)
+    has_footer: bool = False
+    bad_quality: str = ""
+    condemned: Counter[str] = field(default_factory=Counter)
 
 
 class Scan:
-    def __init__(self, spool: Spool) -> None:
-        self.spool, self.count = spool, 0
+    def __init__(self, spool: Spool, listed: Collection[str] | None, files: int) -> None:
+        """`listed` are the resources that there are. With None, any name is one."""
+        self.spool, self.listed, self.files = spool, listed, files
+        self.excerpts, self.count = Excerpts(), 0
         self.streams: dict[Stream, int] = {}  # numbered in the order in which they come
-        self.first_seen: dict[str, tuple[str, int]] = {}  # each resource's first file and row
+        self.first_seen: dict[str, int] = {}  # each resource's first line
         self.faults: Counter[str] = Counter()
         self.has_plain_times = False
-        self.shapes: set[str] = set()
+        self.values, self.dates = marks.Sample(), dict[int, str]()  # enough to settle how the files write each
+        self._unknown = 0
+        self._refused: dict[tuple[str, str | None], list[int]] = defaultdict(list)
 
-    def add(self, head: text.Head, file: IO[bytes], size: int) -> None:
-        label, before = head.table.file, head.found.row
-        nights: list[tuple[Ints, Rows, Bools]] = []
-        chunks = _in_threads(lambda data: _parse(data, head), text.chunks(file))
-        earlier, last_row = self.count, limits.ROWS + head.found.row
-        for chunk in progress.through(chunks, "Reading", size // text.CHUNK_BYTES + 1):
-            self.count += len(chunk.rows)
-            if earlier and self.count > limits.ROWS:
+    def refused(self, check: str, resource: str | None = None) -> list[int]:
+        """The first lines that fail it: one resource's, or anyone's."""
+        return self._refused.get((check, resource), [])
+
+    def add(self, file: text.File, dialect: Dialect) -> Asides:
+        asides, earlier, nights = Asides(), self.count, list[tuple[Ints, Rows, Bools]]()
+        chunks = _in_threads(partial(chunk.parse, dialect=dialect, sample=self.values), text.pieces(file))
+        for each in progress.through(chunks, "Reading", file.source.size // text.CHUNK_BYTES + 1):
+            self.count += len(each.rows)
+            if (earlier and self.count > limits.ROWS) or (asides.has_footer and len(each.rows)):
                 raise UnusualError
-            if before + chunk.lines > last_row:
-                raise TooManyRowsError(Problem(label, f"a table may have at most {limits.ROWS:,} rows", last_row + 1))
-            for stream, row in chunk.streams.items():
-                self.streams.setdefault(stream, len(self.streams))
-                self.first_seen.setdefault(stream[0], (label, before + 1 + int(chunk.line[row])))
-            series = np.array([self.streams[stream] for stream in chunk.streams], np.int64)[chunk.stream]
-            if chunk.near.any():
-                nights.append((series[chunk.near], chunk.rows[chunk.near], chunk.doubtful[chunk.near]))
-                self.spool.add(series[~chunk.near], chunk.rows.compress(~chunk.near))
-            else:
-                self.spool.add(series, chunk.rows)
-            self.faults += chunk.faults
-            self.has_plain_times |= chunk.has_plain_times
-            self.shapes |= chunk.shapes
-            before += chunk.lines
+            asides.skipped += each.columns.skipped
+            asides.has_footer |= each.columns.has_footer
+            asides.bad_quality = asides.bad_quality or each.bad_quality
+            asides.condemned += each.condemned
+            self._note(each)
+            if self._unknown >= MOST_PROBLEMS:  # they fill the message, and there may be no end to them
+                nights.clear()
+            elif len(each.rows):
+                nights += self._spool(each)
         if nights:
             self._settle(*(np.concatenate(column) for column in zip(*nights, strict=True)))
+        return asides
+
+    def _note(self, each: Chunk) -> None:
+        first, lines = self.excerpts.add(each.piece), each.rows["line"]
+        lines += first
+        self.faults += each.faults
+        self.has_plain_times |= each.times.has_plain_times
+        self.values.add(each.examples, first)
+        self.dates |= {int(lines[row]): each.columns.frame["start"][row] for row in each.times.examples}
+        for (name, _), row in each.streams.items():
+            if name and name not in self.first_seen and self._unknown < MOST_PROBLEMS:
+                self.first_seen[name] = int(lines[row])
+                self._unknown += self.listed is not None and name not in self.listed
+        for check, refused in each.refused.items():
+            self._refuse(check, list(each.streams), each.stream[refused], lines[refused])
+
+    def _refuse(self, check: str, streams: list[Stream], stream: Ints, lines: Ints) -> None:
+        owners: list[tuple[str | None, Ints]] = [(None, lines)]
+        for number in np.unique(stream).tolist():
+            if streams[number][0] in self.first_seen:
+                owners.append((streams[number][0], lines[stream == number]))
+        for owner, its in owners:
+            kept = self._refused[check, owner]
+            kept[:] = sorted(kept + its[:MOST_PROBLEMS].tolist())[:MOST_PROBLEMS]
+
+    def _spool(self, each: Chunk) -> list[tuple[Ints, Rows, Bools]]:
+        """Returns the rows that must wait until the whole file can say which repeated hour each is in."""
+        series = np.array([self.streams.setdefault(stream, len(self.streams)) for stream in each.streams])[each.stream]
+        if not (near := each.times.near).any():
+            self.spool.add(series, each.rows)
+            return []
+        self.spool.add(series[~near], each.rows.compress(~near))
+        return [(series[near], each.rows[near], each.times.doubtful[near])]
 
     def _settle(self, series: Ints, rows: Rows, doubtful: Bools) -> None:
-        """Spool the rows that were held back until the whole file could say which repeated hour each is in."""
         first = rows["stamp"].copy()
         for number in np.unique(series[doubtful]).tolist():
             own = np.flatnonzero(series == number)
             for hour in np.unique(first[own[doubtful[own]]] // 3600).tolist():
                 night = own[np.abs(first[own] - hour * 3600) < _A_MONTH]
-                rows["stamp"][night] = cells.repeated_hours(first[night], doubtful[night])
+                rows["stamp"][night] = moments.repeated_hour(first[night], doubtful[night])
+        if (unsettled := rows["stamp"] == 0).any():
+            if self.files > 1:  # together they may run through it
+                raise UnusualError
+            unsettled &= rows["amount"] != BLANK
+            self._refuse("clock", list(self.streams), series[unsettled], rows["line"][unsettled])
         self.spool.add(series, rows)
 
 
-def _in_threads(parse: Callable[[bytes], Chunk], chunks: Iterable[bytes]) -> Iterator[Chunk]:
+def _in_threads(
+    parse: Callable[[text.Piece, bytes], Chunk], pieces: Iterable[tuple[text.Piece, bytes]]
+) -> Iterator[Chunk]:
     """In order, and only a few chunks ahead. polars and numpy let go of the interpreter while they work."""
     with ThreadPoolExecutor(THREADS) as pool:
         waiting: deque[Future[Chunk]] = deque()
-        for chunk in chunks:
-            waiting.append(pool.submit(parse, chunk))
+        for piece in pieces:
+            waiting.append(pool.submit(parse, *piece))
             if len(waiting) > THREADS:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
-
-
-def _parse(data: bytes, head: text.Head) -> Chunk:
-    lines, frame = text.columns(data, head.found)
-    rows, line = np.zeros(frame.height, ROW), frame["line"].to_numpy().astype(np.int64)
-    if not frame.height:
-        return Chunk(lines, line, {}, line, rows, line > 0, line > 0, Counter(), False, set())
-    rows["stamp"], doubtful, near, plain = cells.stamps(frame["start"], head.table.zone("start") or clock.PACIFIC)
-    rows["kw"], faults = cells.kw(frame["mw"], 1000 if head.table.unit == "MW" else 1)
-    if QUALITY in frame:
-        words = cells.as_table(QUALITY, cells.distinct(frame[QUALITY])[0]).text(QUALITY)
-        if any(map(numbers.is_bad_quality, words)):
-            raise UnusualError
-    if "seconds" in frame:
-        rows["seconds"] = cells.seconds(frame["seconds"])
-    return Chunk(
-        lines,
-        line,
-        *_streams(frame, head.table.options.resource or head.found.resource),
-        rows,
-        doubtful,
-        near,
-        faults,
-        plain,
-        cells.shapes(frame["mw"]) if head.table.delimiter == ";" else set(),
-    )
-
-
-def _streams(frame: pl.DataFrame, given: str | None) -> tuple[dict[Stream, int], Ints]:
-    blank = [""], np.zeros(frame.height, np.int64)
-    (names, name), (sources, source) = (
-        cells.distinct(frame[column]) if column in frame else blank for column in ("resource", "source")
-    )
-    if given and not set(names) <= {"", given}:
-        raise UnusualError
-    named, sourced = cells.as_table("resource", [given or each for each in names]), cells.as_table("source", sources)
-    resources, kinds = named.names("resource", required=True), sourced.choices("source", MeterSource)
-    named.check()
-    sourced.check()
-
-    # Two spellings may be one stream.
-    pair = name * len(sources) + source
-    streams: dict[Stream, int] = {}
-    numbers: dict[Stream, int] = {}
-    number_of = np.zeros(len(names) * len(sources), np.int64)
-    for row in pl.Series(pair).arg_unique().to_list():
-        stream = resources[name[row]], kinds[source[row]] or MeterSource.BPA
-        streams.setdefault(stream, row)
-        number_of[pair[row]] = numbers.setdefault(stream, len(numbers))
-    return streams, number_of[pair]

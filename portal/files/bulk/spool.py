@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from portal.core.clock import Ints
 from portal.core.series import Series
 
-# `kw` is NONE in a row with no value, and `seconds` is 0 in one that states no length.
-ROW = np.dtype([("stamp", np.int64), ("kw", np.int32), ("seconds", np.int32)])
+# `stamp` is 0 in a row with no usable time, and `seconds` in one that states no length. `line` runs on through the
+# files. `amount` is in kW or, for energy, in halves of a kW-second: see `cells.amounts`.
+ROW = np.dtype([("stamp", np.int64), ("amount", np.int64), ("seconds", np.int32), ("line", np.int32)])
+BLANK = 1 << 62  # the amount of a row with no value
 Rows = NDArray[np.void]
 BATCH_ROWS = 1 << 18
 PERIOD_SECONDS = 1 << 20  # twelve days, which hold at most this many distinct stamps
@@ -53,9 +55,7 @@ class Spool:
                 data += self._rows.read(count * ROW.itemsize)
             if len(data) >= BATCH_ROWS * ROW.itemsize or period == periods[-1][0]:
                 rows, data = np.frombuffer(data, ROW), bytearray()
-                yield (
-                    rows.take(np.argsort(rows["stamp"], kind="stable")) if (np.diff(rows["stamp"]) < 0).any() else rows
-                )
+                yield _in_order(rows)
 
     def keep(self, part: Series) -> int:
         """Add finished readings to those kept, and say how many there now are."""
@@ -67,6 +67,14 @@ class Spool:
     def kept(self) -> Series:
         """All of them, one series after another. The mapping outlasts the spool, and the files go when it does."""
         return Series(*map(_mapped, self._columns)) if self._kept else Series.of()
+
+
+def _in_order(rows: Rows) -> Rows:
+    """By time, and then as in the files."""
+    if (np.diff(rows["stamp"]) > 0).all():
+        return rows
+    rows = rows.take(np.argsort(rows["stamp"], kind="stable"))
+    return rows if np.diff(rows["stamp"]).all() else rows.take(np.lexsort((rows["line"], rows["stamp"])))
 
 
 def _mapped(file: IO[bytes]) -> Ints:

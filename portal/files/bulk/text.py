@@ -1,93 +1,185 @@
-"""From a file's bytes to columns of text, where each line is plainly one row."""
+"""From a file's bytes to columns of text, a piece at a time."""
 
+import codecs
 import csv
+import io
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import IO
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import polars as pl
 
 from portal.files import header, limits, rows, sheets
-from portal.files.bulk import UnusualError
+from portal.files.bulk import Source, UnusualError
+from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import Reading
 from portal.files.schema import SCHEMAS
-from portal.files.table import Table
+from portal.files.sheets import Row
 
 CHUNK_BYTES = 8 << 20
+METER = SCHEMAS["meter"]
 _LONGEST_LINE = 100_000
-_METER = SCHEMAS["meter"]
 
 
 @dataclass(frozen=True, slots=True)
-class Head:
-    """What the general reader makes of a file's first lines."""
-
+class File:
+    source: Source
+    encoding: str
     found: header.Header
-    table: Table
-
-    @property
-    def layout(self) -> object:
-        return self.found.cells, self.table.delimiter, self.table.options
+    offset: int  # of the line under the header
 
 
-def head(label: str, file: IO[bytes], options: Options, reading: Reading) -> Head:
-    """Leaves the file at its first row."""
-    lines = [file.readline(_LONGEST_LINE) for _ in range(limits.TITLE_ROWS + 1)]
-    _check(b"".join(lines))
-    if any(len(line) == _LONGEST_LINE for line in lines):
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """Whole lines of a file."""
+
+    file: File
+    offset: int
+    before: int  # the number of the line before its first
+    lines: int
+    is_last: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Columns:
+    frame: pl.DataFrame  # the rows of data: each one's `line` in the piece, from 0, and the table's own columns
+    skipped: list[Row] = field(default_factory=list)  # comments, totals and a footer
+    has_footer: bool = False
+
+
+def opened(label: str, source: Source, options: Options, reading: Reading) -> File:
+    with source.open() as file:
+        lines = [file.readline(_LONGEST_LINE) for _ in range(limits.TITLE_ROWS + 1)]
+    top = b"".join(lines)
+    if b"\0" in top or _has_lone_return(top) or any(len(line) == _LONGEST_LINE for line in lines):
         raise UnusualError
-    (found,) = header.find(sheets.sheets(label, b"".join(lines)), _METER, options, reading.plants(_METER))
-    table = rows.from_file(label, b"".join(lines[: found.row + 1]), _METER, options, reading.plants(_METER))
-    if found.spread or len(table) != 1 or not found.positions.keys() <= {*_METER.columns, header.QUALITY}:
+    views = sheets.sheets(label, top)
+    encoding = _encoding(label, source)
+    if encoding != "utf-8":  # which its first lines alone may pass for
+        views = sheets.sheets(label, top.decode(encoding).encode("utf-8-sig"))
+    (found,) = header.find(views, METER, options, reading.plants(METER))
+    if found.spread or not found.positions.keys() <= {*METER.columns, header.QUALITY}:
         raise UnusualError
-    file.seek(sum(map(len, lines[: found.row])))
-    return Head(found, table)
+    return File(source, encoding, found, sum(map(len, lines[: found.row])))
 
 
-def chunks(file: IO[bytes]) -> Iterator[bytes]:
-    """Whole lines."""
-    while chunk := file.read(CHUNK_BYTES):
-        rest = file.readline(_LONGEST_LINE)
-        if len(rest) == _LONGEST_LINE:
-            raise UnusualError
-        yield chunk + rest
+def _encoding(label: str, source: Source) -> str:
+    """Any byte of the file may decide it."""
+    for guess in ("utf-8", "cp1252"):
+        with source.open() as file, suppress(UnicodeError):
+            decoder = codecs.getincrementaldecoder(guess)()
+            while data := file.read(1 << 18):
+                if b"\0" in data.rstrip(b"\0"):
+                    raise sheets.not_text(label)
+                if data.endswith(b"\0"):
+                    raise UnusualError  # it may be padding at the file's end
+                decoder.decode(data)
+            decoder.decode(b"", final=True)
+            return guess
+    raise sheets.not_text(label)
 
 
-def columns(chunk: bytes, found: header.Header) -> tuple[int, pl.DataFrame]:
-    """How many lines it has, and the rows that are not blank: each one's `line`, and the table's own columns."""
-    _check(chunk)
+def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
+    """Each with its text in UTF-8."""
+    offset, before = file.offset, file.found.row
+    with file.source.open() as stream:
+        stream.seek(offset)
+        while data := stream.read(CHUNK_BYTES) + stream.readline(_LONGEST_LINE):
+            if b'"' in data and data.count(b'"') % 2:  # go on until that cell has ended, or is too long
+                data += stream.read(2 * csv.field_size_limit()) + stream.readline(_LONGEST_LINE)
+            is_last = offset + len(data) == file.source.size
+            if not (is_last or data.endswith(b"\n")):
+                raise UnusualError
+            lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + (data[-1] not in b"\r\n")
+            lines += data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
+            text = data if file.encoding == "utf-8" else data.decode(file.encoding).encode()
+            yield Piece(file, offset, before, lines, is_last), text
+            offset, before = offset + len(data), before + lines
+
+
+def opening(file: File) -> list[Row]:
+    """Its row of units, and its first row of data."""
+    body = rows.Body(file.found)
+    for piece, data in islice(pieces(file), 1):
+        for number, row in body.rows(_split(piece, data)):
+            return [(file.found.row, body.units), (number, row)]
+    raise UnusualError
+
+
+def quickly(piece: Piece, data: bytes) -> Columns | None:
+    """If each line is plainly one row. Any row whose time is not sound may yet be a remark."""
+    found = piece.file.found
     names, delimiter = [str(position) for position in range(len(found.cells))], found.sheet.delimiter
+    if piece.before + piece.lines > limits.ROWS + found.row or _has_lone_return(data):
+        return None
+    if b'"' in data and not _is_plainly_quoted(data, delimiter):
+        return None
     try:
         frame = pl.read_csv(
-            delimiter.join(names).encode() + b"\n" + chunk, separator=delimiter, quote_char=None, infer_schema=False
-        )
+            delimiter.join(names).encode() + b"\n" + data,
+            separator=delimiter,
+            quote_char='"' if b'"' in data else None,
+            infer_schema=False,
+        ).fill_null("")
     except pl.exceptions.PolarsError:
-        raise UnusualError from None
-    lines = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))) + (not chunk.endswith(b"\n"))
-    if frame.height != lines:
-        raise UnusualError
-    frame = pl.DataFrame([_unquoted(cells) if b'"' in chunk else cells for cells in frame.fill_null("")])
-    if any((cells.str.len_bytes() >= csv.field_size_limit()).any() for cells in frame):
-        raise UnusualError
+        return None
+    if frame.height != piece.lines or any((cells.str.len_bytes() >= csv.field_size_limit()).any() for cells in frame):
+        return None
+    if not data.isascii() or any(byte in data for byte in b" \t\x1a"):
+        frame = frame.select(pl.all().str.strip_chars(rows.PADDING))
     frame = frame.with_row_index("line").filter(pl.any_horizontal(pl.col(names) != ""))
-    return lines, frame.select("line", **{column: pl.col(str(at)) for column, at in found.positions.items()})
+    if frame.height and not any(frame.row(-1)[2:]):  # a time with words in it can pass for a footer
+        return None
+    return Columns(frame.select("line", **{column: pl.col(str(at)) for column, at in found.positions.items()}))
 
 
-def _check(data: bytes) -> None:
-    """It must be UTF-8, with no line ended by a carriage return alone."""
-    if b"\0" in data or (b"\r" in data and data.count(b"\r") != data.count(b"\r\n")):
-        raise UnusualError
-    if not data.isascii():
-        try:
-            data.decode()
-        except UnicodeError:
+def carefully(piece: Piece, data: bytes) -> Columns:
+    """By the general reader's own code, which also refuses a row that is broken."""
+    found, body = piece.file.found, rows.Body(piece.file.found)
+    lines: list[int] = []
+    cells: dict[str, list[str]] = {column: [] for column in found.positions}
+    for number, row in body.rows(_split(piece, data), begun=piece.offset > piece.file.offset):
+        lines.append(number - piece.before - 1)
+        for column, position in found.positions.items():
+            cells[column].append(rows.unwrapped(row[position]))
+    frame = pl.DataFrame({"line": lines, **cells}, {"line": pl.Int64, **dict.fromkeys(cells, pl.String)})
+    skipped = [row for row in _split(piece, data) if row[0] in body.skipped] if body.skipped else []
+    return Columns(frame, skipped, body.has_footer)
+
+
+def cells_at(piece: Piece, lines: list[int]) -> Iterator[dict[str, str]]:
+    """Read again the rows that begin on those of its lines, which count from 0."""
+    found = piece.file.found
+    with piece.file.source.open() as stream:
+        stream.seek(piece.offset)
+        text = list(islice(io.TextIOWrapper(stream, piece.file.encoding, newline=""), piece.lines))
+    for line in lines:
+        _, row = next(sheets.split("", islice(text, line, None), found.sheet.delimiter, 0))
+        row += [""] * len(found.cells)
+        yield {column: rows.unwrapped(row[at].strip(rows.PADDING)) for column, at in found.positions.items()}
+
+
+def _split(piece: Piece, data: bytes) -> Iterator[Row]:
+    sheet = piece.file.found.sheet
+    try:
+        yield from sheets.split(
+            sheet.name, io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), sheet.delimiter, piece.before
+        )
+    except InputError as error:
+        if "end of data" in str(error) and not piece.is_last:  # the cell goes on in the next piece
             raise UnusualError from None
+        raise
 
 
-def _unquoted(cells: pl.Series) -> pl.Series:
-    """A quote that hides a delimiter, a line's end or another quote fails this test."""
-    if not cells.str.contains(r'^("[^"]*"|[^"]*)$').all():
-        raise UnusualError
-    return cells.str.strip_chars('"')
+def _has_lone_return(data: bytes) -> bool:
+    return b"\r" in data and data.count(b"\r") != data.count(b"\r\n")
+
+
+def _is_plainly_quoted(data: bytes, delimiter: str) -> bool:
+    """Every quote is at an end of its cell, and hides no line's end and no other quote."""
+    mark = rf"\x{ord(delimiter):02x}"
+    cell = rf'(?:"[^"\r\n]*"|[^"\r\n{mark}]*)'
+    return bool(pl.Series([data.decode()]).str.contains(rf"\A{cell}(?:(?:{mark}|\r?\n){cell})*\z").item())

@@ -24,6 +24,11 @@ from portal.files.tables import spacing
 Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
 AT_ONCE = 1_000_000  # rows. A longer meter table is checked one resource at a time
+TOO_FAR_APART = "the rows are too far apart to tell their length. Add this column"
+OVER_FINER = (
+    "the rows are further apart than the stored values that they overlap. Add this column, to say whether each "
+    "corrects one of those or replaces several"
+)
 
 
 def read_meter(table: Table, reading: Reading) -> None:
@@ -51,11 +56,8 @@ def read_targets(table: Table, reading: Reading) -> None:
 def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int) -> Iterator[tuple[Stream, Series]]:
     """`alone` is how long a lone row with no length lasts."""
     table.drop_faults("mw")
-    unit = table.unit
-    if unit != "MW" or not schema.candidates([table.headers["mw"]], "mw"):
-        table.notice(f'read the column "{table.headers["mw"]}" as {unit}')
-    per_kw, is_energy = (1000 if unit.startswith("M") else 1), unit.endswith("h")
-    most = limits.MW * 1000 // per_kw * (25 if is_energy else 1)
+    notice_unit(table)
+    per_kw, is_energy, most = scale(table.unit)
     amounts = table.decimals("mw", most, signed=True) if is_energy else table.scaled("mw", per_kw, most, signed=True)
     stamps = _stamps(table, keys, amounts)
     stated = _lengths(table, keys, stamps, limits.READING_SECONDS)
@@ -67,16 +69,34 @@ def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int
             nearby = reading.known.spacing(*key, int(every_stamp[0]))
             usual = _usual(table, int(rows[0]), every_stamp, partial(reading.known.readings, *key), nearby, alone)
             if usual > limits.READING_SECONDS:
-                table.refuse(
-                    int(rows[0]), "seconds", "the rows are too far apart to tell their length. Add this column"
-                )
-            gaps = int((np.diff(every_stamp) > usual).sum())
-            left = f". That leaves {gaps:,} gap{'s' * (gaps > 1)} between them" if gaps else ""
-            table.notice(f"took the readings of {key[0]} to last {usual} seconds, their usual spacing{left}")
+                table.refuse(int(rows[0]), "seconds", TOO_FAR_APART)
+            notice_spacing(table, key[0], usual, int((np.diff(every_stamp) > usual).sum()))
             seconds = np.where(seconds > 0, seconds, usual)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
         yield key, _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+
+
+def scale(unit: str) -> tuple[int, bool, int]:
+    """How many kW or kWh one of it is, whether it is of energy, and the most of it that a cell may hold."""
+    per_kw, is_energy = (1000 if unit.startswith("M") else 1), unit.endswith("h")
+    return per_kw, is_energy, limits.MW * 1000 // per_kw * (25 if is_energy else 1)
+
+
+def notice_unit(table: Table) -> None:
+    if table.unit != "MW" or not schema.candidates([table.headers["mw"]], "mw"):
+        table.notice(f'read the column "{table.headers["mw"]}" as {table.unit}')
+
+
+def notice_blanks(table: Table, blanks: int) -> None:
+    if blanks:
+        count = f"{blanks:,} row{'s have' if blanks > 1 else ' has'}"
+        table.notice(f"{count} no value. That time counts as missing, unless a value is already stored: that one stays")
+
+
+def notice_spacing(table: Table, resource: str, usual: int, gaps: int) -> None:
+    left = f". That leaves {gaps:,} gap{'s' * (gaps > 1)} between them" if gaps else ""
+    table.notice(f"took the readings of {resource} to last {usual} seconds, their usual spacing{left}")
 
 
 def read_prices(table: Table, reading: Reading) -> None:
@@ -124,9 +144,7 @@ def _stamps(
     for index, text in enumerate(table.text("start")):
         if not text and has_value[index]:
             table.refuse(index, "start", "a value is required")
-    if blanks := len(amounts) - sum(has_value):
-        count = f"{blanks:,} row{'s have' if blanks > 1 else ' has'}"
-        table.notice(f"{count} no value. That time counts as missing, unless a value is already stored: that one stays")
+    notice_blanks(table, len(amounts) - sum(has_value))
     half = timedelta(milliseconds=500)
     seconds: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
     return np.array([seconds[at] for at in instants], np.int64)
@@ -137,14 +155,14 @@ def _lengths(
 ) -> Ints:
     """Each row's length, from its seconds or its stop, or 0."""
     if "seconds" in table.cells or "stop" not in table.cells or table.options.stamp == "end":
-        return _seconds(table, most)
+        return stated_seconds(table, most)
     stops = table.instants("stop", series=keys, needed=[False] * len(table), ends_span=True, zones=zones)
     ends = np.array([clock.second_of(at) if at else 0 for at in stops], np.int64)
     given = (starts > 0) & (ends > 0)
     # A day's end may be its last day, a span over a clock change may be written by either clock, and 23:55 may run to
     # an 00:00 of its own date. None of those gives a length.
     if all(":" not in text.removesuffix("T00:00:00") for text in table.text("stop")):
-        return _seconds(table, most)
+        return stated_seconds(table, most)
     for short in (1, 60):  # an end that is the span's last second, or its last minute
         if not np.isin(ends[given], starts).any() and np.isin(ends[given] + short, starts).any():
             ends = ends + short
@@ -156,7 +174,7 @@ def _lengths(
     return lengths
 
 
-def _seconds(table: Table, most: int) -> Ints:
+def stated_seconds(table: Table, most: int) -> Ints:
     """Each row's stated length, or 0."""
 
     def parse(text: str) -> int:
@@ -189,8 +207,7 @@ def _usual(
     under = spacing.stored_lengths(stored(int(inside[0]), int(inside[-1]) + 1), inside)
     usual = spacing.usual(stamps, under, nearby, alone)
     if usual is None:
-        cause = "the rows are further apart than the stored values that they overlap. Add this column, to say "
-        table.refuse(row, "seconds", cause + "whether each corrects one of those or replaces several")
+        table.refuse(row, "seconds", OVER_FINER)
         table.check()
     return usual or alone
 
@@ -199,8 +216,12 @@ def _power(table: Table, rows: Ints, energies: Sequence[int | Decimal], seconds:
     kw = [units.nearest(Fraction(e) * per_kwh * 3600 / s) for e, s in zip(energies, seconds.tolist(), strict=True)]
     for row, value in zip(rows.tolist(), kw, strict=True):
         if abs(value) > limits.MW * 1000:
-            table.refuse(row, "mw", f"{quoted(table.text('mw')[row])} comes to more than the limit of {limits.MW:,} MW")
+            refuse_power(table, row)
     return np.array(kw, np.int64)
+
+
+def refuse_power(table: Table, row: int) -> None:
+    table.refuse(row, "mw", f"{quoted(table.text('mw')[row])} comes to more than the limit of {limits.MW:,} MW")
 
 
 def _series(
@@ -215,16 +236,19 @@ def _series(
         start, stop = stamps - np.where(stated, seconds, np.minimum(seconds, np.append(seconds[0], gaps))), stamps
     else:
         start, stop = stamps, stamps + np.where(stated, seconds, np.minimum(seconds, np.append(gaps, seconds[-1])))
-    texts, what = table.text(column), "readings" if column == "mw" else "prices"
     for position in np.flatnonzero(start[1:] < stop[:-1]).tolist():
-        earlier, later = sorted(rows[position : position + 2].tolist())
-        when = clock.iso(clock.at_second(max(start[position], start[position + 1])))
-        other = table.place(earlier)
-        if values[position] != values[position + 1]:
-            cause = (
-                f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
-            )
-            table.refuse(later, column, cause)
-        else:
-            table.refuse(later, "seconds", f"this row and {other} both cover {when}")
+        pair, second = rows[position : position + 2].tolist(), max(start[position], start[position + 1])
+        refuse_overlap(table, column, pair, second, agree=values[position] == values[position + 1])
     return Series(start, stop, values)
+
+
+def refuse_overlap(table: Table, column: str, pair: Sequence[int], second: int, *, agree: bool) -> None:
+    """Two rows that both cover that epoch second."""
+    earlier, later = sorted(pair)
+    when, other = clock.iso(clock.at_second(second)), table.place(earlier)
+    if agree:
+        table.refuse(later, "seconds", f"this row and {other} both cover {when}")
+        return
+    texts, what = table.text(column), "readings" if column == "mw" else "prices"
+    cause = f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
+    table.refuse(later, column, cause)
