@@ -90,6 +90,7 @@ def both(monkeypatch):
     monkeypatch.setattr(spool, "_PERIODS", 1 << 20)
     monkeypatch.setattr(series, "AT_ONCE", 150)
     monkeypatch.setattr(marks, "ENOUGH", 12)
+    monkeypatch.setattr(marks, "_FIRST", 30)
     general, calls = folder.rows.by_layout, []
     monkeypatch.setattr(folder.rows, "by_layout", lambda *given: (calls.append(given[1].name), general(*given))[1])
 

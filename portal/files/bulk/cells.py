@@ -55,7 +55,8 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
     pointed = cells if mark == "." else cells.str.replace(mark, ".", literal=True)
     is_plain = cells.str.contains(rf"^-?[0-9]{{1,9}}([{mark}][0-9]{{1,{_PLACES}}})?$")
     exact = pointed.cast(pl.Decimal(38, _PLACES), strict=False).to_physical()
-    cut = pl.select(pl.lit(exact).abs() * halves_in_one // 10**_PLACES).to_series()
+    factor, divisor = Fraction(halves_in_one, 10**_PLACES).as_integer_ratio()
+    cut = (exact.abs() if factor == 1 else pl.select(pl.lit(exact).abs() * factor).to_series()) // divisor
     halves = cut.cast(pl.Int64, strict=False).fill_null(0).to_numpy()
     size = halves if is_energy else (halves + 1) // 2
     values: Ints = np.where((exact < 0).fill_null(False).to_numpy(), -size, size)

@@ -24,6 +24,7 @@ class Dialect:
     unit: str
     zone: tzinfo
     resource: str | None  # where an option or the file's name gives it
+    samples: bool  # with no comma in a value and no semicolon between them, nothing is in doubt, and that is quicker
 
 
 @dataclass(slots=True)
@@ -65,7 +66,10 @@ def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample
     if "seconds" in frame:
         rows["seconds"], refused["seconds"] = cells.seconds(frame["seconds"], piece.file.found.sheet.delimiter)
     _find_streams(frame, dialect.resource, chunk)
-    chunk.examples = sample.wanted(frame)
+    if dialect.samples:
+        chunk.examples = sample.wanted(frame)
+    elif frame["mw"].str.contains(",", literal=True).any():
+        raise marks.CommaError
     return chunk
 
 

@@ -6,7 +6,7 @@ from copy import copy
 
 from portal.core import clock
 from portal.files import asides, rows, schema, times
-from portal.files.bulk import Source, UnusualError, checks, text
+from portal.files.bulk import Source, UnusualError, checks, marks, text
 from portal.files.bulk.chunk import Dialect
 from portal.files.bulk.scan import Asides, Scan
 from portal.files.bulk.spool import Spool
@@ -23,10 +23,10 @@ Habits = tuple[str, str]  # the decimal mark, and the order of day and month
 def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading) -> None:
     listed = None if reading.known.takes_any_name else {*reading.dataset.resources, *reading.known.resources()}
     settled = None
-    for _ in range(2):
-        with ExitStack() as stack:
+    for attempt in range(3):
+        with ExitStack() as stack, suppress(marks.CommaError):
             scan = Scan(Spool(stack), listed, len(files))
-            table, habits = _scan(files, options, reading, scan, settled)
+            table, habits = _scan(files, options, reading, scan, settled, is_first=not attempt)
             if (settled := _settled(scan, table, habits)) == habits:
                 reading.dataset.meter.update(checks.Checks(scan, table, reading, *habits).readings())
                 break
@@ -40,7 +40,13 @@ def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading
 
 
 def _scan(
-    files: Sequence[tuple[str, Source]], options: Options, reading: Reading, scan: Scan, habits: Habits | None
+    files: Sequence[tuple[str, Source]],
+    options: Options,
+    reading: Reading,
+    scan: Scan,
+    habits: Habits | None,
+    *,
+    is_first: bool,
 ) -> tuple[Table, Habits]:
     """Returns the first file's first row with the notices so far, and the habits that were assumed."""
     parts: list[Table] = []
@@ -55,15 +61,17 @@ def _scan(
         if layouts[-1] != layouts[0] or head.options.stamp == "end" or not is_known_zone:
             raise UnusualError
         habits, given = habits or _guessed(found, options), options.resource or found.resource
-        parts.append(_first_row(found, opening, options, scan.add(file, Dialect(*habits, _unit(head), zone, given))))
+        samples = not is_first or habits[0] == "comma" or head.delimiter == ";"
+        others = scan.add(file, Dialect(*habits, _unit(head), zone, given, samples))
+        parts.append(_first_row(found, opening, options, others))
         rows.supply(scan.excerpts.of_lines(head, scan.refused("given")[:1]), "resource", given)
     table, *rest = parts
     if not habits or (scan.has_plain_times and _zone_is_doubtful(table)):
         raise UnusualError
     table.notices += [notice for part in rest for notice in part.notices]
     if rest:
-        others = ", ".join(part.file for part in rest[:10])
-        table.notice(f"read it together with {others}{' and more' * (len(rest) > 10)}")
+        names = ", ".join(part.file for part in rest[:10])
+        table.notice(f"read it together with {names}{' and more' * (len(rest) > 10)}")
     table.notice_counts(FAULTS, scan.faults)
     return table, habits
 
