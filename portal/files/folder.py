@@ -1,5 +1,6 @@
 """Reads a folder, a ZIP or a single file into facts. Nothing comes back unless all of it is sound."""
 
+import codecs
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -74,7 +75,7 @@ def _read_file(file: Member, options: Options, reading: Reading) -> None:
     if options.table or schema.table_in(PurePosixPath(label).stem):
         _read_one(label, [file], options, reading)
         return
-    given, file = file, (label, cache(file[1]))
+    given, file = file, (label, cache(_top(file)[1]))
     if (
         archives.is_zip(file[1]())
         or not options.suit_a_folder
@@ -87,6 +88,16 @@ def _read_file(file: Member, options: Options, reading: Reading) -> None:
         if name in titles and not SCHEMAS[name].feed_only:
             read_files(name, [file], replace(options, sheet=titles[name]), reading)
     reading.notices.append(str(Problem(label, f"read only the sheets named as tables: {', '.join(reading.files)}")))
+
+
+def _top(file: Member) -> Member:
+    """The first lines of a big file of plain text, which are enough to tell what it holds. Any other stays whole."""
+    label, source = file
+    if isinstance(source, bulk.Source) and source.size >= bulk.SMALLEST and (lines := source.top()):
+        top = b"".join(lines)
+        if top.removeprefix(codecs.BOM_UTF8).isascii():
+            return label, lambda: top
+    return file
 
 
 def _read_many(label: str, files: list[Member], options: Options, reading: Reading) -> None:
@@ -182,7 +193,7 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Readin
 
 
 def _by_content(label: str, files: list[Member], options: Options, reading: Reading) -> str:
-    first, data = next(archives.unpacked(files))
+    first, data = next(archives.unpacked(map(_top, files)))
     fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"]))
     if len(fits) != 1:
         what = "its name is not a table's" if first == label else "it holds no table by name"

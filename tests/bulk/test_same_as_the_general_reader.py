@@ -2,6 +2,7 @@
 
 import random
 import zipfile
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
@@ -341,3 +342,27 @@ def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_read
         only_in_pieces = bulk.Source(None, lambda: path.open("rb"), path.stat().st_size)
         with pytest.raises(InputError, match=words):
             bulk.read_meter([("meter.csv", only_in_pieces)], Options(), Reading(Plants()))
+
+
+@pytest.mark.parametrize("last", ["RIDGE,2025-06-11 00:00,5", "RIDGE,2025-06-11 00:00,x", "RIDGE,2025-06-11 00:00,1,5"])
+def test_a_file_that_must_be_recognised_is_never_held_whole(both, tmp_path, monkeypatch, last):
+    path = tmp_path / "export.csv"
+    path.write_text("\n".join(["resource,start,mw,source", *minutes("RIDGE,{},5", 300), last]))
+    assert both(path)
+    monkeypatch.setattr(folder, "contents", lambda _: pytest.fail("it was read whole"))
+    with suppress(InputError):
+        folder.read(path, known=Plants())
+
+
+@pytest.mark.parametrize("share", [0, 0.5, 1])
+def test_a_damaged_zip_is_refused_in_the_same_words(both, tmp_path, share):
+    path = tmp_path / "all.zip"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("export.csv", "\n".join(["resource,start,mw,source", *minutes("RIDGE,{},5", 3000)]))
+        at = 30 + len("export.csv") + int((archive.infolist()[0].compress_size - 2) * share)
+    data = bytearray(path.read_bytes())
+    data[at] ^= 0xFF
+    path.write_bytes(data)
+    both(path)
+    with pytest.raises(InputError, match="damaged"):
+        folder.read(path, known=Plants())

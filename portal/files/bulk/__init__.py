@@ -5,6 +5,7 @@ That goes for refusals too: the general reader's own code words them, from the f
 
 import io
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
@@ -13,6 +14,7 @@ from portal.files.options import Options
 from portal.files.reading import Reading
 
 SMALLEST = 1 << 20  # bytes. Below this, importing polars costs about as much as it saves
+LONGEST_LINE = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +27,14 @@ class Source:
 
     def __call__(self) -> bytes:
         return self.whole()
+
+    def top(self) -> list[bytes]:
+        """The lines among which a header must be. There are none unless they are short lines of text."""
+        lines: list[bytes] = []
+        with suppress(OSError, ValueError), self.open() as file:  # reading it whole will name the damage
+            lines = [file.readline(LONGEST_LINE) for _ in range(limits.TITLE_ROWS + 1)]
+        is_odd = (b"\0" in line or b"\r" in line.removesuffix(b"\r\n") or len(line) == LONGEST_LINE for line in lines)
+        return [] if any(is_odd) else lines
 
     @classmethod
     def of(cls, data: bytes) -> "Source":

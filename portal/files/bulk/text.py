@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from portal.files import header, limits, rows, sheets
-from portal.files.bulk import Source, UnusualError
+from portal.files.bulk import LONGEST_LINE, Source, UnusualError
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import Reading
@@ -21,7 +21,6 @@ from portal.files.sheets import Row
 
 CHUNK_BYTES = 8 << 20
 METER = SCHEMAS["meter"]
-_LONGEST_LINE = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +50,9 @@ class Columns:
 
 
 def opened(label: str, source: Source, options: Options, reading: Reading) -> File:
-    with source.open() as file:
-        lines = [file.readline(_LONGEST_LINE) for _ in range(limits.TITLE_ROWS + 1)]
-    top = b"".join(lines)
-    if b"\0" in top or _has_lone_return(top) or any(len(line) == _LONGEST_LINE for line in lines):
+    if not (lines := source.top()):
         raise UnusualError
+    top = b"".join(lines)
     views = sheets.sheets(label, top)
     encoding = _encoding(label, source)
     if encoding != "utf-8":  # which its first lines alone may pass for
@@ -87,9 +84,9 @@ def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
     offset, before = file.offset, file.found.row
     with file.source.open() as stream:
         stream.seek(offset)
-        while data := stream.read(CHUNK_BYTES) + stream.readline(_LONGEST_LINE):
+        while data := stream.read(CHUNK_BYTES) + stream.readline(LONGEST_LINE):
             if b'"' in data and data.count(b'"') % 2:  # go on until that cell has ended, or is too long
-                data += stream.read(2 * csv.field_size_limit()) + stream.readline(_LONGEST_LINE)
+                data += stream.read(2 * csv.field_size_limit()) + stream.readline(LONGEST_LINE)
             is_last = offset + len(data) == file.source.size
             if not (is_last or data.endswith(b"\n")):
                 raise UnusualError
