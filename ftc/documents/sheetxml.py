@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
+from types import NoneType
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
@@ -23,26 +26,32 @@ def styles(indexes: Sequence[str]) -> Styles:
     return [(f'<c r="{xl_col_to_name(column)}', f'" s="{index}"') for column, index in enumerate(indexes)]
 
 
-def row(number: int, values: Sequence[Cell], looks: Styles) -> str:
-    if len(values) > len(looks):
-        raise ValueError(f"Row {number} has more cells than the sheet has columns.")
-    at = str(number)
+def rows(first: int, count: int, columns: Sequence[Sequence[Cell]], looks: Styles) -> str:
+    """`first` is the number of the first."""
+    if len(columns) > len(looks):
+        raise ValueError(f"Row {first} has more cells than the sheet has columns.")
+    numbers = list(map(str, range(first, first + count)))
     parts = [
-        f"{before}{at}{after}{_WRITERS[type(cell)](cell)}"
-        for (before, after), cell in zip(looks, values, strict=False)
-        if cell is not None
+        [
+            rest and f"{before}{at}{after}{rest}"
+            for at, rest in zip(numbers, cells.each_written(column, _WRITERS), strict=True)
+        ]
+        for (before, after), column in zip(looks, columns, strict=False)
     ]
-    return f'<row r="{at}">{"".join(parts)}</row>'
+    opening, closing = [f'<row r="{at}">' for at in numbers], ["</row>"] * count
+    return "".join(chain.from_iterable(zip(opening, *parts, closing, strict=True)))
 
 
 def _writer(kind: type) -> Callable[[Any], str]:
-    """What writes the rest of a cell of that type."""
+    """What writes the rest of a cell of that type, or nothing where there is no cell."""
     if issubclass(kind, Formula):
         return _formula
     if _is_number(kind):
         return ("><v>{:.16G}</v></c>" if issubclass(kind, Decimal) else "><v>{:d}</v></c>").format
     written = cells.WRITERS[kind]
-    return lambda value: _text(written(value))
+    if issubclass(kind, date):  # which has nothing to escape
+        return lambda value: f' t="inlineStr"><is><t>{written(value)}</t></is></c>'
+    return written if kind is NoneType else lambda value: _text(written(value))
 
 
 _WRITERS = cells.Writers(_writer)
@@ -54,7 +63,7 @@ def _is_number(kind: type) -> bool:
 
 def _formula(cell: Formula) -> str:
     formula = _escaped(cell.text.removeprefix("="))
-    if _is_number(type(cell.value)):
+    if type(cell.value) is int or _is_number(type(cell.value)):
         return f"><f>{formula}</f><v>{cell.value}</v></c>"
     return f' t="str"><f>{formula}</f><v>{_stored(cells.written(cell.value))}</v></c>'
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from ftc.documents.cells import Cell, listed
-from portal.core import clock, units
+from ftc.documents.cells import Cell, instants, listed
+from portal.core import units
 from portal.core.facts import Dataset, Penalty
 from portal.core.series import Series
 from portal.files.schema import SCHEMAS
@@ -27,8 +27,7 @@ def _mw(kw: int | None) -> Decimal | None:
 
 def _spans(series: Series) -> Iterator[tuple[datetime, int, int]]:
     """Each one's start, value and seconds."""
-    starts = map(clock.at_second, listed(series.start))
-    return zip(starts, listed(series.value), listed(series.stop - series.start), strict=True)
+    return zip(instants(series.start), listed(series.value), listed(series.stop - series.start), strict=True)
 
 
 _ROWS: dict[str, Callable[[Dataset], Rows]] = {

@@ -2,23 +2,25 @@
 
 import io
 import re
-import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import chain, repeat
+from functools import partial
+from itertools import chain
 from typing import IO, Any
 
 import xlsxwriter
 
-from ftc.documents import sheetxml
+from ftc.documents import cells, sheetxml
 from ftc.documents.cells import Cell
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_ROWS = 1_048_575  # under the header
 DOLLARS, THOUSANDTHS = "$#,##0.00;-$#,##0.00", "#,##0.000"
+_PIECE_BYTES = 4 << 20  # large, because a thread waits for the interpreter after each
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,21 +43,34 @@ class Sheet:
 
 def build(title: str, sheets: Iterable[Sheet], made_at: datetime) -> bytes:
     """The same arguments give the same bytes."""
-    parts = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 1)}
-    outline, file = io.BytesIO(), io.BytesIO()
+    with prepared(title, sheets, made_at) as zipped:
+        return zipped()
+
+
+@contextmanager
+def prepared(title: str, sheets: Iterable[Sheet], made_at: datetime) -> Iterator[Callable[[], bytes]]:
+    """Takes every row, and gives the rest of `build`. That only compresses, so a thread can do it beside other work."""
+    named = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 1)}
+    outline = io.BytesIO()
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
         book.set_properties({"title": "".join(filter(str.isprintable, title)), "created": made_at.astimezone(UTC)})
-        for sheet in parts.values():
+        for sheet in named.values():
             _outline(book, sheet)
-    with zipfile.ZipFile(outline) as empty, zipfile.ZipFile(file, "w") as filled:
-        for name in empty.namelist():
+    with zipfile.ZipFile(outline) as empty, ExitStack() as files:
+        parts: dict[str, Iterable[bytes]] = {name: [empty.read(name)] for name in empty.namelist()}
+        for name, sheet in named.items():
+            parts[name] = _filled(empty.read(name).decode(), sheet, files.enter_context(tempfile.TemporaryFile()))
+        yield partial(_zipped, parts)
+
+
+def _zipped(parts: Mapping[str, Iterable[bytes]]) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, pieces in parts.items():
             member = zipfile.ZipInfo(name)
             member.compress_type = zipfile.ZIP_DEFLATED
-            with filled.open(member, "w") as part:
-                if name in parts:
-                    _fill(part, empty.read(name).decode(), parts[name])
-                else:
-                    part.write(empty.read(name))
+            with archive.open(member, "w") as part:
+                part.writelines(pieces)
     return file.getvalue()
 
 
@@ -77,19 +92,17 @@ def _outline(book: Any, sheet: Sheet) -> None:
         page.write_blank(2, index, None, book.add_format(look | {"bold": True, "top": 1}))
 
 
-def _fill(part: IO[bytes], outline: str, sheet: Sheet) -> None:
-    """Write the outline with the sheet's rows in place of the blank ones."""
+def _filled(outline: str, sheet: Sheet, rows: IO[bytes]) -> Iterable[bytes]:
+    """The outline with the sheet's rows in place of the blank ones. The head counts them, so they wait in `rows`."""
     head, *blanks, tail = outline.split("</row>")
     plain, bold = (sheetxml.styles(re.findall(r' s="(\d+)"', blank)) for blank in blanks)
-    styled = chain(zip(sheet.rows, repeat(plain)), [(sheet.total, bold)] if sheet.total else [])
     number = 1
-    # The head says how many rows there are, so they wait on disk.
-    with tempfile.TemporaryFile() as rows:
-        for number, (row, styles) in enumerate(styled, 2):
-            if number > MOST_ROWS + 1:
+    for some, styles in ((sheet.rows, plain), ([sheet.total] if sheet.total else [], bold)):
+        for count, columns in cells.batches(some):
+            if number + count > MOST_ROWS + 1:
                 raise ValueError(f"A worksheet holds at most {MOST_ROWS:,} rows.")
-            rows.write(sheetxml.row(number, row, styles).encode())
-        part.write(re.sub(r'(<dimension ref="A1:[A-Z]+)3', rf"\g<1>{number}", head).encode() + b"</row>")
-        rows.seek(0)
-        shutil.copyfileobj(rows, part)
-    part.write(tail.encode())
+            rows.write(sheetxml.rows(number + 1, count, columns, styles).encode())
+            number += count
+    rows.seek(0)
+    head = re.sub(r'(<dimension ref="A1:[A-Z]+)3', rf"\g<1>{number}", head)
+    return chain([f"{head}</row>".encode()], iter(partial(rows.read, _PIECE_BYTES), b""), [tail.encode()])

@@ -1,7 +1,7 @@
 """A download's input tables: just the facts that bear on its charges, in the folder format."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import reduce
@@ -32,10 +32,20 @@ def dataset(bundle: Bundle) -> Dataset:
         found.meter[name, MeterSource.BPA] = Series.join(entry.readings for entry in entries)
         found.waivers += dict.fromkeys(waiver for entry in entries for waiver in entry.assessment.waivers)
         found.tariff = loadable(inputs.tariff.values(FTC_PARAMETERS))
-    for entry in bundle.entries:
-        for series, prices in entry.inputs.prices.items():
-            found.prices[series] = overlay(found.prices.get(series, Series.of()), prices).merged
+    for series in dict.fromkeys(name for entry in bundle.entries for name in entry.inputs.prices):
+        found.prices[series] = _laid_over(each for entry in bundle.entries if (each := entry.inputs.prices.get(series)))
     return found
+
+
+def _laid_over(parts: Iterable[Series]) -> Series:
+    """Each over those before it. Most begin after those end, and need not be held against them all."""
+    laid: list[Series] = []
+    for part in parts:
+        if laid and part.start[0] < laid[-1].stop[-1]:
+            laid = [overlay(Series.join(laid), part).merged]
+        else:
+            laid.append(part)
+    return Series.join(laid)
 
 
 def _joined(earlier: Inputs, later: Inputs) -> Inputs:

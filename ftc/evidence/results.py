@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
 
-from ftc.documents.cells import Cell, listed
+from ftc.documents.cells import Cell, instants, listed
 from ftc.evidence import layout
 from ftc.evidence.bundle import Bundle
 from ftc.rules import report, waivers
@@ -46,7 +46,7 @@ def minutes(charge_id: int, assessment: Assessment, readings: Series) -> Iterato
     return zip(
         repeat(charge_id, len(m)),
         repeat(assessment.resource, len(m)),
-        map(clock.instant, listed(m.minute)),
+        instants(m.minute * 60),
         *(map(_mw, listed(kw)) for kw in (m.reading, m.ordered, m.enforced, m.level, m.floor)),
         *(map(_kwh, listed(energy)) for energy in (m.excess, m.deficit)),
         waived_shares(assessment),

@@ -1,13 +1,14 @@
 """The workbook, whose formulas lead from each reading to the total."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from ftc.documents import workbook
-from ftc.documents.cells import Cell, Formula, listed
+from ftc.documents.cells import Cell, Formula, instants, listed
 from ftc.documents.tables import Rows
 from ftc.documents.workbook import DOLLARS, THOUSANDTHS, Column, Sheet
 from ftc.evidence import results
@@ -62,6 +63,12 @@ _ABOUT = (
 
 def build(bundle: Bundle, advance: Callable[[int], None]) -> bytes:
     """`advance` is told of each run of minutes that is written."""
+    with prepared(bundle, advance) as zipped:
+        return zipped()
+
+
+def prepared(bundle: Bundle, advance: Callable[[int], None]) -> AbstractContextManager[Callable[[], bytes]]:
+    """As `workbook.prepared`."""
     entries, pieces = bundle.entries, [_pieces(entry) for entry in bundle.entries]
     about = [bundle.title, f"Customer: {bundle.customer}", *bundle.remarks, *_ABOUT]
     if sum(map(len, pieces)) > MOST_READINGS:
@@ -83,7 +90,7 @@ def build(bundle: Bundle, advance: Callable[[int], None]) -> bytes:
         *([Sheet("Readings", _READINGS, _readings(entries, pieces))] if any(pieces) else []),
         Sheet("About", [Column("About this workbook", 120, wrap=True)], ([line] for line in about)),
     ]
-    return workbook.build(bundle.title, sheets, bundle.as_of)
+    return workbook.prepared(bundle.title, sheets, bundle.as_of)
 
 
 def _sum(column: str, first: int, count: int, value: Decimal | int, sheet: str = "") -> Cell:
@@ -150,18 +157,19 @@ def _minutes(entries: Sequence[Entry], pieces: Sequence[Series], advance: Callab
     for entry, its_pieces in zip(entries, pieces, strict=True):
         result, m = entry.assessment, entry.assessment.minutes
         edges = np.searchsorted(its_pieces.start, np.append(m.minute, result.frame.stop) * 60)
-        columns = m.minute, m.excess, m.deficit, m.rule, edges[:-1], np.diff(edges)
+        columns = m.excess, m.deficit, m.rule, edges[:-1], np.diff(edges)
         power = [(None if kw == NONE else kw for kw in listed(column)) for column in (m.reading, m.level, m.floor)]
-        rows = zip(*map(listed, columns), results.waived_shares(result), *power, strict=True)
-        for minute, over, short, rule, at, count, share, *kw in rows:
+        rows = zip(instants(m.minute * 60), *map(listed, columns), results.waived_shares(result), *power, strict=True)
+        for start, over, short, rule, at, count, share, *kw in rows:
             if result.kind is ResourceKind.LOAD:
                 excess = _sum("F", first + at, count, over, "Readings!") if count else over
             else:
                 excess = Formula(f"=IF(COUNT(D{r}:E{r})=2,MAX(D{r}-E{r},0)*60,0)", over)
             deficit = Formula(f"=IF(COUNT(D{r},F{r})=2,MAX(F{r}-D{r},0)*60,0)", short)
-            yield entry.charge_id, result.resource, clock.instant(minute), *kw, excess, deficit, share, _RULES[rule]
+            yield entry.charge_id, result.resource, start, *kw, excess, deficit, share, _RULES[rule]
             r += 1
-            advance(1)
+            if not r % clock.HOUR:
+                advance(clock.HOUR)
         first += len(its_pieces)
 
 

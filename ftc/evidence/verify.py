@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import groupby, islice
+from itertools import groupby, islice, starmap
 from pathlib import Path, PurePosixPath
 
 from ftc.documents import csvfile
@@ -14,7 +14,8 @@ from ftc.evidence import claims, layout, results, settled
 from ftc.evidence.bundle import weeks
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
-from ftc.rules.assessment import RULES_VERSION, Assessment, assess, episodes_of
+from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess, episodes_of
+from ftc.rules.episodes import Episode
 from portal.core.facts import Dataset
 from portal.core.series import Series
 from portal.files import folder
@@ -146,19 +147,25 @@ def recompute(
             paired.append((claim, *found))
         else:
             strays.append(Problem("orders.csv", f"no episode has just the orders of charge {claim.charge_id}"))
-    recomputed = []
-    for _, its in groupby(paired, lambda each: each[0].resource):
-        for frame, week in weeks(its, lambda each: each[1].frame(each[0].stop)):
-            near = week[0][2].around(frame)
-            for claim, episode, inputs in week:
-                pause()
-                # An order that was still open was judged as far as the readings then went.
-                recomputed.append((claim, assess(episode, replace(near, metered_until=claim.stop)), inputs.readings))
+    assessed = starmap(assess, _with_their_weeks(paired, pause))
+    recomputed = [(claim, found, inputs.readings) for (claim, _, inputs), found in zip(paired, assessed, strict=True)]
     for episode, _ in unclaimed.values():
         if not stated.is_neighbour(episode):
             names = ", ".join(quoted(order.order_id) for order in episode.orders[:5])
             strays.append(Problem("orders.csv", f"the episode of {names} is none of the download's charges"))
     return recomputed, strays
+
+
+def _with_their_weeks(
+    paired: Iterable[tuple[Claim, Episode, Inputs]], pause: Callable[[], None]
+) -> Iterator[tuple[Episode, Inputs]]:
+    for _, its in groupby(paired, lambda each: each[0].resource):
+        for frame, week in weeks(its, lambda each: each[1].frame(each[0].stop)):
+            near = week[0][2].around(frame)
+            for claim, episode, _ in week:
+                pause()
+                # An order that was still open was judged as far as the readings then went.
+                yield episode, replace(near, metered_until=claim.stop)
 
 
 def _rows(name: str, files: Files, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[Problem]:

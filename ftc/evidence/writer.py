@@ -4,8 +4,10 @@ import hashlib
 import json
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from typing import IO
 
 import numpy as np
@@ -26,6 +28,7 @@ MOST_BYTES = 512 << 20  # unpacked, so that a laptop can verify it
 # The longest episode fits, and so does a worksheet's worth of rows.
 MOST_MINUTES = 600_000
 MOST_READINGS = 5_000_000
+_ROWS_AT_A_TIME = 500  # between reports of progress
 File = tuple[str, bytes | Iterable[bytes]]  # a name, and the contents whole or in pieces
 Progress = Callable[[int], None]  # told the percentage done, very often
 
@@ -149,9 +152,9 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     from ftc.evidence import printed, spreadsheet  # slow to import, and most processes never write a download
 
     def counted(rows: Rows, cost: int) -> Rows:
-        for row in rows:
-            advance(cost)
-            yield row
+        while some := list(islice(rows, _ROWS_AT_A_TIME)):
+            advance(cost * len(some))
+            yield from some
 
     yield layout.README, _readme(bundle.title, bundle.customer, bundle.total, bundle.remarks, _README)
     for name, header, rows in facts.tables(dataset):
@@ -159,8 +162,10 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     yield layout.CHARGES, _json(results.charges(bundle, dataset))
     yield layout.INTERVALS, csvfile.pieces([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
     yield layout.MINUTES, csvfile.pieces([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
-    yield layout.WORKBOOK, spreadsheet.build(bundle, lambda minutes: advance(3 * minutes))
-    yield layout.REPORT, printed.build(bundle, lambda: advance(0))
+    with spreadsheet.prepared(bundle, lambda minutes: advance(3 * minutes)) as zipped, ThreadPoolExecutor(1) as beside:
+        workbook, report = beside.submit(zipped), printed.build(bundle, lambda: advance(0))
+    yield layout.WORKBOOK, workbook.result()
+    yield layout.REPORT, report
 
 
 def _readme(title: str, customer: str, total: Decimal, remarks: Iterable[str], about: str) -> bytes:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
-from operator import itemgetter
+
+import numpy as np
 
 from ftc.rules import windows
 from ftc.rules.assessment import Assessment
 from ftc.rules.billing import Interval
 from ftc.rules.minutes import CITATIONS, Minutes, Note, Rule
 from portal.core import clock, tags, units
+from portal.core.clock import Ints
 from portal.core.facts import Cause, Channel, Order, OrderKind, ResourceKind, Waiver
 from portal.core.units import NONE, mw_text
 
@@ -27,9 +28,7 @@ CAUSES = {Cause.OCBR: "OCBR", Cause.OMP: "oversupply", Cause.CONGESTION: "conges
 CHANNELS = {Channel.ETAG: "e-Tag", Channel.PHONE: "phone", Channel.SIGNAL: "signal"}
 _POWER = ("reading", "level", "enforced", "higher_of", "floor")
 _TOUCHED = Note.TOUCHED.value
-_GROUNDS = itemgetter(
-    *(name for name in Minutes.empty().columns() if name not in {"minute", "reading", "excess", "deficit"})
-)
+_OWN = ("minute", "reading", "excess", "deficit")  # the rest of a minute's values are its grounds
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +55,8 @@ class Minute:
 
 def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Minute]:
     """The assessment's minutes, or a part of them, each with its reason."""
-    for row, section, reason in _explained(assessment, assessment.minutes if part is None else part):
+    part = assessment.minutes if part is None else part
+    for row, (section, reason) in zip(_rows(part), _explained(assessment, part), strict=True):
         rule = Rule(row["rule"])
         yield Minute(
             at=clock.instant(row["minute"]),
@@ -76,19 +76,33 @@ def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Min
 
 def reasons(assessment: Assessment) -> Iterator[tuple[str, str]]:
     """Only the section and the reason of each of `minutes`, which is much quicker."""
-    return map(itemgetter(1, 2), _explained(assessment, assessment.minutes))
+    return _explained(assessment, assessment.minutes)
 
 
-def _explained(assessment: Assessment, part: Minutes) -> Iterator[tuple[dict[str, int], str, str]]:
-    """Each minute's values, section and reason. A run of minutes with the same grounds has them worded once."""
+def _days(part: Minutes) -> Iterator[dict[str, Ints]]:
+    """A year's lists would be large."""
     columns = part.columns()
-    for first in range(0, len(part), clock.DAY):  # a year's lists would be large
-        day = zip(*(values[first : first + clock.DAY].tolist() for values in columns.values()), strict=True)
-        for _, run in groupby((dict(zip(columns, values, strict=True)) for values in day), _GROUNDS):
-            rows = list(run)
-            section, grounds = _grounds(assessment, rows[0])
-            for row in rows:
-                yield row, section, " ".join([grounds, *_outcome(assessment.kind, row)])
+    for first in range(0, len(part), clock.DAY):
+        yield {name: values[first : first + clock.DAY] for name, values in columns.items()}
+
+
+def _rows(part: Minutes) -> Iterator[dict[str, int]]:
+    for day in _days(part):
+        yield from (dict(zip(day, values, strict=True)) for values in np.array([*day.values()]).T.tolist())
+
+
+def _explained(assessment: Assessment, part: Minutes) -> Iterator[tuple[str, str]]:
+    """Each minute's section and reason. The minutes that have the same grounds have them worded once."""
+    subject = "Load" if assessment.kind is ResourceKind.LOAD else "Generation"
+    for day in _days(part):
+        own, worded = zip(*(day.pop(name).tolist() for name in _OWN), strict=True), {}
+        shared = zip(*(values.tolist() for values in day.values()), strict=True)
+        for (_, reading, excess, deficit), values in zip(own, shared, strict=True):
+            if values not in worded:
+                row = dict(zip(day, values, strict=True))
+                worded[values] = row, *_grounds(assessment, row)
+            row, section, grounds = worded[values]
+            yield section, " ".join([grounds, *_outcome(subject, row, reading, excess, deficit)])
 
 
 def _grounds(assessment: Assessment, row: dict[str, int]) -> tuple[str, str]:
@@ -109,27 +123,41 @@ def _why(assessment: Assessment, row: dict[str, int], rule: Rule) -> str:
     if rule is Rule.NO_ORDER:
         return "no order covers this minute."
     order = assessment.orders[row["order"]]
-    who, level, enforced = named(order), mw_text(row["level"]), mw_text(row["enforced"])
+    who = named(order)
     if row["eased_by"] >= 0:
         who += f", as eased by {assessment.orders[row['eased_by']].order_id},"
-    code, opens = tags.code(order.tag_id), clock.wall(clock.instant(assessment.windows[row["order"]]), "%H:%M %Z")
+    match rule:
+        case Rule.RESPONSE_TIME:
+            opens = clock.wall(clock.instant(assessment.windows[row["order"]]), "%H:%M %Z")
+            return f"{who} is in its response time, and its FTC Window does not open until {opens}."
+        case Rule.NOTHING_CUT:
+            return f"{who} takes nothing from tag {tags.code(order.tag_id)} here, so it sets no level."
+        case Rule.REPLACED:
+            code = tags.code(order.tag_id)
+            return f"replacement schedules make up all that {who} cut from tag {code}, so it sets no level."
+        case Rule.OCBR_EXEMPT:
+            return f"{who} is exempt while no other kind of order is in force, so it sets no level."
+        case Rule.OMP_NOT_COUNTED:
+            return f"{who} sets no level, because the tariff does not count oversupply limits on this date."
+        case Rule.FLOOR:
+            return f"{who} sets a floor of {mw_text(row['floor'])}."
+    return _ceiling(who, order, row, rule)
+
+
+def _ceiling(who: str, order: Order, row: dict[str, int], rule: Rule) -> str:
+    level, enforced = mw_text(row["level"]), mw_text(row["enforced"])
     sets = f"{who} leaves schedules that add up to" if order.kind is OrderKind.CURTAILMENT else f"{who} sets"
-    return {
-        Rule.RESPONSE_TIME: f"{who} is in its response time, and its FTC Window does not open until {opens}.",
-        Rule.NOTHING_CUT: f"{who} takes nothing from tag {code} here, so it sets no level.",
-        Rule.REPLACED: f"replacement schedules make up all that {who} cut from tag {code}, so it sets no level.",
-        Rule.OCBR_EXEMPT: f"{who} is exempt while no other kind of order is in force, so it sets no level.",
-        Rule.OMP_NOT_COUNTED: f"{who} sets no level, because the tariff does not count oversupply limits on this date.",
-        Rule.HIGHER_OF_START: f"{sets} {enforced}, but this ramp began at {level}: the higher applies.",
-        Rule.HIGHER_OF_END: (
-            f"{sets} {enforced}, but this ramp ends at {level} and no touch is owed: the higher applies."
-        ),
-        Rule.TOUCH_OWED: (
-            f"{sets} {enforced}. This ramp ends at {mw_text(row['higher_of'])}, but that is not allowed yet: "
-            f"no minute has averaged {mw_text(row['ordered'])} or less since the level dropped."
-        ),
-        Rule.FLOOR: f"{who} sets a floor of {mw_text(row['floor'])}.",
-    }.get(rule, f"{sets} {level}." if order.kind is OrderKind.CURTAILMENT else f"{sets} the level at {level}.")
+    match rule:
+        case Rule.HIGHER_OF_START:
+            return f"{sets} {enforced}, but this ramp began at {level}: the higher applies."
+        case Rule.HIGHER_OF_END:
+            return f"{sets} {enforced}, but this ramp ends at {level} and no touch is owed: the higher applies."
+        case Rule.TOUCH_OWED:
+            return (
+                f"{sets} {enforced}. This ramp ends at {mw_text(row['higher_of'])}, but that is not allowed yet: "
+                f"no minute has averaged {mw_text(row['ordered'])} or less since the level dropped."
+            )
+    return f"{sets} {level}." if order.kind is OrderKind.CURTAILMENT else f"{sets} the level at {level}."
 
 
 def _asides(assessment: Assessment, row: dict[str, int], rule: Rule) -> Iterator[str]:
@@ -150,24 +178,22 @@ def _asides(assessment: Assessment, row: dict[str, int], rule: Rule) -> Iterator
         yield "The floor is held down to the ceiling that other orders set."
 
 
-def _outcome(kind: ResourceKind, row: dict[str, int]) -> Iterator[str]:
-    judged = (row["level"], row["floor"]) != (NONE, NONE)
-    subject = "Load" if kind is ResourceKind.LOAD else "Generation"
-    if row["reading"] == NONE:
+def _outcome(subject: str, row: dict[str, int], reading: int, excess: int, deficit: int) -> Iterator[str]:
+    judged = row["level"] != NONE or row["floor"] != NONE
+    if reading == NONE:
         if judged:
             yield "There is no reading, so the minute is missing: it is not charged, and it is not a touch."
         return
-    average = f"{subject} averaged {mw_text(row['reading'])}"
-    if row["excess"] and row["excess"] != (row["reading"] - row["level"]) * 60:
-        yield (
-            f"{average}, but a load is judged reading by reading: those above the level come to {_kwh(row['excess'])}."
-        )
-    elif row["excess"]:
-        yield f"{average}, which is {mw_text(row['reading'] - row['level'])} over: {_kwh(row['excess'])}."
-    if row["deficit"]:
-        yield f"{average}, which is {mw_text(row['floor'] - row['reading'])} short: {_kwh(row['deficit'])}."
-    if judged and not row["excess"] and not row["deficit"]:
-        yield f"{average}, which complies."
+    if judged or excess or deficit:
+        average = f"{subject} averaged {mw_text(reading)}"
+        if excess and excess != (reading - row["level"]) * 60:
+            yield f"{average}, but a load is judged reading by reading: those above the level come to {_kwh(excess)}."
+        elif excess:
+            yield f"{average}, which is {mw_text(reading - row['level'])} over: {_kwh(excess)}."
+        if deficit:
+            yield f"{average}, which is {mw_text(row['floor'] - reading)} short: {_kwh(deficit)}."
+        if not excess and not deficit:
+            yield f"{average}, which complies."
     if row["notes"] & _TOUCHED:
         yield f"This minute touches the ordered level of {mw_text(row['ordered'])} (A.2.b)."
 

@@ -2,17 +2,19 @@ import csv
 import io
 import re
 import zipfile
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import product
 
+import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
 from pypdf import PdfReader
 
-from ftc.documents import csvfile, names, pdf, workbook
+from ftc.documents import cells, csvfile, names, pdf, workbook
 from ftc.documents.cells import Formula
+from portal.core import clock
 
 NOW = datetime(2025, 11, 2, 9, 30, tzinfo=UTC)
 AWKWARD = ["=1+1", "+1", "-1", "@SUM(A1)", "{=A1}", "http://example.com", "<r><t>x</t></r>", "<r>&</r>", "007"]
@@ -41,6 +43,23 @@ def test_a_column_of_any_mix_is_written_as_its_cells_would_be_alone():
         rows = [*([each, each] for each in pair), [], ["short"]]
         read = list(csv.reader(io.StringIO(csvfile.build(["a", "b"], rows).decode())))
         assert read[1:] == [list(map(csvfile.text, row)) for row in rows]
+
+
+def test_a_csv_is_quoted_as_the_csv_module_would_quote_it():
+    texts = ["", "a", "a,b", 'a"b', "a\nb", "a\rb", " a ", "a;b"]
+    rows = [list(row) for width in range(3) for row in product(texts, repeat=width)] * 5
+    expected = io.StringIO()
+    csv.writer(expected).writerows([["a"], *rows])
+    assert csvfile.build(["a"], rows).decode() == expected.getvalue()
+
+
+@pytest.mark.parametrize("first", [NOW - timedelta(hours=2), datetime(2025, 3, 9, 8, tzinfo=UTC)])
+def test_times_are_written_with_the_offset_on_each_side_of_a_clock_change(first):
+    seconds = clock.second_of(first) + np.arange(0, 4 * 3600, 59)
+    times = list(cells.instants(seconds))
+    assert times == list(map(clock.at_second, seconds))
+    times += [first.replace(microsecond=5), first.astimezone(clock.EASTERN_STANDARD), first.replace(year=1800)]
+    assert list(map(cells.written, times)) == list(map(clock.iso, times))
 
 
 def test_a_workbooks_cells_are_those_that_xlsxwriter_would_write():
