@@ -163,6 +163,7 @@ _ASIDES = {*_UNIVERSAL, *_PACIFIC, *_MOUNTAIN, *_OTHER_ZONES, *_FIXED, *SEASONAL
 _ANY_OFFSET = re.compile(r"(?:utc|gmt) ?[-+−] ?\d", re.IGNORECASE)
 _JOINED = re.compile(r"(?<=[a-z])((?:[kK]W|MW|Kw|Mw)[hH]?)(?![a-z])")  # ActivePowerKW
 _SPELT_OUT = re.compile(r"(kilo|mega)watts?([ _-]?h(?:ou)?rs?)?", re.IGNORECASE)
+_APART = re.compile(r"(?<![a-z])([km]) ?w([ _·-]?h|[_·-]?hrs?)(?![a-z])", re.IGNORECASE)  # kW h, MW-hr
 # The short ones count only where a unit would stand, for plants have names such as "Ridge W" and "Vale 230 kV".
 _FOREIGN = re.compile(
     r"(?<![a-z])(gwh?|[km]varh?|m/s|mph|%$)(?![a-z])"
@@ -198,7 +199,7 @@ def stated_zone(header: str) -> str | None:
 
 def stated_unit(header: str) -> str | None:
     short = _SPELT_OUT.sub(lambda unit: f" {unit[1][0]}w{'h' * bool(unit[2])} ", _JOINED.sub(r" \1", header))
-    found = {_UNITS[word] for word in words(short) if word in _UNITS}
+    found = {_UNITS[word] for word in words(_APART.sub(r"\1wh", short)) if word in _UNITS}
     return found.pop() if len(found) == 1 else None
 
 

@@ -34,6 +34,7 @@ def spans(series):
         f"All values in kW|Time,Value|{T}0,2000",
         f"Time,ActivePowerKW|{T}0,2000",
         f"Time,Kilowatts|{T}0,2000",
+        *(f"Time,Energy ({unit})|{T}0,33.333" for unit in ("kW h", "kW-hr", "kW·h", "K Wh")),
         "Times are UTC|Time,MW|2025-06-10 20:00,2",
         f"Exported 2025-06-11 10:00 UTC|Time,MW|{T}0,2",
         "Time,Time Zone,MW|2025-06-10 12:00,PST,2",
