@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from portal.core.clock import Bools, Ints
-from portal.files import limits, numbers
+from portal.files import limits
 from portal.files.bulk.spool import BLANK
 from portal.files.options import Options
 from portal.files.table import Table
@@ -32,20 +32,17 @@ def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
     """The texts in the order in which they first come, and the index of each cell's."""
     if cells.is_empty():
         return [], np.zeros(0, np.int64)
-    firsts = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).to_numpy()))
-    if len(firsts) * 4 < len(cells):  # names and hours come in runs, and comparing costs less than hashing
-        found, index = distinct(cells.gather(firsts))
-        return found, index.repeat(np.diff(firsts, append=len(cells)))
+    # Names and hours come in runs, and comparing costs less than hashing.
+    if len(cells.head(100).rle()) * 4 < min(len(cells), 100):
+        runs = cells.rle().struct
+        found, index = distinct(runs["value"])
+        return found, index.repeat(runs["len"].to_numpy())
     texts = cells.unique(maintain_order=True)
     return texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy().astype(np.int64)
 
 
-def counted(texts: Sequence[str], index: Ints) -> Counter[str]:
-    return Counter(dict(zip(texts, np.bincount(index).tolist(), strict=True)))
-
-
 def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Counter[str]]:
-    """Each amount or BLANK, whether it is refused, and the words that a historian wrote in place of one.
+    """Each amount or BLANK, whether it is refused, and the texts that are not plain numbers.
 
     Power is in kW. Energy is in halves of a kW-second, cut toward zero. Over any whole number of seconds, that rounds
     to the same kW as the exact energy does.
@@ -53,7 +50,7 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
     per_kw, is_energy, most = series.scale(unit)
     halves_in_one, mark = 2 * per_kw * (3600 if is_energy else 1), "," if decimal == "comma" else "."
     pointed = cells if mark == "." else cells.str.replace(mark, ".", literal=True)
-    is_plain = cells.str.contains(rf"^-?[0-9]{{1,9}}([{mark}][0-9]{{1,{_PLACES}}})?$")
+    is_plain = cells.str.contains(rf"^-?[0-9]{{1,9}}(?:[{mark}][0-9]{{1,{_PLACES}}})?$")
     exact = pointed.cast(pl.Decimal(38, _PLACES), strict=False).to_physical()
     factor, divisor = Fraction(halves_in_one, 10**_PLACES).as_integer_ratio()
     cut = (exact.abs() if factor == 1 else pl.select(pl.lit(exact).abs() * factor).to_series()) // divisor
@@ -74,7 +71,7 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
         parsed = trial.scaled("mw", per_kw, most, signed=True)
     values[other] = np.array([BLANK if value is None else value for value in parsed])[index]
     refused[other] = trial.refused[index]
-    return values, refused, Counter({text: n for text, n in counted(texts, index).items() if numbers.is_fault(text)})
+    return values, refused, Counter(dict(zip(texts, np.bincount(index).tolist(), strict=True)))
 
 
 def kw(energies: Ints, seconds: Ints) -> Ints:

@@ -58,7 +58,8 @@ def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample
         frame = _without_condemned(frame, chunk)
     rows, refused = chunk.rows, chunk.refused
     rows["stamp"], rows["line"] = times.second, frame["line"].to_numpy()
-    rows["amount"], refused["mw"], chunk.faults = cells.amounts(frame["mw"], dialect.unit, dialect.decimal)
+    rows["amount"], refused["mw"], odd = cells.amounts(frame["mw"], dialect.unit, dialect.decimal)
+    chunk.faults = Counter({word: count for word, count in odd.items() if numbers.is_fault(word)})
     if not times.second.all():
         has_value, is_blank = rows["amount"] != BLANK, (frame["start"] == "").to_numpy()
         refused["start"], refused["no start"] = times.unread & ~is_blank, is_blank & has_value
@@ -68,7 +69,7 @@ def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample
     _find_streams(frame, dialect.resource, chunk)
     if dialect.samples:
         chunk.examples = sample.wanted(frame)
-    elif frame["mw"].str.contains(",", literal=True).any():
+    elif any("," in each for each in odd):
         raise marks.CommaError
     return chunk
 

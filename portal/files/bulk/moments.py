@@ -64,7 +64,7 @@ def read(cells: pl.Series, zone: tzinfo, dates: str) -> Moments:
 
 def _written(cells: pl.Series, dates: str) -> tuple[Ints, Ints]:
     """Apart, the halves of the times each have few distinct texts. What fits no such pattern is parsed whole."""
-    second, flags = _sum((cells.str.slice(0, 13), _iso_hour), (cells.str.slice(13), _iso_rest))
+    second, flags = _sum((cells.str.head(13), _iso_hour), (cells.str.tail(-13), _iso_rest))
     if len(left := np.flatnonzero(flags & _UNREAD)):
         day, time = cells.gather(left).str.splitn(" ", 2).struct.unnest().fill_null("")
         second[left], flags[left] = _sum((day, partial(_day, dates)), (time, _time))

@@ -18,7 +18,7 @@ from portal.core.series import Series
 ROW = np.dtype([("stamp", np.int64), ("amount", np.int64), ("seconds", np.int32), ("line", np.int32)])
 BLANK = 1 << 62  # the amount of a row with no value
 Rows = NDArray[np.void]
-BATCH_ROWS = 1 << 18
+BATCH_ROWS = 1 << 14  # a larger batch is slower, as it needs fresh pages of memory
 PERIOD_SECONDS = 1 << 20  # twelve days, which hold at most this many distinct stamps
 _PERIODS = 1 << 13  # more than reach the last year allowed
 

@@ -127,7 +127,9 @@ def quickly(piece: Piece, data: bytes) -> Columns | None:
         return None
     if not data.isascii() or any(byte in data for byte in b" \t\x1a"):
         frame = frame.select(pl.all().str.strip_chars(rows.PADDING))
-    frame = frame.with_row_index("line").filter(pl.any_horizontal(pl.col(names) != ""))
+    frame = frame.with_row_index("line")
+    if (frame[names[0]] == "").any():
+        frame = frame.filter(pl.any_horizontal(pl.col(names) != ""))
     if frame.height and not any(frame.row(-1)[2:]):  # a time with words in it can pass for a footer
         return None
     return Columns(frame.select("line", **{column: pl.col(str(at)) for column, at in found.positions.items()}))
