@@ -168,9 +168,10 @@ def _minutes(entries: Sequence[Entry], pieces: Sequence[Series], advance: Callab
             deficit = Formula(f"=IF(COUNT(D{r},F{r})=2,MAX(F{r}-D{r},0)*60,0)", short)
             yield entry.charge_id, result.resource, start, *kw, excess, deficit, share, _RULES[rule]
             r += 1
-            if not r % clock.HOUR:
+            if not (r - 2) % clock.HOUR:
                 advance(clock.HOUR)
         first += len(its_pieces)
+    advance((r - 2) % clock.HOUR)
 
 
 def _readings(entries: Sequence[Entry], pieces: Sequence[Series]) -> Rows:
