@@ -8,7 +8,7 @@ from importlib import import_module
 from benchmarks import fleet, floor, generate, report, saved
 from benchmarks.site import Site
 from ftc.charges import inputs
-from ftc.rules.assessment import assess, assess_all, episodes_of
+from ftc.rules.assessment import assess_all, episodes_of
 from portal.core.facts import Dataset
 from portal.records import queries
 from portal.records.models import Resource
@@ -69,12 +69,13 @@ def compute() -> dict[str, list[int]]:
 
 
 def _plainly(dataset: Dataset) -> tuple[list[int], float, float]:
-    """The plain rules' cents and seconds, and the real rules' seconds. Each is given one episode's facts at a time."""
+    """The plain rules' cents and seconds, given just one episode's facts at a time, and the real rules' seconds."""
     plain = import_module("tests.support.reference").Plain
-    cents, plain_seconds, own_seconds = [], 0.0, 0.0
-    for episode, whole in episodes_of(dataset):
-        frame = episode.frame(whole.metered_until)
-        near = whole.around(frame)
+    began = time.perf_counter()
+    assessed = list(assess_all(episodes_of(dataset)))
+    cents, plain_seconds, own_seconds = [], 0.0, time.perf_counter() - began
+    for assessment, near in assessed:
+        frame = assessment.frame
         its = replace(
             dataset,
             orders=list(near.orders),
@@ -85,8 +86,6 @@ def _plainly(dataset: Dataset) -> tuple[list[int], float, float]:
         began = time.perf_counter()
         rules = plain(its)
         intervals = rules.intervals(rules.minutes(frame.start * 60, frame.stop * 60))
-        between = time.perf_counter()
-        assess(episode, near)
-        plain_seconds, own_seconds = plain_seconds + between - began, own_seconds + time.perf_counter() - between
+        plain_seconds += time.perf_counter() - began
         cents.append(int(sum(charge for _, _, charge in intervals.values()) * 100))
     return cents, plain_seconds, own_seconds

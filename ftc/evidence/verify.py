@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import groupby, islice, starmap
+from itertools import groupby, islice
 from pathlib import Path, PurePosixPath
 
 from ftc.documents import csvfile
@@ -14,7 +14,7 @@ from ftc.evidence import claims, layout, results, settled
 from ftc.evidence.bundle import weeks
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
-from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess, episodes_of
+from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
 from ftc.rules.episodes import Episode
 from portal.core.facts import Dataset
 from portal.core.series import Series
@@ -147,7 +147,7 @@ def recompute(
             paired.append((claim, *found))
         else:
             strays.append(Problem("orders.csv", f"no episode has just the orders of charge {claim.charge_id}"))
-    assessed = starmap(assess, _with_their_weeks(paired, pause))
+    assessed = (found for found, _ in assess_all(_with_their_weeks(paired, pause)))
     recomputed = [(claim, found, inputs.readings) for (claim, _, inputs), found in zip(paired, assessed, strict=True)]
     for episode, _ in unclaimed.values():
         if not stated.is_neighbour(episode):

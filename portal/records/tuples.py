@@ -2,8 +2,6 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
-from functools import lru_cache
 from typing import Any
 
 import psycopg
@@ -58,11 +56,16 @@ class Touches(Func):
         super().__init__(start, stop)
         self.spans = spans
 
-    def as_sql(self, compiler: Any, connection: Any, *args: Any, **context: Any) -> Any:
+    def as_postgresql(self, compiler: Any, connection: Any, **context: Any) -> Any:
         (start, _), (stop, _) = map(compiler.compile, self.get_source_expressions())
-        # Django's own form of a time on either database. As parameters, they would take longer than the query.
-        form = "'{}+00:00'" if connection.features.supports_timezones else "'{}'"
-        opens, closes = ([form.format(_utc(span[end])) for span in self.spans] for end in (0, 1))
+        edges = ["{" + ",".join(span[end].isoformat() for span in self.spans) + "}" for end in (0, 1)]
+        return f"{stop} > (%s::timestamptz[])[width_bucket({start}, %s::timestamptz[]) + 1]", edges
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        (start, _), (stop, _) = map(compiler.compile, self.get_source_expressions())
+        # In the text, because there may be more of them than SQLite takes parameters.
+        text = connection.ops.adapt_datetimefield_value
+        opens, closes = ([f"'{text(span[end])}'" for span in self.spans] for end in (0, 1))
 
         def search(first: int, last: int) -> str:
             if first == last:
@@ -71,11 +74,6 @@ class Touches(Func):
             return f"CASE WHEN {start} < {closes[mid]} THEN {search(first, mid)} ELSE {search(mid + 1, last)} END"
 
         return f"({start} < {closes[-1]} AND {search(0, len(opens) - 1)})", []
-
-
-@lru_cache(maxsize=1024)  # several tables are asked about the same spans
-def _utc(at: datetime) -> str:
-    return str(at.astimezone(UTC).replace(tzinfo=None))
 
 
 class Second(Func):
