@@ -65,7 +65,7 @@ class Bundle:
 def weeks(charges: Iterable[T], frame_of: Callable[[T], Frame]) -> Iterator[tuple[Frame, list[T]]]:
     """Each run of charges that start in one week, and a frame that holds them all, even one of no minutes.
 
-    Facts are cut to the week first, so that a year's are not searched, or queried, for every charge.
+    Readings are read a week at a time, so that neither is a year's in memory nor each charge a query.
     """
     for _, run in groupby(charges, lambda charge: frame_of(charge).start // (7 * clock.DAY)):
         frames = list(map(frame_of, week := list(run)))

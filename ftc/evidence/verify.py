@@ -5,13 +5,12 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from ftc.documents import csvfile
 from ftc.documents.cells import Cell
 from ftc.evidence import claims, layout, results, settled
-from ftc.evidence.bundle import weeks
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
@@ -147,7 +146,7 @@ def recompute(
             paired.append((claim, *found))
         else:
             strays.append(Problem("orders.csv", f"no episode has just the orders of charge {claim.charge_id}"))
-    assessed = (found for found, _ in assess_all(_with_their_weeks(paired, pause)))
+    assessed = (found for found, _ in assess_all(_as_claimed(paired, pause)))
     recomputed = [(claim, found, inputs.readings) for (claim, _, inputs), found in zip(paired, assessed, strict=True)]
     for episode, _ in unclaimed.values():
         if not stated.is_neighbour(episode):
@@ -156,16 +155,13 @@ def recompute(
     return recomputed, strays
 
 
-def _with_their_weeks(
+def _as_claimed(
     paired: Iterable[tuple[Claim, Episode, Inputs]], pause: Callable[[], None]
 ) -> Iterator[tuple[Episode, Inputs]]:
-    for _, its in groupby(paired, lambda each: each[0].resource):
-        for frame, week in weeks(its, lambda each: each[1].frame(each[0].stop)):
-            near = week[0][2].around(frame)
-            for claim, episode, _ in week:
-                pause()
-                # An order that was still open was judged as far as the readings then went.
-                yield episode, replace(near, metered_until=claim.stop)
+    for claim, episode, inputs in paired:
+        pause()
+        # An order that was still open was judged as far as the readings then went.
+        yield episode, replace(inputs, metered_until=claim.stop) if episode.is_open else inputs
 
 
 def _rows(name: str, files: Files, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Iterator[Problem]:

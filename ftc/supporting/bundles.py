@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
+from operator import itemgetter
 
 from ftc.charges import handover
 from ftc.charges.inputs import span
@@ -53,16 +54,17 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
     sources: list[Inputs] = []
     for resource, group in groupby(versions, lambda version: version.charge.resource):
         assessed = [(version, version.assessment()) for version in group]
-        source = _source(resource, [assessment.frame for _, assessment in assessed], tariff)
+        frames = [assessment.frame for _, assessment in assessed]
+        source = _source(resource, frames, tariff)
         _check_apart(sources, source, resource)
         sources.append(source)
-        for frame, week in weeks(assessed, lambda each: each[1].frame):
-            near = replace(source, readings=records.readings(resource, *span(frame))).around(frame)
-            for version, assessment in week:
-                inputs = near.around(assessment.frame)
+        for frame, week in weeks(zip(assessed, source.around_each(frames), frames, strict=True), itemgetter(2)):
+            metered = records.readings(resource, *span(frame))
+            for (version, assessment), inputs, its in week:
                 # A copy, or each charge would keep its whole week's readings in memory.
-                entries.append(_entry(version, assessment, replace(inputs, readings=Series.join([inputs.readings]))))
-                readings += len(inputs.readings)
+                own = Series.join([metered.overlapping(its.start * 60, its.stop * 60)])
+                entries.append(_entry(version, assessment, replace(inputs, readings=own)))
+                readings += len(own)
                 writer.check_size(0, readings)
                 pause()
     chosen = _chosen(export, versions, entries, sources, notes)
