@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -58,6 +58,9 @@ class _Theirs(NamedTuple):
     source: str
 
 
+_FIELDS = _Theirs._fields[:-1]  # the bill's own columns
+
+
 @dataclass(slots=True)
 class _Pair:
     """A `Check` in whole numbers, which is enough to total it."""
@@ -108,8 +111,7 @@ def _explained(pairs: list[_Pair]) -> list[Row]:
 
 
 def _fact(name: str, bill: _Theirs) -> facts.Bill:
-    kwh = Decimal(bill.wh).scaleb(-3)
-    return facts.Bill(name, bill.start_at, kwh, _dollars(bill.cents), bill.invoice, bill.invoice_date)
+    return Bill(**dict(zip(_FIELDS, bill, strict=False))).fact(name)
 
 
 def _dollars(cents: int) -> Decimal:
@@ -145,7 +147,7 @@ class BillFilter(OwnedForm):
     def _by_resource(self) -> Iterator[list[_Pair]]:
         if not self.is_valid() or not (first := self.first_date):
             return
-        start, stop = (clock.pacific_midnight(day) for day in (first, (first + timedelta(days=31)).replace(day=1)))
+        start, stop = clock.pacific_month(first)
         billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
         month = range(clock.down(start), clock.down(stop))
         charges = self.owned(queries.charges(self.viewer)).filter(
@@ -158,7 +160,7 @@ class BillFilter(OwnedForm):
         for pk, version_id, packed in charges.values_list("resource", "current", "current__intervals__packed"):
             ours[self.resources.get(pk)][version_id] = packed
         theirs: dict[str | None, list[_Theirs]] = defaultdict(list)
-        for pk, *fields in self.owned(billed).values_list("resource", *_Theirs._fields[:-1], "origin__source"):
+        for pk, *fields in self.owned(billed).values_list("resource", *_FIELDS, "origin__source"):
             theirs[self.resources.get(pk)].append(_Theirs(*fields))
         for name in dict.fromkeys(self.resources.values()):
             yield _paired(name, theirs[name], ours[name], month)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 from ftc.charges import handover
 from ftc.rules import episodes
@@ -12,7 +11,7 @@ from ftc.rules.episodes import Episode
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.core.tariff import INDEX_SERIES, Tariff
-from portal.records import queries, tuples
+from portal.records import queries
 from portal.records.models import Order, Resource
 
 BATCH_SPAN, BATCH_GROUPS = timedelta(days=366), 200
@@ -33,28 +32,19 @@ class Group:
         return {charge_id for _, charge_id in self.orders.values() if charge_id}
 
 
-class _Row(NamedTuple):
-    name: str
-    pk: int
-    charge_id: int | None
-    start_at: datetime
-    stop_at: datetime
-    is_open: bool
-
-
 def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
     """With `within`, of only the orders that reach into it, so a group at either edge may be incomplete."""
     orders = Order.objects.filter(resource=resource)
     if within:
         orders = orders.filter(stop_at__gt=within[0], start_at__lt=within[1])
-    rows = orders.values_list("name", "pk", "charged__charge", "start_at", "stop_at", "is_open")
-    by_name = {row[0]: _Row(*row) for row in tuples.of(rows)}
+    rows = orders.values_list("name", "pk", "charged__charge", "start_at", "stop_at", "is_open", named=True)
+    by_name = {row.name: row for row in rows}
     found = []
-    for names in episodes.group((row.start_at, row.stop_at, row.name) for row in by_name.values()):
+    for names in episodes.group((row.start_at, row.stop_at, row.name) for row in rows):
         members = [by_name[name] for name in names]
         found.append(
             Group(
-                orders={row.name: (row.pk, row.charge_id) for row in members},
+                orders={row.name: (row.pk, row.charged__charge) for row in members},
                 start=members[0].start_at,
                 stop=max(row.stop_at for row in members),
                 is_open=any(row.is_open for row in members),
@@ -105,7 +95,7 @@ def _gather(
     context = span(episodes.context(frame))
     near = clock.union(span(episodes.context(each)) for each in frames)
     simulated = resource.customer.simulated
-    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], frame.start, frame.stop + 1)}
+    indexes = tariff.during(INDEX_SERIES, frame.start, frame.stop + 1)
     return found, Inputs(
         resource=resource.fact(),
         orders=orders,

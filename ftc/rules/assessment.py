@@ -49,7 +49,7 @@ class Inputs:
         found = []
         for frame, orders, tags in zip(frames, *nearby.orders_and_tags(self.orders, self.tags, frames), strict=True):
             hours = clock.floor_to(frame.start, clock.HOUR) * 60, clock.ceil_to(frame.stop, clock.HOUR) * 60
-            indexes = {self.tariff.at(INDEX_SERIES, at) for at, _ in self.tariff.periods(frame.start, frame.stop)}
+            indexes = self.tariff.during(INDEX_SERIES, frame.start, frame.stop)
             readings = self.readings.overlapping(frame.start * 60, frame.stop * 60)
             prices = {name: series.overlapping(*hours) for name, series in self.prices.items() if name in indexes}
             waived = waivers.bearing_on(self.waivers, frame) if self.waivers else ()

@@ -6,7 +6,7 @@ give the same corrections and new lines as whole ones. They are for pages: issui
 
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
@@ -25,16 +25,12 @@ def books(
     issued, found = set(lines.values_list("kind", flat=True).distinct()), []
     for kind in (each for each in KINDS.values() if unissued or each.key in issued):
         if isinstance(kind, StoredKind):
-            new = Q(may_cost=True) & (kind.during(*_span(month)) if month else Q()) if unissued else None
+            new = Q(may_cost=True) & (kind.during(*clock.pacific_month(month)) if month else Q()) if unissued else None
             its_lines = lines.filter(kind=kind.key) if kind.key in issued else None
             found += prepare(_books(kind, customer_ids, now, its_lines, new))
         else:
             found += prepare([Book(pk, kind, now) for pk in customer_ids])
     return found
-
-
-def _span(month: date) -> clock.Span:
-    return clock.pacific_midnight(month), clock.pacific_midnight((month + timedelta(days=31)).replace(day=1))
 
 
 def for_month(found: list[Book], month: date) -> None:

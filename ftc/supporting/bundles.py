@@ -96,7 +96,7 @@ def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inpu
     whole = Frame(frames[0].start, max(frame.stop for frame in frames))
     context, simulated = span(episodes.context(whole)), resource.customer.simulated
     orders = records.orders(resource, *context)
-    indexes = {INDEX_SERIES.parse(each.value) for each in tariff.in_effect([INDEX_SERIES], whole.start, whole.stop)}
+    indexes = tariff.during(INDEX_SERIES, whole.start, whole.stop)
     return Inputs(
         resource=resource.fact(),
         orders=orders,

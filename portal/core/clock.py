@@ -69,6 +69,11 @@ def pacific_midnight(day: date) -> datetime:
     return datetime.combine(day, time(), PACIFIC).astimezone(UTC)
 
 
+def pacific_month(first: date) -> Span:
+    """From the month's first day."""
+    return pacific_midnight(first), pacific_midnight((first + timedelta(days=31)).replace(day=1))
+
+
 def pacific_date(at: datetime) -> date:
     return at.astimezone(PACIFIC).date()
 

@@ -122,8 +122,12 @@ class Tariff:
         self._variants: dict[tuple[str, str, str], Tariff] = {}
 
     def at(self, parameter: Parameter[T], minute: int) -> T:
-        value: T = self._parsed[parameter.name][bisect_right(self._starts[parameter.name], minute, 1) - 1]
+        value: T = self._parsed[parameter.name][self._index(parameter.name, minute)]
         return value
+
+    def during(self, parameter: Parameter[T], start: int, stop: int) -> set[T]:
+        """As `at`, for every minute from `start` to `stop`."""
+        return {self.at(parameter, first) for first, _ in self.periods(start, stop)}
 
     def with_values(self, *values: TariffValue) -> "Tariff":
         return Tariff([*self.values(PARAMETERS.values()), *values])

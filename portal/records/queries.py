@@ -1,6 +1,5 @@
 """Stored records as facts. These serve workers and loads; a page must get its resource through the gate first."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -10,11 +9,10 @@ from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
-from django.db.models import Max, Model, QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import Max, Model, QuerySet
 
 from portal.audit.models import Entry
-from portal.core import clock, codec, facts
+from portal.core import clock, facts
 from portal.core import tags as tag_arithmetic
 from portal.core.series import Series, overlay
 from portal.core.tariff import Tariff
@@ -43,7 +41,6 @@ CLOCK_SKEW = timedelta(minutes=1)
 # How long before an instant the block that holds its reading can have begun.
 _BLOCK_REACH = timedelta(seconds=blocks.DAY + limits.READING_SECONDS)
 _STEP = "stop_at", "kw", "submitted_at", "status", "decided_at", "reason"
-_ORDER = "approved_at", "tag_name", "issuer"
 _STATUSES = {status.value: status for status in facts.RequestStatus}
 
 
@@ -88,20 +85,7 @@ def metered_until(resource: Resource) -> datetime | None:
 
 def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Order]:
     rows = Order.objects.filter(resource=resource, stop_at__gt=start, start_at__lt=stop)
-    columns = rows.values_list("name", "kind", "channel", "issued_at", Cast("steps", TextField()), "cause", *_ORDER)
-    return [
-        facts.Order(
-            name,
-            resource.name,
-            facts.OrderKind(kind),
-            facts.Channel(channel),
-            issued_at,
-            codec.order_steps(json.loads(steps)),
-            facts.Cause(cause),
-            *rest,
-        )
-        for name, kind, channel, issued_at, steps, cause, *rest in tuples.of(columns)
-    ]
+    return [row.fact(resource.name) for row in rows]
 
 
 def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:

@@ -137,13 +137,10 @@ def _profile(tag: Tag, frame: Frame) -> tuple[Frame, Ints] | None:
     starts, stops = [step.start for step in tag.steps], [step.stop for step in tag.steps]
     if tag.termination or starts[1:] != stops[:-1] or {step.status for step in tag.steps} != {RequestStatus.APPROVED}:
         return None
-    since = [at - clock.EPOCH for at in (*starts, stops[-1])]
-    minutes = [
-        each.days * clock.DAY + each.seconds // 60 for each in since if not each.seconds % 60 + each.microseconds
-    ]
-    if len(minutes) < len(since):
+    times = [*starts, stops[-1]]
+    if any(at.second or at.microsecond for at in times):
         return None
-    edges = np.minimum(np.maximum(minutes, frame.start), frame.stop)
+    edges = np.minimum(np.maximum(list(map(clock.down, times)), frame.start), frame.stop)
     values = np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
     return Frame(edges.item(0), edges.item(-1)), values
 

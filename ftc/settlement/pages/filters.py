@@ -24,7 +24,7 @@ class Month:
 
     @property
     def span(self) -> clock.Span:
-        return clock.pacific_midnight(self.first), clock.pacific_midnight(self.next)
+        return clock.pacific_month(self.first)
 
     @property
     def frame(self) -> Frame:
