@@ -29,14 +29,16 @@ class Axis:
         return texts
 
     def layout(self) -> dict[str, Any]:
-        title = f"Pacific time ({clock.wall(clock.instant(self.start), '%Z')})"
+        days = (clock.pacific_date(clock.instant(minute)) for minute in (self.start, self.stop - 1))
+        when = " – ".join(dict.fromkeys(map(clock.day_text, days)))
+        title = f"{when}, Pacific time ({clock.wall(clock.instant(self.start), '%Z')})"
         axis = {"type": "date", "range": self.x(np.array([self.start, self.stop]) * 60), "showgrid": False}
         step = next(size for size in (5, 15, 30, 60, 120, 240) if (self.stop - self.start) / size <= 12)
         if self._offset(self.stop) == self.offset:
             return axis | {"title": {"text": title}, "tickformat": "%H:%M", "ticks": "outside"}
         ticks = np.arange(clock.ceil_to(self.start, step), self.stop + 1, step)
         labels = [clock.wall(clock.instant(tick), "%H:%M<br>%Z") for tick in ticks.tolist()]
-        return axis | {"title": {"text": "Pacific time"}, "tickvals": self.x(ticks * 60), "ticktext": labels}
+        return axis | {"title": {"text": f"{when}, Pacific time"}, "tickvals": self.x(ticks * 60), "ticktext": labels}
 
     def steps(self, series: Series) -> Points:
         """A stepped line, broken wherever the series has a gap."""

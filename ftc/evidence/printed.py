@@ -154,12 +154,12 @@ def _orders(result: Assessment) -> Iterator[Flowable]:
     rows = []
     for order, opens in islice(zip(result.orders, result.windows, strict=True), MOST_ROWS):
         steps = [
-            f"{units.mw_text(step.kw)} from {clock.wall(step.start, '%H:%M %Z')} "
-            + (f"to {clock.wall(step.stop, '%H:%M %Z')}" if step.stop else "until released")
+            f"{units.mw_text(step.kw)} from {clock.time_near_text(step.start, order.given_at)} "
+            + (f"to {clock.time_near_text(step.stop, step.start)}" if step.stop else "until released")
             for step in order.steps[:20]
         ] + ["and more, in orders.csv"] * (len(order.steps) > 20)
         given = f"{clock.wall(order.given_at, '%Y-%m-%d %H:%M:%S %Z')}\nby {explain.CHANNELS[order.channel]}"
-        window = f"{clock.wall(clock.instant(opens), '%H:%M %Z')}. {explain.window(order, opens)}"
+        window = f"{clock.time_near_text(clock.instant(opens), order.given_at)}. {explain.window(order, opens)}"
         rows.append([f"{explain.named(order)}\n{order.tag_id}", given, "\n".join(steps), window])
     yield pdf.heading("Dispatch orders")
     yield pdf.table(["Order", "Given", "Steps", "FTC Window opens"], rows, [6.2, 4.8, 6.8, 5.2])

@@ -88,6 +88,26 @@ def wall(at: datetime, pattern: str = "%Y-%m-%d %H:%M %Z") -> str:
     return at.astimezone(PACIFIC).strftime(pattern)
 
 
+def day_text(day: date) -> str:
+    """Write a date for people, such as "Jun 10, 2025". The year is always there, because the text may be kept."""
+    return f"{day:%b %-d, %Y}"
+
+
+def time_text(at: datetime) -> str:
+    """Write a Pacific time of day, with its seconds if it has any."""
+    return wall(at, "%H:%M:%S %Z" if at.second else "%H:%M %Z")
+
+
+def moment_text(at: datetime) -> str:
+    """Write an instant for people, such as "Jun 10, 2025, 13:20 PDT"."""
+    return f"{day_text(pacific_date(at))}, {time_text(at)}"
+
+
+def time_near_text(at: datetime, anchor: datetime) -> str:
+    """Write only the time of day if it is on the anchor's Pacific day, and otherwise the whole date too."""
+    return time_text(at) if pacific_date(at) == pacific_date(anchor) else moment_text(at)
+
+
 def interval_letter(minute: int) -> str:
     return "ABCD"[minute % HOUR // INTERVAL]
 

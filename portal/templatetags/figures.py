@@ -1,9 +1,10 @@
 """How pages write money, power and time."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
+from django.utils import timezone
 
 from portal.core import clock, units
 
@@ -30,7 +31,7 @@ def kwh(amount: Decimal) -> str:
 
 @register.filter
 def time_of_day(at: datetime) -> str:
-    return clock.wall(at, "%H:%M:%S %Z" if at.second else "%H:%M %Z")
+    return clock.time_text(at)
 
 
 @register.filter
@@ -50,5 +51,11 @@ def span(start: datetime, stop: datetime) -> str:
 
 @register.filter
 def time_near(at: datetime, anchor: datetime) -> str:
-    """The time, with its date if that is not the anchor's."""
-    return ("" if clock.wall(at, "%F") == clock.wall(anchor, "%F") else clock.wall(at, "%b %-d, ")) + time_of_day(at)
+    """Write the time, with its date and year if the day is not the anchor's."""
+    return clock.time_near_text(at, anchor)
+
+
+@register.filter
+def short_day(day: date) -> str:
+    """Write a date where a page has little room: "Jun 10", with the year unless it is this one."""
+    return f"{day:%b %-d}" if day.year == timezone.localdate().year else clock.day_text(day)

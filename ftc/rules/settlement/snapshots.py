@@ -208,11 +208,7 @@ def describe(setter: Setter) -> str:
         return f"curtailment {setter.order_id}"
     if isinstance(setter, Termination):
         return "the termination"
-    return (
-        f"the request of {clock.wall(setter.submitted_at, '%b %-d %H:%M:%S')}"
-        if setter.submitted_at
-        else "the schedule"
-    )
+    return f"the request of {clock.moment_text(setter.submitted_at)}" if setter.submitted_at else "the schedule"
 
 
 def as_json(tag_id: str, interval: Interval) -> dict[str, object]:
