@@ -44,7 +44,6 @@ INSTALLED_APPS = [
     "portal.ops",
     "portal.backup",
     "portal.billing.approvals",
-    "portal.intake",
     "portal.notify",
     "windstate.engine",
     "windstate.advisor",
