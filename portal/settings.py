@@ -58,7 +58,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     *ops.MIDDLEWARE,
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.static_files.Middleware",
     "csp.middleware.CSPMiddleware",
     "portal.middleware.never_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -183,7 +183,12 @@ STATICFILES_DIRS = [
     program.ASSETS / "static",
     ("plotly", str(distribution("plotly").locate_file("plotly/package_data"))),
 ]
-WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step
+STATIC_BUILDS = Path(os.environ.get("TOUCHLINE_STATIC") or HOME / "static").expanduser().resolve()
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "portal.static_files.Storage"},
+}
+WHITENOISE_USE_FINDERS = False
 
 METRICS_TOKEN = ops.metrics_token()
 LOGGING = ops.logging(production=PRODUCTION)

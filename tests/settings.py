@@ -4,9 +4,12 @@ import atexit
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
 os.environ["TOUCHLINE_HOME"] = tempfile.mkdtemp(prefix="touchline-tests-")
 atexit.register(shutil.rmtree, os.environ["TOUCHLINE_HOME"], ignore_errors=True)
+# Every run, and every server that a test starts, shares one build of the static files.
+os.environ["TOUCHLINE_STATIC"] = str(Path(__file__).parent.parent / ".pytest_cache" / "static")
 for name in ("TOUCHLINE_ENV", "DATABASE_URL_FILE", "REDIS_URL_FILE", "EMAIL_URL", "EMAIL_URL_FILE"):
     os.environ.pop(name, None)
 for name in ("DATABASE_URL", "REDIS_URL"):

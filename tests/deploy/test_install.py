@@ -84,7 +84,7 @@ def test_the_wheel_runs_the_demo_from_anywhere(from_wheel, tmp_path, monkeypatch
     (tmp_path / "portal.py").write_text("raise SystemExit('a file in the current folder was imported')")
     site = Site(tmp_path / "user/.local/share/touchline", program=from_wheel[0], from_scratch=True)
     site.home.mkdir(parents=True)
-    site.env |= {"HOME": str(tmp_path / "user"), "TOUCHLINE_HOME": "", "XDG_DATA_HOME": ""}
+    site.env |= {"HOME": str(tmp_path / "user"), "TOUCHLINE_HOME": "", "XDG_DATA_HOME": "", "TOUCHLINE_STATIC": ""}
     with site.running(simulator=True) as process, requests.Session() as browser:
         browser.trust_env = False
         account = site.account("demo-analyst")
@@ -94,8 +94,9 @@ def test_the_wheel_runs_the_demo_from_anywhere(from_wheel, tmp_path, monkeypatch
         charge = site.api("charges/", "demo-analyst")["results"][0]["id"]
         page = browser.get(f"{site.url}/charges/{charge}/").text
         assets = re.findall(r'"(/static/[^"]+)"', page)
-        assert {"/static/site.css", "/static/plotly/plotly.min.js"} <= set(assets)
-        assert {browser.head(site.url + each).status_code for each in assets} == {200}
+        plain = {re.sub(r"\.[0-9a-f]{12}\.", ".", each) for each in assets}
+        assert {"/static/site.css", "/static/plotly/plotly.min.js"} <= plain - set(assets)
+        assert all("immutable" in browser.head(site.url + each).headers["Cache-Control"] for each in assets)
         (tmp_path / "charge.zip").write_bytes(
             browser.get(f"{site.url}/api/v1/charges/{charge}/supporting-data/").content
         )
