@@ -14,6 +14,8 @@ from portal import api
 from portal.accounts import gate
 from portal.core import clock
 
+_OF_A_SERIES = ("label", "values", "range", "gaps", "beyond")
+
 
 class UploadFilter(forms.Form):
     state = api.choice(State.values)
@@ -65,7 +67,7 @@ def _preview(shown: api.Json) -> api.Json:
     return {
         **{name: shown[name] for name in ("notices", "correction_count", "charge_count")},
         "tables": [table | {"columns": dict(table["columns"])} for table in shown["tables"]],
-        "series": [{"gaps": None, "beyond": None} | each for each in shown["series"]],
+        "series": [{name: each.get(name) for name in _OF_A_SERIES} for each in shown["series"]],
         "corrections": [
             dict(zip(("what", "before", "after"), map(str, row), strict=True)) for row in shown["corrections"]
         ],

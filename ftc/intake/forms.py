@@ -5,8 +5,9 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from ftc.intake import questions
 from ftc.intake.models import Mapping, Upload
-from ftc.intake.reading import LABELS, MAPPED
+from ftc.intake.reading import LABELS, MAPPED, described
 from portal import option_fields
 from portal.files import limits
 from portal.files.schema import SCHEMAS
@@ -61,3 +62,30 @@ class ConfirmForm(forms.Form):
     confirm = forms.IntegerField(widget=forms.HiddenInput)
     reason = forms.CharField(required=False, max_length=limits.NOTE_LENGTH, help_text="For the audit trail.")
     save_as = forms.CharField(label="Save the settings as a mapping named", required=False, max_length=120)
+
+    def __init__(self, *args: Any, upload: Upload | None = None, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self.settings, shown = (upload.settings, upload.preview) if upload else ({}, {})
+        if beyond := [each for each in shown.get("series", ()) if "beyond" in each]:
+            found = _first_few([f"{each['label']} has {each['beyond']}" for each in beyond])
+            advice = "If the file is in kW, set its unit under “Read it another way”."
+            self._require("beyond", "These values are right, though far above capacity", f"{found}. {advice}")
+        if near := [each for each in shown.get("new_customers", ()) if each["near"]]:
+            found = _first_few([f"“{each['name']}” is much like “{each['near']}”" for each in near])
+            advice = "If a name is misspelt, discard this upload and correct the file."
+            self._require("different", "These are different customers: add them", f"{found}. {advice}")
+
+    def _require(self, name: str, answer: str, doubt: str) -> None:
+        refusal = {"required": "Nothing was stored. Tick this box if it is so."}
+        self.fields[name] = forms.BooleanField(label=answer, help_text=doubt, error_messages=refusal)
+
+    def clean(self) -> None:
+        saved = Mapping.objects.filter(name=self.cleaned_data.get("save_as", "")).first()
+        if saved and saved.settings != self.settings:
+            held = "; ".join(f"{label}: {value}" for label, value in described(saved.settings)) or "none"
+            question = f"A mapping named “{saved}” has other settings ({held}). Choose another name, or replace it."
+            questions.ask(self, "replace", question, "Replace the saved mapping")
+
+
+def _first_few(clauses: list[str]) -> str:
+    return "; ".join(clauses[:3]) + f"; and {len(clauses) - 3:,} more are listed above" * (len(clauses) > 3)

@@ -16,6 +16,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
+from ftc.intake import questions, spelling
 from portal import database
 from portal.accounts import gate, operations, tokens
 from portal.accounts.models import Customer, Role, Token, User
@@ -46,6 +47,12 @@ class CustomerForm(forms.Form):
             raise ValidationError(f"That is a former name of {holder}, and files may still use it.")
         return name
 
+    def clean(self) -> None:
+        name = self.cleaned_data.get("name")
+        if name and not self.own and (near := spelling.near_names([name], spelling.known_names())[name]):
+            question = f"“{name}” is much like “{near}”, who is a customer already. Did you mean that one?"
+            questions.ask(self, "different", question, "No, this is a different customer")
+
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def customers(request: HttpRequest, pk: int | None = None) -> HttpResponse:
@@ -59,7 +66,8 @@ def customers(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         form = CustomerForm(request.POST if sent else None, customer, label_suffix="")
         if form.is_valid():
             _name(customer, form.cleaned_data["name"], staff, timezone.now())
-            return redirect(f"{reverse('manage-customers')}?saved")
+            outcome = "unchanged" if form.cleaned_data["name"] == form.own else "saved"
+            return redirect(f"{reverse('manage-customers')}?{outcome}")
     held = Count("resources", filter=Q(resources__held_until=None), distinct=True)
     rows = rows.annotate(plants=held, people=Count("users", distinct=True)).order_by("name")
     context = {"form": form, "subject": customer, "customers": rows}
@@ -132,7 +140,8 @@ def _users(request: HttpRequest, user: User | None) -> HttpResponse:
             why = given.pop("why")
             if user:
                 operations.change_user(user, given, staff, why, now)
-                return redirect(f"{reverse('manage-users')}?saved")
+                outcome = "saved" if set(form.changed_data) - {"why"} else "unchanged"
+                return redirect(f"{reverse('manage-users')}?{outcome}")
             with transaction.atomic():
                 database.lock("usernames")
                 if "invite" in request.POST:

@@ -9,6 +9,7 @@ import numpy as np
 from django.db import transaction
 
 from ftc.documents import tables
+from ftc.intake import spelling
 from ftc.statements.kinds import KINDS
 from ftc.statements.models import Line
 from portal import charts
@@ -32,6 +33,7 @@ _COLOURS = ("level", "own", "power", "floor")
 def make(reading: Reading, unit: str | None, now: datetime) -> Json:
     """`unit` is not needed, as the reading reports its own."""
     dataset = reading.dataset
+    customers = _new_customers(dataset)
     with transaction.atomic():
         before = _amounts(now)
         changes = operations.store(dataset, "a preview", now)
@@ -44,8 +46,12 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
     every = list(_every_series(dataset))
     return {
         "tables": [_table(reading, name) | asdict(changes.tallies[name]) for name in reading.files],
-        "series": [_series(label, series, capacities.get(name)) for label, name, series in every],
+        "series": [
+            _series(label, series, capacities.get(name)) | {"unchecked": bool(name and not capacities.get(name))}
+            for label, name, series in every
+        ],
         "figure": _figure(every),
+        "new_customers": customers,
         "notices": (reading.notices + changes.notices)[:200],
         "corrections": corrections,
         "correction_count": count,
@@ -56,6 +62,14 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
         "cents": sum(each["after"] - each["before"] for each in moved),
         "changes": changes.any,
     }
+
+
+def _new_customers(dataset: Dataset) -> list[Json]:
+    names = {row.customer for row in dataset.resources.values()} | {row.customer for row in dataset.demand}
+    names |= {row.participant for row in dataset.transactions}
+    known = spelling.known_names() if names else {}
+    near = spelling.near_names(sorted(names - {*known.values()}), known)
+    return [{"name": name, "near": other} for name, other in near.items()]
 
 
 def _amounts(now: datetime) -> dict[tuple[str, int], tuple[int, str]]:

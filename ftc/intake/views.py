@@ -43,7 +43,8 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
     staff, sent = gate.staff(request.user), request.method == "POST"
     upload, confirms = get_object_or_404(gate.visible(staff, Upload), pk=pk), "confirm" in request.POST
     settings = SettingsForm(request.POST if sent and not confirms else None, upload)
-    form = ConfirmForm(request.POST if confirms else None, initial={"confirm": upload.attempt}, label_suffix="")
+    initial = {"confirm": upload.attempt}
+    form = ConfirmForm(request.POST if confirms else None, upload=upload, initial=initial, label_suffix="")
     if form.is_valid() or settings.is_valid():
         _act(staff, pk, form, settings)
         return redirect(upload)

@@ -60,7 +60,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         given = form.cleaned_data
         try:
             grants.grant(user, given["agent_for"], given["plants"], staff, given["why"], timezone.now())
-            return redirect(f"{request.path}?saved")
+            outcome = "saved" if {"agent_for", "plants"} & {*form.changed_data} else "unchanged"
+            return redirect(f"{request.path}?{outcome}")
         except ValidationError as error:
             form.add_error(None, error)
     context = {"form": form, "subject": user, "seen": gate.visible(user, Resource).order_by("name")}

@@ -11,37 +11,17 @@ from ftc.charges.models import Version
 from ftc.intake.models import Mapping, Upload
 from portal.accounts.models import User
 from portal.audit.models import Entry
-from portal.core import facts
 from portal.records.models import Correction, Import, Order, Resource
 from tests.support import make
 from tests.support.files import workbook, zipped
-from tests.support.portal import assess, issue, run_jobs, standing
+from tests.support.portal import assess, issue, standing
+from tests.support.uploads import act, send
 
 ODD = "Export of June\nRead at;Out (kW);Flag\n" + "".join(
     f"10.06.2025 13:{minute};{kw};ok\n"
     for minute, kw in [(20, 100000), (21, 100000), (22, "Bad"), (23, 112000), (26, 900000)]
 )
 SETTINGS = {"table": "meter", "resource": "RIDGE", "map_start": "Read at"}
-
-
-@pytest.fixture
-def staff(people):
-    ridge = facts.Resource("RIDGE", "Ridge Wind LLC", facts.ResourceKind.WIND, 150_000)
-    assess(ridge, make.order("L1", "12:00", ("13:20", "13:25", 100)), meter=make.readings(("13:00", "14:00", 112)))
-    return people.staff.client
-
-
-def send(staff, name, contents, **more):
-    file = SimpleUploadedFile(name, contents if isinstance(contents, bytes) else contents.encode())
-    url = staff.post("/data/", {"file": file, **more}).url
-    run_jobs()
-    return url
-
-
-def act(staff, url, form):
-    assert staff.post(url, form).status_code == 302
-    run_jobs()
-    return staff.get(url)
 
 
 def test_a_preview_stores_nothing_and_is_what_confirming_then_does(people, staff):
@@ -60,9 +40,9 @@ def test_a_preview_stores_nothing_and_is_what_confirming_then_does(people, staff
     )
     assert [(each["before"], each["after"], each["issued"]) for each in shown["charges"]] == [(500_00, 300_00, True)]
 
-    assert act(staff, url, {"confirm": 1}).context["upload"].state == "previewed", "from a page that is out of date"
+    assert act(staff, url, {"confirm": 1, "beyond": "on"}).context["upload"].state == "previewed", "an old page"
     for _ in range(2):
-        act(staff, url, {"confirm": 3, "reason": "A meter was swapped.", "save_as": "Historian"})
+        act(staff, url, {"confirm": 3, "beyond": "on", "reason": "A meter was swapped.", "save_as": "Historian"})
     assert (standing()[0].current.cents, Correction.objects.count()) == (300_00, 3)
     assert (Upload.objects.get().origin, staff.get(f"{url}file/").content) == (Import.objects.last(), ODD.encode())
     again = staff.get(send(staff, "july.csv", ODD, mapping=Mapping.objects.get().pk))
