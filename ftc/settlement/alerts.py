@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 
 def current(resource: Resource, tariff: Tariff, now: datetime) -> list[EarlyWarning]:
-    """For the runs that reach the hour in progress. A wind plant pays nothing, and gets none."""
+    """Return the warnings for runs that reach the hour in progress. A wind plant or a former owner gets none."""
     return [warning for _, warning in of_each([resource], tariff, now)]
 
 
@@ -35,7 +35,7 @@ def of_each(resources: Iterable[Resource], tariff: Tariff, now: datetime) -> lis
     """The current warnings of any number of resources, from three queries."""
     hour = clock.down(clock.hour_of(now))
     frame = Frame(hour - hours.reach(tariff), hour + clock.HOUR)
-    paying = [each for each in resources if each.kind != ResourceKind.WIND]
+    paying = [each for each in resources if each.kind != ResourceKind.WIND and each.tenure.holds(now)]
     start, stop = span(frame)
     stored = ReadingBlock.objects.filter(
         resource__in=paying,

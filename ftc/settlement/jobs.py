@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from ftc.charges.inputs import span
 from ftc.charges.jobs import ALL_TIME
@@ -53,12 +53,11 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
         pending = set(Job.objects.filter(kind=DEVIATION, due_at=due_at, attempts=0).values_list("key", flat=True))
         queue.add(DEVIATION, {key: each for key, each in later.items() if key not in pending}, changes.at, due_at)
         payloads = {key: each for key, each in payloads.items() if key not in later}
-    metered = ReadingBlock.objects.filter(source=records.BPA)
-    queue.add(
-        DEVIATION,
-        {key: each for key, each in payloads.items() if metered.filter(resource=int(key)).exists()},
-        changes.at,
-    )
+    # A resource whose readings have all been voided still has charges to bring to nothing.
+    metered = ReadingBlock.objects.filter(source=records.BPA, resource=OuterRef("pk"))
+    charged = Charge.objects.filter(kind=Kind.DEVIATION, subject=OuterRef("name"))
+    judged = Resource.objects.filter(Exists(metered) | Exists(charged), pk__in=[int(key) for key in payloads])
+    queue.add(DEVIATION, {str(pk): payloads[str(pk)] for pk in judged.values_list("pk", flat=True)}, changes.at)
 
 
 def _payload(touched: list[Touched]) -> dict[str, Any]:
@@ -90,11 +89,24 @@ def _deviation(job: Job, now: datetime) -> None:
     reach = hours.reach(tariff)
     # As far as a run can carry a change, in both directions.
     for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
-        for frame in sources.metered_days(resource, start, stop):
+        for frame in _days(resource, start, stop):
             stored = _charges(Kind.DEVIATION, frame).filter(subject=resource.name)
             operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
     if job.payload["spans"][-1][1] >= clock.down(now) - reach:
         alerts.warn(resource, tariff, now)
+
+
+def _days(resource: Resource, start: int, stop: int) -> list[Frame]:
+    """Return the days of those minutes that have readings, or that have a charge although their readings are gone."""
+    frames = sources.metered_days(resource, start, stop)
+    first, last = map(clock.down, resource.tenure.span)
+    standing = _charges(Kind.DEVIATION, Frame(max(start, first), min(stop, last))).filter(
+        subject=resource.name, current__rows__gt=0
+    )
+    unmetered = {
+        day for day in standing.values_list("start_at", "stop_at") if not any(each.overlaps(*day) for each in frames)
+    }
+    return frames + [Frame(*map(clock.down, day)) for day in sorted(unmetered)]
 
 
 def _offset(job: Job, now: datetime) -> None:

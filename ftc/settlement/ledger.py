@@ -33,7 +33,8 @@ def connect() -> None:
 
 class _Settled(StoredKind):
     def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
-        return Charge.objects.filter(kind=self.key, customer__in=customer_ids).alias(
+        # A charge that is no longer its customer's is left out, so it cannot be issued and what was issued is credited.
+        return Charge.objects.filter(Charge.CUSTOMER_SEES(), kind=self.key, customer__in=customer_ids).alias(
             owner=F("customer"),
             its_account=F("subject"),
             its_revision=F("current__number"),

@@ -19,19 +19,26 @@ def _deviation_of(plants: list[str], to_charge: str) -> models.Q:
     return models.Q(**{f"{to_charge}kind": Kind.DEVIATION, f"{to_charge}subject__in": plants})
 
 
-def _not_the_buyers(to_charge: str) -> models.Q:
-    """A change of owner that is recorded late leaves the seller with charges, now void, of the buyer's days."""
+def _still_its_own(to_charge: str) -> models.Q:
+    """Pick the charges that are still their customer's.
+
+    A deviation charge is lost when its resource moves to another customer, or is sold from before the charge's day.
+    """
     subject, start, customer = (models.OuterRef(to_charge + name) for name in ("subject", "start_at", "customer"))
-    bought = Resource.objects.filter(name=subject, held_from__lte=start).exclude(customer=customer)
-    bought = bought.filter(models.Q(held_until=None) | models.Q(held_until__gt=start))
-    return ~models.Q(models.Exists(bought), **{f"{to_charge}kind": Kind.DEVIATION})
+    held = Resource.objects.filter(
+        models.Q(held_from=None) | models.Q(held_from__lte=start),
+        models.Q(held_until=None) | models.Q(held_until__gt=start),
+        name=subject,
+        customer=customer,
+    )
+    return ~models.Q(**{f"{to_charge}kind": Kind.DEVIATION}) | models.Exists(held)
 
 
 class Charge(models.Model):
     """A resource's day of deviation, a transaction's day of failures, or one customer's share of one offset."""
 
     OWNER: ClassVar[str] = "customer"
-    CUSTOMER_SEES = partial(_not_the_buyers, "")
+    CUSTOMER_SEES = partial(_still_its_own, "")
 
     kind = models.CharField(max_length=16)
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
@@ -71,7 +78,7 @@ class Version(Frozen):
     """One result for a charge, with the tables that gave it. Both are zlib over JSON."""
 
     OWNER: ClassVar[str] = "charge__customer"
-    CUSTOMER_SEES = partial(_not_the_buyers, "charge__")
+    CUSTOMER_SEES = partial(_still_its_own, "charge__")
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()
@@ -120,6 +127,7 @@ class Archive(Frozen):
     """A version's supporting data as it was first downloaded, so that its sum never changes."""
 
     OWNER: ClassVar[str] = "version__charge__customer"
+    CUSTOMER_SEES = partial(_still_its_own, "version__charge__")
 
     version = models.OneToOneField(Version, models.PROTECT, related_name="+")
     data = models.BinaryField()

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.results import Kind, Row, dollars
+from ftc.rules.settlement.results import Kind, dollars
 from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters, offsets
@@ -22,7 +22,6 @@ from portal.core import clock
 from portal.core.frame import Frame
 from portal.core.tariff import Tariff
 from portal.records import queries as records
-from portal.records import tenures
 from portal.records.models import Offset, Resource
 
 
@@ -35,9 +34,15 @@ class MonthFilter(forms.Form):
 
 class ResourceFilter(MonthFilter):
     resource = forms.CharField()
+    tenure = forms.IntegerField(required=False)
+
+    def each(self, viewer: gate.Viewer) -> list[Resource]:
+        """Return the resource's row for each owner in the month, or for the one that was asked for."""
+        given = api.checked(self)
+        return queries.tenures_in(viewer, given["resource"], self.chosen().span, given["tenure"])
 
     def one(self, viewer: gate.Viewer) -> Resource:
-        return tenures.named(viewer, api.checked(self)["resource"], self.chosen().span[1] - clock.SECOND)
+        return self.each(viewer)[-1]
 
 
 class DeviationMonth(api.Listing):
@@ -47,14 +52,12 @@ class DeviationMonth(api.Listing):
         visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
         resources = [each for each in visible if each.tenure.overlaps(start, stop)]
         updating = queries.waiting(Kind.DEVIATION, [each.pk for each in resources]).exists()
-        flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
-        for charge in queries.charges(request.user, Kind.DEVIATION).filter(start_at__gte=start, start_at__lt=stop):
-            flagged[charge.subject, charge.customer_id] += charge.current.result().rows if charge.current else ()
+        flagged = queries.flagged_hours(request.user, resources, (start, stop))
 
         def row(resource: Resource) -> api.Json:
-            about = {"resource": resource.name, "customer": resource.customer.name}
             warnings = [each.text for each in alerts.current(resource, tariff, now)]
-            return about | _sums(Sums.of(flagged[resource.name, resource.customer_id])) | {"warnings": warnings}
+            about = {"resource": resource.name} | _owner(resource)
+            return about | _sums(Sums.of(flagged[resource])) | {"warnings": warnings}
 
         total = _sums(Sums.of(each for its in flagged.values() for each in its))
         return self.page(resources, row, total=total, updating=updating)
@@ -64,10 +67,12 @@ class RunList(api.Listing):
     @openapi.runs
     def get(self, request: Request) -> Response:
         form, tariff = ResourceFilter(request.query_params), records.tariff()
-        month, name = form.chosen(), form.one(request.user).name
-        rows = gate.visible(request.user, Resource).filter(name=name).select_related("customer").order_by("pk")
-        held = [each for each in rows if each.tenure.overlaps(*month.span)]
-        return self.page([run for each in held for run in _runs(each, month.frame, tariff)])
+        frame = form.chosen().frame
+        return self.page([_owner(each) | run for each in form.each(request.user) for run in _runs(each, frame, tariff)])
+
+
+def _owner(resource: Resource) -> api.Json:
+    return {"customer": resource.customer.name, "tenure": resource.pk}
 
 
 def _runs(resource: Resource, frame: Frame, tariff: Tariff) -> list[api.Json]:
@@ -87,9 +92,13 @@ class PatternList(api.Listing):
     def get(self, request: Request) -> Response:
         staff, form, tariff = gate.staff(request.user), ResourceFilter(request.query_params), records.tariff()
         frame = form.chosen().frame
-        measured = sources.deviation_inputs(form.one(staff), frame, tariff).hours(deviation.around(frame, tariff))
-        found = patterns.biases([hour for hour in measured if frame.start <= hour.start < frame.stop], tariff)
-        return self.page(list(found), lambda bias: {name: _figure(value) for name, value in asdict(bias).items()})
+        return self.page([_owner(each) | bias for each in form.each(staff) for bias in _biases(each, frame, tariff)])
+
+
+def _biases(resource: Resource, frame: Frame, tariff: Tariff) -> list[api.Json]:
+    measured = sources.deviation_inputs(resource, frame, tariff).hours(deviation.around(frame, tariff))
+    found = patterns.biases([hour for hour in measured if frame.start <= hour.start < frame.stop], tariff)
+    return [{name: _figure(value) for name, value in asdict(bias).items()} for bias in found]
 
 
 class OffsetList(api.Listing):

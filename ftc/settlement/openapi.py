@@ -82,6 +82,7 @@ _DAY_OF_A_TAG = shape(
 )
 _SUMS = each(WHOLE, "hours doubtful_hours") | each(DECIMAL, "charge forfeited doubtful")
 _OF_A_RESOURCE = {"resource": TEXT, "month": MONTH}
+_OWNER = {"customer": TEXT, "tenure": WHOLE}
 
 charges = describe(
     "settlements",
@@ -107,16 +108,16 @@ hours = describe(
 )
 deviation_month = describe(
     "deviation_month",
-    "Each resource's flagged hours and dollars in a month, and its early warnings now",
-    paged(shape(_SUMS, each(TEXT, "resource customer"), warnings=many(TEXT)), total=shape(_SUMS), updating=FLAG),
+    "Each resource's flagged hours and dollars in a month, for each owner's tenure, and its early warnings now",
+    paged(shape(_SUMS, _OWNER, resource=TEXT, warnings=many(TEXT)), total=shape(_SUMS), updating=FLAG),
     {"month": MONTH},
     needs=["month"],
 )
 runs = describe(
     "deviation_runs",
     "A resource's flagged runs in a month. An hour may be in several tiers' runs",
-    paged(shape(_SUMS, each(TIME, "start stop"), tier=WHOLE, positive=FLAG)),
-    _OF_A_RESOURCE,
+    paged(shape(_SUMS, _OWNER, each(TIME, "start stop"), tier=WHOLE, positive=FLAG)),
+    _OF_A_RESOURCE | {"tenure": WHOLE},
     needs=_OF_A_RESOURCE,
 )
 patterns = describe(
@@ -124,6 +125,7 @@ patterns = describe(
     "The tests of a resource's month for bias by time of day, for staff",
     paged(
         shape(
+            _OWNER,
             each(WHOLE, "hours days independent_days"),
             each(DECIMAL, "mean_mw correlation chance"),
             name=TEXT,
@@ -131,7 +133,7 @@ patterns = describe(
             is_finding=FLAG,
         )
     ),
-    _OF_A_RESOURCE,
+    _OF_A_RESOURCE | {"tenure": WHOLE},
     needs=_OF_A_RESOURCE,
 )
 offsets = describe(

@@ -1,15 +1,20 @@
 """Reads for pages, the API and the ledger. Those that take a viewer start at the gate."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from ftc.rules.settlement.results import Kind
+from ftc.rules.settlement.results import Kind, Row
 from ftc.settlement.models import Charge, Proposal, Version
 from portal.accounts import gate
+from portal.core import clock
 from portal.jobs.models import Job
+from portal.records import tenures
+from portal.records.models import Resource
 
 DEVIATION, FAN_OUT, OFFSET, INTERTIE = (f"settlement.{name}" for name in ("deviation", "fan_out", "offset", "intertie"))
 _KINDS = {Kind.DEVIATION: [DEVIATION, FAN_OUT], Kind.OFFSET: [OFFSET], Kind.INTERTIE: [INTERTIE]}
@@ -28,6 +33,35 @@ def version(viewer: gate.Viewer, pk: int, number: int | None = None) -> Version:
     charge = get_object_or_404(every_charge(viewer), pk=pk)
     versions = gate.visible(viewer, Version).filter(charge=charge).select_related("charge__customer")
     return get_object_or_404(versions, **{"pk": charge.current_id} if number is None else {"number": number})
+
+
+def tenures_in(viewer: gate.Viewer, name: str, span: clock.Span, chosen: int | None = None) -> list[Resource]:
+    """Return the viewer's rows of a resource that overlap the span, oldest first, or only the chosen one.
+
+    If none overlaps, return the viewer's latest. Raises Http404.
+    """
+    latest = tenures.named(viewer, name)
+    rows = list(gate.visible(viewer, Resource).filter(name=name).select_related("customer").order_by("pk"))
+    if chosen is None:
+        return [row for row in rows if row.tenure.overlaps(*span)] or [latest]
+    if found := [row for row in rows if row.pk == chosen]:
+        return found
+    raise Http404
+
+
+def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: clock.Span) -> dict[Resource, list[Row]]:
+    """Return the flagged hours of the span's days for each of those rows, in its own owner's period."""
+    found: dict[Resource, list[Row]] = {resource: [] for resource in resources}
+    named = defaultdict(list)
+    for resource in resources:
+        named[resource.name, resource.customer_id].append(resource)
+    within = charges(viewer, Kind.DEVIATION).filter(start_at__gte=span[0], start_at__lt=span[1]).order_by()
+    columns = within.values_list("subject", "customer", "start_at", "current__packed_result")
+    for name, customer_id, start, packed in columns.iterator():
+        for resource in named[name, customer_id]:
+            if resource.tenure.holds(start):
+                found[resource] += Version.rows_of(packed)
+    return found
 
 
 def waiting(kind: str, resource_ids: Iterable[int] = ()) -> QuerySet[Job]:

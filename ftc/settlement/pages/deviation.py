@@ -1,6 +1,5 @@
 """Persistent deviation: every resource's month, and one resource's heat map, runs, hours and patterns."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -15,10 +14,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from ftc.charges.fields import MomentField
+from ftc.charges.inputs import span
 from ftc.rules.settlement import deviation, hours, patterns
 from ftc.rules.settlement.results import Kind, Row
 from ftc.settlement import alerts, operations, queries, sources
-from ftc.settlement.models import Version
 from ftc.settlement.pages import filters, heat_map
 from ftc.settlement.pages.heat_map import Cell as Cell
 from ftc.statements.operations import RefusedError
@@ -28,7 +27,6 @@ from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.records import queries as stored
-from portal.records import tenures
 from portal.records.models import Resource
 
 
@@ -79,11 +77,8 @@ def overview(request: HttpRequest) -> HttpResponse:
     resources = [each for each in visible if each.tenure.overlaps(*month.span)]
     keys = {"", *(str(resource.pk) for resource in resources)}
     waiting = next((job for job in jobs if job.key in keys), None)
-    flagged: dict[tuple[str, int], list[Row]] = defaultdict(list)
-    within = charges.filter(start_at__gte=month.span[0], start_at__lt=month.span[1]).order_by()
-    for name, customer_id, packed in within.values_list("subject", "customer", "current__packed_result").iterator():
-        flagged[name, customer_id] += Version.rows_of(packed)
-    rows = [(resource, Sums.of(flagged[resource.name, resource.customer_id])) for resource in resources]
+    flagged = queries.flagged_hours(request.user, resources, month.span)
+    rows = [(resource, Sums.of(its)) for resource, its in flagged.items()]
     context = {
         "month": month,
         "rows": sorted(rows, key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours)),
@@ -100,8 +95,8 @@ def overview(request: HttpRequest) -> HttpResponse:
 def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     now, sent = timezone.now(), request.method == "POST"
     asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
-    shown_at = clock.pacific_midnight(asked) if asked else filters.month(request, now).span[1] - clock.SECOND
-    resource = tenures.named(request.user, name, shown_at)
+    shown = span(filters.day_frame(asked)) if asked else filters.month(request, now).span
+    resource = queries.tenures_in(request.user, name, shown, filters.tenure(request))[-1]
     form = WaiverForm(request.POST if sent else None, label_suffix="")
     if sent and (staff := gate.staff(request.user)) and form.is_valid():
         given = form.cleaned_data
@@ -123,9 +118,10 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     judged = deviation.judge(inputs, frame, measured)
     flagged = {clock.down(row.start): row for result, _ in judged for row in result.rows}
     cells = [Cell(hour, flagged.get(hour.start)) for hour in measured if frame.start <= hour.start < frame.stop]
+    held = [cell.at for cell in cells if resource.tenure.holds(cell.at)] or [cell.at for cell in cells]
     days = {day: list(its) for day, its in groupby(cells, lambda cell: clock.pacific_date(cell.at))}
     dearest = max(reversed(flagged.values()), key=lambda row: row.cents, default=None)
-    day = asked or clock.pacific_date(dearest.start if dearest else min(max(latest, month.span[0]), cells[-1].at))
+    day = asked or clock.pacific_date(dearest.start if dearest else min(max(latest, held[0]), held[-1]))
     runs = [
         run for run in hours.runs(measured, tariff) if run.is_flagged and any(h.start in flagged for h in run.hours)
     ]
@@ -134,10 +130,13 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     context: dict[str, object] = {
         "resource": resource,
         "proposal": queries.proposal(request.user, reverse("deviation-resource", args=[name])),
+        "others": [each for each in queries.tenures_in(request.user, name, month.span) if each != resource],
         "month": month,
         "sums": Sums.of(flagged.values()),
         "grid": [
-            (each, heat_map.row(its)) for each, its in days.items() if clock.pacific_midnight(each) <= max(now, latest)
+            (each, heat_map.row(its))
+            for each, its in days.items()
+            if its[0].at <= max(now, latest) and resource.tenure.holds(its[0].at)
         ],
         "clock_hours": range(24),
         "day": day,

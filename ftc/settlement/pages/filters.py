@@ -36,6 +36,14 @@ def month(request: HttpRequest, default: datetime) -> Month:
     return Month(day(f"{asked}-01") if asked else clock.pacific_date(default).replace(day=1))
 
 
+def tenure(request: HttpRequest) -> int | None:
+    """Return the id of the owner's period that the URL asks for, if it asks for one."""
+    try:
+        return int(request.GET["tenure"]) if request.GET.get("tenure") else None
+    except ValueError:
+        raise Http404 from None
+
+
 def day(text: str) -> date:
     try:
         found = date.fromisoformat(text)

@@ -102,7 +102,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "figure": by_day
         and charts.figure(
             [charts.bars("Share", points, "level")],
-            {"type": "date", "tickformat": "%b %-d", "hoverformat": "%b %-d"},
+            {"type": "date", "tickformat": "%b %-d", "hoverformat": "%b %-d, %Y"},
             {"tickformat": "$,.0f", "hoverformat": "$,.2f"},
             left=72,
         ),

@@ -148,8 +148,8 @@ def _timeline(day: Day, intervals: list[Interval]) -> Iterator[tuple[datetime | 
     hour = Frame(start, start + clock.HOUR)
 
     def profile(first: datetime, last: datetime | None, kw: int) -> str:
-        until = f"to {clock.wall(last, '%b %-d %H:%M')}" if last else "on"
-        return f"{units.mw_text(kw)} from {clock.wall(first, '%b %-d %H:%M')} {until}"
+        until = f"to {clock.moment_text(last)}" if last else "on"
+        return f"{units.mw_text(kw)} from {clock.moment_text(first)} {until}"
 
     for step in (each for each in day.tag.steps if hour.overlaps(each.start, each.stop)):
         asked = profile(step.start, step.stop, step.kw)
