@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from ftc.evidence import claims
 from ftc.rules import bills, explain, report
-from ftc.rules.assessment import Assessment, Inputs, assess_all, episodes_of
+from ftc.rules.assessment import LAST_WITH_FORMER_CODES, RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
 from ftc.rules.episodes import Episode
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
 from portal.core import clock, units
 from portal.core.facts import Dataset
+from portal.core.tags import code, former_code
 from portal.files import terminal
 from portal.files.errors import InputError, Problem
 
@@ -50,6 +51,15 @@ def main(argv: Sequence[str]) -> None:
 
 
 def _to_judge(dataset: Dataset, download: claims.Claims | None) -> Iterator[tuple[Episode, Inputs]]:
+    oldest = (
+        min((each.rules_version for each in download.charges), default=RULES_VERSION) if download else RULES_VERSION
+    )
+    if oldest <= LAST_WITH_FORMER_CODES and any(code(o.tag_id) != former_code(o.tag_id) for o in dataset.orders):
+        print(
+            f"Notice: the download was assessed under version {oldest} of the rules, which misread a tag's code. "
+            "These figures follow today's rules, and `verify` follows the download's own.",
+            file=sys.stderr,
+        )
     for episode, inputs in episodes_of(dataset):
         if download and download.is_neighbour(episode):
             names = ", ".join(order.order_id for order in episode.orders)

@@ -59,6 +59,12 @@ class Bundle:
             yield "This is simulated data. No plant, order or price here is real."
         if any(entry.assessment.provisional for entry in self.entries):
             yield "Provisional: a missing reading, a missing index or an unreleased order can still change the total."
+        for entry in self.entries:
+            if misread := entry.inputs.misread_tags:
+                yield (
+                    f"Charge {entry.charge_id} was assessed under version {entry.rules_version} of Touchline's rules, "
+                    f"which misread the code of tag {misread[0]} and so could miss a replacement."
+                )
         yield from self.notes
 
 

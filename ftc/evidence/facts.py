@@ -79,7 +79,8 @@ def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[Frame]) -> N
         steps = tuple(
             step
             for step in tag.steps
-            if is_near(step.start, step.stop) or (step.reason and any(tags.names(step.reason, t) for t in curtailed))
+            if is_near(step.start, step.stop)
+            or (step.reason and any(tags.names(step.reason, each, inputs.code_of) for each in curtailed))
         )
         if steps:
             found.tags[tag.tag_id] = replace(tag, steps=steps)

@@ -158,8 +158,11 @@ def recompute(
 def _as_claimed(
     paired: Iterable[tuple[Claim, Episode, Inputs]], pause: Callable[[], None]
 ) -> Iterator[tuple[Episode, Inputs]]:
-    for claim, episode, inputs in paired:
+    shared: dict[tuple[str, int], Inputs] = {}  # episodes are assessed faster when they share one object
+    for claim, episode, today in paired:
         pause()
+        key = claim.resource, claim.rules_version
+        inputs = shared.setdefault(key, replace(today, rules_version=claim.rules_version))
         # An order that was still open was judged as far as the readings then went.
         yield episode, replace(inputs, metered_until=claim.stop) if episode.is_open else inputs
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ftc.rules.assessment import Assessment, Inputs
+from ftc.rules.assessment import LAST_WITH_FORMER_CODES, Assessment, Inputs
 from ftc.rules.billing import Interval, Rate
 from ftc.rules.minutes import Minutes
 from portal.core import codec
@@ -56,7 +56,7 @@ def unpack_intervals(packed: bytes | memoryview) -> tuple[Interval, ...]:
 def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
     """Just what is needed to work the assessment out again."""
     used = inputs.around(assessment.frame)
-    names = "resource", "orders", "tags", "readings", "prices", "metered_until", "waivers"
+    names = "resource", "orders", "tags", "readings", "prices", "metered_until", "waivers", "rules_version"
     parts = {name: getattr(used, name) for name in names}
     return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values(FTC_PARAMETERS)})))
 
@@ -72,6 +72,7 @@ def unpack_inputs(packed: bytes | memoryview) -> Inputs:
         tariff=Tariff(map(codec.tariff_value, data["tariff"])),
         metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),
         waivers=tuple(map(codec.waiver, data.get("waivers", ()))),
+        rules_version=data.get("rules_version", LAST_WITH_FORMER_CODES),  # which did not pack its number
     )
 
 

@@ -20,10 +20,12 @@ from portal.core import clock, units
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
 from portal.core.frame import Frame
 from portal.core.series import Series
+from portal.core.tags import CodeOf, code, former_code
 from portal.core.tariff import FTC_PARAMETERS, INDEX_SERIES, Tariff
 
 # Stored with each result. Raise it when a change to the rules can move a result.
-RULES_VERSION = 2
+RULES_VERSION = 3
+LAST_WITH_FORMER_CODES = 2
 MINUTES_AT_ONCE = 10 * clock.DAY
 
 
@@ -39,6 +41,16 @@ class Inputs:
     tariff: Tariff
     metered_until: datetime | None  # the end of the resource's last reading
     waivers: Sequence[Waiver] = ()
+    rules_version: int = RULES_VERSION  # a stored result is worked out again under the rules that gave it
+
+    @property
+    def code_of(self) -> CodeOf:
+        return former_code if self.rules_version <= LAST_WITH_FORMER_CODES else code
+
+    @property
+    def misread_tags(self) -> list[str]:
+        """The curtailed tags whose code this version of the rules reads otherwise than today's does."""
+        return sorted({each.tag_id for each in self.orders if self.code_of(each.tag_id) != code(each.tag_id)})
 
     def around(self, frame: Frame) -> "Inputs":
         """Only the facts that can bear on `frame`."""
@@ -47,13 +59,14 @@ class Inputs:
     def around_each(self, frames: Sequence[Frame]) -> list["Inputs"]:
         """As `around`, in one pass over the facts. The frames must be in time order, and must not overlap."""
         found = []
-        for frame, orders, tags in zip(frames, *nearby.orders_and_tags(self.orders, self.tags, frames), strict=True):
+        near = nearby.orders_and_tags(self.orders, self.tags, frames, self.code_of)
+        for frame, orders, tags in zip(frames, *near, strict=True):
             hours = clock.floor_to(frame.start, clock.HOUR) * 60, clock.ceil_to(frame.stop, clock.HOUR) * 60
             indexes = self.tariff.during(INDEX_SERIES, frame.start, frame.stop)
             readings = self.readings.overlapping(frame.start * 60, frame.stop * 60)
             prices = {name: series.overlapping(*hours) for name, series in self.prices.items() if name in indexes}
             waived = waivers.bearing_on(self.waivers, frame) if self.waivers else ()
-            found.append(Inputs(self.resource, orders, tags, readings, prices, self.tariff, self.metered_until, waived))
+            found.append(replace(self, orders=orders, tags=tags, readings=readings, prices=prices, waivers=waived))
         return found
 
 
@@ -163,7 +176,7 @@ def _judged(cases: Sequence[_Case]) -> list[Minutes]:
         # The episode's own orders come first, so that their indexes hold without the neighbours.
         own = {order.order_id for order in episode.orders}
         orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
-        pages.append(Page(orders, inputs.tags, frame))
+        pages.append(Page(orders, inputs.tags, frame, inputs.code_of))
     levels = levels_of(kind, pages, cases[0].inputs.tariff)
     return judge_each(kind, levels, [(each.inputs.readings, each.frame) for each in cases])
 

@@ -13,6 +13,7 @@ from portal.core.clock import Bools, Ints
 from portal.core.easing import ease
 from portal.core.facts import Cause, Order, OrderKind, ResourceKind, Tag
 from portal.core.frame import Frame
+from portal.core.tags import CodeOf, code
 from portal.core.tariff import OCBR_EXEMPT, OMP_LIMITS_COUNT, Tariff
 from portal.core.units import NONE
 
@@ -45,6 +46,7 @@ class Page:
     orders: Sequence[Order]
     tags: Sequence[Tag]
     frame: Frame
+    code_of: CodeOf = code
 
 
 class Books:
@@ -87,7 +89,7 @@ class Books:
             self.scheduled[at] += each.energy
         if not any(each.rows for each in every):
             return
-        for each, named, replaced in zip(every, *schedules.replacements(every, page.frame), strict=True):
+        for each, named, replaced in zip(every, *schedules.replacements(every, page.frame, page.code_of), strict=True):
             self.curtailed += [each] * bool(each.rows)
             for row, covers in zip(each.rows, each.covers, strict=True):
                 self.covers[row, at], self.tag_energy[row, at], self.held[row, at] = covers, each.energy, each.held

@@ -66,7 +66,7 @@ def _days(pages: Iterable[Page], tariff: Tariff) -> Iterator[_Day]:
                 frame, orders = episodes.context(day), page.orders
                 # A day inside an episode may fall in a gap between steps, and the book needs one row at least.
                 near = [index for index, order in enumerate(orders) if frame.overlaps(order.start, order.stop)] or [0]
-                its = Page([orders[index] for index in near], page.tags, frame)
+                its = Page([orders[index] for index in near], page.tags, frame, page.code_of)
                 yield _Day(day, its, near, tariff.at(RESPONSE_MINUTES, start))
 
 

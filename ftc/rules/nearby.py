@@ -8,13 +8,13 @@ from operator import attrgetter
 
 from ftc.rules import episodes
 from portal.core import clock
-from portal.core import tags as tag_arithmetic
 from portal.core.facts import Order, Tag
 from portal.core.frame import Frame
+from portal.core.tags import CodeOf, code, names
 
 
 def orders_and_tags(
-    orders: Iterable[Order], tags: Iterable[Tag], frames: Sequence[Frame]
+    orders: Iterable[Order], tags: Iterable[Tag], frames: Sequence[Frame], code_of: CodeOf = code
 ) -> tuple[list[list[Order]], list[list[Tag]]]:
     """For each of the ordered frames: its orders, as they were given, and its tags, by id and with just those steps."""
     contexts = list(map(episodes.context, frames))
@@ -39,7 +39,7 @@ def orders_and_tags(
         for step in tag.steps:
             near: Iterable[int] = reached(step.start, step.stop)
             if step.reason:  # a request names a curtailed tag wherever in time its own steps lie
-                named = (its for tag_id, its in curtailed_in.items() if tag_arithmetic.names(step.reason, tag_id))
+                named = (its for tag_id, its in curtailed_in.items() if names(step.reason, tag_id, code_of))
                 near = set(near).union(*named)
             for index in near:
                 steps[index].append(step)

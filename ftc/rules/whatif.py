@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from ftc.rules import episodes
-from ftc.rules.assessment import Assessment, Inputs, assess
+from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess
 from portal.core import clock, tags
 from portal.core.facts import Channel, Order, Tag, TagStep, Waiver
 from portal.core.series import Series, overlay
@@ -30,6 +30,13 @@ def applied(inputs: Inputs, changes: Changes) -> Inputs:
 
 
 def reassess(assessment: Assessment, inputs: Inputs, changes: Changes | None = None) -> Assessment:
+    """Work the charge out again. Changes are tried under today's rules, unless those alone would move its result."""
+    if changes and inputs.misread_tags:
+        today = replace(inputs, rules_version=RULES_VERSION)
+        if reassess(assessment, today).intervals == reassess(assessment, inputs).intervals:
+            inputs = today
+        else:
+            changes = replace(changes, tags=[_naming_as_then(tag, inputs) for tag in changes.tags])
     changes = changes or Changes()
     orders = (_given(order, changes.approvals.get(order.order_id)) for order in assessment.orders)
     # Later readings must not lengthen an episode that is still open.
@@ -41,6 +48,16 @@ def replacement(curtailed: Sequence[str], resource: str, step: TagStep) -> Tag:
     """A new tag whose one request names each of the curtailed tags."""
     reason = f"Replaces {', '.join(map(tags.code, curtailed))}"
     return Tag(f"WHAT_IF_{clock.second_of(step.start)}_REPLACEMENT", resource, (replace(step, reason=reason),))
+
+
+def _naming_as_then(tag: Tag, inputs: Inputs) -> Tag:
+    """Return the tag with each code that its reasons name also written as the earlier rules would look for it."""
+
+    def reworded(step: TagStep) -> TagStep:
+        codes = [inputs.code_of(each) for each in inputs.misread_tags if tags.names(step.reason, each)]
+        return replace(step, reason=" ".join([step.reason, *codes]))
+
+    return replace(tag, steps=tuple(map(reworded, tag.steps)))
 
 
 def _given(order: Order, at: datetime | None) -> Order:

@@ -122,7 +122,10 @@ def _check_apart(others: Sequence[Inputs], source: Inputs, resource: Resource) -
 
 
 def _entry(version: Version, assessment: Assessment, inputs: Inputs) -> Entry:
-    return Entry(version.charge_id, version.number, version.rules_version, version.created_at, assessment, inputs)
+    # A range's tables are today's, and only today's rules are sure to give the current result from them.
+    misread = replace(inputs, rules_version=version.rules_version).misread_tags
+    rules = inputs.rules_version if misread else version.rules_version
+    return Entry(version.charge_id, version.number, rules, version.created_at, assessment, inputs)
 
 
 def _chosen(

@@ -68,11 +68,11 @@ def _deadline(frame: Frame, hour: int, tariff: Tariff) -> datetime:
     return clock.instant(start - tariff.at(TERMINATION_LEAD_MINUTES, start))
 
 
-def replacements(schedules: Sequence[Schedule], frame: Frame) -> tuple[Bools, Bools]:
+def replacements(schedules: Sequence[Schedule], frame: Frame, code_of: tags.CodeOf = tags.code) -> tuple[Bools, Bools]:
     """For each tag and minute: whether a replacement names it, and whether it is replaced."""
     named = np.zeros((len(schedules), len(frame)), np.bool_)
     replaced = named.copy()
-    mentions = _mentions(schedules)
+    mentions = _mentions(schedules, code_of)
     if not mentions:
         return named, replaced
     cut = np.array([each.cut for each in schedules])
@@ -93,7 +93,7 @@ def replacements(schedules: Sequence[Schedule], frame: Frame) -> tuple[Bools, Bo
     return named, replaced
 
 
-def _mentions(schedules: Sequence[Schedule]) -> dict[int, dict[int, datetime]]:
+def _mentions(schedules: Sequence[Schedule], code_of: tags.CodeOf) -> dict[int, dict[int, datetime]]:
     """For each tag that names curtailed tags: when it first named each of them."""
     if not any(step.reason for each in schedules for step in each.tag.steps):
         return {}
@@ -103,7 +103,7 @@ def _mentions(schedules: Sequence[Schedule]) -> dict[int, dict[int, datetime]]:
         for step in each.tag.steps:
             if step.reason and step.status is RequestStatus.APPROVED:
                 for target, tag_id in curtailed:
-                    if tags.names(step.reason, tag_id):
+                    if tags.names(step.reason, tag_id, code_of):
                         first = found.setdefault(index, {})
                         first[target] = min(first.get(target, tags.submitted(step)), tags.submitted(step))
     return found

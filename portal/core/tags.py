@@ -1,6 +1,7 @@
 """Tag arithmetic: a tag's changes, its value before a moment, and the code that a replacement names."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,6 +13,7 @@ from portal.core.facts import RequestStatus, Tag, TagStep
 from portal.core.frame import Frame
 
 CODE_LENGTH = 7
+CodeOf = Callable[[str], str]  # `code` or `former_code`
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,12 +51,25 @@ def value_before(history: list[Change], moment: datetime, frame: Frame) -> Ints:
 
 
 def code(tag_id: str) -> str:
-    """The last seven characters of the code in SOURCE_PSE_CODE_SINK, or of the whole id if it has another form."""
+    """Return the last seven characters of a tag's code, by which a replacement names it.
+
+    The code is the last part but one, in SOURCE_PSE_CODE_SINK and SOURCE_PSECODE_SINK alike. An id of fewer than three
+    parts is its own code.
+    """
+    return _part(tag_id, -2)
+
+
+def former_code(tag_id: str) -> str:
+    """Return the code as versions 1 and 2 of the rules read it: the third part, even where that is the sink."""
+    return _part(tag_id, 2)
+
+
+def _part(tag_id: str, index: int) -> str:
     parts = tag_id.split("_")
-    return ((parts[2] if len(parts) >= 3 else "") or tag_id)[-CODE_LENGTH:]
+    return ((parts[index] if len(parts) >= 3 else "") or tag_id)[-CODE_LENGTH:]
 
 
-def names(reason: str, tag_id: str) -> bool:
+def names(reason: str, tag_id: str, code_of: CodeOf = code) -> bool:
     """Whether a reason holds the tag's code, other than as part of a longer number."""
-    short = code(tag_id)
+    short = code_of(tag_id)
     return short in reason and bool(re.search(rf"(?<![0-9]){re.escape(short)}(?![0-9])", reason))

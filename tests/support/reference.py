@@ -63,7 +63,7 @@ def alike(a, b):
 
 
 def names(reason, tag_id):
-    code = tag_id.split("_")[2][-7:]
+    code = tag_id.split("_")[-2][-7:]
     padded = f" {reason} "
     return any(
         padded[i : i + 7] == code and not padded[i - 1].isdigit() and not padded[i + 7].isdigit()
