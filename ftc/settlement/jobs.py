@@ -111,11 +111,13 @@ def _days(resource: Resource, start: int, stop: int) -> list[Frame]:
 
 def _offset(job: Job, now: datetime) -> None:
     database.lock(OFFSET)
-    for row in {row for start, stop in job.payload["spans"] for row in sources.offsets(Frame(start, stop))}:
-        stored = Charge.objects.filter(
-            kind=Kind.OFFSET, simulated=row.simulated, start_at=row.start_at, stop_at=row.stop_at
-        )
-        operations.sync(stored, sources.shares(row), job.payload["tables"], now)
+    frames, period = [Frame(*each) for each in job.payload["spans"]], ("simulated", "start_at", "stop_at")
+    amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in sources.offsets(each)}
+    # An amount that was voided still has its shares to bring to nothing.
+    shared = {key for each in frames for key in _charges(Kind.OFFSET, each).values_list(*period).distinct()}
+    for key in sorted({*amounts, *shared}):
+        stored = Charge.objects.filter(kind=Kind.OFFSET, **dict(zip(period, key, strict=True)))
+        operations.sync(stored, sources.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
 
 
 def _intertie(job: Job, now: datetime) -> None:
