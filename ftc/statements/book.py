@@ -6,7 +6,7 @@ can credit the same dollars twice.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -17,6 +17,7 @@ from ftc.statements import money
 from ftc.statements.drafts import Draft, Pending, digest, month_of
 from ftc.statements.kinds import KINDS, Item, Kind, Part
 from ftc.statements.models import Cap, Cause, Line, Posting
+from portal.billing.approvals import holds
 
 NEAR = timedelta(days=1)  # how far a part can move between items
 # No line is ever issued for these, so without this each would be worked out again for every page.
@@ -34,8 +35,12 @@ class Book:
         account: str | None = None,
         *,
         read: tuple[Iterable[Line], Iterable[Item]] | None = None,
+        held: Collection[int] | None = None,
     ) -> None:
-        """`read` is some items and all of their lines in order, for a book of only those."""
+        """`read` is some items and all of their lines in order, for a book of only those.
+
+        `held` gives the items whose lower figures await approval, if the caller has read them already.
+        """
         self.customer_id, self.kind = customer_id, kind
         self._scope = {"kind": kind.key} | ({} if account is None else {"account": account})
         self.first: dict[int, Line] = {}
@@ -45,8 +50,14 @@ class Book:
         ):
             self.first.setdefault(line.item, line)
             self.last[line.item] = line
-        items = read[1] if read else kind.items(customer_id, now, account)
-        self.items = {item.id: item for item in items if account in (None, item.account)}
+        items = list(read[1] if read else kind.items(customer_id, now, account))
+        # Read after the items, so that a job that ends in between cannot leave a lowered item unheld.
+        self._held = holds.held([customer_id])[customer_id, kind.key] if held is None else held
+        self.items = {
+            item.id: replace(item, blocked=holds.HELD) if item.id in self._held else item
+            for item in items
+            if account in (None, item.account)
+        }
         self._parts: dict[int, dict[str, Part]] = {}
         self._billed: dict[int, dict[str, Posting]] = {}
         self._caps: dict[tuple[str, str], Cap] | None = None
@@ -118,7 +129,11 @@ class Book:
     def unissued(self) -> list[Item]:
         """Items that no line or correction covers, and that come to something or still may."""
         covered = {*self.last, *(pk for pending in self.corrections for pk in pending.items)}
-        left = (item for item in self.items.values() if item.id not in covered and (item.cents or item.provisional))
+        left = (
+            item
+            for item in self.items.values()
+            if item.id not in covered and (item.cents or item.provisional or item.id in self._held)
+        )
         return sorted(left, key=lambda item: (item.start_at, item.id))
 
     def new(self, month: date) -> list[Pending]:
@@ -160,6 +175,8 @@ class Book:
                 line.adjusts = self.first.get(pk) or (self.first[issued[0].item] if issued else None)
                 drafts.append(Draft(line, postings))
         provisional, blocked = (_joined(getattr(item, name) for item in items) for name in ("provisional", "blocked"))
+        if not blocked and any(pk in self._held for pk in group):  # an item that no longer stands can be held too
+            blocked = holds.HELD
         if not blocked and not any(draft.postings for draft in drafts):
             blocked = f"{provisional} There is nothing to bill so far."
         figures = [(posting.key, posting.before, posting.cents) for draft in drafts for posting in draft.postings]

@@ -84,6 +84,7 @@ class FailureToComply(StoredKind):
                     stop_at=version.stop_at,
                     cents=version.cents,
                     digest=version.digest,
+                    is_open=version.is_open,
                     provisional=_provisional(version),
                     blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
                     note="A second order removed the OCBR exemption." * version.needs_review,

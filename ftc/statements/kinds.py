@@ -36,6 +36,8 @@ class Item:
     note: str = ""  # for whoever reviews it
     resource: str = ""
     digest: str = ""  # if it has one, equal digests mean equal parts, which saves working them out again
+    hidden: bool = False  # its customer must not know of it yet
+    is_open: bool = False  # it goes on past its stop, until an order is released
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ give the same corrections and new lines as whole ones. They are for pages: issui
 """
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any
 
@@ -14,6 +14,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from ftc.statements.book import NEAR, Book, prepare
 from ftc.statements.kinds import KINDS, Item, StoredKind
 from ftc.statements.models import Line
+from portal.billing.approvals import holds
 from portal.core import clock
 
 
@@ -23,11 +24,14 @@ def books(
     """Their corrections are complete. So are their `unissued` items if asked for: all of them, or that month's."""
     lines = Line.objects.filter(statement__customer__in=customer_ids).order_by()
     issued, found = set(lines.values_list("kind", flat=True).distinct()), []
+    held = holds.held(customer_ids)
     for kind in (each for each in KINDS.values() if unissued or each.key in issued):
         if isinstance(kind, StoredKind):
-            new = Q(may_cost=True) & (kind.during(*clock.pacific_month(month)) if month else Q()) if unissued else None
+            its_held = {pk: held[pk, kind.key] for pk in customer_ids}
+            may_cost = Q(may_cost=True) | Q(pk__in=set().union(*its_held.values()))
+            new = may_cost & (kind.during(*clock.pacific_month(month)) if month else Q()) if unissued else None
             its_lines = lines.filter(kind=kind.key) if kind.key in issued else None
-            found += prepare(_books(kind, customer_ids, now, its_lines, new))
+            found += prepare(_books(kind, customer_ids, now, its_lines, new, its_held))
         else:
             found += prepare([Book(pk, kind, now) for pk in customer_ids])
     return found
@@ -40,7 +44,12 @@ def for_month(found: list[Book], month: date) -> None:
 
 
 def _books(
-    kind: StoredKind, customer_ids: Collection[int], now: datetime, issued: QuerySet[Line] | None, new: Q | None
+    kind: StoredKind,
+    customer_ids: Collection[int],
+    now: datetime,
+    issued: QuerySet[Line] | None,
+    new: Q | None,
+    held: Mapping[int, Collection[int]],
 ) -> list[Book]:
     """`new` picks among the rows that were never issued."""
     rows = never = kind.rows(customer_ids)
@@ -67,7 +76,7 @@ def _books(
         lines[line.owner].append(line)
     for owner, item in kind.read(chosen, customer_ids, now):
         items[owner].append(item)
-    return [Book(pk, kind, now, read=(lines[pk], items[pk])) for pk in sorted({*lines, *items})]
+    return [Book(pk, kind, now, read=(lines[pk], items[pk]), held=held[pk]) for pk in sorted({*lines, *items})]
 
 
 def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
@@ -88,7 +97,7 @@ def book_of(lines: list[Line], now: datetime) -> Book:
         isinstance(kind, StoredKind)
         and kind.rows([customer_id]).filter(pk=last.item, its_revision=last.revision).exists()
     ):
-        book = Book(customer_id, kind, now, last.account, read=(lines, ()))
+        book = Book(customer_id, kind, now, last.account, read=(lines, ()), held=())
         book.corrections = []  # it stands as it was issued, so the rest of its account has no bearing on it
         return book
     return Book(customer_id, kind, now, lines[0].account)

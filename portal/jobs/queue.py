@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from portal import database, tracing
@@ -80,12 +80,13 @@ def wake(workers: int = 1) -> None:
         logger.warning("No worker could be woken (%s). The work is stored, and a worker will find it.", error)
 
 
-def run_due(clock: Callable[[], datetime] = timezone.now) -> int:
-    """Run jobs until none is due, and return how many succeeded."""
+def run_due(clock: Callable[[], datetime] = timezone.now, prefixes: tuple[str, ...] = ()) -> int:
+    """Run jobs until none is due, and return how many succeeded. With `prefixes`, run only jobs of such kinds."""
+    kinds = Q(kind__in=[kind for kind in _handlers if kind.startswith(prefixes)]) if prefixes else Q()
     done = 0
     while True:
         with ExitStack() as hold:
-            if not (job := _claim(clock(), hold)):
+            if not (job := _claim(Job.objects.filter(kinds), clock(), hold)):
                 return done
             with tracing.working_for(job.request_id, f"{job.kind} {job.pk}"):
                 done += _run(job, clock())
@@ -106,7 +107,7 @@ def retry(pk: int, now: datetime) -> bool:
 
 
 def rehearse(now: datetime, prefixes: tuple[str, ...]) -> None:
-    """Do the jobs of those kinds that were added at just that instant, in a transaction that the caller rolls back."""
+    """Do the jobs of those kinds that were added at just that instant, in the caller's own transaction."""
     while mine := [job for job in Job.objects.filter(created_at=now).order_by("pk") if job.kind.startswith(prefixes)]:
         for job in mine:
             _handlers[job.kind](job, now)
@@ -118,9 +119,9 @@ def _lock(pk: int) -> AbstractContextManager[bool]:
 
 
 @transaction.atomic
-def _next_due(now: datetime, hold: ExitStack) -> Job | None:
+def _next_due(jobs: QuerySet[Job], now: datetime, hold: ExitStack) -> Job | None:
     """The job's lock goes into `hold`. It dies with this worker, so a killed worker's job waits for no lease."""
-    due = Job.objects.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk")
+    due = jobs.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk")
     busy = set(_in_hand)
     while (job := due.exclude(pk__in=busy).first()) and not hold.enter_context(_lock(job.pk)):
         busy.add(job.pk)
@@ -136,9 +137,9 @@ def _next_due(now: datetime, hold: ExitStack) -> Job | None:
     return job
 
 
-def _claim(now: datetime, hold: ExitStack) -> Job | None:
+def _claim(jobs: QuerySet[Job], now: datetime, hold: ExitStack) -> Job | None:
     # Looking first spares an idle sweep from taking SQLite's write lock.
-    return _next_due(now, hold) if Job.objects.filter(due_at__lte=now).exists() else None
+    return _next_due(jobs, now, hold) if jobs.filter(due_at__lte=now).exists() else None
 
 
 def _run(job: Job, now: datetime) -> bool:

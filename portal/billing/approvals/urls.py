@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from portal.billing.approvals import views
+
+urlpatterns = [
+    path("approvals/", views.request_list, name="approvals"),
+    path("approvals/<int:pk>/", views.request_detail, name="approval"),
+]

@@ -1,0 +1,133 @@
+"""Lowerings that no second person has approved, and the holds that keep large ones off statements.
+
+Feeds, `load` and orders take effect at once. So the approval rule meets them afterwards: a charge that was over or
+issued, and then falls past the threshold, is held until a member of staff who had no hand in it approves.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from portal import database
+from portal.accounts.models import User
+from portal.billing.approvals import amounts, letters
+from portal.billing.approvals.amounts import Key, Moved, Scope
+from portal.billing.approvals.models import HOLD, Lowering, Request, State
+from portal.core import clock
+from portal.signin import approvers
+
+HELD = "It was lowered by more than one person may approve, and waits for a second person."
+_MARGIN = 2 * clock.DAY  # a job's charges lie within this many minutes of the records that changed
+_watching = ContextVar("watching", default=True)
+
+
+@contextmanager
+def watched(scope: Scope, spans: Sequence[Sequence[int]], now: datetime) -> Iterator[None]:
+    """Wrap a job that works charges out again for those ordered spans of minutes, and note what it lowers."""
+    scope = replace(scope, span=(clock.instant(spans[0][0] - _MARGIN), clock.instant(spans[-1][1] + _MARGIN)))
+    before = amounts.read(scope, now) if _watching.get() else {}
+    yield
+    if any(each.is_over or each.issued for each in before.values()):
+        note([each for each in amounts.moved(before, amounts.read(scope, now)) if each.was_final], None, now)
+
+
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """Run jobs on behalf of one person's change, whose caller notes their effect."""
+    token = _watching.set(False)
+    try:
+        yield
+    finally:
+        _watching.reset(token)
+
+
+def held(customer_ids: Collection[int]) -> dict[tuple[int, str], set[int]]:
+    """Return the items that must stay off statements, for each customer and kind."""
+    found = defaultdict(set)
+    rows = Lowering.objects.filter(customer__in=customer_ids, hold__isnull=False)
+    for customer_id, kind, item in rows.values_list("customer", "kind", "item"):
+        found[customer_id, kind].add(item)
+    return found
+
+
+def in_steps(moved: Sequence[Moved]) -> int:
+    """Return the most that these moves leave any one charge lowered, with its earlier steps. A held one has none."""
+    earlier = {key: row.cents for key, row in _lowerings(moved).items() if not row.hold_id}
+    return max((earlier.get(each.charge.key, 0) - each.cents for each in moved if each.cents < 0), default=0)
+
+
+def note(moved: Sequence[Moved], author: User | None, now: datetime, *, approved: bool = False) -> None:
+    """Add each fall to its charge's lowering, take each rise off it, and hold or free the charge accordingly."""
+    if not moved:
+        return
+    database.lock(HOLD)
+    rows, touched = _lowerings(moved), set()
+    for each in moved:
+        key = each.charge.key
+        row = rows.get(key) or Lowering(**key._asdict(), cents=0)
+        touched.add(row.hold_id)
+        row.latest = each.shown()
+        if each.cents > 0:
+            row.cents = max(0, row.cents - each.cents)
+        elif not approved:
+            row.cents -= each.cents
+            row.authors = sorted({*row.authors, *([author.pk] if author else [])})
+        elif not row.hold:
+            row.cents = 0  # its approver was shown the earlier steps too
+        if not approvers.needed(Decimal(row.cents).scaleb(-2)):
+            row.hold = None
+        elif each.cents < 0 and not (row.hold and row.hold.is_waiting):
+            row.hold = _hold_for(each, now)
+        touched.add(row.hold_id)
+        if row.cents:
+            row.save()
+        elif row.pk:
+            row.delete()
+    for hold in Request.objects.filter(pk__in=touched - {None}):
+        _describe(hold, now)
+
+
+def authors(hold: Request) -> list[User]:
+    return list(User.objects.filter(pk__in={pk for row in hold.lowerings.all() for pk in row.authors}).order_by("pk"))
+
+
+def _lowerings(moved: Sequence[Moved]) -> dict[Key, Lowering]:
+    rows = Lowering.objects.filter(customer__in={each.charge.key.customer_id for each in moved}).select_related("hold")
+    return {Key(row.customer_id, row.kind, row.item): row for row in rows}
+
+
+def _hold_for(moved: Moved, now: datetime) -> Request:
+    """One hold gathers an account's charges, so that a corrected month makes one request and one email."""
+    charge = moved.charge
+    details = {"account": f"{charge.key.customer_id} {charge.key.kind} {charge.account}"}
+    waiting = Request.objects.filter(action=HOLD, state=State.WAITING, details__account=details["account"]).first()
+    return waiting or Request.objects.create(action=HOLD, details=details, asked_at=now, state=State.WAITING)
+
+
+def _describe(hold: Request, now: datetime) -> None:
+    """Bring a hold's figures up to date. Staff are told of a new one, and one with no charges left is closed."""
+    is_new, rows = not hold.effect, list(hold.lowerings.order_by("-cents", "pk"))
+    if not rows:
+        if hold.is_waiting:
+            hold.closed_at = now
+        hold.state = State.OUTDATED
+        hold.note = f"{hold.note} Its charges have changed again, so it holds nothing now.".strip()
+        hold.save()
+        return
+    charges: list[dict[str, Any]] = [
+        row.latest | {"before": row.latest["after"] + row.cents, "cents": -row.cents} for row in rows
+    ]
+    first, lowered = charges[0], sum(row.cents for row in rows)
+    others = f", and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+    hold.summary = f"A lower figure for {first['customer']}: {first['title']}{others}"
+    hold.link = first["url"] or ""
+    hold.effect = {"charges": charges, "count": len(rows), "cents": -lowered, "lowered": lowered, "raised": 0}
+    hold.effect["seen"] = amounts.digest([charges, [row.authors for row in rows]])
+    hold.save()
+    if is_new:
+        letters.ask(hold, authors(hold), now)
