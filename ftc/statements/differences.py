@@ -125,11 +125,11 @@ def _tags(result: _Result, frame: Frame) -> dict[str, list[str]]:
 def _tag(tag: Tag, context: Frame) -> Iterator[str]:
     steps = [step for step in tag.steps if context.overlaps(step.start, step.stop)]
     for step in steps:
-        submitted = f"submitted {_time(step.submitted_at)}" if step.submitted_at else ""
+        submitted = f"submitted {clock.moment_text(step.submitted_at)}" if step.submitted_at else ""
         words = [f"{units.mw_text(step.kw)} {span_text(step.start, step.stop)}", step.status, submitted, step.reason]
         yield ", ".join(filter(None, words))
     if steps and (ended := tag.termination):
-        yield f"terminated from {_time(ended.start)}, submitted {_time(ended.submitted_at)}"
+        yield f"terminated from {clock.moment_text(ended.start)}, submitted {clock.moment_text(ended.submitted_at)}"
 
 
 def _orders(old: list[_Result], new: list[_Result]) -> Iterator[Change]:
@@ -151,8 +151,8 @@ def _order(order: Order | None) -> list[str]:
     facts = [
         explain.named(order),
         f"by {explain.CHANNELS[order.channel]}",
-        f"issued {_time(order.issued_at)}",
-        f"approved {_time(order.approved_at)}" if order.approved_at else "",
+        f"issued {clock.moment_text(order.issued_at)}",
+        f"approved {clock.moment_text(order.approved_at)}" if order.approved_at else "",
         order.tag_id and f"on tag {order.tag_id}",
         order.issuer and f"from {order.issuer}",
         *(f"{units.mw_text(step.kw)} {span_text(step.start, step.stop)}" for step in order.steps),
@@ -178,14 +178,10 @@ def _values(series: Series, seconds: Ints) -> Ints:
     return np.where(starts[index] <= seconds, values[index], _ABSENT)
 
 
-def _time(at: datetime) -> str:
-    return clock.wall(at, "%b %-d %H:%M:%S %Z" if at.second else "%b %-d %H:%M %Z")
-
-
 def span_text(start: datetime, stop: datetime | None) -> str:
     if not stop:
-        return f"from {_time(start)} until released"
+        return f"from {clock.moment_text(start)} until released"
     if clock.wall(start, "%F %Z") != clock.wall(stop, "%F %Z"):
-        return f"from {_time(start)} to {_time(stop)}"
+        return f"from {clock.moment_text(start)} to {clock.moment_text(stop)}"
     pattern = "%H:%M:%S" if start.second or stop.second else "%H:%M"
-    return f"on {clock.wall(start, f'%b %-d, {pattern}')}–{clock.wall(stop, f'{pattern} %Z')}"
+    return f"on {clock.wall(start, f'%b %-d, %Y, {pattern}')}–{clock.wall(stop, f'{pattern} %Z')}"

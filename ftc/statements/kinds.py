@@ -99,6 +99,10 @@ class Kind(ABC):
         """A dispute filed after it is taken all the same, and marked as late."""
         return None
 
+    def conceals(self, customer_id: int, title: str, why: str) -> bool:
+        """Return whether an item that a statement set apart, with that title and reason, must not be shown on it."""
+        return False
+
     def changes(self, viewer: Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         """What differs between the revisions that were billed and those that replace them."""
         return None

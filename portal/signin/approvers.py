@@ -19,7 +19,7 @@ from portal.accounts.operations import announce
 from portal.audit.models import Entry
 
 _VOUCHED, _CHANGED = "account.vouched_for", "account.changed"
-_TAKING = ("account.added", "account.credentials_reset", "account.second_factor_reset")
+_TAKING = ("account.added", "account.credentials_reset", "account.second_factor_reset", "account.token_issued")
 
 
 def threshold() -> Decimal:

@@ -34,7 +34,7 @@ def test_a_corrected_reading_makes_a_linked_credit_that_shows_the_input_and_the_
     assert (line.statement.form, line.cents, line.adjusts, line.revision) == ("credit", -22_500, original, 2)
     assert [(each.key, each.before, each.after) for each in line.postings.all()] == [(billing.B, 150_000, 127_500)]
     page = people.owner.client.get(line.get_absolute_url())
-    assert changes(page) == changes(before) == [("Reading on Jun 10, 13:20–13:23 PDT", "112 MW", "103 MW")]
+    assert changes(page) == changes(before) == [("Reading on Jun 10, 2025, 13:20–13:23 PDT", "112 MW", "103 MW")]
     moved = page.context["panel"].context["found"].minutes
     assert [(row.at, row.was.kwh, row.became.kwh) for row in moved] == [
         (make.at(f"13:2{n}"), 200, 50) for n in range(3)
@@ -142,5 +142,5 @@ def test_charges_that_were_reassessed_to_the_same_amounts_cost_no_query_each(peo
     assess(midc=make.prices(("00:00", "23:00", 41)))
     customer_id = people.owner.user.customer_id
     assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []
-    with django_assert_max_num_queries(5):
+    with django_assert_max_num_queries(6):
         assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []

@@ -1,7 +1,12 @@
 """Taking a change through the approval pages, as its author and a colleague would."""
 
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from portal.billing.approvals import actions, operations
 from portal.billing.approvals.models import Request, State
-from tests.support import access
+from portal.records import operations as records
+from tests.support import access, make
 
 
 def colleague(name="colleague"):
@@ -38,3 +43,25 @@ def carry_through(client, response):
     if response.status_code == 302 and response.url.startswith("/approvals/") and confirm(client, response).is_waiting:
         approve()
     return response
+
+
+def _waive(author, details, now):
+    """A small action of the tests' own. It returns the shares that it overwrote."""
+    if details["share"] == "refused":
+        raise ValidationError("That share is refused.")
+    waiver = make.waiver(details["start"], details["stop"], details["share"])
+    changes = records.store(make.dataset(waiver), "a test", now, by=author)
+    return [each.before for each in changes.corrections]
+
+
+for _key, _more in {"": {}, "_at_once": {"at_once": True}, "_slowly": {"slow": True}}.items():
+    actions.register(actions.Action(f"test.waive{_key}", _waive, **_more))
+
+
+def waiver(start, stop, share="1", how=""):
+    details = {"start": start, "stop": stop, "share": share}
+    return actions.Change(f"test.waive{how}", details, f"Waive {start} to {stop}", "An ice storm.", "/charges/")
+
+
+def ask_for_waiver(author, *span, **more):
+    return operations.propose(author, waiver(*span, **more), timezone.now())

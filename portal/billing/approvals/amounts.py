@@ -70,7 +70,7 @@ class Moved:
         return {
             "customer": charge.customer,
             "title": charge.title,
-            "when": clock.wall(charge.start_at, "%b %-d, %Y, %H:%M %Z"),
+            "when": clock.moment_text(charge.start_at),
             "url": None if self.is_new else source().url(charge.key),
             "issued": charge.issued,
             "before": self.before,

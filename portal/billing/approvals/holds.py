@@ -15,10 +15,12 @@ from typing import Any
 
 from portal import database
 from portal.accounts.models import User
+from portal.audit.models import Entry
 from portal.billing.approvals import amounts, letters
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.billing.approvals.models import HOLD, Lowering, Request, State
 from portal.core import clock
+from portal.jobs.models import Job
 from portal.signin import approvers
 
 HELD = "It was lowered by more than one person may approve, and waits for a second person."
@@ -27,13 +29,19 @@ _watching = ContextVar("watching", default=True)
 
 
 @contextmanager
-def watched(scope: Scope, spans: Sequence[Sequence[int]], now: datetime) -> Iterator[None]:
-    """Wrap a job that works charges out again for those ordered spans of minutes, and note what it lowers."""
+def watched(scope: Scope, job: Job, now: datetime) -> Iterator[None]:
+    """Wrap a job that works charges out again for its ordered `spans` of minutes, and note what it lowers.
+
+    The job was created at the time of the import that called for it, which is how its author is found.
+    """
+    spans = job.payload["spans"]
     scope = replace(scope, span=(clock.instant(spans[0][0] - _MARGIN), clock.instant(spans[-1][1] + _MARGIN)))
     before = amounts.read(scope, now) if _watching.get() else {}
     yield
     if any(each.is_over or each.issued for each in before.values()):
-        note([each for each in amounts.moved(before, amounts.read(scope, now)) if each.was_final], None, now)
+        moved = [each for each in amounts.moved(before, amounts.read(scope, now)) if each.was_final]
+        imports = Entry.objects.filter(at=job.created_at, action__startswith="records.", user__isnull=False)
+        note(moved, set(imports.values_list("user", flat=True)) if moved else (), now)
 
 
 @contextmanager
@@ -61,7 +69,7 @@ def in_steps(moved: Sequence[Moved]) -> int:
     return max((earlier.get(each.charge.key, 0) - each.cents for each in moved if each.cents < 0), default=0)
 
 
-def note(moved: Sequence[Moved], author: User | None, now: datetime, *, approved: bool = False) -> None:
+def note(moved: Sequence[Moved], author_ids: Collection[int], now: datetime, *, approved: bool = False) -> None:
     """Add each fall to its charge's lowering, take each rise off it, and hold or free the charge accordingly."""
     if not moved:
         return
@@ -76,7 +84,7 @@ def note(moved: Sequence[Moved], author: User | None, now: datetime, *, approved
             row.cents = max(0, row.cents - each.cents)
         elif not approved:
             row.cents -= each.cents
-            row.authors = sorted({*row.authors, *([author.pk] if author else [])})
+            row.authors = sorted({*row.authors, *author_ids})
         elif not row.hold:
             row.cents = 0  # its approver was shown the earlier steps too
         if not approvers.needed(Decimal(row.cents).scaleb(-2)):

@@ -82,7 +82,7 @@ class Lowering(models.Model):
     kind = models.CharField(max_length=32)
     item = models.BigIntegerField()
     cents = models.PositiveBigIntegerField()
-    authors = models.JSONField(default=list, help_text="The ids of the people who lowered it. None of them approves.")
+    authors = models.JSONField(default=list, help_text="The ids of the accounts that lowered it.")
     latest = models.JSONField(help_text="Its last move, as Moved.shown() gives it.")
     hold = models.ForeignKey(
         Request, models.PROTECT, null=True, related_name="lowerings", help_text="Set while it is kept off statements."

@@ -183,7 +183,7 @@ def _try(request: Request, now: datetime, keep: Callable[[Effect], bool]) -> boo
         transaction.set_rollback(True)
         return False
     moved = [each for each in effect.moved if each.was_final or not action.at_once]
-    holds.note(moved, author, now, approved=bool(approver))
+    holds.note(moved, [author.pk], now, approved=bool(approver))
     return True
 
 
