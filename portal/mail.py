@@ -1,23 +1,26 @@
-"""Email, sent by a worker and tried again until the mail server takes it."""
+"""Email, sent by a worker and tried again until the mail server takes it or refuses it for good."""
 
 import uuid
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 
 from portal.accounts.models import User
+from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
+from portal.notify import delivery
 
 SEND = "mail.send"
+_LATE = timedelta(minutes=10)
 _FOOTER = "Touchline is independent software. It is not BPA's, and what it shows is not a bill."
 
 
 def connect() -> None:
-    queue.register(SEND, _deliver, atomic=False)
+    delivery.register(SEND, _deliver)
 
 
 def link(path: str) -> str:
@@ -44,7 +47,15 @@ def _deliver(job: Job, now: datetime) -> None:
     if user and user.email and not _has_lost_some(user, message):
         # The same id on each try lets a mail reader drop the copy that a worker's death can cause.
         headers = {"Message-ID": f"<{message['id']}@touchline>", "Auto-Submitted": "auto-generated"}
-        EmailMessage(message["subject"], message["body"], to=[user.email], headers=headers).send()
+        body = _if_late(job.created_at, now) + message["body"]
+        delivery.send(EmailMessage(message["subject"], body, to=[user.email], headers=headers))
+
+
+def _if_late(written_at: datetime, now: datetime) -> str:
+    """Return a first line that keeps an old alert from being read as news."""
+    if now - written_at <= _LATE:
+        return ""
+    return f"This email is late. It was written on {clock.moment_text(written_at)}, and may no longer be true.\n\n"
 
 
 def _has_lost_some(user: User, message: dict[str, Any]) -> bool:

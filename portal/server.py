@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import os
 import socket
 import sys
@@ -16,6 +17,9 @@ from django.utils import timezone
 from portal import database, program
 from portal.demo.shut import shut_accounts
 from portal.live.hub import hub
+from portal.ops import connections
+
+logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 3
@@ -44,10 +48,13 @@ def listen(host: str = LOOPBACK) -> socket.socket:
     return listener
 
 
-def prepare() -> None:
+def prepare(processes: int = 1) -> None:
     """What must hold before the first request is answered."""
     database.prepare()
     shut_accounts(timezone.now())
+    os.environ["WEB_PROCESSES"] = str(processes)  # so that each process's status page knows how many really run
+    if shortage := connections.shortage(processes):
+        logger.warning(shortage)
     connection.close()
 
 

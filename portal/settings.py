@@ -10,7 +10,7 @@ from typing import Any
 
 import dj_database_url
 
-from portal import email_url, environment, home, production, program
+from portal import email_url, environment, home, production, program, redis_url
 from portal.ops import config as ops
 from portal.signin import config as signin
 
@@ -103,11 +103,9 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = environment.text("REDIS_URL")
+REDIS_URL = redis_url.checked(environment.text("REDIS_URL"))
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
-    if not REDIS_URL.startswith(("redis://", "rediss://")):
-        raise SystemExit("REDIS_URL must look like redis://host:6379/0.")
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": "touchline:",
@@ -129,8 +127,11 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # The sweeper. Jobs are rows in the database, so a lost message costs at most this many seconds.
 CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule": 2}}
 
-globals().update(email_url.settings(environment.text("EMAIL_URL"), HOME / "mail"))
-DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or "touchline@localhost"
+EMAIL_TOKEN_URL: str  # these two are set only for Microsoft 365
+EMAIL_GRAPH_URL: str
+_email_url = environment.text("EMAIL_URL")
+globals().update(email_url.settings(_email_url, HOME / "mail"))
+DEFAULT_FROM_EMAIL = email_url.sender(_email_url, os.environ.get("EMAIL_FROM", ""))
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000  # a form can tick each interval of a year
 

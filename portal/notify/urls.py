@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from portal.notify import views
+
+urlpatterns = [
+    path("status/emails/retry/", views.retry, name="email-retry"),
+    path("status/emails/discard/", views.discard, name="email-discard"),
+]

@@ -18,6 +18,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from portal.live.stream import Application, Message, Receive, Send
+from portal.notify import queries as emails
 from portal.ops import feeds, heartbeats, queries
 
 # Where it is set, each process keeps its counts in a file there, and whichever is asked adds them all up.
@@ -102,6 +103,8 @@ def _stored(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("jobs", "Jobs owed. A failed one is also due or later.", ["state"], counts)
     waits = max((age(each.oldest_due_at) for each in backlogs), default=0)
     yield _gauge("job_wait_seconds", "How long the oldest due job has waited.", [], [[waits]])
+    unsent = emails.undelivered().count()
+    yield _gauge("emails_undelivered", "Emails that wait for staff to retry or discard them.", [], [[unsent]])
     alive = [[role, heartbeats.pulse(role, now).alive] for role in heartbeats.ROLES]
     yield _gauge("processes", "Workers and schedulers with a recent heartbeat.", ["role"], alive)
     real, labels = list(feeds.current().filter(simulated=False)), ["user_id", "table"]

@@ -12,11 +12,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from portal import redis_url
 from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
 from portal.jobs import queue
-from portal.ops import feeds, heartbeats, logs, queries
+from portal.notify import queries as emails
+from portal.ops import connections, feeds, heartbeats, logs, queries
 from portal.ops.models import Feed
 
 MOST_FAILED = 50
@@ -29,8 +31,8 @@ class AlertForm(forms.Form):
 
 def status(request: HttpRequest) -> HttpResponse:
     gate.staff(request.user)
-    retried = request.GET.get("retried", "")[:9]
-    return _page(request, {"retried": int(retried) if retried.isdecimal() else None})
+    counts = {name: request.GET.get(name, "")[:9] for name in ("retried", "emails_retried", "emails_discarded")}
+    return _page(request, {name: int(count) if count.isdecimal() else None for name, count in counts.items()})
 
 
 @require_POST
@@ -72,6 +74,9 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
         "failed_count": sum(each.failed for each in backlogs),
         # Never a job's payload, which may be an email with a link that signs its holder in.
         "failed": [(job, logs.scrubbed(job.error)) for job in queue.failed().order_by("pk")[:MOST_FAILED]],
+        "undelivered_count": emails.undelivered().count(),
+        "undelivered": [(each, logs.scrubbed(each.cause)) for each in emails.undelivered()[:MOST_FAILED]],
+        "discarded": [(each, logs.scrubbed(each.cause)) for each in emails.discarded()[:MOST_FAILED]],
         "database": connection.display_name,
         "redis": queries.redis_answers(),
         "free": queries.free_bytes(),
@@ -83,10 +88,12 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
 
 def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
     worker, oldest, failed = seen["pulses"][0], seen["oldest_due_at"], seen["failed_count"]
+    unsent = seen["undelivered_count"]
     found = {
         "No worker is running, so charges are not updated and no email or alert is sent.": not worker.alive,
         "The workers are behind with their jobs.": worker.alive and oldest and now - oldest > queries.BEHIND,
         "A job has failed." if failed == 1 else f"{failed:,} jobs have failed.": failed,
+        "An email was not delivered." if unsent == 1 else f"{unsent:,} emails were not delivered.": unsent,
         "The data folder's disk is nearly full.": seen["free"] < LOW_SPACE,
     } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
     return [text for text, holds in found.items() if holds]
@@ -96,6 +103,8 @@ def _cautions(seen: dict[str, Any]) -> list[str]:
     worker, scheduler = seen["pulses"]
     watched = any(feed.alert_minutes and not feed.simulated for feed, _ in seen["feeds"])
     reachable = User.objects.filter(role=Role.STAFF, is_active=True).exclude(email="")
+    plain_smtp = "smtp" in settings.EMAIL_BACKEND and not (settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL)
+    shortage = connections.shortage(connections.web_processes())
     found = {
         "Redis does not answer. Work goes on, a few seconds later than usual.": seen["redis"] is False,
         "No scheduler is running. The workers wake themselves meanwhile.": worker.alive and not scheduler.alive,
@@ -103,5 +112,8 @@ def _cautions(seen: dict[str, Any]) -> list[str]:
         "EMAIL_URL is not set, so email is written to files and not sent.": (
             settings.PRODUCTION and "filebased" in settings.EMAIL_BACKEND
         ),
+        "EMAIL_URL sends its password without TLS. Use smtp+tls or smtps.": plain_smtp and settings.EMAIL_HOST_PASSWORD,
+        "REDIS_URL turns off a check of Redis's certificate.": redis_url.is_unverified(settings.REDIS_URL),
+        shortage: shortage,
     }
     return [text for text, holds in found.items() if holds]

@@ -9,12 +9,13 @@ class SigninConfig(AppConfig):
 
         from portal.accounts import operations, tokens
         from portal.jobs import queue
+        from portal.notify import delivery
         from portal.signin import consequences, factors, housekeeping, letters, links, sessions
 
         user_logged_in.connect(sessions.signed_in)
         operations.account_changed.connect(consequences.follow)
         tokens.objections.append(factors.token_objection)
-        queue.register(letters.NOTICE, letters.deliver_notice, atomic=False)
-        queue.register(links.SEND, links.deliver, atomic=False)
+        delivery.register(letters.NOTICE, letters.deliver_notice)
+        delivery.register(links.SEND, links.deliver)
         queue.register(links.FIND, links.find_accounts)
         queue.on_sweep(housekeeping.clear_hourly)

@@ -10,6 +10,7 @@ from portal.accounts.models import User
 from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
+from portal.notify import delivery
 
 NOTICE = "signin.notice"
 
@@ -31,4 +32,4 @@ def deliver_notice(job: Job, now: datetime) -> None:
 
 
 def send(address: str, subject: str, body: str) -> None:
-    EmailMessage(subject, f"{body}\n", to=[address], headers={"Auto-Submitted": "auto-generated"}).send()
+    delivery.send(EmailMessage(subject, f"{body}\n", to=[address], headers={"Auto-Submitted": "auto-generated"}))

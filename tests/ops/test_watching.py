@@ -186,3 +186,11 @@ def test_tables_that_need_upgrading_are_not_ready(db, client, monkeypatch):
     monkeypatch.setattr(health, "_migrated", False)
     MigrationRecorder.Migration.objects.filter(app="ops").delete()
     assert "need upgrading" in client.get("/healthz").text
+
+
+def test_staff_are_told_when_the_web_processes_can_use_up_postgres(people, monkeypatch):
+    from django.db import connection
+
+    for processes, warned in (("8", False), ("9", connection.vendor == "postgresql")):
+        monkeypatch.setenv("WEB_PROCESSES", processes)
+        assert ("need 100 connections, and Postgres allows 97" in people.staff.client.get("/status/").text) == warned

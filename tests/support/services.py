@@ -123,22 +123,25 @@ def postgres_server(fsync=False):
 
 
 @contextmanager
-def redis_server():
+def redis_server(certificate=None):
+    """With a trustme certificate, it speaks only TLS."""
     program, port, password = shutil.which("redis-server"), free_port(), secrets.token_hex(12)
     if not program:
         sys.exit("./test --services needs redis-server. On Debian or Ubuntu: apt-get install redis-server")
-    url = f"redis://:{password}@127.0.0.1:{port}/0"
+    url = f"{'rediss' if certificate else 'redis'}://:{password}@127.0.0.1:{port}/0"
 
     def answers():
         try:
-            with Redis.from_url(url) as client:
+            with Redis.from_url(url, **{"ssl_cert_reqs": "none"} if certificate else {}) as client:
                 return client.ping()
         except RedisError:
             return False
 
     command = [program, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--requirepass", password]
-    with (
-        tempfile.TemporaryDirectory(prefix="touchline-redis-") as folder,
-        _running(Server(url, command, folder, answers, signal.SIGKILL)) as server,
-    ):
-        yield server
+    with tempfile.TemporaryDirectory(prefix="touchline-redis-") as folder:
+        if certificate:
+            certificate.private_key_and_cert_chain_pem.write_to_path(Path(folder, "tls.pem"))
+            command += ["--port", "0", "--tls-port", str(port), "--tls-auth-clients", "no"]
+            command += ["--tls-cert-file", "tls.pem", "--tls-key-file", "tls.pem"]
+        with _running(Server(url, command, folder, answers, signal.SIGKILL)) as server:
+            yield server

@@ -13,13 +13,14 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from prometheus_client import multiprocess
 
-from portal import environment, server
+from portal import server
 from portal.jobs import supervisor
+from portal.ops import connections
 from portal.ops.metrics import FOLDER_VARIABLE
 
 logger = logging.getLogger(__name__)
 
-MOST_PROCESSES = 64
+MOST_PROCESSES = connections.MOST_PROCESSES
 
 
 class Command(BaseCommand):
@@ -41,9 +42,7 @@ class Command(BaseCommand):
             supervisor.stop_at_eof(signal.SIGTERM)
         with suppress(KeyboardInterrupt):
             if fd is None:
-                lead(
-                    host, environment.number("WEB_PROCESSES", 1, 1, MOST_PROCESSES) if processes is None else processes
-                )
+                lead(host, connections.web_processes() if processes is None else processes)
             else:
                 server.Server().run([socket.socket(fileno=fd)])
 
@@ -54,7 +53,7 @@ def lead(host: ipaddress.IPv4Address | ipaddress.IPv6Address, processes: int) ->
     if not (host.is_loopback or settings.PRODUCTION):
         raise CommandError("Only production may listen beyond this machine. Set TOUCHLINE_ENV=production.")
     with server.listen(str(host)) as listener:
-        server.prepare()
+        server.prepare(processes)
         logger.info("Listening on %s, port %s. Processes: %s.", *listener.getsockname()[:2], processes)
         if processes == 1:
             server.Server().run([listener])

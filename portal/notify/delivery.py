@@ -1,0 +1,77 @@
+"""Sending one email from a job, and giving up on one that will never be taken."""
+
+import logging
+import smtplib
+from datetime import datetime
+
+from django.core.mail import EmailMessage
+from django.db import transaction
+
+from portal.jobs import queue
+from portal.jobs.models import Job
+from portal.notify.models import UndeliveredEmail
+
+logger = logging.getLogger(__name__)
+
+MOST_TRIES = 82  # about three days, since tries are an hour apart from the eleventh on
+
+
+class RefusedError(Exception):
+    """The mail service has refused for good. A backend that does not speak SMTP raises this."""
+
+
+def register(kind: str, handler: queue.Handler) -> None:
+    """Register a kind of job whose handler calls `send`."""
+
+    def run(job: Job, now: datetime) -> None:
+        try:
+            handler(job, now)
+        except Exception as error:
+            email, refusal = getattr(error, "unsent_email", None), _refusal(error)
+            if email is None or not (refusal or job.attempts >= MOST_TRIES):
+                raise
+            _give_up(job, email, refusal or f"Still failing after {job.attempts} tries: {error}", now)
+
+    queue.register(kind, run, atomic=False)
+
+
+def send(email: EmailMessage) -> None:
+    """Hand the email to the mail service. An error carries the email, so that `register` can list it for staff."""
+    try:
+        email.send()
+    except Exception as error:
+        vars(error)["unsent_email"] = email
+        raise
+
+
+def _refusal(error: Exception) -> str:
+    """Return the service's own words if the error is permanent, and otherwise nothing."""
+    match error:
+        case RefusedError():
+            return str(error)
+        case smtplib.SMTPRecipientsRefused():
+            code, words = next(iter(error.recipients.values()))  # each email has one recipient
+        case smtplib.SMTPResponseException():
+            code, words = error.smtp_code, error.smtp_error  # type: ignore[assignment]
+        case _:
+            return ""
+    text = words.decode(errors="replace") if isinstance(words, bytes) else words
+    return f"{code} {text}" if 500 <= code <= 599 else ""
+
+
+@transaction.atomic
+def _give_up(job: Job, email: EmailMessage, cause: str, now: datetime) -> None:
+    cause = "".join(each if each.isprintable() else " " for each in cause[:2000])
+    # The job goes in this transaction, so that a worker's death cannot leave the email both waiting and listed.
+    Job.objects.filter(pk=job.pk).delete()
+    UndeliveredEmail.objects.create(
+        to=", ".join(email.to),
+        subject=str(email.subject),
+        cause=cause,
+        written_at=job.created_at,
+        given_up_at=now,
+        job_kind=job.kind,
+        job_key=job.key,
+        job_payload=job.payload,
+    )
+    logger.warning("%s is given up, and listed on the status page: %s", job, cause)

@@ -1,0 +1,15 @@
+"""The emails that were not delivered."""
+
+from django.db.models import QuerySet
+
+from portal.notify.models import UndeliveredEmail
+
+
+def undelivered() -> QuerySet[UndeliveredEmail]:
+    """Return those that wait for staff to retry or discard them, newest first."""
+    return UndeliveredEmail.objects.filter(discarded_at=None).order_by("-pk")
+
+
+def discarded() -> QuerySet[UndeliveredEmail]:
+    """Return those that staff have discarded, latest first."""
+    return UndeliveredEmail.objects.exclude(discarded_at=None).order_by("-discarded_at", "-pk")

@@ -1,0 +1,33 @@
+import pytest
+
+from portal import email_url, mail
+from portal.jobs import queue
+from tests.support import make, tls
+
+
+@pytest.fixture
+def authority(tmp_path):
+    return tls.Authority(tmp_path / "authority.pem")
+
+
+@pytest.fixture
+def use(settings, tmp_path):
+    """Point the portal's email at a URL."""
+
+    def point(url):
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        for name, value in email_url.settings(url, tmp_path).items():
+            setattr(settings, name, value)
+
+    return point
+
+
+@pytest.fixture
+def write(people):
+    """Write to the owner, and let a worker try once."""
+
+    def written(subject="Limit Level 1"):
+        mail.send([people.owner.user], subject, "Stay at or below 40 MW, Åsa.", make.NOW)
+        queue.run_due(lambda: make.NOW)
+
+    return written
