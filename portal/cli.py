@@ -94,7 +94,13 @@ def _django() -> None:
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
+    from portal import database
+
     try:
         execute_from_command_line(sys.argv)
     except OperationalError as error:
         sys.exit(f"The database cannot be used: {str(error).strip()}")
+    except Exception as error:  # Django reports a missing permission under several classes
+        if advice := database.missing_permission(error):
+            sys.exit(advice)
+        raise

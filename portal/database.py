@@ -13,6 +13,8 @@ from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+_NOT_PERMITTED = ("42501", "3F000")  # Postgres's codes for a missing privilege, and for no schema that may be used
+
 
 def prepare() -> None:
     """Create or upgrade the tables. With nothing to do, this is quick and silent, and waits for no backup."""
@@ -43,6 +45,22 @@ def refuse_newer(loader: MigrationLoader, applied: Iterable[tuple[str, str]], wh
             f"{what} is from a newer release of Touchline: this one lacks the migration {'.'.join(unknown[0])!r}. "
             "Upgrade Touchline first."
         )
+
+
+def missing_permission(error: BaseException | None) -> str:
+    """Return what to tell whoever runs the portal if a Postgres permission caused the error, and otherwise nothing."""
+    while error and getattr(error, "sqlstate", None) not in _NOT_PERMITTED:
+        error = error.__cause__ or error.__context__
+    if not error:
+        return ""
+    user, name = connection.settings_dict["USER"], connection.settings_dict["NAME"]
+    return (
+        f"The database cannot be used: {str(error).splitlines()[0]}.\n"
+        f"Touchline makes and upgrades its own tables, so the Postgres user {user} must own them, and be allowed to "
+        f"create more. As an administrator, in the database {name}, run:\n\n"
+        f'  GRANT USAGE, CREATE ON SCHEMA public TO "{user}";\n\n'
+        "If another user made the tables, give them to this one with REASSIGN OWNED."
+    )
 
 
 def lock(name: str) -> None:

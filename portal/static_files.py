@@ -30,7 +30,10 @@ class Storage(CompressedManifestStaticFilesStorage):  # type: ignore[misc]
         sources = _sources()
         folder = settings.STATIC_BUILDS / f"build-{_digest(sources)}"
         if not folder.exists():
-            _build(sources, folder)
+            try:
+                _build(sources, folder)
+            except OSError as error:
+                raise SystemExit(f"The static files cannot be built in {folder.parent}: {error.strerror}") from None
         super().__init__(location=folder)
 
 
