@@ -109,11 +109,14 @@ services:
 
 networks:
   edge:  # the proxy has a fixed address here, and the portal believes only that one about its clients
+    # Without IPv6 here, Docker relays each IPv6 client from the gateway's address, and all share one sign-in limit.
+    enable_ipv6: true
     ipam:
       config:
         - subnet: "${EDGE_NETWORK:-172.29.71}.0/24"
           ip_range: "${EDGE_NETWORK:-172.29.71}.128/25"
           gateway: "${EDGE_NETWORK:-172.29.71}.1"
+        - subnet: "${EDGE_PREFIX:-fd7c:29:71}::/64"
   mail: {}  # the workers' way out
   stores:
     internal: true

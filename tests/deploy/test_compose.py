@@ -1,26 +1,30 @@
 """docker/, tried with no container engine."""
 
+import html
+import ipaddress
 import json
 import os
 import re
 import secrets
 import shutil
 import signal
+import socket
 import ssl
 import time
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection, HTTPSConnection
 from itertools import islice, pairwise
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import psycopg
 import pyotp
 import pytest
 import requests
 import yaml
+from django.urls import reverse
 
 from tests.deploy.stack import DOCKERFILE, Stack, compose_config
-from tests.support import cases, services
+from tests.support import cases, provider, services, smtp, tls
 from tests.support.services import free_port, wait_for
 from tests.support.signin import CHOSEN
 from tests.support.site import children, processes
@@ -46,27 +50,51 @@ def test_only_the_proxy_is_published_or_believed_and_the_image_is_not_root(tmp_p
     assert int(re.search(r"(?m)^USER (\d+)", DOCKERFILE.rpartition("FROM ")[2])[1]) > 0
 
 
+def test_the_proxys_network_has_ipv6_so_that_docker_passes_on_each_clients_address(tmp_path):
+    edge = yaml.safe_load(compose_config(tmp_path, **REQUIRED).stdout)["networks"]["edge"]
+    subnets = [ipaddress.ip_network(each["subnet"]) for each in edge["ipam"]["config"]]
+    assert (edge["enable_ipv6"], [(each.version, each.is_private) for each in subnets]) == (
+        True,
+        [(4, True), (6, True)],
+    )
+
+
+def _neighbours(ending, folder):
+    """Start a mail server and a sign-on provider, both behind TLS. Return them, and the settings that name them."""
+    authority = tls.Authority(folder / "neighbours.pem")
+    postbox = ending.enter_context(smtp.running("smtp+tls", authority.server_context()))
+    sso = ending.enter_context(tls.serving(provider.Provider(), authority))
+    sso.issuer = sso.issuer.replace("http:", "https:")
+    env = {"EMAIL_URL": postbox.url, "SSL_CERT_FILE": authority.path, "REQUESTS_CA_BUNDLE": authority.path}
+    env |= {"OIDC_ISSUER": sso.issuer, "OIDC_CLIENT_ID": provider.CLIENT_ID}
+    return postbox, sso, env | {"OIDC_CLIENT_SECRET": provider.CLIENT_SECRET}
+
+
 @pytest.fixture(scope="module")
 def stack(tmp_path_factory):
     if not (shutil.which("caddy") and shutil.which("wget")):
         pytest.skip("caddy and wget are not both on the PATH.")
-    folder, (tls, web, redis, check) = tmp_path_factory.mktemp("stack"), (str(free_port()) for _ in range(4))
+    folder, (https, web, redis, check) = tmp_path_factory.mktemp("stack"), (str(free_port()) for _ in range(4))
     with ExitStack() as ending:
         database = urlsplit(ending.enter_context(services.postgres()))
         with psycopg.connect(database._replace(path="/postgres").geturl(), autocommit=True) as connection:
             connection.execute("CREATE DATABASE touchline")
-        values = {"POSTGRES_PASSWORD": database.password, "TOUCHLINE_HOST": f"localhost:{tls}"}
+        values = {"POSTGRES_PASSWORD": database.password, "TOUCHLINE_HOST": f"localhost:{https}"}
         config = compose_config(folder, **REQUIRED | values, METRICS_TOKEN=METRICS_TOKEN)
         assert config.returncode == 0, config.stderr
         ports = {"8000": web, "6379": redis, "5432": str(database.port), "2020": check}
-        hosts = {"web:8000": web, "redis:6379": redis, "postgres:5432": database.port}
+        hosts = {"redis:6379": redis, "postgres:5432": database.port}
         addresses = {name: f"127.0.0.1:{port}" for name, port in hosts.items()} | ports
+        addresses["tcp4/web:8000"] = f"tcp4/localhost:{web}"
         addresses |= {"0.0.0.0": "127.0.0.1", "172.29.71.2": "127.0.0.1", "/data": str(folder / "data")}
         made = Stack(folder, config.stdout, addresses | {"/etc/caddy/Caddyfile": str(folder / "Caddyfile")})
-        on_loopback = "{\n\tdefault_bind 127.0.0.1\n\tauto_https disable_redirects"
+        on_loopback = "{\n\tdefault_bind 127.0.0.1 [::1]\n\tauto_https disable_redirects"
         (folder / "Caddyfile").write_text(made.local((folder / "Caddyfile").read_text()).replace("{", on_loopback, 1))
         made.services["redis"]["command"] += ["--bind", "127.0.0.1"]
-        made.url, made.tls_port, made.web_port = f"https://localhost:{tls}", int(tls), int(web)
+        made.postbox, made.sso, neighbours = _neighbours(ending, folder)
+        for name in ("web", "worker"):
+            made.services[name]["environment"] |= neighbours
+        made.url, made.tls_port, made.web_port = f"https://localhost:{https}", int(https), int(web)
         made.authority = str(folder / "caddy/caddy/pki/authorities/local/root.crt")
 
         assert not any(made.healthy(name) for name in ("redis", "proxy", "web"))
@@ -139,6 +167,41 @@ def test_only_the_proxy_can_speak_for_a_client(stack):
     proxied = HTTPSConnection("localhost", stack.tls_port, source_address=source, context=trusting)
     assert ask(proxied) == (200, CLIENT, True)
     assert ask(HTTPConnection("127.0.0.1", stack.web_port, source_address=source)) == (301, CLIENT, False)
+    over_ipv6 = HTTPSConnection("localhost", stack.tls_port)
+    over_ipv6.sock = trusting.wrap_socket(
+        socket.create_connection(("::1", stack.tls_port)), server_hostname="localhost"
+    )
+    assert ask(over_ipv6) == (200, "::1", True)
+
+
+def test_static_files_pass_the_proxy_compressed_and_cached_for_good(stack, browser):
+    name = re.search(r"/static/site\.\w+\.css", browser.get(f"{stack.url}/sign-in/").text)[0]
+    sent = browser.get(stack.url + name)
+    assert (sent.headers["Content-Encoding"], "immutable" in sent.headers["Cache-Control"]) == ("gzip", True)
+    assert sent.content == (cases.ROOT / "static/site.css").read_bytes()
+
+
+def test_a_reset_arrives_by_smtp_and_its_reader_then_uses_single_sign_on(stack, browser):
+    def post(path, **form):
+        form["csrfmiddlewaretoken"] = browser.cookies["touchline_csrf"]
+        return browser.post(urljoin(stack.url, path), form, headers={"Origin": stack.url})
+
+    def through_the_provider(path):
+        address = html.unescape(re.search(rf'{stack.sso.issuer}/authorize[^"]+', post(path).text)[0])
+        return browser.get(stack.sso.authorize(address))
+
+    assert stack.run("web", "touchline", "load", str(cases.FTC / "reload" / "resources.csv")).returncode == 0
+    add_user(stack, "analyst", "--role", "analyst", "--customer", "Ridge Wind LLC", "--email", "analyst@example.test")
+    browser.get(f"{stack.url}/sign-in/")
+    post(reverse("forgotten-password"), email="analyst@example.test")
+    letter = wait_for(lambda: stack.postbox.letters, "the email")[0]
+    assert letter["To"] == "analyst@example.test"
+    post(browser.get(re.search(rf"{stack.url}/welcome/\S+", letter.get_content())[0]).url, **CHOSEN)
+    assert "is linked to" in through_the_provider("/account/sso/").text
+    post(reverse("sign-out"))
+    assert "/sign-in/" in browser.get(f"{stack.url}/account/").url
+    assert "<b>analyst</b>" in through_the_provider("/sign-in/sso/").text
+    assert not any(smtp.PASSWORD in stack.log(name) for name in stack.processes)
 
 
 def test_a_post_becomes_a_charge_and_a_stream_passes_the_proxy_as_it_is_made(stack, browser):
