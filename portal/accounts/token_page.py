@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from portal.accounts import gate, operations, tokens
+from portal.accounts import gate, once, operations, tokens
 from portal.accounts.models import Role, User
 from portal.files.schema import SCHEMAS
 
@@ -51,6 +51,8 @@ def page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if pk is not None or user.role == Role.FEED:
         gate.staff(user)
     holder = user if pk is None else get_object_or_404(User, pk=pk)
+    if once.is_repeat(request):
+        return once.turn_back(request.path)
     if "revoke" in request.POST:
         for token in holder.tokens.all():
             if str(token.pk) == request.POST["revoke"]:
@@ -61,6 +63,7 @@ def page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = TokenForm(request.POST if request.method == "POST" and may_issue else None, holder)
     if form.is_valid():
         secret, form = operations.add_token(holder, user, now, **form.cleaned_data), TokenForm(None, holder)
+        once.remember(request)
     held = list(holder.tokens.order_by("-pk"))
     refused = {each.pk for each in held if tokens.objection(each)}
     context = {"holder": holder, "tokens": held, "refused": refused, "secret": secret, "now": now}

@@ -14,7 +14,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from portal.accounts import gate
+from portal.accounts import gate, once
 from portal.accounts.models import User
 from portal.signin import factors, flow, guesses, vault
 from portal.signin.views.pages import form_page, posted, refusals_on, show
@@ -76,6 +76,8 @@ def enrol(request: HttpRequest) -> HttpResponse:
 
 
 def _enrol(request: HttpRequest, user: User, *, signed_in: bool) -> HttpResponse:
+    if signed_in and once.is_repeat(request):
+        return once.turn_back(reverse("second-factor"))
     form, secret = CodeForm(posted(request)), _offered(request, user)
     form.fields["code"].widget.attrs["inputmode"] = "numeric"
     if form.is_valid():
@@ -85,12 +87,17 @@ def _enrol(request: HttpRequest, user: User, *, signed_in: bool) -> HttpResponse
             del request.session[_OFFERED]
             request.session.cycle_key()  # a copy of the cookie is one of the other sessions
             then = reverse("account") if signed_in else flow.finish(request, user, factors.APP)
-            return render(request, "signin/recovery.html", {"codes": codes, "next": then})
+            return _recovery_codes(request, codes, then)
     host = urlsplit(settings.PUBLIC_URL).hostname or ""
     address = pyotp.TOTP(secret).provisioning_uri(f"{user} at {host}".replace(":", ""), issuer_name="Touchline")
     picture = segno.make(address, micro=False).svg_data_uri(light="white", omitsize=True)
     key = " ".join(secret[at : at + 4] for at in range(0, len(secret), 4))
     return show(request, "signin/enrol.html", form, picture=picture, address=address, key=key, signed_in=signed_in)
+
+
+def _recovery_codes(request: HttpRequest, codes: list[str], then: str) -> HttpResponse:
+    once.remember(request)
+    return render(request, "signin/recovery.html", {"codes": codes, "next": then})
 
 
 def _offered(request: HttpRequest, user: User) -> str:
@@ -107,12 +114,13 @@ def _offered(request: HttpRequest, user: User) -> str:
 @flow.recently
 def manage(request: HttpRequest) -> HttpResponse:
     user, now, form = gate.signed_in(request.user), timezone.now(), forms.Form(posted(request))
+    if once.is_repeat(request):
+        return once.turn_back(request.path)
     factor = factors.of(user)
     if factor and form.is_valid():
         with refusals_on(form):
             if "codes" in request.POST:
-                context = {"codes": factors.renew_recovery_codes(user, now), "next": request.path}
-                return render(request, "signin/recovery.html", context)
+                return _recovery_codes(request, factors.renew_recovery_codes(user, now), request.path)
             if "remove" in request.POST:
                 factors.remove(user, user, now)
                 return redirect("second-factor")
