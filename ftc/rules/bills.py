@@ -1,6 +1,6 @@
 """What BPA billed, beside what the rules give, for each interval."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -61,37 +61,67 @@ class Check:
             return "Agrees."
         if not self.interval:
             return "No order gave a minute of this interval a level."
-        notes = [self._cause(self.interval)]
+        notes = list(self._causes(self.interval))
         if self.interval.missing_minutes:
             notes.append(f"{self.interval.missing_minutes} of its minutes have no reading here.")
         if self.interval.awaits_index:
             notes.append("The index here does not cover the hour.")
         return " ".join(notes)
 
-    def _cause(self, interval: Interval) -> str:
+    def _causes(self, interval: Interval) -> Iterator[str]:
         if not self.bill:
-            return "It is on no bill."
-        if interval.waived and self.billed == interval.assessed:
-            return f"The bill does not take off the {units.dollars(interval.waived)} that was waived."
-        if not interval.kw_seconds:
-            return "No minute was over or short."
-        if not interval.billed_kw_seconds:
-            return f"Its {units.trimmed(interval.kwh)} kWh are within the allowance."
-        if not self.same_energy:
-            gap = self.bill.kwh - interval.billed_kwh
-            return f"The bill has {units.trimmed(abs(gap))} kWh {'more' if gap > 0 else 'less'}."
-        at_our_rate = units.rounded(Fraction(self.bill.kwh) / 1000 * interval.rate.per_mwh, 2)
-        if (
-            abs(self.difference) <= Decimal("0.01")
-            or (self.billed == at_our_rate and not interval.waived)
-            or not self.bill.kwh
-        ):
-            return "The kWh agree, and the difference comes from the rounding."
-        if interval.waived:
-            return f"The kWh agree, and {units.dollars(interval.waived)} was waived here."
-        implied = units.rounded(Fraction(self.billed) * 1000 / Fraction(self.bill.kwh), 2)
+            yield "It is on no bill."
+        elif not interval.kw_seconds:
+            yield "No minute was over or short."
+        elif not interval.billed_kw_seconds:
+            yield f"Its {units.trimmed(interval.kwh)} kWh are within the allowance."
+            if self.bill.kwh and not self._states(interval.kw_seconds):
+                yield _energy_gap(self.bill.kwh - interval.kwh)
+        elif not self.billed and self.recomputed:
+            here = f"{units.trimmed(interval.billed_kwh)} kWh over or short here"
+            stated = "" if self._states(interval.kw_seconds) else f" It states {units.trimmed(self.bill.kwh)} kWh."
+            yield f"The bill charges nothing for the {here}.{stated}"
+        elif interval.waived and self.billed == interval.assessed:
+            yield _not_waived(interval)
+        elif self._states(interval.billed_kw_seconds):
+            yield self._pricing(self.bill, interval) or "The kWh agree, and the difference comes from the rounding."
+        else:
+            yield _energy_gap(self.bill.kwh - interval.billed_kwh)
+            if self.difference and (pricing := self._pricing(self.bill, interval)):
+                yield pricing
+
+    def _states(self, kw_seconds: int) -> bool:
+        """Whether the bill gives that energy, to as many places as it has."""
+        return bool(self.bill and energy_agrees(int(self.bill.kwh.scaleb(3)), True, kw_seconds, kw_seconds))
+
+    def _pricing(self, bill: Bill, interval: Interval) -> str:
+        """Say how the bill's dollars depart from its own kWh at our rate. Blank if only rounding parts them."""
+        agree = self._states(interval.billed_kw_seconds)
+        gross = Fraction(bill.kwh) / 1000 * interval.rate.per_mwh
+        amounts = [gross * (1 - interval.waived_share), *[Fraction(interval.charge)] * agree]
+        if any(_rounds_to(each, self.billed) for each in amounts):
+            return ""
+        if interval.waived and _rounds_to(gross, self.billed):
+            return _not_waived(interval)
+        if not bill.kwh:
+            return f"It charges {units.dollars(self.billed)} for no energy."
+        implied = units.dollars(units.rounded(Fraction(self.billed) * 1000 / Fraction(bill.kwh), 2))
         rate = units.price_text(units.rounded(interval.rate.per_mwh, 3))
-        return f"The kWh agree. The bill comes to {units.dollars(implied)}/MWh, and the rate here is {rate}."
+        waived = f", less the {units.dollars(interval.waived)} that was waived" * bool(interval.waived)
+        return f"{'The kWh agree. ' * agree}The bill comes to {implied}/MWh, and the rate here is {rate}{waived}."
+
+
+def _rounds_to(amount: Fraction, billed: Decimal) -> bool:
+    """Whether a bill that rounds its cents either way, or to whole dollars, could give that figure."""
+    return abs(units.rounded(amount, 2) - billed) <= Decimal("0.01") or billed == units.nearest(amount)
+
+
+def _energy_gap(kwh: Decimal) -> str:
+    return f"The bill has {units.trimmed(abs(kwh))} kWh {'more' if kwh > 0 else 'less'}."
+
+
+def _not_waived(interval: Interval) -> str:
+    return f"The bill does not take off the {units.dollars(interval.waived)} that was waived."
 
 
 @dataclass(frozen=True, slots=True)
