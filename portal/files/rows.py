@@ -4,9 +4,23 @@ import re
 from array import array
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
+from itertools import chain, islice
 
-from portal.files import archives, asides, header, hours, ieso, limits, progress, publishers, sheets, stamps, wide
-from portal.files.errors import InputError, Problem, quoted
+from portal.files import (
+    archives,
+    asides,
+    formulas,
+    header,
+    hours,
+    ieso,
+    limits,
+    progress,
+    publishers,
+    sheets,
+    stamps,
+    wide,
+)
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.header import HOURLY, Header
 from portal.files.options import Options
 from portal.files.schema import Schema, stated_unit, stated_zone, words
@@ -133,6 +147,7 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
             for position, append in wanted:
                 append(seen.setdefault(row[position], row[position]))
 
+    _refuse_uncalculated(found, chain(found.cells, seen))
     if plain := {text: inner for text in seen if (inner := unwrapped(text)) != text}:
         for texts in (*cells.values(), spread.values):
             texts[:] = [plain.get(text, text) for text in texts]
@@ -156,6 +171,15 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     if skipped := body.skipped:
         table.notice(f"skipped comments or totals in row{'s' * (len(skipped) > 1)} {', '.join(map(str, skipped[:10]))}")
     return table
+
+
+def _refuse_uncalculated(found: Header, texts: Iterable[str]) -> None:
+    """Only the cells that are read count, so a formula in a total or an unknown column does no harm."""
+    sheet = f" of the sheet {quoted(found.sheet.title)}" * bool(found.sheet.title)
+    cause = "holds a formula with no saved result. Open the workbook in a spreadsheet, recalculate it and save it"
+    places = filter(None, (formulas.marked(text) for text in texts if text[:1] == "="))
+    if first := list(islice(places, MOST_PROBLEMS)):
+        raise InputError(*(Problem(found.sheet.name, f"cell {at}{row}{sheet} {cause}", row) for at, row in first))
 
 
 def unwrapped(text: str) -> str:

@@ -8,14 +8,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
-from portal.files import limits
+from portal.files import formulas, limits
 from portal.files.errors import InputError, Problem
 
 Row = tuple[int, list[str]]
 _XLS, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_BOOK = "xl/workbook.xml"
 _HALF_SECOND, _LAST_DAY = timedelta(milliseconds=500), 2_900_000
 _DAY_ONE = (datetime.fromisoformat("1900-01-01"), datetime.fromisoformat("1904-01-02"))  # how 24:00 alone is held
 
@@ -65,7 +66,10 @@ def _new(name: str, data: bytes) -> list[Worksheet]:
     import openpyxl  # slow to import, and most runs read only CSV
 
     try:
-        check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)), limits.WORKBOOK_BYTES)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        check_unpacked_size(name, archive, limits.WORKBOOK_BYTES)
+        # A spreadsheet clears this request when it calculates and saves. openpyxl reports it even where it is absent.
+        never_calculated = _BOOK in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(_BOOK)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -73,18 +77,28 @@ def _new(name: str, data: bytes) -> list[Worksheet]:
         raise
     except Exception:  # openpyxl passes on whatever its ZIP and XML parsers raise
         raise InputError(Problem(name, "this is not an .xlsx workbook, or it is damaged")) from None
+
+    @cache
+    def marks(sheet: Any) -> dict[int, dict[int, str]]:
+        with sheet._get_source() as xml:
+            return formulas.marks(xml.read(), never_calculated=never_calculated)
+
     return [
-        Worksheet(sheet.title, sheet.sheet_state != "visible", partial(_new_rows, name, sheet))
+        Worksheet(sheet.title, sheet.sheet_state != "visible", partial(_new_rows, name, sheet, marks))
         for sheet in book.worksheets
     ]
 
 
-def _new_rows(name: str, sheet: Any, after: int) -> Iterator[Row]:
+def _new_rows(name: str, sheet: Any, marks: Callable[[Any], dict[int, dict[int, str]]], after: int) -> Iterator[Row]:
     sheet.reset_dimensions()  # some writers declare too few rows, and openpyxl would stop there
     number = after
     try:
+        uncalculated = marks(sheet)
         for number, values in enumerate(sheet.iter_rows(min_row=after + 1, values_only=True), after + 1):
-            yield number, [_cell_text(value) for value in values]
+            cells = [_cell_text(value) for value in values]
+            for column, mark in uncalculated.get(number, {}).items():
+                cells[column - 1] = mark
+            yield number, cells
     except Exception:
         raise InputError(Problem(name, "the workbook is damaged from here on", number + 1)) from None
 
