@@ -7,6 +7,8 @@ from portal.core import units
 
 def summary(assessment: Assessment) -> str:
     """The episode in two or three sentences."""
+    if not assessment.orders:
+        return "Every order of this charge was voided, so nothing is charged."
     minutes, judged = assessment.minutes, int(assessment.minutes.judged.sum())
     if not judged:
         rules = {Rule(rule) for rule in minutes.rule.tolist()}

@@ -20,7 +20,7 @@ def exports(viewer: gate.Viewer) -> QuerySet[Export]:
 def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:
     """The version of that number, or else the current one. Raises Http404."""
     charge = get_object_or_404(charges.every_charge(viewer), pk=charge_id)
-    versions = charges.versions(viewer, charge).select_related("charge__resource__customer")
+    versions = charges.versions(viewer, charge).exclude(outcome="voided").select_related("charge__resource__customer")
     if not number:
         return get_object_or_404(versions, pk=charge.current_id)
     return get_object_or_404(versions, number=int(number) if number.isdecimal() and len(number) < 10 else 0)
@@ -33,5 +33,5 @@ def in_range(customer_id: int, resource_id: int | None, first: date, last: date)
         merged_into=None,
         start_at__gte=clock.pacific_midnight(first),
         start_at__lt=clock.pacific_midnight(last + timedelta(days=1)),
-    )
+    ).exclude(current__outcome="voided")
     return rows.filter(resource=resource_id) if resource_id else rows
