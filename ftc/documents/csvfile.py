@@ -1,5 +1,6 @@
 """CSV that a spreadsheet opens safely."""
 
+import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
@@ -28,6 +29,11 @@ def write(file: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[Cell]
 
 def build(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     return b"".join(pieces(headers, rows))
+
+
+def for_excel(data: bytes) -> bytes:
+    """Mark a page's download as UTF-8 where that matters. Unmarked, Excel reads it in the local code page."""
+    return data if data.isascii() else codecs.BOM_UTF8 + data
 
 
 def text(cell: Cell) -> str:
