@@ -4,11 +4,12 @@ import hashlib
 import re
 from collections.abc import Mapping
 
+from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.folder import RESULTS
 
 FORMAT = 1
-MANIFEST, README, REPORT = "manifest.sha256", "README.txt", "report.pdf"
+MANIFEST, README, REPORT = folder.MANIFEST, "README.txt", "report.pdf"
 CHARGES, INTERVALS, MINUTES, WORKBOOK = (
     f"{RESULTS}/{name}" for name in ("charges.json", "intervals.csv", "minutes.csv", "workbook.xlsx")
 )

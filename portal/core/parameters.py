@@ -1,6 +1,7 @@
 """What a tariff parameter is, and the kinds of value that one can have."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, InvalidOperation
@@ -20,6 +21,20 @@ class Parameter(Generic[T]):
     parse: Callable[[str], T]  # raises ValueError with a cause that a user can act on
     built_in: tuple[tuple[date, str, str], ...]  # from, value, source
     unconfirmed: str = ""  # what could not be checked, for those that are in doubt and move money
+    # The least and the most that a new value may be. `parse` is wider, because what was once stored must always load.
+    sane: tuple[str, str] | None = None
+
+    @property
+    def range_text(self) -> str:
+        return f"from {Decimal(self.sane[0]):,} to {Decimal(self.sane[1]):,}" if self.sane else ""
+
+    def check(self, text: str) -> T:
+        """Parse a value that is being entered. Raise ValueError, as `parse` does, if it is out of range too."""
+        if self.sane:
+            with suppress(InvalidOperation):  # `parse` says what is wrong with text that is no number
+                if not Decimal(self.sane[0]) <= Decimal(text) <= Decimal(self.sane[1]):
+                    raise ValueError(f"must be {self.range_text}. The built-in value is {self.built_in[-1][1]}")
+        return self.parse(text)
 
 
 def amount(text: str) -> Decimal:

@@ -15,14 +15,27 @@ NERC = "NERC's on-peak hours for the Western Interconnection"
 LONGEST_RUN = 168  # the most hours that a tier may ask for
 
 
-def _always(name: str, label: str, parse: Callable[[str], T], value: str, source: str = SLIDES) -> Parameter[T]:
-    return Parameter(name, label, parse, ((ALWAYS, value, source),))
+def _always(
+    name: str,
+    label: str,
+    parse: Callable[[str], T],
+    value: str,
+    source: str = SLIDES,
+    sane: tuple[str, str] | None = None,
+) -> Parameter[T]:
+    return Parameter(name, label, parse, ((ALWAYS, value, source),), sane=sane)
 
 
-BASE_LEAD = _always("base_lead_minutes", "Base snapshot, minutes before the hour", minutes, "57")
-FMM_LEAD = _always("fmm_lead_seconds", "FMM snapshot, seconds before the interval", whole(0, 86_400), "2250")
+BASE_LEAD = _always("base_lead_minutes", "Base snapshot, minutes before the hour", minutes, "57", sane=("1", "180"))
+FMM_LEAD = _always(
+    "fmm_lead_seconds", "FMM snapshot, seconds before the interval", whole(0, 86_400), "2250", sane=("60", "7200")
+)
 FMM_HALF_HOUR_LEAD = _always(
-    "fmm_half_hour_lead_seconds", "FMM snapshot for the interval at :30, seconds before it", whole(0, 86_400), "2490"
+    "fmm_half_hour_lead_seconds",
+    "FMM snapshot for the interval at :30, seconds before it",
+    whole(0, 86_400),
+    "2490",
+    sane=("60", "7200"),
 )
 SNAPSHOT_PARAMETERS: tuple[Parameter[Any], ...] = (BASE_LEAD, FMM_LEAD, FMM_HALF_HOUR_LEAD)
 
@@ -39,8 +52,10 @@ def _tier(number: int, percent: str, mw: str, *hours: tuple[date, str]) -> Tier:
     dated = tuple((day, value, SLIDES) for day, value in hours)
     return Tier(
         number,
-        _always(f"tier{number}_percent", f"Tier {number}: share of the ATF value, %", amount, percent),
-        _always(f"tier{number}_mw", f"Tier {number}: MW", amount, mw),
+        _always(
+            f"tier{number}_percent", f"Tier {number}: share of the ATF value, %", amount, percent, sane=("0.5", "100")
+        ),
+        _always(f"tier{number}_mw", f"Tier {number}: MW", amount, mw, sane=("0.1", "1000")),
         Parameter(f"tier{number}_hours", f"Tier {number}: consecutive hours", whole(1, LONGEST_RUN), dated),
     )
 
@@ -61,8 +76,8 @@ THRESHOLDS = Parameter(
 IN_EIM = Parameter(
     "in_eim", "BPA is in the EIM", yes_or_no, ((ALWAYS, "no", SLIDES), (date(2022, 5, 3), "yes", "The day BPA joined"))
 )
-DEVIATION_FLOOR = _always("deviation_rate_floor", "Lowest deviation rate, $/MWh", amount, "100")
-LMP_MULTIPLE = _always("deviation_lmp_multiple", "Multiple of the LMP", amount, "1.25")
+DEVIATION_FLOOR = _always("deviation_rate_floor", "Lowest deviation rate, $/MWh", amount, "100", sane=("1", "10000"))
+LMP_MULTIPLE = _always("deviation_lmp_multiple", "Multiple of the LMP", amount, "1.25", sane=("0.1", "10"))
 DEVIATION_PARAMETERS: tuple[Parameter[Any], ...] = (
     THRESHOLDS,
     *(parameter for tier in TIERS for parameter in (tier.percent, tier.mw, tier.hours)),
@@ -87,6 +102,7 @@ DISAGREEMENT_DAYS = _always(
     whole(1, 250),
     "10",
     "IESO's published settlement process",
+    sane=("1", "60"),
 )
 INTERTIE_PARAMETERS: tuple[Parameter[Any], ...] = (EXPORT_BIAS, DISAGREEMENT_DAYS)
 SETTLEMENT_PARAMETERS = SNAPSHOT_PARAMETERS + DEVIATION_PARAMETERS + PATTERN_PARAMETERS + INTERTIE_PARAMETERS

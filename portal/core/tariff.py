@@ -34,10 +34,18 @@ OMP_LIMITS_COUNT = Parameter(
     ),
 )
 RATE_FLOOR = Parameter(
-    "rate_floor", "Lowest rate, $/MWh", kinds.amount, ((ALWAYS, "500", f"{PRACTICE}, version 13, F.1"),)
+    "rate_floor",
+    "Lowest rate, $/MWh",
+    kinds.amount,
+    ((ALWAYS, "500", f"{PRACTICE}, version 13, F.1"),),
+    sane=("1", "10000"),
 )
 INDEX_MULTIPLE = Parameter(
-    "index_multiple", "Multiple of the index", kinds.amount, ((ALWAYS, "1.5", f"{PRACTICE}, version 13, F.1"),)
+    "index_multiple",
+    "Multiple of the index",
+    kinds.amount,
+    ((ALWAYS, "1.5", f"{PRACTICE}, version 13, F.1"),),
+    sane=("0.1", "10"),
 )
 INDEX_SERIES = Parameter(
     "index_series", "Price index", kinds.series, ((ALWAYS, "midc", f"{PRACTICE}, version 13, F.1"),)
@@ -47,15 +55,21 @@ ALLOWANCE_KWH = Parameter(
     "A generator's allowance for an interval, kWh",
     kinds.amount,
     ((ALWAYS, "100", f"{PRACTICE}, version 16, B.5.e"),),
+    sane=("0", "10000"),
 )
 RESPONSE_MINUTES = Parameter(
-    "response_minutes", "Response time, minutes", kinds.minutes, ((ALWAYS, "10", f"{PRACTICE}, version 16, B.1"),)
+    "response_minutes",
+    "Response time, minutes",
+    kinds.minutes,
+    ((ALWAYS, "10", f"{PRACTICE}, version 16, B.1"),),
+    sane=("0", "60"),
 )
 TERMINATION_LEAD_MINUTES = Parameter(
     "termination_lead_minutes",
     "Termination lead, minutes",
     kinds.minutes,
     ((ALWAYS, "20", f"{PRACTICE}, version 16, B.4.b"),),
+    sane=("0", "120"),
 )
 
 FTC_PARAMETERS: tuple[Parameter[Any], ...] = (
@@ -70,20 +84,39 @@ FTC_PARAMETERS: tuple[Parameter[Any], ...] = (
 )
 
 
-def _dso_216(name: str, label: str, parse: Callable[[str], T], value: str, section: str) -> Parameter[T]:
-    return Parameter(name, label, parse, ((ALWAYS, value, f"BPA's DSO 216, {section}"),))
+def _dso_216(
+    name: str, label: str, parse: Callable[[str], T], value: str, section: str, sane: tuple[str, str]
+) -> Parameter[T]:
+    return Parameter(name, label, parse, ((ALWAYS, value, f"BPA's DSO 216, {section}"),), sane=sane)
 
 
-WARNING_PERCENT = _dso_216("warning_percent", "Reserves deployed for a Warning, %", kinds.amount, "85", "III.A")
-LEVEL1_PERCENT = _dso_216("level1_percent", "Reserves deployed for Level 1, %", kinds.amount, "90", "III.A")
-LEVEL2_PERCENT = _dso_216("level2_percent", "Reserves deployed for Level 2, %", kinds.amount, "100", "III.A")
-HOLD_SECONDS = _dso_216("hold_seconds", "How long a condition must hold, seconds", kinds.amount, "30", "III.B.1")
-LEVEL_MINUTES = _dso_216("level_minutes", "Least time in a Level state, minutes", kinds.minutes, "10", "III.B.2")
-INC_BLACKOUT = _dso_216("inc_blackout_minute", "No Curtail level starts from", kinds.minute_of_hour, "45", "III.B.7")
-DEC_BLACKOUT = _dso_216("dec_blackout_minute", "No Limit level starts from", kinds.minute_of_hour, "50", "III.B.6")
-CURTAIL_END = _dso_216("curtail_end_minute", "A Curtail level ends at", kinds.minute_of_hour, "50", "III.B.5")
+_DEPLOYED, _LATE_IN_HOUR = ("50", "150"), ("30", "60")
+WARNING_PERCENT = _dso_216(
+    "warning_percent", "Reserves deployed for a Warning, %", kinds.amount, "85", "III.A", _DEPLOYED
+)
+LEVEL1_PERCENT = _dso_216("level1_percent", "Reserves deployed for Level 1, %", kinds.amount, "90", "III.A", _DEPLOYED)
+LEVEL2_PERCENT = _dso_216("level2_percent", "Reserves deployed for Level 2, %", kinds.amount, "100", "III.A", _DEPLOYED)
+HOLD_SECONDS = _dso_216(
+    "hold_seconds", "How long a condition must hold, seconds", kinds.amount, "30", "III.B.1", ("0", "600")
+)
+LEVEL_MINUTES = _dso_216(
+    "level_minutes", "Least time in a Level state, minutes", kinds.minutes, "10", "III.B.2", ("0", "60")
+)
+INC_BLACKOUT = _dso_216(
+    "inc_blackout_minute", "No Curtail level starts from", kinds.minute_of_hour, "45", "III.B.7", _LATE_IN_HOUR
+)
+DEC_BLACKOUT = _dso_216(
+    "dec_blackout_minute", "No Limit level starts from", kinds.minute_of_hour, "50", "III.B.6", _LATE_IN_HOUR
+)
+CURTAIL_END = _dso_216(
+    "curtail_end_minute", "A Curtail level ends at", kinds.minute_of_hour, "50", "III.B.5", _LATE_IN_HOUR
+)
 SAMPLE_GAP_MINUTES = Parameter(
-    "sample_gap_minutes", "Silence that ends every run, minutes", kinds.minutes, ((ALWAYS, "5", "Touchline's ruling"),)
+    "sample_gap_minutes",
+    "Silence that ends every run, minutes",
+    kinds.minutes,
+    ((ALWAYS, "5", "Touchline's ruling"),),
+    sane=("1", "60"),
 )
 
 WIND_PARAMETERS: tuple[Parameter[Any], ...] = (

@@ -38,6 +38,7 @@ READERS: dict[str, Callable[[Table, Reading], None]] = {
 }
 _FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
 RESULTS = "results"  # in a supporting-data download, the folder of what is not input
+MANIFEST = "manifest.sha256"  # and the file by which one is known
 Member = rows.Member
 _EVERY = ", ".join(SCHEMAS)
 
@@ -102,6 +103,7 @@ def _top(file: Member) -> Member:
 
 def _read_many(label: str, files: list[Member], options: Options, reading: Reading) -> None:
     """A table in each file if their names say so, and otherwise one table in all of them."""
+    reading.is_download = any(PurePosixPath(name).name == MANIFEST for name, _ in files)
     data = [each for each in files if archives.is_data(each[0])]
     named = {schema.table_in(_stem(name)) for name, _ in data} - {None}
     if options.table or (data and not named):

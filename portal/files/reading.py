@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from difflib import get_close_matches
 from typing import TypeVar
 
-from portal.core.facts import Dataset, PriceSeries
+from portal.core.facts import Dataset, PriceSeries, TariffValue
 from portal.core.series import Series
 from portal.core.tags import CODE_LENGTH
 from portal.files import numbers
@@ -22,7 +22,15 @@ class Known:
     """What is already stored. Offline, nothing is."""
 
     takes_any_name = False  # a file by itself has nothing to check its resources, groups and tags against
-    latest_sample: datetime | None = None  # telemetry stamped later than this is refused
+    latest_sample: datetime | None = None  # a measurement or an event that is stamped later than this is refused
+
+    @property
+    def is_offline(self) -> bool:
+        """Whether the input is only being calculated from. A result then never depends on today's date."""
+        return self.latest_sample is None
+
+    def holds_tariff_value(self, value: TariffValue) -> bool:
+        return False
 
     def resources(self) -> Collection[str]:
         return ()
@@ -72,6 +80,14 @@ class Reading:
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
     understood: dict[str, Understood] = field(default_factory=dict)
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
+    is_download: bool = False  # it is supporting data, which an earlier release may have written
+
+    def check_past(self, table: Table, column: str, times: Sequence[datetime | None]) -> None:
+        """Refuse each time in the future. The column says when something happened, or was measured."""
+        latest = self.known.latest_sample
+        for index, at in enumerate(times):
+            if at and latest and at > latest:
+                refuse_future(table, index, column)
 
     def plants(self, table: Schema) -> set[str] | None:
         """The names that may head a column of that table's values, or name its sheets. None: any may."""
@@ -120,6 +136,10 @@ class Reading:
             if tag_id and tag_id not in owners and not self.known.takes_any_name:
                 table.refuse(tag_ids.index(tag_id), "tag_id", f"unknown tag {quoted(tag_id)}. Add it to the tags table")
         return owners
+
+
+def refuse_future(table: Table, index: int, column: str) -> None:
+    table.refuse(index, column, f"{quoted(table.text(column)[index])} is in the future. Are its date and zone right?")
 
 
 def _suggestion(name: str, listed: Iterable[str], table: str) -> str:

@@ -91,7 +91,8 @@ class Checks:
                 continue
             usual = self._usual(stream, survey, survey.first_value) if survey.lacks_lengths else 0
             first, faults, is_energy = self.kept, spans.Faults(), series.scale(self.table.unit)[1]
-            for part in spans.readings(spool.batches(numbers[stream]), usual, faults, is_energy=is_energy):
+            batches, latest = spool.batches(numbers[stream]), self.reading.known.latest_sample
+            for part in spans.readings(batches, usual, faults, is_energy=is_energy, latest=latest):
                 self.kept = spool.keep(part)
             self._refuse(faults)
             yield stream, slice(first, self.kept)
@@ -110,8 +111,11 @@ class Checks:
         return usual
 
     def _refuse(self, faults: spans.Faults) -> None:
-        lines = sorted({*faults.too_great, *(line for overlap in faults.overlaps for line in overlap[:2])})
+        overlapping = (line for overlap in faults.overlaps for line in overlap[:2])
+        lines = sorted({*dict(faults.ahead), *faults.too_great, *overlapping})
         table = self._excerpt(lines)
+        for line, stamp in faults.ahead:
+            series.refuse_ahead(table, lines.index(line), stamp, self.reading.known.latest_sample)
         for line in faults.too_great:
             series.refuse_power(table, lines.index(line))
         for one, other, second, agree in faults.overlaps:

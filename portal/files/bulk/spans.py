@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from portal.files.bulk import cells, spool
 from portal.files.bulk.spool import BLANK, ROW, Rows
 from portal.files.errors import MOST_PROBLEMS
 from portal.files.tables import spacing
+from portal.files.tables.series import in_future
 
 
 @dataclass(slots=True)
@@ -32,6 +34,7 @@ class Faults:
 
     too_great: list[int] = field(default_factory=list)  # lines
     overlaps: list[tuple[int, int, int, bool]] = field(default_factory=list)  # two lines, when, and if they agree
+    ahead: list[tuple[int, int]] = field(default_factory=list)  # a line in the future, and its stamp
 
 
 def survey(batches: Iterator[Rows]) -> Survey:
@@ -75,12 +78,16 @@ def usual(batches: Iterator[Rows], own: Survey, stored: Callable[[int, int], Ser
     return None if beneath else gap
 
 
-def readings(batches: Iterator[Rows], usual: int, faults: Faults, *, is_energy: bool) -> Iterator[Series]:
+def readings(
+    batches: Iterator[Rows], usual: int, faults: Faults, *, is_energy: bool, latest: datetime | None = None
+) -> Iterator[Series]:
     """A repeated row counts once, and a length that is not stated gives way to the next row."""
     waiting = np.zeros(0, ROW)  # the last row so far, whose stop depends on the next
     for batch in batches:
         has_value = batch["amount"] != BLANK
         rows = batch if has_value.all() else batch.compress(has_value)
+        ahead = rows.compress(in_future(rows["stamp"], rows["seconds"], latest))[: MOST_PROBLEMS - len(faults.ahead)]
+        faults.ahead += zip(ahead["line"].tolist(), ahead["stamp"].tolist(), strict=True)
         if is_energy:
             rows["amount"] = cells.kw(rows["amount"], _lengths(rows, usual))
             lines = rows["line"][np.abs(rows["amount"]) > limits.MW * 1000]

@@ -36,7 +36,10 @@ def read_bills(table: Table, reading: Reading) -> None:
     cents = table.scaled("charge", 100, limits.BILLED, signed=True, required=True)
     invoices = table.names("invoice")
     zone = table.options.timezone or clock.PACIFIC
-    dates = [at and at.astimezone(zone).date() for at in table.instants("invoice_date")]
+    invoiced = table.instants("invoice_date")
+    dates = [at and at.astimezone(zone).date() for at in invoiced]
+    reading.check_past(table, "start", starts)
+    reading.check_past(table, "invoice_date", invoiced)
     for index, start in enumerate(starts):
         if start and start != clock.instant(clock.floor_to(clock.down(start), clock.INTERVAL)):
             table.refuse(index, "start", f"{quoted(table.text('start')[index])} is not the start of an interval")

@@ -20,6 +20,8 @@ def read_orders(table: Table, reading: Reading) -> None:
     stops = table.instants("stop", series=keys, ends_span=True)
     kws, tag_ids, issuers = table.kw("mw", required=True), reading.tag_ids(table), table.names("issuer")
     check_spans(table, starts, stops)
+    reading.check_past(table, "issued_at", issued)
+    reading.check_past(table, "approved_at", approved)
     _check_tags(table, reading, [resource for _, resource in keys], kinds, channels, tag_ids)
     table.check()
 

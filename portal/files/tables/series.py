@@ -17,7 +17,7 @@ from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
 from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
-from portal.files.reading import Reading
+from portal.files.reading import Reading, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
 
@@ -45,16 +45,19 @@ def read_meter(table: Table, reading: Reading) -> None:
 def _read_meter(table: Table, reading: Reading) -> None:
     sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
     keys = list(zip(reading.resources(table), sources, strict=True))
-    reading.dataset.meter.update(_power_series(table, reading, keys, 60))
+    reading.dataset.meter.update(_power_series(table, reading, keys, 60, reading.known.latest_sample))
 
 
 def read_targets(table: Table, reading: Reading) -> None:
     keys = [(resource, TARGETS) for resource in reading.resources(table)]
-    reading.dataset.targets |= {resource: series for (resource, _), series in _power_series(table, reading, keys, 300)}
+    found = _power_series(table, reading, keys, 300, None)  # a target is sent ahead of its time
+    reading.dataset.targets |= {resource: series for (resource, _), series in found}
 
 
-def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int) -> Iterator[tuple[Stream, Series]]:
-    """`alone` is how long a lone row with no length lasts."""
+def _power_series(
+    table: Table, reading: Reading, keys: list[Stream], alone: int, latest: datetime | None
+) -> Iterator[tuple[Stream, Series]]:
+    """`alone` is how long a lone row with no length lasts. Rows that lie after `latest` are refused."""
     table.drop_faults("mw")
     notice_unit(table)
     per_kw, is_energy, most = scale(table.unit)
@@ -72,9 +75,27 @@ def _power_series(table: Table, reading: Reading, keys: list[Stream], alone: int
                 table.refuse(int(rows[0]), "seconds", TOO_FAR_APART)
             notice_spacing(table, key[0], usual, int((np.diff(every_stamp) > usual).sum()))
             seconds = np.where(seconds > 0, seconds, usual)
+        ahead = stated[rows] * (table.options.stamp != "end")
+        for row in rows[in_future(stamps[rows], ahead, latest)].tolist():
+            refuse_ahead(table, row, int(stamps[row]), latest)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
         yield key, _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+
+
+def in_future(stamps: Ints, stated: Ints, latest: datetime | None) -> clock.Bools:
+    """Mark the readings that are stamped after `latest`, or that say they last past the minute then in progress."""
+    if not latest:
+        return np.zeros(len(stamps), np.bool_)
+    return stamps + np.maximum(stated - 60, 0) > clock.second_of(latest)
+
+
+def refuse_ahead(table: Table, row: int, stamp: int, latest: datetime | None) -> None:
+    if latest and stamp <= clock.second_of(latest):
+        cause = "runs into the future. Send it once its time is over"
+        table.refuse(row, "start", f"the reading from {quoted(table.text('start')[row])} {cause}")
+    else:
+        refuse_future(table, row, "start")
 
 
 def scale(unit: str) -> tuple[int, bool, int]:

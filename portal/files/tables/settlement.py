@@ -17,6 +17,7 @@ Times = list[datetime | None]
 def read_offsets(table: Table, reading: Reading) -> None:
     starts, stops = _spans(table, [None] * len(table))
     cents = table.scaled("amount", 100, limits.BILLED, signed=True, required=True)
+    reading.check_past(table, "start", starts)
     table.check()
     if dated := [text for text in table.text("stop") if ":" not in text.removesuffix("T00:00:00")]:
         table.notice(
@@ -33,6 +34,7 @@ def read_demand(table: Table, reading: Reading) -> None:
     whs = table.quantities("mwh", "MWh", 10**6, limits.DEMAND_MWH, required=True)
     starts = table.instants("start", required=True, series=customers)
     _check_case(table, "customer", customers)
+    reading.check_past(table, "start", starts)
     table.check()
     keys = list(zip(customers, starts, strict=True))
     first = one_each(table, keys, {"mwh": whs}, lambda _: "this customer and time")
@@ -47,6 +49,7 @@ def read_demand(table: Table, reading: Reading) -> None:
 def read_conditions(table: Table, reading: Reading) -> None:
     kinds = table.choices("condition", GridCondition, required=True)
     starts, stops = _spans(table, kinds, eastern=True)
+    reading.check_past(table, "start", starts)
     table.check()
     first = one_each(table, list(zip(kinds, starts, strict=True)), {"stop": stops}, lambda _: "this condition")
     rows = list(map(Condition, present(kinds), present(starts), present(stops)))
@@ -66,6 +69,8 @@ def read_transactions(table: Table, reading: Reading) -> None:
     rows = list(map(Transaction, ids, participants, interties, *sure, reasons, misos))
     for index, row in enumerate(rows):
         _check_step(table, index, row)
+    # A step that is to flow in full is a schedule. One that failed has happened.
+    reading.check_past(table, "start", [row.start if row.realtime_kw < row.predispatch_kw else None for row in rows])
     whole: dict[str, Sequence[object]] = {"participant": participants, "intertie": interties, "direction": flows}
     one_each(table, ids, whole, lambda name: f"transaction {quoted(name)}")
     values: dict[str, Sequence[object]] = {"stop": stops, "predispatch_mw": planned, "realtime_mw": flowed}

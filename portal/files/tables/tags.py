@@ -24,6 +24,8 @@ def read_tags(table: Table, reading: Reading) -> None:
     submitted, decided = table.instants("submitted_at"), table.instants("decided_at")
     statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus)]
     check_spans(table, starts, stops, limits.SPAN_DAYS)
+    reading.check_past(table, "submitted_at", submitted)
+    reading.check_past(table, "decided_at", decided)
     table.check()
 
     first = one_each(table, tag_ids, {"resource": resources}, lambda tag_id: f"tag {quoted(tag_id)}")
@@ -44,6 +46,7 @@ def read_terminations(table: Table, reading: Reading) -> None:
     tag_ids = reading.tag_ids(table, required=True)
     reading.tag_resources(table, tag_ids)
     submitted, starts = table.instants("submitted_at", required=True), table.instants("start", required=True)
+    reading.check_past(table, "submitted_at", submitted)
     table.check()
     columns = {"submitted_at": submitted, "start": starts}
     first = one_each(table, tag_ids, columns, lambda tag_id: f"the termination of {quoted(tag_id)}")

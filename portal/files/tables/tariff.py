@@ -1,5 +1,7 @@
 """The tariff table."""
 
+from contextlib import suppress
+
 from portal.core import clock
 from portal.core.facts import TariffValue
 from portal.core.tariff import PARAMETERS
@@ -17,15 +19,26 @@ def read_tariff(table: Table, reading: Reading) -> None:
     for index, (name, start, value) in enumerate(zip(names, starts, values, strict=True)):
         if start and start != clock.pacific_midnight(start.astimezone(clock.PACIFIC).date()):
             table.refuse(index, "start", f"a tariff value starts at Pacific midnight, and this is {clock.iso(start)}")
-        try:
-            if name and value:
-                PARAMETERS[name].parse(value)
-        except ValueError as error:
-            table.refuse(index, "value", f"{quoted(value)} for {name} {error}")
+        if name and start and value:
+            _check_value(table, reading, index, TariffValue(name, start, value))
     table.check()
     keys = list(zip(present(names), present(starts), strict=True))
     first = one_each(table, keys, {"value": values}, lambda key: f"{key[0]} from {clock.wall(key[1], '%Y-%m-%d')}")
     reading.dataset.tariff = [TariffValue(*key, values[index], sources[index]) for key, index in first.items()]
+
+
+def _check_value(table: Table, reading: Reading, index: int, value: TariffValue) -> None:
+    """A value out of range is only pointed out if nothing will be stored, or if a portal has accepted it before."""
+    parameter, named = PARAMETERS[value.parameter], f"{quoted(value.value)} for {value.parameter}"
+    try:
+        parameter.check(value.value)
+    except ValueError as error:
+        if reading.known.is_offline or reading.is_download or reading.known.holds_tariff_value(value):
+            with suppress(ValueError):
+                parameter.parse(value.value)
+                table.notice(f"{named} in {table.place(index)} is unusual: a new value is {parameter.range_text}")
+                return
+        table.refuse(index, "value", f"{named} {error}")
 
 
 def _parameter(text: str) -> str:

@@ -1,7 +1,6 @@
 """The tables behind the wind states: reserves, allocations, Supplemental Service and ACKs."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Resource, Supplemental
@@ -29,7 +28,7 @@ def read_reserves(table: Table, reading: Reading) -> None:
                 table.refuse(index, column, "a value is required")
             elif column in maxima and maxima[column][index] == 0:
                 table.refuse(index, column, "a maximum cannot be 0")
-    _check_not_future(table, reading, times)
+    reading.check_past(table, "time", times)
     table.check()
     if blanks := len(table) - len(rows):
         table.notice(
@@ -52,13 +51,6 @@ def _state(text: str) -> int:
     if value not in range(-3, 6):
         raise ValueError("is not a wind state from -3 to 5")
     return int(value)
-
-
-def _check_not_future(table: Table, reading: Reading, times: Sequence[datetime | None]) -> None:
-    """One sample from next week would make every true one look late until then."""
-    for index, at in enumerate(times):
-        if at and reading.known.latest_sample and at > reading.known.latest_sample:
-            table.refuse(index, "time", f"{quoted(table.text('time')[index])} is in the future. Is its zone right?")
 
 
 def read_allocations(table: Table, reading: Reading) -> None:
@@ -104,7 +96,7 @@ def read_acks(table: Table, reading: Reading) -> None:
         for column in table.cells
         if column not in ("resource", "time")
     }
-    _check_not_future(table, reading, times)
+    reading.check_past(table, "time", times)
     table.check()
     links = reading.known.links()
     points = [{_point(column): values[index] for column, values in columns.items()} for index in range(len(table))]
