@@ -3,22 +3,27 @@
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
-from ftc.intake import preview, reading
+from ftc.intake import operations, preview, reading
 from ftc.intake.models import State, Upload
+from portal.billing.approvals import actions, effects
+from portal.billing.approvals.models import Request
+from portal.billing.approvals.models import State as RequestState
+from portal.billing.approvals.operations import StaleError
 from portal.files import progress
 from portal.files.errors import InputError, Problem
+from portal.files.reading import Reading
 from portal.jobs import queue
 from portal.jobs.models import Job
-from portal.records import operations as records
 
 T = TypeVar("T")
 UPLOAD = "intake.upload"
@@ -27,6 +32,8 @@ MOST_TRIES = 3
 
 def connect() -> None:
     queue.register(UPLOAD, _work, atomic=False)
+    actions.register(actions.Action(operations.STORE, operations.store, slow=True, closed=_closed))
+    actions.register(actions.Action(operations.STORE_ORDERS, operations.store, at_once=True))
 
 
 def start(upload: Upload, state: State, now: datetime) -> None:
@@ -34,6 +41,17 @@ def start(upload: Upload, state: State, now: datetime) -> None:
     upload.state, upload.problems = state, []
     upload.save()
     queue.add(UPLOAD, {str(upload.pk): {}}, now)
+
+
+def _closed(request: Request, now: datetime) -> None:
+    """Record that an upload's request ended undone. One that is out of date is previewed again."""
+    upload = Upload.objects.select_for_update().get(pk=request.details["upload"])
+    if request.state == RequestState.OUTDATED:
+        upload.attempt += 1
+        start(upload, State.READING, now)
+    else:
+        upload.state = State.REJECTED if request.state == RequestState.REJECTED else State.DISCARDED
+        upload.save(update_fields=["state"])
 
 
 def step(upload: Upload) -> tuple[str, int | None]:
@@ -71,20 +89,24 @@ def _work(job: Job, now: datetime) -> None:
             if upload.state == State.READING:
                 shown = preview.make(read, None, now)
                 unchanged.update(state=State.PREVIEWED, preview=shown, settings=upload.settings, headers=upload.headers)
-                return
-            with transaction.atomic():
-                if unchanged.select_for_update().first():
-                    changes = records.store(
-                        read.dataset, f"the upload of {upload}", now, by=upload.by, why=upload.reason
-                    )
-                    for table in upload.preview["tables"]:
-                        table |= asdict(changes.tallies[table["name"]])
-                    origin = changes.origin if changes.any else None
-                    unchanged.update(state=State.STORED, preview=upload.preview, origin=origin)
-    except InputError as error:
-        problems = [str(each) for each in error.problems]
+            else:
+                _store(upload, unchanged, read, now)
+    except (InputError, ValidationError) as error:
+        problems = [str(each) for each in error.problems] if isinstance(error, InputError) else error.messages
         unchanged.update(
             state=State.REFUSED, problems=problems, preview={}, settings=upload.settings, headers=upload.headers
         )
     finally:
         _note(upload).unlink(missing_ok=True)
+
+
+def _store(upload: Upload, unchanged: QuerySet[Upload], read: Reading, now: datetime) -> None:
+    """Put a confirmed upload to the approval rule. If the data has changed since its preview, preview it again."""
+    effects.catch_up(now)
+    try:
+        with transaction.atomic():
+            if unchanged.select_for_update().first():
+                operations.propose(upload, read, now)
+    except StaleError:
+        shown = preview.make(read, None, now) | {"was_stale": True}
+        unchanged.update(state=State.PREVIEWED, preview=shown, attempt=upload.attempt + 1)

@@ -13,7 +13,10 @@ class State(models.TextChoices):
     REFUSED = "refused", "Refused"
     PREVIEWED = "previewed", "Not yet confirmed"
     STORING = "storing", "Being stored"
+    WAITING = "waiting", "Waiting for a second person"
     STORED = "stored", "Stored"
+    REJECTED = "rejected", "Rejected"
+    DISCARDED = "discarded", "Discarded"
 
 
 class Upload(models.Model):
@@ -50,6 +53,14 @@ class Upload(models.Model):
     @property
     def is_busy(self) -> bool:
         return self.state in (State.READING, State.STORING)
+
+    @property
+    def can_be_discarded(self) -> bool:
+        return self.state in (State.PREVIEWED, State.REFUSED)
+
+    @property
+    def can_be_read_again(self) -> bool:
+        return self.can_be_discarded or self.state in (State.REJECTED, State.DISCARDED)
 
 
 class Mapping(models.Model):

@@ -1,26 +1,24 @@
 """What an upload holds, and what storing it would change. It is stored, assessed and then rolled back."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.db import transaction
 
 from ftc.documents import tables
 from ftc.intake import spelling
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Line
 from portal import charts
-from portal.accounts.models import Customer
+from portal.billing.approvals import amounts, effects
 from portal.core import clock, units
 from portal.core.facts import Dataset
 from portal.core.series import Series
 from portal.files import schema
 from portal.files.reading import Reading
-from portal.jobs import queue
 from portal.records import audit, operations
+from portal.records.changes import Changes, Tally
 from portal.records.models import Resource
 
 Json = dict[str, Any]
@@ -31,37 +29,64 @@ _COLOURS = ("level", "own", "power", "floor")
 
 
 def make(reading: Reading, unit: str | None, now: datetime) -> Json:
-    """`unit` is not needed, as the reading reports its own."""
-    dataset = reading.dataset
-    customers = _new_customers(dataset)
-    with transaction.atomic():
-        before = _amounts(now)
+    """Return the preview of a reading. `unit` is not needed, as the reading reports its own."""
+    dataset, shown = reading.dataset, Json()
+
+    def store() -> str:
+        found = doubts(dataset)
         changes = operations.store(dataset, "a preview", now)
-        queue.rehearse(now, ("ftc.assess", "ftc.fan_out", "settlement."))
-        moved = list(_moved(before, _amounts(now)))
-        capacities = dict(Resource.objects.filter(held_until=None).values_list("name", "capacity_kw"))
-        count = changes.origin.corrections.count() if changes.corrections else 0
-        corrections = [audit.described(row) for row in changes.corrections[:MOST_SHOWN]]
-        transaction.set_rollback(True)
-    every = list(_every_series(dataset))
+        shown.update(
+            found,
+            tables=[_table(reading, name) | asdict(changes.tallies[name]) for name in reading.files],
+            notices=(reading.notices + changes.notices)[:200],
+            corrections=[audit.described(row) for row in changes.corrections[:MOST_SHOWN]],
+            correction_count=len(changes.corrections),
+            changes=changes.any,
+        )
+        return basis(changes, found)
+
+    effect = effects.rehearse(store, now)
+    summary = effect.shown()
+    return shown | {
+        "figure": _figure(list(_every_series(dataset))),
+        "basis": effect.result,
+        "at_once": is_of_orders(reading),
+        "effect": summary,
+        "charges": [
+            each | {"title": f"{each['customer']}: {each['title']}, {each['when']}"}
+            for each in summary.pop("charges")[:MOST_SHOWN]
+        ],
+        "charge_count": len(effect.moved),
+        "cents": effect.cents,
+    }
+
+
+def is_of_orders(reading: Reading) -> bool:
+    """Say whether the file holds orders and nothing else. Those never wait for a second person."""
+    return reading.files.keys() == {"orders"}
+
+
+def doubts(dataset: Dataset) -> Json:
+    """Return the new customers, and each series beside its plant's capacity. Call this before the dataset is stored."""
+    capacities = dict(Resource.objects.filter(held_until=None).values_list("name", "capacity_kw"))
+    capacities |= {name: each.capacity_kw for name, each in dataset.resources.items() if each.capacity_kw is not None}
     return {
-        "tables": [_table(reading, name) | asdict(changes.tallies[name]) for name in reading.files],
+        "new_customers": _new_customers(dataset),
         "series": [
             _series(label, series, capacities.get(name)) | {"unchecked": bool(name and not capacities.get(name))}
-            for label, name, series in every
+            for label, name, series in _every_series(dataset)
         ],
-        "figure": _figure(every),
-        "new_customers": customers,
-        "notices": (reading.notices + changes.notices)[:200],
-        "corrections": corrections,
-        "correction_count": count,
-        "charges": sorted(moved, key=lambda each: (not each["issued"], -abs(each["after"] - each["before"])))[
-            :MOST_SHOWN
-        ],
-        "charge_count": len(moved),
-        "cents": sum(each["after"] - each["before"] for each in moved),
-        "changes": changes.any,
     }
+
+
+def basis(changes: Changes, found: Json) -> str:
+    """Return the digest of what an import added and overwrote, and of its `doubts`."""
+    counts = {table: asdict(tally) for table, tally in changes.tallies.items() if tally != Tally()}
+    overwritten = sorted(
+        json.dumps([row.table, str(row.resource), row.key, str(row.start_at), row.before, row.after], sort_keys=True)
+        for row in changes.corrections
+    )
+    return amounts.digest([counts, overwritten, found])
 
 
 def _new_customers(dataset: Dataset) -> list[Json]:
@@ -70,29 +95,6 @@ def _new_customers(dataset: Dataset) -> list[Json]:
     known = spelling.known_names() if names else {}
     near = spelling.near_names(sorted(names - {*known.values()}), known)
     return [{"name": name, "near": other} for name, other in near.items()]
-
-
-def _amounts(now: datetime) -> dict[tuple[str, int], tuple[int, str]]:
-    return {
-        (kind.key, item.id): (item.cents, f"{customer.name}: {item.title}, {clock.wall(item.start_at)}")
-        for customer in Customer.objects.all()
-        for kind in KINDS.values()
-        for item in kind.items(customer.pk, now)
-    }
-
-
-def _moved(*sides: dict[tuple[str, int], tuple[int, str]]) -> Iterator[Json]:
-    before, after = sides
-    for (kind, pk), (_, title) in (before | after).items():
-        was, now = (side.get((kind, pk), (0, ""))[0] for side in sides)
-        if was != now:
-            yield {
-                "title": title,
-                "url": KINDS[kind].url(pk) if (kind, pk) in before else None,
-                "before": was,
-                "after": now,
-                "issued": Line.objects.filter(kind=kind, item=pk).exists(),
-            }
 
 
 def _table(reading: Reading, name: str) -> Json:

@@ -1,5 +1,7 @@
 """The upload page, one upload's preview, and the history of imports."""
 
+from datetime import datetime
+
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
@@ -15,6 +17,7 @@ from portal import uploads
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit import downloads, trail
+from portal.billing.approvals import queries as approvals
 
 PAGE_SIZE = 25
 
@@ -41,18 +44,19 @@ def upload_list(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
     staff, sent = gate.staff(request.user), request.method == "POST"
-    upload, confirms = get_object_or_404(gate.visible(staff, Upload), pk=pk), "confirm" in request.POST
-    settings = SettingsForm(request.POST if sent and not confirms else None, upload)
-    initial = {"confirm": upload.attempt}
-    form = ConfirmForm(request.POST if confirms else None, upload=upload, initial=initial, label_suffix="")
-    if form.is_valid() or settings.is_valid():
-        _act(staff, pk, form, settings)
-        return redirect(upload)
+    upload = get_object_or_404(gate.visible(staff, Upload), pk=pk)
+    step = next((name for name in ("confirm", "discard", "again") if name in request.POST), None)
+    settings = SettingsForm(request.POST if sent and not step else None, upload)
+    data, initial = request.POST if step == "confirm" else None, {"confirm": upload.attempt}
+    form = ConfirmForm(data, upload=upload, initial=initial, label_suffix="")
+    if step in ("discard", "again") or form.is_valid() or settings.is_valid():
+        return redirect(upload.get_absolute_url() + "?late" * (not _act(staff, pk, step, form, settings)))
     context = {
         "upload": upload,
         "preview": {} if upload.state == State.READING else upload.preview,
         "figure": None if upload.is_busy else upload.preview.get("figure"),
         "step": jobs.step(upload),
+        "asked": approvals.requests(staff).filter(link=upload.get_absolute_url()).last(),
         "settings": settings,
         "form": form,
     }
@@ -60,18 +64,35 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @transaction.atomic
-def _act(staff: User, pk: int, form: ConfirmForm, settings: SettingsForm) -> None:
-    """A form that is sent twice, or from a page that is out of date, does nothing."""
+def _act(staff: User, pk: int, step: str | None, form: ConfirmForm, settings: SettingsForm) -> bool:
+    """Take a step, and say whether it stands taken. A page that is out of date can take none."""
     upload, now = Upload.objects.select_for_update().get(pk=pk), timezone.now()
-    if settings.is_bound and upload.state in (State.PREVIEWED, State.REFUSED):
-        upload.settings, upload.attempt = settings.settings(), upload.attempt + 1
-        jobs.start(upload, State.READING, now)
-    elif form.is_bound and (upload.state, upload.attempt) == (State.PREVIEWED, form.cleaned_data["confirm"]):
-        upload.by, upload.reason = staff, form.cleaned_data["reason"]
-        jobs.start(upload, State.STORING, now)
-        if name := form.cleaned_data["save_as"]:
-            Mapping.objects.update_or_create(name=name, defaults={"settings": upload.settings})
-            trail.record(staff, "mapping.saved", name, now, after=upload.settings)
+    if step == "confirm":
+        if upload.attempt != form.cleaned_data["confirm"]:
+            return False
+        if upload.state == State.PREVIEWED:
+            _confirm(upload, staff, form, now)
+        return upload.state in (State.STORING, State.WAITING, State.STORED)
+    if step == "discard":
+        if upload.can_be_discarded:
+            upload.state = State.DISCARDED
+            upload.save(update_fields=["state"])
+            trail.record(staff, "upload.discarded", upload.name, now)
+        return upload.state == State.DISCARDED
+    if not upload.can_be_read_again:
+        return False
+    upload.settings, upload.attempt = upload.settings if step else settings.settings(), upload.attempt + 1
+    jobs.start(upload, State.READING, now)
+    return True
+
+
+def _confirm(upload: Upload, staff: User, form: ConfirmForm, now: datetime) -> None:
+    upload.by, upload.reason = staff, form.cleaned_data["reason"]
+    jobs.start(upload, State.STORING, now)
+    if name := form.cleaned_data["save_as"]:
+        before = Mapping.objects.filter(name=name).values_list("settings", flat=True).first()
+        Mapping.objects.update_or_create(name=name, defaults={"settings": upload.settings})
+        trail.record(staff, "mapping.saved", name, now, before=before or {}, after=upload.settings)
 
 
 @require_GET

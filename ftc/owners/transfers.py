@@ -1,23 +1,21 @@
 """Staff's page for a resource's owners, and for recording a new one."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from ftc.charges import queries as charges
-from ftc.rules.settlement.results import Kind
-from ftc.settlement import queries as settlement
-from ftc.statements import queries as statements
+from ftc.charges import transfers as charges
 from portal.accounts import gate
-from portal.accounts.models import Customer, User
+from portal.accounts.models import Customer
+from portal.billing.approvals import effects
+from portal.billing.approvals import operations as approvals
 from portal.core import clock
 from portal.files import limits
 from portal.forms import DayField
@@ -38,23 +36,11 @@ class TransferForm(forms.Form):
 
 @dataclass(frozen=True, slots=True)
 class Affected:
+    """A summary that earlier releases showed. The page now shows the approval rule's Effect."""
+
     count: int
     cents: int
     issued: int
-
-
-def _affected(staff: User, present: Resource, at: datetime) -> Affected:
-    """The charges that cost something, and reach into the buyer's period."""
-    ftc = charges.charges(staff).filter(resource=present, current__stop_at__gt=at)
-    deviation = settlement.charges(staff, Kind.DEVIATION).filter(subject=present.name, start_at__gte=at)
-    count = cents = issued = 0
-    for kind, every in (("ftc", ftc), (Kind.DEVIATION, deviation)):
-        rows = every.exclude(current__cents=0)
-        count += rows.count()
-        cents += rows.aggregate(cents=Sum("current__cents", default=0))["cents"]
-        lines = statements.lines(staff).filter(kind=kind, item__in=rows.values("pk"))
-        issued += lines.order_by().values("item").distinct().count()
-    return Affected(count, cents, issued)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -64,19 +50,22 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
     tenures = list(rows.filter(name=get_object_or_404(rows, pk=pk).name))
     present = tenures[-1]
     if "cancel" in request.POST:
-        transfers.cancel(present.name, staff, "", now)
-        return redirect(f"{request.path}?saved")
+        cancelled = transfers.cancel(present.name, staff, "", now)
+        return redirect(f"{request.path}?{'saved' if cancelled else 'no-plan'}")
     form, context = TransferForm(request.POST if request.method == "POST" else None, present), dict[str, Any]()
     if form.is_valid():
         customer, day, why = (form.cleaned_data[name] for name in ("customer", "day", "why"))
-        # It cannot be undone, so only the very owner and day that were shown are taken.
-        at, shown = clock.pacific_midnight(day), f"{present.pk} {customer.pk} {day}"
+        change = charges.change(present, customer, day, why)
         try:
-            transfers.check(present, customer, at, now)
-            if request.POST.get("confirm") == shown:
-                transfers.transfer(present.name, customer, day, staff, why, now)
-                return redirect(f"{request.path}?saved")
-            context = {"shown": shown, "buyer": customer, "at": at, "affected": _affected(staff, present, at)}
+            if seen := request.POST.get("confirm"):
+                # It cannot be undone, so only the very owner, day and figures that were shown are taken.
+                with suppress(approvals.StaleError):
+                    effects.catch_up(now)
+                    asked = approvals.propose(staff, change, now, seen)
+                    return redirect(f"{request.path}?saved" if asked.is_done else asked)
+            effect = effects.rehearse(lambda: charges.perform(staff, change.details, now), now, change.customers)
+            context = {"shown": effect.seen, "effect": effect.shown(), "stale": bool(seen)}
+            context |= {"buyer": customer, "at": clock.pacific_midnight(day)}
         except ValidationError as error:
             form.add_error(None, error)
     plan = gate.visible(staff, PlannedTransfer).filter(name=present.name).first()

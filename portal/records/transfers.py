@@ -78,7 +78,8 @@ def sweep(now: datetime) -> None:
         try:
             with transaction.atomic():
                 if PlannedTransfer.objects.filter(pk=plan.pk).delete()[0]:  # or another worker was first
-                    transfer(plan.name, plan.customer, clock.pacific_date(plan.start_at), plan.by, plan.why, now)
+                    by = User.objects.filter(username=plan.by).first() or plan.by
+                    transfer(plan.name, plan.customer, clock.pacific_date(plan.start_at), by, plan.why, now)
         except ValidationError as error:
             cancel(plan.name, "the clock", " ".join(error.messages), now)
             logger.warning("The planned transfer of %r was cancelled: %s", plan.name, " ".join(error.messages))

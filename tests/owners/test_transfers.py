@@ -21,7 +21,7 @@ from portal.jobs import queue
 from portal.records import operations as records
 from portal.records import transfers
 from portal.records.models import PlannedTransfer, Resource, TagStep
-from tests.support import billing, downloads, make
+from tests.support import approvals, billing, downloads, make
 from tests.support.portal import assess, issue, run_jobs, standing
 from tests.support.scenarios import scenario
 from tests.support.settlement import gas
@@ -173,6 +173,7 @@ def test_what_the_seller_was_billed_for_the_buyers_period_is_credited(people):
     issue(people.staff.user)
     assert billing.net(people) == 18518_35
     sell()
+    approvals.approve()  # the fall is large, so it is held until then
     issue(people.staff.user)
     assert (billing.net(people), billing.net(people, "outsider")) == (5555_52, 11111_00)
     for statement in people.owner.client.get("/statements/").context["page"]:
@@ -265,10 +266,11 @@ def test_staff_preview_a_change_before_they_record_it(people):
     url = reverse("plant-owner", args=[Resource.objects.get().pk])
     form = {"customer": people.outsider.user.customer_id, "day": "2025-06-11", "why": "Sold"}
     preview = people.staff.client.post(url, form)
-    assert "2 charges of $17,592.43 in all" in preview.text
+    assert (preview.context["effect"]["lowered"], preview.context["effect"]["raised"]) == (12962_83, 11111_00)
     people.staff.client.post(url, form | {"day": "2025-06-10", "confirm": preview.context["shown"]})
     assert Resource.objects.count() == 1
     assert people.staff.client.post(url, form | {"confirm": preview.context["shown"]}).status_code == 302
+    approvals.approve()
     assert Entry.objects.get(action="resource.transferred").after == {"customer": "Vale Power", "from": "2025-06-11"}
 
 

@@ -1,22 +1,25 @@
 """Every tariff parameter, and staff's form for a new dated value."""
 
+from contextlib import suppress
+
 from django import forms
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from ftc.settlement import preview
-from ftc.statements.drafts import digest
+from ftc.settlement import preview, tariff_values
 from portal.accounts import gate
+from portal.billing.approvals import effects
+from portal.billing.approvals import operations as approvals
 from portal.core import clock, facts
 from portal.core import settlement_tariff as settlement
 from portal.core.parameters import ALWAYS
 from portal.core.tariff import FTC_PARAMETERS, PARAMETERS, WIND_PARAMETERS
 from portal.files import limits
 from portal.forms import DayField
-from portal.records import operations as records
 from portal.records import queries as stored
 
 GROUPS = {
@@ -62,15 +65,16 @@ def page(request: HttpRequest) -> HttpResponse:
     }
     if sent and (staff := gate.staff(request.user)) and form.is_valid():
         value = form.fact()
-        # Only the very value that was previewed can be confirmed.
-        if request.POST.get("confirm") == digest(value):
-            records.store(facts.Dataset(tariff=[value]), "a value entered by staff", now, by=staff, why=value.source)
-            return redirect(f"{reverse('tariff')}?saved#{value.parameter}")
-        moved = preview.moved_by(value)
-        context |= {
-            "seen": digest(value),
-            "moved": moved[:MOST_SHOWN],
-            "count": len(moved),
-            "cents": sum(m.cents for m in moved),
-        }
+        try:
+            if seen := request.POST.get("confirm"):
+                # The digest covers the value and its figures, so only what was previewed can be confirmed.
+                with suppress(approvals.StaleError):
+                    effects.catch_up(now)
+                    asked = approvals.propose(staff, tariff_values.change(value), now, seen)
+                    return redirect(f"{reverse('tariff')}?saved" if asked.is_done else asked)
+            effect = preview.effect_of(value, now)
+            context |= {"seen": effect.seen, "effect": effect.shown(), "cents": effect.cents, "stale": bool(seen)}
+            context |= {"result": effect.result}
+        except ValidationError as refusal:
+            form.add_error(None, refusal)
     return render(request, "settlement/tariff.html", context, status=400 if form.errors else 200)

@@ -1,0 +1,59 @@
+"""Storing one row that staff typed, through the files' own reader, as a change that the approval rule sees."""
+
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from portal.accounts.models import Customer, User
+from portal.billing.approvals import actions
+from portal.files import folder, rows
+from portal.files.errors import InputError
+from portal.files.options import Options
+from portal.files.reading import Reading
+from portal.files.schema import SCHEMAS
+from portal.records import operations, queries
+from portal.records.models import Resource
+
+ORDER, ROW = "order.enter", "row.enter"
+
+
+class UnchangedError(ValidationError):
+    """The row is just what is stored already."""
+
+
+def connect() -> None:
+    actions.register(actions.Action(ORDER, store, at_once=True))
+    actions.register(actions.Action(ROW, store))
+
+
+def change(table: str, given: dict[str, Any], summary: str, link: str = "", *, move: bool = False) -> actions.Change:
+    """Describe the storing of a form's values. They are the table's columns, and a `reason`."""
+    row = {name: _cell(given.get(name)) for name in SCHEMAS[table].columns}
+    owners = Resource.objects.filter(name=row["resource"]).values_list("customer", flat=True)
+    named = Customer.objects.filter(name=row.get("customer")).values_list("pk", flat=True)
+    details = {"table": table, "row": row, "why": given["reason"], "move": move}
+    action = ORDER if table == "orders" else ROW
+    return actions.Change(action, details, summary, given["reason"], link, sorted({*owners, *named}))
+
+
+def _cell(value: object) -> str | None:
+    return value.isoformat() if isinstance(value, datetime) else None if value is None else str(value)
+
+
+def store(author: User, details: actions.Details, now: datetime) -> list[object]:
+    """Store the row, and return what it overwrote. The reader's refusals are raised by column."""
+    table, reading = details["table"], Reading(queries.Stored(move_resources=details["move"], now=now))
+    try:
+        parsed = rows.from_records(table, [details["row"]], SCHEMAS[table], Options(decimal="point"))
+        folder.read_table(table, parsed, reading)
+        changes = operations.store(reading.dataset, f"entered by {author}", now, by=author, why=details["why"])
+    except InputError as error:
+        refusals: dict[str, list[str]] = {}
+        for problem in error.problems:
+            cause = problem.cause.replace("load this file with --move-resources", "tick the box")
+            refusals.setdefault(problem.column or NON_FIELD_ERRORS, []).append(f"{cause[0].upper()}{cause[1:]}.")
+        raise ValidationError(refusals) from None
+    if not changes.any:
+        raise UnchangedError("Nothing was changed, because that is what is stored already.")
+    return [each.before for each in changes.corrections]

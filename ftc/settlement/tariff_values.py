@@ -1,0 +1,35 @@
+"""Adding a tariff value, as a change that the approval rule sees."""
+
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+
+from portal.accounts.models import User
+from portal.billing.approvals import actions
+from portal.core import clock, facts
+from portal.core.tariff import PARAMETERS
+from portal.records import operations as records
+
+ADD = "tariff.add"
+
+
+def connect() -> None:
+    actions.register(actions.Action(ADD, add, slow=True))  # it can bear on every charge
+
+
+def change(value: facts.TariffValue) -> actions.Change:
+    details = {"parameter": value.parameter, "start": clock.iso(value.start), "value": value.value}
+    label, day = PARAMETERS[value.parameter].label, clock.wall(value.start, "%b %-d, %Y")
+    summary = f"Set “{label}” to {value.value} from {day}"
+    return actions.Change(ADD, details | {"source": value.source}, summary, why=value.source, link=reverse("tariff"))
+
+
+def add(author: User | None, details: actions.Details, now: datetime) -> dict[str, object]:
+    """Store the value. Return it, with the one of the same day that it replaced."""
+    start = datetime.fromisoformat(details["start"])
+    value = facts.TariffValue(details["parameter"], start, details["value"], details["source"])
+    changes = records.store(facts.Dataset(tariff=[value]), "a value entered by staff", now, by=author, why=value.source)
+    if not changes.any:
+        raise ValidationError("Nothing was changed, because that value is stored already, with that day and source.")
+    return {"value": value, "replaced": changes.corrections[0].before if changes.corrections else None}
