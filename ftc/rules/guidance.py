@@ -79,11 +79,14 @@ def _floor(ahead: Minutes, ends: bool) -> Instruction | None:
 def _instruction(is_floor: bool, ahead: Minutes, kw: Ints, first: int, charged: Bools, ends: bool) -> Instruction:
     minute, kw, charged = ahead.minute[first:], np.append(kw[first:], NONE), charged[first:]
     change = int((kw != kw[0]).argmax())
+    window_at = clock.instant(minute[charged.argmax()]) if charged.any() else None
+    is_enforced = bool(charged[:change].any())
     return Instruction(
         is_floor=is_floor,
         kw=int(kw[0]),
         starts_at=clock.instant(minute[0]),
-        window_at=clock.instant(minute[charged.argmax()]) if charged.any() else None,
+        window_at=window_at if is_enforced else None,
+        later_window_at=None if is_enforced else window_at,
         next_kw=None if kw[change] == NONE else int(kw[change]),
         next_at=clock.instant(minute[0] + change) if ends or change < len(minute) else None,
     )

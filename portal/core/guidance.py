@@ -10,9 +10,10 @@ class Instruction:
     is_floor: bool  # "at or above", not "at or below"
     kw: int  # the order's own level. Higher Of is never offered as permission
     starts_at: datetime
-    window_at: datetime | None  # from when it is charged; None if the order ends first
+    window_at: datetime | None  # from when this level is charged; None if it ends or changes first
     next_kw: int | None  # None: there is no level after this one
     next_at: datetime | None  # None: until released
+    later_window_at: datetime | None = None  # if this level is never charged, from when a later one is
 
 
 @dataclass(frozen=True, slots=True)

@@ -130,7 +130,7 @@ def _ack(plant: Json, area: Json, now: datetime) -> Json | None:
     points = {point: on for point, on in points.items() if answers or not on}
     points |= {f"{point}_status": sent.get(point) for point in ("warning", "level1", "level2")}
     points |= {f"{way}_echo_mw": sent.get(f"{way}_target_mw") for way in ("inc", "dec")}
-    if name == ECHOES_WRONG and area["state"] == -2:
+    if name == ECHOES_WRONG and area["state"] == -2 and sent["dec_target_mw"]:
         points["dec_echo_mw"] = str(Decimal(sent["dec_target_mw"]) + 10)
     carried = POINTS_RECEIVED[plant["link"]]
     row = {

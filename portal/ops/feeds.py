@@ -1,6 +1,7 @@
 """Timing the feeds, and emailing staff once when one falls silent and once when it is back."""
 
 import logging
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import transaction
@@ -20,6 +21,17 @@ ALERT_MINUTES = {"reserves": 5, "meter": 15}
 MOST_MINUTES = 60 * 24 * 62
 # A feed's times are stored this coarsely, which spares most posts a second commit.
 GRAIN = timedelta(seconds=10)
+_watchers: dict[str, Callable[[datetime], str]] = {}
+
+
+def watched_elsewhere(table: str, fault: Callable[[datetime], str]) -> None:
+    """An app that tells staff itself when a table's data stops gives its fault, which is blank while all is well."""
+    _watchers[table] = fault
+
+
+def faults(now: datetime) -> dict[str, str]:
+    """Return the faults that those apps have reported, by table."""
+    return {table: text for table, fault in _watchers.items() if (text := fault(now))}
 
 
 def current() -> QuerySet[Feed]:
@@ -66,8 +78,9 @@ def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
     feeds = list(Feed.objects.filter(simulated=False).order_by("user_id", "table"))
     silent = [feed for feed in feeds if not feed.silent_since and feed.is_silent(now)]
     in_use = set(current().values_list("pk", flat=True)) if silent else ()
+    told = faults(now) if silent else {}
     back = [feed for feed in feeds if feed.silent_since and feed.heard_at > feed.silent_since]
-    return [feed for feed in silent if feed.pk in in_use], back
+    return [feed for feed in silent if feed.pk in in_use and feed.table not in told], back
 
 
 def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None:
@@ -78,4 +91,4 @@ def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None
 
 
 def _when(at: datetime) -> str:
-    return clock.wall(at, "%H:%M %Z on %b %-d")
+    return clock.moment_text(at)

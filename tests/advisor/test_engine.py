@@ -10,30 +10,13 @@ from portal.files.folder import read
 from portal.jobs.models import Job
 from portal.records import operations
 from portal.records.models import Order, ReserveSample
+from tests.advisor.reading import LIMIT, events, orders
 from tests.support import make, wind
 from tests.support.make import at, readings, step
 from tests.support.portal import standing
 from tests.support.wind import samples, schedule, timed
 from windstate.engine import operations as engine
 from windstate.engine.models import Event, FrozenTarget
-
-LIMIT = ("13:05", "13:05:30", -95)
-
-
-def events(**where):
-    return Event.objects.filter(is_event=True, **where).order_by("at", "pk")
-
-
-def orders(name="RIDGE"):
-    rows = Order.objects.filter(resource__name=name, kind="limit").order_by("issued_at")
-    return [
-        (
-            clock.wall(row.issued_at, "%H:%M:%S"),
-            clock.wall(row.stop_at, "%H:%M:%S"),
-            [s["kw"] // 1000 for s in row.steps],
-        )
-        for row in rows
-    ]
 
 
 @pytest.mark.parametrize("name", wind.NAMES)
@@ -71,7 +54,7 @@ def test_past_reserves_give_orders_when_asked_and_only_once(area):
 def test_a_limit_becomes_orders_that_ftc_judges(area):
     area.post(make.resource("MILL", kind="load"), meter=readings(("13:00", "14:00", 132)))
     area.feed(LIMIT, ("13:15", "13:15:30", -101))
-    assert orders() == orders("VALE") == [("13:05:30", "14:00:00", [120]), ("13:15:30", "14:00:00", [100])]
+    assert orders() == orders("VALE") == [("13:05:31", "14:00:00", [120]), ("13:15:31", "14:00:00", [100])]
     assert orders("MILL") == []
     minutes = standing()[0].current.assessment().minutes
     assert minutes.enforced[[9, 10, 19, 20]].tolist() == [2**31 - 1, 120_000, 120_000, 100_000]
@@ -80,7 +63,7 @@ def test_a_limit_becomes_orders_that_ftc_judges(area):
 def test_a_turn_to_curtail_releases_the_limit_and_freezes_the_inc_targets(area):
     area.post(meter=readings(("13:00", "13:21", 60)))
     area.feed(LIMIT, ("13:20", "13:20:30", 95))
-    assert orders() == [("13:05:30", "13:20:30", [120])]
+    assert orders() == [("13:05:31", "13:20:30", [120])]
     assert list(FrozenTarget.objects.values_list("share_kw", "cuts")) == [(70_000, {schedule().tag_id: 30_000})]
 
 
@@ -126,7 +109,7 @@ def test_a_member_under_its_schedule_takes_none_of_the_cut(area):
 def test_level_2_is_not_eased_by_a_revision_that_overtook_its_sample(area):
     area.feed(LIMIT, ("13:15", "13:15", -101))
     area.post(schedule(mw=5, series=2), now="13:15:32")
-    area.post(reserves=[wind.sample("13:15:30", -101)], now="13:15:34")
+    area.post(reserves=[wind.sample("13:15:30", -101)], now="13:15:31")
     assert orders()[-1] == ("13:15:33", "14:00:00", [105])
 
 
@@ -147,7 +130,7 @@ def test_the_top_of_the_hour_comes_with_no_sample_and_only_once(area):
     for time in ("14:00:01", "14:00:03", "14:00:05"):
         area.at(time)
         assert events(at=at("14:00")).count() == (time > "14:00:02")
-    assert orders()[-1] == ("14:00:00", "15:00:00", [120])
+    assert orders()[-1] == ("14:00:03", "15:00:00", [120])
     area.at("2025-06-13 09:10")
     assert timed(events())[-1] == ("15:00:00", 0)
 
@@ -167,7 +150,7 @@ def test_a_limit_that_reaches_us_late_is_ordered_from_when_it_does(area):
 
 def test_the_control_systems_state_gives_and_releases_the_orders(area):
     area.feed(("13:05", "13:06", 0, -3), ("13:06:30", "13:07", -95, 0))
-    assert orders() == [("13:05:00", "13:06:30", [100])]
+    assert orders() == [("13:05:01", "13:06:30", [100])]
 
 
 def test_a_feed_that_goes_live_in_a_replayed_hour_ends_what_the_replay_drew(area):
@@ -177,12 +160,12 @@ def test_a_feed_that_goes_live_in_a_replayed_hour_ends_what_the_replay_drew(area
 
 
 def test_simulated_reserves_never_order_a_real_plant_and_give_way_to_a_real_feed(area):
-    area.post(wind.resource("SIM", "Simulated"), simulated=True)
+    area.post(wind.resource("SIM", "Simulated"), schedule("SIM", 0), simulated=True)
     area.feed(LIMIT, simulated=True)
-    assert (orders(), orders("SIM")) == ([], [("13:05:30", "14:00:00", [20])])
+    assert (orders(), orders("SIM")) == ([], [("13:05:31", "14:00:00", [20])])
     area.feed(("13:10", "13:10", 0))
     area.feed(("13:20", "13:21", -101), simulated=True)
-    assert orders("SIM") == [("13:05:30", "13:10:01", [20])]
+    assert orders("SIM") == [("13:05:31", "13:10:01", [20])]
 
 
 def test_telemetry_within_a_minute_makes_one_version_and_not_one_for_each_post(area):

@@ -1,5 +1,4 @@
 import csv
-import html
 import re
 from datetime import timedelta
 
@@ -10,21 +9,13 @@ from django.test.utils import CaptureQueriesContext
 
 from portal.core import facts
 from portal.records import operations
+from tests.advisor.reading import LIMIT, region, words
 from tests.support import make, wind
 from tests.support.make import curtailment, order, readings, step
 from tests.support.portal import standing
 from tests.support.wind import samples, schedule
 
-LIMIT = ("13:05", "13:05:30", -95)
 TAG = schedule().tag_id
-
-
-def words(markup):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", markup)).split())
-
-
-def region(person, name, path="/live/plants/RIDGE/"):
-    return words(person.client.get(path).json()[f"region-{name}"])
 
 
 def ridge(people):
@@ -197,7 +188,7 @@ def test_acks_and_echoes_show_on_the_plant_and_the_worst_plant_comes_first(peopl
 
 
 def test_each_link_is_sent_only_its_own_points(people, area):
-    area.post(wind.resource("OLD", link="d20"), wind.resource("WEB", link="web"))
+    area.post(wind.resource("OLD", link="d20"), wind.resource("WEB", link="web"), schedule("OLD", 0))
     area.feed(LIMIT)
     sent = {each["link"]: each["points_sent"] for each in people.staff.api.get("/api/v1/plants/").json()["results"]}
     assert sent["d20"] == {
@@ -316,3 +307,56 @@ def test_an_order_for_later_is_shown_and_asks_nothing_yet(people, area):
     area.post(order("L1", "12:00", ("14:30", "17:00", 50)), meter=readings(("11:55", "12:00", 90)))
     assert "It asks nothing yet" in region(people.owner, "order")
     assert "Outside their level0" in region(people.owner, "fleet", "/live/plants/")
+
+
+def test_penalties_so_far_keep_the_hours_sum_after_a_limit_ends(people, area):
+    def shown():
+        return re.search(r"an estimate(\$[\d,.]+)", region(people.owner, "fleet", "/live/plants/"))[1]
+
+    area.feed(LIMIT)
+    area.post(meter=readings(("13:00", "13:20", 150)), now="13:20")
+    assert shown() == "$1,000.00"
+    area.feed(("13:20", "13:20:30", 95))
+    assert (shown(), "an estimate: $1,000.00" in region(people.owner, "order")) == ("$1,000.00", True)
+    area.post(order("L1", "13:30", ("13:45", "14:00", 120)), meter=readings(("13:45", "13:47", 150)), now="13:47")
+    assert (shown(), ridge(people)["order"]["estimate"]) == ("$1,500.00", "500.00")
+    area.at("14:05")
+    assert shown() == "$500.00", "an order that ends at the top of the hour does not vanish with it"
+
+
+def test_a_cut_that_has_come_is_no_longer_to_come(people, area):
+    other = schedule(mw=50, series=2)
+    area.post(other, meter=readings(("13:00", "13:30", 80)))
+    area.feed(("13:05", "13:05:30", 95))
+    assert ridge(people)["expected_cuts_mw"] == {TAG: "40.000", other.tag_id: "20.000"}
+    area.post(curtailment("C1", "13:06", ("13:10", "14:00", 60), tag_id=TAG, cause="ocbr"), now="13:06")
+    assert ridge(people)["expected_cuts_mw"] == {other.tag_id: "20.000"}
+    assert "Tags to be cut by 20 MW" in region(people.owner, "fleet", "/live/plants/")
+    area.post(curtailment("C2", "13:07", ("13:07", "14:00", 30), tag_id=other.tag_id, cause="ocbr"), now="13:07")
+    assert "to be cut" not in region(people.owner, "fleet", "/live/plants/")
+    assert "The expected cut of 60 MW has come" in region(people.owner, "points")
+
+
+def test_a_late_reading_gives_the_frozen_target_only_if_it_is_from_when_the_level_began(people, area):
+    area.feed(("13:05", "13:05:30", 95))
+    area.post(meter=readings(("13:07", "13:08", 40)), now="13:08")
+    assert "When the level began, at 13:05:30 PDT: RIDGE has no recent reading" in region(people.owner, "points")
+    area.post(meter=readings(("13:05", "13:06", 60)))
+    assert (ridge(people)["inc_target_mw"], ridge(people)["expected_cuts_mw"]) == ("70.000", {TAG: "30.000"})
+
+
+def test_a_level_that_is_never_enforced_shows_no_window_of_its_own(people, area):
+    area.post(order("L1", "13:00", ("13:00", "13:05", 50), ("13:05", "14:00", 80)), now="13:01")
+    text = region(people.owner, "order")
+    assert "This level ends before its FTC Window would open. A later level is enforced from 13:10 PDT" in text
+    assert ridge(people)["order"]["instructions"][0]["window_start"] is None
+
+
+def test_a_groups_shares_add_up_for_those_who_see_every_member(people, area):
+    area.post(wind.resource(group="NET"), wind.resource("VALE", "Vale Power", group="NET"))
+    for name, mw in (("RIDGE", 40), ("VALE", 220)):
+        area.post(meter=readings(("13:00", "13:10", mw)), of=name)
+    area.feed(LIMIT)
+    assert "RIDGE40 MWVALE200 MW NET240 MW" in region(people.staff, "points")
+    assert "100 MW share: 40 MW of 240 MW" in region(people.staff, "fleet", "/live/plants/")
+    assert ("VALE" in region(people.owner, "points"), ridge(people)["dec_share_mw"]) == (False, None)

@@ -3,19 +3,18 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import pairwise
 
 from portal.accounts.models import User
 from portal.core import clock, units
 from portal.core.facts import ReserveSample
 from portal.core.tariff import Tariff
+from portal.records.queries import CLOCK_SKEW
 from windstate.engine import queries
 from windstate.engine.models import Area, Event
 from windstate.rules import machine, states
 from windstate.rules.states import State
 
-# A feed is stale when nothing has come for twice its usual gap, within these bounds, or when it runs this far behind.
-SOONEST_STALE, LATEST_STALE, MOST_LAG = timedelta(seconds=15), timedelta(seconds=70), timedelta(seconds=30)
+SOONEST_STALE, LATEST_STALE, MOST_LAG = queries.SOONEST_STALE, queries.LATEST_STALE, queries.MOST_LAG
 LOOK_BACK = timedelta(hours=3)
 
 
@@ -57,16 +56,15 @@ def sees_demo(user: User) -> bool:
 
 
 def current(area: Area, now: datetime) -> AreaView:
-    tracker, rows = area.tracker(), queries.samples(area.simulated).reverse()
+    """A sample that is dated in the future is left out, as are the events that were drawn from one."""
+    tracker = area.tracker(now)
     sampled_at = tracker.computed.sampled_at
-    latest = list(queries.as_samples((rows.filter(at__lte=sampled_at) if sampled_at else rows)[:6]))
-    events = _events(area.simulated, now, None)
+    latest = queries.latest_samples(area.simulated, sampled_at or now)
+    events = _events(area.simulated, now, now + CLOCK_SKEW)
     if not (sampled_at and area.live_at and latest):
         last = _its_hour(_events(area.simulated, latest[0].at, latest[0].at), latest[0].at) if latest else None
         return AreaView(area.simulated, now, next(iter(latest), None), *_states(last), None, events)
-    gaps = sorted(later.at - earlier.at for later, earlier in pairwise(latest)) or [timedelta()]
-    silence = min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
-    fresh_until = min(sampled_at + MOST_LAG, area.live_at) + silence
+    fresh_until = queries.fresh_until(latest, area.live_at)
     state = tracker.state, tracker.computed.state, tracker.entered_at
     return AreaView(area.simulated, now, latest[0], *state, fresh_until, events, tracker.computed.runs)
 
@@ -78,9 +76,8 @@ def past(simulated: bool, at: datetime, tariff: Tariff) -> AreaView:
     return AreaView(simulated, at, sample, *_states(_its_hour(events, at)), at if sample else None, events)
 
 
-def _events(simulated: bool, now: datetime, until: datetime | None) -> list[Event]:
-    rows = Event.objects.filter(simulated=simulated, at__gte=now - LOOK_BACK).order_by("at", "pk")
-    return list(rows.filter(at__lte=until) if until else rows)
+def _events(simulated: bool, now: datetime, until: datetime) -> list[Event]:
+    return list(Event.objects.filter(simulated=simulated, at__range=(now - LOOK_BACK, until)).order_by("at", "pk"))
 
 
 def _its_hour(events: list[Event], at: datetime) -> list[Event]:

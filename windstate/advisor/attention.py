@@ -25,6 +25,12 @@ def worst_first(views: list[PlantView]) -> list[tuple[PlantView, list[Flag]]]:
 
 def _flags(view: PlantView) -> Iterator[Flag]:
     instruction, wrong, now = view.instruction, view.wrong_side_kw, view.area.now
+    if view.has_no_target:
+        yield Flag(1, "alarm", "Target not known: follow your link")
+    elif view.unknown_from:
+        yield Flag(3, "caution", f"Target not known from {clock.wall(view.unknown_from, '%H:%M')}")
+    if view.dec_lacks:
+        yield Flag(3 if view.unknown_from else 6, "caution", ". ".join(view.dec_lacks))
     if view.over_enforced_kw:
         yield Flag(0, "alarm", f"{units.mw_text(view.over_enforced_kw)} over the level in force")
     if instruction and wrong and wrong > 0:
@@ -48,6 +54,6 @@ def _flags(view: PlantView) -> Iterator[Flag]:
     if instruction and wrong is not None and wrong <= 0:
         yield Flag(5, "complied", "Within its order")
     if instruction and not view.is_under_order:
-        yield Flag(5, "not_judged", f"An order from {clock.wall(instruction.starts_at, '%H:%M')}")
+        yield Flag(5, "not_judged", f"An order from {clock.time_near_text(instruction.starts_at, now)}")
     if view.cuts:
         yield Flag(5, "not_judged", f"Tags to be cut by {units.mw_text(sum(view.cuts.values()))}")

@@ -75,7 +75,7 @@ def plant(view: PlantView) -> Figure:
         found = ((at * 60, at * 60 + 60, kw(at)) for at in range(start, stop))
         return axis.steps(Series.of((first, last, value) for first, last, value in found if value is not None))
 
-    def dec_target(at: int) -> int:
+    def dec_target(at: int) -> int | None:
         then = clock.instant(at + 1) - clock.SECOND
         return view.default_dec(then, min(then, now))
 
@@ -87,7 +87,7 @@ def plant(view: PlantView) -> Figure:
     else:
         power = axis.steps(readings)
     traces = [
-        line("Schedule", each_minute(lambda at: its.scheduled(clock.instant(at))), "band", 1.5),
+        line("Schedule", each_minute(lambda at: its.known_schedule(clock.instant(at))), "band", 1.5),
         line(
             "DEC target",
             each_minute(lambda at: dec_target(at) if view.pool and at not in ceilings else None),

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from typing import Any
 
+from django.db.models import Q
 from django.http import Http404
 from django.template.loader import render_to_string
 
@@ -20,6 +21,8 @@ from windstate.advisor import area as areas
 from windstate.advisor import attention, charts, plants
 from windstate.advisor.area import AreaView
 from windstate.engine import alerts, queries
+from windstate.engine.models import Alert
+from windstate.engine.operations import GRACE
 from windstate.rules import machine, outlook
 
 TREND_MINUTES = 60
@@ -86,7 +89,9 @@ def area(user: User, now: datetime) -> Own:
     view, tariff = current_areas(user, now)[True], records.tariff()
     stop = clock.down(now) + 2
     start = stop - TREND_MINUTES
-    recent = list(queries.as_samples(queries.samples(view.simulated).filter(at__gte=clock.instant(start))))
+    recent = list(
+        queries.as_samples(queries.samples(view.simulated).filter(at__range=(clock.instant(start), now + GRACE)))
+    )
     context = _about(view, tariff, gate.is_staff(user)) | {"recent": [e for e in view.events[::-1] if e.is_event][:6]}
     parts = _regions(context, "recent") | {"figure": charts.reserves(recent, view.events, start, stop, now, tariff)}
     return _own(user, view, tariff, parts, None)
@@ -134,7 +139,8 @@ def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
         "ordered": sum(view.is_under_order for view in views),
         "wrong_side": sum((view.wrong_side_kw or 0) > 0 for view in views),
         "missing_acks": sum(any(ack.is_missing for ack in view.acks.values()) for view in views),
-        "estimate": sum(view.guidance.estimate for view in views if view.guidance),
+        "estimate": sum(view.penalties or 0 for view in views),
+        "no_target": sum(view.has_no_target for view in views),
     }
 
 
@@ -144,6 +150,7 @@ def _about(view: AreaView, tariff: Tariff, is_staff: bool) -> dict[str, Any]:
     return {
         "area": view,
         "now": view.now,
+        "hour": clock.hour_of(view.now),
         "next_minute": clock.instant(clock.up(view.now)),
         "next_change": next_change,
         "outlook": lines,
@@ -159,16 +166,20 @@ def _regions(context: dict[str, Any], *names: str) -> Parts:
 
 
 def _alerts(user: User, view: AreaView) -> list[dict[str, str]]:
-    since = view.now - ALERTS_LAST
-    orders = gate.visible(user, Order).filter(stop_at__gt=view.now, origin__loaded_at__gt=since)
-    label = "Simulated: " * view.simulated
+    """The first is the headline. A state that another has followed is no longer news."""
+    since, label = view.now - ALERTS_LAST, "Simulated: " * view.simulated
     found = [
         {"id": f"event-{event.pk}", "text": f"{label}{event.state.label} at {clock.wall(event.at, '%H:%M %Z')}"}
-        for event in view.events
+        for event in [each for each in view.events if each.is_event][-1:]
         if event.announced_at and event.announced_at > since
     ]
-    found += [
-        {"id": f"order-{order.pk}-{order.origin_id}", "text": alerts.order_text(order, view.now)}
-        for order in orders.select_related("resource").order_by("pk")
-    ]
+    standing = gate.visible(user, Order).filter(stop_at__gt=view.now)
+    rows = gate.visible(user, Alert).filter(Q(order__in=standing) | Q(order=None), at__gt=since)
+    ordered_at: dict[int, datetime] = {}
+    for alert in rows.select_related("resource", "order__resource").order_by("-at", "pk"):
+        if alert.order:
+            ordered_at.setdefault(alert.resource_id, alert.at)
+            found.append({"id": f"order-{alert.order_id}-{alert.pk}", "text": alerts.order_text(alert.order, view.now)})
+        elif view.state.is_limit and ordered_at.get(alert.resource_id, alert.at) <= alert.at:
+            found.append({"id": f"no-target-{alert.pk}", "text": alerts.unknown_text(alert)})
     return found

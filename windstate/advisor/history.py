@@ -7,10 +7,12 @@ from typing import Any
 
 from django import forms
 from django.db.models import F, Q, QuerySet
+from django.utils import timezone
 
 from portal.accounts.models import Role, User
 from portal.core import clock
 from portal.forms import DayRangeForm
+from portal.records.queries import CLOCK_SKEW
 from windstate.advisor.area import sees_demo
 from windstate.engine.models import Event
 
@@ -32,7 +34,7 @@ class EventFilter(DayRangeForm):
         self.fields["kind"] = forms.ChoiceField(label="Show", required=False, choices=choices)
 
     def events(self) -> QuerySet[Event]:
-        rows = visible_events(self.user).order_by("-at", "-pk")
+        rows = visible_events(self.user).filter(at__lte=timezone.now() + CLOCK_SKEW).order_by("-at", "-pk")
         if not self.is_valid():
             return rows.none()
         rows, kind = rows.filter(self.within("at")), self.cleaned_data["kind"]

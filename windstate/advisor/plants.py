@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from django.db.models import Q
 
@@ -15,6 +16,7 @@ from portal.core.frame import Frame
 from portal.core.guidance import Guidance, Instruction
 from portal.core.tariff import Tariff
 from portal.records.models import Ack, Allocation, Resource
+from portal.records.queries import CLOCK_SKEW
 from windstate.advisor.area import AreaView
 from windstate.engine import queries
 from windstate.engine.models import Event, FrozenTarget
@@ -39,11 +41,18 @@ class PlantView:
     dec: Target | None = None
     inc: Target | None = None
     frozen_at: datetime | None = None
-    cuts: dict[str, int] = field(default_factory=dict)  # expected under this hour's last Curtail level
+    cuts: dict[str, int] = field(default_factory=dict)  # still expected under this hour's last Curtail level
+    cut_kw: int = 0  # how much of that level's expected cut has come
+    shares: dict[str, int] = field(default_factory=dict)  # of the group's DEC target, if the viewer sees every member
+    # Why a target is not known. Another customer's member is never named.
+    dec_lacks: list[str] = field(default_factory=list)
+    inc_lacks: list[str] = field(default_factory=list)
+    unknown_from: datetime | None = None  # under a Limit, the first minute from now whose DEC target is not known
     acks: dict[int, AckState] = field(default_factory=dict)
     reported_at: datetime | None = None
     mismatches: list[echoes.Mismatch] = field(default_factory=list)
     guidance: Guidance | None = None
+    penalties: Decimal | None = None  # so far, of the orders that ran in this hour or ended at its start
 
     @property
     def link(self) -> Link:
@@ -65,8 +74,16 @@ class PlantView:
     def shows_share(self) -> bool:
         return len(self.pool) == len(self.members)
 
-    def default_dec(self, at: datetime, metered_at: datetime | None = None) -> int:
-        return limits.opening(self.pool, self.area.state_at(at), at, metered_at)[self.place]
+    def default_dec(self, at: datetime, metered_at: datetime | None = None) -> int | None:
+        state = self.area.state_at(at)
+        if state.is_limit and not targets.is_known(self.members, Direction.DEC, state, at):
+            return None
+        return limits.opening(self.pool, state, at, metered_at)[self.place]
+
+    @property
+    def has_no_target(self) -> bool:
+        """A Limit is on, and Touchline does not know the plant's target."""
+        return self.unknown_from is not None and self.unknown_from <= self.area.now
 
     @property
     def reading(self) -> Reading | None:
@@ -77,8 +94,8 @@ class PlantView:
         return self.plant.generation(self.area.now)
 
     @property
-    def scheduled(self) -> int:
-        return self.plant.scheduled(self.area.now)
+    def scheduled(self) -> int | None:
+        return self.plant.known_schedule(self.area.now)
 
     @property
     def allocations(self) -> dict[str, int | None]:
@@ -139,15 +156,29 @@ def views(
     if as_known:
         plants = {row: plant.as_known_at(now) for row, plant in plants.items()}
     found = {row.name: PlantView(row, plants[row], areas[row.customer.simulated]) for row in shown}
+    names = {row.name for row in visible}
     for pool in queries.pools(plants, now):
-        _add_targets(pool, found, {row.name for row in visible})
+        _add_targets(pool, found, names)
     wind = [view for view in found.values() if view.pool]
-    _add_frozen(wind)
+    _add_frozen(wind, names)
     _add_reports(wind, as_known)
-    for view in found.values():
-        if not as_known and any(order.stop > now for order in view.plant.orders):
-            view.guidance = guidance.for_resource(view.row, tariff, now)
+    if not as_known:
+        _add_guidance(list(found.values()), tariff, now)
     return list(found.values())
+
+
+def _add_guidance(shown: list[PlantView], tariff: Tariff, now: datetime) -> None:
+    # Most Limits end at the top of the hour, so an order that ended just then still counts.
+    since = clock.hour_of(now)
+    ordered = [view for view in shown if any(order.stop >= since for order in view.plant.orders)]
+    charged = guidance.charged([view.row for view in ordered], since, now)
+    for view in ordered:
+        amounts: dict[int | None, Decimal] = {**charged.get(view.row.pk, {})}
+        if any(order.stop > now for order in view.plant.orders):
+            view.guidance = guidance.for_resource(view.row, tariff, now)
+        if view.guidance:
+            amounts[view.guidance.charge_id] = view.guidance.estimate
+        view.penalties = sum(amounts.values(), Decimal("0.00")) if amounts else None
 
 
 def _with_groups(shown: list[Resource], at: datetime) -> set[Resource]:
@@ -167,17 +198,35 @@ def _add_targets(pool: list[Plant], found: dict[str, PlantView], visible: set[st
     area = next(iter(members.values())).area
     state = area.state_at(area.now)
     decs, incs = targets.dec_targets(pool, state, area.now), targets.inc_targets(pool, state, area.now)
+    gaps = (spans[0][0] for plant in pool for spans in limits.missing(plant, state, area.now).values())
+    unknown_from = min(gaps, default=None) if state.is_limit else None
     for index, view in members.items():
         view.members, view.sees_group = pool, all(plant.resource.name in visible for plant in pool)
         view.pool = pool if len({plant.resource.customer for plant in pool}) == 1 else [view.plant.alone()]
+        if view.sees_group and decs and len(pool) > 1:
+            view.shares = {plant.resource.name: target.share_kw for plant, target in zip(pool, decs, strict=True)}
         # Under a Limit the target is what was ordered, until a new order changes it.
-        order = limits.latest(view.plant.orders, area.now) if state.is_limit else None
-        view.dec = Target(decs[index].kw, limits.level(order, area.now) if order else view.default_dec(area.now))
+        ordered = limits.level_in(limits.latest(view.plant.orders, area.now), area.now) if state.is_limit else None
+        if (level := view.default_dec(area.now) if ordered is None else ordered) is not None:
+            view.dec = Target(decs[index].kw if decs else 0, level)
         if own := targets.inc_targets(view.pool, state, area.now):
             view.inc = Target(incs[index].kw if incs else 0, own[view.place].share_kw)
+        view.unknown_from = unknown_from
+        view.dec_lacks = _lacks(view, pool, Direction.DEC, state, max(unknown_from or area.now, area.now), visible)
+        view.inc_lacks = [] if view.inc else _lacks(view, view.pool, Direction.INC, state, area.now, visible)
 
 
-def _add_frozen(wind: list[PlantView]) -> None:
+def _lacks(
+    view: PlantView, pool: Sequence[Plant], direction: Direction, state: State, at: datetime, visible: set[str]
+) -> list[str]:
+    found = [(plant.resource.name, name) for plant in pool for name in plant.lacks(direction, at, state)]
+    named = [f"{plant} has no {name}" for plant, name in found if plant in visible]
+    # Of another customer's member, say only that it keeps a Level state from setting the target.
+    bites = found and state.is_level and state.direction is direction
+    return named or ([f"Another member of {view.group} has data missing"] if bites else [])
+
+
+def _add_frozen(wind: list[PlantView], visible: set[str]) -> None:
     last = {}
     for view in wind:
         this_hour = [e for e in view.area.events if e.is_event and e.at >= clock.hour_of(view.area.now)]
@@ -188,15 +237,22 @@ def _add_frozen(wind: list[PlantView]) -> None:
     for view in (each for each in wind if each.row.pk in last):
         event = last[view.row.pk]
         row = frozen.get((event.pk, view.row.pk))
-        target = Target(row.kw, row.share_kw, row.cuts) if row else None if event.announced_at else _then(view, event)
-        view.cuts = target.cuts if target else {}
+        target = Target(row.kw, row.share_kw, row.cuts) if row else _then(view, event)
+        if target:
+            view.cuts = targets.cuts_to_come(view.plant, target, view.area.now)
+            view.cut_kw = sum(target.cuts.values()) - sum(view.cuts.values())
         if view.area.state.is_curtail:
             view.inc, view.frozen_at = target, event.at
+            view.inc_lacks = [] if target else _lacks(view, view.members, Direction.INC, event.state, event.at, visible)
 
 
 def _then(view: PlantView, event: Event) -> Target | None:
-    """For a Curtail level that was only replayed, and so froze nothing."""
-    found = targets.inc_targets([plant.as_known_at(event.at) for plant in view.members], event.state, event.at)
+    """For a Curtail level that froze nothing: it was only replayed, or what its target needs came late."""
+    pool = [plant.as_known_at(event.at) for plant in view.members]
+    if event.announced_at:
+        for then, plant in zip(pool, view.members, strict=True):
+            then.readings = plant.readings
+    found = targets.inc_targets(pool, event.state, event.at)
     return found[view.members.index(view.plant)] if found else None
 
 
@@ -208,7 +264,9 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
     start = min([now - targets.FRESH, *(at for each in required.values() for at in each.values() if at)])
     rows = Ack.objects.filter(resource__in=required, at__gte=start).order_by("at")
     reports = defaultdict(list)
-    for pk, *values in (rows.filter(at__lte=now) if as_known else rows).values_list("resource", *_ACK_FIELDS):
+    for pk, *values in (rows.filter(at__lte=now if as_known else now + CLOCK_SKEW)).values_list(
+        "resource", *_ACK_FIELDS
+    ):
         reports[pk].append(facts.Ack("", *values))
     for view in wind:
         its = reports[view.row.pk]
@@ -238,6 +296,6 @@ def _sent(view: PlantView) -> echoes.Sent:
             found = targets.inc_targets(pool, State.NORMAL, at)
             return found[index].share_kw if found else None
         order = limits.latest([each for each in view.plant.orders if each.issued_at <= at], at)
-        return limits.level(order, at) if order else limits.opening(pool, state, at)[index]
+        return limits.level_in(order, at) if order else limits.opening(pool, state, at)[index]
 
     return sent

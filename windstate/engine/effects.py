@@ -7,7 +7,7 @@ from portal.core import facts
 from portal.core.tariff import Tariff
 from portal.records import operations as records
 from portal.records.models import Resource
-from windstate.engine import queries
+from windstate.engine import alerts, queries
 from windstate.engine.models import Event, FrozenTarget
 from windstate.rules import limits
 from windstate.rules.states import State
@@ -26,16 +26,17 @@ def followers(simulated: bool, at: datetime, tariff: Tariff, *, with_demo: bool 
 
 
 def act(event: Event, at: datetime, tariff: Tariff, now: datetime) -> None:
-    """Give the orders, or freeze the targets, that a Level state calls for from `at`."""
+    """Give a Limit's orders at `at`, or freeze a Curtail level's targets as they were when it began."""
     plants = followers(event.simulated, at, tariff)
     pools, by_name = queries.pools(plants, at), {row.name: row for row in plants}
     if event.state.is_limit:
-        store((order for pool in pools for order in limits.give(pool, event.state, at)), now)
+        store((order for pool in pools for order in limits.give(pool, event.state, at, event.at)), now)
+        alerts.targets_unknown(plants, event.state, at, now)
         return
     for pool in pools:
         FrozenTarget.objects.bulk_create(
             FrozenTarget(event=event, resource=by_name[plant.resource.name], kw=t.kw, share_kw=t.share_kw, cuts=t.cuts)
-            for plant, t in zip(pool, inc_targets(pool, event.state, at) or (), strict=False)
+            for plant, t in zip(pool, inc_targets(pool, event.state, event.at) or (), strict=False)
         )
 
 
@@ -45,8 +46,9 @@ def release(simulated: bool, at: datetime, tariff: Tariff, now: datetime) -> Non
 
 
 def revise(simulated: bool, state: State, tariff: Tariff, now: datetime) -> None:
-    pools = queries.pools(followers(simulated, now, tariff), now)
-    store((order for pool in pools for order in limits.revise(pool, state, now)), now)
+    plants = followers(simulated, now, tariff)
+    store((order for pool in queries.pools(plants, now) for order in limits.revise(pool, state, now)), now)
+    alerts.targets_unknown(plants, state, now, now)
 
 
 def store(orders: Iterable[facts.Order], now: datetime) -> None:

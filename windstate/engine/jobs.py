@@ -7,10 +7,11 @@ from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.live import pulse
+from portal.ops import feeds
 from portal.records.changes import Changes, records_changed
 from portal.records.models import Resource
 from portal.records.transfers import resource_transferred
-from windstate.engine import alerts, effects, operations, replay
+from windstate.engine import alerts, effects, operations, order_alerts, replay, watch
 from windstate.engine.models import Area, FrozenTarget
 
 REPLAY, REVIEW = "wind.replay", "wind.review"
@@ -24,6 +25,8 @@ def connect() -> None:
     queue.register(REPLAY, _replay)
     queue.register(REVIEW, lambda job, now: operations.review(now))
     queue.on_sweep(operations.tick)
+    queue.on_sweep(watch.sweep)
+    feeds.watched_elsewhere("reserves", watch.fault)
 
 
 def _on_change(changes: Changes, **kwargs: Any) -> None:
@@ -35,7 +38,7 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
             changes.notices.append(f"{len(history):,} of the samples came too late to move the live wind state")
     settings = {"simulated": changes.simulated, "issue_orders": changes.issue_orders}
     queue.add(REPLAY, {str(span[0]): settings | {"span": span} for span in replay.days(history)}, now)
-    alerts.orders_added([*changes.added_orders, *changes.tightened_orders], now)
+    alerts.orders_added(order_alerts.needing_action(changes), now)
     tables = {table for table, tally in changes.tallies.items() if tally.added or tally.corrected}
     if changes.source != effects.SOURCE:
         _ask_for_review(tables, now)
@@ -51,7 +54,7 @@ def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:
 
 def _ask_for_review(tables: set[str], now: datetime) -> None:
     if not tables & (TARGET_TABLES | {"meter"}) or not any(
-        each.tracker().state.is_limit for each in Area.objects.all()
+        each.tracker(now).state.is_limit for each in Area.objects.all()
     ):
         return
     if tables & TARGET_TABLES:

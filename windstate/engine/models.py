@@ -1,11 +1,15 @@
+from datetime import datetime, timedelta
 from typing import ClassVar
 
 from django.db import models
 
 from portal.accounts.models import User
-from portal.records.models import Resource
+from portal.records.models import Order, Resource
 from windstate.rules.states import State
 from windstate.rules.tracker import Tracker
+
+# No wait for a lock and no skew between clocks puts the saved tracker this far ahead of a caller.
+_MISDATED = timedelta(minutes=10)
 
 
 class Area(models.Model):
@@ -14,13 +18,18 @@ class Area(models.Model):
     simulated = models.BooleanField(unique=True)
     saved = models.JSONField(null=True, help_text="The tracker. Null until a feed is live.")
     live_at = models.DateTimeField(null=True, help_text="When a live sample last arrived.")
-    due_at = models.DateTimeField(null=True, help_text="The next clock rule.")
+    due_at = models.DateTimeField(null=True, help_text="The next clock rule, or the time of a sample that waits.")
+    early = models.JSONField(default=list, help_text="The times of samples that came ahead of the clock, and wait.")
+    lost_at = models.DateTimeField(null=True, help_text="When people were told of a lost feed. Null once it is back.")
 
     def __str__(self) -> str:
         return "the simulated area" if self.simulated else "the area"
 
-    def tracker(self) -> Tracker:
-        return Tracker.restore(self.saved) if self.saved else Tracker()
+    def tracker(self, now: datetime | None = None) -> Tracker:
+        """Given the time, start afresh if a misdated sample has carried the saved tracker into the future."""
+        saved = Tracker.restore(self.saved) if self.saved else Tracker()
+        settled_at = saved.computed.settled_at
+        return Tracker() if now and settled_at and settled_at > now + _MISDATED else saved
 
 
 class Event(models.Model):
@@ -78,6 +87,20 @@ class FrozenTarget(models.Model):
 
     def __str__(self) -> str:
         return f"the INC target of {self.resource}"
+
+
+class Alert(models.Model):
+    """A plant's people were told of an order that needs action or, with no order, that its target is not known."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.CASCADE, related_name="+")
+    order = models.ForeignKey(Order, models.CASCADE, null=True, related_name="+")
+    at = models.DateTimeField(db_index=True)
+    unknown_from = models.DateTimeField(null=True, help_text="The first minute whose target was not known.")
+
+    def __str__(self) -> str:
+        return f"the alert for {self.resource} at {self.at}"
 
 
 class AlertChoice(models.Model):

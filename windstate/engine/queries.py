@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 
 from django.db.models import F, Q, QuerySet
 
@@ -18,6 +19,8 @@ from windstate.rules import targets
 from windstate.rules.targets import Plant
 
 _SAMPLE_FIELDS = [field.name for field in fields(facts.ReserveSample)]
+# A feed is stale when nothing has come for twice its usual gap, within these bounds, or when it runs this far behind.
+SOONEST_STALE, LATEST_STALE, MOST_LAG = timedelta(seconds=15), timedelta(seconds=70), timedelta(seconds=30)
 
 
 def samples(simulated: bool) -> QuerySet[models.ReserveSample]:
@@ -26,6 +29,18 @@ def samples(simulated: bool) -> QuerySet[models.ReserveSample]:
 
 def as_samples(rows: QuerySet[models.ReserveSample]) -> Iterator[facts.ReserveSample]:
     return (facts.ReserveSample(*values) for values in tuples.of(rows.values_list(*_SAMPLE_FIELDS)))
+
+
+def latest_samples(simulated: bool, until: datetime) -> list[facts.ReserveSample]:
+    """Return the last few samples up to an instant, newest first."""
+    return list(as_samples(samples(simulated).filter(at__lte=until).reverse()[:6]))
+
+
+def fresh_until(latest: list[facts.ReserveSample], arrived_at: datetime) -> datetime:
+    """Return when a live feed goes stale, given its `latest_samples` and when the newest arrived."""
+    gaps = sorted(later.at - earlier.at for later, earlier in pairwise(latest)) or [timedelta()]
+    silence = min(max(2 * gaps[len(gaps) // 2], SOONEST_STALE), LATEST_STALE)
+    return min(latest[0].at + MOST_LAG, arrived_at) + silence
 
 
 def areas() -> dict[bool, Area]:

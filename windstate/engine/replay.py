@@ -13,7 +13,8 @@ from windstate.engine import effects, queries
 from windstate.engine.models import Area, Event, SettledHour
 from windstate.engine.operations import as_event
 from windstate.rules import limits
-from windstate.rules.tracker import Step, Tracker
+from windstate.rules.targets import Plant
+from windstate.rules.tracker import Tracker
 
 HOUR = clock.HOUR * clock.MINUTE
 # Each hour starts afresh except for its runs of samples, so a few hours settle what a replay starts from.
@@ -31,10 +32,11 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
     """Draw the hours from `start` to `stop` again, except those that are settled."""
     records.lock_reserves()
     area, tracker, tariff = Area.objects.get_or_create(simulated=simulated)[0], Tracker(), stored.tariff()
-    samples = queries.as_samples(queries.samples(simulated).filter(at__gte=start - WARM_UP, at__lt=stop))
+    so_far = queries.samples(simulated).filter(at__lte=now + stored.CLOCK_SKEW)
+    samples = queries.as_samples(so_far.filter(at__gte=start - WARM_UP, at__lt=stop))
     steps = [step for sample in samples for step in tracker.feed(sample, tariff)]
     # The clock may end the last state once the samples have ended, but it starts none.
-    goes_on = queries.samples(simulated).filter(at__gte=stop).exists()
+    goes_on = so_far.filter(at__gte=stop).exists()
     steps += [s for s in tracker.tick(min(stop - stop.resolution, now), tariff) if goes_on or not s.state]
     by_hour = defaultdict(list)
     for step in steps:
@@ -46,12 +48,24 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
         if hour not in settled:
             Event.objects.filter(simulated=simulated, at__gte=hour, at__lt=hour + HOUR).delete()
             Event.objects.bulk_create(as_event(simulated, step) for step in by_hour[hour])
-            if issue_orders and any(step.state.is_limit for step in by_hour[hour]):
-                _issue(area.simulated, [step for step in by_hour[hour] if step.is_event], tariff, now)
-                SettledHour.objects.create(simulated=simulated, start_at=hour)
+        if issue_orders and any(step.state.is_limit for step in by_hour[hour]):
+            _issue(area.simulated, hour, tariff, now)
 
 
-def _issue(simulated: bool, events: list[Step], tariff: Tariff, now: datetime) -> None:
+def _issue(simulated: bool, hour: datetime, tariff: Tariff, now: datetime) -> None:
+    """Give an hour's orders, unless it was live. Asked again, give only those whose targets have since become known."""
+    rows = Event.objects.filter(simulated=simulated, is_event=True, at__gte=hour, at__lt=hour + HOUR)
+    events = list(rows.order_by("at", "pk"))
+    if not events or any(event.announced_at for event in events):
+        return
     plants = effects.followers(simulated, events[0].at, tariff, with_demo=False)
     states = [(event.at, event.state) for event in events]
-    effects.store((order for pool in queries.pools(plants, events[0].at) for order in limits.past(pool, states)), now)
+    for_pools = (
+        limits.past(pool, states) for pool in queries.pools(plants, events[0].at) if not _has_orders(pool, hour)
+    )
+    effects.store((order for orders in for_pools for order in orders), now)
+    SettledHour.objects.get_or_create(simulated=simulated, start_at=hour)
+
+
+def _has_orders(pool: list[Plant], hour: datetime) -> bool:
+    return any(limits.latest(plant.orders, hour) for plant in pool)

@@ -1,5 +1,6 @@
 """A Limit level as dispatch orders: given at the event, given again when a target moves, and released."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -14,6 +15,7 @@ ISSUER, PREFIX = "DSO 216", "DSO216-"
 # A group's orders change only to put right more than this. Over a whole interval it comes to the 100 kWh allowance,
 # and it keeps a group that hovers at its target from getting an order every minute.
 RESHARE_KW = 400
+Levels = Sequence[int | None]  # None where the target is not known
 
 
 def is_ours(order: Order) -> bool:
@@ -30,49 +32,84 @@ def level(order: Order, at: datetime) -> int:
     return next((step.kw for step in reversed(order.steps) if step.start <= at), order.steps[0].kw)
 
 
-def opening(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> list[int]:
+def level_in(order: Order | None, minute: datetime) -> int | None:
+    """Return the order's level in that minute. An order has none in a minute whose target was not known."""
+    steps = order.steps if order else ()
+    return next((s.kw for s in steps if clock.down(s.start) <= clock.down(minute) < clock.down(s.stop or minute)), None)
+
+
+def opening(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> Levels:
     """Each member's level if a Limit began: its share, but never below its schedule, where it has no deviation."""
     found = dec_targets(pool, state, at, metered_at)
+    if not found:
+        return [None] * len(pool)
     return [max(target.share_kw, plant.scheduled(at)) for plant, target in zip(pool, found, strict=True)]
 
 
-def give(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
-    """An order for each member, to the top of the hour, with a step wherever its target is known to change."""
+def missing(plant: Plant, state: State, at: datetime) -> dict[str, list[clock.Span]]:
+    """Name what the plant's DEC target lacks from `at` to the top of the hour, and give the times that lack it."""
+    first = clock.down(at) - plant.frame.start
+    if plant.tagged[first : first + clock.HOUR - clock.down(at) % clock.HOUR].all() and not plant.lacks(
+        Direction.DEC, at, state
+    ):
+        return {}  # an allocation that is known stays known
+    found = defaultdict(list)
+    for minute in _minutes(at):
+        for name in plant.lacks(Direction.DEC, max(minute, at), state):
+            found[name].append((minute, minute + clock.MINUTE))
+    return {name: clock.union(spans) for name, spans in found.items()}
+
+
+def give(pool: Sequence[Plant], state: State, at: datetime, began_at: datetime | None = None) -> list[Order]:
+    """Return each member's order, given at `at` for a Limit that began at `began_at`.
+
+    It runs to the top of the hour, with a step wherever its target is known to change, and none where that is unknown.
+    """
     plan = zip(*(opening(pool, state, max(minute, at), at) for minute in _minutes(at)), strict=True)
     # A sample can be stamped just before a revision that overtook it, and the later order would ease this one.
     issued_at = _after_standing(pool, at)
-    return [_order(plant, state, issued_at, at, levels) for plant, levels in zip(pool, plan, strict=True)]
+    start = max(began_at or at, clock.instant(clock.down(at)))
+    orders = (_order(plant, state, issued_at, start, levels) for plant, levels in zip(pool, plan, strict=True))
+    return [order for order in orders if order.steps]
 
 
 def revise(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
-    """New orders where a level should no longer be what was ordered. A rise applies at once, a drop in ten minutes."""
-    standing, at = [latest(plant.orders, at) for plant in pool], _after_standing(pool, at)
-    if any(order and order.stop <= at for order in standing):
+    """New orders where a level should no longer be what was ordered. A rise applies at once, a drop in ten minutes.
+
+    Standing orders are cut off where their target has ceased to be known.
+    """
+    standing, issued_at = [latest(plant.orders, at) for plant in pool], _after_standing(pool, at)
+    if clock.hour_of(issued_at) != clock.hour_of(at):
         return []
-    moments = [max(minute, at) for minute in _minutes(at)]
-    given = [[level(order, moment) if order else None for order in standing] for moment in moments]
-    plan = [_revised(pool, state, moment, at, levels) for moment, levels in zip(moments, given, strict=True)]
+    moments = [max(minute, issued_at) for minute in _minutes(issued_at)]
+    given = [[level_in(order, moment) for order in standing] for moment in moments]
+    plan = [_revised(pool, state, moment, issued_at, levels) for moment, levels in zip(moments, given, strict=True)]
     # From the start of the minute, because only whole minutes are eased.
-    start = clock.instant(clock.down(at))
-    return [
-        _order(plant, state, at, start, levels)
-        for plant, levels, before in zip(pool, zip(*plan, strict=True), zip(*given, strict=True), strict=True)
-        if levels != before
-    ]
+    start = clock.instant(clock.down(issued_at))
+    found = []
+    for plant, levels, before in zip(pool, zip(*plan, strict=True), zip(*given, strict=True), strict=True):
+        if levels != before:
+            lost = [
+                when for when, kw, was in zip(moments, levels, before, strict=True) if kw is None and was is not None
+            ]
+            found += release(plant.orders, lost[0]) if lost else []
+            found.append(_order(plant, state, issued_at, start, levels))
+    return [order for order in found if order.steps]
 
 
-def _revised(pool: Sequence[Plant], state: State, at: datetime, now: datetime, given: list[int | None]) -> list[int]:
+def _revised(pool: Sequence[Plant], state: State, at: datetime, now: datetime, given: Levels) -> Levels:
     """One minute's levels. A group's unused room is lent to members who are over, and called back when it is used.
 
     So a group within its target is not charged, and no member loses any of its own to one that ignores its order.
     """
     output = [max(kw, 0) for plant in pool if (kw := plant.generation(now)) is not None]
     levels = [max(kw, plant.scheduled(at)) for plant, kw in zip(pool, given, strict=True) if kw is not None]
-    if len(pool) == 1 or len(output) < len(pool) or len(levels) < len(pool):
+    found = dec_targets(pool, state, at, now) if len(pool) > 1 else None
+    if not found or len(output) < len(pool) or len(levels) < len(pool):
         return opening(pool, state, at, now)
     used = list(map(min, output, levels))
     over = [kw - within for kw, within in zip(output, used, strict=True)]
-    spare = dec_targets(pool, state, at, now)[0].kw - sum(used)
+    spare = found[0].kw - sum(used)
     if spare < -RESHARE_KW:
         own = [plant.scheduled(at) + plant.margin(Direction.DEC, at, state) for plant in pool]
         calls = units.apportion(-spare, [max(kw - its, 0) for kw, its in zip(used, own, strict=True)])
@@ -125,11 +162,12 @@ def _minutes(at: datetime) -> list[datetime]:
     return [clock.instant(minute) for minute in range(clock.down(at), clock.down(clock.hour_of(at)) + clock.HOUR)]
 
 
-def _order(plant: Plant, state: State, at: datetime, start: datetime, levels: Sequence[int]) -> Order:
+def _order(plant: Plant, state: State, at: datetime, start: datetime, levels: Levels) -> Order:
     steps, minute = [], clock.down(start)
     for kw, run in groupby(levels):
         minute += len(list(run))
-        steps.append(OrderStep(start, clock.instant(minute), kw))
+        if kw is not None:
+            steps.append(OrderStep(start, clock.instant(minute), kw))
         start = clock.instant(minute)
     order_id = f"{PREFIX}L{-state - 1}-{at:%Y%m%dT%H%M%S}Z"
     return Order(

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from portal.core import clock, facts, schedules, units
-from portal.core.clock import Ints
+from portal.core.clock import Bools, Ints
 from portal.core.facts import Direction
 from portal.core.frame import Frame
 from portal.core.series import Series
@@ -40,11 +40,15 @@ class Plant:
     supplemental: Sequence[facts.Supplemental] = ()  # its own, and any group's
     tag_kw: dict[str, Ints] = field(init=False)
     schedule: Ints = field(init=False)  # the flat tag sum after curtailments
+    tagged: Bools = field(init=False)  # an approved tag step spans the minute, so its schedule is known
 
     def __post_init__(self) -> None:
         every = schedules.after_curtailments(self.tags, self.orders, self.frame, self.tariff)
         self.tag_kw = {each.tag.tag_id: each.energy - each.cut for each in sorted(every, key=lambda e: e.tag.tag_id)}
         self.schedule = sum(self.tag_kw.values(), np.zeros(len(self.frame), np.int64))
+        self.tagged = np.zeros(len(self.frame), np.bool_)
+        for step in (step for tag in self.tags for step in tag.steps if step.status is facts.RequestStatus.APPROVED):
+            self.tagged[self.frame.whole_minutes(step.start, step.stop)] = True
 
     def as_known_at(self, at: datetime) -> "Plant":
         """Without what was submitted, given or metered later."""
@@ -68,6 +72,9 @@ class Plant:
 
     def scheduled(self, at: datetime) -> int:
         return int(self.schedule[clock.down(at) - self.frame.start])
+
+    def known_schedule(self, at: datetime) -> int | None:
+        return self.scheduled(at) if self.tagged[clock.down(at) - self.frame.start] else None
 
     def last_reading(self, at: datetime) -> Reading | None:
         index = int(np.searchsorted(self.readings.start, clock.second_of(at), "right")) - 1
@@ -101,8 +108,24 @@ class Plant:
 
     def margin(self, direction: Direction, at: datetime, state: State) -> int:
         """What a target adds to its base. Level 2 takes away the allocation in its own direction."""
-        level_2 = abs(state) > 2 and state.direction is direction
-        return (0 if level_2 else self.allocation(direction, at) or 0) + self.bought(direction, at)
+        allocation = self.allocation(direction, at) if _uses_allocation(direction, state) else 0
+        return (allocation or 0) + self.bought(direction, at)
+
+    def lacks(self, direction: Direction, at: datetime, state: State) -> list[str]:
+        """Name each fact that the plant's target in that direction needs, and that is not known."""
+        needs = {}
+        # A lone plant's INC target does not rest on its schedule, but a group's shares do.
+        if direction is Direction.DEC or self.group(at):
+            needs["tag"] = self.known_schedule(at)
+        if _uses_allocation(direction, state):
+            needs[f"{direction.upper()} allocation"] = self.allocation(direction, at)
+        if direction is Direction.INC:
+            needs["recent reading"] = self.generation(at)
+        return [name for name, value in needs.items() if value is None]
+
+
+def _uses_allocation(direction: Direction, state: State) -> bool:
+    return not (abs(state) > 2 and state.direction is direction)
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,8 +144,20 @@ def pools(plants: Iterable[Plant], at: datetime) -> list[list[Plant]]:
     return list(found.values())
 
 
-def dec_targets(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> list[Target]:
-    """One for each member. The shares add up to the target, and rest on generation at `metered_at`."""
+def is_known(pool: Sequence[Plant], direction: Direction, state: State, at: datetime) -> bool:
+    """A group has one target, so what one member lacks makes it unknown for all."""
+    return not any(plant.lacks(direction, at, state) for plant in pool)
+
+
+def dec_targets(
+    pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None
+) -> list[Target] | None:
+    """Return a target for each member, or None if it is not known.
+
+    The shares add up to the target, and rest on generation at `metered_at`.
+    """
+    if not is_known(pool, Direction.DEC, state, at):
+        return None
     own = [plant.scheduled(at) + plant.margin(Direction.DEC, at, state) for plant in pool]
     total = sum(own) + pool[0].bought(Direction.DEC, at, by_group=True)
     output = [max(kw, 0) for plant in pool if (kw := plant.generation(metered_at or at)) is not None]
@@ -138,10 +173,10 @@ def dec_targets(pool: Sequence[Plant], state: State, at: datetime, metered_at: d
 
 
 def inc_targets(pool: Sequence[Plant], state: State, at: datetime) -> list[Target] | None:
-    """One for each member, with its tags' expected cuts. None if some member's generation is not known."""
-    output = [max(kw, 0) for plant in pool if (kw := plant.generation(at)) is not None]
-    if len(output) < len(pool):
+    """Return a target for each member, with its tags' expected cuts, or None if it is not known."""
+    if not is_known(pool, Direction.INC, state, at):
         return None
+    output = [max(kw, 0) for plant in pool if (kw := plant.generation(at)) is not None]
     own = [kw + plant.margin(Direction.INC, at, state) for plant, kw in zip(pool, output, strict=True)]
     total = sum(own) + pool[0].bought(Direction.INC, at, by_group=True)
     scheduled = [plant.scheduled(at) for plant in pool]
@@ -150,6 +185,28 @@ def inc_targets(pool: Sequence[Plant], state: State, at: datetime) -> list[Targe
     left = [schedule - cut for schedule, cut in zip(scheduled, cuts, strict=True)]
     shares = _add(left, total - sum(left), [max(target - kw, 0) for target, kw in zip(own, left, strict=True)])
     return [Target(total, share, _by_tag(plant, cut, at)) for plant, share, cut in zip(pool, shares, cuts, strict=True)]
+
+
+def cuts_to_come(plant: Plant, frozen: Target, at: datetime) -> dict[str, int]:
+    """Return what is left of each tag's expected cut, after the curtailments and reductions that have come."""
+    sizes = [_lowest(plant, tag_id, at) for tag_id in frozen.cuts]
+    left = sum(sizes) - frozen.share_kw
+    if left >= sum(frozen.cuts.values()):
+        return frozen.cuts
+    # The cuts are in proportion to the tags' MW, and so is what each tag keeps.
+    kept = units.apportion(frozen.share_kw, list(frozen.cuts.values()))
+    cuts = units.apportion(max(left, 0), [max(size - kw, 0) for size, kw in zip(sizes, kept, strict=True)])
+    return {tag_id: kw for tag_id, kw in zip(frozen.cuts, cuts, strict=True) if kw}
+
+
+def _lowest(plant: Plant, tag_id: str, at: datetime) -> int:
+    """Return the tag's MW now or, if that is lower, the level of a curtailment that takes effect later in the hour."""
+    if tag_id not in plant.tag_kw:
+        return 0
+    top = clock.hour_of(at) + clock.HOUR * clock.MINUTE
+    steps = (step for order in plant.orders if order.tag_id == tag_id for step in order.steps)
+    coming = (step.kw for step in steps if step.start < top and (step.stop or top) > at)
+    return min([int(plant.tag_kw[tag_id][clock.down(at) - plant.frame.start]), *coming])
 
 
 def _add(bases: list[int], extra: int, weights: list[int]) -> list[int]:

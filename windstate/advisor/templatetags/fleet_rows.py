@@ -53,13 +53,18 @@ def _figures(context: Context, view: PlantView, is_live: bool) -> list[str]:
     inc = _mw(view.inc.share_kw if view.inc else None) + (_under("frozen") if view.frozen_at else "")
     cells = [
         _cell("Power", power),
-        _cell("Schedule", mw_text(view.scheduled)),
-        _cell("DEC target", _mw(view.dec.share_kw if view.dec else None)),
+        _cell("Schedule", _mw(view.scheduled)),
+        _cell("DEC target", _mw(view.dec.share_kw if view.dec else None) + _share(view)),
         _cell("INC target", inc),
         f'<td data-label="ACK">{ack_badge(view.active_ack) if view.acks else "–"}</td>',
     ]
-    estimate = dollars(view.guidance.estimate) if view.guidance else "–"
+    estimate = "–" if view.penalties is None else dollars(view.penalties)
     return [_cell("Order", level, "figure strong"), *cells, _cell("Estimate", estimate)] if is_live else cells
+
+
+def _share(view: PlantView) -> str:
+    share = view.shares.get(view.row.name)
+    return _under(f"share: {_mw(share)} of {_mw(view.dec.kw)}") if view.dec and share is not None else ""
 
 
 def _cell(label: str, html: str, classes: str = "figure") -> str:

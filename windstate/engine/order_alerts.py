@@ -1,0 +1,54 @@
+"""Chooses the new and corrected orders that need action, and so deserve an alert."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+
+from portal.core import clock, codec
+from portal.records.changes import Changes
+from portal.records.models import Allocation, Order
+from windstate.engine.models import Alert
+from windstate.rules import limits
+from windstate.rules.tightening import asks_more
+
+# A group's shares can move every minute. Within this time of an alert, only a deep drop gives another.
+QUIET = timedelta(minutes=10)
+DEEP_DROP_PERCENT = 10
+
+
+def needing_action(changes: Changes) -> list[Order]:
+    """Return the import's orders that ask more of a plant than was asked of it before."""
+    now = changes.at
+    news = [row for row in (*changes.added_orders, *changes.tightened_orders) if row.stop_at > now]
+    if not news:
+        return []
+    before = {(each.resource_id, each.key): each.before for each in changes.corrections if each.table == "orders"}
+    standing, new_pks = defaultdict(list), {row.pk for row in news}
+    for row in Order.objects.filter(resource__in={row.resource_id for row in news}, stop_at__gt=now):
+        if row.pk not in new_pks:
+            standing[row.resource_id].append(row)
+    found = []
+    for row in news:
+        name, was = row.resource.name, before.get((row.resource_id, row.name))
+        order, others = row.fact(name), [other.fact(name) for other in standing[row.resource_id]]
+        is_stricter = asks_more(order, others, now) and asks_more(order, [codec.order(was)] if was else [], now)
+        if is_stricter and not _is_small_reshare(row, now):
+            found.append(row)
+    return found
+
+
+def is_group_share(row: Order, now: datetime) -> bool:
+    """Whether the order is a Limit's, to a member of a netted or CSGI group."""
+    if not limits.is_ours(row.fact(row.resource.name)):
+        return False
+    dated = Allocation.objects.filter(resource=row.resource, start_at__lte=now, group__isnull=False)
+    last = dated.order_by("start_at").last()
+    return bool(last.group if last else row.resource.group)
+
+
+def _is_small_reshare(row: Order, now: datetime) -> bool:
+    if not is_group_share(row, now):
+        return False
+    recent = Alert.objects.filter(resource=row.resource, at__gt=now - QUIET, at__gte=clock.hour_of(now))
+    alerted = [each.fact(row.resource.name) for each in Order.objects.filter(pk__in=recent.values("order"))]
+    order = row.fact(row.resource.name)
+    return any(not asks_more(order, [each], now, DEEP_DROP_PERCENT) for each in alerted if limits.is_ours(each))
