@@ -134,17 +134,17 @@ def test_a_reload_and_a_lower_floor_are_no_alert(area, people):
 def test_a_netted_group_alerts_once_for_its_limit_and_again_only_for_a_deep_drop(area, people):
     area.post(wind.resource(group="NET"), wind.resource("VALE", "Vale Power", group="NET"))
     heard = {}
-    for minute, vale in enumerate([100, 103, 101, 105, 102, 106, 120], 5):
+    for minute, vale in enumerate([60, 63, 61, 65, 62, 66, 100], 5):
         span = f"13:{minute - 1:02}", f"13:{minute:02}"
-        for name, mw in (("RIDGE", 150), ("VALE", vale)):
+        for name, mw in (("RIDGE", 200), ("VALE", vale)):
             area.post(meter=make.readings((*span, mw)), of=name, now=f"13:{minute:02}:01")
         area.feed((f"13:{minute:02}:02", f"13:{minute:02}:32", -95))
         area.at(f"13:{minute + 1:02}")
         heard |= alerts(people.teammate)
     assert len(orders()) > 3
     assert [each.split(" from")[0] for each in inbox("teammate", "RIDGE")] == [
+        "RIDGE: limited to 180 MW",
         "RIDGE: limited to 140 MW",
-        "RIDGE: limited to 120 MW",
     ]
     assert len(heard) == 3
     assert "Small moves give no alert" in letters("teammate", "RIDGE")[0].body
