@@ -18,7 +18,7 @@ from django.views.decorators.http import require_http_methods
 
 from ftc.intake import questions, spelling
 from portal import database
-from portal.accounts import gate, operations, tokens
+from portal.accounts import gate, once, operations, tokens
 from portal.accounts.models import Customer, Role, Token, User
 from portal.accounts.operations import Credentials
 from portal.audit import trail
@@ -123,6 +123,8 @@ _DONE = {
 @require_http_methods(["GET", "HEAD", "POST"])
 def users(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     gate.staff(request.user)
+    if once.is_repeat(request):
+        return once.turn_back(request.path)
     return _users(request, get_object_or_404(User, pk=pk) if pk is not None else None)
 
 
@@ -151,6 +153,8 @@ def _users(request: HttpRequest, user: User | None) -> HttpResponse:
             form = UserForm(None, None, staff)
     except ValidationError as error:
         refusal = " ".join(error.messages)
+    if made:
+        once.remember(request)
     words = request.GET.get("find", "").replace("\0", "").strip()[:150]
     context = {
         "form": form,

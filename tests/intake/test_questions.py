@@ -108,3 +108,18 @@ def test_a_save_that_changes_nothing_says_so(people, staff):
     ]:
         pages = [staff.post(url, form, follow=True).text for form in (same, same | changed)]
         assert [("Nothing was changed" in text, "Saved." in text) for text in pages] == [(True, False), (False, True)]
+
+
+def test_reloading_a_reset_makes_no_second_password(people, client):
+    url, form = f"/data/users/{people.owner.user.pk}/", {"reset": "", "csrfmiddlewaretoken": "one drawing"}
+    made = people.staff.client.post(url, form).context["made"]
+    assert people.staff.client.post(url, form).url == f"{url}?repeated"
+    assert client.login(username=made.username, password=made.password)
+
+
+def test_a_time_in_the_future_and_a_value_out_of_range_are_refused_at_their_fields(staff):
+    order = {"resource": "RIDGE", "order_id": "P1", "kind": "limit", "mw": "100", "issuer": "Desk 2", "start": AT}
+    errors = staff.post("/data/orders/", order | {"issued_at": "2062-06-10 13:00"}).context["form"].errors
+    assert (list(errors), "future" in errors["issued_at"][0]) == (["issued_at"], True)
+    value = {"parameter": "rate_floor", "start": "2025-06-01", "value": "99999", "source": "A schedule."}
+    assert list(staff.post("/settlement/tariff/", value).context["form"].errors) == ["value"]

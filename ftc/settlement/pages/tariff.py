@@ -42,7 +42,7 @@ class ValueForm(forms.Form):
         name, value = self.cleaned_data.get("parameter"), self.cleaned_data.get("value")
         try:
             if name and value:
-                PARAMETERS[name].parse(value)
+                PARAMETERS[name].check(value)
         except ValueError as error:
             self.add_error("value", f"It {error}.")
 
