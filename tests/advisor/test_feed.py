@@ -70,10 +70,10 @@ def test_a_stored_sample_from_the_far_future_does_not_blind_the_portal(area, peo
     assert "2062" not in people.owner.client.get("/advisor/events/").text
 
 
-@pytest.mark.parametrize("last", ["13:05:30", "13:59:20"])
+@pytest.mark.parametrize("last", [("13:06", "13:07"), ("13:58:20", "13:59:20")])
 def test_a_feed_that_dies_in_a_limit_gives_no_all_clear_and_one_message_each_way(people, area, last):
     area.feed(LIMIT)
-    area.post(reserves=[sample(last, -50)])
+    area.post(reserves=samples((*last, -50)))
     feeds.heard(people.feed.user, "reserves", area.now, new=True, simulated=False)
     for time in ("14:00:03", "14:00:05", "14:08"):
         area.at(time)

@@ -49,8 +49,8 @@ def lose(area: Area, now: datetime) -> None:
 
 def fault(now: datetime) -> str:
     """Say what is wrong with the real feed, or nothing if it is not lost."""
-    area = Area.objects.filter(simulated=False, lost_at__isnull=False).first()
-    return _fault(area, now) if area else ""
+    area = Area.objects.filter(simulated=False, saved__isnull=False).first()
+    return _fault(area, now) if area and (area.lost_at or _has_news(area, now)) else ""
 
 
 def _fault(area: Area, now: datetime) -> str:
