@@ -1,7 +1,11 @@
 // One sound and one notification for each new order or state, for those who ask for them.
 
-const [WANTED, SOUNDED] = ["touchline-alerts", "touchline-alerted"];
+const WANTED = "touchline-alerts";
+const ALERT_LASTS = 900_000; // longer than the server keeps an alert in its frames
+const TROUBLE_LASTS = 10_000; // long enough for every tab to notice the same trouble
 const button = document.getElementById("sound");
+const name = `touchline-alerts-${document.getElementById("live").dataset.viewer}`;
+const otherTabs = new BroadcastChannel(name);
 let known = null;
 let audio = null;
 
@@ -9,28 +13,66 @@ export const wanted = () => localStorage.getItem(WANTED) === "on";
 
 export function announce(alerts) {
   // What was already there when the page opened is on the screen, and is not news.
-  const news = known ? alerts.filter(({ id }) => !known.has(id)) : [];
-  known = new Set(alerts.map(({ id }) => id));
+  known ??= new Set(alerts.map(({ id }) => id));
+  const news = alerts.filter(({ id }) => !known.has(id));
   if (!news.length) return;
+  for (const { id } of news) known.add(id);
   document.getElementById("news").textContent = news.map(({ text }) => text).join(". ");
-  if (wanted()) oneTabAtATime(() => raise(news));
+  otherTabs.postMessage(news); // the one tab that can sound may be on a page that lacks these alerts
+  raise(news);
 }
 
-const oneTabAtATime = (work) => (navigator.locks ? navigator.locks.request(SOUNDED, work) : work());
+export function warn(trouble) {
+  if (wanted()) sound([{ id: trouble }], TROUBLE_LASTS);
+}
+
+otherTabs.onmessage = ({ data }) => raise(data);
 
 function raise(news) {
-  const sounded = JSON.parse(localStorage.getItem(SOUNDED) ?? "[]");
-  const mine = news.filter(({ id }) => !sounded.includes(id));
-  if (!mine.length) return;
-  localStorage.setItem(SOUNDED, JSON.stringify([...sounded, ...mine.map(({ id }) => id)].slice(-500)));
-  chime();
-  if (window.Notification?.permission === "granted") {
-    new Notification(mine[0].text, { body: mine.slice(1).map(({ text }) => text).join("\n"), tag: mine[0].id });
-  }
+  if (!wanted()) return;
+  sound(news, ALERT_LASTS);
+  notify(news);
 }
 
-export function chime() {
-  if (audio?.state !== "running") return;
+async function sound(news, lasts) {
+  if (audio?.state === "running" && (await claim("sounded", news, lasts)).length) chime();
+}
+
+async function notify(news) {
+  if (window.Notification?.permission !== "granted") return;
+  const registration = await notifier();
+  const [first, ...rest] = await claim("notified", news, ALERT_LASTS);
+  if (!first) return;
+  const body = rest.map(({ text }) => text).join("\n");
+  await registration.showNotification(first.text, { body, tag: first.id, data: location.href });
+}
+
+// Returns the alerts for which no tab has done this deed. A held lock is the mark, because every tab sees a lock at
+// once, which is not so of localStorage.
+function claim(deed, news, lasts) {
+  const mark = ({ id }) => new Promise((answer) => {
+    navigator.locks.request(`${name} ${deed} ${id}`, { ifAvailable: true }, (lock) => {
+      answer(Boolean(lock));
+      return lock && new Promise((release) => setTimeout(release, lasts));
+    });
+  });
+  return navigator.locks.request(name, async () => {
+    const won = await Promise.all(news.map(mark));
+    return news.filter((_, index) => won[index]);
+  });
+}
+
+// Chrome on Android shows notifications only through a service worker.
+async function notifier() {
+  const registration = await navigator.serviceWorker.register(import.meta.resolve("live-notifier"));
+  while (!registration.active) {
+    const worker = registration.installing ?? registration.waiting;
+    await new Promise((changed) => worker.addEventListener("statechange", changed, { once: true }));
+  }
+  return registration;
+}
+
+function chime() {
   [880, 660, 880].forEach((frequency, index) => {
     const [tone, volume] = [new OscillatorNode(audio, { frequency }), new GainNode(audio, { gain: 0.2 })];
     tone.connect(volume).connect(audio.destination);
@@ -48,8 +90,15 @@ function label() {
 }
 
 function wake() {
+  navigator.serviceWorker?.register(import.meta.resolve("live-notifier")); // so that no alert waits for it
   audio ??= Object.assign(new AudioContext(), { onstatechange: label });
   return audio.resume();
+}
+
+// The switch is the browser's, so another tab may have moved it.
+function follow() {
+  if (wanted()) wake();
+  label();
 }
 
 button.addEventListener("click", async () => {
@@ -63,6 +112,5 @@ button.addEventListener("click", async () => {
   }
 });
 document.addEventListener("click", () => wanted() && wake());
-addEventListener("storage", label);
-if (wanted()) wake();
-label();
+addEventListener("storage", follow);
+follow();

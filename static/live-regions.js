@@ -1,7 +1,8 @@
 // Puts a frame's parts on the page.
 
 const chart = document.getElementById("live-chart");
-let figure = null;
+const scripts = new Map();
+let [figure, drawing] = [null, 0];
 
 export function show(parts) {
   for (const [name, part] of Object.entries(parts)) {
@@ -18,8 +19,33 @@ export function show(parts) {
   }
 }
 
-function draw() {
-  if (figure && chart?.isConnected && !document.hidden) drawFigure(chart, figure);
+async function draw() {
+  if (!figure || !chart?.isConnected || document.hidden) return;
+  // Plotly is large, so it is fetched only now, and nothing but the chart waits for it.
+  const loaded = await Promise.all(["plotly", "chart"].map(load));
+  if (loaded.every(Boolean)) drawLatest();
+}
+
+// Many frames may have waited for Plotly, and one drawing serves them all.
+function drawLatest() {
+  cancelAnimationFrame(drawing);
+  drawing = requestAnimationFrame(() => drawFigure(chart, figure));
+}
+
+function load(name) {
+  if (!scripts.has(name)) {
+    const script = Object.assign(document.createElement("script"), { src: import.meta.resolve(name) });
+    scripts.set(name, new Promise((settle) => {
+      script.onload = () => settle(true);
+      script.onerror = () => {
+        script.remove();
+        scripts.delete(name); // the next figure tries again
+        settle(false);
+      };
+    }));
+    document.head.append(script);
+  }
+  return scripts.get(name);
 }
 
 // Changes only what differs, so that focus, a text selection and a click in progress survive an update.

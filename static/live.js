@@ -1,45 +1,48 @@
 // Keeps a live page current, and says so at once when it is not. The browser decides that, as the server may be gone.
-import { announce, chime, wanted } from "./live-alerts.js";
-import { show } from "./live-regions.js";
+import { announce, warn } from "live-alerts";
+import { show } from "live-regions";
+import { SharedStream } from "live-stream";
 
 const LOST_AFTER = 7000; // the server sends a frame at least every three seconds
 const POLL_EVERY = 2500;
 const RENEW_EVERY = 600_000;
+const WARN_AFTER = 1500; // a tab that wakes from sleep is behind for a moment, which needs no alarm
+const REFUSALS = {
+  401: "Your session has ended.",
+  404: "This account can no longer see this page.",
+  409: "Someone else has signed in on this browser.",
+};
 const root = document.getElementById("live");
-const url = root.dataset.url + (document.body.classList.contains("wall") ? "?wall" : "");
+const regions = [...root.childNodes];
+const isWall = document.body.classList.contains("wall");
+// With `viewer`, the server sends this page nothing of another user who signs in later.
+const url = `${root.dataset.url}?viewer=${root.dataset.viewer}${isWall ? "&wall" : ""}`;
 const title = document.title;
+const stream = new SharedStream(root.dataset, takeStreamed);
 
-const frame = {};
-let [heardAt, heardAtDate, polledAt, streamAt] = [0, 0, -Infinity, 0];
-let [stream, ended, polling, trouble] = [null, null, false, null];
+let frame = {};
+let [madeAt, madeAtDate, polledAt, streamedAt, warnAt] = [0, 0, -Infinity, performance.now(), Infinity];
+let [ended, polling, trouble] = [null, false, null];
 
 // Only the server's clock is trusted. Of the browser's two, one can be set back and the other stops in sleep.
-const silence = () => Math.max(performance.now() - heardAt, Date.now() - heardAtDate);
+const silence = () => Math.max(performance.now() - madeAt, Date.now() - madeAtDate);
 const now = () => frame.now + silence();
+const isStreaming = () => performance.now() - streamedAt < LOST_AFTER - POLL_EVERY;
 
-function take(parts) {
-  if (ended || parts.now < frame.now - 1 && silence() < POLL_EVERY) return; // a slow poll, overtaken by the stream
-  [heardAt, heardAtDate] = [performance.now(), Date.now()];
-  Object.assign(frame, parts);
-  show(parts);
-  if (parts.alerts) announce(parts.alerts);
+// A frame's `age` is how long it took to get here. One that was held up on the way must not pass for new.
+function take(fresh, age) {
+  [madeAt, madeAtDate] = [performance.now() - age, Date.now() - age];
+  const changed = Object.entries(fresh).filter(([name, part]) => JSON.stringify(part) !== JSON.stringify(frame[name]));
+  frame = { ...fresh };
+  show(Object.fromEntries(changed));
+  announce(frame.alerts ?? []);
   paint();
 }
 
-function open() {
-  stream = Object.assign(new EventSource(root.dataset.url), { openedAt: performance.now() });
-  stream.onmessage = ({ data }) => take(JSON.parse(data));
-  stream.onerror = () => {
-    close();
-    poll();
-  };
-}
-
-function close() {
-  stream?.close();
-  stream = null;
-  // With jitter, so that a restarted server is not met by every viewer at once.
-  streamAt = performance.now() + 3000 + Math.random() * 7000;
+function takeStreamed(fresh) {
+  streamedAt = fresh ? performance.now() : -Infinity;
+  if (!fresh) poll();
+  else if (!ended && fresh.now >= frame.now) take(fresh, Math.max(0, now() - fresh.now));
 }
 
 async function poll() {
@@ -47,8 +50,12 @@ async function poll() {
   [polling, polledAt] = [true, performance.now()];
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(LOST_AFTER) });
-    if (response.ok) take(await response.json());
-    else if ([401, 404].includes(response.status)) end(response.status);
+    if (response.status in REFUSALS) end(REFUSALS[response.status]);
+    if (!response.ok) return;
+    const fresh = await response.json();
+    if (ended) await resume();
+    else if (fresh.now < frame.now && silence() < POLL_EVERY) return; // the stream overtook this poll
+    take(fresh, performance.now() - polledAt);
   } catch {
     // The silence raises the banner.
   } finally {
@@ -56,21 +63,34 @@ async function poll() {
   }
 }
 
-function end(status) {
-  ended = status === 401 ? "Your session has ended." : "This account can no longer see this page.";
-  close();
+function end(reason) {
+  if (ended === reason) return;
+  ended = reason;
+  stream.leave();
   root.replaceChildren(Object.assign(document.createElement("a"), { href: root.dataset.signIn, textContent: "Sign in" }));
+  document.getElementById("news").replaceChildren();
   paint();
 }
 
-function connect() {
-  if (ended) return;
-  const time = performance.now();
-  // A browser has six connections for a site, so a hidden tab gives its stream up unless it is to sound alerts.
-  const streams = !document.hidden || wanted();
-  if (stream && (!streams || Math.min(silence(), time - stream.openedAt) > LOST_AFTER - POLL_EVERY)) close();
-  if (!stream && streams && time >= streamAt) open();
-  if (time - polledAt > (stream && silence() < POLL_EVERY * 1.5 ? RENEW_EVERY : POLL_EVERY)) poll();
+async function resume() {
+  // Signing in changed the token that the header's "Sign out" needs.
+  const response = await fetch(location.href, { redirect: "error", signal: AbortSignal.timeout(LOST_AFTER) });
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  document.querySelector(".top").replaceChildren(...page.querySelector(".top").childNodes);
+  root.replaceChildren(...regions);
+  ended = null;
+  stream.join();
+}
+
+function tick() {
+  stream.tick();
+  const isWell = !ended && isStreaming() && silence() < POLL_EVERY * 1.5;
+  if (performance.now() - polledAt > (isWell ? RENEW_EVERY : POLL_EVERY)) poll();
+  paint();
+  if (performance.now() > warnAt) {
+    warnAt = Infinity;
+    warn(trouble);
+  }
 }
 
 function span(milliseconds) {
@@ -81,7 +101,7 @@ function span(milliseconds) {
 }
 
 function problem() {
-  if (ended) return [ended, "Nothing here is live."];
+  if (ended) return [ended, "Nothing here is live. The page comes back by itself when you can see it again."];
   if (silence() > LOST_AFTER) return ["The connection is lost.", "Nothing here is live. Trying again."];
   if (now() <= frame.fresh_until) return null;
   return frame.sampled_at
@@ -96,14 +116,16 @@ function write(element, text) {
 function paint() {
   const [banner, found, time] = [document.getElementById("trouble"), problem(), now()];
   if ((found?.[0] ?? "") !== trouble) {
-    if (found && trouble === "" && wanted()) chime();
+    if (!found) warnAt = Infinity;
+    else if (trouble === "") warnAt = performance.now() + WARN_AFTER;
     trouble = found?.[0] ?? "";
     banner.hidden = !found;
     banner.replaceChildren(Object.assign(document.createElement("b"), { textContent: trouble }), ` ${found?.[1] ?? ""}`);
+    document.body.classList.remove("connecting");
     document.body.classList.toggle("stale", Boolean(found));
   }
   document.title = `${found ? "⚠ Not live" : frame.headline} · ${title}`;
-  write(document.getElementById("link"), ended ? "" : `Updated ${span(silence())} ago${stream ? "" : ", by polling"}`);
+  write(document.getElementById("link"), ended ? "" : `Updated ${span(silence())} ago${isStreaming() ? "" : ", by polling"}`);
   for (const element of root.querySelectorAll("time[data-age]")) {
     const [age, limit] = [time - Date.parse(element.dateTime), element.dataset.age * 1000];
     write(element, `${span(age)} ago`);
@@ -116,20 +138,22 @@ function paint() {
   }
 }
 
-take(JSON.parse(document.getElementById("frame").textContent));
-connect();
-setInterval(() => {
-  connect();
-  paint();
-}, 500);
+function keepAwake() {
+  if (isWall && !document.hidden) navigator.wakeLock?.request("screen").catch(() => {});
+}
+
+// The first frame is as old as the request for the page, however long the scripts took to come.
+const [{ requestStart }] = performance.getEntriesByType("navigation");
+take(JSON.parse(document.getElementById("frame").textContent), performance.now() - requestStart);
+setInterval(tick, 500);
+// A hidden tab's timers may run once a minute, but a worker's keep time.
+new Worker(import.meta.resolve("live-ticker")).onmessage = () => document.hidden && tick();
 document.addEventListener("visibilitychange", () => {
-  streamAt = 0;
-  connect();
-  paint();
+  tick();
   keepAwake();
 });
-
-function keepAwake() {
-  if (url.endsWith("?wall") && !document.hidden) navigator.wakeLock?.request("screen").catch(() => {});
-}
+document.addEventListener("freeze", () => stream.leave());
+document.addEventListener("resume", () => ended || stream.join());
+stream.join();
+tick();
 keepAwake();

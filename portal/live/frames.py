@@ -54,6 +54,11 @@ def build(builder: Builder, user: User, now: datetime, arguments: dict[str, Any]
     return {"now": milliseconds(now), **builder(user, now, **arguments)}
 
 
+def is_for_another(request: HttpRequest, user: User) -> bool:
+    """Return whether the request comes from a page that was opened by someone else, who was signed in before."""
+    return request.GET.get("viewer", str(user.pk)) != str(user.pk)
+
+
 def route(builder: Builder) -> Callable[..., HttpResponse]:
     """A view that answers a poll with one frame. Under /live/, portal.live.stream serves the same URL as a stream."""
 
@@ -63,6 +68,8 @@ def route(builder: Builder) -> Callable[..., HttpResponse]:
         now = timezone.now()
         if not isinstance(request.user, User):
             return JsonResponse({"detail": "Sign in.", "problems": []}, status=401)
+        if is_for_another(request, request.user):
+            return JsonResponse({"detail": "Someone else is signed in now.", "problems": []}, status=409)
         if "wall" in request.GET and request.session.get("renewed", 0) < milliseconds(now - RENEW_EVERY):
             request.session["renewed"] = milliseconds(now)  # saving a session starts its life again
         return JsonResponse(build(builder, request.user, now, arguments))

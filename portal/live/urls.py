@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from portal.live import views
+
+urlpatterns = [path("live/tabs/", views.tabs, name="live-tabs")]

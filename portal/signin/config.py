@@ -4,6 +4,8 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
+from csp.constants import NONCE
+
 from portal import environment
 
 MIDDLEWARE = [
@@ -40,9 +42,9 @@ def settings(*, production: bool) -> dict[str, Any]:
         "CONTENT_SECURITY_POLICY": {
             "DIRECTIVES": {
                 "default-src": ["'self'"],
-                "script-src": ["'self'"],
+                "script-src": ["'self'", NONCE],  # for the Advisor's import map
                 "script-src-attr": ["'none'"],
-                "worker-src": ["'none'"],
+                "worker-src": ["'self'"],
                 "frame-src": ["'none'"],
                 "style-src": ["'self'", "'unsafe-inline'"],  # Plotly writes inline styles
                 "img-src": ["'self'", "data:", "blob:"],  # and saves a chart as an image through these

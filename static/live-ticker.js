@@ -1,0 +1,2 @@
+// A worker that keeps time for a live page while its tab is hidden.
+setInterval(() => postMessage(null), 500);
