@@ -4,6 +4,7 @@ import asyncio
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 import pytest
 from django.db import connections
@@ -23,15 +24,15 @@ STREAMS = {"live-area": EVERYONE, "live-fleet": EVERYONE, "live-plant": SEE_RIDG
 def test_every_stream_is_in_the_table():
     known = get_resolver().reverse_dict
     live = {name for name in known if isinstance(name, str) and known[name][1].startswith("live/")}
-    assert live == set(STREAMS)
+    assert live == {*STREAMS, "live-tabs"}
 
 
-async def first_frame(path, client):
-    """None if the request is left to Django, whose answers the route tables hold."""
+async def events(path, client, query=(), until=bool):
+    """What is streamed until `until` is met. Nothing is, if the request is left to Django."""
     cookies = "; ".join(f"{each.key}={each.value}" for each in client.cookies.values())
     headers = {"host": "localhost", "accept": "text/event-stream", "cookie": cookies}
     headers["authorization"] = client.defaults.get("HTTP_AUTHORIZATION", "")
-    scope = {"type": "http", "method": "GET", "path": path}
+    scope = {"type": "http", "method": "GET", "path": path, "query_string": urlencode(query).encode()}
     scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
     bodies, heard = [], asyncio.Event()
 
@@ -42,10 +43,29 @@ async def first_frame(path, client):
     async def send(message):
         if message.get("body"):
             bodies.append(message["body"])
-            heard.set()
+            if until(bodies):
+                heard.set()
 
     await stream.with_streams(lambda *_: asyncio.sleep(0))(scope, receive, send)
+    return bodies
+
+
+async def first_frame(path, client):
+    """None if the request is left to Django, whose answers the route tables hold."""
+    bodies = await events(path, client)
     return json.loads(bodies[0].removeprefix(b"data: ")) if bodies else None
+
+
+async def first_shared_frames(paths, client, **query):
+    """Each page's first frame on the tabs' stream, by its place. It is None for a page that is refused."""
+
+    def first(bodies):
+        pairs = [body.removeprefix(b"event: ").split(b"\ndata: ") for body in reversed(bodies)]
+        return {int(place): json.loads(data) for place, data in pairs}
+
+    query = [*query.items(), *(("page", path) for path in paths)]
+    live = sum(path.startswith("/live/") for path in paths)
+    return first(await events(reverse("live-tabs"), client, query, lambda bodies: len(first(bodies)) == live))
 
 
 @pytest.fixture
@@ -58,7 +78,8 @@ def _own_hub(transactional_db, monkeypatch):
 
 
 @pytest.mark.usefixtures("_own_hub")
-def test_each_role_gets_only_the_streams_and_plants_that_it_may(people):
+@pytest.mark.parametrize("shared", [False, True])
+def test_each_role_gets_only_the_streams_and_plants_that_it_may(people, shared):
     portal.assess(wind.resource(), wind.resource("VALE", "Vale Power"), wind.schedule())
     ridge, vale = people.owner.user.customer, people.outsider.user.customer
     people.agent, people.limited = person("agent", vale, agent_for=[ridge.pk]), person("limited", ridge, plants=["X"])
@@ -73,9 +94,31 @@ def test_each_role_gets_only_the_streams_and_plants_that_it_may(people):
     async def watch_all():
         return {route: await asyncio.wait_for(watch(path), 60) for route, path in paths.items()}
 
-    seen = asyncio.run(watch_all())
+    async def watch_shared():
+        asked = (first_shared_frames(paths.values(), client) for client in clients.values())
+        found = dict(zip(clients, await asyncio.wait_for(asyncio.gather(*asked), 60), strict=True))
+        return {
+            route: {name: str(frames[place]) for name, frames in found.items() if frames.get(place)}
+            for place, route in enumerate(paths)
+        }
+
+    seen = asyncio.run(watch_shared() if shared else watch_all())
     assert {route: set(frames) for route, frames in seen.items()} == STREAMS
     assert {name for frames in seen.values() for name, frame in frames.items() if "RIDGE" in frame} == SEE_RIDGE
+
+
+@pytest.mark.usefixtures("_own_hub")
+def test_the_tabs_stream_serves_only_live_pages_and_only_the_user_who_opened_them(people):
+    portal.assess(wind.resource("NORTH RIDGE"))
+    paths = ["/charges/", "nonsense", reverse("live-plant", args=["NORTH RIDGE"])]
+
+    async def watch():
+        pair = people.owner, people.teammate
+        asked = (first_shared_frames(paths, each.client, viewer=people.owner.user.pk) for each in pair)
+        return await asyncio.wait_for(asyncio.gather(*asked), 30)
+
+    own, anothers = asyncio.run(watch())
+    assert (list(own), "region-order" in own[2], anothers) == ([2], True, {})
 
 
 @pytest.mark.usefixtures("_own_hub")

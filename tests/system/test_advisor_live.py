@@ -1,6 +1,7 @@
 """The Generation Advisor in Chromium, on a real server and worker, with the test as the feed."""
 
 import json
+import re
 import urllib.error
 import urllib.request
 from datetime import UTC, datetime, timedelta
@@ -16,20 +17,35 @@ from tests.support.site import DIRECT, Site
 SOON = {"timeout": 20_000}
 # The hour must not decide the outcome, and the test cannot wait ten minutes.
 TARIFF = {"dec_blackout_minute": 60, "response_minutes": 0}
+# As on Android, there is no SharedWorker, and a notification can come only from a service worker.
 SPY = """
+  delete window.SharedWorker;
+  window.Notification = new Proxy(Notification, { construct() { throw new TypeError("Illegal constructor"); } });
   window.notes = [];
-  window.Notification = class { static permission = "granted";
-    static requestPermission() {}
-    constructor(title, more) { notes.push(`${title} ${more.body}`); } };
+  const show = ServiceWorkerRegistration.prototype.showNotification;
+  ServiceWorkerRegistration.prototype.showNotification = async function (title, more) {
+    await show.call(this, title, more);
+    notes.push(`${title} ${more.body}`);
+  };
   window.tones = 0;
   const start = OscillatorNode.prototype.start;
   OscillatorNode.prototype.start = function (when) { tones += 1; start.call(this, when); };
+  window.sources = [];
+  window.EventSource = class extends EventSource { constructor(url) { super(url); sources.push(this); } };
 """
+# Playwright keeps every tab in view. A hidden tab's own timers may wait a minute, so here they never run.
+HIDDEN = """
+  Object.defineProperty(document, "hidden", { value: true });
+  window.setInterval = () => {};
+"""
+NO_AUTOPLAY = """Object.defineProperty(AudioContext.prototype, "state", { value: "suspended" });"""
 
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
     made = Site(tmp_path_factory.mktemp("site"))
+    made.env["DJANGO_SETTINGS_MODULE"] = made.untouched["DJANGO_SETTINGS_MODULE"] = "tests.support.clock_ahead"
+    set_clock(made, clock.hour_of(datetime.now(UTC)) + timedelta(minutes=65))  # clear of the top of an hour
     with made.running():
         made.post = lambda table, rows: made.api(f"ingest/{table}/", "demo-feed", rows)
         made.post(
@@ -39,30 +55,46 @@ def site(browser, tmp_path_factory):
     assert "Traceback" not in made.output
 
 
-def now():
-    return datetime.now(UTC).replace(microsecond=0)
+def set_clock(site, at):
+    site.ahead = at - datetime.now(UTC)
+    (site.home / "next").write_text(str(site.ahead.total_seconds()))
+    (site.home / "next").replace(site.home / "clock-ahead")  # so that the site never reads half a file
+
+
+def now(site):
+    return (datetime.now(UTC) + site.ahead).replace(microsecond=0)
 
 
 def reserves(site, percent, *seconds_ago, at=None):
-    at, row = at or now(), {"balancing_mw": percent * 10, "inc_max_mw": 1000, "dec_max_mw": 1000}
+    at, row = at or now(site), {"balancing_mw": percent * 10, "inc_max_mw": 1000, "dec_max_mw": 1000}
     site.post("reserves", [row | {"time": clock.iso(at - timedelta(seconds=ago))} for ago in seconds_ago or [0]])
 
 
+def spy_on(page):
+    page.context.grant_permissions(["notifications"])
+    page.context.add_init_script(SPY)
+
+
+def open_tab(page, path, script=HIDDEN):
+    tab = page.context.new_page()
+    tab.add_init_script(script)
+    tab.goto(path)
+    return tab
+
+
 def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, site):
-    wait_for(lambda: 3 <= now().minute < 58, "a time clear of the top of the hour", 400)
-    start, hour = now() - timedelta(seconds=170), clock.hour_of(now())
+    hour = clock.hour_of(now(site))
     span = {"start": clock.iso(hour), "stop": clock.iso(hour + timedelta(hours=1))}
     site.post("tags", [{"tag_id": f"T{n}", "resource": f"BASALT-{n}", "mw": 40, **span} for n in (1, 2)])
-    reserves(site, 10, 0, at=start)
-    page.add_init_script(SPY)
+    reserves(site, 10, 50)
+    spy_on(page)
     sign_in(page, site, "demo-operator")
     page.goto("/advisor/plants/BASALT-2/")
     page.get_by_role("button", name="Sound and notifications").click()
     page.evaluate("window.sameDocument = true")
     expect(page.get_by_text("No dispatch order is known")).to_be_visible()
 
-    reserves(site, -95, -10, -20, -30, -40, at=start)
-    reserves(site, -95)
+    reserves(site, -95, 30, 20, 10, 0)
     expect(page.locator("#state")).to_have_text("Limit Level 1", **SOON)
     expect(page.locator("#instruction")).to_contain_text("Stay at or below 51 MW")
     expect(page.locator("#ack-1")).to_contain_text("Waiting")
@@ -70,10 +102,12 @@ def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, 
     reserves(site, -95)  # on a busy machine the last sample is stale by now
     expect(page.locator("#trouble")).to_be_hidden(**SOON)
 
-    site.post("acks", [{"resource": "BASALT-2", "time": clock.iso(now()), "level1": True}])
+    site.post("acks", [{"resource": "BASALT-2", "time": clock.iso(now(site)), "level1": True}])
     expect(page.locator("#ack-1")).to_contain_text("Acknowledged", **SOON)
 
-    minute = clock.instant(clock.up(start + timedelta(seconds=40)))
+    minute = clock.instant(clock.up(now(site)))
+    set_clock(site, minute + timedelta(seconds=61))
+    reserves(site, -95)
     site.post("meter", [{"resource": "BASALT-2", "start": clock.iso(minute), "seconds": 60, "mw": 99}])
     expect(page.locator("#estimate")).not_to_have_text("$0.00", **SOON)
     estimate = page.locator("#estimate").inner_text()
@@ -83,9 +117,8 @@ def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, 
     assert page.evaluate("tones") >= 6
     assert page.evaluate("window.sameDocument")
 
-    wait_for(lambda: not site.api("charges/?resource=BASALT-2")["updating"], "the worker")
     page.get_by_role("link", name="See each minute").click()
-    expect(page.locator("#total")).to_have_text(estimate)
+    wait_for(lambda: page.reload() and page.locator("#total").inner_text() == estimate, "the worker")
     assert page.problems == []
 
 
@@ -108,7 +141,7 @@ def test_pages_fit_the_screen_and_have_no_serious_accessibility_fault(page, site
 
 def test_a_past_event_can_be_replayed(page, site):
     sign_in(page, site, "demo-operator")
-    page.goto(f"/advisor/events/?kind=limit&last={now().date() - timedelta(days=2)}")
+    page.goto(f"/advisor/events/?kind=limit&last={now(site).date() - timedelta(days=2)}")
     page.locator("tbody a").last.click()
     expect(page.locator("#state")).to_have_text("Limit Level 1")
     page.get_by_label("Time in the hour").fill("840")
@@ -121,7 +154,7 @@ def test_a_past_event_can_be_replayed(page, site):
 def test_a_stopped_feed_raises_the_banner_and_takes_normal_off_the_screen(page, site):
     def normal():
         row = {"balancing_mw": 10, "inc_max_mw": 1000, "dec_max_mw": 1000, "state": 0}
-        site.post("reserves", [row | {"time": datetime.now(UTC).isoformat()}])
+        site.post("reserves", [row | {"time": (datetime.now(UTC) + site.ahead).isoformat()}])
 
     sign_in(page, site, "demo-operator")
     page.goto("/advisor/area/")
@@ -151,29 +184,125 @@ def test_polling_stands_in_for_the_stream_and_a_lost_connection_raises_the_banne
     expect(page.locator("#trouble")).not_to_contain_text("The connection is lost", **SOON)
 
 
-def test_an_ended_session_raises_the_banner_and_clears_the_page(page, site):
+def test_a_page_is_not_live_without_its_scripts_and_needs_no_chart_to_be_watched(page, site):
     sign_in(page, site, "demo-operator")
-    watching = page.context.new_page()
-    watching.goto("/advisor/plants/")
+    page.route("**/static/live-stream.*", lambda route: route.abort())
+    reserves(site, 10)
+    page.goto("/advisor/area/")
+    expect(page.locator("#trouble")).to_contain_text("This page is not live yet")
+    expect(page.get_by_text("Not known", exact=True)).to_be_visible()
+    expect(page.locator("#state")).to_be_hidden()
+
+    page.unroute_all()
+    plotly = []
+    page.route("**/plotly.min.*", lambda route: plotly.append(route))  # which leaves it waiting
+    page.route("**/live/**", lambda route: route.abort())
+    page.get_by_role("link", name="load the page again").click()
+    expect(page.locator("#trouble")).to_contain_text("The connection is lost", **SOON)
+
+    page.unroute("**/live/**")
+    page.route("**/plotly.min.*", lambda route: route.continue_())
+    plotly[0].abort()
+    reserves(site, 11)
+    expect(page.locator("#trouble")).to_be_hidden(**SOON)
+    page.wait_for_selector("#live-chart .legend")
+
+
+def test_an_ended_session_clears_the_page_until_the_same_user_signs_in_again(page, site):
+    sign_in(page, site, "demo-operator")
+    watching = open_tab(page, "/advisor/plants/")
     page.get_by_role("button", name="Sign out").click()
     expect(watching.locator("#trouble")).to_contain_text("Your session has ended", **SOON)
     assert "BASALT" not in watching.locator("main").inner_text()
+
+    sign_in(page, site, "demo-analyst-2")
+    page.goto("/advisor/plants/")
+    expect(watching.locator("#trouble")).to_contain_text("Someone else has signed in", **SOON)
+    expect(watching.locator("#live")).to_have_text("Sign in")
+
+    page.get_by_role("button", name="Sign out").click()
+    sign_in(page, site, "demo-operator")
+    expect(watching.locator("#region-fleet")).to_contain_text("BASALT-1", **SOON)
+    reserves(site, 12)
+    expect(watching.locator("#region-state")).to_contain_text("12.0%", **SOON)
+    expect(watching.locator("#trouble")).to_be_hidden()
+    watching.get_by_role("button", name="Sign out").click()
+    expect(watching.get_by_label("Password")).to_be_visible()
+
+
+def test_an_alert_comes_once_from_a_hidden_tab_that_can_sound(page, site):
+    spy_on(page)
+    sign_in(page, site, "demo-operator")
+    page.goto("/account/")
+    silent = open_tab(page, "/advisor/plants/", HIDDEN + NO_AUTOPLAY)
+    tabs = [silent, open_tab(page, "/advisor/area/"), open_tab(page, "/advisor/plants/BASALT-1/")]
+    tabs[1].get_by_role("button", name="Sound and notifications").click()
+    tabs[1].wait_for_function("() => tones === 3")
+    tabs[2].get_by_role("heading", level=1).click()
+    expect(silent.get_by_role("button", name="Click to allow sound")).to_be_visible()
+
+    reserves(site, 13)
+    for tab in tabs:
+        expect(tab.locator("#trouble")).to_be_hidden()
+    before = sum(tab.evaluate("tones") for tab in tabs)
+    at, stop = clock.iso(now(site)), clock.iso(now(site) + timedelta(minutes=20))
+    order = {"order_id": "P1", "resource": "BASALT-1", "kind": "limit", "channel": "phone", "mw": 7}
+    site.post("orders", [order | {"issued_at": at, "start": at, "stop": stop}])
+    for tab in tabs:
+        expect(tab.locator("#news")).to_contain_text("7 MW")
+    wait_for(lambda: any(tab.evaluate("notes") for tab in tabs), "a notification")
+    reserves(site, 14)  # a later frame, by which time any second alert would have come
+    for tab in tabs:
+        expect(tab.locator("#region-state")).to_contain_text("14.0%")
+    (note,) = [note for tab in tabs for note in tab.evaluate("notes")]
+    tones = [tab.evaluate("tones") for tab in tabs]
+    assert ("7 MW" in note, tones[0], sum(tones) - before) == (True, 0, 3)
+
+
+def test_tabs_share_one_stream_which_outlives_the_tab_that_holds_it(page, site):
+    spy_on(page)
+    sign_in(page, site, "demo-operator")
+    page.goto("/account/")
+    paths = ["area/", "plants/", "plants/BASALT-1/", "plants/BASALT-2/", "plants/BASALT-3/", "area/?wall", "plants/"]
+    tabs = [open_tab(page, f"/advisor/{path}") for path in paths]
+    # With polls refused, only the stream can bring a frame.
+    page.context.route(re.compile(r"/live/(?!tabs/)"), lambda route: route.abort())
+
+    def holder_after_all_have_seen(percent):
+        reserves(site, percent)
+        for tab in tabs:
+            expect(tab.locator("#region-state")).to_contain_text(f"{percent}.0%")
+        (holder,) = [
+            tab for tab in tabs for source in range(tab.evaluate("sources.filter(s => s.readyState < 2).length"))
+        ]
+        tabs.remove(holder)
+        return holder
+
+    holder = holder_after_all_have_seen(21)
+    assert page.goto("/charges/").ok
+    holder.close()
+    holder_after_all_have_seen(22).evaluate("document.dispatchEvent(new Event('freeze'))")
+    hung = page.context.new_cdp_session(holder_after_all_have_seen(23))
+    hung.send("Debugger.enable")
+    hung.send("Debugger.pause")
+    holder_after_all_have_seen(24)
 
 
 def test_a_wall_display_does_not_grow(page, site):
     sign_in(page, site, "demo-operator")
     page.goto("/advisor/plants/BASALT-1/?wall")
+    page.wait_for_selector("#live-chart .legend")
     tools = page.context.new_cdp_session(page)
 
     def after(frames):
         page.evaluate(
             """async (count) => {
-              const { show } = await import("/static/live-regions.js");
+              const { show } = await import("live-regions");
               const parts = await (await fetch("/live/plants/BASALT-1/")).json();
               for (let n = 0; n < count; n++) {
                 parts.figure.data[0].y[0] = n;
                 show({ ...parts, "region-order": parts["region-order"] + `<p>${n}</p>`.repeat(n % 3) });
-                await new Promise((done) => setTimeout(done));
+                await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
               }
             }""",
             frames,
