@@ -1,5 +1,5 @@
 // Moves through a past hour. Each position is drawn by the server, from what was known at that instant.
-import { show } from "live-regions";
+import { show } from "./live-regions.js";
 
 const SECONDS_A_STEP = 20;
 const [position, play, trouble] = ["position", "play", "trouble"].map((id) => document.getElementById(id));

@@ -3,6 +3,8 @@
 const WANTED = "touchline-alerts";
 const ALERT_LASTS = 900_000; // longer than the server keeps an alert in its frames
 const TROUBLE_LASTS = 10_000; // long enough for every tab to notice the same trouble
+// By its plain name, so that tabs from before and after an upgrade register the same worker.
+const NOTIFIER = new URL("live-notifier.js", import.meta.url);
 const button = document.getElementById("sound");
 const name = `touchline-alerts-${document.getElementById("live").dataset.viewer}`;
 const otherTabs = new BroadcastChannel(name);
@@ -64,7 +66,7 @@ function claim(deed, news, lasts) {
 
 // Chrome on Android shows notifications only through a service worker.
 async function notifier() {
-  const registration = await navigator.serviceWorker.register(import.meta.resolve("live-notifier"));
+  const registration = await navigator.serviceWorker.register(NOTIFIER);
   while (!registration.active) {
     const worker = registration.installing ?? registration.waiting;
     await new Promise((changed) => worker.addEventListener("statechange", changed, { once: true }));
@@ -90,7 +92,7 @@ function label() {
 }
 
 function wake() {
-  navigator.serviceWorker?.register(import.meta.resolve("live-notifier")); // so that no alert waits for it
+  navigator.serviceWorker?.register(NOTIFIER); // so that no alert waits for it
   audio ??= Object.assign(new AudioContext(), { onstatechange: label });
   return audio.resume();
 }

@@ -1,5 +1,6 @@
 // Puts a frame's parts on the page.
 
+const CHART_SCRIPTS = [document.querySelector("meta[name=plotly]").content, new URL("./chart.js", import.meta.url)];
 const chart = document.getElementById("live-chart");
 const scripts = new Map();
 let [figure, drawing] = [null, 0];
@@ -22,7 +23,7 @@ export function show(parts) {
 async function draw() {
   if (!figure || !chart?.isConnected || document.hidden) return;
   // Plotly is large, so it is fetched only now, and nothing but the chart waits for it.
-  const loaded = await Promise.all(["plotly", "chart"].map(load));
+  const loaded = await Promise.all(CHART_SCRIPTS.map(load));
   if (loaded.every(Boolean)) drawLatest();
 }
 
@@ -32,20 +33,20 @@ function drawLatest() {
   drawing = requestAnimationFrame(() => drawFigure(chart, figure));
 }
 
-function load(name) {
-  if (!scripts.has(name)) {
-    const script = Object.assign(document.createElement("script"), { src: import.meta.resolve(name) });
-    scripts.set(name, new Promise((settle) => {
+function load(src) {
+  if (!scripts.has(src)) {
+    const script = Object.assign(document.createElement("script"), { src });
+    scripts.set(src, new Promise((settle) => {
       script.onload = () => settle(true);
       script.onerror = () => {
         script.remove();
-        scripts.delete(name); // the next figure tries again
+        scripts.delete(src); // the next figure tries again
         settle(false);
       };
     }));
     document.head.append(script);
   }
-  return scripts.get(name);
+  return scripts.get(src);
 }
 
 // Changes only what differs, so that focus, a text selection and a click in progress survive an update.

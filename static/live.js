@@ -1,7 +1,7 @@
 // Keeps a live page current, and says so at once when it is not. The browser decides that, as the server may be gone.
-import { announce, warn } from "live-alerts";
-import { show } from "live-regions";
-import { SharedStream } from "live-stream";
+import { announce, warn } from "./live-alerts.js";
+import { show } from "./live-regions.js";
+import { SharedStream } from "./live-stream.js";
 
 const LOST_AFTER = 7000; // the server sends a frame at least every three seconds
 const POLL_EVERY = 2500;
@@ -147,7 +147,7 @@ const [{ requestStart }] = performance.getEntriesByType("navigation");
 take(JSON.parse(document.getElementById("frame").textContent), performance.now() - requestStart);
 setInterval(tick, 500);
 // A hidden tab's timers may run once a minute, but a worker's keep time.
-new Worker(import.meta.resolve("live-ticker")).onmessage = () => document.hidden && tick();
+new Worker(new URL("./live-ticker.js", import.meta.url)).onmessage = () => document.hidden && tick();
 document.addEventListener("visibilitychange", () => {
   tick();
   keepAwake();

@@ -4,8 +4,6 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
-from csp.constants import NONCE
-
 from portal import environment
 
 MIDDLEWARE = [
@@ -42,7 +40,7 @@ def settings(*, production: bool) -> dict[str, Any]:
         "CONTENT_SECURITY_POLICY": {
             "DIRECTIVES": {
                 "default-src": ["'self'"],
-                "script-src": ["'self'", NONCE],  # for the Advisor's import map
+                "script-src": ["'self'"],
                 "script-src-attr": ["'none'"],
                 "worker-src": ["'self'"],
                 "frame-src": ["'none'"],

@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from tests.support.access import as_everyone
 
-# Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody. tests/signin/test_streams.py has the stream.
+# Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
 ROUTES = {"live-tabs": (400, 400, 400, 400, 400, 401)}
 
 

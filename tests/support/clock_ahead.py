@@ -1,4 +1,4 @@
-"""Settings for a site whose clock runs ahead by the seconds in its home's `clock-ahead` file, which a test can change."""
+"""Settings for a site whose clock runs ahead by the seconds in its home's `clock-ahead` file."""
 
 from datetime import UTC, datetime, timedelta
 

@@ -297,7 +297,8 @@ def test_a_wall_display_does_not_grow(page, site):
     def after(frames):
         page.evaluate(
             """async (count) => {
-              const { show } = await import("live-regions");
+              const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
+              const { show } = await import(fetched.find((name) => name.includes("live-regions")));
               const parts = await (await fetch("/live/plants/BASALT-1/")).json();
               for (let n = 0; n < count; n++) {
                 parts.figure.data[0].y[0] = n;
