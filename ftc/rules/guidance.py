@@ -9,7 +9,7 @@ import numpy as np
 from ftc.rules import episodes, explain
 from ftc.rules.assessment import Assessment, Inputs, assess
 from ftc.rules.episodes import Episode
-from ftc.rules.minutes import Minutes, Note
+from ftc.rules.minutes import Minutes, Note, Rule
 from portal.core import clock, schedules, tags, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
@@ -93,10 +93,13 @@ def _instruction(is_floor: bool, ahead: Minutes, kw: Ints, first: int, charged: 
 
 
 def _why_not(assessment: Assessment, ahead: Minutes) -> str:
-    with_order = ahead.minute[ahead.order >= 0]
-    if not len(with_order):
+    if not (ahead.order >= 0).any():
         return "No order covers the coming minutes."
-    return next(explain.minutes(assessment, ahead.between(with_order[0], with_order[0] + 1))).reason
+    # An order with no level has no window to wait for, so give the reason that holds after its response time.
+    settled = ahead.minute[(ahead.order >= 0) & (ahead.rule != Rule.RESPONSE_TIME)]
+    if not len(settled):
+        return "The order sets no level before it ends."
+    return next(explain.minutes(assessment, ahead.between(settled[0], settled[0] + 1))).reason
 
 
 def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Replacement]:

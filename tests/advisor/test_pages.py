@@ -360,3 +360,10 @@ def test_a_groups_shares_add_up_for_those_who_see_every_member(people, area):
     assert "RIDGE40 MWVALE200 MW NET240 MW" in region(people.staff, "points")
     assert "100 MW share: 40 MW of 240 MW" in region(people.staff, "fleet", "/live/plants/")
     assert ("VALE" in region(people.owner, "points"), ridge(people)["dec_share_mw"]) == (False, None)
+
+
+@pytest.mark.parametrize(("stop", "reason"), [("14:00", "C1 is exempt"), ("13:12", "sets no level before it ends")])
+def test_an_exempt_curtailment_shows_no_window_in_its_response_time(people, area, stop, reason):
+    area.post(curtailment("C1", "13:05", ("13:05", stop, 70), tag_id=TAG, cause="ocbr"), now="13:06")
+    text = region(people.owner, "order")
+    assert (reason in text, "Window" in text) == (True, False)
