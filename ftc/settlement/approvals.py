@@ -1,4 +1,4 @@
-"""The second approver of a large waiver, as for a dispute's decision."""
+"""A released check that the portal no longer calls. Its waivers go through `portal.billing.approvals`."""
 
 from datetime import datetime
 

@@ -5,9 +5,10 @@ class SettlementConfig(AppConfig):
     name = "ftc.settlement"
 
     def ready(self) -> None:
-        from ftc.settlement import demo, jobs, ledger
+        from ftc.settlement import changes, demo, jobs, ledger
         from portal.demo.seed import seeded
 
+        changes.connect()
         jobs.connect()
         ledger.connect()
         seeded.connect(demo.add)

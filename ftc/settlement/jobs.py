@@ -14,6 +14,8 @@ from ftc.settlement import alerts, operations, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
 from portal import database
+from portal.billing.approvals import holds
+from portal.billing.approvals.amounts import Scope
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.jobs import queue
@@ -72,11 +74,12 @@ def _payload(touched: list[Touched]) -> dict[str, Any]:
 
 def _fan_out(job: Job, now: datetime) -> None:
     """A price can change only hours that are flagged already. A tariff value can flag others."""
-    resources = Resource.objects.all()
+    resources = Resource.objects.order_by("name", "pk")  # the order in which they are locked
     if "tariff" not in job.payload["tables"]:
         whole = Frame(job.payload["spans"][0][0], job.payload["spans"][-1][1])
         resources = resources.filter(name__in=_charges(Kind.DEVIATION, whole).values("subject"))
-    queue.add(DEVIATION, {str(pk): job.payload for pk in resources.values_list("pk", flat=True)}, now)
+    # A hold finds the author of a change by the time of its import.
+    queue.add(DEVIATION, {str(pk): job.payload for pk in resources.values_list("pk", flat=True)}, job.created_at)
 
 
 def _charges(kind: Kind, frame: Frame) -> QuerySet[Charge]:
@@ -87,11 +90,12 @@ def _charges(kind: Kind, frame: Frame) -> QuerySet[Charge]:
 def _deviation(job: Job, now: datetime) -> None:
     resource, tariff = Resource.objects.select_for_update(no_key=True).get(pk=job.key), records.tariff()
     reach = hours.reach(tariff)
-    # As far as a run can carry a change, in both directions.
-    for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
-        for frame in _days(resource, start, stop):
-            stored = _charges(Kind.DEVIATION, frame).filter(subject=resource.name)
-            operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
+    with holds.watched(Scope([resource.customer_id], Kind.DEVIATION, resource.name), job, now):
+        # As far as a run can carry a change, in both directions.
+        for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
+            for frame in _days(resource, start, stop):
+                stored = _charges(Kind.DEVIATION, frame).filter(subject=resource.name)
+                operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
     if job.payload["spans"][-1][1] >= clock.down(now) - reach:
         alerts.warn(resource, tariff, now)
 
@@ -115,9 +119,10 @@ def _offset(job: Job, now: datetime) -> None:
     amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in sources.offsets(each)}
     # An amount that was voided still has its shares to bring to nothing.
     shared = {key for each in frames for key in _charges(Kind.OFFSET, each).values_list(*period).distinct()}
-    for key in sorted({*amounts, *shared}):
-        stored = Charge.objects.filter(kind=Kind.OFFSET, **dict(zip(period, key, strict=True)))
-        operations.sync(stored, sources.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
+    with holds.watched(Scope(kind=Kind.OFFSET), job, now):
+        for key in sorted({*amounts, *shared}):
+            stored = Charge.objects.filter(kind=Kind.OFFSET, **dict(zip(period, key, strict=True)))
+            operations.sync(stored, sources.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
 
 
 def _intertie(job: Job, now: datetime) -> None:
@@ -128,5 +133,6 @@ def _intertie(job: Job, now: datetime) -> None:
         # A day that no transaction reaches any more still has its charges to bring to nothing.
         stored = _charges(Kind.INTERTIE, Frame(start, stop)).values_list("start_at", flat=True).distinct()
         days.update(Frame(clock.down(at), clock.down(at) + clock.DAY) for at in stored)
-    for day in sorted(days, key=lambda each: each.start):
-        operations.sync(_charges(Kind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now)
+    with holds.watched(Scope(kind=Kind.INTERTIE), job, now):
+        for day in sorted(days, key=lambda each: each.start):
+            operations.sync(_charges(Kind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now)

@@ -158,7 +158,7 @@ class Review(Frozen):
 
 
 class Proposal(models.Model):
-    """A waiver that is waiting for its second approver. A page has at most one."""
+    """What the retired `approvals.cleared` keeps between its two calls. The portal's own waivers are Requests."""
 
     OWNER: ClassVar[str] = STAFF_ONLY
 

@@ -12,9 +12,10 @@ from ftc.rules.settlement.results import Kind, Row
 from ftc.settlement.models import Charge, Proposal, Version
 from portal.accounts import gate
 from portal.core import clock
+from portal.core.facts import Penalty
 from portal.jobs.models import Job
 from portal.records import tenures
-from portal.records.models import Resource
+from portal.records.models import Resource, Waiver
 
 DEVIATION, FAN_OUT, OFFSET, INTERTIE = (f"settlement.{name}" for name in ("deviation", "fan_out", "offset", "intertie"))
 _KINDS = {Kind.DEVIATION: [DEVIATION, FAN_OUT], Kind.OFFSET: [OFFSET], Kind.INTERTIE: [INTERTIE]}
@@ -62,6 +63,12 @@ def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: cloc
             if resource.tenure.holds(start):
                 found[resource] += Version.rows_of(packed)
     return found
+
+
+def waivers(viewer: gate.Viewer, resource: Resource, span: clock.Span) -> QuerySet[Waiver]:
+    """Return the deviation waivers that stand on any of the span's hours."""
+    rows = gate.visible(viewer, Waiver).filter(resource=resource, penalty=Penalty.DEVIATION, millionths__gt=0)
+    return rows.filter(stop_at__gt=span[0], start_at__lt=span[1]).order_by("start_at", "stop_at")
 
 
 def waiting(kind: str, resource_ids: Iterable[int] = ()) -> QuerySet[Job]:

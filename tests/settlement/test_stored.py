@@ -9,7 +9,6 @@ import pytest
 from django.core import mail
 from django.core.management import CommandError, call_command
 from django.db import transaction
-from django.test import Client
 from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 
@@ -24,7 +23,7 @@ from ftc.settlement import alerts
 from ftc.settlement.models import Charge, Review, Version
 from ftc.statements import operations as ledger
 from ftc.statements.kinds import KINDS
-from portal.accounts.models import Customer, User
+from portal.accounts.models import Customer
 from portal.core import clock, facts
 from portal.core.series import Series
 from portal.core.tariff import Tariff
@@ -33,7 +32,7 @@ from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
 from portal.records.models import Resource, TariffValue
-from tests.support import make, scenarios
+from tests.support import approvals, make, scenarios
 from tests.support.billing import net
 from tests.support.make import at, readings
 from tests.support.portal import run_jobs
@@ -59,17 +58,6 @@ def issue(people, now=make.NOW):
     customer = people.owner.user.customer
     tokens = [each.token for each in ledger.offered(customer.pk, JUNE, now)]
     return ledger.issue(people.staff.user, customer, JUNE, tokens, now, "For a test.")
-
-
-@pytest.fixture
-def colleague(people):
-    client = Client()
-    client.force_login(User.objects.create(username="second", role="staff"))
-    return client
-
-
-def approve(client, url):
-    return client.post(url, client.get(url).context["proposal"].fields)
 
 
 def download(person, charge, tmp_path, query=""):
@@ -201,6 +189,7 @@ def test_all_three_kinds_go_on_one_statement_and_corrections_follow(people, sett
     settle(gas(("00:00", "04:00", 150)), trade(), shared_offset(-100_00))
     assert sorted(line.cents for line in issue(people).lines.all()) == [-26_47, 3500_00, 20_000_00]
     settle(meter(("03:00", "04:00", 200)), trade(rt=70), shared_offset(-100_00, vale=0))
+    approvals.approve()
     credit = issue(people)
     assert net(people) == 2500_00 - 56_25
     pages = "".join(people.owner.client.get(line.get_absolute_url()).text for line in credit.lines.all())
@@ -238,7 +227,7 @@ def test_the_demos_demand_takes_no_share_of_a_real_offset(settle):
 
 
 @pytest.mark.parametrize("issued_first", [False, True])
-def test_a_failure_waived_on_review_is_never_left_billed(people, colleague, settle, issued_first):
+def test_a_failure_waived_on_review_is_never_left_billed(people, settle, issued_first):
     settle(trade(during="excess_baseload"))
     url, finding = (
         standing("intertie")[0].get_absolute_url(),
@@ -247,13 +236,12 @@ def test_a_failure_waived_on_review_is_never_left_billed(people, colleague, sett
     assert 'id="queue"' in people.staff.client.get("/settlement/interties/").text
     if issued_first:
         issue(people)
-    assert [each.client.post(url, finding).status_code for each in (people.owner, people.staff, people.staff)] == [
-        404,
-        302,
-        302,
-    ]
+    assert people.owner.client.post(url, finding).status_code == 404
+    asked = approvals.confirm(people.staff.client, people.staff.client.post(url, finding))
+    assert (asked.effect["cents"], asked.get_absolute_url() in people.staff.client.get(url).text) == (-3500_00, True)
     assert (Review.objects.exists(), "It helped." in people.owner.client.get(url).text) == (False, False)
-    assert [approve(colleague, url).status_code, colleague.post(url, finding).status_code] == [302, 400]
+    approvals.approve()
+    assert people.staff.client.post(url, finding).status_code == 400
     if not issued_first:
         issue(people)
     assert (net(people), 'id="queue"' in people.staff.client.get("/settlement/interties/").text) == (0, False)
@@ -271,17 +259,18 @@ def test_a_notice_of_disagreement_has_its_deadline(people, settle, filed, late):
     assert ("Filed late" in page, "max(0, 80 + 5 − 50)" in page) == (late, True)
 
 
-def test_staff_waive_deviation_with_a_reason(people, colleague, settle):
+def test_staff_waive_deviation_with_a_reason(people, settle):
     settle(gas(("00:00", "04:00", 150)))
     url, form = (
         "/settlement/deviation/RIDGE/",
         {"start": "2025-06-10 01:00", "stop": "2025-06-10 04:00", "percent": 100},
     )
-    callers = (people.owner, "x"), (people.staff, ""), (people.staff, "A fire.")
-    assert [each.client.post(url, form | {"reason": why}).status_code for each, why in callers] == [404, 400, 302]
+    callers = (people.owner, "x"), (people.staff, "")
+    assert [each.client.post(url, form | {"reason": why}).status_code for each, why in callers] == [404, 400]
+    approvals.confirm(people.staff.client, people.staff.client.post(url, form | {"reason": "A fire."}))
     run_jobs()
     assert totals() == [20_000]
-    approve(colleague, url)
+    approvals.approve()
     run_jobs()
     assert (totals(), "A fire." in people.owner.client.get(url).text) == ([5000], True)
 
@@ -289,12 +278,11 @@ def test_staff_waive_deviation_with_a_reason(people, colleague, settle):
 def test_staff_enter_an_offset_only_where_there_is_demand(people, settle):
     settle(facts.Dataset(demand=shared_offset().demand))
     form = {"stop": "2025-06-20", "amount": "-10.01", "reason": "An invoice."}
-    statuses = [
-        people.staff.client.post("/settlement/offsets/", form | {"start": day}).status_code
-        for day in ("2025-06-15", "2025-06-01")
-    ]
-    run_jobs()
-    assert (statuses, str(sum(totals("offset")))) == ([400, 302], "-10.01")
+    refused, taken = (
+        people.staff.client.post("/settlement/offsets/", form | {"start": day}) for day in ("2025-06-15", "2025-06-01")
+    )
+    approvals.confirm(people.staff.client, taken)
+    assert (refused.status_code, str(sum(totals("offset")))) == (400, "-10.01")
 
 
 @pytest.mark.parametrize(
@@ -329,11 +317,11 @@ def test_a_tariff_value_needs_a_source_and_its_preview_is_what_then_happens(peop
 
 
 def test_a_waiver_is_of_one_penalty_and_small_ones_add_up_to_an_approval(people, settle):
-    settle(gas(("00:00", "06:00", 150)), make.dataset(make.order("L1", "00:00", ("05:20", "05:25", 100))))
+    settle(replace(gas(("00:00", "06:00", 150)), orders=[make.order("L1", "00:00", ("05:20", "05:25", 100))]))
     (before,) = (each.current.total for each in ftc_charges())
     url, form = "/settlement/deviation/RIDGE/", {"start": "2025-06-10 00:00", "stop": "2025-06-10 06:00", "reason": "x"}
     for percent in (4, 8):
-        people.staff.client.post(url, form | {"percent": percent})
+        approvals.confirm(people.staff.client, people.staff.client.post(url, form | {"percent": percent}))
     assert people.staff.client.post(url, form | {"percent": 1, "stop": "2025-06-10 07:00"}).status_code == 400
     run_jobs()
     assert (totals(), ftc_charges()[0].current.total) == ([24_000], before)

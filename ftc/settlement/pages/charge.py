@@ -3,21 +3,22 @@
 from datetime import datetime
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
 from ftc.charges.access import signed_in
 from ftc.documents.names import file_name
 from ftc.evidence import settled
-from ftc.settlement import operations, queries
+from ftc.settlement import changes, operations, queries
 from ftc.settlement.models import Archive, Charge, Review, Version
-from ftc.statements.operations import RefusedError
 from ftc.supporting import retention
 from ftc.supporting.operations import GoneError
 from portal.accounts import gate
 from portal.audit import downloads
+from portal.billing.approvals import views as approvals
 from portal.files import limits
 from portal.records.models import Resource
 
@@ -37,13 +38,13 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
     version, now, sent = queries.version(request.user, pk, number), timezone.now(), request.method == "POST"
     charge = version.charge
     form = ReviewForm(request.POST if sent else None, initial={"version": version.number}, label_suffix="")
-    if sent and (staff := gate.staff(request.user)) and form.is_valid():
+    if sent and gate.staff(request.user) and form.is_valid():
         chosen = form.cleaned_data
+        change = changes.of_review(charge, chosen["version"], chosen["finding"] == "waived", chosen["reason"])
         try:
-            operations.review(staff, charge, chosen["version"], chosen["finding"] == "waived", chosen["reason"], now)
-            return redirect(charge)
-        except RefusedError as refusal:
-            form.add_error(None, str(refusal))
+            return approvals.submit(request, change)
+        except ValidationError as refusal:
+            form.add_error(None, refusal)
     context = {
         "charge": charge,
         "version": version,
@@ -53,7 +54,6 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
         "waiting": waiting,
         "findings": gate.visible(request.user, Review).filter(charge=charge).order_by("pk"),
         "unreviewed": charge.unreviewed() if version.pk == charge.current_id else [],
-        "proposal": queries.proposal(request.user, charge.get_absolute_url()),
         "form": form if gate.is_staff(request.user) else None,
         "year": _year(version, now),
         "manifest": gate.visible(request.user, Archive)

@@ -7,8 +7,9 @@ from decimal import Decimal
 from itertools import groupby
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
@@ -17,11 +18,11 @@ from ftc.charges.fields import MomentField
 from ftc.charges.inputs import span
 from ftc.rules.settlement import deviation, hours, patterns
 from ftc.rules.settlement.results import Kind, Row
-from ftc.settlement import alerts, operations, queries, sources
+from ftc.settlement import alerts, changes, queries, sources
 from ftc.settlement.pages import filters, heat_map
 from ftc.settlement.pages.heat_map import Cell as Cell
-from ftc.statements.operations import RefusedError
 from portal.accounts import gate
+from portal.billing.approvals import views as approvals
 from portal.core import clock, facts
 from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff
@@ -97,17 +98,18 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     asked = filters.day(request.GET["day"]) if request.GET.get("day") else None
     shown = span(filters.day_frame(asked)) if asked else filters.month(request, now).span
     resource = queries.tenures_in(request.user, name, shown, filters.tenure(request))[-1]
+    link = reverse("deviation-resource", args=[name])
     form = WaiverForm(request.POST if sent else None, label_suffix="")
-    if sent and (staff := gate.staff(request.user)) and form.is_valid():
+    if sent and gate.staff(request.user) and form.is_valid():
         given = form.cleaned_data
         waiver = facts.Waiver(
             name, given["start"], given["stop"], " ".join(given["reason"].split()), given["percent"] / 100
         )
         try:
-            operations.waive_deviation(staff, waiver, now)
-            return redirect(request.get_full_path())
-        except RefusedError as refusal:
-            form.add_error(None, str(refusal))
+            done = f"{link}?day={clock.pacific_date(waiver.start)}#waivers"
+            return approvals.submit(request, changes.of_waiver(waiver), done)
+        except ValidationError as refusal:
+            form.add_error(None, refusal)
 
     waiting, tariff = queries.waiting(Kind.DEVIATION, [resource.pk]).first(), stored.tariff()  # the queue first
     latest = (stored.metered_until(resource) or now) - clock.SECOND
@@ -129,7 +131,8 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         form.initial = {"start": its[0].at, "stop": its[-1].at + timedelta(hours=1)}
     context: dict[str, object] = {
         "resource": resource,
-        "proposal": queries.proposal(request.user, reverse("deviation-resource", args=[name])),
+        "link": link,
+        "waivers": queries.waivers(request.user, resource, month.span),
         "others": [each for each in queries.tenures_in(request.user, name, month.span) if each != resource],
         "month": month,
         "sums": Sums.of(flagged.values()),

@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from datetime import date
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
@@ -16,15 +17,15 @@ from ftc.charges.access import signed_in
 from ftc.charges.fields import MomentField
 from ftc.rules.settlement import offset
 from ftc.rules.settlement.results import Kind
-from ftc.settlement import queries
+from ftc.settlement import changes, queries
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters
 from ftc.statements import money
 from portal import charts
 from portal.accounts import gate
+from portal.billing.approvals import views as approvals
 from portal.core import clock, facts
 from portal.files import limits
-from portal.records import operations as records
 from portal.records.merge.settlement import overlapping
 from portal.records.models import Demand, Offset
 
@@ -65,13 +66,14 @@ class OffsetForm(forms.Form):
 def overview(request: HttpRequest) -> HttpResponse:
     user, now, sent = signed_in(request), timezone.now(), request.method == "POST"
     form = OffsetForm(request.POST if sent else None, label_suffix="")
-    if sent and (staff := gate.staff(user)) and form.is_valid():
+    if sent and gate.staff(user) and form.is_valid():
         given = form.cleaned_data
-        dataset = facts.Dataset(offsets=[facts.Offset(given["start"], given["stop"], money.cents(given["amount"]))])
-        records.store(
-            dataset, "an offset entered by staff", now, simulated=given["simulated"], by=staff, why=given["reason"]
-        )
-        return redirect(f"{reverse('offsets')}?month={clock.wall(given['start'], '%Y-%m')}")
+        amount = facts.Offset(given["start"], given["stop"], money.cents(given["amount"]))
+        done = f"{reverse('offsets')}?month={clock.wall(amount.start, '%Y-%m')}"
+        try:
+            return approvals.submit(request, changes.of_offset(amount, given["simulated"], given["reason"]), done)
+        except ValidationError as refusal:
+            form.add_error(None, refusal)
 
     waiting = queries.waiting(Kind.OFFSET).first()
     is_staff, charges = gate.is_staff(user), queries.charges(user, Kind.OFFSET)

@@ -1,5 +1,6 @@
 """How the settlement pages write their times and tariff values."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import template
@@ -8,7 +9,7 @@ from ftc.evidence import settled
 from ftc.rules.settlement import deviation, intertie, snapshots
 from ftc.settlement.models import Archive, Version
 from portal.accounts import gate
-from portal.core import clock
+from portal.core import clock, units
 from portal.core.facts import TariffValue
 from portal.core.tariff import PARAMETERS
 
@@ -23,6 +24,11 @@ register.filter("instant", clock.instant)
 @register.filter
 def mwh(kw_minutes: int) -> str:
     return f"{deviation.mwh(kw_minutes):,}"
+
+
+@register.filter
+def millionths_as_percent(millionths: int) -> str:
+    return f"{units.trimmed(Decimal(millionths).scaleb(-4))}%"
 
 
 @register.filter
