@@ -15,7 +15,7 @@ from ftc.notices.grants import version as version
 from ftc.notices.grants import window_at as window_at
 from ftc.notices.grants import worth as worth
 from ftc.notices.models import OPEN, Claim, State
-from ftc.notices.steps import Files, day, lock, log, require, tell
+from ftc.notices.steps import Files, day, lock, log, moment, require, tell
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.core import clock, codec, units
@@ -43,7 +43,9 @@ def notify(
     assert charge.current
     opens_at = window_at(charge.current, order_name)
     require(opens_at, "That order is no longer part of this charge.")
-    require(max(event_at, notified_at) <= now, "The event and the notice cannot be in the future.")
+    assert opens_at
+    require(event_at <= now, f"The event, at {moment(event_at)}, is in the future.")
+    _check_notice(notified_at, event_at, opens_at, now)
     require(event_at < charge.current.stop_at or charge.current.is_open, "The event came after this episode had ended.")
     mine = Claim.objects.filter(charge=charge, customer=charge.resource.customer)
     require(not mine.filter(state__in=OPEN).exists(), "This charge has an open claim already.")
@@ -89,7 +91,7 @@ def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
     lock(claim)
     require(claim.is_open, _ENDED)
     require(not claim.proposal, "A grant is waiting for a second approver.")
-    require(decision.notified_at <= now, "The notice cannot be in the future.")
+    _check_notice(decision.notified_at, claim.event_at, claim.window_at, now)
     amount = worth(claim, decision)
     # With what is waived already, so that one large grant cannot pass as several small ones.
     if not amount or not approvers.needed(amount + grants.waived(claim, [])):
@@ -130,6 +132,17 @@ def send_back(user: User, claim: Claim, text: str, now: datetime) -> None:
     claim.proposal = None
     claim.save()
     tell(None, f"{claim}: the grant was sent back", text, claim.get_absolute_url(), now)
+
+
+def _check_notice(notified_at: datetime, event_at: datetime, opens_at: datetime, now: datetime) -> None:
+    notice = f"The notice, at {moment(notified_at)},"
+    require(notified_at <= now, f"{notice} is in the future.")
+    require(notified_at >= event_at, f"{notice} is before the event began, at {moment(event_at)}.")
+    require(
+        notified_at >= opens_at - rules.EARLIEST_NOTICE,
+        f"{notice} is more than {rules.EARLIEST_NOTICE.days} days before the order's FTC Window opened, at "
+        f"{moment(opens_at)}. Give the time at which dispatch was told that this order could not be met.",
+    )
 
 
 def _carry_out(user: User, claim: Claim, decision: Decision, now: datetime, approval: str = "") -> None:

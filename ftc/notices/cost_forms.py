@@ -173,11 +173,8 @@ class AddDocuments(_CostStep):
 
 class Drop(_CostStep):
     key, title, button = "withdraw", "Withdraw", "Withdraw it"
-    hint = "For a cost that was recorded in error. Its customer will never see it."
-    why = text("Why")
-
-    def offered(self) -> bool:
-        return super().offered() and not self.subject.notice_date
+    hint = "Whatever was issued for it is credited. If nothing was, the customer does not see it."
+    why = text("Why", "The customer reads this too, if it has had notice.")
 
     def save(self) -> None:
         costs.withdraw(self.user, self.subject, self.cleaned_data["why"], self.now)

@@ -17,6 +17,8 @@ from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.core import clock, units
 
+_WITHDRAWN = "It has been withdrawn."
+
 
 @dataclass(frozen=True, slots=True)
 class Findings:
@@ -70,6 +72,13 @@ def record_measure(
 
 def _record(user: User, cost: Cost, now: datetime, documents: Files = ()) -> Cost:
     require(not cost.charge or cost.charge.resource.customer == cost.customer, "That charge is another customer's.")
+    if cost.charge:
+        failed = clock.pacific_date(cost.charge.start_at)
+        require(
+            cost.start_date >= failed,
+            f"The {'self-report' if cost.penalty else 'cost'}, on {day(cost.start_date)}, is before the failure to "
+            f"comply in charge {cost.charge_id}, on {day(failed)}.",
+        )
     cost.created_at = now
     cost.save()
     after = model_to_dict(cost, ["penalty", "charge", "basis", "start_date", "cents"])
@@ -82,7 +91,7 @@ def give_notice(user: User, cost: Cost, notice_date: date, now: datetime) -> Non
     """The customer sees the cost from now on. An earlier date records a notice that went by other means."""
     lock(cost)
     require(not cost.notice_date, "The notice has been given already.")
-    require(not cost.withdrawn, "It has been withdrawn.")
+    require(not cost.withdrawn, _WITHDRAWN)
     _check_date(notice_date, now, cost.start_date, "the self-report" if cost.penalty else "the cost")
     cost.notice_date = notice_date
     cost.save()
@@ -102,7 +111,7 @@ def allege(user: User, penalty: Penalty, alleged_date: date, proposed_cents: int
     penalty.save()
     _audit(penalty, user, "penalty.alleged", before, now, why)
     # A customer that has had no notice yet will read of it in that.
-    for cost in penalty.costs.exclude(notice_date=None):
+    for cost in penalty.costs.filter(withdrawn=False).exclude(notice_date=None):
         log(cost, user, "cost.alleged", "Notice of Alleged Violation", wording.allegation(penalty), now)
 
 
@@ -144,6 +153,7 @@ def find(user: User, penalty: Penalty, findings: Findings, why: str, now: dateti
 def correct(user: User, cost: Cost, cents: int | None, basis: str, why: str, now: datetime) -> None:
     """Change the facts, and a measure's amount. A share's amount follows from the findings alone."""
     lock(cost)
+    require(not cost.withdrawn, _WITHDRAWN)
     before = {"cents": cost.cents, "basis": cost.basis}
     after = {"cents": cost.cents if cost.penalty_id else cents, "basis": basis}
     require(after != before, "That changes nothing.")
@@ -160,19 +170,22 @@ def correct(user: User, cost: Cost, cents: int | None, basis: str, why: str, now
 
 @transaction.atomic
 def withdraw(user: User, cost: Cost, why: str, now: datetime) -> None:
-    """Drop a cost before its notice. It stays on record for staff, and its customer never sees it."""
+    """Drop a cost. Staff keep it on record. A customer that had notice is told, and what was issued gets a credit."""
     lock(cost)
-    require(not cost.notice_date, "The notice has been given. Correct the amount to nothing instead.")
     require(not cost.withdrawn, "It has been withdrawn already.")
-    require(not cost.millionths, "It has a share of the penalty. Correct the findings first.")
+    require(cost.notice_date or not cost.millionths, "It has a share of the penalty. Correct the findings first.")
     cost.withdrawn = True
     cost.save()
-    log(cost, user, "cost.withdrawn", "Withdrawn before any notice", why, now, after={"withdrawn": True})
+    title, text = "Withdrawn before any notice", why
+    if cost.notice_date:
+        title, text = "Withdrawn", f"{why}\n\n{wording.withdrawal(cost)}"
+    log(cost, user, "cost.withdrawn", title, text, now, after={"withdrawn": True})
 
 
 @transaction.atomic
 def add_documents(user: User, cost: Cost, text: str, documents: Files, now: datetime) -> None:
     lock(cost)
+    require(not cost.withdrawn, _WITHDRAWN)
     require(documents, "Choose a file.")
     log(cost, user, "cost.added_to", "Supporting data added", text, now, documents=documents)
 

@@ -60,6 +60,6 @@ def _running(claims: QuerySet[Claim], costs: QuerySet[Cost], today: date) -> Ite
         yield Deadline(claim, "Documents are due from the customer", claim.due_date, today, for_staff=False)
     for cost in costs.filter(notice_date=None, withdrawn=False):
         yield Deadline(cost, "Notice is due to the customer", cost.due_date, today, for_staff=True)
-    for cost in costs.filter(penalty=None, notice_date__gte=today - timedelta(days=366)):
+    for cost in costs.filter(penalty=None, withdrawn=False, notice_date__gte=today - timedelta(days=366)):
         if (last_date := Availability(today, cost.notice_date).last_date) and last_date >= today:
             yield Deadline(cost, "The year for supporting data ends", last_date, today, for_staff=False, is_duty=False)

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from ftc.charges.models import Charge, Version
 from ftc.notices.models import Claim
+from ftc.notices.steps import moment
 from ftc.rules import whatif
 from portal.core import clock, codec, units
 from portal.core.facts import Waiver
@@ -69,15 +70,11 @@ def letter(claim: Claim, decision: Decision) -> str:
     timely = decision.notified_at <= claim.deadline_at
     lines = [
         decision.reason,
-        f"The notice reached dispatch at {_time(decision.notified_at)}"
-        + f", not at {_time(claim.notified_at)} as the claim had it" * (decision.notified_at != claim.notified_at)
+        f"The notice reached dispatch at {moment(decision.notified_at)}"
+        + f", not at {moment(claim.notified_at)} as the claim had it" * (decision.notified_at != claim.notified_at)
         + f", and was {'timely' if timely else 'late'}. "
         + f"The customer {'used' if decision.best_efforts else 'did not use'} best efforts to comply.",
     ]
     if spans := "; ".join(f"{clock.wall(each.start)} to {clock.wall(each.stop)}" for each in waivers(claim, decision)):
         lines.append(f"{units.percent(decision.share)} is waived for {spans}: {units.dollars(worth(claim, decision))}.")
     return "\n\n".join(lines)
-
-
-def _time(at: datetime) -> str:
-    return clock.wall(at, "%Y-%m-%d %H:%M:%S %Z")

@@ -1,5 +1,6 @@
 """Puts penalties and measures on statements, which is also what lets them be disputed."""
 
+import re
 from collections.abc import Collection, Iterator
 from datetime import datetime
 from typing import Any
@@ -11,6 +12,8 @@ from django.urls import reverse
 from ftc.notices.models import Cost
 from ftc.statements.kinds import Item, StoredKind
 from portal.core import clock
+
+_NO_NOTICE = "The customer has not been given notice."  # stored in statements, so these words must not change
 
 
 class _Costs(StoredKind):
@@ -34,10 +37,17 @@ class _Costs(StoredKind):
                     start_at=clock.pacific_midnight((cost.penalty and cost.penalty.findings_date) or cost.start_date),
                     stop_at=None,
                     cents=cost.cents,
-                    blocked="" if cost.notice_date else "The customer has not been given notice.",
+                    blocked="" if cost.notice_date else _NO_NOTICE,
+                    hidden=not cost.notice_date,
                     note=f"The notice was due by {cost.due_date}, and was late." if cost.days_late else "",
                 ),
             )
+
+    def conceals(self, customer_id: int, title: str, why: str) -> bool:
+        """Conceal a cost that has since been withdrawn, and one that an earlier release listed before its notice."""
+        if not (named := re.fullmatch(rf"{self.label} (\d{{1,18}})(, .*)?", title, re.DOTALL)):
+            return False
+        return why == _NO_NOTICE or Cost.objects.filter(pk=named[1], customer=customer_id, withdrawn=True).exists()
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("cost", args=[item_id])

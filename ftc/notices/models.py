@@ -8,6 +8,7 @@ from django.urls import reverse
 from ftc.charges.models import Charge
 from ftc.notices import rules
 from ftc.statements import money
+from ftc.statements.models import Line
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
@@ -67,8 +68,13 @@ class Claim(models.Model):
         return rules.notice_deadline(self.event_at, self.window_at)
 
     @property
+    def misdated(self) -> bool:
+        """Whether the notice is dated before its event. Earlier releases stored such claims."""
+        return self.notified_at < self.event_at
+
+    @property
     def timely(self) -> bool:
-        return self.notified_at <= self.deadline_at
+        return not self.misdated and self.notified_at <= self.deadline_at
 
 
 class Authority(models.TextChoices):
@@ -108,11 +114,18 @@ class Penalty(models.Model):
         return _dollars(self.cents)
 
 
+_PENALTY, _MEASURE = "reliability_penalty", "alternative_measure"
+_ISSUED = models.Exists(Line.objects.filter(kind__in=(_PENALTY, _MEASURE), item=models.OuterRef("pk")))
+
+
 class Cost(models.Model):
     """What one customer is to pay: its share of a penalty (D.1) or, with no penalty, an alternative measure (D.2)."""
 
     OWNER: ClassVar[str] = "customer"
-    CUSTOMER_SEES: ClassVar[models.Q] = models.Q(notice_date__isnull=False)
+    # A withdrawn cost that was issued stays in view, because its page explains the charge and its credit.
+    CUSTOMER_SEES: ClassVar[models.Q] = models.Q(notice_date__isnull=False) & (
+        models.Q(withdrawn=False) | models.Q(_ISSUED)
+    )
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
     penalty = models.ForeignKey(Penalty, models.PROTECT, null=True, related_name="costs")
@@ -122,7 +135,7 @@ class Cost(models.Model):
     notice_date = models.DateField(null=True)
     millionths = models.PositiveIntegerField(null=True, help_text="Its share of the penalty.")
     cents = models.PositiveBigIntegerField(null=True, help_text="Null until the findings.")
-    withdrawn = models.BooleanField(default=False, help_text="Before any notice.")
+    withdrawn = models.BooleanField(default=False)
     revision = models.PositiveIntegerField(default=1)
     created_at = models.DateTimeField()
 
@@ -142,7 +155,11 @@ class Cost(models.Model):
     @property
     def kind(self) -> str:
         """Its key in the ledger."""
-        return "reliability_penalty" if self.penalty_id else "alternative_measure"
+        return _PENALTY if self.penalty_id else _MEASURE
+
+    @property
+    def was_issued(self) -> bool:
+        return Cost.objects.filter(_ISSUED, pk=self.pk).exists()
 
     @property
     def amount(self) -> Decimal | None:

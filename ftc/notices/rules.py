@@ -8,6 +8,7 @@ from portal.core import units
 
 AFTER_THE_EVENT = timedelta(minutes=10)
 NOTICE_PERIOD = timedelta(days=30)
+EARLIEST_NOTICE = timedelta(days=30)  # before the FTC Window of the order that it is about
 WHOLE = 10**6  # shares are held as millionths
 
 

@@ -5,13 +5,15 @@ from datetime import date, datetime
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model, Sum
+from django.urls import reverse
 
 from ftc.disputes import attachments
-from ftc.notices.models import Claim, Document, Entry, Subject
+from ftc.notices.models import Claim, Cost, Document, Entry, Subject
 from portal import database, mail
 from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
+from portal.core import clock
 
 MOST_BYTES = 200 << 20  # for one claim or cost
 Files = Sequence[attachments.Upload]
@@ -31,6 +33,10 @@ def require(condition: object, refusal: str) -> None:
 
 def day(when: date) -> str:
     return f"{when:%B %-d, %Y}"
+
+
+def moment(at: datetime) -> str:
+    return clock.wall(at, "%Y-%m-%d %H:%M:%S %Z")
 
 
 def log(
@@ -70,6 +76,8 @@ def log(
         customer_id=subject.customer_id,
         link=link,
     )
+    if isinstance(subject, Cost) and subject.withdrawn and not subject.was_issued:
+        link = reverse("notices")  # its own page is now closed to the customer
     if isinstance(subject, Claim) or subject.notice_date:
         tell(
             None if user.customer_id else subject.customer_id, f"{subject}: {title}", text, link, now, plant_of(subject)

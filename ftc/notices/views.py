@@ -80,10 +80,11 @@ def penalty_new(request: HttpRequest) -> HttpResponse:
 def penalty_detail(request: HttpRequest, pk: int) -> HttpResponse:
     penalty = get_object_or_404(gate.visible(request.user, Penalty), pk=pk)
     costs = queries.costs(request.user).filter(penalty=penalty).order_by("pk")
+    assigned = sum(cost.amount or 0 for cost in costs if not cost.withdrawn)
     context = {
         "penalty": penalty,
         "costs": costs,
-        "borne": None if penalty.amount is None else penalty.amount - sum(cost.amount or 0 for cost in costs),
+        "borne": None if penalty.amount is None else penalty.amount - assigned,
         "today": clock.pacific_date(timezone.now()),
     }
     return _page(request, "notices/penalty.html", penalty, cost_forms.PENALTY_STEPS, context)

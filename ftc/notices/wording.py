@@ -50,5 +50,11 @@ def assignment(cost: Cost, penalty: Penalty) -> str:
     )
 
 
+def withdrawal(cost: Cost) -> str:
+    if cost.was_issued:
+        return "BPA has withdrawn this cost. Whatever stands billed for it will be credited."
+    return "BPA has withdrawn this cost. It was never billed, nothing is owed, and it no longer appears in the portal."
+
+
 def dollars(cents: int | None) -> str:
     return money.text(cents or 0)

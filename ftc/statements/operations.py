@@ -56,7 +56,8 @@ def issue(
     approved = digest(sorted(tokens))
     if same := Statement.objects.filter(customer=customer, digest=approved).first():
         return same
-    pendings = offered(customer.pk, month, now)
+    its_books = books(customer.pk, now)
+    pendings = offered_from(its_books, month)
     chosen = [each for each in pendings if each.token in tokens]
     if len(chosen) != len(tokens):
         raise RefusedError(
@@ -70,6 +71,8 @@ def issue(
         for draft in each.drafts if each.provisional else ():
             draft.line.note = f"{draft.line.note} Issued while provisional. {each.provisional}".strip()
     left = [each for each in pendings if month and each.token not in tokens and not each.is_correction]
+    hidden = {(book.kind.key, item.id) for book in its_books for item in book.items.values() if item.hidden}
+    left = [each for each in left if (each.line.kind, each.line.item) not in hidden]
     drafts = [draft for each in chosen for draft in each.drafts]
     return _write(staff, customer, month, drafts, now, reason, approved, left)
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from ftc.statements import money
+from ftc.statements.kinds import KINDS
 from ftc.statements.models import Line, Posting, Statement
 from portal.core import clock
 
@@ -79,9 +80,11 @@ def sections(statement: Statement) -> list[Section]:
 
 
 def set_apart(statement: Statement) -> list[SetApart]:
+    """Return the charges that were left off the statement, except those that its customer must not see."""
     return [
         SetApart(each["title"], datetime.fromisoformat(each["start_at"]), money.amount(each["cents"]), each["why"])
         for each in statement.set_apart
+        if not any(kind.conceals(statement.customer_id, each["title"], each["why"]) for kind in KINDS.values())
     ]
 
 

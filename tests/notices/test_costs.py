@@ -167,3 +167,14 @@ def test_a_measure_cannot_point_at_another_customers_charge(people):
     assert "another customer" in measure(people, 400, **theirs).text
     assert "no charge with that number" in measure(people, 400, charge=10**30).text
     assert not Cost.objects.exists()
+
+
+def test_a_cost_or_a_self_report_cannot_come_before_its_failure_to_comply(people):
+    charge, cause = billing.charge().pk, "on June 10, 2024, is before the failure to comply"
+    assert cause in measure(people, 400, charge=charge, incurred_date="2024-06-10").text
+    report = {"standard": "TOP-001", "reported_date": "2024-06-10", "basis": "It ran over.", "charge": charge}
+    refused = post(
+        people.staff, "/notices/penalties/new/", "report", 400, customer=people.owner.user.customer_id, **report
+    )
+    assert cause in refused.text
+    assert (Cost.objects.exists(), Penalty.objects.exists()) == (False, False)

@@ -141,7 +141,11 @@ def test_documents_are_due_on_day_30_with_one_reminder_at_each_stage(people, url
     ("changes", "cause"),
     [
         ({"notified_at": "2025-07-02 12:00"}, "future"),
-        ({"event_at": "2025-06-10 13:45"}, "after this episode had ended"),
+        ({"event_at": "2025-07-02 12:00"}, "The event, at 2025-07-02 12:00:00 PDT, is in the future"),
+        ({"notified_at": "2024-06-10 13:05"}, "2024-06-10 13:05:00 PDT, is before the event began"),
+        ({"notified_at": "2025-06-10 12:54:59"}, "is before the event began"),
+        ({"event_at": "2024-06-10 12:55", "notified_at": "2024-06-10 13:05"}, "more than 30 days before"),
+        ({"event_at": "2025-06-10 13:45", "notified_at": "2025-06-10 13:50"}, "after this episode had ended"),
         ({"order": "L2"}, "valid choice"),
         ({"account": ""}, "required"),
         ({"documents": SimpleUploadedFile("big", b"x" * (10 * 2**20 + 1))}, "larger than 10 MB"),
@@ -166,6 +170,22 @@ def test_a_bad_claim_is_refused(people, changes, cause):
 def test_a_bad_decision_is_refused(people, url, fields, cause):
     assert cause in post(people.staff, url, "decide", 400, **DECISION | fields).text
     assert Claim.objects.get().is_open
+
+
+@pytest.mark.parametrize(("logged", "cause"), [("2024-06-10", "before the event began"), ("2025-07-10", "future")])
+def test_a_decision_cannot_date_the_notice_impossibly(people, url, logged, cause):
+    assert (
+        cause
+        in post(people.staff, url, "decide", 400, outcome="deny", **DECISION | {"notified_at": f"{logged} 13:05"}).text
+    )
+    assert Claim.objects.get().is_open
+
+
+def test_a_stored_notice_from_before_its_event_is_not_timely_and_shows_its_year(people, url):
+    Claim.objects.update(notified_at=make.at("2024-06-10 13:05"))
+    page = people.owner.client.get(url).text
+    assert ("dated before its event" in page, "Jun 10, 2024, 13:05" in page) == (True, True)
+    assert people.owner.api.get("/api/v1/notices/").json()["results"][0]["claim"]["timely"] is False
 
 
 def test_each_side_has_only_its_own_steps_and_an_ended_claim_has_none(people, url):
