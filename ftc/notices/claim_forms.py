@@ -1,16 +1,19 @@
 """The steps of a claim of force majeure."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from django import forms
 
 from ftc.charges.fields import MomentField
 from ftc.charges.models import Charge
-from ftc.notices import claims, rules
-from ftc.notices.forms import Step, files, millionths, text
+from ftc.notices import claims, grants, rules
+from ftc.notices.forms import MoneyStep, Step, files, millionths, text
 from ftc.notices.models import Claim, State
 from ftc.rules import explain
+from ftc.statements import money
 from portal.accounts import gate
+from portal.billing.approvals.actions import Change
 from portal.core import clock, units
 
 
@@ -87,9 +90,12 @@ class Withdraw(_ClaimStep):
         claims.withdraw(self.user, self.subject, self.cleaned_data["reason"], self.now)
 
 
-class Decide(_ClaimStep):
+class Decide(_ClaimStep, MoneyStep):
     key, title, button = "decide", "Decide", "Record the decision"
-    hint = "A grant waives the intervals that you tick. The original charge stays on record."
+    hint = (
+        "A grant waives the intervals that you tick, and the original charge stays on record. If it moves money, you "
+        "see its effect before it is made."
+    )
 
     outcome = forms.ChoiceField(choices=[("", "Choose one"), ("grant", "Grant"), ("deny", "Deny")])
     notified_at = MomentField(label="Notice in dispatch's log")
@@ -102,20 +108,11 @@ class Decide(_ClaimStep):
     reason = text("Reason", "The customer reads this.")
 
     def offered(self) -> bool:
-        return self.staff and self.subject.is_open and not self.subject.proposal
+        return self.staff and self.subject.is_open and not self.subject.waiting_grant
 
     def prepare(self) -> None:
         self.initial["notified_at"] = self.subject.notified_at
-        intervals = claims.version(self.subject).assessment().intervals if self.offered() else ()
-        counted = [each for each in intervals if each.billed_kw_seconds or each.missing_minutes]
-        choices = [
-            (
-                each.start,
-                f"{clock.wall(clock.instant(each.start))}, {units.dollars(each.charge)}"
-                + f", {each.missing_minutes} min missing" * bool(each.missing_minutes),
-            )
-            for each in counted
-        ]
+        choices = list(self._intervals()) if self.offered() else []
         self.fields["intervals"] = forms.TypedMultipleChoiceField(
             label="Intervals to waive",
             coerce=int,
@@ -123,6 +120,17 @@ class Decide(_ClaimStep):
             required=False,
             widget=forms.CheckboxSelectMultiple,
         )
+
+    def _intervals(self) -> Iterator[tuple[int, str]]:
+        version = claims.version(self.subject)
+        caps = grants.caps(version.charge, self.now)
+        for each in version.assessment().intervals:
+            at, owed = clock.instant(each.start), units.dollars(each.charge)
+            if cap := caps.get(at):
+                owed = f"{money.text(cap.cents)} after the decision on {cap.reference}"
+            missing = f", {each.missing_minutes} min missing" * bool(each.missing_minutes)
+            if each.billed_kw_seconds or each.missing_minutes:
+                yield each.start, f"{clock.wall(at)}, {owed}{missing}"
 
     def clean(self) -> None:
         given = self.cleaned_data
@@ -136,13 +144,13 @@ class Decide(_ClaimStep):
             if not given["share"]:
                 self.add_error("share", "A grant must waive more than nothing.")
 
-    def save(self) -> None:
+    def change(self) -> Change:
         given = self.cleaned_data
         share = Decimal(given["share"] or 0) / rules.WHOLE
         decision = claims.Decision(
             given["reason"], given["notified_at"], given["best_efforts"] == "yes", given["intervals"], share
         )
-        claims.decide(self.user, self.subject, decision, self.now)
+        return claims.change(self.subject, decision)
 
 
 class Approve(_ClaimStep):
@@ -173,4 +181,5 @@ class SendBack(_ClaimStep):
         claims.send_back(self.user, self.subject, self.cleaned_data["reason"], self.now)
 
 
-STEPS = (Approve, SendBack, SendDocuments, Decide, RequestDocuments, Withdraw)
+# Approve and SendBack are on no page. A waiting grant is answered on its request's page, as every change is.
+STEPS = (SendDocuments, Decide, RequestDocuments, Withdraw)

@@ -1,6 +1,5 @@
 """Force majeure: the notice, the documents and the decision. A refusal is a ValidationError."""
 
-import uuid
 from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
@@ -14,17 +13,16 @@ from ftc.notices.grants import described as described
 from ftc.notices.grants import version as version
 from ftc.notices.grants import window_at as window_at
 from ftc.notices.grants import worth as worth
-from ftc.notices.models import OPEN, Claim, State
-from ftc.notices.steps import Files, day, lock, log, moment, require, tell
+from ftc.notices.models import DECIDE, OPEN, Claim, State
+from ftc.notices.steps import Files, day, lock, log, moment, require
 from portal.accounts.models import User
-from portal.audit import trail
+from portal.billing.approvals import actions, effects
+from portal.billing.approvals import operations as approvals
+from portal.billing.approvals import queries as requests
 from portal.core import clock, codec, units
-from portal.core.facts import Dataset
-from portal.records import operations as records
-from portal.records import queries as stored
-from portal.signin import approvers
 
 _ENDED = "This claim is no longer open."
+_NOT_WAITING = "That grant is no longer waiting."
 
 
 @transaction.atomic
@@ -83,55 +81,74 @@ def withdraw(user: User, claim: Claim, text: str, now: datetime) -> None:
     lock(claim)
     require(claim.is_open, _ENDED)
     _move(claim, user, State.WITHDRAWN, "Claim withdrawn", text, now)
+    approvals.lapse(DECIDE, claim.get_absolute_url(), "The customer has withdrawn the claim.", now)
 
 
-@transaction.atomic
-def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
-    """A grant of more than a dispute's decision may give alone waits for a second approver, as that would."""
-    lock(claim)
+def change(claim: Claim, decision: Decision) -> actions.Change:
+    """Describe a decision for the approval rule, which then calls `perform`."""
+    resource, count = version(claim).charge.resource, len(decision.intervals)
+    summary = f"Deny {claim}, for {resource.name}"
+    if count:
+        share = units.percent(decision.share)
+        summary = f"Grant {claim}, for {resource.name}: waive {share} of {count} interval{'s' * (count > 1)}"
+    details = codec.plain(asdict(decision) | {"claim": claim.pk})
+    terms = grants.terms(claim, decision)
+    return actions.Change(DECIDE, details, summary, terms, claim.get_absolute_url(), [resource.customer_id])
+
+
+def perform(author: User, details: actions.Details, now: datetime) -> int:
+    """Carry out a decision. Return the charge's customer, so that a grant is out of date if the charge moves."""
+    lock()
+    claim, decision = Claim.objects.get(pk=details["claim"]), grants.proposed(details)
+    approver, current = actions.approver(details), version(claim)
     require(claim.is_open, _ENDED)
-    require(not claim.proposal, "A grant is waiting for a second approver.")
+    require(approver or not claim.waiting_grant, "A grant is waiting for a second approver.")
+    claim.window_at = window_at(current, claim.order_name) or claim.window_at
     _check_notice(decision.notified_at, claim.event_at, claim.window_at, now)
-    amount = worth(claim, decision)
-    # With what is waived already, so that one large grant cannot pass as several small ones.
-    if not amount or not approvers.needed(amount + grants.waived(claim, [])):
-        _carry_out(user, claim, decision, now)
-        return
-    claim.proposal = codec.plain(
-        asdict(decision) | {"id": uuid.uuid4().hex, "by": user.pk, "by_name": user.username, "amount": amount}
-    )
-    claim.save()
-    _audit(claim, user, "force_majeure.grant_proposed", decision.reason, now)
-    text = f"{user} proposes to waive {units.dollars(amount)}."
-    tell(None, f"{claim}: a grant needs a second approver", text, claim.get_absolute_url(), now)
+    state, letter = State.DENIED, grants.terms(claim, decision)
+    if decision.intervals:
+        state, letter = State.GRANTED, grants.grant(approver or author, claim, decision, now)
+    if approver:
+        letter += f"\n\nProposed by {author} and approved by {approver}."
+    claim.notified_at, claim.best_efforts = decision.notified_at, decision.best_efforts
+    _move(claim, approver or author, state, f"Claim {state}", letter, now)
+    return current.charge.resource.customer_id
 
 
-@transaction.atomic
+def decide(user: User, claim: Claim, decision: Decision, now: datetime) -> None:
+    """Decide a claim with no preview. A grant above the threshold is left waiting for a second person."""
+    effects.catch_up(now)
+    approvals.propose(user, change(claim, decision), now)
+    claim.refresh_from_db()
+
+
 def approve(user: User, claim: Claim, proposal_id: str, now: datetime) -> None:
-    lock(claim)
-    require(claim.proposal and claim.proposal["id"] == proposal_id, "That grant is no longer waiting.")
-    assert claim.proposal
-    cause = objection(user, claim)
-    require(not cause, cause)
-    decision = grants.proposed(claim.proposal)
-    require(worth(claim, decision) == Decimal(claim.proposal["amount"]), "The charge has changed. Send the grant back.")
-    _carry_out(user, claim, decision, now, f"Proposed by {claim.proposal['by_name']} and approved by {user}.")
+    """Approve the waiting grant, if it still comes to the sum that was proposed."""
+    proposal = claim.proposal
+    require(proposal and proposal["id"] == proposal_id, _NOT_WAITING)
+    assert proposal
+    same = worth(claim, grants.proposed(proposal), now) == Decimal(proposal["amount"])
+    require(same, "The charge has changed. Send the grant back.")
+    asked = approvals.approve(user, int(proposal_id), None, now)
+    require(asked.is_done, asked.note)
+    claim.refresh_from_db()
 
 
 def objection(user: User, claim: Claim) -> str:
-    """Why that user cannot approve the grant that is waiting, or "" if they can."""
-    assert claim.proposal
-    return approvers.objection(User.objects.get(pk=claim.proposal["by"]), user)
+    """Say why that user cannot approve the waiting grant, or return "" if they can."""
+    asked = claim.waiting_grant
+    return requests.objection(asked, user) if asked else _NOT_WAITING
 
 
-@transaction.atomic
 def send_back(user: User, claim: Claim, text: str, now: datetime) -> None:
-    lock(claim)
-    require(claim.proposal, "That grant is no longer waiting.")
-    _audit(claim, user, "force_majeure.grant_returned", text, now)
-    claim.proposal = None
-    claim.save()
-    tell(None, f"{claim}: the grant was sent back", text, claim.get_absolute_url(), now)
+    """Reject the waiting grant or, for its author, withdraw it."""
+    asked = claim.waiting_grant
+    require(asked, _NOT_WAITING)
+    assert asked
+    if asked.author == user:
+        approvals.withdraw(user, asked.pk, now, text)
+    else:
+        approvals.reject(user, asked.pk, text, now)
 
 
 def _check_notice(notified_at: datetime, event_at: datetime, opens_at: datetime, now: datetime) -> None:
@@ -145,25 +162,8 @@ def _check_notice(notified_at: datetime, event_at: datetime, opens_at: datetime,
     )
 
 
-def _carry_out(user: User, claim: Claim, decision: Decision, now: datetime, approval: str = "") -> None:
-    claim.window_at = window_at(version(claim), claim.order_name) or claim.window_at
-    letter = f"{grants.letter(claim, decision)}\n\n{approval}".strip()
-    claim.notified_at, claim.best_efforts = decision.notified_at, decision.best_efforts
-    if not (waivers := grants.waivers(claim, decision)):
-        _move(claim, user, State.DENIED, "Claim denied", letter, now)
-        return
-    # A waiver replaces one with the same span, and a grant must never take back a larger one.
-    (resource,) = records.lock_resources({claim.charge.resource.name}).values()
-    earlier = {(w.start, w.stop): w.share for w in stored.waivers(resource, waivers[0].start, waivers[-1].stop)}
-    fresh = [each for each in waivers if each.share > earlier.get((each.start, each.stop), 0)]
-    records.store(Dataset(waivers=fresh), str(claim), now, by=user, why=decision.reason)
-    _move(claim, user, State.GRANTED, "Claim granted", letter, now)
-
-
 def _move(claim: Claim, user: User, state: State, title: str, text: str, now: datetime, documents: Files = ()) -> None:
     before, claim.state = {"state": claim.state}, state
-    if not claim.is_open:
-        claim.proposal = None
     claim.save()
     log(
         claim,
@@ -176,9 +176,3 @@ def _move(claim: Claim, user: User, state: State, title: str, text: str, now: da
         before=before,
         after={"state": state},
     )
-
-
-def _audit(claim: Claim, user: User, action: str, why: str, now: datetime) -> None:
-    """For a step that is not in the thread, which the customer reads."""
-    link = claim.get_absolute_url()
-    trail.record(user, action, str(claim), now, why=why, after=claim.proposal, customer_id=claim.customer_id, link=link)

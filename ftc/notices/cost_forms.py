@@ -3,11 +3,12 @@
 from django import forms
 
 from ftc.charges.models import Charge
-from ftc.notices import costs
-from ftc.notices.forms import Step, cents, files, millionths, text
+from ftc.notices import cost_changes, costs
+from ftc.notices.forms import MoneyStep, Step, cents, files, millionths, text
 from ftc.notices.models import Authority, Cost, Penalty
 from portal.accounts import gate
 from portal.accounts.models import Customer
+from portal.billing.approvals.actions import Change
 from portal.core import clock
 from portal.forms import DayField
 
@@ -89,9 +90,9 @@ class Allege(Step):
         costs.allege(self.user, self.subject, given["alleged_date"], given["proposed"], given.get("why", ""), self.now)
 
 
-class Find(Step):
-    key, title, button = "find", "Findings and shares", "Record them and tell the customers"
-    hint = "The shares can add up to at most 100%. BPA bears the rest."
+class Find(MoneyStep):
+    key, title, button = "find", "Findings and shares", "Record the findings"
+    hint = "The shares can add up to at most 100%. BPA bears the rest. Each customer that has had notice is told."
     subject: Penalty
     findings_date = DayField(label="Findings made on")
     authority = forms.ChoiceField(label="By", choices=Authority.choices)
@@ -109,12 +110,12 @@ class Find(Step):
             self.initial = forms.model_to_dict(penalty) | {"amount": penalty.cents}
             self.fields["why"] = text("Why they are corrected", "For the audit trail.")
 
-    def save(self) -> None:
+    def change(self) -> Change:
         given = self.cleaned_data
         shares = {cost.pk: given[f"share_{cost.pk}"] for cost in self.costs}
         facts = given["findings_date"], given["authority"], given["findings"], given["amount"]
         findings = costs.Findings(*facts, shares, given["shares_in_findings"])
-        costs.find(self.user, self.subject, findings, given.get("why", ""), self.now)
+        return cost_changes.findings(self.subject, findings, given.get("why", ""))
 
 
 class _CostStep(Step):
@@ -124,12 +125,14 @@ class _CostStep(Step):
         return gate.is_staff(self.user) and not self.subject.withdrawn
 
 
-class GiveNotice(_CostStep):
+class GiveNotice(_CostStep, MoneyStep):
     key, title, button = "notice", "Give notice", "Give notice"
     hint = (
-        "This emails the customer and shows it this page. Give an earlier day only if the notice went by other means."
+        "This emails the customer and shows it this page. If it waits for a second person, the notice is dated the day "
+        "that it goes out. Give an earlier day only if the notice went by other means."
     )
     notice_date = DayField(label="Given on")
+    sent_today = forms.BooleanField(label="It has already gone today, by other means", required=False)
 
     def offered(self) -> bool:
         return super().offered() and not self.subject.notice_date
@@ -140,11 +143,13 @@ class GiveNotice(_CostStep):
     def urged(self) -> bool:
         return True
 
-    def save(self) -> None:
-        costs.give_notice(self.user, self.subject, self.cleaned_data["notice_date"], self.now)
+    def change(self) -> Change:
+        when = self.cleaned_data["notice_date"]
+        by_other_means = self.cleaned_data["sent_today"] or when != clock.pacific_date(self.now)
+        return cost_changes.notice(self.subject, when if by_other_means else None)
 
 
-class Correct(_CostStep):
+class Correct(_CostStep, MoneyStep):
     key, title, button = "correct", "Correct", "Record the correction"
     amount = cents("Cost")
     basis = text("Facts", _BASIS)
@@ -155,9 +160,9 @@ class Correct(_CostStep):
         if self.subject.penalty_id:
             del self.fields["amount"]
 
-    def save(self) -> None:
+    def change(self) -> Change:
         given = self.cleaned_data
-        costs.correct(self.user, self.subject, given.get("amount"), given["basis"], given["why"], self.now)
+        return cost_changes.correction(self.subject, given.get("amount"), given["basis"], given["why"])
 
 
 class AddDocuments(_CostStep):
@@ -171,13 +176,13 @@ class AddDocuments(_CostStep):
         )
 
 
-class Drop(_CostStep):
+class Drop(_CostStep, MoneyStep):
     key, title, button = "withdraw", "Withdraw", "Withdraw it"
     hint = "Whatever was issued for it is credited. If nothing was, the customer does not see it."
     why = text("Why", "The customer reads this too, if it has had notice.")
 
-    def save(self) -> None:
-        costs.withdraw(self.user, self.subject, self.cleaned_data["why"], self.now)
+    def change(self) -> Change:
+        return cost_changes.withdrawal(self.subject, self.cleaned_data["why"])
 
 
 PENALTY_STEPS = (AddCustomer, Allege, Find)

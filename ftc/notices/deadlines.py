@@ -55,7 +55,7 @@ def running(claims: QuerySet[Claim], costs: QuerySet[Cost], now: datetime) -> li
 
 
 def _running(claims: QuerySet[Claim], costs: QuerySet[Cost], today: date) -> Iterator[Deadline]:
-    for claim in claims.filter(state=State.DOCUMENTS_REQUESTED):
+    for claim in claims.filter(Claim.CUSTOMER_SEES, state=State.DOCUMENTS_REQUESTED):
         assert claim.due_date
         yield Deadline(claim, "Documents are due from the customer", claim.due_date, today, for_staff=False)
     for cost in costs.filter(notice_date=None, withdrawn=False):

@@ -10,6 +10,8 @@ from django import forms
 from ftc.disputes import attachments
 from ftc.disputes.forms import FilesField, TextField
 from portal.accounts.models import User
+from portal.billing.approvals import operations as approvals
+from portal.billing.approvals.actions import Change
 
 MOST_DOLLARS = 1_000_000_000
 
@@ -42,6 +44,17 @@ class Step(forms.Form):
     def save(self) -> Any:
         """Take the step, and return what it made, if the next page is that one's."""
         raise NotImplementedError
+
+
+class MoneyStep(Step):
+    """A step that can move money, and so goes through the approval rule."""
+
+    def change(self) -> Change:
+        raise NotImplementedError
+
+    def save(self) -> None:
+        """Take the step with no preview, or leave it waiting for a second person."""
+        approvals.propose(self.user, self.change(), self.now)
 
 
 def text(label: str, help_text: str = "", *, required: bool = True) -> TextField:

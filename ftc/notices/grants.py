@@ -5,12 +5,21 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
+from django.utils import timezone
+
 from ftc.charges.models import Charge, Version
 from ftc.notices.models import Claim
 from ftc.notices.steps import moment
 from ftc.rules import whatif
+from ftc.statements import ftc_kind, money
+from ftc.statements.book import Book
+from ftc.statements.kinds import KINDS
+from ftc.statements.models import Cap
+from portal.accounts.models import User
+from portal.billing.approvals import effects
 from portal.core import clock, codec, units
-from portal.core.facts import Waiver
+from portal.core.facts import Dataset, Waiver
+from portal.records import operations as records
 from portal.records import queries as stored
 
 
@@ -38,9 +47,10 @@ def window_at(charge_version: Version, order_name: str) -> datetime | None:
 
 
 def described(claim: Claim) -> str:
-    """The grant that waits for a second approver, as the customer would read it."""
-    assert claim.proposal
-    return f"{claim.proposal['by_name']} proposes: {letter(claim, proposed(claim.proposal))}"
+    """Describe the grant that waits for a second approver."""
+    proposal = claim.proposal
+    assert proposal
+    return f"{proposal['by_name']} proposes: {terms(claim, proposed(proposal))}"
 
 
 def proposed(proposal: codec.Json) -> Decision:
@@ -48,9 +58,43 @@ def proposed(proposal: codec.Json) -> Decision:
     return Decision(proposal["reason"], notified_at, proposal["best_efforts"], proposal["intervals"], share)
 
 
-def worth(claim: Claim, decision: Decision) -> Decimal:
-    """The dollars that the decision takes off the charge as it now stands."""
-    return waived(claim, waivers(claim, decision)) - waived(claim, [])
+def worth(claim: Claim, decision: Decision, now: datetime | None = None) -> Decimal:
+    """Return the dollars that the decision would take off what is owed, after earlier waivers and decisions."""
+    at, customer_id = now or timezone.now(), version(claim).charge.resource.customer_id
+    return money.amount(effects.rehearse(lambda: _store(None, claim, decision, at), at, [customer_id]).lowered)
+
+
+def grant(user: User, claim: Claim, decision: Decision, now: datetime) -> str:
+    """Store a grant's waivers and work the charge out again. Return its letter, with the sum that it took off."""
+    customer_id = version(claim).charge.resource.customer_id
+    cents = effects.measure(lambda: _store(user, claim, decision, now), now, [customer_id]).lowered
+    return f"{_letter(claim, decision, money.amount(cents))} {_with_other_changes(claim, cents, now)}".strip()
+
+
+def _store(user: User | None, claim: Claim, decision: Decision, now: datetime) -> None:
+    resource, granted = version(claim).charge.resource, waivers(claim, decision)
+    records.lock_tenures({resource.name})
+    # A waiver replaces one with the same span, and a grant must never take back a larger one.
+    larger = [
+        each
+        for each in granted
+        if not any(
+            (earlier.start, earlier.stop) == (each.start, each.stop) and earlier.share >= each.share
+            for earlier in stored.waivers(resource, each.start, each.stop)
+        )
+    ]
+    records.store(Dataset(waivers=larger), str(claim), now, by=user, why=decision.reason)
+
+
+def _book(charge: Charge, now: datetime) -> Book:
+    return Book(charge.resource.customer_id, KINDS[ftc_kind.KEY], now, str(charge.resource_id))
+
+
+def caps(charge: Charge, now: datetime) -> dict[datetime | None, Cap]:
+    """Return the decision that holds each interval below its computed charge, by the interval's start."""
+    book, account = _book(charge, now), str(charge.resource_id)
+    found = ((part, book.caps.get((account, part.key))) for part in book.parts(charge.pk).values())
+    return {part.start_at: cap for part, cap in found if cap and cap.cents < part.cents}
 
 
 def waived(claim: Claim, more: Sequence[Waiver]) -> Decimal:
@@ -67,6 +111,12 @@ def waivers(claim: Claim, decision: Decision) -> list[Waiver]:
 
 
 def letter(claim: Claim, decision: Decision) -> str:
+    """Write what the customer would be told of a decision that is not yet carried out."""
+    return _letter(claim, decision, worth(claim, decision)) if decision.intervals else terms(claim, decision)
+
+
+def terms(claim: Claim, decision: Decision) -> str:
+    """Write a decision's reason, its findings and what it waives, with no dollars."""
     timely = decision.notified_at <= claim.deadline_at
     lines = [
         decision.reason,
@@ -76,5 +126,25 @@ def letter(claim: Claim, decision: Decision) -> str:
         + f"The customer {'used' if decision.best_efforts else 'did not use'} best efforts to comply.",
     ]
     if spans := "; ".join(f"{clock.wall(each.start)} to {clock.wall(each.stop)}" for each in waivers(claim, decision)):
-        lines.append(f"{units.percent(decision.share)} is waived for {spans}: {units.dollars(worth(claim, decision))}.")
+        lines.append(f"{units.percent(decision.share)} is waived for {spans}.")
     return "\n\n".join(lines)
+
+
+def _letter(claim: Claim, decision: Decision, dollars: Decimal) -> str:
+    current = version(claim)
+    alone = whatif.reassess(current.assessment(), replace(current.assessed_from(), waivers=waivers(claim, decision)))
+    text = f"{terms(claim, decision).removesuffix('.')}: {units.dollars(dollars)}."
+    if dollars < alone.waived:
+        text += " That leaves out what earlier waivers and decisions had already taken off those intervals."
+    return text
+
+
+def _with_other_changes(claim: Claim, cents: int, now: datetime) -> str:
+    """State an issued charge's credit or debit, if changes that are not yet issued make it differ from the grant."""
+    charge = version(claim).charge
+    book = _book(charge, now)
+    due = sum(each.cents for each in book.corrections if charge.pk in each.items)
+    if charge.pk not in book.last or due == -cents:
+        return ""
+    outcome = f"a {'credit' if due < 0 else 'debit'} of {money.text(abs(due))}" if due else "no credit or debit"
+    return f"With the other changes to this charge since it was issued, {outcome} follows."

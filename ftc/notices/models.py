@@ -12,6 +12,8 @@ from ftc.statements.models import Line
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
+from portal.billing.approvals import models as approvals
+from portal.core import codec
 
 
 def _dollars(cents: int | None) -> Decimal | None:
@@ -28,6 +30,7 @@ class State(models.TextChoices):
 
 
 OPEN = (State.NOTIFIED, State.DOCUMENTS_REQUESTED, State.DOCUMENTS_SENT)
+DECIDE = "force_majeure.decide"  # the approval rule's action for a decision on a claim
 
 
 class Claim(models.Model):
@@ -47,7 +50,6 @@ class Claim(models.Model):
     state = models.CharField(max_length=24, choices=State, default=State.NOTIFIED)
     due_date = models.DateField(null=True, help_text="For the documents last asked for.")
     best_efforts = models.BooleanField(null=True)
-    proposal = models.JSONField(null=True, help_text="A grant that waits for a second approver. For staff only.")
 
     def __str__(self) -> str:
         return f"Force majeure {self.pk}"
@@ -62,6 +64,20 @@ class Claim(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state in OPEN
+
+    @property
+    def waiting_grant(self) -> approvals.Request | None:
+        """The request for a grant that waits for a second person. It is for staff only."""
+        waiting = approvals.Request.objects.filter(action=DECIDE, state=approvals.State.WAITING)
+        return waiting.filter(link=self.get_absolute_url()).select_related("author").order_by("pk").first()
+
+    @property
+    def proposal(self) -> codec.Json | None:
+        """The waiting grant's decision, with its id, its author and its dollars."""
+        if not (asked := self.waiting_grant):
+            return None
+        amount = {"amount": str(money.amount(asked.effect["lowered"]))} if asked.effect else {}
+        return {**asked.details, **amount, "id": str(asked.pk), "by": asked.author_id, "by_name": str(asked.author)}
 
     @property
     def deadline_at(self) -> datetime:

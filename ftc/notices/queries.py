@@ -7,8 +7,10 @@ from django.db.models import Q, QuerySet
 
 from ftc.notices.models import Claim, Cost, Document
 from portal.accounts import gate
+from portal.billing.approvals import queries as approvals
 
 KINDS = {"force-majeure": "Force majeure", "penalties": "Reliability penalties", "measures": "Alternative measures"}
+_WAITS = "Needs a second approver"
 
 
 def claims(viewer: gate.Viewer) -> QuerySet[Claim]:
@@ -37,20 +39,22 @@ class Row:
 
 def rows(viewer: gate.Viewer) -> list[Row]:
     """Everything, newest first."""
-    staff = gate.is_staff(viewer)
+    waiting = set(approvals.waiting(viewer).values_list("link", flat=True))
     found = [
         Row(
             "force-majeure",
             each,
             f"{each.charge.resource}, order {each.order_name}",
-            "Needs a second approver" if staff and each.proposal else each.get_state_display(),
+            _WAITS if each.get_absolute_url() in waiting else each.get_state_display(),
             each.is_open,
         )
         for each in claims(viewer)
     ]
     for cost in costs(viewer):
         kind, about = ("penalties", cost.penalty.standard) if cost.penalty else ("measures", cost.basis)
-        found.append(Row(kind, cost, about, *_status(cost), None if cost.withdrawn else cost.amount))
+        waits = any(each.get_absolute_url() in waiting for each in (cost, cost.penalty) if each and not cost.withdrawn)
+        status = (_WAITS, True) if waits else _status(cost)
+        found.append(Row(kind, cost, about, *status, None if cost.withdrawn else cost.amount))
     return sorted(found, key=lambda row: (row.subject.created_at, row.subject.pk), reverse=True)
 
 

@@ -78,10 +78,17 @@ def log(
     )
     if isinstance(subject, Cost) and subject.withdrawn and not subject.was_issued:
         link = reverse("notices")  # its own page is now closed to the customer
-    if isinstance(subject, Claim) or subject.notice_date:
+    if _may_be_told(subject):
         tell(
             None if user.customer_id else subject.customer_id, f"{subject}: {title}", text, link, now, plant_of(subject)
         )
+
+
+def _may_be_told(subject: Subject) -> bool:
+    """A customer hears nothing of a cost before its notice, or of a claim whose charge is now another customer's."""
+    if isinstance(subject, Cost):
+        return bool(subject.notice_date)
+    return Claim.objects.filter(Claim.CUSTOMER_SEES, pk=subject.pk).exists()
 
 
 def plant_of(subject: Subject) -> str | None:

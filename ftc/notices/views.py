@@ -17,11 +17,12 @@ from ftc.charges.access import signed_in
 from ftc.charges.checking import form_page
 from ftc.disputes import attachments
 from ftc.notices import claim_forms, claims, cost_forms, deadlines, queries, steps
-from ftc.notices.forms import Step
+from ftc.notices.forms import MoneyStep, Step
 from ftc.notices.models import Done, Penalty
-from portal import uploads
+from portal import database, uploads
 from portal.accounts import gate
 from portal.audit import downloads
+from portal.billing.approvals import views as approvals
 from portal.core import clock
 
 PAGE_SIZE = 50
@@ -65,7 +66,7 @@ def claim_detail(request: HttpRequest, pk: int) -> HttpResponse:
             queries.claims(request.user).filter(pk=pk), queries.costs(request.user).none(), timezone.now()
         ),
     }
-    if claim.proposal and gate.is_staff(request.user):
+    if gate.is_staff(request.user) and claim.waiting_grant:
         context |= {"proposal": claims.described(claim), "objection": claims.objection(gate.staff(request.user), claim)}
     return _page(request, "notices/claim.html", claim, claim_forms.STEPS, context)
 
@@ -141,7 +142,7 @@ def _page(
     offered, status = [step for step in every if step.offered()], 200
     if request.method == "POST":
         step = next((each for each in offered if each.key == posted), None)
-        if path := _take(step, f"form {user.pk} {request.POST.get('once', '')[:40]!a}"[:120], request.path):
+        if path := _take(request, step):
             return redirect(path)
         status = 400 if step else 409
         if subject:
@@ -153,17 +154,23 @@ def _page(
     return render(request, template, context, status=status)
 
 
-def _take(step: Step | None, once: str, here: str) -> str | None:
-    """Where to go next, if this form has now been acted on or was before."""
-    try:
-        with transaction.atomic():
-            steps.lock()
-            if done := Done.objects.filter(key=once).first():
-                return done.path
-            if step and step.is_valid():
+def _take(request: HttpRequest, step: Step | None) -> str | None:
+    """Return where to go next, if this form has now been acted on or was before."""
+    once = f"form {request.user.pk} {request.POST.get('once', '')[:40]!a}"[:120]
+    # The approval rule opens its own transactions, so a lock that outlasts them makes a second click wait.
+    with database.held(f"notices-form-{request.user.pk}", wait=True):
+        if done := Done.objects.filter(key=once).first():
+            return done.path
+        if not (step and step.is_valid()):
+            return None
+        try:
+            if isinstance(step, MoneyStep):
+                path = approvals.submit(request, step.change())["Location"]
+                return Done.objects.create(key=once, path=path).path
+            with transaction.atomic():
+                steps.lock()
                 made = step.save()
-                return Done.objects.create(key=once, path=made.get_absolute_url() if made else here).path
-    except ValidationError as error:
-        assert step
-        step.add_error(None, error)
-    return None
+                return Done.objects.create(key=once, path=made.get_absolute_url() if made else request.path).path
+        except ValidationError as error:
+            step.add_error(None, error)
+            return None

@@ -1,21 +1,27 @@
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 from django.test import Client
+from django.utils import timezone
 
-from ftc.notices import claims
+from ftc.notices import claims, grants
 from ftc.notices.models import Claim, Document, Entry
 from portal.audit import models as audit
+from portal.billing.approvals.models import Request
 from portal.core import clock
-from portal.records.models import Waiver
-from tests.support import billing, make
-from tests.support.notices import post, reminded
+from portal.records import transfers
+from portal.records.models import Resource, Waiver
+from tests.support import approvals, billing, make
+from tests.support.notices import post, reminded, send
 from tests.support.portal import assess, issue, run_jobs, standing
 
 A, B = (clock.down(make.at(text)) for text in ("13:00", "13:15"))
@@ -86,33 +92,176 @@ def test_a_corrected_order_moves_the_deadline_of_an_open_claim(people):
     assert people.staff.client.get(url).context["claim"].timely
 
 
+def grant(people, url, share="100", intervals=(0,)):
+    """Send a grant and confirm its effect. Return its request."""
+    response = send(people.staff, url, "decide", outcome="grant", share=share, intervals=intervals, **DECISION)
+    return approvals.confirm(people.staff.client, response)
+
+
+def letter():
+    return Entry.objects.get(title="Claim granted").text
+
+
+def test_a_grant_shows_its_effect_first_and_can_be_discarded(people, url):
+    response = send(people.staff, url, "decide", outcome="grant", share="50", intervals=[A], **DECISION)
+    assert "lowers charges by $750.00" in people.staff.client.get(response.url).text
+    assert (Claim.objects.get().is_open, Waiver.objects.count(), billing.readers()) == (True, 0, [])
+    approvals.act(people.staff.client, Request.objects.get(), "withdraw")
+    assert grant(people, url, "10", [A]).is_done
+
+
 def test_a_large_grant_needs_a_second_approver_and_is_unseen_until_then(people, url, second):
-    grant = {"outcome": "grant", "share": "100", "intervals": [0], **DECISION}
-    post(people.staff, url, "decide", **grant)
-    assert billing.readers() == ["second", "staff"]
-    assert not any("approver" in people.owner.client.get(page).text for page in (url, "/notices/"))
-    first = Claim.objects.get().proposal["id"]
-    post(people.staff, url, "approve", 409, seen=first)
-    post(second, url, "send-back", reason="Check the log again.")
-    post(people.staff, url, "decide", **grant)
-    assert "no longer waiting" in post(second, url, "approve", 400, seen=first).text
+    first = grant(people, url)
+    assert billing.readers() == ["second"]
+    for page in (url, "/notices/"):
+        assert ("second" in people.staff.client.get(page).text, "second" in people.owner.client.get(page).text) == (
+            True,
+            False,
+        )
+    assert approvals.act(people.staff.client, first, "approve").status_code == 409
+    approvals.act(second.client, first, "reject", why="Check the log again.")
+    approvals.act(people.staff.client, grant(people, url), "withdraw")
+    last = grant(people, url)
+    assert approvals.act(second.client, first, "approve").status_code == 409
     assert not Waiver.objects.exists()
-    post(second, url, "approve", seen=Claim.objects.get().proposal["id"])
-    run_jobs()
+    approvals.act(second.client, last, "approve")
     assert standing()[0].current.total == 0
-    assert "Check the log again" not in people.owner.client.get(url).text
+    page = people.owner.client.get(url).text
+    assert ("Proposed by staff and approved by second." in page, "Check the log again" in page) == (True, False)
 
 
-def test_a_grant_is_not_approved_for_more_than_was_proposed(people, url, second):
-    post(people.staff, url, "decide", outcome="grant", share="100", intervals=[A], **DECISION)
+def test_a_second_grant_never_erases_one_that_waits(people, url, second):
+    other = send(second, url, "decide", outcome="grant", share="10", intervals=[A], **DECISION)
+    first = grant(people, url)
+    assert "A grant is waiting" in approvals.confirm(second.client, other).note
+    send(second, url, "decide", 409, outcome="deny", **DECISION)
+    assert approvals.approve(second.client) == [first]
+    assert standing()[0].current.total == 0
+
+
+def test_a_waiting_grant_ends_when_the_customer_withdraws_the_claim(people, url):
+    asked = grant(people, url)
+    post(people.owner, url, "withdraw")
+    asked.refresh_from_db()
+    assert (asked.state, Claim.objects.get().proposal) == ("outdated", None)
+
+
+def test_a_grant_is_not_approved_for_more_than_was_seen(people, url, second):
+    asked = grant(people, url, intervals=[A])
     billing.correct(("13:00", "13:01", 200))
-    assert "has changed" in post(second, url, "approve", 400, seen=Claim.objects.get().proposal["id"]).text
+    with pytest.raises(ValidationError, match="has changed"):
+        claims.approve(billing.second_staff(), Claim.objects.get(), str(asked.pk), timezone.now())
+    assert "have changed" in approvals.act(second.client, asked, "approve").text
+    assert not Waiver.objects.exists()
 
 
-def test_small_grants_count_together_even_before_a_worker_has_run(people, url):
-    post(people.staff, url, "decide", outcome="grant", share="50", intervals=[A], **DECISION)
-    post(people.staff, claim(people), "decide", outcome="grant", share="50", intervals=[B], **DECISION)
+def test_small_grants_count_together(people, url):
+    assert grant(people, url, "50", [A]).is_done
+    assert grant(people, claim(people), "50", [B]).is_waiting
     assert (Waiver.objects.count(), Claim.objects.latest("pk").proposal["amount"]) == (1, "750.00")
+
+
+def test_the_released_functions_go_through_the_approval_rule(people, url):
+    made, staff, other, now = Claim.objects.get(), people.staff.user, billing.second_staff(), timezone.now()
+    decision = claims.Decision("The log agrees.", made.notified_at, True, [A, B])
+    assert (claims.worth(made, decision), "$3,000.00" in grants.letter(made, decision)) == (3000, True)
+    for user, outcome in ((other, "rejected"), (staff, "withdrawn")):
+        claims.decide(staff, made, decision, now)
+        old = made.proposal["id"]
+        claims.send_back(user, made, "Not yet.", now)
+        assert Request.objects.get(pk=old).state == outcome
+    claims.decide(staff, made, decision, now)
+    with pytest.raises(ValidationError, match="no longer waiting"):
+        claims.approve(other, made, old, now)
+    with pytest.raises(ValidationError, match="someone else"):
+        claims.approve(staff, made, made.proposal["id"], now)
+    claims.approve(other, made, made.proposal["id"], now)
+    assert (made.state, made.proposal, standing()[0].current.total) == ("granted", None, 1500)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_grant_that_an_earlier_release_left_waiting_is_carried_over(people, url, second):
+    billing.decide(people, billing.dispute(people, [billing.A]), "adjusted", 40_000)
+    stored = {"reason": "The log agrees.", "notified_at": "2025-06-10T20:05:00+00:00", "best_efforts": True}
+    stored |= {"intervals": [A], "share": "1", "id": "f" * 32, "by": people.staff.user.pk, "by_name": "staff"}
+    earlier = MigrationExecutor(connection).migrate([("notices", "0001_initial")])
+    try:
+        earlier.apps.get_model("notices", "Claim").objects.update(proposal=stored | {"amount": "1500.00"})
+    finally:
+        call_command("migrate", "notices", verbosity=0)
+    assert "staff proposes: The log agrees." in second.client.get(url).text
+    asked = Claim.objects.get().waiting_grant
+    assert "have changed" in approvals.act(second.client, asked, "approve").text, "its effect is shown first"
+    approvals.act(second.client, asked, "approve")
+    assert ("13:15 PDT: $1,100.00." in letter(), "Proposed by staff" in letter()) == (True, True)
+
+
+def credit_400(people):
+    billing.decide(people, billing.dispute(people, [billing.A]), "adjusted", 40_000)
+
+
+def credit_all(people):
+    billing.decide(people, billing.dispute(people), "waived")
+
+
+def waive(start, stop, share):
+    def earlier(people):
+        assess(make.waiver(start, stop, share))
+        approvals.approve()
+        issue(people.staff.user)
+
+    return earlier
+
+
+@pytest.mark.parametrize(
+    ("earlier", "share", "dollars"),
+    [
+        (credit_400, "100", 1100),
+        (credit_400, "50", 350),
+        (credit_400, "10", 0),
+        (credit_all, "100", 0),
+        (waive("13:00", "13:15", "0.2"), "50", 450),
+        (waive("13:00", "13:15", "0.5"), "20", 0),
+        (waive("13:10", "13:20", "1"), "50", 500),
+        (waive("13:00", "13:45", "0.2"), "100", 1200),
+    ],
+)
+def test_a_grant_states_the_sum_that_is_really_credited(people, url, earlier, share, dollars):
+    earlier(people)
+    before = billing.net(people)
+    post(people.staff, url, "decide", outcome="grant", share=share, intervals=[A], **DECISION)
+    issue(people.staff.user, timezone.now())
+    assert before - billing.net(people) == dollars * 100
+    assert f"13:15 PDT: ${dollars:,}.00. That leaves out what earlier waivers and decisions" in letter()
+
+
+def test_a_grant_states_the_credit_when_a_debit_was_never_issued(people, url):
+    billing.correct(("13:00", "13:05", 124))  # $500 more
+    grant(people, url, intervals=[A])
+    approvals.approve()
+    assert all(words in letter() for words in (": $2,000.00.", "a credit of $1,500.00 follows"))
+    assert [each.cents for each in issue(people.staff.user, timezone.now())] == [-150_000]
+
+
+def test_staff_choose_intervals_by_what_is_still_owed_for_them(people, url):
+    credit_400(people)
+    assert "13:00 PDT, $1,100.00 after the decision on" in people.staff.client.get(url).text
+
+
+def test_a_grant_after_a_sale_never_takes_back_the_sellers_larger_waiver(people, url):
+    assess(make.waiver("13:00", "13:15", "0.5"))
+    transfers.transfer("RIDGE", people.outsider.user.customer, date(2025, 6, 20), "a test", "Sold", timezone.now())
+    post(people.staff, url, "decide", outcome="grant", share="10", intervals=[A], **DECISION)
+    assert (Waiver.objects.get().millionths, Claim.objects.get().state) == (500_000, "granted")
+
+
+def test_a_customer_hears_no_more_of_a_claim_whose_charge_has_moved_away(people, url):
+    post(people.staff, url, "request", wanted="The outage report")
+    Resource.objects.filter(name="RIDGE").update(customer=people.outsider.user.customer)
+    billing.emails()
+    assert reminded("2025-07-31 12:00") == []
+    post(people.staff, url, "decide", outcome="grant", share="10", intervals=[A], **DECISION)
+    assert (Claim.objects.get().state, billing.readers()) == ("granted", [])
 
 
 def test_a_grant_never_takes_back_a_larger_waiver(people, url):

@@ -4,10 +4,15 @@ import uuid
 
 from ftc.notices import reminders
 from portal.jobs import queue
-from tests.support import billing, make
+from tests.support import approvals, billing, make
 
 
 def post(person, url, step, expect=302, **fields):
+    """Send a step's form, and confirm and approve it if it moves money."""
+    return approvals.carry_through(person.client, send(person, url, step, expect, **fields))
+
+
+def send(person, url, step, expect=302, **fields):
     response = person.client.post(url, {"step": step, "once": uuid.uuid4(), **fields})
     assert response.status_code == expect, (
         [each.errors for each in response.context["steps"]] if response.context else ""
