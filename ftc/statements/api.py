@@ -1,6 +1,7 @@
 """Statements over HTTP."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -59,7 +60,8 @@ class StatementDetail(APIView):
 class StatementFile(api.FileView):
     @openapi.file
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        return self.as_on_page(views.statement_file, pk, request.query_params.get("format", "pdf"))
+        download = partial(views.statement_file, for_excel=False)
+        return self.as_on_page(download, pk, request.query_params.get("format", "pdf"))
 
 
 class LineDetail(APIView):

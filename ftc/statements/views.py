@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_safe
 
+from ftc.documents import csvfile
 from ftc.documents.names import file_name
 from ftc.statements import exports, queries, rows
 from portal.accounts import gate
@@ -38,15 +39,14 @@ def statement_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_GET
-def statement_file(request: HttpRequest, pk: int, suffix: str) -> HttpResponse:
+def statement_file(request: HttpRequest, pk: int, suffix: str, for_excel: bool = True) -> HttpResponse:
     statement = get_object_or_404(queries.statements(request.user), pk=pk)
     if suffix not in exports.FORMATS:
         raise Http404
     build, content_type = exports.FORMATS[suffix]
     name = file_name(str(statement), suffix=suffix)
-    return downloads.send(
-        request, name, build(statement), content_type, statement.customer_id, statement.get_absolute_url()
-    )
+    content = csvfile.for_excel(build(statement)) if for_excel and suffix == "csv" else build(statement)
+    return downloads.send(request, name, content, content_type, statement.customer_id, statement.get_absolute_url())
 
 
 @require_safe
