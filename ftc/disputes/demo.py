@@ -15,6 +15,8 @@ from ftc.statements.drafts import month_of
 from ftc.statements.kinds import KINDS
 from ftc.statements.models import Line, Statement
 from portal.accounts.models import Customer, User
+from portal.billing.approvals import operations as approvals
+from portal.billing.approvals.models import HOLD, Request, State
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
 from portal.core.series import Series
@@ -88,6 +90,8 @@ class _Story:
         lower = Dataset(meter={(line.resource, MeterSource.BPA): Series(wrong.start, wrong.stop, wrong.value - kw)})
         records.store(lower, "the demo's simulator", self.now, simulated=True)
         queue.run_due(lambda: self.now)
+        for hold in Request.objects.filter(action=HOLD, state=State.WAITING, link=self.kind.url(line.item)):
+            approvals.approve(self.staff, hold.pk, None, self.now)
 
     def _submitted(self, line: Line) -> None:
         self._file(line, "schedule", "We changed our schedule in good time, and the change was not counted.")

@@ -93,7 +93,7 @@ class DecisionForm(_Sent):
             ("", "Choose one"),
             (Outcome.UPHELD.value, "Upheld: the charge stands"),
             (Outcome.ADJUSTED.value, "Adjusted: corrections, and any further credit"),
-            (Outcome.WAIVED.value, "Waived: all that is disputed is credited"),
+            (Outcome.WAIVED.value, "Waived: the amount in dispute is credited"),
         ]
     )
     relief = DollarsField("Further credit, $", "For Adjusted only, and on top of any correction.")

@@ -17,6 +17,11 @@ def finding(decision: Decision) -> str:
         Outcome.ADJUSTED: f"The charge is adjusted. What was disputed came to {filed}, and now stands at {after}.",
         Outcome.WAIVED: f"The charge is waived. What was disputed came to {filed}, and nothing of it now stands.",
     }[Outcome(decision.outcome)]
+    if decision.outcome == Outcome.WAIVED and total.after:
+        claimed = money.text(decision.event.dispute.cents)
+        sentence = (
+            f"The {claimed} in dispute is waived. What it was part of came to {filed}, and now stands at {after}."
+        )
     if statement := decision.statement:
         return f"{sentence} {statement}, for {money.text(abs(statement.cents))}, is issued with this decision."
     return sentence

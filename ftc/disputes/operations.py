@@ -17,6 +17,7 @@ from ftc.statements.models import Line
 from ftc.statements.operations import RefusedError
 from portal.accounts import gate
 from portal.accounts.models import User
+from portal.billing.approvals import operations as approvals
 
 PLAIN_STEPS = tuple(step for step in Step if step not in (Step.FILED, Step.ASSIGNED, Step.PROPOSED, Step.DECIDED))
 
@@ -102,13 +103,17 @@ def act(user: User, dispute: Dispute, step: Step, message: Message, now: datetim
     if same := Event.objects.filter(once=once).first():
         return same
     thread.require(user, dispute, step, now)
-    before = thread.snapshot(dispute)
+    before, proposal_id = thread.snapshot(dispute), dispute.proposal_id
     if step in (Step.REVIEW_STARTED, Step.ASKED):
         dispute.owner = dispute.owner or user
     if step == Step.RETURNED:
         dispute.proposal = None
     event = thread.add(dispute, user, step, message, once, now)
     thread.announce(event, before)
+    if proposal_id and not dispute.proposal_id:
+        returned = step == Step.RETURNED
+        why = message.text if returned else f"The dispute is now {dispute.get_state_display().lower()}."
+        approvals.lapse(thread.DECIDE, dispute.get_absolute_url(), why, now, by=user if returned else None)
     return event
 
 

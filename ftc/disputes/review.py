@@ -122,6 +122,7 @@ def _for_staff(dispute: Dispute, form: DecisionForm, steps: set[Step], now: date
         "owners": queries.owners(),
         "decision": form,
         "proposal": dispute.proposal,
+        "approval": decisions.request_for(dispute) if dispute.proposal else None,
         "preview": preview,
         "threshold": decisions.threshold(),
     }

@@ -19,6 +19,7 @@ from portal.accounts.models import Role, User
 from portal.audit import trail
 
 MOST_TEXT = 20_000
+DECIDE = "dispute.decide"  # the approval rule's name for a decision
 _BY_THEN = {
     State.SUBMITTED: "A decision is due by",
     State.UNDER_REVIEW: "A decision is due by",
@@ -74,10 +75,14 @@ def add(dispute: Dispute, author: User | None, step: Step, message: Message, onc
         due_date=due_date,
         once=once,
     )
-    for upload in message.files:
+    attach(event, message.files)
+    return event
+
+
+def attach(event: Event, files: Iterable[Upload]) -> None:
+    for upload in files:
         attachments.keep(upload)
         Attachment.objects.create(event=event, name=upload.plain_name, size=len(upload.content), sha256=upload.sha256)
-    return event
 
 
 def _check(dispute: Dispute, author: User | None, step: Step, message: Message) -> None:
@@ -121,7 +126,7 @@ def announce(
         f"Attachments: {len(files)}. They are on the dispute's page." if files else "",
         f"{_BY_THEN[State(dispute.state)]} {event.due_date:%b %-d, %Y}." if event.due_date else "",
     ]
-    readers = [user for user in _readers(event) if user != author] + ([author] if approver and author else [])
+    readers = [user for user in _readers(event) if user != author]
     email(dispute, readers, done, paragraphs, event.at)
 
 
@@ -140,7 +145,7 @@ def staff_for(dispute: Dispute) -> list[User]:
 def _readers(event: Event) -> list[User]:
     dispute = event.dispute
     if event.step in (Step.PROPOSED, Step.RETURNED):
-        return list(User.objects.filter(role=Role.STAFF))
+        return []  # the approval request sends its own emails
     if event.internal:
         return [dispute.owner] if dispute.owner else []
     if not event.author:

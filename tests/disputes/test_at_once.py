@@ -1,12 +1,9 @@
 """People acting in the same instant, each on a connection of their own."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from functools import partial
 
 import pytest
-from django.db import connection
 
 from ftc.disputes import decisions, operations
 from ftc.disputes.models import Decision, Dispute, Outcome
@@ -15,26 +12,9 @@ from ftc.statements import operations as ledger
 from ftc.statements.kinds import KINDS
 from ftc.statements.models import Statement
 from tests.support import billing, make
+from tests.support.together import at_once
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def at_once(*calls):
-    """What each returns, or None where it is refused."""
-    barrier = threading.Barrier(len(calls))
-
-    def run(call):
-        try:
-            connection.ensure_connection()
-            barrier.wait()
-            return call()
-        except ledger.RefusedError:
-            return None
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(calls)) as pool:
-        return list(pool.map(run, calls))
 
 
 def test_one_statement_one_dispute_and_one_decision_come_of_many_clicks(people):

@@ -1,7 +1,9 @@
 import io
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from pypdf import PdfReader
 
 from ftc.disputes import decisions, letter, standing
@@ -9,7 +11,8 @@ from ftc.disputes.models import Decision, Outcome, Step
 from ftc.statements.models import Line
 from ftc.statements.operations import RefusedError
 from portal.audit.models import Entry
-from tests.support import billing, make
+from portal.billing.approvals.models import Request
+from tests.support import approvals, billing, make
 from tests.support.billing import A, B, act, correct, decide, dispute, net
 from tests.support.portal import assess, issue, store
 from tests.support.portal import standing as charges
@@ -150,12 +153,70 @@ def test_the_approver_is_someone_else_who_approves_the_very_figures_proposed(peo
     assert set(billing.readers()) == {"owner", "teammate", "staff"}
 
 
+def test_a_proposal_is_one_request_that_the_shared_page_can_approve_reject_or_withdraw(people, filed):
+    second = approvals.colleague()
+    for client, step in ((second.client, "reject"), (people.staff.client, "withdraw")):
+        billing.emails()
+        decide(people, filed, "waived", approved=False)
+        assert billing.readers() == ["colleague"]
+        assert approvals.act(client, decisions.request_for(filed), step, why="Not yet.").status_code == 302
+        filed.refresh_from_db()
+        assert (filed.proposal, filed.events.last().step, net(people)) == (None, Step.RETURNED, 450_000)
+    decide(people, filed, "waived", approved=False)
+    (request,) = approvals.approve()
+    assert (request.effect["lowered"], Decision.objects.get().approved_by) == (300_000, second.user)
+    assert net(people) == 150_000
+
+
+def test_a_proposal_that_an_earlier_release_stored_can_be_approved(people, filed):
+    decide(people, filed, "adjusted", 120_000, approved=False)
+    Request.objects.all().delete()
+    import_module("ftc.disputes.migrations.0003_proposals_as_requests").carry_over(apps, None)
+    second = approvals.colleague()
+    assert approvals.act(second.client, Request.objects.get(), "approve").status_code == 409, (
+        "it shows the figures first"
+    )
+    approvals.approve()
+    assert net(people) == 330_000
+
+
+def test_a_held_correction_is_no_way_round_the_second_approver(people, filed):
+    assess(meter=make.readings(("13:00", "13:30", 100)))
+    with pytest.raises(RefusedError, match="waits for a second person"):
+        decide(people, filed, "adjusted")
+    decide(people, filed, "waived", approved=False)
+    assert (bool(filed.proposal), net(people)) == (True, 450_000)
+
+
+def test_waiving_credits_only_the_amount_in_dispute(people):
+    billing.issued(people)
+    decision = decide(people, dispute(people, cents=40_000), "waived", approved=False).decision
+    assert (decision.statement.cents, net(people)) == (-40_000, 410_000)
+    assert "The $400.00 in dispute is waived" in letter.finding(decision)
+
+
+def test_a_correction_counts_toward_a_partial_claim(people):
+    billing.issued(people)
+    filed = dispute(people, cents=40_000)
+    correct(("13:00", "13:01", 100))
+    decide(people, filed, "waived")
+    assert (lines(), net(people)) == ([("correction", -10_000), ("decision", -30_000)], 410_000)
+
+
+def test_a_credit_beyond_the_claim_is_warned_of(people):
+    billing.issued(people)
+    form = {"once": "1", "outcome": "adjusted", "relief": "4,500", "text": "Fair.", "action": "preview"}
+    page = people.staff.client.post(dispute(people, cents=40_000).get_absolute_url(), form)
+    assert "credits $4,100.00 more than the customer asks for" in page.text
+
+
 def test_withdrawing_ends_a_proposal(people, filed):
     decide(people, filed, "waived", approved=False)
     proposal_id = filed.proposal_id
     act(people.owner, filed, Step.WITHDRAWN)
     with pytest.raises(RefusedError):
         decisions.approve(billing.second_staff(), filed, proposal_id, make.NOW)
+    assert Request.objects.get().state == "outdated"
 
 
 def test_an_escalation_ends_in_a_second_decision_and_cannot_be_repeated(people, filed):

@@ -16,7 +16,7 @@ from portal.accounts import operations as accounts
 from portal.accounts.models import User
 from portal.jobs import queue
 from tests.support import make
-from tests.support.portal import assess, issue, standing
+from tests.support.portal import approve_holds, assess, issue, standing
 
 A, B, C = (f"2025-06-10T20:{minute}Z" for minute in ("00", "15", "30"))
 INDEX = make.prices(("00:00", "23:00", 40))
@@ -40,6 +40,7 @@ def issued(people):
 
 def correct(*spans):
     assess(meter=make.readings(*spans))
+    approve_holds()
 
 
 def later(days):

@@ -12,7 +12,9 @@ from ftc.rules import report
 from ftc.statements import operations as statements
 from ftc.statements.book import books
 from ftc.statements.drafts import month_of
-from portal.accounts.models import Customer
+from portal.accounts.models import Customer, User
+from portal.billing.approvals import operations as approvals
+from portal.billing.approvals.models import HOLD, Request, State
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
@@ -46,9 +48,16 @@ def stored_report(**options):
     return report.whole([charge.current.assessment() for charge in standing()], **options)
 
 
+def approve_holds(now=make.NOW):
+    """Let the figures that loaded records have lowered onto statements."""
+    for hold in Request.objects.filter(action=HOLD, state=State.WAITING):
+        approvals.approve(User.objects.get_or_create(username="approver", role="staff")[0], hold.pk, None, now)
+
+
 def issue(staff, now=make.NOW):
-    """Issue all that can be, provisional or not: each month's statement, then a credit or debit for the rest."""
+    """Issue all that can be, held or provisional too: each month's statement, then a credit or debit."""
     issued = []
+    approve_holds(now)
     for customer in Customer.objects.order_by("pk"):
         months = {month_of(item.start_at) for book in books(customer.pk, now) for item in book.unissued}
         for month in (*sorted(months), None):

@@ -1,6 +1,6 @@
 """The dollar effect of a change, found by making it, and whether that effect needs a second person."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 
 from portal.billing.approvals import amounts, holds
-from portal.billing.approvals.amounts import Moved, Scope
+from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.core import codec
 from portal.jobs import queue
 from portal.signin import approvers
@@ -62,6 +62,11 @@ class Effect:
         }
 
 
+def credit_needs_approval(falls: Mapping[Key, int]) -> bool:
+    """As Effect.needs_approval, for a page that knows the cents that it would credit on each charge."""
+    return approvers.needed(Decimal(max(sum(falls.values()), holds.in_steps(falls))).scaleb(-2))
+
+
 def catch_up(now: datetime) -> None:
     """Work out the charges that earlier changes left to the workers, so that an effect starts from true figures.
 
@@ -78,7 +83,7 @@ def measure(do: Callable[[], object], now: datetime, customers: Collection[int] 
         result = do()
         queue.rehearse(now, amounts.source().jobs)
     moved = amounts.moved(before, amounts.read(scope, now))
-    return Effect(moved, result, holds.in_steps(moved))
+    return Effect(moved, result, holds.in_steps({each.charge.key: -each.cents for each in moved if each.cents < 0}))
 
 
 def rehearse(do: Callable[[], object], now: datetime, customers: Collection[int] = ()) -> Effect:

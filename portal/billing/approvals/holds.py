@@ -5,7 +5,7 @@ issued, and then falls past the threshold, is held until a member of staff who h
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -63,10 +63,10 @@ def held(customer_ids: Collection[int]) -> dict[tuple[int, str], set[int]]:
     return found
 
 
-def in_steps(moved: Sequence[Moved]) -> int:
-    """Return the most that these moves leave any one charge lowered, with its earlier steps. A held one has none."""
-    earlier = {key: row.cents for key, row in _lowerings(moved).items() if not row.hold_id}
-    return max((earlier.get(each.charge.key, 0) - each.cents for each in moved if each.cents < 0), default=0)
+def in_steps(falls: Mapping[Key, int]) -> int:
+    """Return the most that these falls leave any one charge lowered, counting its earlier steps unless it is held."""
+    earlier = {key: row.cents for key, row in _lowerings(falls).items() if not row.hold_id}
+    return max((earlier.get(key, 0) + cents for key, cents in falls.items()), default=0)
 
 
 def note(moved: Sequence[Moved], author_ids: Collection[int], now: datetime, *, approved: bool = False) -> None:
@@ -74,7 +74,7 @@ def note(moved: Sequence[Moved], author_ids: Collection[int], now: datetime, *, 
     if not moved:
         return
     database.lock(HOLD)
-    rows, touched = _lowerings(moved), set()
+    rows, touched = _lowerings([each.charge.key for each in moved]), set()
     for each in moved:
         key = each.charge.key
         row = rows.get(key) or Lowering(**key._asdict(), cents=0)
@@ -104,8 +104,8 @@ def authors(hold: Request) -> list[User]:
     return list(User.objects.filter(pk__in={pk for row in hold.lowerings.all() for pk in row.authors}).order_by("pk"))
 
 
-def _lowerings(moved: Sequence[Moved]) -> dict[Key, Lowering]:
-    rows = Lowering.objects.filter(customer__in={each.charge.key.customer_id for each in moved}).select_related("hold")
+def _lowerings(keys: Collection[Key]) -> dict[Key, Lowering]:
+    rows = Lowering.objects.filter(customer__in={key.customer_id for key in keys}).select_related("hold")
     return {Key(row.customer_id, row.kind, row.item): row for row in rows}
 
 

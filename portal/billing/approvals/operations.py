@@ -124,10 +124,14 @@ def withdraw(author: User, pk: int, now: datetime, why: str = "") -> Request:
     return _close(request, State.WITHDRAWN, author, why, now)
 
 
-def lapse(action: str, link: str, why: str, now: datetime) -> None:
-    """Close a page's open requests, because their subject has moved on. The action's `closed` is not called."""
+def lapse(action: str, link: str, why: str, now: datetime, by: User | None = None) -> None:
+    """Close a page's open requests, because their subject has moved on or `by` has turned them down on that page.
+
+    The action's `closed` is not called.
+    """
     for request in Request.objects.filter(action=action, link=link, state__in=OPEN):
-        _close(request, State.OUTDATED, None, why, now, tell_action=False)
+        state = State.OUTDATED if not by else State.WITHDRAWN if by == request.author else State.REJECTED
+        _close(request, state, by, why, now, tell_action=False)
 
 
 @transaction.atomic
