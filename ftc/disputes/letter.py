@@ -19,9 +19,7 @@ def finding(decision: Decision) -> str:
     }[Outcome(decision.outcome)]
     if decision.outcome == Outcome.WAIVED and total.after:
         claimed = money.text(decision.event.dispute.cents)
-        sentence = (
-            f"The {claimed} in dispute is waived. What it was part of came to {filed}, and now stands at {after}."
-        )
+        sentence = f"The {claimed} in dispute is waived. It was part of {filed}, of which {after} now stands."
     if statement := decision.statement:
         return f"{sentence} {statement}, for {money.text(abs(statement.cents))}, is issued with this decision."
     return sentence
