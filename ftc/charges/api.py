@@ -6,12 +6,13 @@ from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.charges import comparison, jobs, openapi, presentation, queries, uploads
+from ftc.charges import comparison, jobs, openapi, presentation, progress, queries, uploads
 from ftc.charges.bills import BillFilter
 from ftc.charges.filters import ChargeFilter
 from ftc.charges.inputs import span
@@ -114,7 +115,7 @@ def _detail(viewer: gate.Viewer, pk: int, number: int | None) -> api.Json:
 
 def _workings(assessment: Assessment) -> api.Json:
     return {
-        "summary": presentation.summary(assessment),
+        "summary": presentation.summary(progress.so_far(assessment, timezone.now())),
         "windows": report.windows(assessment),
         "intervals": report.intervals(assessment),
         "minutes": report.minutes(assessment),
@@ -152,6 +153,7 @@ class BillList(GenericAPIView[Charge]):
 def _summary(charge: Charge, version: Version | None = None) -> dict[str, Any]:
     version = version or charge.current
     assert version
+    so_far = progress.of(version, timezone.now())
     return {
         "id": charge.pk,
         "resource": charge.resource.name,
@@ -163,8 +165,8 @@ def _summary(charge: Charge, version: Version | None = None) -> dict[str, Any]:
         "assessed": str(version.total + version.waived),
         "waived": str(version.waived),
         "billed_kwh": str(version.billed_kwh),
-        "missing_minutes": version.missing_minutes,
-        "outcome": version.outcome,
+        "missing_minutes": so_far.missing_minutes,
+        "outcome": so_far.outcome.value,
         "provisional": version.provisional,
         "open": version.is_open,
         "review": version.needs_review,
