@@ -312,6 +312,7 @@ def test_a_tariff_value_needs_a_source_and_its_preview_is_what_then_happens(peop
     assert [
         each.client.post("/settlement/tariff/", confirmed).status_code for each in (people.owner, people.staff)
     ] == [404, 302]
+    approvals.approve()
     run_jobs()
     assert owed() - before == cents
 
