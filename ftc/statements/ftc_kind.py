@@ -18,6 +18,7 @@ from ftc.statements.kinds import Basis, Item, Panel, Part, StoredKind, at_revisi
 from portal.accounts import gate
 from portal.core import clock, units
 from portal.records.models import Resource
+from portal.records.queries import batches
 
 KEY = "ftc"
 
@@ -84,7 +85,6 @@ class FailureToComply(StoredKind):
                     stop_at=version.stop_at,
                     cents=version.cents,
                     digest=version.digest,
-                    is_open=version.is_open,
                     provisional=_provisional(version),
                     blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
                     note="A second order removed the OCBR exemption." * version.needs_review,
@@ -102,6 +102,11 @@ class FailureToComply(StoredKind):
         for charge_id, packed in at_revisions(Version.objects.values_list("charge", "intervals__packed"), items):
             figures = IntervalFigures.LAYOUT.iter_unpack(packed or b"")
             yield charge_id, [Part(_key(clock.instant(start)), "", cents) for start, cents, *_ in figures if cents]
+
+    def ended(self, items: Collection[Item], now: datetime) -> set[int]:
+        """An order that has once ended counts as ended, or reopening it would be a way round a hold."""
+        versions = Version.objects.filter(is_open=False, stop_at__lte=now).values_list("charge", flat=True).distinct()
+        return {pk for some in batches(item.id for item in items) for pk in versions.filter(charge__in=some)}
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])

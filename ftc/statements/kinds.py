@@ -37,7 +37,6 @@ class Item:
     resource: str = ""
     digest: str = ""  # if it has one, equal digests mean equal parts, which saves working them out again
     hidden: bool = False  # its customer must not know of it yet
-    is_open: bool = False  # it goes on past its stop, until an order is released
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +97,10 @@ class Kind(ABC):
     def filing_deadline(self, issued_at: datetime) -> Deadline | None:
         """A dispute filed after it is taken all the same, and marked as late."""
         return None
+
+    def ended(self, items: Collection[Item], now: datetime) -> set[int]:
+        """Return the ids of those items whose order or period has ended."""
+        return {item.id for item in items if (item.stop_at or item.start_at) <= now}
 
     def conceals(self, customer_id: int, title: str, why: str) -> bool:
         """Return whether an item that a statement set apart, with that title and reason, must not be shown on it."""

@@ -37,23 +37,24 @@ def _amounts(kind: Kind, names: dict[int, str], scope: Scope, now: datetime) -> 
     )
     issued = {(owner, pk): (relief, last) for owner, pk, relief, last in totals}
     capped = _capped(kind, items, Cap.objects.filter(customer__in=names, **within))
+    ended = kind.ended(items.values(), now)
     described: dict[tuple[int, int], Item | Line] = dict(items)
     # A decision can still credit an item that no longer stands, until its correction is issued.
     gone = {last: key for key, (relief, last) in issued.items() if relief and key not in items and not scope.span}
     described |= {gone[line.pk]: line for line in lines.filter(pk__in=gone)}
     for (owner, pk), each in described.items():
-        item, stop_at = items.get((owner, pk)), each.stop_at or each.start_at
+        item = items.get((owner, pk))
         yield Amount(
             key=Key(owner, kind.key, pk),
             customer=names[owner],
             account=each.account,
             title=each.title,
             start_at=each.start_at,
-            stop_at=stop_at,
+            stop_at=each.stop_at or each.start_at,
             cents=capped.get(pk, item.cents) if item else 0,
             relief=issued.get((owner, pk), (0, 0))[0],
             issued=(owner, pk) in issued,
-            is_over=stop_at <= now and not (item and item.is_open),
+            is_over=pk in ended or not item,
         )
 
 

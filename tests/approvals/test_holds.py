@@ -85,6 +85,14 @@ def test_releasing_an_open_order_holds_nothing(people):
     assert (before, standing()[0].current.cents, Request.objects.count()) == (1_800_000, 450_000, 0)
 
 
+def test_extending_an_order_that_has_ended_is_no_way_round_a_hold(people):
+    billing.charge()
+    assess(make.order("L1", "12:00", ("13:00", "13:45", 100), ("13:45", None, 500)))
+    assert standing()[0].current.is_open
+    assess(billing.limit(stop="13:05"))
+    assert Request.objects.get().effect["lowered"] == 400_000
+
+
 def test_charges_that_join_or_part_are_not_lowered(people):
     billing.charge()
     assess(billing.limit("14:15", "14:45", "L2"))

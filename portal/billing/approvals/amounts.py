@@ -111,7 +111,7 @@ def moved(before: Mapping[Key, Amount], after: Mapping[Key, Amount]) -> list[Mov
         if was != now:
             charge = next((each for each in new if each.key in before), (new or old)[0])
             issued = any(each.issued for each in old)
-            was_final = issued or (bool(old) and all(each.is_over for each in old))
+            was_final = issued or any(each.is_over for each in old)
             found.append(Moved(replace(charge, issued=issued), was, now, charge.key not in before, was_final))
     return sorted(found, key=lambda m: (-abs(m.cents), m.charge.start_at, m.charge.customer, m.charge.title))
 

@@ -13,6 +13,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from portal import database
 from portal.accounts.models import User
 from portal.audit.models import Entry
@@ -25,6 +27,7 @@ from portal.signin import approvers
 
 HELD = "It was lowered by more than one person may approve, and waits for a second person."
 _MARGIN = 2 * clock.DAY  # a job's charges lie within this many minutes of the records that changed
+_IMPORTS = Q(action__startswith="records.") | Q(action="resource.transferred")
 _watching = ContextVar("watching", default=True)
 
 
@@ -40,7 +43,7 @@ def watched(scope: Scope, job: Job, now: datetime) -> Iterator[None]:
     yield
     if any(each.is_over or each.issued for each in before.values()):
         moved = [each for each in amounts.moved(before, amounts.read(scope, now)) if each.was_final]
-        imports = Entry.objects.filter(at=job.created_at, action__startswith="records.", user__isnull=False)
+        imports = Entry.objects.filter(_IMPORTS, at=job.created_at, user__isnull=False)
         note(moved, set(imports.values_list("user", flat=True)) if moved else (), now)
 
 
