@@ -1,0 +1,49 @@
+"""Every name that a release offered still works, with the arguments that it took."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.releases import names
+
+RECORDS = sorted(Path(__file__).parent.glob("*/names.txt"))
+OTHERS = ("command ", "route ", "task ", "job ")
+
+
+def broken(line):
+    name, _, recorded = line.partition(" ")
+    try:
+        found = names.resolve(name)
+    except (ImportError, AttributeError) as error:
+        return f"{name}: {error}"
+    if recorded and not names.accepts(found, recorded):
+        return f"{name} took ({recorded}), and takes ({names.parameters(found)})"
+    return None
+
+
+@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.parent.name)
+def test_its_python_names_take_the_same_calls(record):
+    lines = [line for line in record.read_text().splitlines() if not line.startswith(OTHERS)]
+    assert len(lines) > 1000
+    assert list(filter(None, map(broken, lines))) == []
+
+
+@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.parent.name)
+def test_its_commands_flags_routes_tasks_and_jobs_remain(record):
+    lines = {line for line in record.read_text().splitlines() if line.startswith(OTHERS)}
+    assert {line.split()[0] for line in lines} == {each.strip() for each in OTHERS}
+    assert lines - set(names.other_names()) == set()
+
+
+@pytest.mark.parametrize(
+    ("now", "works"),
+    [
+        (lambda a, b=0, more=0, *, c=0: None, True),
+        (lambda a, more=0, b=0, *, c=0: None, False),
+        (lambda a, b, *, c=0: None, False),
+        (lambda a, b=0, *, renamed=0: None, False),
+        (lambda a, b=0, *, c=0, more: None, False),
+    ],
+)
+def test_a_changed_signature_is_noticed(now, works):
+    assert names.accepts(now, "a b= * c=") == works
