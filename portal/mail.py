@@ -20,7 +20,7 @@ _FOOTER = "Touchline is independent software. It is not BPA's, and what it shows
 
 
 def connect() -> None:
-    delivery.register(SEND, _deliver)
+    delivery.register(SEND, _deliver, _objection)
 
 
 def link(path: str) -> str:
@@ -40,11 +40,20 @@ def send(users: Iterable[User], subject: str, body: str, now: datetime) -> None:
     queue.add(SEND, payloads, now)
 
 
-def _deliver(job: Job, now: datetime) -> None:
+def _reader(job: Job) -> User | None:
     message = job.payload
     # A message can wait for hours, and is not for someone who has lost the access that it was written for.
     user = User.objects.filter(pk=job.key, is_active=True, role=message["role"], customer=message["customer"]).first()
-    if user and user.email and not _has_lost_some(user, message):
+    return user if user and user.email and not _has_lost_some(user, message) else None
+
+
+def _objection(job: Job, now: datetime) -> str:
+    return "" if _reader(job) else "Its reader no longer has an email address, or the access that it was written for."
+
+
+def _deliver(job: Job, now: datetime) -> None:
+    message = job.payload
+    if user := _reader(job):
         # The same id on each try lets a mail reader drop the copy that a worker's death can cause.
         headers = {"Message-ID": f"<{message['id']}@touchline>", "Auto-Submitted": "auto-generated"}
         body = _if_late(job.created_at, now) + message["body"]

@@ -2,6 +2,7 @@
 
 import logging
 import smtplib
+from collections.abc import Callable
 from datetime import datetime
 
 from django.core.mail import EmailMessage
@@ -14,14 +15,19 @@ from portal.notify.models import UndeliveredEmail
 logger = logging.getLogger(__name__)
 
 MOST_TRIES = 82  # about three days, since tries are an hour apart from the eleventh on
+Objection = Callable[[Job, datetime], str]
+_objections: dict[str, Objection] = {}
 
 
 class RefusedError(Exception):
     """The mail service has refused for good. A backend that does not speak SMTP raises this."""
 
 
-def register(kind: str, handler: queue.Handler) -> None:
-    """Register a kind of job whose handler calls `send`."""
+def register(kind: str, handler: queue.Handler, objection: Objection = lambda job, now: "") -> None:
+    """Register a kind of job whose handler calls `send`.
+
+    If the handler would now send nothing, `objection` says why, so that staff who retry the email are told.
+    """
 
     def run(job: Job, now: datetime) -> None:
         try:
@@ -33,6 +39,12 @@ def register(kind: str, handler: queue.Handler) -> None:
             _give_up(job, email, refusal or f"Still failing after {job.attempts} tries: {error}", now)
 
     queue.register(kind, run, atomic=False)
+    _objections[kind] = objection
+
+
+def why_unsendable(email: UndeliveredEmail, now: datetime) -> str:
+    """Return why a retry would send nothing, or nothing if it would send."""
+    return _objections[email.job_kind](Job(key=email.job_key, payload=email.job_payload), now)
 
 
 def send(email: EmailMessage) -> None:

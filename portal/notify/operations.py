@@ -1,4 +1,4 @@
-"""What staff do with undelivered emails. Each returns how many it changed, which is none if a colleague was first."""
+"""What staff do with undelivered emails."""
 
 from datetime import datetime
 
@@ -9,23 +9,30 @@ from django.urls import reverse
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.jobs import queue
+from portal.notify import delivery
 from portal.notify.models import UndeliveredEmail
 
 
 @transaction.atomic
-def retry(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> int:
-    """Give each back to its job, which checks again that the reader may have it."""
-    found = list(emails.select_for_update().order_by("pk"))
-    for email in found:
-        queue.add(email.job_kind, {email.job_key: email.job_payload}, email.written_at, due_at=now)
-        trail.record(by, "email.retried", str(email), now, link=reverse("status"))
-        email.delete()
-    return len(found)
+def retry(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> tuple[int, int]:
+    """Give each back to its job. Return how many went, and how many can no longer be sent and stay listed."""
+    retried = unsendable = 0
+    for email in emails.select_for_update().order_by("pk"):
+        if cause := delivery.why_unsendable(email, now):
+            email.cause = cause
+            email.save(update_fields=["cause"])
+            unsendable += 1
+        else:
+            queue.add(email.job_kind, {email.job_key: email.job_payload}, email.written_at, due_at=now)
+            trail.record(by, "email.retried", str(email), now, link=reverse("status"))
+            email.delete()
+            retried += 1
+    return retried, unsendable
 
 
 @transaction.atomic
 def discard(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> int:
-    """Stop each from counting as a fault. It is kept, so that it can still be retried."""
+    """Stop each from counting as a fault, and return how many there were. They are kept, and can still be retried."""
     found = list(emails.filter(discarded_at=None).select_for_update().order_by("pk"))
     for email in found:
         email.discarded_at = now

@@ -21,8 +21,8 @@ class _Choice(forms.Form):
 
 @require_POST
 def retry(request: HttpRequest) -> HttpResponse:
-    count = operations.retry(_chosen(request), gate.staff(request.user), timezone.now())
-    return redirect(f"{reverse('status')}?emails_retried={count}")
+    count, unsendable = operations.retry(_chosen(request), gate.staff(request.user), timezone.now())
+    return redirect(f"{reverse('status')}?emails_retried={count}&emails_unsendable={unsendable}")
 
 
 @require_POST

@@ -31,7 +31,8 @@ class AlertForm(forms.Form):
 
 def status(request: HttpRequest) -> HttpResponse:
     gate.staff(request.user)
-    counts = {name: request.GET.get(name, "")[:9] for name in ("retried", "emails_retried", "emails_discarded")}
+    names = "retried", "emails_retried", "emails_unsendable", "emails_discarded"
+    counts = {name: request.GET.get(name, "")[:9] for name in names}
     return _page(request, {name: int(count) if count.isdecimal() else None for name, count in counts.items()})
 
 

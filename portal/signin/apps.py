@@ -16,6 +16,6 @@ class SigninConfig(AppConfig):
         operations.account_changed.connect(consequences.follow)
         tokens.objections.append(factors.token_objection)
         delivery.register(letters.NOTICE, letters.deliver_notice)
-        delivery.register(links.SEND, links.deliver)
+        delivery.register(links.SEND, links.deliver, links.objection)
         queue.register(links.FIND, links.find_accounts)
         queue.on_sweep(housekeeping.clear_hourly)

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from portal import mail
@@ -82,8 +83,21 @@ def _post(user: User, purpose: Purpose, by: User | str, now: datetime, why: str 
     queue.add(SEND, {str(link.pk): {}}, now)
 
 
+def _unsent(job: Job, now: datetime) -> QuerySet[Link]:
+    return Link.objects.filter(pk=job.key, expires_at__gt=now, sent_at=None)
+
+
+def objection(job: Job, now: datetime) -> str:
+    """Return why the job's link can no longer be sent, or nothing if it can."""
+    if _unsent(job, now).exists():
+        return ""
+    return (
+        "Its link has expired, or was withdrawn by staff or a change of address. Send a new one from the user's page."
+    )
+
+
 def deliver(job: Job, now: datetime) -> None:
-    key, row = secrets.token_urlsafe(32), Link.objects.filter(pk=job.key, expires_at__gt=now, sent_at=None)
+    key, row = secrets.token_urlsafe(32), _unsent(job, now)
     link = row.select_related("user").first()
     if link and row.update(digest=digest(key)):
         subject, opening = _WORDS[Purpose(link.purpose)]

@@ -82,8 +82,18 @@ def test_a_retry_sends_nothing_to_someone_who_has_lost_access(people, postbox, w
     write()
     postbox.answers.clear()
     User.objects.filter(username="owner").update(customer=people.outsider.user.customer)
-    press(people, "retry", email=UndeliveredEmail.objects.get().pk)
-    assert (postbox.letters, Job.objects.count(), UndeliveredEmail.objects.count()) == ([], 0, 0)
+    page = press(people, "retry", email=UndeliveredEmail.objects.get().pk)
+    assert (postbox.letters, "1 email can no longer be sent" in page, "the access that" in page) == ([], True, True)
+
+
+def test_retrying_a_withdrawn_link_says_to_send_a_new_one(people, postbox):
+    postbox.answers["RCPT"] = "550 No such mailbox"
+    links.offer(people.owner.user, people.staff.user, timezone.now())
+    queue.run_due(timezone.now)
+    links.revoke(people.owner.user, people.staff.user, timezone.now())
+    page = press(people, "retry", email=UndeliveredEmail.objects.get(job_kind=links.SEND).pk)
+    assert "Send a new one" in page
+    assert not any(words in page for words in ("will be tried", "Nothing changed"))
 
 
 def test_discarding_all_spares_a_newer_email_and_can_be_undone(people, postbox, write):
