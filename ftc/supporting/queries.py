@@ -10,11 +10,23 @@ from ftc.charges.models import Charge, Version
 from ftc.supporting.models import Export
 from portal.accounts import gate
 from portal.core import clock
+from portal.records.queries import batches
 
 
 def exports(viewer: gate.Viewer) -> QuerySet[Export]:
-    rows = gate.visible(viewer, Export).select_related("customer", "resource", "version", "requested_by")
+    rows = gate.visible(viewer, Export)
+    if not gate.is_staff(viewer):
+        rows = rows.exclude(pk__in=_lost(viewer, rows))
+    rows = rows.select_related("customer", "resource", "version", "requested_by")
     return rows.defer("version__result", "version__inputs").order_by("-pk")
+
+
+def _lost(viewer: gate.Viewer, rows: QuerySet[Export]) -> list[int]:
+    """Return the exports that hold a charge which has since moved, or been sold, to another customer."""
+    held = {pk: {*many, one} - {None} for pk, one, many in rows.values_list("pk", "version", "version_ids")}
+    visible = gate.visible(viewer, Version).values_list("pk", flat=True)
+    kept = {pk for batch in batches(set().union(*held.values())) for pk in visible.filter(pk__in=batch)}
+    return [pk for pk, versions in held.items() if not versions <= kept]
 
 
 def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:

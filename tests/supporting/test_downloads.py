@@ -169,7 +169,7 @@ def test_a_moved_resource_takes_its_downloads_from_its_old_customer(people, two_
     people.owner.api.get(url(hill)).getvalue()
     whole, single = Export.objects.order_by("pk")
     assess(make.resource("HILL", "Vale Power"))
-    assert people.owner.api.get(f"/api/v1/exports/{whole.pk}/file/").status_code == 410
+    assert people.owner.api.get(f"/api/v1/exports/{whole.pk}/file/").status_code == 404
     assert people.owner.api.get(f"/api/v1/exports/{single.pk}/file/").status_code == 404
     assert "Ridge Wind" not in downloads.all_text(save(people.outsider.api.get(url(hill)), tmp_path / "hill.zip"))
 
