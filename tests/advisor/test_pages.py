@@ -358,7 +358,7 @@ def test_a_groups_shares_add_up_for_those_who_see_every_member(people, area):
         area.post(meter=readings(("13:00", "13:10", mw)), of=name)
     area.feed(LIMIT)
     assert "RIDGE40 MWVALE200 MW NET240 MW" in region(people.staff, "points")
-    assert "100 MW share: 40 MW of 240 MW" in region(people.staff, "fleet", "/live/plants/")
+    assert "100 MW share 40 MW" in region(people.staff, "fleet", "/live/plants/")
     assert ("VALE" in region(people.owner, "points"), ridge(people)["dec_share_mw"]) == (False, None)
 
 

@@ -29,8 +29,8 @@ def _flags(view: PlantView) -> Iterator[Flag]:
         yield Flag(1, "alarm", "Target not known: follow your link")
     elif view.unknown_from:
         yield Flag(3, "caution", f"Target not known from {clock.wall(view.unknown_from, '%H:%M')}")
-    if view.dec_lacks:
-        yield Flag(3 if view.unknown_from else 6, "caution", ". ".join(view.dec_lacks))
+    for lack in view.dec_lacks:
+        yield Flag(3 if view.unknown_from else 6, "caution", lack)
     if view.over_enforced_kw:
         yield Flag(0, "alarm", f"{units.mw_text(view.over_enforced_kw)} over the level in force")
     if instruction and wrong and wrong > 0:

@@ -12,6 +12,7 @@ from portal.templatetags.figures import time_of_day
 from windstate.advisor.attention import Flag
 from windstate.advisor.plants import PlantView
 from windstate.advisor.templatetags.advisor import age
+from windstate.rules.limits import RESHARE_KW
 from windstate.rules.links import AckState
 
 register = template.Library()
@@ -50,7 +51,7 @@ def _figures(context: Context, view: PlantView, is_live: bool) -> list[str]:
     order, reading = view.instruction, view.reading
     level = f"{'≥' if order.is_floor else '≤'} {mw_text(order.kw)}" if order else "–"
     power = _mw(view.generation) + (_under(age(context, reading.until, 300)) if reading else "")
-    inc = _mw(view.inc.share_kw if view.inc else None) + (_under("frozen") if view.frozen_at else "")
+    inc = _mw(view.inc.share_kw if view.inc else None) + (_under("frozen") if view.frozen_at and view.inc else "")
     cells = [
         _cell("Power", power),
         _cell("Schedule", _mw(view.scheduled)),
@@ -63,8 +64,10 @@ def _figures(context: Context, view: PlantView, is_live: bool) -> list[str]:
 
 
 def _share(view: PlantView) -> str:
+    """Give a member's share where its target is not just that, so that the group's figures add up."""
     share = view.shares.get(view.row.name)
-    return _under(f"share: {_mw(share)} of {_mw(view.dec.kw)}") if view.dec and share is not None else ""
+    differs = view.dec and share is not None and abs(view.dec.share_kw - share) > RESHARE_KW
+    return _under(f"share {_mw(share)}") if differs else ""
 
 
 def _cell(label: str, html: str, classes: str = "figure") -> str:
