@@ -42,16 +42,16 @@ class PlantView:
     inc: Target | None = None
     frozen_at: datetime | None = None
     cuts: dict[str, int] = field(default_factory=dict)  # still expected under this hour's last Curtail level
-    cut_kw: int = 0  # how much of that level's expected cut has come
+    acks: dict[int, AckState] = field(default_factory=dict)
+    reported_at: datetime | None = None
+    mismatches: list[echoes.Mismatch] = field(default_factory=list)
+    guidance: Guidance | None = None
+    cut_kw: int = 0  # how much of the expected cut has come
     shares: dict[str, int] = field(default_factory=dict)  # of the group's DEC target, if the viewer sees every member
     # Why a target is not known. Another customer's member is never named.
     dec_lacks: list[str] = field(default_factory=list)
     inc_lacks: list[str] = field(default_factory=list)
     unknown_from: datetime | None = None  # under a Limit, the first minute from now whose DEC target is not known
-    acks: dict[int, AckState] = field(default_factory=dict)
-    reported_at: datetime | None = None
-    mismatches: list[echoes.Mismatch] = field(default_factory=list)
-    guidance: Guidance | None = None
     penalties: Decimal | None = None  # so far, of the orders that ran in this hour or ended at its start
 
     @property
