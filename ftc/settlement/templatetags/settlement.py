@@ -28,7 +28,7 @@ def mwh(kw_minutes: int) -> str:
 
 @register.filter
 def millionths_as_percent(millionths: int) -> str:
-    return f"{units.trimmed(Decimal(millionths).scaleb(-4))}%"
+    return units.percent(Decimal(millionths).scaleb(-6))
 
 
 @register.filter
