@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "portal.ops",
     "portal.backup",
     "portal.billing.approvals",
+    "portal.intake",
     "portal.notify",
     "windstate.engine",
     "windstate.advisor",

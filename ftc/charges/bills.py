@@ -26,9 +26,8 @@ from portal.files.errors import InputError
 from portal.records import operations as records
 from portal.records import queries as stored
 from portal.records.changes import Changes
+from portal.records.models import CUSTOMERS_UPLOAD as CUSTOMERS_UPLOAD
 from portal.records.models import Bill, Resource
-
-CUSTOMERS_UPLOAD = "a customer's upload"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +36,7 @@ class Row:
     charge_id: int | None
     first_minute: int  # of the interval, in that charge
     from_customer: bool  # the bill was entered by its customer, and not by BPA
+    bill_id: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +55,7 @@ class _Theirs(NamedTuple):
     cents: int
     invoice: str
     invoice_date: date | None
+    id: int
     source: str
 
 
@@ -106,7 +107,8 @@ def _explained(pairs: list[_Pair]) -> list[Row]:
         name, start, bill, version_id = pair.resource, pair.start, pair.bill, pair.version_id
         interval, charge_id, first_minute = found[version_id, start] if version_id else (None, None, start)
         check = bills.Check(name, start, _fact(name, bill) if bill else None, interval)
-        rows.append(Row(check, charge_id, first_minute, bool(bill and bill.source.startswith(CUSTOMERS_UPLOAD))))
+        from_customer = bool(bill and bill.source.startswith(CUSTOMERS_UPLOAD))
+        rows.append(Row(check, charge_id, first_minute, from_customer, bill.id if bill else None))
     return rows
 
 

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods, require_safe
@@ -16,7 +16,7 @@ from ftc.charges import bills, jobs, queries, views
 from ftc.charges.access import customers_user, signed_in
 from ftc.charges.comparison import Comparison
 from ftc.charges.inputs import span
-from ftc.charges.uploads import MOST_BYTES, ReadingsForm
+from ftc.charges.uploads import MOST_BYTES, OwnReadingsForm
 from ftc.charges.whatif import WhatIfForm
 from ftc.documents import csvfile
 from ftc.evidence.layout import sha256
@@ -27,6 +27,7 @@ from portal.accounts.models import Role
 from portal.audit import trail
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
+from portal.records.changes import Changes
 
 PAGE_SIZE = 50
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -85,10 +86,15 @@ def bill_csv(request: HttpRequest) -> HttpResponse:
             for each in (row.check for row in form.shown(form.rows()))
         ),
     )
+    data = csvfile.for_excel(data)
     name = f"bill-check-{form.first_date:%Y-%m}.csv"
     trail.downloaded(user, name, timezone.now(), sha256=sha256(data), customer_id=user.customer_id)
     disposition = {"Content-Disposition": content_disposition_header(True, name)}
     return HttpResponse(data, "text/csv; charset=utf-8", headers=disposition)
+
+
+def _stored(changes: Changes, table: str) -> dict[str, object]:
+    return asdict(changes.tallies[table]) | {"import": changes.origin.pk if changes.any else None}
 
 
 @uploads.limited(MOST_BYTES)
@@ -102,7 +108,7 @@ def bill_upload(request: HttpRequest) -> HttpResponse:
         if form.is_valid():
             changes, dataset = form.store(user, timezone.now())
             month = clock.wall(max(bill.start for bill in dataset.bills), "%Y-%m")
-            stored = asdict(changes.tallies["bills"]) | {"month": month}
+            stored = _stored(changes, "bills") | {"month": month}
     except ValidationError as error:
         form.add_error(None, error)
     context = {"form": form, "stored": stored}
@@ -113,7 +119,7 @@ def bill_upload(request: HttpRequest) -> HttpResponse:
 @form_page
 def own_readings(request: HttpRequest, pk: int) -> HttpResponse:
     user, charge = customers_user(request), get_object_or_404(queries.every_charge(request.user), pk=pk)
-    form, stored = ReadingsForm(request.POST, request.FILES) if request.method == "POST" else ReadingsForm(), None
+    form, stored = OwnReadingsForm(request.POST, request.FILES) if request.method == "POST" else OwnReadingsForm(), None
     assert charge.current
     try:
         if form.is_valid():
@@ -121,9 +127,10 @@ def own_readings(request: HttpRequest, pk: int) -> HttpResponse:
             inside = readings.overlapping(*map(clock.second_of, (charge.current.start_at, charge.current.stop_at)))
             if not inside:
                 raise ValidationError({"file": "None of its readings is in this episode. Check the time zone."})
+            form.check_capacity(readings, charge.resource.capacity_kw)
             dataset = Dataset(meter={(charge.resource.name, MeterSource.CUSTOMER): readings})
             changes = bills.store_upload(dataset, user, form.cleaned_data["file"].name, timezone.now())
-            stored = asdict(changes.tallies["meter"])
+            stored = _stored(changes, "meter")
     except ValidationError as error:
         form.add_error(None, error)
     context = {"charge": charge, "version": charge.current, "form": form, "stored": stored}
@@ -137,6 +144,8 @@ def what_if(request: HttpRequest, pk: int) -> HttpResponse:
     charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
     version = get_object_or_404(queries.versions(request.user, charge), pk=charge.current_id)
     assessment, inputs = version.assessment(), version.assessed_from()
+    if not assessment.orders:  # they were voided, which leaves nothing to vary
+        return redirect("charge", pk)
     data = request.POST if request.method == "POST" else request.GET or None
     own = queries.own_readings(charge, *span(assessment.frame))
     form = WhatIfForm(data, request.FILES or None, assessment, own)

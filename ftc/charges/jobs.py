@@ -10,6 +10,8 @@ from django.db.models.functions import Now
 
 from ftc.charges import operations
 from ftc.rules import episodes
+from portal.billing.approvals import holds
+from portal.billing.approvals.amounts import Scope
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.jobs import queue
@@ -47,7 +49,11 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     if shared := by_resource.pop(None, None):
         queue.add(FAN_OUT, {"": _payload(shared)}, changes.at)
     payloads = {pk: _payload(touched) for pk, touched in by_resource.items() if pk}
-    needed = {str(pk): each for pk, each in payloads.items() if _orders_near(each).filter(resource=pk).exists()}
+    needed = {
+        str(pk): each
+        for pk, each in payloads.items()
+        if changes.removes or _orders_near(each).filter(resource=pk).exists()
+    }
     due_at = _end_of_minute(changes)
     if due_at:
         pending = Job.objects.filter(kind=ASSESS, key__in=needed, due_at=due_at, attempts=0)
@@ -90,10 +96,13 @@ def _orders_near(payload: dict[str, Any]) -> QuerySet[Order]:
 
 
 def _fan_out(job: Job, now: datetime) -> None:
-    resource_ids = _orders_near(job.payload).values_list("resource", flat=True).distinct()
-    queue.add(ASSESS, {str(pk): job.payload for pk in resource_ids}, now)
+    # By name, as a load locks them. The jobs take the import's time, by which a hold finds its author.
+    resource_ids = _orders_near(job.payload).order_by("resource__name").values_list("resource", flat=True).distinct()
+    queue.add(ASSESS, {str(pk): job.payload for pk in resource_ids}, job.created_at)
 
 
 def _assess(job: Job, now: datetime) -> None:
     resource = Resource.objects.select_for_update(no_key=True).get(pk=job.key)
-    operations.reassess(resource, [(start, stop) for start, stop in job.payload["spans"]], job.payload["tables"], now)
+    spans = [(start, stop) for start, stop in job.payload["spans"]]
+    with holds.watched(Scope([resource.customer_id], "ftc", str(resource.pk)), job, now):
+        operations.reassess(resource, spans, job.payload["tables"], now)

@@ -33,15 +33,17 @@ class Charge(models.Model):
 
 
 class ChargedOrder(models.Model):
-    """The charge that an order belongs to now."""
+    """The charge that an order belongs to now. The link outlasts a voided order, which may be put back under its id."""
 
     OWNER: ClassVar[str] = "charge__resource__customer"
 
-    order = models.OneToOneField(Order, models.PROTECT, primary_key=True, related_name="charged")
+    order = models.OneToOneField(
+        Order, models.DO_NOTHING, primary_key=True, related_name="charged", db_constraint=False
+    )
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="orders")
 
     def __str__(self) -> str:
-        return f"{self.order} in {self.charge}"
+        return f"order {self.order_id} in {self.charge}"
 
 
 class Outcome(models.TextChoices):
@@ -49,6 +51,7 @@ class Outcome(models.TextChoices):
     INCOMPLETE = "incomplete", "Readings missing"
     COMPLIED = "complied", "Complied"
     NOT_JUDGED = "not_judged", "No level in force"
+    VOIDED = "voided", "Orders voided"
 
 
 def _refuse(*args: Any, **kwargs: Any) -> NoReturn:

@@ -5,14 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import Exists, OuterRef, Subquery
 
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, Version
 from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
-from ftc.rules.episodes import Episode
+from ftc.rules.minutes import Minutes
 from portal.core import clock
+from portal.core.frame import Frame
+from portal.core.series import Series
+from portal.core.tariff import Tariff
 from portal.records import queries
 from portal.records.models import Order, Resource
 
@@ -29,9 +32,24 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
         charges = _claim(resource, batch, claimed)
         for group, charge in zip(batch, charges, strict=True):
             heirs |= dict.fromkeys(group.charge_ids, charge)
-        _save(charges, gather_each(resource, batch, tariff, metered_until), tables, now)
+        _save(charges, assess_all(gather_each(resource, batch, tariff, metered_until)), tables, now)
     for charge_id in heirs.keys() - claimed:
         Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id])
+    if {"orders", "resources"} & {*tables}:
+        _empty(resource, tariff, tables, now)
+
+
+def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datetime) -> None:
+    """Bring to $0 each charge whose every order has been voided."""
+    charges = list(
+        resource.charges.filter(Exists(ChargedOrder.objects.filter(charge=OuterRef("pk"))), merged_into=None)
+        .exclude(Exists(Order.objects.filter(charged__charge=OuterRef("pk"))))
+        .exclude(current__outcome=Outcome.VOIDED)
+    )
+    inputs = Inputs(resource.fact(), (), (), Series.of(), {}, tariff, None)
+    frames = (Frame(clock.down(charge.start_at), clock.down(charge.start_at)) for charge in charges)
+    nothing = (Assessment(resource.name, inputs.resource.kind, f, (), (), Minutes.empty(), (), ()) for f in frames)
+    _save(charges, ((each, inputs) for each in nothing), tables, now)
 
 
 def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int]) -> list[Charge]:
@@ -43,6 +61,9 @@ def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int]) -> lis
         free = sorted(group.charge_ids - claimed)[:1]
         charges.append(stored[free[0]] if free else Charge(resource=resource, start_at=group.start))
         claimed.update(free)
+    # An order that is put back returns to its old charge, which may have joined another in the meantime.
+    if revived := [charge.pk for charge in charges if charge.merged_into_id]:
+        Charge.objects.filter(pk__in=revived).update(merged_into=None)
     Charge.objects.bulk_create(charge for charge in charges if not charge.pk)
     ChargedOrder.objects.bulk_create(
         (
@@ -101,13 +122,13 @@ def _touches(group: Group, spans: Sequence[tuple[int, int]]) -> bool:
 
 
 def _save(
-    charges: Sequence[Charge], gathered: Iterable[tuple[Episode, Inputs]], tables: Sequence[str], now: datetime
+    charges: Sequence[Charge], assessed: Iterable[tuple[Assessment, Inputs]], tables: Sequence[str], now: datetime
 ) -> None:
     """A new version for each charge whose result has changed."""
     current = Version.objects.filter(pk__in=[charge.current_id for charge in charges if charge.current_id])
     stored = {pk: (number, digest) for pk, number, digest in current.values_list("charge", "number", "digest")}
     versions, intervals = [], []
-    for charge, (assessment, inputs) in zip(charges, assess_all(gathered), strict=True):
+    for charge, (assessment, inputs) in zip(charges, assessed, strict=True):
         result, digest = archive.pack_assessment(assessment)
         number, before = stored.get(charge.pk, (0, ""))
         if digest != before:
@@ -137,11 +158,11 @@ def _save(
 
 def _for_lists(assessment: Assessment) -> dict[str, object]:
     start, stop = span(assessment.frame)
-    first, *others = assessment.orders
+    first, *others = [explain.named(order) for order in assessment.orders] or ["orders voided"]
     return {
         "start_at": start,
         "stop_at": stop,
-        "orders_text": explain.named(first) + (f" and {len(others)} more" if others else ""),
+        "orders_text": first + (f" and {len(others)} more" if others else ""),
         "outcome": _outcome(assessment),
         "cents": int(assessment.total.scaleb(2)),
         "waived_cents": int(assessment.waived.scaleb(2)),
@@ -154,6 +175,8 @@ def _for_lists(assessment: Assessment) -> dict[str, object]:
 
 
 def _outcome(assessment: Assessment) -> Outcome:
+    if not assessment.orders:
+        return Outcome.VOIDED
     if any(interval.billed_kw_seconds for interval in assessment.intervals):
         return Outcome.CHARGED
     if assessment.missing_minutes:

@@ -12,7 +12,7 @@ from ftc.rules.summary import summary as summary
 from portal.core import clock, codec, units
 from portal.core.facts import Order
 from portal.core.tariff import PARAMETERS
-from portal.records.models import Correction
+from portal.records.models import Correction, Shelved
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +115,13 @@ def correction(row: Correction) -> tuple[str, str, str]:
     return f"{'Order' if row.table == 'orders' else 'Termination of'} {row.key}", before, after
 
 
+def voided(row: Shelved) -> str:
+    """Name the record that a void changed."""
+    names = {"meter": "Readings", "waivers": "A waiver", "orders": "Order", "tags": "Tag"}
+    name = names.get(row.table, "Termination of")
+    return name if row.table in ("meter", "waivers") else f"{name} {row.key}"
+
+
 def _field(name: str, value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_step, value))
@@ -128,4 +135,4 @@ def _step(step: codec.Json) -> str:
 
 
 def _time(text: str) -> str:
-    return clock.wall(datetime.fromisoformat(text), "%b %-d %H:%M:%S %Z").replace(":00 ", " ")
+    return clock.moment_text(datetime.fromisoformat(text))

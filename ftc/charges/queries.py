@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models.functions import Now
 
 from ftc.charges.models import Charge, Outcome, Version
 from ftc.rules import episodes
@@ -15,7 +16,7 @@ from portal.core import clock
 from portal.core.facts import MeterSource
 from portal.core.series import Series
 from portal.records import queries as records
-from portal.records.models import Bill, Correction
+from portal.records.models import Bill, Correction, Order, Shelved
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
@@ -25,7 +26,8 @@ def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
 
 
 def charges(viewer: gate.Viewer) -> QuerySet[Charge]:
-    return every_charge(viewer).filter(merged_into=None)
+    """Voided orders that were dated in the future would otherwise head the list until that date."""
+    return every_charge(viewer).filter(merged_into=None).exclude(current__outcome=Outcome.VOIDED, start_at__gt=Now())
 
 
 def versions(viewer: gate.Viewer, charge: Charge) -> QuerySet[Version]:
@@ -43,6 +45,24 @@ def corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> 
         .select_related("origin", "before_origin")
         .order_by("-origin", "start_at")
     )
+
+
+def voided(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> QuerySet[Shelved]:
+    """Return what voids, and their undoing, have changed among the records around the charge."""
+    context = episodes.context(assessment.frame)
+    rows = gate.visible(viewer, Shelved).filter(resource=charge.resource, origin__void__isnull=False)
+    return (
+        rows.filter(Q(table__in=("tags", "terminations", "orders", "waivers")) | Q(table="meter", key=MeterSource.BPA))
+        .filter(stop_at__gt=clock.instant(context.start), start_at__lt=clock.instant(context.stop))
+        .select_related("origin__void")
+        .defer("rows", "packed")
+        .order_by("-origin", "start_at")
+    )
+
+
+def order_ids(viewer: gate.Viewer, charge: Charge) -> dict[str, int]:
+    """Return the ids of the charge's stored orders, by name."""
+    return dict(gate.visible(viewer, Order).filter(charged__charge=charge).values_list("name", "pk"))
 
 
 def own_readings(charge: Charge, start: datetime, stop: datetime) -> Series:

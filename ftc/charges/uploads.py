@@ -3,24 +3,30 @@
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
 
 from portal import option_fields
+from portal.core import units
 from portal.core.facts import Dataset, MeterSource
 from portal.core.series import Series
 from portal.files import advice, archives, folder
 from portal.files.errors import InputError, printable
 from portal.files.options import Options
 from portal.files.reading import Known, Reading
+from portal.records.queries import CLOCK_SKEW
 
 MOST_BYTES, MOST_UNPACKED = 8 << 20, 32 << 20
 MOST_DAYS = 366
+_FAR_BEYOND = 120  # percent of capacity
 
 
 class _Only(Known):
     def __init__(self, names: Collection[str]) -> None:
         self.names = names
+        self.latest_sample = timezone.now() + CLOCK_SKEW
 
     def resources(self) -> Collection[str]:
         return self.names
@@ -76,6 +82,27 @@ class ReadingsForm(TableForm):
         if found.stop[-1] - found.start[0] > MOST_DAYS * 24 * 3600:
             raise forms.ValidationError({"file": f"Its readings span more than the limit of {MOST_DAYS} days."})
         return found
+
+
+class OwnReadingsForm(ReadingsForm):
+    """Readings that are to be stored."""
+
+    beyond_capacity = forms.BooleanField(label="They are right: store them all the same", required=False)
+
+    def check_capacity(self, readings: Series, capacity_kw: int | None) -> None:
+        """Raises ValidationError for readings far above the plant's capacity, unless the user has vouched for them."""
+        beyond = readings.value[np.abs(readings.value) * 100 > (capacity_kw or 0) * _FAR_BEYOND]
+        if capacity_kw and len(beyond) and not self.cleaned_data["beyond_capacity"]:
+            cause = (
+                f"Nothing was stored. {len(beyond):,} of the readings are far above the plant's capacity of "
+                f"{units.mw_text(capacity_kw)}, and reach {units.mw_text(int(np.abs(beyond).max()))}. If the file is "
+                "in kW, choose that unit. If they are right, tick the box. Then choose the file again."
+            )
+            raise forms.ValidationError({"file": forms.ValidationError(cause, "beyond_capacity")})
+
+    @property
+    def asks_about_capacity(self) -> bool:
+        return self.has_error("file", "beyond_capacity") or bool(self.errors and self["beyond_capacity"].data)
 
 
 def _contents(file: UploadedFile) -> bytes:

@@ -14,6 +14,7 @@ from ftc.rules import bills, explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
+from portal.accounts import gate
 from portal.core import clock
 from portal.core.series import Series
 
@@ -72,6 +73,10 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],
         "corrections": [(row, *presentation.correction(row)) for row in latest],
         "correction_count": corrections.count() if len(latest) == MOST_HISTORY else len(latest),
+        "voids": [
+            (row, presentation.voided(row)) for row in queries.voided(request.user, charge, assessment)[:MOST_HISTORY]
+        ],
+        "order_ids": queries.order_ids(request.user, charge).items() if gate.is_staff(request.user) else (),
         "waiting": waiting,
         "now": timezone.now(),
         **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None),

@@ -43,7 +43,7 @@ class WhatIfForm(ReadingsForm):
         self.orders = {order.order_id: order for order in assessment.orders}
         self.curtailed = sorted({o.tag_id for o in assessment.orders if o.kind is OrderKind.CURTAILMENT})
         labels = [
-            (order.order_id, f"{order.order_id}, given {clock.wall(order.given_at, '%b %-d, %H:%M:%S %Z')}")
+            (order.order_id, f"{order.order_id}, given {clock.moment_text(order.given_at)}")
             for order in assessment.orders
         ]
         self.fields["order"] = forms.ChoiceField(required=False, choices=labels)

@@ -14,7 +14,8 @@ from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.files.schema import SCHEMAS
 from portal.forms import DayRangeForm
-from portal.records.models import Import
+from portal.records.models import Import, Void
+from portal.records.voiding.queries import voided
 
 # How each kind's source begins. `load` gives the file's whole path.
 _SOURCES = {"upload": r"^the upload of ", "load": r"^(/|[A-Za-z]:\\|\\\\)", "feed": r"^feed "}
@@ -30,6 +31,7 @@ class Row:
     source: str
     entry: Entry | None  # None: a feed's telemetry, which the audit trail leaves out
     upload: int | None
+    void: Void | None = None  # the one that has taken it out of force
 
     @property
     def way(self) -> str:
@@ -60,7 +62,7 @@ class ImportFilter(DayRangeForm):
             return Import.objects.none().order_by("pk")
         way, words = self.cleaned_data["way"], self.cleaned_data["words"]
         if way == TELEMETRY:
-            return Import.objects.filter(self.within("loaded_at"), source__icontains=words).order_by("-pk")
+            return Import.objects.filter(self.within("loaded_at"), source__icontains=words, void=None).order_by("-pk")
         chosen = Q(after__source__regex=_SOURCES[way]) if way in _SOURCES else Q()
         chosen &= ~Q(after__source__regex="|".join(_SOURCES.values())) if way == "other" else Q()
         chosen &= Q(after__source__icontains=words) if words else Q()
@@ -77,4 +79,5 @@ def rows(staff: User, page: Iterable[object]) -> list[Row]:
     imports = imports or [(each.after["import"], each.at, each.after["source"]) for each in entries]
     by_import = {each.after["import"]: each for each in entries}
     uploads = dict(gate.visible(staff, Upload).filter(origin__in=by_import).values_list("origin", "pk"))
-    return [Row(pk, at, source, by_import.get(pk), uploads.get(pk)) for pk, at, source in imports]
+    voids = voided()
+    return [Row(pk, at, source, by_import.get(pk), uploads.get(pk), voids.get(pk)) for pk, at, source in imports]

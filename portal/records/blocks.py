@@ -5,6 +5,7 @@ that follow each other with no gap and came from one import. So a missing readin
 length and alignment can share a block.
 """
 
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -87,3 +88,14 @@ def decode_all(blocks: Iterable[tuple[int, bytes | memoryview]]) -> Sourced:
     seconds = lengths.repeat(counts)
     starts = bases.repeat(counts) + np.arange(len(kw)) * seconds
     return _in_order(Sourced(Series(starts, starts + seconds, kw), runs["origin"].repeat(counts)))
+
+
+def pack(values: Sourced) -> bytes:
+    """Return any readings or prices as bytes: zlib over their starts, stops, values and origins, as int64."""
+    series = values.series
+    return zlib.compress(np.stack([series.start, series.stop, series.value, values.origin]).astype("<i8").tobytes(), 1)
+
+
+def unpack(data: bytes | memoryview) -> Sourced:
+    start, stop, value, origin = np.frombuffer(zlib.decompress(data), "<i8").reshape(4, -1)
+    return Sourced(Series(start, stop, value), origin)

@@ -45,6 +45,8 @@ class Changes:
     tightened_orders: list[Order] = field(default_factory=list)  # sent again with a new level, or for longer
     earliest_reading: datetime | None = None  # of those that are new or corrected
     resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
+    reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
+    removes: bool = False  # it is a void, so the time that it touched may have no records left
 
     @cached_property
     def origin(self) -> Import:
@@ -67,6 +69,7 @@ class Changes:
         before: object,
         after: object,
         before_origin_id: int,
+        row_key: dict[str, object] | None = None,
     ) -> None:
         start, stop = span or (None, None)
         self.corrections.append(
@@ -76,6 +79,7 @@ class Changes:
                 key=key,
                 start_at=start,
                 stop_at=stop,
+                row_key=codec.plain(row_key or {}),
                 before=codec.plain(before),
                 after=codec.plain(after),
                 before_origin_id=before_origin_id,

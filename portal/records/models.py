@@ -3,11 +3,15 @@ from decimal import Decimal
 from typing import ClassVar
 
 from django.db import models
+from django.urls import reverse
 
 from portal.accounts.gate import STAFF_ONLY
-from portal.accounts.models import Customer
+from portal.accounts.models import Customer, User
+from portal.audit.frozen import Frozen
 from portal.core import codec, facts
 from portal.core.tenure import Tenure
+
+CUSTOMERS_UPLOAD = "a customer's upload"  # how the source of each import by a customer begins
 
 
 class Import(models.Model):
@@ -483,6 +487,9 @@ class Correction(models.Model):
     key = models.CharField(max_length=120, help_text="The tag, order, meter source, series or parameter.")
     start_at = models.DateTimeField(null=True)
     stop_at = models.DateTimeField(null=True)
+    row_key = models.JSONField(
+        null=True, help_text="The columns that tell apart rows with the same key. Releases 0.1 and 0.2 left it null."
+    )
     before = models.JSONField()
     after = models.JSONField()
     before_origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
@@ -493,3 +500,62 @@ class Correction(models.Model):
 
     def __str__(self) -> str:
         return f"a correction to {self.table} {self.key}"
+
+
+class Void(Frozen):
+    """Takes records or a whole import out of force, or undoes an earlier void. See docs/undoing.md."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+    CUSTOMER_SEES: ClassVar[models.Q] = models.Q(by_customer=True, customer=models.F("resource__customer"))
+
+    class Kind(models.TextChoices):
+        RECORDS = "records"
+        IMPORT = "import"
+        UNDO = "undo"
+
+    kind = models.CharField(max_length=8, choices=Kind)
+    origin = models.OneToOneField(
+        Import, models.PROTECT, related_name="void", help_text="The void's own place in the order of imports."
+    )
+    target = models.ForeignKey(
+        Import, models.PROTECT, null=True, related_name="+", help_text="The import voided, or the void undone."
+    )
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", help_text="If it had just one.")
+    customer = models.ForeignKey(Customer, models.PROTECT, null=True, related_name="+", help_text="Its owner then.")
+    what = models.TextField()
+    why = models.TextField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    by_customer = models.BooleanField()
+    counts = models.JSONField(help_text="For each table: how many rows it removed, put back and left alone.")
+    notices = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{'the undoing' if self.kind == self.Kind.UNDO else 'the void'} of {self.what}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("void", args=[self.pk])
+
+
+class Shelved(Frozen):
+    """What stood in one place before a void changed it. It also keeps readings that an equal value replaced."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+    CUSTOMER_SEES: ClassVar[models.Q] = Correction.CUSTOMER_SEES
+
+    table = models.CharField(max_length=16)
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", db_index=False)
+    key = models.CharField(max_length=120, help_text="As a correction's.")
+    row_key = models.JSONField(help_text="As a correction's.")
+    start_at = models.DateTimeField(null=True)
+    stop_at = models.DateTimeField(null=True)
+    rows = models.JSONField(default=list, help_text="Each row's columns.")
+    packed = models.BinaryField(default=b"", help_text="Readings or prices, as `blocks.pack` writes them.")
+    origin = models.ForeignKey(
+        Import, models.PROTECT, related_name="+", help_text="The import or void that shelved it."
+    )
+
+    class Meta:
+        indexes = [models.Index(fields=["resource", "table", "key"], name="shelved_by_key")]
+
+    def __str__(self) -> str:
+        return f"shelved {self.table} {self.key}"

@@ -35,9 +35,13 @@ def store(
     issue_orders: bool = False,
     by: User | None = None,
     why: str = "",
+    reopen: bool = False,
 ) -> Changes:
-    """Store all of a checked dataset or none of it, together with the jobs that it calls for."""
-    changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders)
+    """Store all of a checked dataset or none of it, together with the jobs that it calls for.
+
+    An open copy of a released order is taken for an old one, unless a person asks to `reopen` it.
+    """
+    changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders, reopen=reopen)
     if dataset.reserves:
         lock_reserves()
     settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions

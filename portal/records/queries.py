@@ -171,6 +171,9 @@ class Stored(Known):
     def resources(self) -> Collection[str]:
         return set(Resource.objects.values_list("name", flat=True))
 
+    def holds_tariff_value(self, value: facts.TariffValue) -> bool:
+        return TariffValue.objects.filter(parameter=value.parameter, start_at=value.start, value=value.value).exists()
+
     def former_names(self) -> Mapping[str, str]:
         """From the audit trail, which nothing can change."""
         rows = Entry.objects.filter(action="customer.renamed").order_by("pk").values_list("before", "customer__name")

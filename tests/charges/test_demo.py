@@ -15,7 +15,7 @@ pytestmark = pytest.mark.django_db
 def test_the_demo_shows_each_outcome_and_is_made_once(now):
     accounts = seed.seed(make.at(now))
     versions = [charge.current for charge in standing()]
-    assert {version.outcome for version in versions} == set(Outcome)
+    assert {version.outcome for version in versions} == set(Outcome) - {Outcome.VOIDED}
     assert any(version.needs_review for version in versions)
     assert any(version.number == 2 for version in versions)
     assert all(customer.simulated and "simulated" in customer.name for customer in Customer.objects.all())

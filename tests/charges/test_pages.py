@@ -64,7 +64,7 @@ def test_query_counts_do_not_grow_with_the_data(people, django_assert_num_querie
     pk = standing()[0].pk
     with django_assert_num_queries(8):
         people.owner.client.get("/charges/")
-    with django_assert_num_queries(16):
+    with django_assert_num_queries(17):
         people.owner.client.get(f"/charges/{pk}/")
 
 
@@ -99,9 +99,9 @@ def test_corrections_are_shown_and_only_staff_see_their_files(people):
     mine, staffs = (each.client.get(f"/charges/{standing()[0].pk}/").text for each in (people.owner, people.staff))
     for text in (
         "Reading for 13:20:00 PDT",
-        "140 MW from Jun 10 10:00 PDT",
-        "issued at Jun 10 12:01",
-        "start Jun 10 13:45",
+        "140 MW from Jun 10, 2025, 10:00 PDT",
+        "issued at Jun 10, 2025, 12:01",
+        "start Jun 10, 2025, 13:45",
     ):
         assert text in mine
     assert ("vale-and-ridge" in mine, "vale-and-ridge" in staffs) == (False, True)

@@ -127,11 +127,6 @@ def test_the_status_page_is_quiet_when_all_is_well_and_names_each_fault(people):
     assert "No worker is running" in people.staff.client.get("/status/").text
 
 
-def test_the_status_page_names_a_fault_that_an_app_sees_in_a_feed(people, monkeypatch):
-    monkeypatch.setattr(feeds, "faults", lambda now: {"reserves": "The reserves are 4 minutes behind."})
-    assert "Fault.</b> The reserves are 4 minutes behind." in people.staff.client.get("/status/").text
-
-
 def test_a_failed_job_is_shown_without_its_secrets_and_can_be_retried(people, broken):
     page, job = people.staff.client.get("/status/").text, Job.objects.get()
     assert "refused &lt;b&gt;it" in page

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from portal.core import clock, facts
+from portal.files.errors import quoted
 from portal.records import models
 from portal.records.changes import Changes
 from portal.records.merge.tariff import END_OF_TIME
@@ -43,7 +44,8 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
             tally.corrected += 1
             # A span puts it in the history of the FTC charges there.
             span = row.span if row.key.get("penalty") == facts.Penalty.FTC else None
-            changes.correct(table, row.resource, clock.iso(row.key[names[0]]), span, before, after, old.origin_id)
+            key, row_key = clock.iso(row.key[names[0]]), {n: row.key[n] for n in names[1:] if n != "resource_id"}
+            changes.correct(table, row.resource, key, span, before, after, old.origin_id, row_key)
             if row.span and "stop_at" in before:  # the time that it no longer covers has changed too
                 changes.touch(table, row.resource, (row.span[0], before["stop_at"]))
             model.objects.filter(pk=old.pk).update(**after, origin=changes.origin)
@@ -96,7 +98,8 @@ def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], chang
     acks = [row(a, {"at": a.at}, _without(a, "resource", "at")) for a in dataset.acks]
     samples = [Row(None, {"at": s.at, "simulated": changes.simulated}, _without(s, "at")) for s in dataset.reserves]
 
-    merge_rows("waivers", models.Waiver, waivers, changes)
+    for position in merge_rows("waivers", models.Waiver, waivers, changes):
+        _warn_of_other_waivers(waivers[position], changes)
     merge_rows("bills", models.Bill, bills, changes)
     merge_rows("allocations", models.Allocation, allocations, changes)
     merge_rows("supplemental", models.Supplemental, supplemental, changes)
@@ -104,6 +107,19 @@ def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], chang
     merge_rows("acks", models.Ack, acks, changes, partial=True)
     news = merge_rows("reserves", models.ReserveSample, samples, changes)
     changes.samples = dataset.reserves if changes.issue_orders else [dataset.reserves[position] for position in news]
+
+
+def _warn_of_other_waivers(row: Row, changes: Changes) -> None:
+    """A share of 0 withdraws only the waiver with the very same span."""
+    if row.values["millionths"]:
+        return
+    others = models.Waiver.objects.filter(resource=row.resource, penalty=row.key["penalty"], millionths__gt=0)
+    for other in others.filter(start_at__lt=row.key["stop_at"], stop_at__gt=row.key["start_at"]):
+        changes.notices.append(
+            f"the waiver of {quoted(str(row.resource))} from {clock.wall(other.start_at)} to "
+            f"{clock.wall(other.stop_at)} still stands, because a share of 0 withdraws only a waiver with the same "
+            "start and stop. Void it on the Waivers page"
+        )
 
 
 def _only(fact: Any, *names: str) -> dict[str, Any]:

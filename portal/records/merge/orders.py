@@ -23,7 +23,14 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
         row = stored.get(order.order_id)
         if row:
             before = row.fact(resource.name)
-            sent, order = order, restated(before, order, released=row.released)
+            sent = order
+            if not (changes.reopen and sent.is_open):
+                order = restated(before, sent, released=row.released)
+            if sent.is_open and not order.is_open:
+                changes.notices.append(
+                    f"order {quoted(row.name)} still ends at {clock.wall(order.stop)}, because a copy with no stop "
+                    "does not undo a release"
+                )
             if order.given_at != sent.given_at:
                 changes.notices.append(f"the release of order {quoted(row.name)} does not change when it was given")
             elif order.given_at != before.given_at:

@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import fields, replace
 
-from portal.accounts.models import Customer
 from portal.core import facts
 from portal.records.changes import Changes
+from portal.records.merge.settlement import customers_named
 from portal.records.models import Resource
 
 
 def merge_resources(incoming: Iterable[facts.Resource], changes: Changes, *, simulated: bool) -> None:
     tally = changes.tallies["resources"]
     stored = {row.name: row for row in Resource.objects.filter(held_until=None).select_related("customer")}
+    incoming = list(incoming)
+    customers = customers_named({fact.customer for fact in incoming}, changes, simulated=simulated)
     for fact in incoming:
         row = stored.get(fact.name)
         if row:
@@ -29,7 +31,7 @@ def merge_resources(incoming: Iterable[facts.Resource], changes: Changes, *, sim
         else:
             tally.added += 1
             row = Resource(name=fact.name)
-        row.customer = Customer.objects.get_or_create(name=fact.customer, defaults={"simulated": simulated})[0]
+        row.customer_id = customers[fact.customer]
         row.kind, row.link, row.group, row.origin = fact.kind, fact.link or "", fact.group, changes.origin
         row.capacity_kw = fact.capacity_kw
         row.inc_allocation_kw, row.dec_allocation_kw = fact.inc_allocation_kw, fact.dec_allocation_kw

@@ -7,10 +7,10 @@ from django.db import connection
 
 from portal.core import clock, facts
 from portal.core.clock import Ints
-from portal.core.series import Overlay, Series, overlay
+from portal.core.series import Overlay, Series, overlay, spread
 from portal.records import blocks, queries
 from portal.records.changes import Changes
-from portal.records.models import Correction, Price, ReadingBlock, Resource
+from portal.records.models import Correction, Price, ReadingBlock, Resource, Shelved
 
 # These keep memory flat: how many readings are merged together, and how many corrections wait for the import's end.
 AT_ONCE = 1 << 17
@@ -139,10 +139,16 @@ def _record(
     tally.added += len(changed) - corrected
     tally.unchanged += len(incoming) - len(changed)
 
+    row_key: dict[str, object] = {} if resource else {"simulated": changes.simulated}
     pairs = zip(stored.take(result.replaced).rows(), changed.take(result.replaced_by).rows(), strict=True)
     for (old, new), origin_id in zip(pairs, origins[result.replaced].tolist(), strict=True):
         span = clock.at_second(max(old[0], new[0])), clock.at_second(min(old[1], new[1]))
-        changes.correct(table, resource, key, span, old[2], new[2], origin_id)
+        changes.correct(table, resource, key, span, old[2], new[2], origin_id, row_key)
+    if len(equal := _replaced_by_equal(stored, changed)):
+        kept = blocks.Sourced(stored, origins).take(equal)
+        start, stop = _span(kept.series)
+        place = {"table": table, "resource": resource, "key": key, "row_key": row_key}
+        Shelved.objects.create(**place, start_at=start, stop_at=stop, packed=blocks.pack(kept), origin=changes.origin)
     # Customers' own readings are kept for comparison, and no charge rests on them.
     if changed and key != facts.MeterSource.CUSTOMER:
         # Rounded out to intervals, so that scattered readings make few spans.
@@ -151,6 +157,12 @@ def _record(
         breaks = np.flatnonzero(starts[1:] > stops[:-1])
         for start, stop in zip(starts[np.append(0, breaks + 1)], stops[np.append(breaks, -1)], strict=True):
             changes.touch(table, resource, (clock.at_second(start), clock.at_second(stop)))
+
+
+def _replaced_by_equal(stored: Series, changed: Series) -> Ints:
+    """Return the stored spans that lose time to a longer one of the same value. No correction records those."""
+    new, old = spread(stored.stop.searchsorted(changed.start, "right"), stored.start.searchsorted(changed.stop))
+    return np.unique(old[stored.value[old] == changed.value[new]])
 
 
 def _key(row: ReadingBlock) -> blocks.Key:

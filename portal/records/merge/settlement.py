@@ -16,7 +16,7 @@ def merge_settlement(dataset: facts.Dataset, changes: Changes) -> None:
     """A customer or participant exists once one of these tables names it."""
     demo = {"simulated": changes.simulated}
     names = {row.customer for row in dataset.demand} | {row.participant for row in dataset.transactions}
-    customers = _customers(names, changes)
+    customers = customers_named(names, changes, simulated=changes.simulated)
     offsets = [
         Row(None, {"start_at": each.start, "stop_at": each.stop} | demo, {"cents": each.cents}, (each.start, each.stop))
         for each in dataset.offsets
@@ -59,7 +59,7 @@ def merge_settlement(dataset: facts.Dataset, changes: Changes) -> None:
     merge_rows("conditions", models.Condition, conditions, changes)
     _drop_covered(dataset.transactions, changes)
     news = merge_rows("transactions", models.Transaction, steps, changes)
-    _check_transactions({dataset.transactions[position].transaction_id for position in news}, changes)
+    check_transactions({dataset.transactions[position].transaction_id for position in news}, changes)
 
 
 _STEP_FIELDS = ("intertie", "direction", "predispatch_kw", "realtime_kw", "miso_realtime")
@@ -71,7 +71,8 @@ def overlapping(offset: facts.Offset, simulated: bool) -> models.Offset | None:
     return rows.exclude(cents=0).exclude(start_at=offset.start, stop_at=offset.stop).order_by("start_at").first()
 
 
-def _customers(names: set[str], changes: Changes) -> dict[str, int]:
+def customers_named(names: set[str], changes: Changes, *, simulated: bool) -> dict[str, int]:
+    """Return each customer's id by name, adding those that are new. Raises InputError for a likely misspelling."""
     found = dict(Customer.objects.values_list("name", "pk")) if names else {}
     by_fold = {name.casefold(): name for name in found}
     for name in sorted(names - found.keys()):
@@ -80,7 +81,7 @@ def _customers(names: set[str], changes: Changes) -> dict[str, int]:
             raise InputError(Problem("demand", cause, column="customer"))
         if other := by_fold.get(name.casefold()):
             raise InputError(Problem("the customers", f"{quoted(name)} is not a customer. Is it {quoted(other)}?"))
-        found[name] = Customer.objects.create(name=name, simulated=changes.simulated).pk
+        found[name] = Customer.objects.create(name=name, simulated=simulated).pk
         changes.notices.append(printable(f"{quoted(name)} is a new customer."))
     return found
 
@@ -93,11 +94,12 @@ def _drop_covered(steps: list[facts.Transaction], changes: Changes) -> None:
     for batch in batches(by_name):
         for old in list(models.Transaction.objects.filter(name__in=batch).select_related("customer")):
             if new := next((s for s in by_name[old.name] if s.start < old.start_at and old.stop_at <= s.stop), None):
-                changes.correct("transactions", None, clock.iso(old.start_at), None, old.fact(), new, old.origin_id)
+                key = clock.iso(old.start_at)
+                changes.correct("transactions", None, key, None, old.fact(), new, old.origin_id, {"name": old.name})
                 old.delete()
 
 
-def _check_transactions(names: set[str], changes: Changes) -> None:
+def check_transactions(names: set[str], changes: Changes) -> None:
     """The reader has checked the new rows against each other. This checks them against the stored ones."""
     for batch in batches(sorted(names)):
         for earlier, later in pairwise(models.Transaction.objects.filter(name__in=batch).order_by("name", "start_at")):

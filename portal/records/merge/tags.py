@@ -28,7 +28,7 @@ def merge_tags(resource: Resource, incoming: Sequence[facts.Tag], changes: Chang
     added: list[TagStep] = []
     reasons: set[str] = set()
     for batch in batches(incoming):
-        tags = _tags(resource, [tag.tag_id for tag in batch], changes)
+        tags = tags_named(resource, [tag.tag_id for tag in batch], changes)
         stored: dict[tuple[int, datetime | None], list[TagStep]] = defaultdict(list)
         for row in _candidates(batch, tags):
             stored[row.tag_id, row.submitted_at].append(row)
@@ -40,10 +40,11 @@ def merge_tags(resource: Resource, incoming: Sequence[facts.Tag], changes: Chang
             for submitted_at, steps in requests.items():
                 added += _merge_request(resource, tag, stored[tag.pk, submitted_at], steps, changes, reasons)
     TagStep.objects.bulk_create(added, batch_size=500)
-    _touch_named(resource, reasons - {""}, changes)
+    touch_named(resource, reasons - {""}, changes)
 
 
-def _tags(resource: Resource, names: list[str], changes: Changes) -> dict[str, Tag]:
+def tags_named(resource: Resource, names: list[str], changes: Changes) -> dict[str, Tag]:
+    """Return the resource's tags of those names, adding any that it lacks."""
     Tag.objects.bulk_create((Tag(name=name, resource=resource) for name in names), ignore_conflicts=True)
     tags = {tag.name: tag for tag in Tag.objects.filter(name__in=names, resource=resource)}
     for name in set(names) - tags.keys():
@@ -104,10 +105,12 @@ def _merge_request(
         stored = [
             row
             for row in stored
-            if _ask(row.fact()) in asked or (row.status == APPROVED and _outside(row.fact(), spans) != [row.fact()])
+            if _ask(row.fact()) in asked or (row.status == APPROVED and outside(row.fact(), spans) != [row.fact()])
         ]
     before = [row.fact() for row in stored]
     if before == sent or _is_stale(before, sent):
+        if before != sent:
+            changes.notices.append(f"a request of tag {quoted(tag.name)} is decided, so its pending copy is ignored")
         tally.unchanged += len(sent)
         return []
 
@@ -125,7 +128,7 @@ def _merge_request(
         step = row.fact()
         after = [other for other in sent if other.start < step.stop and other.stop > step.start]
         changes.correct("tags", resource, tag.name, (step.start, step.stop), step, after, row.origin_id)
-        if is_plain and step.status is APPROVED and step.start in starts and (lost := _outside(step, spans)):
+        if is_plain and step.status is APPROVED and step.start in starts and (lost := outside(step, spans)):
             changes.notices.append(
                 f"a row of tag {quoted(tag.name)} starts with a longer stored one and replaces all of it, "
                 f"so the tag has no schedule from {clock.wall(lost[0].start)} to {clock.wall(lost[0].stop)}"
@@ -139,7 +142,7 @@ def _merge_request(
         _row(tag, (row.position, part), row.origin_id)
         for row in gone
         if is_plain and row.start_at not in starts and _ask(row.fact()) not in asked
-        for part in _outside(row.fact(), spans)
+        for part in outside(row.fact(), spans)
     ]
     return remainders + [_row(tag, placed, changes.origin.pk) for placed in new]
 
@@ -157,7 +160,7 @@ def _overlap(steps: list[facts.TagStep]) -> bool:
     return any(later.start < earlier.stop for earlier, later in pairwise(sorted(steps, key=lambda step: step.start)))
 
 
-def _outside(step: facts.TagStep, spans: list[clock.Span]) -> list[facts.TagStep]:
+def outside(step: facts.TagStep, spans: list[clock.Span]) -> list[facts.TagStep]:
     """The parts of a step that the ordered spans leave uncovered."""
     parts, start = [], step.start
     index = bisect_right(spans, start, key=lambda span: span[1])
@@ -184,7 +187,7 @@ def _row(tag: Tag, placed: Placed, origin_id: int) -> TagStep:
     )
 
 
-def _touch_named(resource: Resource, reasons: set[str], changes: Changes) -> None:
+def touch_named(resource: Resource, reasons: set[str], changes: Changes) -> None:
     """A reason can make its tag a replacement wherever the tag that it names is curtailed."""
     if reasons:
         text = "\n".join(reasons)
