@@ -96,24 +96,29 @@ class Check:
 
     def _pricing(self, bill: Bill, interval: Interval) -> str:
         """Say how the bill's dollars depart from its own kWh at our rate. Blank if only rounding parts them."""
-        agree = self._states(interval.billed_kw_seconds)
-        gross = Fraction(bill.kwh) / 1000 * interval.rate.per_mwh
-        amounts = [gross * (1 - interval.waived_share), *[Fraction(interval.charge)] * agree]
-        if any(_rounds_to(each, self.billed) for each in amounts):
+        if _priced_at(bill, interval.rate.per_mwh * (1 - interval.waived_share)):
             return ""
-        if interval.waived and _rounds_to(gross, self.billed):
+        if interval.waived and _priced_at(bill, interval.rate.per_mwh):
             return _not_waived(interval)
         if not bill.kwh:
             return f"It charges {units.dollars(self.billed)} for no energy."
         implied = units.dollars(units.rounded(Fraction(self.billed) * 1000 / Fraction(bill.kwh), 2))
         rate = units.price_text(units.rounded(interval.rate.per_mwh, 3))
         waived = f", less the {units.dollars(interval.waived)} that was waived" * bool(interval.waived)
-        return f"{'The kWh agree. ' * agree}The bill comes to {implied}/MWh, and the rate here is {rate}{waived}."
+        agree = "The kWh agree. " * self._states(interval.billed_kw_seconds)
+        return f"{agree}The bill comes to {implied}/MWh, and the rate here is {rate}{waived}."
 
 
-def _rounds_to(amount: Fraction, billed: Decimal) -> bool:
-    """Whether a bill that rounds its cents either way, or to whole dollars, could give that figure."""
-    return abs(units.rounded(amount, 2) - billed) <= Decimal("0.01") or billed == units.nearest(amount)
+def _priced_at(bill: Bill, per_mwh: Fraction) -> bool:
+    """Whether the bill is at that rate, allowing for its rounding of kWh, and of dollars to cents or whole ones."""
+    wh = int(bill.kwh.scaleb(3))
+    slack = Fraction(_step(wh), 2 * 10**6) * per_mwh + (Fraction(1, 100) if bill.charge % 1 else Fraction(1, 2))
+    return abs(Fraction(bill.charge) - Fraction(wh, 10**6) * per_mwh) <= slack
+
+
+def _step(wh: int) -> int:
+    """Return the Wh in the last place that a bill gives."""
+    return next(step for step in (1000, 100, 10, 1) if not wh % step)
 
 
 def _energy_gap(kwh: Decimal) -> str:
@@ -139,7 +144,7 @@ class Totals:
 
 def energy_agrees(wh: int, is_charged: bool, kw_seconds: int, billed_kw_seconds: int) -> bool:
     """A bill's Wh, to as many places as it gives. A bill for nothing may still state the kWh that it did not charge."""
-    step = next(step for step in (1000, 100, 10, 1) if not wh % step)
+    step = _step(wh)
     ours = (billed_kw_seconds,) if is_charged else (billed_kw_seconds, 0, kw_seconds)
     return any(wh == step * units.nearest(Fraction(each * 1000, 3600 * step)) for each in ours)
 

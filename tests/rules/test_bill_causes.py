@@ -20,6 +20,7 @@ ROUNDING = "The kWh agree, and the difference comes from the rounding."
         (bill("13:30", "0", "0"), f"{NOTHING} It states 0 kWh."),
         (bill("13:00", "0", "9"), "The bill has 3,000 kWh less. It charges $9.00 for no energy."),
         (bill("13:00", "4000", "2000"), "The bill has 1,000 kWh more."),
+        (bill("13:00", "4000", "2000.17"), "The bill has 1,000 kWh more."),
         (bill("13:00", "4000", "2400"), f"The bill has 1,000 kWh more. {DEARER}."),
         (bill("13:15", "900", "450"), "Its 75 kWh are within the allowance. The bill has 825 kWh more."),
         (bill("13:15", "75", "37.50"), "Its 75 kWh are within the allowance."),
