@@ -173,11 +173,11 @@ def _add_guidance(shown: list[PlantView], tariff: Tariff, now: datetime) -> None
     ordered = [view for view in shown if any(order.stop >= since for order in view.plant.orders)]
     charged = guidance.charged([view.row for view in ordered], since, now)
     for view in ordered:
-        amounts: dict[int | None, Decimal] = {**charged.get(view.row.pk, {})}
+        amounts = charged.get(view.row.pk, {})
         if any(order.stop > now for order in view.plant.orders):
             view.guidance = guidance.for_resource(view.row, tariff, now)
-        if view.guidance:
-            amounts[view.guidance.charge_id] = view.guidance.estimate
+        if view.guidance:  # its estimate is newer than its stored charge, if it has one yet
+            amounts[view.guidance.charge_id or 0] = view.guidance.estimate
         view.penalties = sum(amounts.values(), Decimal("0.00")) if amounts else None
 
 
