@@ -4,11 +4,11 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 
 from portal.core import clock, codec
+from portal.core.tightening import asks_more
 from portal.records.changes import Changes
 from portal.records.models import Allocation, Order
 from windstate.engine.models import Alert
 from windstate.rules import limits
-from windstate.rules.tightening import asks_more
 
 # A group's shares can move every minute. Within this time of an alert, only a deep drop gives another.
 QUIET = timedelta(minutes=10)
