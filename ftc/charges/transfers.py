@@ -62,6 +62,6 @@ def _divide(seller: Resource, buyer: Resource, now: datetime) -> None:
     for resource in (seller, buyer):
         operations.reassess(resource, [ALL_TIME], ["resources"], now)
     heirs = dict(ChargedOrder.objects.filter(order__resource=buyer).values_list("order", "charge"))
-    for charge in Charge.objects.filter(resource=seller, merged_into=None, orders=None):
+    for charge in Charge.objects.filter(pk__in=order_of, merged_into=None, orders=None):
         charge.merged_into_id = heirs[order_of[charge.pk]]
         charge.save(update_fields=["merged_into"])

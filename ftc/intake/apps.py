@@ -6,8 +6,6 @@ class IntakeConfig(AppConfig):
 
     def ready(self) -> None:
         from ftc.intake import entered, jobs
-        from ftc.settlement import tariff_values
 
         jobs.connect()
         entered.connect()
-        tariff_values.connect()

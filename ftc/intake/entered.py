@@ -47,7 +47,8 @@ def store(author: User, details: actions.Details, now: datetime) -> list[object]
     try:
         parsed = rows.from_records(table, [details["row"]], SCHEMAS[table], Options(decimal="point"))
         folder.read_table(table, parsed, reading)
-        changes = operations.store(reading.dataset, f"entered by {author}", now, by=author, why=details["why"])
+        source = f"entered by {author}"
+        changes = operations.store(reading.dataset, source, now, by=author, why=details["why"], reopen=True)
     except InputError as error:
         refusals: dict[str, list[str]] = {}
         for problem in error.problems:

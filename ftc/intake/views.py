@@ -18,6 +18,7 @@ from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit import downloads, trail
 from portal.billing.approvals import queries as approvals
+from portal.records.voiding import queries as voiding
 
 PAGE_SIZE = 25
 
@@ -38,6 +39,7 @@ def upload_list(request: HttpRequest) -> HttpResponse:
         return redirect(upload)
     rows = gate.visible(staff, Upload).select_related("by").defer("preview").order_by("-pk")
     context = {"form": form, "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))}
+    context["voided"] = voiding.voided()
     return render(request, "intake/uploads.html", context, status=400 if sent else 200)
 
 
@@ -57,6 +59,7 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "figure": None if upload.is_busy else upload.preview.get("figure"),
         "step": jobs.step(upload),
         "asked": approvals.requests(staff).filter(link=upload.get_absolute_url()).last(),
+        "void": voiding.voided().get(upload.origin_id) if upload.origin_id else None,
         "settings": settings,
         "form": form,
     }

@@ -195,5 +195,29 @@ def test_a_planned_change_that_takes_a_large_charge_from_the_seller_is_held(peop
     PlannedTransfer.objects.update(start_at=make.at("00:00"))  # its day came while no worker ran
     queue.sweep(make.NOW)
     hold = Request.objects.get(state="waiting")
-    assert (hold.is_hold, hold.effect["lowered"]) == (True, 3000_00)
+    assert (hold.effect["lowered"], approvals.act(staff, hold, "approve").status_code) == (3000_00, 409)
     assert "Nothing was cancelled" in staff.post(page.request["PATH_INFO"], {"cancel": ""}, follow=True).text
+
+
+def test_a_released_order_is_reopened_by_clearing_its_end(large):
+    url = reverse("phoned-order", args=[Order.objects.get().pk])
+    for stop in ("", "2025-06-10 13:55", ""):
+        assert "saved" in large.post(url, ORDER | {"stop": stop}).url
+        assert Order.objects.get().is_open == (not stop)
+    assert reverse("void-order", args=[Order.objects.get().pk]) in large.get(url).text
+
+
+def test_an_uploaded_tariff_value_can_be_voided_from_either_page(people, staff):
+    url = send(staff, "tariff.csv", "parameter,start,value\nrate_floor,2025-07-01,600")
+    page, value = act(staff, url, {"confirm": 1}), TariffValue.objects.get()
+    shown = [each.get(reverse("tariff")).text for each in (staff, people.owner.client)]
+    assert [reverse("void-tariff", args=[value.pk]) in text for text in shown] == [True, False]
+    void = reverse("void-import", args=[value.origin_id])
+    assert void in page.text
+    staff.post(void, {"why": "Wrong year"})
+    assert ["Voided" in staff.get(each).text for each in (url, "/data/")] == [True, True]
+
+
+def test_a_plant_whose_order_was_voided_can_change_owner(people, staff):
+    approvals.confirm(staff, staff.post(reverse("void-order", args=[Order.objects.get().pk]), {"why": "Never given"}))
+    assert "Saved." in sell(staff, people, "2025-06-10")[1].text

@@ -1,6 +1,7 @@
 """Every tariff parameter, and staff's form for a new dated value."""
 
 from contextlib import suppress
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -16,11 +17,12 @@ from portal.billing.approvals import effects
 from portal.billing.approvals import operations as approvals
 from portal.core import clock, facts
 from portal.core import settlement_tariff as settlement
-from portal.core.parameters import ALWAYS
+from portal.core.parameters import ALWAYS, Parameter
 from portal.core.tariff import FTC_PARAMETERS, PARAMETERS, WIND_PARAMETERS
 from portal.files import limits
 from portal.forms import DayField
 from portal.records import queries as stored
+from portal.records.models import TariffValue
 
 GROUPS = {
     "Failure to Comply": FTC_PARAMETERS,
@@ -58,8 +60,15 @@ def page(request: HttpRequest) -> HttpResponse:
     form = ValueForm(
         request.POST if sent else None, label_suffix="", initial={"parameter": request.GET.get("parameter")}
     )
+    rows = TariffValue.objects.values_list("parameter", "start_at", "pk") if gate.is_staff(request.user) else ()
+    ids = {(name, start): pk for name, start, pk in rows}
+
+    def values(parameter: Parameter[Any]) -> list[tuple[facts.TariffValue, int | None]]:
+        """Return the parameter's values, each with its row's id if this user can void it."""
+        return [(each, ids.get((each.parameter, each.start))) for each in tariff.values([parameter])]
+
     context: dict[str, object] = {
-        "groups": {group: [(each, tariff.values([each])) for each in its] for group, its in GROUPS.items()},
+        "groups": {group: [(each, values(each)) for each in its] for group, its in GROUPS.items()},
         "form": form if gate.is_staff(request.user) else None,
         "always": clock.pacific_midnight(ALWAYS),
     }
