@@ -10,7 +10,7 @@ from ftc.statements.models import Line, Statement
 from portal.core import facts
 from portal.records import operations as records
 from tests.support import billing, make
-from tests.support.portal import assess, issue, run_jobs, standing
+from tests.support.portal import approve_holds, assess, issue, run_jobs, standing
 
 
 def pending_page(person, charge):
@@ -101,6 +101,7 @@ def test_a_charge_that_parts_is_never_offered_as_new_dollars(people):
     assess(billing.limit("13:45", "14:15", "BRIDGE"), billing.limit("14:15", "14:30", "L2"))
     (statement,) = issue(people.staff.user)
     assess(billing.limit("13:30", "13:45", "BRIDGE"))
+    approve_holds()
     (pending,) = operations.offered(statement.customer_id, statement.month, make.NOW)
     assert [draft.line.cents for draft in pending.drafts] == [-450_000, 150_000]
     later = operations.issue(people.staff.user, statement.customer, statement.month, [pending.token], make.NOW)
