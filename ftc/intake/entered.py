@@ -7,6 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from portal.accounts.models import Customer, User
 from portal.billing.approvals import actions
+from portal.core import clock
 from portal.files import folder, rows
 from portal.files.errors import InputError
 from portal.files.options import Options
@@ -38,7 +39,9 @@ def change(table: str, given: dict[str, Any], summary: str, link: str = "", *, m
 
 
 def _cell(value: object) -> str | None:
-    return value.isoformat() if isinstance(value, datetime) else None if value is None else str(value)
+    if isinstance(value, datetime):  # in Pacific time, as it was typed, because a refusal quotes it
+        value = value.astimezone(clock.PACIFIC)
+    return None if value is None else str(value)
 
 
 def store(author: User, details: actions.Details, now: datetime) -> list[object]:
@@ -53,7 +56,8 @@ def store(author: User, details: actions.Details, now: datetime) -> list[object]
         refusals: dict[str, list[str]] = {}
         for problem in error.problems:
             cause = problem.cause.replace("load this file with --move-resources", "tick the box")
-            refusals.setdefault(problem.column or NON_FIELD_ERRORS, []).append(f"{cause[0].upper()}{cause[1:]}.")
+            sentence = cause[0].upper() + cause[1:] + "." * (cause[-1] not in ".?")
+            refusals.setdefault(problem.column or NON_FIELD_ERRORS, []).append(sentence)
         raise ValidationError(refusals) from None
     if not changes.any:
         raise UnchangedError("Nothing was changed, because that is what is stored already.")

@@ -51,7 +51,7 @@ class CustomerForm(forms.Form):
         name = self.cleaned_data.get("name")
         if name and not self.own and (near := spelling.near_names([name], spelling.known_names())[name]):
             question = f"“{name}” is much like “{near}”, who is a customer already. Did you mean that one?"
-            questions.ask(self, "different", question, "No, this is a different customer")
+            questions.ask(self, "different", question, "This is a different customer: add it")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

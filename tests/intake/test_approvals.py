@@ -199,6 +199,13 @@ def test_a_planned_change_that_takes_a_large_charge_from_the_seller_is_held(peop
     assert "Nothing was cancelled" in staff.post(page.request["PATH_INFO"], {"cancel": ""}, follow=True).text
 
 
+def test_a_phoned_order_keeps_which_of_the_two_autumn_hours_was_meant(staff):
+    times = {"issued_at": "2025-11-02 01:10 PDT", "start": "2025-11-02 01:30 PDT", "stop": "2025-11-02 01:30 PST"}
+    staff.post(reverse("phoned-orders"), ORDER | times | {"order_id": "P2"})
+    order = Order.objects.get(name="P2")
+    assert (order.stop_at - order.start_at).total_seconds() == 3600
+
+
 def test_a_released_order_is_reopened_by_clearing_its_end(large):
     url = reverse("phoned-order", args=[Order.objects.get().pk])
     for stop in ("", "2025-06-10 13:55", ""):

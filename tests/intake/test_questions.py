@@ -120,6 +120,6 @@ def test_reloading_a_reset_makes_no_second_password(people, client):
 def test_a_time_in_the_future_and_a_value_out_of_range_are_refused_at_their_fields(staff):
     order = {"resource": "RIDGE", "order_id": "P1", "kind": "limit", "mw": "100", "issuer": "Desk 2", "start": AT}
     errors = staff.post("/data/orders/", order | {"issued_at": "2062-06-10 13:00"}).context["form"].errors
-    assert (list(errors), "future" in errors["issued_at"][0]) == (["issued_at"], True)
+    assert errors == {"issued_at": ['"2062-06-10 13:00:00-07:00" is in the future. Are its date and zone right?']}
     value = {"parameter": "rate_floor", "start": "2025-06-01", "value": "99999", "source": "A schedule."}
     assert list(staff.post("/settlement/tariff/", value).context["form"].errors) == ["value"]
