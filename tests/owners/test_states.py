@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ftc.charges import models as ftc
+from ftc.charges.bills import store_upload
 from ftc.disputes import operations as disputes
 from ftc.disputes.attachments import Upload
 from ftc.disputes.models import Attachment, Decision, Dispute, Step
@@ -33,6 +34,7 @@ from portal.core import facts
 from portal.ops.models import Feed
 from portal.records import models as records
 from portal.records import operations, transfers
+from portal.records.voiding.operations import void_record
 from tests.support import billing, make, walk, wind
 from tests.support.access import person
 from tests.support.portal import issue, run_jobs
@@ -43,8 +45,8 @@ UNNOTICED = ("DRAFTCOST", "DRAFTFILE", "7,654.32", "7654.32", "WITHDRAWNCOST", "
 STAFFS = (*UNNOTICED, "STAFFNOTE")
 MOVED = ("MOVEDWIND", "MOVEDTAG", "MOVEDORDER", "MOVEDWAIVER", "MOVEDBILL", "133.333")
 SELLERS, BUYERS = ("SELLERTAG", "SELLERORDER", "111.111"), ("BUYERTAG", "BUYERORDER", "122.222")
-CLAIMS, RIDGES = ("MOVEDCLAIM", "CLAIMFILE"), ("Ridge Wind", "OWNDISPUTE", "NOTICEDCOST", "OWNTRADE")
-MARKERS = {*STAFFS, *MOVED, *SELLERS, *BUYERS, *CLAIMS, *RIDGES}
+NEITHERS, RIDGES = ("MOVEDCLAIM", "CLAIMFILE", "MOVEDVOID"), ("Ridge Wind", "OWNDISPUTE", "NOTICEDCOST", "OWNTRADE")
+MARKERS = {*STAFFS, *MOVED, *SELLERS, *BUYERS, *NEITHERS, *RIDGES}
 
 
 def about(resource, day):
@@ -106,6 +108,12 @@ SUBJECTS = {
     "data/plants/*": by(records.Resource),
     "data/customers/*": by(Customer),
     "data/users/*": lambda: by(User)()[:1],
+    "voids/*": by(records.Void),
+    "voids/import/*": lambda: [each for each in by(records.Import)() if "bills.csv" in each[0].source],
+    "voids/order/*": by(records.Order),
+    "voids/waiver/*": by(records.Waiver),
+    "voids/tariff/*": by(records.TariffValue),
+    "voids/bill/*": by(records.Bill),
     "approvals/*": by(Request),
     "audit/*": lambda: by(Entry)()[-3:],
     "status/feeds/*": by(Feed),
@@ -179,8 +187,11 @@ def world(frozen, people):
         facts_of("MOVEDGAS", "MOVED", JUNE_10, "133.333"),
         facts_of("SOLDGAS", "BUYER", JUNE_11, "122.222"),
         facts.Dataset(waivers=[waiver], deviation_waivers=[waiver]),
-        make.dataset(make.bill("13:15", 1, 5, "MOVEDGAS", "MOVEDBILL")),
+        make.dataset(make.tariff("rate_floor", "2030-01-01", "600")),
     )
+    bills = (make.bill(start, 1, 5, "MOVEDGAS", "MOVEDBILL") for start in ("13:15", "13:30"))
+    store_upload(make.dataset(*bills), owner, "bills.csv", NOW)
+    void_record(records.Bill.objects.latest("start_at"), owner, "MOVEDVOID", NOW)
     at, proof = make.at("13:00"), [Upload("log.txt", b"CLAIMFILE")]
     claims.notify(owner, charge_of("MOVEDORDER"), "MOVEDORDER", at, at, "MOVEDCLAIM", NOW, proof)
     for order in ("MOVEDORDER", "BUYERORDER"):
@@ -210,6 +221,8 @@ def lost_by_ridge(subject):
             return subject.name != "SELLERTAG"
         case Export():
             return any(map(lost_by_ridge, ftc.Version.objects.filter(pk__in=subject.version_ids)))
+        case records.Bill() | records.Waiver() | records.Void():
+            return True
         case Cost():
             return subject.basis != "NOTICEDCOST"
     return isinstance(subject, Claim | Document | Penalty | Request | str)  # a str names a moved resource
@@ -274,6 +287,6 @@ def test_no_route_shows_anyone_what_is_not_theirs(world):
     for name, who in (("A feed", world.feed), ("Nobody", SimpleNamespace(client=Client(), api=Client()))):
         assert not shown_to(who, once)[0], name
     # Staff do find the markers that nobody else may, so the search for those can fail.
-    theirs = [each for each in urls if isinstance(each[1], Cost | Claim | Document | Dispute)]
-    check("Staff", world.staff, theirs, {*STAFFS, *CLAIMS} - {"7654.32"}, MARKERS)
+    theirs = [each for each in urls if isinstance(each[1], Cost | Claim | Document | Dispute | records.Void)]
+    check("Staff", world.staff, theirs, {*STAFFS, *NEITHERS} - {"7654.32"}, MARKERS)
     assert not problems, "\n".join(f"{what}: {where[:8]}" for what, where in problems.items())

@@ -94,6 +94,12 @@ def test_a_waiver_is_listed_until_it_is_withdrawn(people, short):
     assert (listed(), owed(), waive(people, "00:00", "04:00", 0).status_code) == ([], 40_000, 400)
 
 
+def test_only_staff_are_offered_a_waivers_void_page(people, short):
+    ask(people, "00:00", "04:00", 5)
+    link = reverse("void-waiver", args=[Waiver.objects.get().pk])
+    assert [link in each.client.get(PAGE).text for each in (people.staff, people.owner)] == [True, False]
+
+
 def test_a_large_offset_waits_and_one_that_changes_nothing_is_refused(people, settle):
     def enter(amount, stop="2025-06-12"):
         form = {"start": "2025-06-10", "stop": stop, "amount": amount, "reason": "An invoice."}
