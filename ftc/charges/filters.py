@@ -4,7 +4,9 @@ from typing import Any, TypeVar
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
+from django.utils import timezone
 
+from ftc.charges import progress
 from ftc.charges.fields import QuickSelect
 from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
@@ -72,6 +74,10 @@ class ChargeFilter(OwnedForm, DayRangeForm):
         if not self.is_valid():
             return charges.none().order_by("pk")
         chosen, charges = self.cleaned_data, self.owned(charges).filter(self.within("start_at"))
-        if chosen["status"]:
+        if chosen["status"] in Outcome.values:
+            running = progress.unfinished(charges, timezone.now())
+            matching = [version for version, so_far in running.items() if so_far.outcome == chosen["status"]]
+            charges = charges.filter(STATUSES[chosen["status"]][1] & ~Q(current__in=running) | Q(current__in=matching))
+        elif chosen["status"]:
             charges = charges.filter(STATUSES[chosen["status"]][1])
         return charges.order_by(*SORTS[chosen["sort"] or "newest"][1])

@@ -33,13 +33,11 @@ class Charge(models.Model):
 
 
 class ChargedOrder(models.Model):
-    """The charge that an order belongs to now. The link outlasts a voided order, which may be put back under its id."""
+    """The charge that an order belongs to now."""
 
     OWNER: ClassVar[str] = "charge__resource__customer"
 
-    order = models.OneToOneField(
-        Order, models.DO_NOTHING, primary_key=True, related_name="charged", db_constraint=False
-    )
+    order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="charged")
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="orders")
 
     def __str__(self) -> str:

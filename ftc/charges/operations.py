@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, Version
@@ -28,42 +28,44 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
     tariff, metered_until = queries.tariff(), queries.metered_until(resource)
     claimed: set[int] = set()
     heirs: dict[int, Charge] = {}
+    orderless = list(_orderless(resource)) if "orders" in tables else []
     for batch in batches(_affected_nearby(resource, spans)):
-        charges = _claim(resource, batch, claimed)
+        charges = _claim(resource, batch, claimed, orderless)
         for group, charge in zip(batch, charges, strict=True):
             heirs |= dict.fromkeys(group.charge_ids, charge)
         _save(charges, assess_all(gather_each(resource, batch, tariff, metered_until)), tables, now)
     for charge_id in heirs.keys() - claimed:
         Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id])
-    if {"orders", "resources"} & {*tables}:
+    if orderless:
         _empty(resource, tariff, tables, now)
 
 
+def _orderless(resource: Resource) -> QuerySet[Charge]:
+    """Return the standing charges whose every order has been voided."""
+    return resource.charges.filter(merged_into=None, orders=None)
+
+
 def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datetime) -> None:
-    """Bring to $0 each charge whose every order has been voided."""
-    charges = list(
-        resource.charges.filter(Exists(ChargedOrder.objects.filter(charge=OuterRef("pk"))), merged_into=None)
-        .exclude(Exists(Order.objects.filter(charged__charge=OuterRef("pk"))))
-        .exclude(current__outcome=Outcome.VOIDED)
-    )
+    """Give a version of $0 to each charge that has no order left."""
+    charges = list(_orderless(resource).exclude(current__outcome=Outcome.VOIDED))
     inputs = Inputs(resource.fact(), (), (), Series.of(), {}, tariff, None)
     frames = (Frame(clock.down(charge.start_at), clock.down(charge.start_at)) for charge in charges)
     nothing = (Assessment(resource.name, inputs.resource.kind, f, (), (), Minutes.empty(), (), ()) for f in frames)
     _save(charges, ((each, inputs) for each in nothing), tables, now)
 
 
-def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int]) -> list[Charge]:
+def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int], orderless: Sequence[Charge]) -> list[Charge]:
     """Each group's charge, with the group's orders moved to it."""
     stored = Charge.objects.in_bulk({pk for group in batch for pk in group.charge_ids})
+    stored |= {charge.pk: charge for charge in orderless}
     charges = []
     for group in batch:
         # The oldest charge keeps its identity when episodes join, and the earliest episode keeps it when they part.
-        free = sorted(group.charge_ids - claimed)[:1]
+        # Orders that are put back, or entered again, return to the charge that their void emptied.
+        emptied = {charge.pk for charge in orderless if group.start <= charge.start_at < group.stop}
+        free = sorted(group.charge_ids - claimed or emptied - claimed)[:1]
         charges.append(stored[free[0]] if free else Charge(resource=resource, start_at=group.start))
         claimed.update(free)
-    # An order that is put back returns to its old charge, which may have joined another in the meantime.
-    if revived := [charge.pk for charge in charges if charge.merged_into_id]:
-        Charge.objects.filter(pk__in=revived).update(merged_into=None)
     Charge.objects.bulk_create(charge for charge in charges if not charge.pk)
     ChargedOrder.objects.bulk_create(
         (

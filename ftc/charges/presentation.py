@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import groupby
 
+from ftc.charges import progress
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.billing import Interval
@@ -30,6 +31,7 @@ class OrderRow:
     channel: str
     opens_at: datetime
     why: str
+    never_enforced: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +71,9 @@ def orders(assessment: Assessment, day: Day | None) -> list[OrderRow]:
             explain.CHANNELS[order.channel],
             clock.instant(opens),
             explain.window(order, opens),
+            progress.is_never_enforced(assessment, index),
         )
-        for order, opens in zip(assessment.orders, assessment.windows, strict=True)
+        for index, (order, opens) in enumerate(zip(assessment.orders, assessment.windows, strict=True))
         if not day or (clock.down(order.start) < day.stop and clock.up(order.stop) > day.start)
     ]
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.db.models import Count, Q, QuerySet, Sum
 from django.db.models.functions import Now
 
+from ftc.charges import progress
 from ftc.charges.models import Charge, Outcome, Version
 from ftc.rules import episodes
 from ftc.rules.assessment import Assessment
@@ -92,7 +93,8 @@ class Totals:
     billed_kwh: Decimal
 
 
-def totals(listed: QuerySet[Charge]) -> Totals:
+def totals(listed: QuerySet[Charge], now: datetime | None = None) -> Totals:
+    """Given the time, count no minute that is still to come as missing."""
     sums = listed.aggregate(
         count=Count("pk"),
         charged=Count("pk", filter=Q(current__outcome=Outcome.CHARGED)),
@@ -103,6 +105,8 @@ def totals(listed: QuerySet[Charge]) -> Totals:
         provisional_cents=Sum("current__cents", filter=Q(current__provisional=True), default=0),
         wh=Sum("current__billed_wh", default=0),
     )
+    for version, so_far in progress.unfinished(listed, now).items() if now and sums["missing_minutes"] else ():
+        sums["missing_minutes"] -= version.missing_minutes - so_far.missing_minutes
     return Totals(
         amount=Decimal(sums.pop("cents")).scaleb(-2),
         provisional_amount=Decimal(sums.pop("provisional_cents")).scaleb(-2),

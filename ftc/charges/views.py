@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from ftc.charges import chart, comparison, jobs, presentation, queries
+from ftc.charges import chart, comparison, jobs, presentation, progress, queries
 from ftc.charges.filters import ChargeFilter
 from ftc.rules import bills, explain
 from ftc.rules.assessment import Assessment
@@ -27,7 +27,7 @@ def charge_list(request: HttpRequest) -> HttpResponse:
     form = ChargeFilter(request.GET, request.user)
     waiting = jobs.waiting(form.resources).first() if form.resources else None
     charges = form.apply(queries.charges(request.user))
-    totals = queries.totals(charges)
+    totals = queries.totals(charges, timezone.now())
     page: Page[Any] = Paginator(range(totals.count), PAGE_SIZE).get_page(request.GET.get("page"))
     # The keys first, so that a late page or a sort by amount does not carry every whole row along.
     keys = charges.values("pk")[max(page.start_index() - 1, 0) : page.end_index()]
@@ -63,7 +63,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "charge": charge,
         "version": version,
         "assessment": assessment,
-        "summary": presentation.summary(assessment),
+        "summary": presentation.summary(progress.so_far(assessment, timezone.now())),
         "worth": worth(assessment, inputs),
         "rulings": rulings(assessment, inputs),
         "own": own,
@@ -98,13 +98,14 @@ def one_page(
         day = next((each for each in days if each.date.isoformat() == asked), None)
         if not day:
             raise Http404
-    minutes = assessment.minutes.between(day.start, day.stop) if day else assessment.minutes
+    elapsed = progress.so_far(assessment, timezone.now())
+    minutes = elapsed.minutes.between(day.start, day.stop) if day else elapsed.minutes
     rows = list(explain.minutes(assessment, minutes))
     return {
         "days": days,
         "day": day,
         "orders": presentation.orders(assessment, day),
-        "intervals": presentation.intervals(assessment, day),
+        "intervals": presentation.intervals(elapsed, day),
         "minutes": list(zip(minutes.minute.tolist(), rows, strict=True)),
         "has_floor": any(row.floor is not None for row in rows),
         "figure": chart.figure(assessment, minutes, rows, readings, other, other_name) if rows else None,

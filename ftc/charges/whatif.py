@@ -63,6 +63,8 @@ class WhatIfForm(ReadingsForm):
 
     def _approvals(self) -> Iterator[tuple[str, datetime]]:
         if given := self.cleaned_data["given"]:
+            if not self.orders:
+                raise forms.ValidationError("Every order of this charge was voided, so there is none to move.")
             order = self.orders[self.cleaned_data["order"] or self.assessment.orders[0].order_id]
             verb = "approved" if order.channel is Channel.ETAG else "issued"
             self.tried.append(f"{explain.named(order)} is {verb} at {clock.wall(given, '%Y-%m-%d %H:%M:%S %Z')}.")

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from html import unescape
 
 import pytest
@@ -17,7 +17,7 @@ from portal.accounts.models import Customer
 from portal.audit.models import Entry
 from portal.billing.approvals.models import State
 from portal.core import facts
-from portal.records import models, queries
+from portal.records import models, queries, transfers
 from portal.records import operations as records
 from portal.records.voiding import operations as voiding
 from tests.support import approvals, make
@@ -69,7 +69,7 @@ def test_a_voided_order_is_credited_and_undoing_that_brings_its_charge_back(peop
     assert people.owner.api.get(f"/api/v1/charges/{ridge.pk}/what-if/").json()["after"] == "0.00"
 
     send(people.staff, "void", void.pk)
-    assert (totals(), standing(), models.Order.objects.get().pk) == ([was], [ridge], pk)
+    assert (totals(), standing()) == ([was], [ridge])
 
 
 def test_a_large_void_waits_for_a_second_person(people, ridge, settings):
@@ -89,6 +89,12 @@ def test_a_waiting_void_is_not_carried_out_on_a_record_that_has_changed(people, 
     assess(order("P1", "12:00", ("13:00", "13:45", 90), channel="phone"))
     assert [request.state for request in approvals.approve()] == [State.OUTDATED]
     assert models.Order.objects.exists()
+
+
+def test_a_plant_whose_order_was_voided_can_be_sold(people, ridge):
+    send(people.staff, "void-order", models.Order.objects.get().pk)
+    transfers.transfer("RIDGE", people.outsider.user.customer, date(2025, 6, 11), "a test", "Sold.", NOW)
+    assert totals() == [0]
 
 
 def test_an_order_comes_back_although_its_old_charge_has_joined_another(people, ridge):

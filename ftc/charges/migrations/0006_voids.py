@@ -13,8 +13,7 @@ class Migration(migrations.Migration):
             model_name="chargedorder",
             name="order",
             field=models.OneToOneField(
-                db_constraint=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
+                on_delete=django.db.models.deletion.CASCADE,
                 primary_key=True,
                 related_name="charged",
                 serialize=False,

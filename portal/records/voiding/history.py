@@ -28,8 +28,8 @@ class Place:
         return self.row_key == {"submitted_at": None}
 
     def versions(self) -> list[Row]:
-        """Return every row that it has held, starting with those that stand and then the latest shelved."""
-        earlier = [*reversed(self.shelved.values()), *self.replaced.values()]
+        """Return every row that it has held, starting with those that stand."""
+        earlier = [*self.shelved.values(), *self.replaced.values()]
         return [*self.rows, *(row for rows in earlier for row in rows)]
 
     def said(self, work: Work) -> dict[int, list[Row]]:
@@ -84,8 +84,10 @@ class _Key:
         """Add one import's corrections. Those of later imports must have been added already."""
         for position, each in enumerate(corrections):
             given = self.table.columns(each.before) | (each.row_key or {}) | {"origin_id": each.before_origin_id}
-            given |= {"id" if self.table is RESOURCES else "resource_id": each.resource_id}
-            if self.table is TAGS:  # the merge logs a request's steps in their order
+            given["resource_id"] = each.resource_id
+            if self.table is RESOURCES and each.resource:
+                given["held_from"] = each.resource.held_from
+            elif self.table is TAGS:  # the merge logs a request's steps in their order
                 given["position"] = position
             elif each.table == "waivers" and each.stop_at:  # only an FTC waiver's correction has a span
                 given |= {"stop_at": each.stop_at, "penalty": "ftc"}

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import fields
+from operator import itemgetter
+from typing import Any
 
 from django.db.models import ForeignObjectRel, Q
 
@@ -11,7 +13,7 @@ from portal.records import models
 from portal.records.changes import Changes
 from portal.records.merge.settlement import check_transactions
 from portal.records.merge.tags import tags_named, touch_named
-from portal.records.models import Correction, Order, Resource, Shelved, Tag
+from portal.records.models import Correction, Order, Resource, Shelved
 from portal.records.queries import batches
 from portal.records.voiding import history, schedules
 from portal.records.voiding.history import Place
@@ -67,7 +69,7 @@ def remove(table: Table, resource: Resource | None, rows: Sequence[Row], work: W
 
 def _check_owner(table: Table, resource: Resource | None, place: Place) -> None:
     if table is RESOURCES:
-        resource = Resource.objects.filter(pk=place.row_key["id"]).first()
+        resource = Resource.objects.filter(name=place.key, **place.row_key).first()
     for changer, rows in (*place.replaced.items(), *place.shelved.items()):
         for span in map(table.span, rows):
             check_not_handed_over(resource, span and span[1], changer)
@@ -75,13 +77,11 @@ def _check_owner(table: Table, resource: Resource | None, place: Place) -> None:
 
 def _in_force(table: Table, place: Place, work: Work) -> list[Row]:
     said = [rows for origin, rows in place.said(work).items() if origin not in work.voided]
-    if not (said and said[-1]) or table is TAGS:
-        return said[-1] if said else []
-    # A row keeps its id, so that links to it still work and an order returns to its own charge.
-    row = said[-1][0] | {"id": next((row["id"] for row in place.versions() if row.get("id")), None)}
+    rows = said[-1] if said else []
     if table is ORDERS:
-        row["released"] = not row["is_open"] and any(rows[0]["is_open"] for rows in said if rows)
-    return [row]
+        was_open = any(row["is_open"] for its in said for row in its)
+        return [row | {"released": was_open and not row["is_open"]} for row in rows]
+    return rows
 
 
 def _values(rows: Sequence[Row]) -> set[str]:
@@ -92,7 +92,7 @@ def _in_use(resource: Row) -> bool:
     if resource["held_until"] or models.PlannedTransfer.objects.filter(name=resource["name"]).exists():
         return True
     return any(
-        each.related_model._meta.base_manager.filter(**{each.field.name: resource["id"]}).exists()
+        each.field.model._meta.base_manager.filter(**{each.field.name: resource["id"]}).exists()
         for each in Resource._meta.get_fields(include_hidden=True)
         if isinstance(each, ForeignObjectRel)
     )
@@ -121,49 +121,61 @@ def _write(table: Table, resource: Resource | None, changed: Sequence[_Change], 
                 origin=work.changes.origin,
             )
         )
+        # A row that is changed keeps its id, for whatever refers to it. Any other id may since have been given out.
+        kept = its_gone[0]["id"] if its_gone and table is not TAGS else None
         gone += its_gone
-        new += its_new
+        new += [row | {"id": kept} for row in its_new]
     Shelved.objects.bulk_create(shelf, batch_size=500)
-    if table is RESOURCES:
-        _store_resources(gone, new, work.changes)
-    elif changed:
-        _store(table, resource, gone, new, work.changes)
+    if changed:
+        _follow(table, resource, gone, _store(table, resource, gone, new, work.changes), work.changes)
 
 
-def _columns(row: Row) -> Row:
-    return {name: value for name, value in row.items() if name != "key"}
-
-
-def _store_resources(gone: list[Row], new: list[Row], changes: Changes) -> None:
-    Resource.objects.filter(pk__in={row["id"] for row in gone} - {row["id"] for row in new}).delete()
-    for row in new:
-        columns = {name: value for name, value in _columns(row).items() if not name.startswith("held_")}
-        changes.touch("resources", Resource.objects.update_or_create(pk=row["id"], defaults=columns)[0], None)
-        changes.resource_ids.add(row["id"])
-
-
-def _store(table: Table, resource: Resource | None, gone: list[Row], new: list[Row], changes: Changes) -> None:
-    for batch in batches(row["id"] for row in gone):
+def _store(table: Table, resource: Resource | None, gone: list[Row], new: list[Row], changes: Changes) -> list[Any]:
+    """Return the rows that were stored."""
+    for batch in batches({row["id"] for row in gone} - {row["id"] for row in new}):
         table.model.objects.filter(pk__in=batch).delete()
-    of_tags = table.key == "tag__name"
-    if resource and of_tags:
-        tags = tags_named(resource, list({row["key"] for row in new}), changes)
-        new = [row | {"id": None, "tag_id": tags[row["key"]].pk} for row in new]
-    made = table.model.objects.bulk_create((table.model(**_columns(row)) for row in new), batch_size=500)
-    if resource and of_tags:
-        touch_named(resource, {row.get("reason", "") for row in gone + new} - {""}, changes)
+    if resource and table.is_of_tags:
+        tags = {
+            name: tag
+            for some in batches({row["key"] for row in new})
+            for name, tag in tags_named(resource, some, changes).items()
+        }
+        new = [row | {"tag_id": tags[row["key"]].pk} for row in new]
+    made = [table.model(**{name: value for name, value in row.items() if name != "key"}) for row in new]
+    # A resource's period belongs to its changes of owner, and to no import.
+    columns = [field.name for field in table.model._meta.concrete_fields if field.name not in ("id", "held_until")]
+    table.model.objects.bulk_update([row for row in made if row.pk], columns, batch_size=100)
+    table.model.objects.bulk_create([row for row in made if not row.pk], batch_size=500)
+    return made
+
+
+def _follow(table: Table, resource: Resource | None, gone: list[Row], made: list[Any], changes: Changes) -> None:
+    """Do what the merge of that table does besides storing its rows."""
+    if table is RESOURCES:
+        for row in made:
+            changes.touch(table.name, row, None)
+            changes.resource_ids.add(row.pk)
+    elif resource and table.is_of_tags:
+        if table is TAGS:
+            touch_named(resource, {*(row["reason"] for row in gone), *(row.reason for row in made)} - {""}, changes)
         # An empty tag would keep its name from the resource that it was meant for.
-        Tag.objects.filter(resource=resource, name__in={r["key"] for r in gone}, steps=None, termination=None).delete()
+        for names in batches({row["key"] for row in gone}):
+            resource.tags.filter(name__in=names, steps=None, termination=None).delete()
     elif table is ORDERS:
         changes.tightened_orders += [order for order in made if _is_tighter(order, gone)]
     elif table.name == "transactions":
-        check_transactions({row["name"] for row in new}, changes)
+        check_transactions({row.name for row in made}, changes)
     elif table.name == "reserves":
-        changes.simulated = any(row["simulated"] for row in gone + new)
+        samples = [*gone, *map(vars, made)]
+        changes.simulated = any(row["simulated"] for row in samples)
         names = [each.name for each in fields(facts.ReserveSample)]
-        changes.samples += [facts.ReserveSample(*(row[name] for name in names)) for row in gone + new]
+        changes.samples += [facts.ReserveSample(*(row[name] for name in names)) for row in samples]
 
 
 def _is_tighter(order: Order, gone: list[Row]) -> bool:
-    """Whether an order that is put back asks for something that its operators were not already told."""
-    return not any((row["name"], row["steps"]) == (order.name, order.steps) for row in gone)
+    """Whether an order that is put back asks for more than its operators were last told."""
+    before = next((row for row in gone if row["name"] == order.name), None)
+    if not before or order.stop_at > before["stop_at"]:
+        return True
+    asked = itemgetter("start", "kw")
+    return not set(map(asked, order.steps)) <= set(map(asked, before["steps"]))

@@ -137,7 +137,7 @@ class _Layers:
         order = np.lexsort((self.series.stop - self.series.start, self.origin))
         best, chosen = np.full(len(self.inside), -1), among[self.piece]
         np.maximum.at(best, self.cell[chosen], np.argsort(order)[self.piece[chosen]])
-        return np.append(order, -1)[best]
+        return np.append(order, -1).take(best)
 
     def covered(self, among: Bools) -> Bools:
         return self.top(among) >= 0

@@ -70,6 +70,10 @@ class Table:
     def is_keyed_by_time(self) -> bool:
         return self.key in ("start_at", "at")
 
+    @property
+    def is_of_tags(self) -> bool:
+        return self.key == "tag__name"
+
     def rows(self, stored: QuerySet[Any]) -> list[Row]:
         names = [field.attname for field in self.model._meta.concrete_fields]
         return [
@@ -89,7 +93,7 @@ class Table:
         return tuple(row[name] for name in self.row_key)
 
 
-RESOURCES = Table("resources", models.Resource, "name", ("id",), lambda row: None, None, _resource)
+RESOURCES = Table("resources", models.Resource, "name", ("held_from",), lambda row: None, None, _resource)
 TAGS = Table("tags", models.TagStep, "tag__name", ("submitted_at",))
 ORDERS = Table("orders", models.Order, "name", columns=_order)
 TABLES = {
