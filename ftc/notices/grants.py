@@ -16,7 +16,7 @@ from ftc.statements.book import Book
 from ftc.statements.kinds import KINDS
 from ftc.statements.models import Cap
 from portal.accounts.models import User
-from portal.billing.approvals import effects
+from portal.billing.approvals import amounts, effects
 from portal.core import clock, codec, units
 from portal.core.facts import Dataset, Waiver
 from portal.records import operations as records
@@ -88,6 +88,13 @@ def _store(user: User | None, claim: Claim, decision: Decision, now: datetime) -
 
 def _book(charge: Charge, now: datetime) -> Book:
     return Book(charge.resource.customer_id, KINDS[ftc_kind.KEY], now, str(charge.resource_id))
+
+
+def owed(charge: Charge, now: datetime) -> Decimal:
+    """Return what the charge comes to, after waivers and decisions."""
+    key = amounts.Key(charge.resource.customer_id, ftc_kind.KEY, charge.pk)
+    found = amounts.read(amounts.Scope([key.customer_id], key.kind, str(charge.resource_id)), now).get(key)
+    return money.amount(found.cents if found else 0)  # a charge that no longer stands comes to nothing
 
 
 def caps(charge: Charge, now: datetime) -> dict[datetime | None, Cap]:

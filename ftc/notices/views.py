@@ -16,7 +16,7 @@ from ftc.charges import queries as charges
 from ftc.charges.access import signed_in
 from ftc.charges.checking import form_page
 from ftc.disputes import attachments
-from ftc.notices import claim_forms, claims, cost_forms, deadlines, queries, steps
+from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, queries, steps
 from ftc.notices.forms import MoneyStep, Step
 from ftc.notices.models import Done, Penalty
 from portal import database, uploads
@@ -62,6 +62,7 @@ def claim_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "claim": claim,
         "version": version,
+        "owed": grants.owed(version.charge, timezone.now()),
         "deadlines": deadlines.running(
             queries.claims(request.user).filter(pk=pk), queries.costs(request.user).none(), timezone.now()
         ),

@@ -246,6 +246,7 @@ def test_a_grant_states_the_credit_when_a_debit_was_never_issued(people, url):
 def test_staff_choose_intervals_by_what_is_still_owed_for_them(people, url):
     credit_400(people)
     assert "13:00 PDT, $1,100.00 after the decision on" in people.staff.client.get(url).text
+    assert "now $4,100.00, after any waivers and decisions" in people.owner.client.get(url).text
 
 
 def test_a_grant_after_a_sale_never_takes_back_the_sellers_larger_waiver(people, url):

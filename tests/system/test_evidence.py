@@ -62,6 +62,8 @@ def test_staff_see_what_is_overdue_and_grant_force_majeure(page, site):
     page.get_by_label("Reason").fill("The outage is confirmed.")
     check_page(page)
     page.get_by_role("button", name="Record the decision").click()
+    expect(page.locator("#effect")).to_contain_text("lowers charges by")
+    page.get_by_role("button", name="Confirm").click()
     expect(page.locator("#state")).to_have_text("Granted")
     expect(page.locator("#thread")).to_contain_text("1% is waived")
     assert page.problems == []
