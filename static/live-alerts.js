@@ -10,6 +10,7 @@ const name = `touchline-alerts-${document.getElementById("live").dataset.viewer}
 const otherTabs = new BroadcastChannel(name);
 let known = null;
 let audio = null;
+let registered = null;
 
 export const wanted = () => localStorage.getItem(WANTED) === "on";
 
@@ -65,7 +66,15 @@ function claim(deed, news, lasts) {
 }
 
 // Chrome on Android shows notifications only through a service worker.
-async function notifier() {
+function notifier() {
+  registered ??= register().catch((error) => {
+    registered = null; // the next alert tries again
+    throw error;
+  });
+  return registered;
+}
+
+async function register() {
   const registration = await navigator.serviceWorker.register(NOTIFIER);
   while (!registration.active) {
     const worker = registration.installing ?? registration.waiting;
@@ -92,7 +101,7 @@ function label() {
 }
 
 function wake() {
-  navigator.serviceWorker?.register(NOTIFIER); // so that no alert waits for it
+  notifier(); // now, so that no alert waits for it
   audio ??= Object.assign(new AudioContext(), { onstatechange: label });
   return audio.resume();
 }

@@ -85,7 +85,8 @@ def open_tab(page, path, script=HIDDEN):
 def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, site):
     hour = clock.hour_of(now(site))
     span = {"start": clock.iso(hour), "stop": clock.iso(hour + timedelta(hours=1))}
-    site.post("tags", [{"tag_id": f"T{n}", "resource": f"BASALT-{n}", "mw": 40, **span} for n in (1, 2)])
+    plants = ["BASALT-1", "BASALT-2", "BASALT-3", "JUNIPER-1"]  # the last two are a group
+    site.post("tags", [{"tag_id": f"T-{name}", "resource": name, "mw": 40, **span} for name in plants])
     reserves(site, 10, 50)
     spy_on(page)
     sign_in(page, site, "demo-operator")
