@@ -11,6 +11,7 @@ const otherTabs = new BroadcastChannel(name);
 let known = null;
 let audio = null;
 let registered = null;
+let frozen = false;
 
 export const wanted = () => localStorage.getItem(WANTED) === "on";
 
@@ -29,7 +30,9 @@ export function warn(trouble) {
   if (wanted()) sound([{ id: trouble }], TROUBLE_LASTS);
 }
 
-otherTabs.onmessage = ({ data }) => raise(data);
+// A frozen tab still gets messages. It must claim no alert, because it could not act on its claim.
+otherTabs.onmessage = ({ data }) => frozen || raise(data);
+for (const change of ["freeze", "resume"]) document.addEventListener(change, () => { frozen = change === "freeze"; });
 
 function raise(news) {
   if (!wanted()) return;
@@ -59,10 +62,12 @@ function claim(deed, news, lasts) {
       return lock && new Promise((release) => setTimeout(release, lasts));
     });
   });
-  return navigator.locks.request(name, async () => {
+  const markAll = async () => {
     const won = await Promise.all(news.map(mark));
     return news.filter((_, index) => won[index]);
-  });
+  };
+  // Tabs take turns, so that alerts that came together stay together. A tab that is stuck is not waited for.
+  return navigator.locks.request(name, { signal: AbortSignal.timeout(500) }, markAll).catch(markAll);
 }
 
 // Chrome on Android shows notifications only through a service worker.

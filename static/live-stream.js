@@ -119,7 +119,7 @@ export class SharedStream {
 
   #hear({ page, frame }) {
     this.#heardAt = performance.now();
-    if (page === this.#page) this.#take(frame);
+    if (this.#watching && page === this.#page) this.#take(frame);
   }
 }
 

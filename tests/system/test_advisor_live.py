@@ -38,6 +38,7 @@ HIDDEN = """
   Object.defineProperty(document, "hidden", { value: true });
   window.setInterval = () => {};
 """
+FREEZE = """document.dispatchEvent(new Event("freeze"))"""
 NO_AUTOPLAY = """Object.defineProperty(AudioContext.prototype, "state", { value: "suspended" });"""
 
 
@@ -235,6 +236,12 @@ def test_an_alert_comes_once_from_a_hidden_tab_that_can_sound(page, site):
     spy_on(page)
     sign_in(page, site, "demo-operator")
     page.goto("/account/")
+    frozen = open_tab(page, "/advisor/area/")
+    frozen.evaluate(FREEZE)
+    # As a tab would that hung in its turn.
+    frozen.evaluate(
+        "void navigator.locks.request(`touchline-alerts-${live.dataset.viewer}`, () => new Promise(() => {}))"
+    )
     silent = open_tab(page, "/advisor/plants/", HIDDEN + NO_AUTOPLAY)
     tabs = [silent, open_tab(page, "/advisor/area/"), open_tab(page, "/advisor/plants/BASALT-1/")]
     tabs[1].get_by_role("button", name="Sound and notifications").click()
@@ -258,6 +265,7 @@ def test_an_alert_comes_once_from_a_hidden_tab_that_can_sound(page, site):
     (note,) = [note for tab in tabs for note in tab.evaluate("notes")]
     tones = [tab.evaluate("tones") for tab in tabs]
     assert ("7 MW" in note, tones[0], sum(tones) - before) == (True, 0, 3)
+    assert frozen.evaluate("[notes, news.textContent]") == [[], ""]
 
 
 def test_tabs_share_one_stream_which_outlives_the_tab_that_holds_it(page, site):
@@ -282,7 +290,7 @@ def test_tabs_share_one_stream_which_outlives_the_tab_that_holds_it(page, site):
     holder = holder_after_all_have_seen(21)
     assert page.goto("/charges/").ok
     holder.close()
-    holder_after_all_have_seen(22).evaluate("document.dispatchEvent(new Event('freeze'))")
+    holder_after_all_have_seen(22).evaluate(FREEZE)
     hung = page.context.new_cdp_session(holder_after_all_have_seen(23))
     hung.send("Debugger.enable")
     hung.send("Debugger.pause")
