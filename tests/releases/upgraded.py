@@ -5,9 +5,13 @@ import tempfile
 from pathlib import Path
 
 from django.test import Client
+from django.utils import timezone
 
 from ftc.charges.models import Charge, IntervalFigures, Version
+from ftc.settlement.models import Charge as Settlement
 from portal.accounts.models import User
+from portal.records.models import Import, Order, ReadingBlock
+from portal.records.voiding import operations as voiding
 from portal.signin import vault
 from portal.signin.models import Factor
 from tests.releases import promises, story, survey
@@ -21,6 +25,7 @@ def check(release):
     _documents_are_made_and_verify(client)
     _credentials_work()
     _waiting_work_is_done()
+    _its_imports_can_be_voided_and_put_back()
 
 
 def _same_figures(client, expected):
@@ -60,3 +65,18 @@ def _waiting_work_is_done():
     last = Charge.objects.latest("pk").pk
     portal.run_jobs()
     assert [(each.pk > last, each.current.cents) for each in portal.standing()] == [(False, 3166_67), (True, 500_00)]
+
+
+def _its_imports_can_be_voided_and_put_back():
+    def charged():
+        portal.run_jobs()
+        kinds = Charge.objects.filter(merged_into=None), Settlement.objects
+        return [dict(kind.exclude(current__cents=0).values_list("pk", "current__cents")) for kind in kinds]
+
+    staff, before, now = User.objects.filter(role="staff").first(), charged(), timezone.now()
+    imports = Import.objects.exclude(source__startswith="the transfer of ").order_by("-pk")
+    voids = [voiding.void_import(each, staff, "A test.", now) for each in imports]
+    assert (charged(), Order.objects.count(), ReadingBlock.objects.count()) == ([{}, {}], 0, 0)
+    for void in reversed(voids):
+        voiding.undo(void, staff, "A test.", now)
+    assert charged() == before

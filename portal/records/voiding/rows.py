@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import fields
-from operator import itemgetter
 from typing import Any
 
 from django.db.models import ForeignObjectRel, Q
 
 from portal.core import codec, facts
+from portal.core.tightening import asks_more
 from portal.records import models
 from portal.records.changes import Changes
 from portal.records.merge.settlement import check_transactions
@@ -84,8 +84,13 @@ def _in_force(table: Table, place: Place, work: Work) -> list[Row]:
     return rows
 
 
-def _values(rows: Sequence[Row]) -> set[str]:
-    return {repr([(name, codec.plain(row[name])) for name in sorted(row.keys() - _INCIDENTAL)]) for row in rows}
+def _value(row: Row) -> frozenset[tuple[str, object]]:
+    """Return what two copies of a row have in common. An order's steps are a list, which cannot be hashed."""
+    return frozenset((name, str(row[name]) if name == "steps" else row[name]) for name in row.keys() - _INCIDENTAL)
+
+
+def _values(rows: Sequence[Row]) -> set[object]:
+    return set(map(_value, rows))
 
 
 def _in_use(resource: Row) -> bool:
@@ -103,8 +108,8 @@ def _write(table: Table, resource: Resource | None, changed: Sequence[_Change], 
     gone, new, shelf = [], [], []
     for place, rows in changed:
         before, after = _values(place.rows), _values(rows)
-        its_gone = [row for row in place.rows if not _values([row]) <= after]
-        its_new = [row for row in rows if not _values([row]) <= before]
+        its_gone = [row for row in place.rows if _value(row) not in after]
+        its_new = [row for row in rows if _value(row) not in before]
         work.count(table.name, resource, max(len(its_gone) - len(its_new), 0), len(its_new))
         spans = [span for row in its_gone + its_new if (span := table.span(row))]
         for span in spans:
@@ -130,6 +135,10 @@ def _write(table: Table, resource: Resource | None, changed: Sequence[_Change], 
         _follow(table, resource, gone, _store(table, resource, gone, new, work.changes), work.changes)
 
 
+def _columns(row: Row) -> Row:
+    return {name: value for name, value in row.items() if name != "key"}
+
+
 def _store(table: Table, resource: Resource | None, gone: list[Row], new: list[Row], changes: Changes) -> list[Any]:
     """Return the rows that were stored."""
     for batch in batches({row["id"] for row in gone} - {row["id"] for row in new}):
@@ -141,7 +150,7 @@ def _store(table: Table, resource: Resource | None, gone: list[Row], new: list[R
             for name, tag in tags_named(resource, some, changes).items()
         }
         new = [row | {"tag_id": tags[row["key"]].pk} for row in new]
-    made = [table.model(**{name: value for name, value in row.items() if name != "key"}) for row in new]
+    made = [table.model(**_columns(row)) for row in new]
     # A resource's period belongs to its changes of owner, and to no import.
     columns = [field.name for field in table.model._meta.concrete_fields if field.name not in ("id", "held_until")]
     table.model.objects.bulk_update([row for row in made if row.pk], columns, batch_size=100)
@@ -162,7 +171,8 @@ def _follow(table: Table, resource: Resource | None, gone: list[Row], made: list
         for names in batches({row["key"] for row in gone}):
             resource.tags.filter(name__in=names, steps=None, termination=None).delete()
     elif table is ORDERS:
-        changes.tightened_orders += [order for order in made if _is_tighter(order, gone)]
+        told = {row["name"]: [Order(**_columns(row)).fact("")] for row in gone}
+        changes.tightened_orders += [row for row in made if asks_more(row.fact(""), told.get(row.name, []), changes.at)]
     elif table.name == "transactions":
         check_transactions({row.name for row in made}, changes)
     elif table.name == "reserves":
@@ -170,12 +180,3 @@ def _follow(table: Table, resource: Resource | None, gone: list[Row], made: list
         changes.simulated = any(row["simulated"] for row in samples)
         names = [each.name for each in fields(facts.ReserveSample)]
         changes.samples += [facts.ReserveSample(*(row[name] for name in names)) for row in samples]
-
-
-def _is_tighter(order: Order, gone: list[Row]) -> bool:
-    """Whether an order that is put back asks for more than its operators were last told."""
-    before = next((row for row in gone if row["name"] == order.name), None)
-    if not before or order.stop_at > before["stop_at"]:
-        return True
-    asked = itemgetter("start", "kw")
-    return not set(map(asked, order.steps)) <= set(map(asked, before["steps"]))
