@@ -200,3 +200,30 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     assert site.run("verify", original).returncode == 0
     assert page.problems == []
     assert "Traceback" not in site.output
+
+
+def test_a_mistake_is_withdrawn_and_what_a_feed_lowers_is_held_until_it_is_approved(page, site):
+    def expect_state(text):
+        expect(page.locator("#state")).to_have_text(text)
+        check(page)
+
+    become(page, site, "clerk", "Approvals")
+    page.goto("/voids/readings/?resource=RIDGE&source=bpa&start=2025-06-10+13:30&stop=2025-06-10+13:45")
+    page.get_by_label("Reason").fill("The wrong quarter of an hour.")
+    page.get_by_label("Reason").press("Enter")
+    expect(page.locator("#effect")).to_contain_text("lowers charges by $1,500.00")
+    expect_state("Not yet confirmed")
+    page.get_by_role("button", name="Send for approval").click()
+    site.wait_for_email("manager", "Approval needed: Void")
+    page.get_by_role("button", name="Withdraw the request").click()
+    expect_state("Withdrawn")
+
+    rows = [{"resource": "RIDGE", "start": f"2025-06-10 13:{minute}", "mw": "100"} for minute in range(30, 45)]
+    site.api("ingest/meter/", "feed", rows)
+    site.wait_for_email("manager", "Approval needed: A lower figure")
+    become(page, site, "manager", "Approvals")
+    check(page)
+    page.get_by_role("link", name="A lower figure for Ridge Wind LLC").click()
+    expect_state("Waiting for a second person")
+    page.get_by_role("button", name="Approve").click()
+    expect_state("Approved by manager")
