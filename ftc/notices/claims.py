@@ -107,6 +107,7 @@ def perform(author: User, details: actions.Details, now: datetime) -> int:
     _check_notice(decision.notified_at, claim.event_at, claim.window_at, now)
     state, letter = State.DENIED, grants.terms(claim, decision)
     if decision.intervals:
+        require(current.assessment().intervals, "This charge no longer stands, so there is nothing to waive.")
         state, letter = State.GRANTED, grants.grant(approver or author, claim, decision, now)
     if approver:
         letter += f"\n\nProposed by {author} and approved by {approver}."

@@ -8,15 +8,18 @@ from decimal import Decimal
 from django.utils import timezone
 
 from ftc.charges.models import Charge, Version
-from ftc.notices.models import Claim
+from ftc.notices.models import DECIDE, Claim
 from ftc.notices.steps import moment
 from ftc.rules import whatif
+from ftc.rules.waivers import shares
 from ftc.statements import ftc_kind, money
 from ftc.statements.book import Book
 from ftc.statements.kinds import KINDS
 from ftc.statements.models import Cap
 from portal.accounts.models import User
 from portal.billing.approvals import amounts, effects
+from portal.billing.approvals.models import Request
+from portal.billing.approvals.models import State as RequestState
 from portal.core import clock, codec, units
 from portal.core.facts import Dataset, Waiver
 from portal.records import operations as records
@@ -88,6 +91,17 @@ def _store(user: User | None, claim: Claim, decision: Decision, now: datetime) -
 
 def _book(charge: Charge, now: datetime) -> Book:
     return Book(charge.resource.customer_id, KINDS[ftc_kind.KEY], now, str(charge.resource_id))
+
+
+def is_cut_back(claim: Claim) -> bool:
+    """Return whether a granted claim now has less waived than was granted, as when its waiver has been voided."""
+    current, link = version(claim), claim.get_absolute_url()
+    standing = stored.waivers(current.charge.resource, current.start_at, current.stop_at)
+    if not (done := Request.objects.filter(action=DECIDE, link=link, state=RequestState.DONE).first()):
+        return not any(each.share for each in standing)  # an earlier release did not keep a grant's intervals
+    decision, judged = proposed(done.details), current.assessment().minutes
+    minutes = judged.minute[judged.judged]
+    return bool((shares(standing, minutes) < shares(waivers(claim, decision), minutes)).any())
 
 
 def owed(charge: Charge, now: datetime) -> Decimal:

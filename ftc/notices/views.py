@@ -18,7 +18,7 @@ from ftc.charges.checking import form_page
 from ftc.disputes import attachments
 from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, queries, steps
 from ftc.notices.forms import MoneyStep, Step
-from ftc.notices.models import Done, Penalty
+from ftc.notices.models import Done, Penalty, State
 from portal import database, uploads
 from portal.accounts import gate
 from portal.audit import downloads
@@ -62,6 +62,7 @@ def claim_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "claim": claim,
         "version": version,
+        "cut_back": claim.state == State.GRANTED and grants.is_cut_back(claim),
         "owed": grants.owed(version.charge, timezone.now()),
         "deadlines": deadlines.running(
             queries.claims(request.user).filter(pk=pk), queries.costs(request.user).none(), timezone.now()

@@ -19,7 +19,8 @@ from portal.audit import models as audit
 from portal.billing.approvals.models import Request
 from portal.core import clock
 from portal.records import transfers
-from portal.records.models import Resource, Waiver
+from portal.records.models import Order, Resource, Waiver
+from portal.records.voiding import operations as voiding
 from tests.support import approvals, billing, make
 from tests.support.notices import post, reminded, send
 from tests.support.portal import assess, issue, run_jobs, standing
@@ -194,6 +195,22 @@ def test_a_grant_that_an_earlier_release_left_waiting_is_carried_over(people, ur
     assert "have changed" in approvals.act(second.client, asked, "approve").text, "its effect is shown first"
     approvals.act(second.client, asked, "approve")
     assert ("13:15 PDT: $1,100.00." in letter(), "Proposed by staff" in letter()) == (True, True)
+
+
+def test_a_claim_says_when_its_waiver_has_been_voided(people, url):
+    assess(make.waiver("13:30", "13:45", "0.1"))
+    grant(people, url, "10", [A])
+    assert "no longer applies" not in people.owner.client.get(url).text
+    voiding.void_record(Waiver.objects.latest("pk"), people.staff.user, "Granted in error.", timezone.now())
+    assert "no longer applies in full" in people.owner.client.get(url).text
+
+
+def test_a_claim_whose_order_is_voided_can_be_denied_and_not_granted(people, url):
+    grant(people, url)
+    voiding.void_record(Order.objects.get(), people.staff.user, "It was never given.", timezone.now())
+    assert "nothing to waive" in approvals.approve()[0].note
+    post(people.staff, url, "decide", outcome="deny", **DECISION)
+    assert "now $0.00" in people.owner.client.get(url).text
 
 
 def credit_400(people):
