@@ -65,7 +65,8 @@ class ConfirmForm(forms.Form):
 
     def __init__(self, *args: Any, upload: Upload | None = None, **more: Any) -> None:
         super().__init__(*args, **more)
-        self.settings, shown = (upload.settings, upload.preview) if upload else ({}, {})
+        self.settings: dict[str, str] = upload.settings if upload else {}
+        shown = upload.preview if upload else {}
         if beyond := [each for each in shown.get("series", ()) if "beyond" in each]:
             found = _first_few([f"{each['label']} has {each['beyond']}" for each in beyond])
             advice = "If the file is in kW, set its unit under “Read it another way”."

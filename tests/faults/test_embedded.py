@@ -18,6 +18,7 @@ from tests.support.services import wait_for
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     with closing(stack.Stack(tmp_path_factory.mktemp("embedded"))) as portal:
+        portal.env["SECOND_APPROVER_ABOVE"] = "100000000"  # so that its one member of staff can store an upload
         portal.start("serve")
         portal.wait_for_web()
         yield portal, portal.undisturbed()
