@@ -21,6 +21,7 @@ from portal.records.models import Void
 from portal.records.voiding import queries as voiding
 
 PAGE_SIZE = 50
+_NOUNS = {"order": "an order", "waiver": "a waiver", "tariff": "a tariff value", "bill": "a bill row"}
 _form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
@@ -69,7 +70,7 @@ def void_record(request: HttpRequest, subject: str, pk: int) -> HttpResponse:
         gate.staff(user)
     record = get_object_or_404(queries.bills(user) if subject == "bill" else operations.RECORDS[subject], pk=pk)
     corrected = gate.is_staff(user) and voiding.replaced_another(record)
-    context = {"title": f"Void {voiding.described(record)}", "corrected_by": record.origin if corrected else None}
+    context = {"title": f"Void {_NOUNS[subject]}", "corrected_by": record.origin if corrected else None}
     return _ask(request, {"subject": subject, "id": pk}, "voids/ask.html", context)
 
 

@@ -72,8 +72,8 @@ def test_a_voided_order_is_credited_and_undoing_that_brings_its_charge_back(peop
     assert (totals(), standing()) == ([was], [ridge])
 
 
-def test_a_large_void_waits_for_a_second_person(people, ridge, settings):
-    settings.SECOND_APPROVER_ABOVE, before = 1000, totals()
+def test_a_large_void_waits_for_a_second_person(people, ridge):
+    before = totals()
     url = reverse("void-order", args=[models.Order.objects.get().pk])
     request = approvals.confirm(people.staff.client, people.staff.client.post(url, WHY))
     assert (request.state, request.effect["cents"], totals()) == (State.WAITING, -before[0] * 100, before)
@@ -82,8 +82,7 @@ def test_a_large_void_waits_for_a_second_person(people, ridge, settings):
     assert totals() == [0]
 
 
-def test_a_waiting_void_is_not_carried_out_on_a_record_that_has_changed(people, ridge, settings):
-    settings.SECOND_APPROVER_ABOVE = 1000
+def test_a_waiting_void_is_not_carried_out_on_a_record_that_has_changed(people, ridge):
     url = reverse("void-order", args=[models.Order.objects.get().pk])
     approvals.confirm(people.staff.client, people.staff.client.post(url, WHY))
     assess(order("P1", "12:00", ("13:00", "13:45", 90), channel="phone"))
