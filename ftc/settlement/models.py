@@ -31,7 +31,7 @@ def _still_its_own(to_charge: str) -> models.Q:
         name=subject,
         customer=customer,
     )
-    return ~models.Q(**{f"{to_charge}kind": Kind.DEVIATION}) | models.Exists(held)
+    return ~models.Q(**{f"{to_charge}kind": Kind.DEVIATION}) | models.Q(models.Exists(held))
 
 
 class Charge(models.Model):

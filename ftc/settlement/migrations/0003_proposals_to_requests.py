@@ -1,5 +1,6 @@
 """Waivers that were waiting for a second approver go on waiting, as requests of the approval rule."""
 
+from typing import Any
 from urllib.parse import unquote
 
 from django.db import migrations
@@ -8,8 +9,8 @@ from django.utils import timezone
 _OF_A_RESOURCE = "/settlement/deviation/"
 
 
-def _carry_over(apps, schema_editor):
-    def rows(app, model):
+def _carry_over(apps: Any, schema_editor: Any) -> None:
+    def rows(app: str, model: str) -> Any:
         return apps.get_model(app, model).objects.using(schema_editor.connection.alias)
 
     for proposal in rows("settlement", "Proposal").order_by("pk"):
