@@ -228,3 +228,11 @@ def test_an_uploaded_tariff_value_can_be_voided_from_either_page(people, staff):
 def test_a_plant_whose_order_was_voided_can_change_owner(people, staff):
     approvals.confirm(staff, staff.post(reverse("void-order", args=[Order.objects.get().pk]), {"why": "Never given"}))
     assert "Saved." in sell(staff, people, "2025-06-10")[1].text
+
+
+def test_a_preview_that_an_earlier_release_made_opens_and_is_made_again_before_it_is_stored(large):
+    url = send(large, "waivers.csv", WAIVER)
+    newer = ("effect", "basis", "at_once", "new_customers")
+    Upload.objects.update(preview={key: each for key, each in Upload.objects.get().preview.items() if key not in newer})
+    assert "3,000.00</b> in all" in large.get(url).text
+    assert ("A second person must approve this" in act(large, url, {"confirm": 1}).text, owed()) == (True, 3000_00)
