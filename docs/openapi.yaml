@@ -546,7 +546,7 @@ paths:
         name: status
         schema:
           type: string
-          enum: [charged, incomplete, complied, not_judged, provisional, waived, review]
+          enum: [charged, incomplete, complied, not_judged, voided, provisional, waived, review]
       tags: [charges]
       security:
       - token: []
@@ -1536,7 +1536,7 @@ paths:
   /api/v1/deviation/month/:
     get:
       operationId: deviation_month
-      summary: Each resource's flagged hours and dollars in a month, and its early warnings now
+      summary: Each resource's flagged hours and dollars in a month, for each owner's tenure, and its early warnings now
       parameters:
       - in: query
         name: month
@@ -1571,12 +1571,13 @@ paths:
                         charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
                         forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
                         doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        resource: {type: string}
                         customer: {type: string}
+                        tenure: {type: integer}
+                        resource: {type: string}
                         warnings:
                           type: array
                           items: {type: string}
-                      required: [hours, doubtful_hours, charge, forfeited, doubtful, resource, customer, warnings]
+                      required: [hours, doubtful_hours, charge, forfeited, doubtful, customer, tenure, resource, warnings]
                   total:
                     type: object
                     properties:
@@ -1615,6 +1616,9 @@ paths:
         name: resource
         schema: {type: string}
         required: true
+      - in: query
+        name: tenure
+        schema: {type: integer}
       tags: [deviation]
       security:
       - token: []
@@ -1636,6 +1640,8 @@ paths:
                     items:
                       type: object
                       properties:
+                        customer: {type: string}
+                        tenure: {type: integer}
                         hours: {type: integer}
                         days: {type: integer}
                         independent_days: {type: integer}
@@ -1647,7 +1653,7 @@ paths:
                           type: [string, 'null']
                           pattern: ^-?\d+(\.\d+)?$
                         is_finding: {type: boolean}
-                      required: [hours, days, independent_days, mean_mw, correlation, chance, name, t, is_finding]
+                      required: [customer, tenure, hours, days, independent_days, mean_mw, correlation, chance, name, t, is_finding]
                 required: [count, next, previous, results]
           description: ''
         4XX:
@@ -1676,6 +1682,9 @@ paths:
         name: resource
         schema: {type: string}
         required: true
+      - in: query
+        name: tenure
+        schema: {type: integer}
       tags: [deviation]
       security:
       - token: []
@@ -1702,11 +1711,14 @@ paths:
                         charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
                         forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
                         doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+                        customer: {type: string}
+                        tenure: {type: integer}
                         start: {type: string, format: date-time}
                         stop: {type: string, format: date-time}
                         tier: {type: integer}
                         positive: {type: boolean}
-                      required: [hours, doubtful_hours, charge, forfeited, doubtful, start, stop, tier, positive]
+                      required: [hours, doubtful_hours, charge, forfeited, doubtful, customer, tenure, start, stop, tier,
+                        positive]
                 required: [count, next, previous, results]
           description: ''
         4XX:
@@ -5066,6 +5078,18 @@ paths:
                         group_dec_target_mw:
                           type: [string, 'null']
                           pattern: ^-?\d+(\.\d+)?$
+                        dec_share_mw:
+                          type: [string, 'null']
+                          pattern: ^-?\d+(\.\d+)?$
+                        penalties_so_far:
+                          type: [string, 'null']
+                          pattern: ^-?\d+(\.\d+)?$
+                        target_unknown_from:
+                          type: [string, 'null']
+                          format: date-time
+                        missing:
+                          type: array
+                          items: {type: string}
                         time: {type: string, format: date-time}
                         expected_cuts_mw:
                           type: object
@@ -5124,8 +5148,8 @@ paths:
                         points_sent: {type: object, additionalProperties: true}
                       required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time,
                         inc_frozen_at, level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw,
-                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, time, expected_cuts_mw, echo_mismatches,
-                        order, points_sent]
+                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far,
+                        target_unknown_from, missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
                 required: [count, next, previous, results]
           description: ''
         4XX:
@@ -5205,6 +5229,18 @@ paths:
                   group_dec_target_mw:
                     type: [string, 'null']
                     pattern: ^-?\d+(\.\d+)?$
+                  dec_share_mw:
+                    type: [string, 'null']
+                    pattern: ^-?\d+(\.\d+)?$
+                  penalties_so_far:
+                    type: [string, 'null']
+                    pattern: ^-?\d+(\.\d+)?$
+                  target_unknown_from:
+                    type: [string, 'null']
+                    format: date-time
+                  missing:
+                    type: array
+                    items: {type: string}
                   time: {type: string, format: date-time}
                   expected_cuts_mw:
                     type: object
@@ -5263,8 +5299,8 @@ paths:
                   points_sent: {type: object, additionalProperties: true}
                 required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time, inc_frozen_at,
                   level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw, inc_target_mw,
-                  dec_target_mw, group_inc_target_mw, group_dec_target_mw, time, expected_cuts_mw, echo_mismatches, order,
-                  points_sent]
+                  dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far, target_unknown_from,
+                  missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
           description: ''
         4XX:
           content:
@@ -5448,6 +5484,18 @@ paths:
                         group_dec_target_mw:
                           type: [string, 'null']
                           pattern: ^-?\d+(\.\d+)?$
+                        dec_share_mw:
+                          type: [string, 'null']
+                          pattern: ^-?\d+(\.\d+)?$
+                        penalties_so_far:
+                          type: [string, 'null']
+                          pattern: ^-?\d+(\.\d+)?$
+                        target_unknown_from:
+                          type: [string, 'null']
+                          format: date-time
+                        missing:
+                          type: array
+                          items: {type: string}
                         time: {type: string, format: date-time}
                         expected_cuts_mw:
                           type: object
@@ -5506,8 +5554,8 @@ paths:
                         points_sent: {type: object, additionalProperties: true}
                       required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time,
                         inc_frozen_at, level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw,
-                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, time, expected_cuts_mw, echo_mismatches,
-                        order, points_sent]
+                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far,
+                        target_unknown_from, missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
                   events:
                     type: array
                     items:
@@ -6825,7 +6873,7 @@ paths:
         name: state
         schema:
           type: string
-          enum: [reading, refused, previewed, storing, stored]
+          enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
       tags: [uploads]
       security:
       - token: []
@@ -6854,7 +6902,7 @@ paths:
                         reason: {type: string}
                         state:
                           type: string
-                          enum: [reading, refused, previewed, storing, stored]
+                          enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
                         problems:
                           type: array
                           items: {type: string}
@@ -6902,7 +6950,7 @@ paths:
                   reason: {type: string}
                   state:
                     type: string
-                    enum: [reading, refused, previewed, storing, stored]
+                    enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
                   problems:
                     type: array
                     items: {type: string}
