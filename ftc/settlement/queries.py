@@ -14,7 +14,6 @@ from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import Penalty
 from portal.jobs.models import Job
-from portal.records import tenures
 from portal.records.models import Resource, Waiver
 
 DEVIATION, FAN_OUT, OFFSET, INTERTIE = (f"settlement.{name}" for name in ("deviation", "fan_out", "offset", "intertie"))
@@ -41,13 +40,11 @@ def tenures_in(viewer: gate.Viewer, name: str, span: clock.Span, chosen: int | N
 
     If none overlaps, return the viewer's latest. Raises Http404.
     """
-    latest = tenures.named(viewer, name)
-    rows = list(gate.visible(viewer, Resource).filter(name=name).select_related("customer").order_by("pk"))
-    if chosen is None:
-        return [row for row in rows if row.tenure.overlaps(*span)] or [latest]
-    if found := [row for row in rows if row.pk == chosen]:
-        return found
-    raise Http404
+    rows = gate.visible(viewer, Resource).select_related("customer").order_by("pk")
+    named = [] if "\0" in name else rows.filter(name=name)  # Postgres refuses a NUL
+    if not (found := [row for row in named if chosen in (None, row.pk)]):
+        raise Http404
+    return [row for row in found if row.tenure.overlaps(*span)] or found[-1:]
 
 
 def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: clock.Span) -> dict[Resource, list[Row]]:
