@@ -97,7 +97,7 @@ def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
         "An email was not delivered." if unsent == 1 else f"{unsent:,} emails were not delivered.": unsent,
         "The data folder's disk is nearly full.": seen["free"] < LOW_SPACE,
     } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
-    return [text for text, holds in found.items() if holds]
+    return [*feeds.faults(now).values(), *(text for text, holds in found.items() if holds)]
 
 
 def _cautions(seen: dict[str, Any]) -> list[str]:

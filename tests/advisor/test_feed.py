@@ -100,6 +100,7 @@ def test_a_feed_that_is_minutes_behind_counts_as_lost_until_it_catches_up(area, 
     area.feed(("13:00", "13:00:30", 0))
     lagging(area, lag, ("13:01", "13:03", 0))
     assert inbox("teammate") == inbox("staff") == [LOST]
+    assert "is running behind" in people.staff.client.get("/status/").text
     area.feed(("13:14", "13:14:30", 0))
     assert inbox("teammate") == [LOST, BACK]
 

@@ -1,5 +1,6 @@
 """Watches the reserves feed, and tells people once when it is lost and once when it is back."""
 
+import logging
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -10,6 +11,8 @@ from portal.core.facts import ReserveSample
 from portal.records import operations as records
 from windstate.engine import alerts, queries
 from windstate.engine.models import Area
+
+logger = logging.getLogger(__name__)
 
 # A page says at once that the feed is stale. An email waits this much longer, so that a hiccup sends none.
 PATIENCE = timedelta(minutes=1)
@@ -45,6 +48,8 @@ def lose(area: Area, now: datetime) -> None:
         "You will get one more message, when the feed is back.",
     ]
     alerts.feed_changed(area.simulated, "The reserves feed has stopped or is behind", "\n".join(lines), now)
+    if not area.simulated:
+        logger.warning("%s", lines[0])
 
 
 def fault(now: datetime) -> str:
