@@ -39,7 +39,7 @@ COUNTS = {
     "/notices/": (8, 8),
     "/supporting-data/": (5, 7),
     "/settlement/?month=2025-12": (8, 9),
-    "/settlement/deviation/PLANT000/?month=2025-12": (21, 21),
+    "/settlement/deviation/PLANT000/?month=2025-12": (19, 19),
     "/settlement/charges/{settled}/": (14, 14),
     "/settlement/tags/": (4, 5),
     "/settlement/tags/{tag}/": (7, 8),
