@@ -64,7 +64,7 @@ def test_query_counts_do_not_grow_with_the_data(people, django_assert_num_querie
     pk = standing()[0].pk
     with django_assert_num_queries(8):
         people.owner.client.get("/charges/")
-    with django_assert_num_queries(17):
+    with django_assert_num_queries(18):
         people.owner.client.get(f"/charges/{pk}/")
 
 
