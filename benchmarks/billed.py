@@ -18,22 +18,22 @@ from benchmarks import fleet, generate
 from benchmarks.site import Site
 from ftc.charges import jobs
 from ftc.charges.models import Charge, IntervalFigures, Version
-from ftc.disputes import operations as disputes
-from ftc.disputes.models import Dispute
-from ftc.disputes.thread import Message
 from ftc.notices import claims
 from ftc.notices.models import Claim
 from ftc.rules.assessment import assess, episodes_of
 from ftc.rules.settlement import deviation
 from ftc.settlement import models as settled
 from ftc.settlement.queries import DEVIATION
-from ftc.statements import operations as ledger
-from ftc.statements.models import Line, Posting, Statement
 from ftc.supporting import operations as supporting
 from ftc.supporting.models import Export
 from portal.accounts import operations as accounts
 from portal.accounts.models import Customer, User
 from portal.audit.models import Entry
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.models import Dispute
+from portal.billing.disputes.thread import Message
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.models import Line, Posting, Statement
 from portal.core import clock, facts
 from portal.core.series import Series
 from portal.core.tariff import Tariff

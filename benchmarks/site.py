@@ -19,7 +19,7 @@ from django.utils import timezone
 
 from benchmarks.sizes import Size
 from ftc.charges.jobs import ASSESS
-from portal import database, program
+from portal.config import database, program
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records.models import Resource

@@ -1,1 +1,5 @@
-"""The foundation: facts, files, accounts and jobs. It imports neither ftc nor windstate."""
+"""What every kind of charge needs. This package imports neither ftc nor windstate."""
+
+from portal.compat import finder
+
+finder.install()

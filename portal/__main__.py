@@ -1,3 +1,3 @@
-from portal.cli import main
+from portal.site.cli import main
 
 main()

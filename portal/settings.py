@@ -10,7 +10,7 @@ from typing import Any
 
 import dj_database_url
 
-from portal import email_url, environment, home, production, program, redis_url
+from portal.config import email_url, environment, home, production, program, redis_url
 from portal.ops import config as ops
 from portal.signin import config as signin
 
@@ -35,7 +35,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "drf_spectacular_sidecar",
-    "portal",
+    "portal.site",
+    "portal.web",
     "portal.accounts",
     "portal.jobs",
     "portal.records",
@@ -44,27 +45,26 @@ INSTALLED_APPS = [
     "portal.ops",
     "portal.backup",
     "portal.billing.approvals",
-    "portal.intake",
     "portal.notify",
     "windstate.engine",
     "windstate.advisor",
     "ftc.charges",
-    "ftc.statements",
-    "ftc.disputes",
+    "portal.billing.statements",
+    "portal.billing.disputes",
     "ftc.supporting",
     "ftc.notices",
     "ftc.settlement",
-    "ftc.intake",
+    "portal.intake",
 ]
 MIDDLEWARE = [
     *ops.MIDDLEWARE,
     "django.middleware.security.SecurityMiddleware",
-    "portal.static_files.Middleware",
+    "portal.web.static_files.Middleware",
     "csp.middleware.CSPMiddleware",
-    "portal.middleware.never_cached",
+    "portal.web.middleware.never_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "portal.uploads.LimitMiddleware",
+    "portal.web.uploads.LimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     *signin.MIDDLEWARE,
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -159,9 +159,9 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "PAGE_SIZE": 100,
-    "EXCEPTION_HANDLER": "portal.api.error_response",
+    "EXCEPTION_HANDLER": "portal.web.api.error_response",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "DEFAULT_THROTTLE_CLASSES": ["portal.throttle.SharedRateThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["portal.web.throttle.SharedRateThrottle"],
     "NUM_PROXIES": 0,  # portal.asgi has already put the client in REMOTE_ADDR
     "DEFAULT_THROTTLE_RATES": {"user": "6000/minute"},  # 50 plants that post every 4 seconds make 750
     "URL_FORMAT_OVERRIDE": None,
@@ -188,7 +188,7 @@ STATICFILES_DIRS = [
 STATIC_BUILDS = Path(os.environ.get("TOUCHLINE_STATIC") or HOME / "static").expanduser().resolve()
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
-    "staticfiles": {"BACKEND": "portal.static_files.Storage"},
+    "staticfiles": {"BACKEND": "portal.web.static_files.Storage"},
 }
 WHITENOISE_USE_FINDERS = False
 

@@ -19,8 +19,8 @@ from benchmarks.billed import OPEN_MONTH, OVERBILLED, Billed
 from benchmarks.serving import serving
 from benchmarks.site import Site, peak_mb
 from ftc.charges.models import Charge
-from ftc.statements.models import Statement
-from portal import program
+from portal.billing.statements.models import Statement
+from portal.config import program
 from portal.core import clock
 from portal.core.units import dollars
 from portal.records.models import Resource

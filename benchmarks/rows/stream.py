@@ -17,9 +17,9 @@ from redis.asyncio import Redis
 from benchmarks import audience, fleet, relay, report
 from benchmarks.serving import serving
 from benchmarks.site import Site, peak_mb
-from portal import program
 from portal.accounts import operations as accounts
 from portal.accounts.models import Role
+from portal.config import program
 from portal.core import clock, facts
 from portal.records import operations
 from portal.records.models import Resource

@@ -20,11 +20,11 @@ from ftc.charges.models import Charge, Version
 from ftc.charges.whatif import WhatIfForm
 from ftc.rules import bills, report, whatif
 from ftc.rules.assessment import Assessment
-from portal import api
 from portal.accounts import gate
-from portal.api import check
 from portal.core import clock
 from portal.records.models import Correction
+from portal.web import api
+from portal.web.api import check
 
 
 class ChargeList(GenericAPIView[Charge]):

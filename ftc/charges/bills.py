@@ -12,7 +12,6 @@ from django.db import transaction
 from django.db.models.functions import TruncMonth
 
 from ftc.charges import queries
-from ftc.charges.fields import QuickSelect
 from ftc.charges.filters import OwnedForm
 from ftc.charges.models import IntervalFigures, Version
 from ftc.charges.uploads import TableForm
@@ -28,6 +27,7 @@ from portal.records import queries as stored
 from portal.records.changes import Changes
 from portal.records.models import CUSTOMERS_UPLOAD as CUSTOMERS_UPLOAD
 from portal.records.models import Bill, Resource
+from portal.web.forms import QuickSelect
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,12 +13,12 @@ import numpy as np
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
-from portal.charts import Axis, Figure, Points, line
 from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import ResourceKind
 from portal.core.series import Series
 from portal.core.units import NONE
+from portal.web.charts import Axis, Figure, Points, line
 
 
 def figure(

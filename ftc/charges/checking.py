@@ -18,16 +18,16 @@ from ftc.charges.comparison import Comparison
 from ftc.charges.inputs import span
 from ftc.charges.uploads import MOST_BYTES, OwnReadingsForm
 from ftc.charges.whatif import WhatIfForm
-from ftc.documents import csvfile
 from ftc.evidence.layout import sha256
 from ftc.rules import whatif
 from ftc.rules.summary import summary
-from portal import uploads
 from portal.accounts.models import Role
 from portal.audit import trail
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
+from portal.documents import csvfile
 from portal.records.changes import Changes
+from portal.web import uploads
 
 PAGE_SIZE = 50
 form_page = require_http_methods(["GET", "HEAD", "POST"])

@@ -1,4 +1,4 @@
-"""Form fields for charges. The two that other apps share are in portal.forms."""
+"""Form fields for charges."""
 
 from decimal import Decimal
 from typing import Any
@@ -6,8 +6,6 @@ from typing import Any
 from django import forms
 
 from portal.files import limits
-from portal.forms import MomentField as MomentField
-from portal.forms import QuickSelect as QuickSelect
 
 
 class PowerField(forms.DecimalField):

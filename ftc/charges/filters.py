@@ -7,13 +7,11 @@ from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
 from ftc.charges import progress
-from ftc.charges.fields import QuickSelect
 from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
 from portal.accounts.models import Customer
-from portal.forms import DayField as DayField
-from portal.forms import DayRangeForm
 from portal.records.models import Resource
+from portal.web.forms import DayRangeForm, QuickSelect
 
 M = TypeVar("M", bound=Model)
 STATUSES = {

@@ -10,7 +10,7 @@ from ftc.charges.inputs import Group, gather, groups
 from ftc.rules import guidance as rules
 from portal.core.guidance import Guidance
 from portal.core.tariff import Tariff
-from portal.guidance import Charged
+from portal.live.guidance import Charged
 from portal.records.models import Order, Resource
 
 

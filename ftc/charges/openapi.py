@@ -3,7 +3,7 @@
 from ftc.charges.filters import SORTS, STATUSES
 from ftc.charges.uploads import ReadingsForm
 from portal.files.advice import SETTINGS
-from portal.openapi import (
+from portal.web.openapi import (
     BYTES,
     DAYS,
     DECIMAL,

@@ -8,7 +8,6 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
-from portal import option_fields
 from portal.core import units
 from portal.core.facts import Dataset, MeterSource
 from portal.core.series import Series
@@ -17,6 +16,7 @@ from portal.files.errors import InputError, printable
 from portal.files.options import Options
 from portal.files.reading import Known, Reading
 from portal.records.queries import CLOCK_SKEW
+from portal.web import option_fields
 
 MOST_BYTES, MOST_UNPACKED = 8 << 20, 32 << 20
 MOST_DAYS = 366

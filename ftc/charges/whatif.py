@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from ftc.charges.fields import MomentField, PowerField
+from ftc.charges.fields import PowerField
 from ftc.charges.inputs import span
 from ftc.charges.uploads import ReadingsForm
 from ftc.rules import explain, whatif
@@ -14,6 +14,7 @@ from ftc.rules.assessment import Assessment
 from portal.core import clock, tags, units
 from portal.core.facts import Channel, OrderKind, Tag, TagStep
 from portal.core.series import Series, overlay
+from portal.web.forms import MomentField
 
 _GROUPS = {
     "approval": ("order", "given"),

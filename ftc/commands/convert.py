@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ftc.documents import csvfile, tables
-from portal import program
+from portal.config import program
+from portal.documents import csvfile, tables
 from portal.files import folder, options
 from portal.files.reading import Known
 

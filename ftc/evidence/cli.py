@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ftc.evidence.verify import Verdict, verify
-from portal import program
+from portal.config import program
 from portal.core import units
 from portal.files.errors import printable
 

@@ -11,11 +11,11 @@ from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, String
 from reportlab.lib.colors import Color, HexColor
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from ftc.documents import pdf
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
 from portal.core.clock import Bools, Ints
 from portal.core.units import NONE
+from portal.documents import pdf
 
 HEIGHT, LEFT, BOTTOM, TOP = 240, 40, 30, 32
 _RAMP, _RESPONSE, _MISSING, _EXCESS, _TOUCH = map(HexColor, ("#eef0f3", "#deecfb", "#f9e5bd", "#f2b5af", "#0b7d54"))

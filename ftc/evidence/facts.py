@@ -7,7 +7,6 @@ from datetime import date, datetime
 from functools import reduce
 from itertools import groupby
 
-from ftc.documents.tables import Rows, written
 from ftc.evidence.bundle import Bundle
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
@@ -16,6 +15,7 @@ from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, T
 from portal.core.frame import Frame
 from portal.core.series import Series, overlay
 from portal.core.tariff import FTC_PARAMETERS
+from portal.documents.tables import Rows, written
 from portal.files import limits
 
 _EARLIEST = clock.pacific_midnight(date(limits.FIRST_YEAR, 1, 1))

@@ -6,7 +6,6 @@ from itertools import islice
 import numpy as np
 from reportlab.platypus import Flowable, PageBreak
 
-from ftc.documents import pdf
 from ftc.evidence import drawing, layout
 from ftc.evidence.bundle import Bundle, Entry
 from ftc.evidence.settled import Settled, label, when
@@ -19,6 +18,7 @@ from ftc.rules.worth import worth
 from portal.core import clock, units
 from portal.core.facts import ResourceKind, TariffValue
 from portal.core.tariff import PARAMETERS
+from portal.documents import pdf
 
 # A report is for reading. Past these, it says which file has the rest.
 MOST_LISTED, MOST_EXPLAINED, MOST_ROWS = 2_000, 50, 200

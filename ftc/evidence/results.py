@@ -5,7 +5,6 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
 
-from ftc.documents.cells import Cell, instants, listed
 from ftc.evidence import layout
 from ftc.evidence.bundle import Bundle
 from ftc.rules import report, waivers
@@ -14,6 +13,7 @@ from ftc.rules.minutes import Note, Rule
 from portal.core import clock, units
 from portal.core.facts import Dataset
 from portal.core.series import Series
+from portal.documents.cells import Cell, instants, listed
 
 # The columns that `verify` compares. The files add `reason`, whose wording may change between releases.
 INTERVAL_COLUMNS = (

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from ftc.documents import csvfile
-from ftc.documents.tables import written
 from ftc.evidence import facts, layout
 from ftc.rules.settlement import deviation, intertie, offset
 from ftc.rules.settlement.results import Kind, Result, dollars
 from portal.core import clock, codec
 from portal.core.facts import Dataset
 from portal.core.tariff import Tariff
+from portal.documents import csvfile
+from portal.documents.tables import written
 from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options

@@ -7,10 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from ftc.documents import workbook
-from ftc.documents.cells import Cell, Formula, instants, listed
-from ftc.documents.tables import Rows
-from ftc.documents.workbook import DOLLARS, THOUSANDTHS, Column, Sheet
 from ftc.evidence import results
 from ftc.evidence.bundle import Bundle, Entry
 from ftc.rules.minutes import CITATIONS
@@ -18,6 +14,10 @@ from portal.core import clock
 from portal.core.facts import ResourceKind
 from portal.core.series import Series
 from portal.core.units import NONE
+from portal.documents import workbook
+from portal.documents.cells import Cell, Formula, instants, listed
+from portal.documents.tables import Rows
+from portal.documents.workbook import DOLLARS, THOUSANDTHS, Column, Sheet
 
 MOST_READINGS = 200_000  # of loads; past this, a spreadsheet is too slow to be of use
 _RULES = {rule.value: ", ".join(citation) for rule, citation in CITATIONS.items()}

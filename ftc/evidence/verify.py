@@ -8,8 +8,6 @@ from decimal import Decimal
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from ftc.documents import csvfile
-from ftc.documents.cells import Cell
 from ftc.evidence import claims, layout, results, settled
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
@@ -17,6 +15,8 @@ from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all, 
 from ftc.rules.episodes import Episode
 from portal.core.facts import Dataset
 from portal.core.series import Series
+from portal.documents import csvfile
+from portal.documents.cells import Cell
 from portal.files import folder
 from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.options import Options

@@ -12,9 +12,6 @@ from typing import IO
 
 import numpy as np
 
-from ftc.documents import csvfile
-from ftc.documents.cells import Cell
-from ftc.documents.tables import Rows
 from ftc.evidence import facts, layout, results, verify
 from ftc.evidence.bundle import Bundle
 from ftc.evidence.claims import Claim, Claims
@@ -22,6 +19,9 @@ from ftc.evidence.settled import RESULT, Settled
 from ftc.rules import explain
 from portal.core import clock, codec, units
 from portal.core.facts import Dataset
+from portal.documents import csvfile
+from portal.documents.cells import Cell
+from portal.documents.tables import Rows
 
 MOST_BYTES = 512 << 20  # unpacked, so that a laptop can verify it
 

@@ -8,9 +8,9 @@ from rest_framework.response import Response
 
 from ftc.notices import deadlines, openapi, queries, views
 from ftc.notices.models import Claim, Cost, Penalty, Subject
-from portal import api
 from portal.accounts import gate
 from portal.core import clock, codec
+from portal.web import api
 
 
 class NoticeFilter(forms.Form):

@@ -7,7 +7,7 @@ class NoticesConfig(AppConfig):
     def ready(self) -> None:
         from ftc.notices import claims, cost_changes, demo, ledger, reminders
         from ftc.notices.models import DECIDE
-        from ftc.statements import kinds
+        from portal.billing import kinds
         from portal.billing.approvals import actions
         from portal.demo.seed import seeded
         from portal.jobs import queue

@@ -5,16 +5,16 @@ from decimal import Decimal
 
 from django import forms
 
-from ftc.charges.fields import MomentField
 from ftc.charges.models import Charge
 from ftc.notices import claims, grants, rules
 from ftc.notices.forms import MoneyStep, Step, files, millionths, text
 from ftc.notices.models import Claim, State
 from ftc.rules import explain
-from ftc.statements import money
 from portal.accounts import gate
+from portal.billing import money
 from portal.billing.approvals.actions import Change
 from portal.core import clock, units
+from portal.web.forms import MomentField
 
 
 class Notify(Step):

@@ -10,7 +10,7 @@ from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.billing.approvals.actions import Change
 from portal.core import clock
-from portal.forms import DayField
+from portal.web.forms import DayField
 
 _BASIS = "The customer reads this, so name no other customer in it."
 

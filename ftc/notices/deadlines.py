@@ -6,9 +6,9 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import QuerySet
 
-from ftc.disputes import standing
 from ftc.notices.models import Claim, Cost, State, Subject
 from ftc.supporting.retention import Availability
+from portal.billing.disputes import standing
 from portal.core import clock
 
 WARNING_DAYS, YEAR_WARNING_DAYS = 7, 30

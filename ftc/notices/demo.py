@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import Any
 
 from ftc.charges.models import Charge
-from ftc.disputes.attachments import Upload
 from ftc.notices import claims, costs
 from ftc.notices.models import Claim, Cost
 from portal.accounts.models import Customer, User
+from portal.billing.attachments import Upload
 from portal.core import clock
 from portal.demo.history import BASALT, LARCH, SAGE
 from portal.jobs import queue

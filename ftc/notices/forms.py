@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 from django import forms
 
-from ftc.disputes import attachments
-from ftc.disputes.forms import FilesField, TextField
 from portal.accounts.models import User
+from portal.billing import attachments
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change
+from portal.billing.disputes.forms import FilesField, TextField
 
 MOST_DOLLARS = 1_000_000_000
 

@@ -7,19 +7,20 @@ from decimal import Decimal
 
 from django.utils import timezone
 
+from ftc.charges import ftc_kind
 from ftc.charges.models import Charge, Version
 from ftc.notices.models import DECIDE, Claim
 from ftc.notices.steps import moment
 from ftc.rules import whatif
 from ftc.rules.waivers import shares
-from ftc.statements import ftc_kind, money
-from ftc.statements.book import Book
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Cap
 from portal.accounts.models import User
+from portal.billing import money
 from portal.billing.approvals import amounts, effects
 from portal.billing.approvals.models import Request
 from portal.billing.approvals.models import State as RequestState
+from portal.billing.kinds import KINDS
+from portal.billing.statements.book import Book
+from portal.billing.statements.models import Cap
 from portal.core import clock, codec, units
 from portal.core.facts import Dataset, Waiver
 from portal.records import operations as records

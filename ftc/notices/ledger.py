@@ -10,7 +10,7 @@ from django.db.models.functions import Cast
 from django.urls import reverse
 
 from ftc.notices.models import Cost
-from ftc.statements.kinds import Item, StoredKind
+from portal.billing.kinds import Item, StoredKind
 from portal.core import clock
 
 _NO_NOTICE = "The customer has not been given notice."  # stored in statements, so these words must not change

@@ -7,12 +7,12 @@ from django.urls import reverse
 
 from ftc.charges.models import Charge
 from ftc.notices import rules
-from ftc.statements import money
-from ftc.statements.models import Line
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
+from portal.billing import money
 from portal.billing.approvals import models as approvals
+from portal.billing.statements.models import Line
 from portal.core import codec
 
 

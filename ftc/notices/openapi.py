@@ -1,7 +1,7 @@
 """This app's routes, as the OpenAPI document gives them."""
 
 from ftc.notices.queries import KINDS
-from portal.openapi import (
+from portal.web.openapi import (
     DAY,
     DECIMAL,
     FILE,

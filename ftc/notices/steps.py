@@ -7,13 +7,14 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, Sum
 from django.urls import reverse
 
-from ftc.disputes import attachments
 from ftc.notices.models import Claim, Cost, Document, Entry, Subject
-from portal import database, mail
 from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
+from portal.billing import attachments
+from portal.config import database
 from portal.core import clock
+from portal.notify import mail
 
 MOST_BYTES = 200 << 20  # for one claim or cost
 Files = Sequence[attachments.Upload]

@@ -15,15 +15,16 @@ from django.views.decorators.http import require_GET, require_safe
 from ftc.charges import queries as charges
 from ftc.charges.access import signed_in
 from ftc.charges.checking import form_page
-from ftc.disputes import attachments
 from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, queries, steps
 from ftc.notices.forms import MoneyStep, Step
 from ftc.notices.models import Done, Penalty, State
-from portal import database, uploads
 from portal.accounts import gate
 from portal.audit import downloads
+from portal.billing import attachments
 from portal.billing.approvals import views as approvals
+from portal.config import database
 from portal.core import clock
+from portal.web import uploads
 
 PAGE_SIZE = 50
 takes_documents = uploads.limited(attachments.FILES * attachments.FILE_BYTES)

@@ -4,8 +4,8 @@ from datetime import date
 
 from ftc.notices.models import Cost, Penalty
 from ftc.notices.steps import day
-from ftc.statements import money
 from ftc.supporting.retention import anniversary
+from portal.billing import money
 from portal.core import units
 
 _DISPUTE = "Once it is on a statement you can dispute it, and escalate under section 12 of BPA's tariff (OATT)."

@@ -18,9 +18,9 @@ from portal.billing.approvals import effects
 from portal.billing.approvals import operations as approvals
 from portal.core import clock
 from portal.files import limits
-from portal.forms import DayField
 from portal.records import transfers
 from portal.records.models import PlannedTransfer, Resource
+from portal.web.forms import DayField
 
 
 class TransferForm(forms.Form):

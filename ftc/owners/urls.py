@@ -1,6 +1,7 @@
 from django.urls import path
 
-from ftc.owners import grants, transfers
+from ftc.owners import transfers
+from portal.signin import grants
 
 urlpatterns = [
     path("data/users/<int:pk>/access/", grants.page, name="user-access"),

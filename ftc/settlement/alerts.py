@@ -12,13 +12,13 @@ from ftc.charges.inputs import span
 from ftc.rules.settlement import hours
 from ftc.rules.settlement.warnings import EarlyWarning, early_warnings
 from ftc.settlement.models import Warned
-from portal import mail
 from portal.accounts import gate
 from portal.core import clock, facts
 from portal.core.facts import ResourceKind
 from portal.core.frame import Frame
 from portal.core.tariff import Tariff
 from portal.files import limits
+from portal.notify import mail
 from portal.records import blocks
 from portal.records import queries as records
 from portal.records.models import Order, ReadingBlock, Resource, TagStep

@@ -18,14 +18,14 @@ from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge, Review, Version
 from ftc.settlement.pages import charge, filters, interties, tags
 from ftc.supporting.api import DownloadView
-from portal import api
 from portal.accounts import gate
-from portal.api import check
 from portal.core import clock, codec, facts, units
-from portal.forms import DayField, DayRangeForm
 from portal.records import queries as records
 from portal.records import tenures
 from portal.records.models import Resource, Tag, Transaction
+from portal.web import api
+from portal.web.api import check
+from portal.web.forms import DayField, DayRangeForm
 
 Json = dict[str, Any]
 

@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from ftc.settlement.models import Proposal
-from ftc.statements import money
-from ftc.statements.operations import RefusedError
 from portal.accounts.models import User
 from portal.audit import trail
+from portal.billing import money
+from portal.billing.statements.operations import RefusedError
 from portal.signin import approvers
 
 

@@ -7,18 +7,19 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from ftc.settlement.models import Charge, Review
-from ftc.statements import money
-from ftc.statements import operations as statements
-from ftc.statements.kinds import KINDS
-from ftc.statements.settlement import Settlement
-from portal import database, mail
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit import trail
+from portal.billing import money
 from portal.billing.approvals import actions
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change, Details
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations as statements
+from portal.billing.statements.settlement import Settlement
+from portal.config import database
 from portal.core import clock, facts, units
+from portal.notify import mail
 from portal.records import operations as records
 from portal.records import queries as stored
 from portal.records.merge.settlement import overlapping

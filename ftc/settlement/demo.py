@@ -3,15 +3,15 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from ftc.disputes import operations as disputes
-from ftc.disputes.thread import Message
 from ftc.rules.settlement.results import Kind
-from ftc.statements import operations as ledger
-from ftc.statements.book import Book
-from ftc.statements.drafts import month_of
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Line
 from portal.accounts.models import Customer, User
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.book import Book
+from portal.billing.statements.drafts import month_of
+from portal.billing.statements.models import Line
 
 
 def add(now: datetime, **sent: Any) -> None:

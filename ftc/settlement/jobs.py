@@ -13,9 +13,9 @@ from ftc.rules.settlement.results import Kind
 from ftc.settlement import alerts, operations, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
-from portal import database
 from portal.billing.approvals import holds
 from portal.billing.approvals.amounts import Scope
+from portal.config import database
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.jobs import queue

@@ -8,15 +8,15 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.urls import reverse
 
-from ftc.disputes import panels
-from ftc.disputes.models import Dispute
 from ftc.evidence import settled
 from ftc.rules.settlement import intertie, results
 from ftc.settlement import queries
 from ftc.settlement.models import Charge, Version
-from ftc.statements import kinds
-from ftc.statements.kinds import Basis, Deadline, Item, Panel, Part, StoredKind, at_revisions
 from portal.accounts import gate
+from portal.billing import kinds
+from portal.billing.disputes import panels
+from portal.billing.disputes.models import Dispute
+from portal.billing.kinds import Basis, Deadline, Item, Panel, Part, StoredKind, at_revisions
 from portal.core import clock
 from portal.core.settlement_tariff import DISAGREEMENT_DAYS
 from portal.records import queries as records

@@ -15,14 +15,14 @@ from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters, offsets
 from ftc.settlement.pages.deviation import Sums
-from ftc.statements.api import MonthField
-from portal import api
 from portal.accounts import gate
+from portal.billing.statements.api import MonthField
 from portal.core import clock
 from portal.core.frame import Frame
 from portal.core.tariff import Tariff
 from portal.records import queries as records
 from portal.records.models import Offset, Resource
+from portal.web import api
 
 
 class MonthFilter(forms.Form):

@@ -2,7 +2,7 @@
 
 from ftc.charges.openapi import TARIFF
 from ftc.rules.settlement.results import Kind
-from portal.openapi import (
+from portal.web.openapi import (
     DAY,
     DAYS,
     DECIMAL,

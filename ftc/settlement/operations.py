@@ -16,12 +16,12 @@ from ftc.rules.settlement.results import Result
 from ftc.settlement import changes
 from ftc.settlement.models import Archive, Charge, Review, Version
 from ftc.settlement.sources import Found
-from ftc.statements.operations import RefusedError
-from portal import database
 from portal.accounts.models import Customer, User
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change
 from portal.billing.approvals.models import Request, State
+from portal.billing.statements.operations import RefusedError
+from portal.config import database
 from portal.core import codec
 from portal.core.facts import Dataset, Waiver
 

@@ -15,9 +15,8 @@ from ftc.charges.access import signed_in
 from ftc.supporting import openapi, operations, queries, views
 from ftc.supporting.forms import RangeForm
 from ftc.supporting.models import Export
-from portal.api import FileView, check
-from portal.api import Gone as Gone
 from portal.core import clock
+from portal.web.api import FileView, Gone, check
 
 
 class TooLarge(APIException):

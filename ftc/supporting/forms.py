@@ -10,8 +10,8 @@ from ftc.supporting import queries
 from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.core import clock
-from portal.forms import DayField
 from portal.records.models import Resource
+from portal.web.forms import DayField
 
 MOST_DAYS = 366
 

@@ -7,9 +7,9 @@ from django.db import models
 from django.urls import reverse
 
 from ftc.charges.models import Version
-from ftc.documents.names import file_name
-from ftc.statements import money
 from portal.accounts.models import Customer, User
+from portal.billing import money
+from portal.documents.names import file_name
 from portal.records.models import Resource
 
 

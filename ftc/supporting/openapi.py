@@ -1,6 +1,6 @@
 """This app's routes, as the OpenAPI document gives them."""
 
-from portal.openapi import DAYS, DECIMAL, OWNED, TEXT, TIME, WHOLE, ZIP, describe, each, many, maybe, paged, shape
+from portal.web.openapi import DAYS, DECIMAL, OWNED, TEXT, TIME, WHOLE, ZIP, describe, each, many, maybe, paged, shape
 
 _EXPORT = shape(
     each(WHOLE, "id percent"),

@@ -10,13 +10,13 @@ from django.http import Http404
 
 from ftc.charges.models import Version
 from ftc.evidence import writer
-from ftc.statements import money
 from ftc.supporting import bundles, models, retention
 from ftc.supporting.models import UNFINISHED, Export, State
-from portal import database, durable
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
+from portal.billing import money
+from portal.config import database, durable
 from portal.jobs import queue
 from portal.records.models import Resource
 from portal.records.queries import batches

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from ftc.charges.models import Version
-from ftc.disputes import standing
+from portal.billing.disputes import standing
 from portal.core import clock
 
 

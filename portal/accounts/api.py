@@ -5,10 +5,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal import api
 from portal.accounts import gate
 from portal.accounts.models import Customer, Role, Token, User
-from portal.openapi import FLAG, TEXT, TIME, WHOLE, describe, each, many, maybe, one_of, paged, shape
+from portal.web import api
+from portal.web.openapi import FLAG, TEXT, TIME, WHOLE, describe, each, many, maybe, one_of, paged, shape
 
 _USER = each(TEXT, "username email") | each(many(TEXT), "customers plants")
 _USER |= {"id": WHOLE, "role": one_of(Role.values), "active": FLAG}

@@ -5,21 +5,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.accounts import gate
-from portal.api import check
 from portal.audit.models import Entry
 from portal.audit.views import EntryFilter
 from portal.core import clock
-from portal.openapi import (
-    ANY,
-    DAYS,
-    TEXT,
-    TIME,
-    WHOLE,
-    describe,
-    each,
-    paged,
-    shape,
-)
+from portal.web.api import check
+from portal.web.openapi import ANY, DAYS, TEXT, TIME, WHOLE, describe, each, paged, shape
 
 ENTRY = {"id": WHOLE} | each(TEXT, "who action subject link why") | each(ANY, "before after")
 

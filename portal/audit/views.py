@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit.models import Entry, in_words
-from portal.forms import DayRangeForm
+from portal.web.forms import DayRangeForm
 
 PAGE_SIZE = 100
 ROUTINE = ("records.added", "session.started", "session.ended")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from django.conf import settings
 
-from portal import durable
 from portal.backup import archive
 from portal.backup.tables import Model
+from portal.config import durable
 
 FOLDERS = ("attachments", "exports")
 # Their `sha256` names a file in attachments. An export can be made again, so it may be gone.

@@ -7,8 +7,8 @@ from pathlib import Path
 from django.conf import settings
 from django.core.management import CommandError
 
-from portal import durable, program
 from portal.backup import archive
+from portal.config import durable, program
 
 SECOND_FACTORS = "signin_factor"
 

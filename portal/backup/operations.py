@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import DataError, IntegrityError, connection
 
-from portal import database, durable
 from portal.backup import archive, files, key, schema, tables
+from portal.config import database, durable
 from portal.files import progress
 
 

@@ -9,8 +9,8 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from portal import database
 from portal.backup.tables import LEFT_EMPTY, Model
+from portal.config import database
 
 Migrations = Collection[tuple[str, str]]
 # All that a portal holds if it was started and never used.

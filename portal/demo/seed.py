@@ -10,10 +10,10 @@ from django.conf import settings
 from django.db import transaction
 from django.dispatch import Signal
 
-from portal import database, home, program
 from portal.accounts import operations as accounts
 from portal.accounts.models import Customer, Role, User
 from portal.accounts.operations import Credentials
+from portal.config import database, home, program
 from portal.demo import history
 from portal.jobs import queue
 from portal.records import operations as records

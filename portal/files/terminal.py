@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from portal import program
+from portal.config import program
 from portal.files import folder, options, recognise
 from portal.files.errors import InputError, Problem
 from portal.files.reading import Reading

@@ -1,1 +1,1 @@
-"""Pages that correct what was stored."""
+"""How staff bring data in from the browser: uploads, phoned orders, plants and users."""

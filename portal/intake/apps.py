@@ -2,9 +2,12 @@ from django.apps import AppConfig
 
 
 class IntakeConfig(AppConfig):
-    name, label = "portal.intake", "voids"  # ftc.intake has the label "intake"
+    name = "portal.intake"
 
     def ready(self) -> None:
-        from portal.intake import operations
+        from portal.intake import entered, jobs
+        from portal.intake.voids import operations as voids
 
-        operations.connect()
+        jobs.connect()
+        voids.connect()
+        entered.connect()

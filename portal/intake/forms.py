@@ -1,73 +1,91 @@
-"""Choosing what to void, and which waivers to list."""
+"""The forms of an upload."""
 
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.core.files.uploadedfile import UploadedFile
 
-from portal.accounts import gate
-from portal.accounts.models import User
-from portal.core import codec, facts
 from portal.files import limits
-from portal.forms import DayRangeForm, MomentField, QuickSelect
-from portal.records import tenures
-from portal.records.models import Resource, Waiver
-from portal.records.voiding.queries import PENALTIES, SOURCES
+from portal.files.schema import SCHEMAS
+from portal.intake.models import Mapping, Upload
+from portal.intake.reading import LABELS, MAPPED, described
+from portal.records.models import Resource
+from portal.web import option_fields, questions
+from portal.web.option_fields import AS_SHOWN
+
+MOST_BYTES = 64 << 20
 
 
-def _resource_field(user: User, blank: str, *, required: bool) -> forms.ChoiceField:
-    names = gate.visible(user, Resource).order_by("name").values_list("name", "name").distinct()
-    return forms.ChoiceField(choices=[("", blank), *names], widget=QuickSelect, required=required)
+class FileForm(forms.Form):
+    file = forms.FileField(
+        label="Drop a file here, or choose one",
+        help_text=f"CSV, TSV, Excel, IESO's XML or a ZIP, of at most {MOST_BYTES >> 20} MB.",
+    )
+    mapping = forms.ModelChoiceField(
+        Mapping.objects.order_by("name"), label="Saved mapping", required=False, empty_label="None"
+    )
+
+    def clean_file(self) -> UploadedFile:
+        file: UploadedFile = self.cleaned_data["file"]
+        if (file.size or 0) > MOST_BYTES:
+            raise forms.ValidationError(f"It is over the limit of {MOST_BYTES >> 20} MB. Use the load command.")
+        return file
 
 
-class ReasonForm(forms.Form):
-    why = forms.CharField(label="Reason", max_length=limits.NOTE_LENGTH, help_text="It is kept in the audit trail.")
+class SettingsForm(forms.Form):
+    def __init__(self, data: Any, upload: Upload) -> None:
+        super().__init__(data, initial=upload.settings, label_suffix="")
+        self.fields |= option_fields.fields(LABELS)
+        plants = Resource.objects.filter(held_until=None).order_by("name").values_list("name", "name")
+        self.fields["resource"] = forms.ChoiceField(required=False, choices=[AS_SHOWN, *plants])
+        spec = SCHEMAS.get(upload.settings.get("table", ""))
+        for column in spec.columns if spec and upload.headers else ():
+            headers = [AS_SHOWN, *((cell, cell) for cell in upload.headers)]
+            self.fields[MAPPED + column] = forms.ChoiceField(
+                label=f"Header for {column}", required=False, choices=headers
+            )
+        self.fields["column"].widget.attrs["list"] = "headers"
+        said = " ".join(upload.problems)
+        asked = [name for name, field in self.fields.items() if f"“{LABELS.get(name, field.label)}”" in said]
+        for name in asked:
+            self.fields[name].help_text = "The message above asks for this."
+            self.fields[name].widget.attrs["class"] = "asked"
+        self.order_fields(asked)
+
+    def settings(self) -> dict[str, str]:
+        same_table = self.cleaned_data["table"] == self.initial.get("table")
+        return {key: text for key, text in self.cleaned_data.items() if text and (same_table or key in LABELS)}
 
 
-class SpanForm(forms.Form):
-    """One resource's readings or bill rows in a span of time."""
+class ConfirmForm(forms.Form):
+    confirm = forms.IntegerField(widget=forms.HiddenInput)
+    reason = forms.CharField(required=False, max_length=limits.NOTE_LENGTH, help_text="For the audit trail.")
+    save_as = forms.CharField(label="Save the settings as a mapping named", required=False, max_length=120)
 
-    resource = forms.ChoiceField()
-    source = forms.ChoiceField(label="Readings")
-    start = MomentField(label="From")
-    stop = MomentField(label="To", required=False, help_text="Blank means all later ones.")
+    def __init__(self, *args: Any, upload: Upload | None = None, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self.settings: dict[str, str] = upload.settings if upload else {}
+        shown = upload.preview if upload else {}
+        if beyond := [each for each in shown.get("series", ()) if "beyond" in each]:
+            found = _first_few([f"{each['label']} has {each['beyond']}" for each in beyond])
+            advice = "If the file is in kW, set its unit under “Read it another way”."
+            self._require("beyond", "These values are right, though far above capacity", f"{found}. {advice}")
+        if near := [each for each in shown.get("new_customers", ()) if each["near"]]:
+            found = _first_few([f"“{each['name']}” is much like “{each['near']}”" for each in near])
+            advice = "If a name is misspelt, discard this upload and correct the file."
+            self._require("different", "These are different customers: add them", f"{found}. {advice}")
 
-    def __init__(self, data: Any, user: User, subject: str) -> None:
-        super().__init__(data, label_suffix="")
-        self.user, self.subject = user, subject
-        self.fields["resource"] = _resource_field(user, "", required=True)
-        sources = SOURCES if gate.is_staff(user) else {facts.MeterSource.CUSTOMER.value: "your own readings"}
-        choices = [(key, text[0].upper() + text[1:]) for key, text in sources.items()]
-        self.fields["source"] = forms.ChoiceField(label="Which", choices=choices)
-        if subject == "bills":
-            del self.fields["source"]
+    def _require(self, name: str, answer: str, doubt: str) -> None:
+        refusal = {"required": "Nothing was stored. Tick this box if it is so."}
+        self.fields[name] = forms.BooleanField(label=answer, help_text=doubt, error_messages=refusal)
 
     def clean(self) -> None:
-        start, stop = self.cleaned_data.get("start"), self.cleaned_data.get("stop")
-        if start and stop and stop <= start:
-            self.add_error("stop", "The end must be after the start.")
-
-    def details(self) -> codec.Json:
-        given = dict(self.cleaned_data)
-        resource = tenures.named(self.user, given.pop("resource"))
-        return {"subject": self.subject, "id": resource.pk, **codec.plain(given)}
+        saved = Mapping.objects.filter(name=self.cleaned_data.get("save_as", "")).first()
+        if saved and saved.settings != self.settings:
+            held = "; ".join(f"{label}: {value}" for label, value in described(saved.settings)) or "none"
+            question = f"A mapping named “{saved}” has other settings ({held}). Choose another name, or replace it."
+            questions.ask(self, "replace", question, "Replace the saved mapping")
 
 
-class WaiverFilter(DayRangeForm):
-    resource = forms.ChoiceField()
-    penalty = forms.ChoiceField(required=False, choices=[("", "Both"), *PENALTIES.items()])
-    field_order = ["resource", "penalty"]
-
-    def __init__(self, data: Any, user: User) -> None:
-        super().__init__(data, label_suffix="")
-        self.user = user
-        self.fields["resource"] = _resource_field(user, "All", required=False)
-
-    def waivers(self) -> QuerySet[Waiver]:
-        rows = (
-            gate.visible(self.user, Waiver).select_related("resource__customer", "origin").order_by("-start_at", "pk")
-        )
-        if not self.is_valid():
-            return rows.none()
-        chosen = {"resource__name": self.cleaned_data["resource"], "penalty": self.cleaned_data["penalty"]}
-        return rows.filter(self.within("start_at"), **{name: value for name, value in chosen.items() if value})
+def _first_few(clauses: list[str]) -> str:
+    return "; ".join(clauses[:3]) + f"; and {len(clauses) - 3:,} more are listed above" * (len(clauses) > 3)

@@ -1,110 +1,128 @@
-"""The pages that void records, undo a void, and list voids and waivers."""
+"""The upload page, one upload's preview, and the history of imports."""
 
-from typing import Any
+from datetime import datetime
 
-from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_GET, require_http_methods, require_safe
 
 from portal.accounts import gate
-from portal.accounts.models import Role, User
-from portal.billing.approvals import actions
-from portal.billing.approvals import views as approvals
-from portal.core import units
-from portal.intake import operations, queries
-from portal.intake.forms import ReasonForm, SpanForm, WaiverFilter
-from portal.records.models import Void
+from portal.accounts.models import User
+from portal.audit import downloads, trail
+from portal.billing import attachments
+from portal.billing.approvals import queries as approvals
+from portal.intake import history, jobs, reading
+from portal.intake.forms import MOST_BYTES, ConfirmForm, FileForm, SettingsForm
+from portal.intake.models import Mapping, State, Upload
 from portal.records.voiding import queries as voiding
+from portal.web import uploads
 
-PAGE_SIZE = 50
-_NOUNS = {"order": "an order", "waiver": "a waiver", "tariff": "a tariff value", "bill": "a bill row"}
-_form_page = require_http_methods(["GET", "HEAD", "POST"])
-
-
-def _person(request: HttpRequest) -> User:
-    if (user := gate.signed_in(request.user)).role == Role.FEED:
-        raise Http404
-    return user
+PAGE_SIZE = 25
 
 
-@require_safe
-def waiver_list(request: HttpRequest) -> HttpResponse:
-    form = WaiverFilter(request.GET, _person(request))
-    page = Paginator(form.waivers(), PAGE_SIZE).get_page(request.GET.get("page"))
-    rows = [(each, voiding.PENALTIES[each.penalty], units.percent(each.fact("").share)) for each in page]
-    context = {"form": form, "page": page, "rows": rows}
-    return render(request, "voids/waivers.html", context, status=200 if form.is_valid() else 400)
+@uploads.limited(MOST_BYTES)
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload_list(request: HttpRequest) -> HttpResponse:
+    staff, now, sent = gate.staff(request.user), timezone.now(), request.method == "POST"
+    form = FileForm(request.POST if sent else None, request.FILES if sent else None, label_suffix="")
+    if form.is_valid():
+        file, mapping = form.cleaned_data["file"], form.cleaned_data["mapping"]
+        kept = attachments.Upload(file.name, file.read())
+        attachments.keep(kept)
+        upload = Upload(name=kept.plain_name, size=file.size, sha256=kept.sha256, by=staff, sent_at=now)
+        upload.settings = mapping.settings if mapping else {}
+        with transaction.atomic():
+            jobs.start(upload, State.READING, now)
+        return redirect(upload)
+    rows = gate.visible(staff, Upload).select_related("by").defer("preview").order_by("-pk")
+    context = {"form": form, "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))}
+    context["voided"] = voiding.voided()
+    return render(request, "intake/uploads.html", context, status=400 if sent else 200)
 
 
-@require_safe
-def void_list(request: HttpRequest) -> HttpResponse:
-    user, voided = _person(request), voiding.voided()
-    page = Paginator(queries.voids(user), PAGE_SIZE).get_page(request.GET.get("page"))
-    uploads = queries.imports(user).exclude(pk__in=voided).order_by("-pk")
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    staff, sent = gate.staff(request.user), request.method == "POST"
+    upload = get_object_or_404(gate.visible(staff, Upload), pk=pk)
+    step = next((name for name in ("confirm", "discard", "again") if name in request.POST), None)
+    settings = SettingsForm(request.POST if sent and not step else None, upload)
+    data, initial = request.POST if step == "confirm" else None, {"confirm": upload.attempt}
+    form = ConfirmForm(data, upload=upload, initial=initial, label_suffix="")
+    if step in ("discard", "again") or form.is_valid() or settings.is_valid():
+        return redirect(upload.get_absolute_url() + "?late" * (not _act(staff, pk, step, form, settings)))
     context = {
-        "page": page,
-        "rows": [(each, voided.get(each.origin_id)) for each in page],
-        "future": queries.in_the_future(user, timezone.now()),
-        "uploads": () if gate.is_staff(user) else uploads[: queries.MOST_LISTED],
+        "upload": upload,
+        "preview": {} if upload.state == State.READING else upload.preview,
+        "figure": None if upload.is_busy else upload.preview.get("figure"),
+        "step": jobs.step(upload),
+        "asked": approvals.requests(staff).filter(link=upload.get_absolute_url()).last(),
+        "void": voiding.voided().get(upload.origin_id) if upload.origin_id else None,
+        "settings": settings,
+        "form": form,
     }
-    return render(request, "voids/list.html", context)
+    return render(request, "intake/upload.html", context, status=400 if sent else 200)
 
 
-@_form_page
-def void_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    void = get_object_or_404(queries.voids(_person(request)), pk=pk)
-    context = {"void": void, "undone": voiding.voided().get(void.origin_id)}
-    if request.method != "POST" and (context["undone"] or void.kind == Void.Kind.UNDO):
-        return render(request, "voids/detail.html", context)
-    return _ask(request, {"subject": "void", "id": pk}, "voids/detail.html", context)
+@transaction.atomic
+def _act(staff: User, pk: int, step: str | None, form: ConfirmForm, settings: SettingsForm) -> bool:
+    """Take a step, and say whether it stands taken. A page that is out of date can take none."""
+    upload, now = Upload.objects.select_for_update().get(pk=pk), timezone.now()
+    if step == "confirm":
+        if upload.attempt != form.cleaned_data["confirm"]:
+            return False
+        if upload.state == State.PREVIEWED:
+            _confirm(upload, staff, form, now)
+        return upload.state in (State.STORING, State.WAITING, State.STORED)
+    if step == "discard":
+        if upload.can_be_discarded:
+            upload.state = State.DISCARDED
+            upload.save(update_fields=["state"])
+            trail.record(staff, "upload.discarded", upload.name, now)
+        return upload.state == State.DISCARDED
+    if not upload.can_be_read_again:
+        return False
+    upload.settings, upload.attempt = upload.settings if step else settings.settings(), upload.attempt + 1
+    jobs.start(upload, State.READING, now)
+    return True
 
 
-@_form_page
-def void_record(request: HttpRequest, subject: str, pk: int) -> HttpResponse:
-    user = _person(request)
-    if subject != "bill":
-        gate.staff(user)
-    record = get_object_or_404(queries.bills(user) if subject == "bill" else operations.RECORDS[subject], pk=pk)
-    corrected = gate.is_staff(user) and voiding.replaced_another(record)
-    context = {"title": f"Void {_NOUNS[subject]}", "corrected_by": record.origin if corrected else None}
-    return _ask(request, {"subject": subject, "id": pk}, "voids/ask.html", context)
+def _confirm(upload: Upload, staff: User, form: ConfirmForm, now: datetime) -> None:
+    upload.by, upload.reason = staff, form.cleaned_data["reason"]
+    jobs.start(upload, State.STORING, now)
+    if name := form.cleaned_data["save_as"]:
+        before = Mapping.objects.filter(name=name).values_list("settings", flat=True).first()
+        Mapping.objects.update_or_create(name=name, defaults={"settings": upload.settings})
+        trail.record(staff, "mapping.saved", name, now, before=before or {}, after=upload.settings)
 
 
-@_form_page
-def void_import(request: HttpRequest, pk: int) -> HttpResponse:
-    user = _person(request)
-    target = get_object_or_404(queries.imports(user), pk=pk)
-    context = {"title": "Void an import" if gate.is_staff(user) else "Void an upload", "target": target}
-    return _ask(request, {"subject": "import", "id": pk}, "voids/ask.html", context)
+@require_GET
+def original(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = get_object_or_404(gate.visible(request.user, Upload), pk=pk)
+    if (content := attachments.read(upload.sha256)) is None:
+        raise Http404
+    return downloads.send(request, upload.name, content, "application/octet-stream", None, upload.get_absolute_url())
 
 
-@_form_page
-def void_span(request: HttpRequest, subject: str) -> HttpResponse:
-    """The span is chosen in the URL, so that other pages can link to it."""
-    span = SpanForm(request.GET or None, _person(request), subject)
-    context = {"title": "Void bill rows" if subject == "bills" else "Void readings", "span": span}
-    if not span.is_valid():
-        return render(request, "voids/ask.html", context, status=400 if span.errors or request.POST else 200)
-    return _ask(request, span.details(), "voids/ask.html", context)
+@require_safe
+def import_list(request: HttpRequest) -> HttpResponse:
+    staff, form = gate.staff(request.user), history.ImportFilter(request.GET, label_suffix="")
+    page = Paginator(form.records(staff), PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {"form": form, "page": page, "rows": history.rows(staff, page)}
+    return render(request, "intake/imports.html", context, status=200 if form.is_valid() else 400)
 
 
-def _ask(request: HttpRequest, details: actions.Details, template: str, context: dict[str, Any]) -> HttpResponse:
-    """Show what a void would do to the records, or why it is refused. Once it has a reason, submit it."""
-    user, posted = _person(request), request.method == "POST"
-    form = ReasonForm(request.POST if posted else None, label_suffix="")
-    try:
-        plan = operations.rehearse(user, details, timezone.now())
-        if form.is_valid():
-            why, verb = form.cleaned_data["why"], "Undo the void of" if plan.kind == Void.Kind.UNDO else "Void"
-            change = actions.Change(
-                operations.VOID, details | {"why": why}, f"{verb} {plan.what}", why, reverse("voids")
-            )
-            return approvals.submit(request, change, done=f"{reverse('voids')}?done")
-        context |= {"plan": plan, "form": form}
-    except ValidationError as refusal:
-        context |= {"refusal": refusal.messages}
-    return render(request, template, context, status=400 if posted else 200)
+@require_http_methods(["GET", "HEAD", "POST"])
+def mapping_list(request: HttpRequest) -> HttpResponse:
+    staff = gate.staff(request.user)
+    mappings = gate.visible(staff, Mapping).order_by("name")
+    if request.method == "POST":
+        with transaction.atomic():
+            for each in mappings.select_for_update():
+                if str(each.pk) == request.POST.get("delete"):
+                    trail.record(staff, "mapping.deleted", each.name, timezone.now(), before=each.settings)
+                    each.delete()
+        return redirect("mappings")
+    return render(request, "intake/mappings.html", {"mappings": [(m, reading.described(m.settings)) for m in mappings]})

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from portal import database, tracing
+from portal.config import database, tracing
 from portal.jobs.models import Job
 
 logger = logging.getLogger(__name__)

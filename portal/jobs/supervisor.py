@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 
-from portal import program
+from portal.config import program
 
 logger = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from portal import environment
+from portal.config import environment
 
 MIDDLEWARE = [
     "portal.ops.middleware.observed",

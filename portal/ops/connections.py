@@ -2,7 +2,7 @@
 
 from django.db import connection
 
-from portal import environment
+from portal.config import environment
 
 MOST_PROCESSES = 64
 PER_WEB_PROCESS = 10  # portal.asgi's eight threads, and the two that build live pages

@@ -8,10 +8,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from portal import database, mail
 from portal.accounts.models import Role, User
 from portal.audit import trail
+from portal.config import database
 from portal.core import clock
+from portal.notify import mail
 from portal.ops.models import Feed
 
 logger = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 
-from portal import tracing
+from portal.config import tracing
 
 HIDDEN = "[hidden]"
 _SECRETS = [

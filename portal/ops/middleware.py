@@ -11,10 +11,10 @@ from django.urls import resolve
 from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
-from portal import tracing
 from portal.accounts.models import User
-from portal.middleware import View, never_cached
+from portal.config import tracing
 from portal.ops import feeds, logs, metrics
+from portal.web.middleware import View, never_cached
 
 logger = logging.getLogger("portal.access")
 

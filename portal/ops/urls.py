@@ -1,7 +1,6 @@
 from django.urls import path
 
-from portal import health
-from portal.ops import metrics, views
+from portal.ops import health, metrics, views
 
 urlpatterns = [
     path("healthz", health.healthz, name="healthz"),

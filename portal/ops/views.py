@@ -12,10 +12,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from portal import redis_url
 from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
+from portal.config import redis_url
 from portal.jobs import queue
 from portal.notify import queries as emails
 from portal.ops import connections, feeds, heartbeats, logs, queries

@@ -17,10 +17,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal import api, option_fields
 from portal.accounts.models import Role, Token, User
 from portal.accounts.tokens import BearerAuthentication
-from portal.api import TooLarge as TooLarge
 from portal.files import advice, folder, limits, rows
 from portal.files.errors import InputError, Problem, printable, quoted
 from portal.files.options import Options
@@ -28,6 +26,7 @@ from portal.files.reading import Reading
 from portal.files.schema import SCHEMAS, Schema
 from portal.files.table import Table
 from portal.records import ingest_shapes, operations, queries
+from portal.web import api, option_fields
 
 _zones = cache(available_timezones)
 

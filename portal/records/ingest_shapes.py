@@ -7,7 +7,7 @@ from portal.core.tariff import PARAMETERS
 from portal.files import limits
 from portal.files.advice import SETTINGS
 from portal.files.schema import PARTICULAR, SCHEMAS, Schema, is_time
-from portal.openapi import ANY, BYTES, DAY, FLAG, TEXT, WHOLE, Shape, describe, each, many, one_of, shape
+from portal.web.openapi import ANY, BYTES, DAY, FLAG, TEXT, WHOLE, Shape, describe, each, many, one_of, shape
 
 ROUTE = "/api/v1/ingest/{table}/"
 _TEXT_TYPES = ("text/csv", "text/plain", "text/tab-separated-values", "application/csv")

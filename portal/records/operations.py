@@ -6,9 +6,9 @@ from datetime import datetime
 
 from django.db import transaction
 
-from portal import database
 from portal.accounts import gate
 from portal.accounts.models import User
+from portal.config import database
 from portal.core import facts, tenure
 from portal.files import progress
 from portal.files.errors import InputError, Problem, quoted

@@ -10,13 +10,15 @@ from rest_framework.response import Response
 
 from portal.accounts import gate
 from portal.accounts.models import Customer
-from portal.api import Listing, check, choice, matching, time
 from portal.core import clock, facts
 from portal.core.parameters import ALWAYS
 from portal.core.tariff import PARAMETERS
 from portal.core.units import mw_json
-from portal.forms import DayField, DayRangeForm
-from portal.openapi import (
+from portal.records import queries, tenures
+from portal.records.models import Order, Resource
+from portal.web.api import Listing, check, choice, matching, time
+from portal.web.forms import DayField, DayRangeForm
+from portal.web.openapi import (
     DAY,
     DAYS,
     DECIMAL,
@@ -32,8 +34,6 @@ from portal.openapi import (
     paged,
     shape,
 )
-from portal.records import queries, tenures
-from portal.records.models import Order, Resource
 
 SOURCES = [*facts.MeterSource, facts.TARGETS]
 RESOURCE = shape(

@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.dispatch import Signal
 
-from portal import database
 from portal.accounts.models import Customer, User
 from portal.audit import trail
+from portal.config import database
 from portal.core import clock, codec
 from portal.records import blocks, models, operations, queries
 from portal.records.changes import Changes, records_changed

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
-from portal import environment
+from portal.config import environment
 
 MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",

@@ -1,16 +1,15 @@
-"""Email about an account. Unlike portal.mail's, it goes to the address that the account had at the time."""
+"""Email about an account. Unlike portal.notify.mail's, it goes to the address that the account had at the time."""
 
 from datetime import datetime
 
 from django.core.mail import EmailMessage
 from django.urls import reverse
 
-from portal import mail
 from portal.accounts.models import User
 from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
-from portal.notify import delivery
+from portal.notify import delivery, mail
 
 NOTICE = "signin.notice"
 

@@ -11,12 +11,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from portal import mail
 from portal.accounts import operations as accounts
 from portal.accounts.models import Role, User
 from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
+from portal.notify import mail
 from portal.signin import letters, throttle
 from portal.signin.models import Link, Purpose
 from portal.signin.throttle import HOUR, Limit

@@ -10,8 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
-from portal.middleware import View
 from portal.signin import sessions
+from portal.web.middleware import View
 
 _POLICIES = {
     "Permissions-Policy": "camera=(), geolocation=(), microphone=(), payment=()",

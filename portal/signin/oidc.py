@@ -12,9 +12,10 @@ from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
 
-from portal import database, mail
 from portal.accounts.models import User
 from portal.accounts.operations import announce
+from portal.config import database
+from portal.notify import mail
 from portal.signin.models import Identity
 
 logger = logging.getLogger(__name__)

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import pytest
 from django.core import mail
 
-from portal import email_url
 from portal.accounts.models import User
+from portal.config import email_url
 from portal.core import facts
 from portal.jobs import queue
 from portal.jobs.models import Job

@@ -3,7 +3,7 @@ from functools import cache
 
 import pytest
 
-from portal.api_index import document
+from portal.site.api_index import document
 from tests.support.openapi import conforms
 
 

@@ -1,11 +1,11 @@
 from django.urls import reverse
 
-from ftc.disputes import attachments
-from ftc.disputes.models import Attachment
-from ftc.intake.models import Upload
 from ftc.notices import claims
 from ftc.notices.models import Document
 from ftc.settlement.models import Charge
+from portal.billing import attachments
+from portal.billing.disputes.models import Attachment
+from portal.intake.models import Upload
 from portal.records import operations
 from tests.support import billing, make
 from tests.support.access import as_everyone

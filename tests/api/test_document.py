@@ -8,7 +8,7 @@ import pytest
 import yaml
 from drf_spectacular.validation import validate_schema
 
-from portal.api_index import document
+from portal.site.api_index import document
 from tests.support.cases import ROOT
 from tests.support.openapi import breaks
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from ftc.disputes import attachments
 from ftc.notices import costs
+from portal.billing import attachments
 from portal.core import facts
 from portal.records import operations, transfers
 from tests.support import billing, make

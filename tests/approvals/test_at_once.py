@@ -5,13 +5,13 @@ from functools import partial
 import pytest
 from django.utils import timezone
 
-from ftc.disputes import decisions
-from ftc.disputes import operations as disputes
-from ftc.disputes.models import Decision, Step
-from ftc.disputes.thread import Message
 from portal.audit.models import Entry
 from portal.billing.approvals import holds, operations
 from portal.billing.approvals.models import Request, State
+from portal.billing.disputes import decisions
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.models import Decision, Step
+from portal.billing.disputes.thread import Message
 from tests.support import approvals, billing, make
 from tests.support.portal import standing
 from tests.support.together import at_once

@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 from django.utils import timezone
 
-from ftc.statements import operations as ledger
-from ftc.statements.operations import RefusedError
 from portal.accounts import operations as accounts
 from portal.billing.approvals import holds
 from portal.billing.approvals.models import Lowering, Request, State
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.operations import RefusedError
 from portal.records import operations as records
 from tests.support import approvals, billing, make
 from tests.support.approvals import act, colleague

@@ -6,10 +6,10 @@ from django.core.management import call_command
 from django.db import IntegrityError, connection, transaction
 
 from ftc.charges.models import Version
-from ftc.disputes.attachments import Upload
 from portal.audit import trail, views
 from portal.audit.frozen import Frozen
 from portal.audit.models import Entry
+from portal.billing.attachments import Upload
 from portal.records.models import Correction
 from tests.support import billing, make
 

@@ -1,6 +1,6 @@
 import pytest
 
-from portal import home as homes
+from portal.config import home as homes
 
 
 @pytest.fixture

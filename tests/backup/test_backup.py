@@ -14,12 +14,12 @@ from django.db import IntegrityError, connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import JSONField, Value
 
-from ftc.disputes import attachments
-from ftc.intake.models import Upload
-from portal import database
 from portal.accounts.models import Customer
 from portal.audit.frozen import Frozen
 from portal.backup import archive, schema, tables
+from portal.billing import attachments
+from portal.config import database
+from portal.intake.models import Upload
 from portal.jobs.models import Job
 from portal.records.models import Import, ReadingBlock, Resource
 from tests.backup.commands import RELEASED, run

@@ -11,11 +11,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from ftc.charges import uploads
-from ftc.charges.fields import MomentField
 from ftc.charges.models import Version
 from portal.audit.models import Entry
 from portal.records import operations as records
 from portal.records.models import ReadingBlock
+from portal.web.forms import MomentField
 from tests.support import billing, make
 from tests.support.portal import assess, run_jobs, standing
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import pytest
 import yaml
 
-from portal import program
+from portal.config import program
 from tests.support.cases import ROOT
 from tests.support.services import wait_for
 

@@ -4,7 +4,7 @@ import re
 
 from django.core.management import get_commands
 
-from portal import cli
+from portal.site import cli
 from tests.support.cases import ROOT
 
 

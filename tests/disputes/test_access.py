@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from ftc.disputes.attachments import Upload
-from ftc.disputes.models import Attachment, Event, Step
+from portal.billing.attachments import Upload
+from portal.billing.disputes.models import Attachment, Event, Step
 from tests.support import billing, make
 from tests.support.access import as_everyone
 from tests.support.portal import assess

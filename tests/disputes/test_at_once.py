@@ -5,12 +5,12 @@ from functools import partial
 
 import pytest
 
-from ftc.disputes import decisions, operations
-from ftc.disputes.models import Decision, Dispute, Outcome
-from ftc.disputes.thread import Message
-from ftc.statements import operations as ledger
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Statement
+from portal.billing.disputes import decisions, operations
+from portal.billing.disputes.models import Decision, Dispute, Outcome
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.models import Statement
 from tests.support import billing, make
 from tests.support.together import at_once
 

@@ -6,12 +6,12 @@ import pytest
 from django.apps import apps
 from pypdf import PdfReader
 
-from ftc.disputes import decisions, letter, standing
-from ftc.disputes.models import Decision, Outcome, Step
-from ftc.statements.models import Line
-from ftc.statements.operations import RefusedError
 from portal.audit.models import Entry
 from portal.billing.approvals.models import Request
+from portal.billing.disputes import decisions, letter, standing
+from portal.billing.disputes.models import Decision, Outcome, Step
+from portal.billing.statements.models import Line
+from portal.billing.statements.operations import RefusedError
 from tests.support import approvals, billing, make
 from tests.support.billing import A, B, act, correct, decide, dispute, net
 from tests.support.portal import assess, issue, store
@@ -171,7 +171,7 @@ def test_a_proposal_is_one_request_that_the_shared_page_can_approve_reject_or_wi
 def test_a_proposal_that_an_earlier_release_stored_can_be_approved(people, filed):
     decide(people, filed, "adjusted", 120_000, approved=False)
     Request.objects.all().delete()
-    import_module("ftc.disputes.migrations.0003_proposals_as_requests").carry_over(apps, None)
+    import_module("portal.billing.disputes.migrations.0003_proposals_as_requests").carry_over(apps, None)
     second = approvals.colleague()
     assert approvals.act(second.client, Request.objects.get(), "approve").status_code == 409, (
         "it shows the figures first"

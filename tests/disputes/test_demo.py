@@ -1,5 +1,5 @@
-from ftc.disputes.models import Dispute, State
-from ftc.statements.models import Cause, Line
+from portal.billing.disputes.models import Dispute, State
+from portal.billing.statements.models import Cause, Line
 from portal.demo import seed
 from tests.support import make
 

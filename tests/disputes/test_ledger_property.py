@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
-from ftc.disputes.models import Step
-from ftc.statements.models import Line, Posting
-from ftc.statements.operations import RefusedError
+from portal.billing.disputes.models import Step
+from portal.billing.statements.models import Line, Posting
+from portal.billing.statements.operations import RefusedError
 from portal.core import clock
 from tests.support import billing, make
 from tests.support.offers import check_what_pages_offer

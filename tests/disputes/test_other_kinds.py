@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ftc.statements.kinds import KINDS, Item, Kind
+from portal.billing.kinds import KINDS, Item, Kind
 from tests.support import billing, make
 from tests.support.portal import issue
 

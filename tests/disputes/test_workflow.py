@@ -3,11 +3,12 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from ftc.disputes import attachments, deadlines, operations, standing
-from ftc.disputes.attachments import Upload
-from ftc.disputes.models import Attachment, Dispute, Event, Step
-from ftc.statements.operations import RefusedError
 from portal.audit.models import Entry
+from portal.billing import attachments
+from portal.billing.attachments import Upload
+from portal.billing.disputes import deadlines, operations, standing
+from portal.billing.disputes.models import Attachment, Dispute, Event, Step
+from portal.billing.statements.operations import RefusedError
 from portal.core import facts
 from portal.records import operations as records
 from tests.support import billing, make

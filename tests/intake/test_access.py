@@ -6,9 +6,9 @@ from django.urls import reverse
 from django.utils import timezone
 from rest_framework.throttling import UserRateThrottle
 
-from ftc.disputes import attachments
-from ftc.intake.models import Upload
 from portal.accounts import tokens
+from portal.billing import attachments
+from portal.intake.models import Upload
 from portal.records.models import Order
 from tests.support import make
 from tests.support.access import as_everyone

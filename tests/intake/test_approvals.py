@@ -3,10 +3,10 @@
 import pytest
 from django.urls import reverse
 
-from ftc.intake.models import Upload
 from ftc.settlement import preview
 from portal.billing.approvals.models import Request
 from portal.core import facts
+from portal.intake.models import Upload
 from portal.jobs import queue
 from portal.records import operations
 from portal.records.models import Order, PlannedTransfer, Resource, TariffValue, Waiver

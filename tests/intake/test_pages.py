@@ -8,9 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from ftc.charges.models import Version
-from ftc.intake.models import Mapping, Upload
 from portal.accounts.models import User
 from portal.audit.models import Entry
+from portal.intake.models import Mapping, Upload
 from portal.records.models import Correction, Import, Order, Resource
 from tests.support import make
 from tests.support.files import workbook, zipped
@@ -121,7 +121,7 @@ def test_a_refused_file_says_why_and_cannot_be_confirmed(staff, name, contents, 
 
 
 def test_a_file_past_the_limit_is_not_kept(people, monkeypatch):
-    monkeypatch.setattr("ftc.intake.forms.MOST_BYTES", 10)
+    monkeypatch.setattr("portal.intake.forms.MOST_BYTES", 10)
     page = people.staff.client.post("/data/", {"file": SimpleUploadedFile("a.csv", b"x" * 11)})
     assert (page.status_code, "Use the load command" in page.text, Upload.objects.count()) == (400, True, 0)
 

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from ftc.intake import spelling
-from ftc.intake.models import Mapping, Upload
 from portal.accounts.models import Customer
+from portal.intake.models import Mapping, Upload
+from portal.records import spelling
 from portal.records.models import Correction
 from tests.support import make
 from tests.support.portal import assess

@@ -3,9 +3,9 @@
 import pytest
 
 from ftc.settlement.models import Charge
-from ftc.statements.models import Statement
 from portal.accounts.models import Customer
 from portal.audit.models import Entry
+from portal.billing.statements.models import Statement
 from portal.core import clock
 from portal.records import operations
 from portal.records.models import Demand

@@ -1,9 +1,9 @@
 import pytest
 from django.urls import reverse
 
-from ftc.disputes.attachments import Upload
 from ftc.notices import claims, costs
 from ftc.notices.models import Document
+from portal.billing.attachments import Upload
 from tests.support import billing, make
 from tests.support.access import as_everyone
 

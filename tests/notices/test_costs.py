@@ -2,11 +2,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from ftc.disputes import operations as disputes
-from ftc.disputes.models import Step
-from ftc.disputes.thread import Message
 from ftc.notices.models import Cost, Document, Penalty
-from ftc.statements.kinds import KINDS
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.models import Step
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
 from tests.support import billing
 from tests.support.notices import post, reminded
 from tests.support.portal import issue

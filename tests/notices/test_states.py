@@ -11,11 +11,11 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
-from ftc.disputes.attachments import Upload
 from ftc.notices import costs
 from ftc.notices.models import Cost, Document
-from ftc.statements import operations
-from ftc.statements.models import Statement
+from portal.billing.attachments import Upload
+from portal.billing.statements import operations
+from portal.billing.statements.models import Statement
 from tests.support import billing
 from tests.support.notices import reminded
 from tests.support.portal import issue

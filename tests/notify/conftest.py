@@ -1,7 +1,8 @@
 import pytest
 
-from portal import email_url, mail
+from portal.config import email_url
 from portal.jobs import queue
+from portal.notify import mail
 from tests.support import make, tls
 
 

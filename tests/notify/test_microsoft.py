@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from portal import email_url
+from portal.config import email_url
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.notify.models import UndeliveredEmail

@@ -8,12 +8,12 @@ import secrets
 import pytest
 from django.core.management import CommandError
 
-from portal import server
 from portal.accounts import operations
 from portal.accounts.models import User
 from portal.demo import seed
 from portal.demo.shut import shut_accounts
-from portal.management.commands import web
+from portal.ops import server
+from portal.site.management.commands import web
 from tests.support import make
 
 KEY = secrets.token_hex(32)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from portal import redis_url
+from portal.config import redis_url
 from tests.support import services, tls
 from tests.support.cases import ROOT
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from django.templatetags.static import static
 
-from portal import static_files
+from portal.web import static_files
 
 
 @pytest.mark.parametrize("name", ["site.css", "live.js", "plotly/plotly.min.js"])

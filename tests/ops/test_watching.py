@@ -7,12 +7,11 @@ from django.db import OperationalError
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from portal import health
 from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.jobs import queue
 from portal.jobs.models import Job
-from portal.ops import feeds, heartbeats
+from portal.ops import feeds, health, heartbeats
 from portal.ops.models import Feed
 from portal.records.models import Import
 from tests.support import make, portal

@@ -3,11 +3,11 @@
 import pytest
 from django.urls import reverse
 
-from ftc.disputes.models import Dispute, Step
 from ftc.supporting.models import Export
 from portal.accounts import gate, grants
 from portal.accounts.models import Customer, User
 from portal.audit.models import Entry
+from portal.billing.disputes.models import Dispute, Step
 from portal.live import frames
 from portal.records import operations as records
 from portal.records.models import Resource

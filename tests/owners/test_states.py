@@ -15,22 +15,22 @@ from django.utils import timezone
 
 from ftc.charges import models as ftc
 from ftc.charges.bills import store_upload
-from ftc.disputes import operations as disputes
-from ftc.disputes.attachments import Upload
-from ftc.disputes.models import Attachment, Decision, Dispute, Step
-from ftc.disputes.thread import Message
-from ftc.intake import models as intake
 from ftc.notices import claims, costs
 from ftc.notices.models import Claim, Cost, Document, Penalty
 from ftc.settlement import models as settled
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Line, Statement
 from ftc.supporting import operations as exports
 from ftc.supporting.models import Export
 from portal.accounts.models import Customer, User
 from portal.audit.models import Entry
 from portal.billing.approvals.models import Request
+from portal.billing.attachments import Upload
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.models import Attachment, Decision, Dispute, Step
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
+from portal.billing.statements.models import Line, Statement
 from portal.core import facts
+from portal.intake import models as intake
 from portal.ops.models import Feed
 from portal.records import models as records
 from portal.records import operations, transfers

@@ -1,8 +1,8 @@
 from datetime import date
 
-from portal.charts import Axis
 from portal.core import clock
-from portal.templatetags import figures
+from portal.web.charts import Axis
+from portal.web.templatetags import figures
 from tests.support.make import at
 
 

@@ -4,13 +4,13 @@ import pytest
 from django import forms
 
 from ftc.charges import checking
-from ftc.charges.fields import QuickSelect
 from ftc.charges.guidance import guidance
 from ftc.settlement.pages import tags
-from ftc.statements import review
-from ftc.statements.models import Statement
+from portal.billing.statements import review
+from portal.billing.statements.models import Statement
 from portal.core.tariff import Tariff
 from portal.records.models import Resource, Tag
+from portal.web.forms import QuickSelect
 from tests.support import billing, make
 from tests.support.portal import assess, store
 

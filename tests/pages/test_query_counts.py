@@ -10,14 +10,14 @@ from django.test.utils import CaptureQueriesContext
 
 from benchmarks import generate
 from ftc.charges.models import Charge
-from ftc.disputes import operations as disputes
-from ftc.disputes.thread import Message
 from ftc.notices import claims
 from ftc.settlement.models import Charge as Settled
-from ftc.statements import book
-from ftc.statements import operations as ledger
-from ftc.statements.models import Line, Statement
 from portal.accounts.models import Customer, User
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.thread import Message
+from portal.billing.statements import book
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.models import Line, Statement
 from portal.core import clock, facts
 from portal.records import operations as records
 from portal.records.models import Tag

@@ -5,10 +5,10 @@ from datetime import date
 
 import pytest
 
-from ftc.statements import operations as ledger
-from ftc.statements.book import Book
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Cap
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.book import Book
+from portal.billing.statements.models import Cap
 from portal.records import operations as records
 from tests.support import billing, make
 from tests.support.offers import check_what_pages_offer

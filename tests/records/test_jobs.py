@@ -4,9 +4,9 @@ from datetime import timedelta
 import pytest
 from django.db import connection, transaction
 
-from portal import tracing
 from portal.accounts.models import Customer
 from portal.celery import app
+from portal.config import tracing
 from portal.jobs import queue
 from portal.jobs.models import Job
 from tests.support.make import NOW

@@ -87,9 +87,9 @@ def other_names():
     from django.core.management import get_commands, load_command_class
     from django.urls import get_resolver
 
-    from portal import cli
     from portal.celery import app
     from portal.jobs import queue
+    from portal.site import cli
 
     import_module("portal.jobs.tasks")
     parsers = {name: _parser_of(import_module(module).main) for name, module in cli.OFFLINE.items()}

@@ -7,21 +7,22 @@ from unittest import mock
 import pyotp
 from django.db import transaction
 
-from ftc.disputes import attachments, decisions
-from ftc.disputes import operations as disputes
-from ftc.disputes.models import Outcome
-from ftc.disputes.thread import Message
-from ftc.intake import jobs as intake
-from ftc.intake.models import State, Upload
 from ftc.notices import costs
 from ftc.settlement import operations as settled
 from ftc.settlement.models import Charge as Settled
-from ftc.statements.kinds import KINDS
 from ftc.supporting import operations as exports
 from portal.accounts import grants, tokens
 from portal.accounts import operations as accounts
 from portal.accounts.models import Customer, User
+from portal.billing import attachments
+from portal.billing.disputes import decisions
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.models import Outcome
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
 from portal.core import facts
+from portal.intake import jobs as intake
+from portal.intake.models import State, Upload
 from portal.jobs import queue
 from portal.records import operations as records
 from portal.records import transfers

@@ -9,14 +9,14 @@ from django.test import Client
 from django.urls import reverse
 
 from ftc.charges.models import Version
-from ftc.disputes.models import Attachment, Decision
-from ftc.intake.models import Upload
 from ftc.notices.models import Document
 from ftc.settlement.models import Version as Settled
-from ftc.statements.exports import FORMATS
-from ftc.statements.models import Statement
 from ftc.supporting.models import Export
 from portal.accounts.models import User
+from portal.billing.disputes.models import Attachment, Decision
+from portal.billing.statements.exports import FORMATS
+from portal.billing.statements.models import Statement
+from portal.intake.models import Upload
 
 # Not kept by a backup, or written by an upgrade.
 UNCOMPARED = {"sessions.Session", "signin.Visit", "signin.Attempt", "ops.Heartbeat"}

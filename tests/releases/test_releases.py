@@ -42,7 +42,7 @@ def test_its_data_migrates_opens_and_verifies(kept, settings, tmp_path):
         with zipfile.ZipFile(kept) as packed:
             packed.extractall(old.home)
         if connection.vendor == "sqlite":
-            old.call("portal.database.prepare")  # upgrades it in place; for Postgres, the restore does that
+            old.call("portal.config.database.prepare")  # upgrades it in place; for Postgres, the restore does that
         old.run("backup", archive)
     settings.HOME, settings.PASSWORD_HASHERS = tmp_path, global_settings.PASSWORD_HASHERS
     with zipfile.ZipFile(archive) as packed:

@@ -10,8 +10,8 @@ from django.urls import reverse
 from ftc.settlement import approvals as retired
 from ftc.settlement import operations
 from ftc.settlement.models import Charge, Proposal, Review
-from ftc.statements.operations import RefusedError
 from portal.billing.approvals.models import Request, State
+from portal.billing.statements.operations import RefusedError
 from portal.core import clock, facts
 from portal.records import transfers
 from portal.records.models import Offset, Waiver

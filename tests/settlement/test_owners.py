@@ -8,8 +8,8 @@ import pytest
 
 from ftc.settlement import alerts
 from ftc.settlement.models import Archive, Charge, Version
-from ftc.statements import operations as ledger
 from portal.accounts import gate
+from portal.billing.statements import operations as ledger
 from portal.core.tariff import Tariff
 from portal.records import operations, transfers
 from portal.records.changes import Changes, records_changed

@@ -14,16 +14,16 @@ from hypothesis import HealthCheck, given, settings
 
 from ftc.commands import deviation as deviation_command
 from ftc.commands import offset as offset_command
-from ftc.disputes import operations as disputes
-from ftc.disputes.thread import Message
 from ftc.evidence import layout, settled
 from ftc.evidence.verify import verify
 from ftc.rules.settlement import deviation
 from ftc.settlement import alerts
 from ftc.settlement.models import Charge, Review, Version
-from ftc.statements import operations as ledger
-from ftc.statements.kinds import KINDS
 from portal.accounts.models import Customer
+from portal.billing.disputes import operations as disputes
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations as ledger
 from portal.core import clock, facts
 from portal.core.series import Series
 from portal.core.tariff import Tariff

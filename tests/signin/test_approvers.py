@@ -7,11 +7,11 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
 
-from ftc.disputes import decisions
 from ftc.notices import claims
 from ftc.settlement import approvals
-from ftc.statements.operations import RefusedError
 from portal.accounts.models import User
+from portal.billing.disputes import decisions
+from portal.billing.statements.operations import RefusedError
 from portal.core import clock
 from portal.signin import approvers
 from tests.support import billing, make

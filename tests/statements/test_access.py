@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from ftc.statements.models import Statement
+from portal.billing.statements.models import Statement
 from tests.support import billing
 from tests.support.access import as_everyone
 

@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from ftc.statements import operations
-from ftc.statements.book import Book
-from ftc.statements.kinds import KINDS
-from ftc.statements.models import Line, Statement
+from portal.billing.kinds import KINDS
+from portal.billing.statements import operations
+from portal.billing.statements.book import Book
+from portal.billing.statements.models import Line, Statement
 from portal.core import facts
 from portal.records import operations as records
 from tests.support import billing, make

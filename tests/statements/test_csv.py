@@ -1,7 +1,7 @@
 import codecs
 
-from ftc.statements.models import Statement
 from portal.accounts.models import Customer
+from portal.billing.statements.models import Statement
 from tests.support import billing
 from tests.support.portal import issue
 

@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from ftc.statements import operations
-from ftc.statements.models import Line, Statement
-from ftc.statements.operations import RefusedError
 from portal.audit.models import Entry
+from portal.billing.statements import operations
+from portal.billing.statements.models import Line, Statement
+from portal.billing.statements.operations import RefusedError
 from tests.support import billing, make
 from tests.support.portal import assess, issue, store
 

@@ -7,13 +7,13 @@ from datetime import timedelta
 
 from django.core import mail
 
-from ftc.disputes import decisions, operations
-from ftc.disputes.models import Outcome
-from ftc.disputes.thread import Message
-from ftc.statements import queries
-from ftc.statements.kinds import KINDS
 from portal.accounts import operations as accounts
 from portal.accounts.models import User
+from portal.billing.disputes import decisions, operations
+from portal.billing.disputes.models import Outcome
+from portal.billing.disputes.thread import Message
+from portal.billing.kinds import KINDS
+from portal.billing.statements import queries
 from portal.jobs import queue
 from tests.support import make
 from tests.support.portal import approve_holds, assess, issue, standing

@@ -26,5 +26,6 @@ class Installation:
     def call(self, function, *arguments):
         """Run "module.function" on its database, once that is upgraded. The arguments arrive as text."""
         module = function.rpartition(".")[0]
-        code = f"import portal.database, {module}; portal.database.prepare(); {function}(*{[*map(str, arguments)]})"
+        prepare = "import portal.config.database; portal.config.database.prepare()"
+        code = f"{prepare}; import {module}; {function}(*{[*map(str, arguments)]})"
         return self.run("shell", "--no-imports", "-c", code)

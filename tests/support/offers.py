@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from ftc.statements import operations as ledger
-from ftc.statements import unsettled
+from portal.billing.statements import operations as ledger
+from portal.billing.statements import unsettled
 from tests.support import make
 
 

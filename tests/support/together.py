@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from django.core.exceptions import ValidationError
 from django.db import connection
 
-from ftc.statements.operations import RefusedError
+from portal.billing.statements.operations import RefusedError
 
 
 def at_once(*calls):

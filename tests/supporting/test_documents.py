@@ -12,9 +12,9 @@ import pytest
 import xlsxwriter
 from pypdf import PdfReader
 
-from ftc.documents import cells, csvfile, names, pdf, workbook
-from ftc.documents.cells import Formula
 from portal.core import clock
+from portal.documents import cells, csvfile, names, pdf, workbook
+from portal.documents.cells import Formula
 
 NOW = datetime(2025, 11, 2, 9, 30, tzinfo=UTC)
 AWKWARD = ["=1+1", "+1", "-1", "@SUM(A1)", "{=A1}", "http://example.com", "<r><t>x</t></r>", "<r>&</r>", "007"]

@@ -7,12 +7,12 @@ import pytest
 from django.utils import timezone
 
 from ftc.charges.models import Charge
-from ftc.disputes.models import Step
 from ftc.evidence import writer
 from ftc.evidence.verify import verify
 from ftc.supporting import jobs, models, operations, retention
 from ftc.supporting.models import Export
 from portal.audit.models import Entry
+from portal.billing.disputes.models import Step
 from portal.files import folder
 from portal.jobs import queue
 from portal.jobs.models import Job

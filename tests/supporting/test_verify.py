@@ -45,7 +45,9 @@ def test_any_episode_verifies_alone_and_any_changed_reading_fails(when, seed, tm
 
 
 def test_the_command_needs_no_django_and_prints_the_manifests_sum(download, tmp_path):
-    blocked = "import sys; sys.modules['django'] = sys.modules['reportlab'] = None; from portal.cli import main; main()"
+    blocked = (
+        "import sys; sys.modules['django'] = sys.modules['reportlab'] = None; from portal.site.cli import main; main()"
+    )
     env = {"DATABASE_URL": "nonsense", "TOUCHLINE_HOME": str(tmp_path / "home")}
 
     def run(path):

@@ -10,7 +10,7 @@ from django.db import connection
 
 from ftc.charges.models import Version
 from ftc.settlement.models import Charge as Settled
-from portal import database
+from portal.config import database
 from portal.jobs import queue
 from portal.records import queries
 from portal.records.models import Resource

@@ -10,10 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal import api
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.api import check
 from portal.core import clock
 from portal.core.facts import Direction, ReserveSample
 from portal.core.guidance import Guidance
@@ -22,6 +20,8 @@ from portal.core.units import mw_json
 from portal.files import times
 from portal.records import queries as records
 from portal.records.models import Resource
+from portal.web import api
+from portal.web.api import check
 from windstate.advisor import area, frames, openapi, plants
 from windstate.advisor.area import AreaView
 from windstate.advisor.history import EventFilter, visible_events

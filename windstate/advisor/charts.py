@@ -5,12 +5,12 @@ from datetime import datetime
 
 import numpy as np
 
-from portal.charts import Axis, Figure, Points, figure, line
 from portal.core import clock
 from portal.core.facts import ReserveSample
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 from portal.core.units import NONE
+from portal.web.charts import Axis, Figure, Points, figure, line
 from windstate.advisor.plants import PlantView
 from windstate.engine.models import Event
 from windstate.rules import machine, states

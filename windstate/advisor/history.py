@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from portal.accounts.models import Role, User
 from portal.core import clock
-from portal.forms import DayRangeForm
 from portal.records.queries import CLOCK_SKEW
+from portal.web.forms import DayRangeForm
 from windstate.advisor.area import sees_demo
 from windstate.engine.models import Event
 

@@ -1,6 +1,6 @@
 """This app's routes, as the OpenAPI document gives them."""
 
-from portal.openapi import (
+from portal.web.openapi import (
     ANY,
     DAYS,
     DECIMAL,

@@ -8,13 +8,13 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from portal import guidance
 from portal.accounts import gate
 from portal.core import clock, facts
 from portal.core.facts import Direction, Link
 from portal.core.frame import Frame
 from portal.core.guidance import Guidance, Instruction
 from portal.core.tariff import Tariff
+from portal.live import guidance
 from portal.records.models import Ack, Allocation, Resource
 from portal.records.queries import CLOCK_SKEW
 from windstate.advisor.area import AreaView

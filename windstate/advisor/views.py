@@ -16,9 +16,9 @@ from portal.accounts import gate
 from portal.accounts.models import Role
 from portal.core import clock
 from portal.files import times
-from portal.forms import DayField
 from portal.live import frames as live
 from portal.records.models import Resource
+from portal.web.forms import DayField
 from windstate.advisor import area, frames, history
 from windstate.engine import alerts, queries
 from windstate.engine.models import AlertChoice

@@ -8,11 +8,11 @@ from typing import TypeVar
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from portal import mail
 from portal.accounts import gate
 from portal.accounts.models import CUSTOMER_ROLES, Customer, Role, User
 from portal.core import clock, facts, units
 from portal.live import pulse
+from portal.notify import mail
 from portal.records.models import Order, Resource
 from windstate.engine import order_alerts, queries
 from windstate.engine.models import Alert, Event

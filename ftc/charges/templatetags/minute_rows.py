@@ -6,7 +6,7 @@ from django import template
 from django.utils.safestring import SafeString
 
 from ftc.rules.explain import Minute
-from portal.templatetags.figures import kwh, mw, time_of_day
+from portal.web.templatetags.figures import kwh, mw, time_of_day
 
 register = template.Library()
 

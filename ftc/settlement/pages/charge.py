@@ -10,7 +10,6 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
 from ftc.charges.access import signed_in
-from ftc.documents.names import file_name
 from ftc.evidence import settled
 from ftc.settlement import changes, operations, queries
 from ftc.settlement.models import Archive, Charge, Review, Version
@@ -19,6 +18,7 @@ from ftc.supporting.operations import GoneError
 from portal.accounts import gate
 from portal.audit import downloads
 from portal.billing.approvals import views as approvals
+from portal.documents.names import file_name
 from portal.files import limits
 from portal.records.models import Resource
 

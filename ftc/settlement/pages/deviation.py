@@ -14,7 +14,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
-from ftc.charges.fields import MomentField
 from ftc.charges.inputs import span
 from ftc.rules.settlement import deviation, hours, patterns
 from ftc.rules.settlement.results import Kind, Row
@@ -29,6 +28,7 @@ from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.records import queries as stored
 from portal.records.models import Resource
+from portal.web.forms import MomentField
 
 
 @dataclass(frozen=True, slots=True)

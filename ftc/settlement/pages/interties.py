@@ -16,14 +16,14 @@ from ftc.rules.settlement import intertie
 from ftc.rules.settlement.results import Kind
 from ftc.settlement import queries
 from ftc.settlement.models import Charge
-from portal import charts
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import Flow
 from portal.core.settlement_tariff import EXPORT_BIAS
-from portal.forms import DayRangeForm
 from portal.records import queries as records
 from portal.records.models import Transaction
+from portal.web import charts
+from portal.web.forms import DayRangeForm
 
 Dated = TypeVar("Dated", Charge, Transaction)
 PAGE_SIZE = 25

@@ -14,20 +14,20 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from ftc.charges.access import signed_in
-from ftc.charges.fields import MomentField
 from ftc.rules.settlement import offset
 from ftc.rules.settlement.results import Kind
 from ftc.settlement import changes, queries
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters
-from ftc.statements import money
-from portal import charts
 from portal.accounts import gate
+from portal.billing import money
 from portal.billing.approvals import views as approvals
 from portal.core import clock, facts
 from portal.files import limits
 from portal.records.merge.settlement import overlapping
 from portal.records.models import Demand, Offset
+from portal.web import charts
+from portal.web.forms import MomentField
 
 MOST_DAYS = 5
 

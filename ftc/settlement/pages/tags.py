@@ -19,13 +19,13 @@ from ftc.rules.settlement import snapshots
 from ftc.rules.settlement.snapshots import Interval
 from ftc.settlement.pages import filters
 from portal.accounts import gate
-from portal.charts import Axis, figure, line
 from portal.core import clock, facts, units
 from portal.core.frame import Frame
 from portal.core.series import Series
-from portal.forms import DayRangeForm
 from portal.records import queries as records
 from portal.records.models import Order, Tag, TagStep
+from portal.web.charts import Axis, figure, line
+from portal.web.forms import DayRangeForm
 
 FEW_TAGS = 4000
 

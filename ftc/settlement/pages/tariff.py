@@ -20,9 +20,9 @@ from portal.core import settlement_tariff as settlement
 from portal.core.parameters import ALWAYS, Parameter
 from portal.core.tariff import FTC_PARAMETERS, PARAMETERS, WIND_PARAMETERS
 from portal.files import limits
-from portal.forms import DayField
 from portal.records import queries as stored
 from portal.records.models import TariffValue
+from portal.web.forms import DayField
 
 GROUPS = {
     "Failure to Comply": FTC_PARAMETERS,

@@ -15,12 +15,12 @@ from typing import Any
 
 from django.db.models import Q
 
-from portal import database
 from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.billing.approvals import amounts, letters
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.billing.approvals.models import HOLD, Lowering, Request, State
+from portal.config import database
 from portal.core import clock
 from portal.jobs.models import Job
 from portal.signin import approvers

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from portal import mail
 from portal.accounts.models import Role, User
 from portal.audit import trail
 from portal.billing.approvals.models import Request
 from portal.core import units
+from portal.notify import mail
 
 
 def dollars(cents: int) -> str:

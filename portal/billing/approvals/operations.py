@@ -10,13 +10,13 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from portal import database
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.billing.approvals import effects, holds, letters, queries
 from portal.billing.approvals.actions import ACTIONS, APPROVER, Change
 from portal.billing.approvals.effects import Effect
 from portal.billing.approvals.models import HOLD, OPEN, Request, State
+from portal.config import database
 from portal.jobs import queue
 from portal.jobs.models import Job
 

@@ -8,10 +8,10 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
-from portal import database
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit import trail
+from portal.config import database
 from portal.core import clock, facts
 from portal.files.errors import InputError
 from portal.records import operations as records

@@ -6,9 +6,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from portal import database
 from portal.accounts import operations
 from portal.accounts.models import User
+from portal.config import database
 from portal.files.errors import printable
 
 

@@ -8,7 +8,7 @@ from django.utils.html import format_html
 
 from portal.core import clock
 from portal.live.frames import milliseconds
-from portal.templatetags.figures import time_of_day
+from portal.web.templatetags.figures import time_of_day
 from windstate.rules.states import State
 
 register = template.Library()

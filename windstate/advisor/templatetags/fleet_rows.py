@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from portal.core.units import dollars, mw_text
-from portal.templatetags.figures import time_of_day
+from portal.web.templatetags.figures import time_of_day
 from windstate.advisor.attention import Flag
 from windstate.advisor.plants import PlantView
 from windstate.advisor.templatetags.advisor import age

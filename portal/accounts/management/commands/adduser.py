@@ -4,10 +4,10 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal import database
 from portal.accounts import operations, tokens
 from portal.accounts.models import Customer, Role, Token, User
 from portal.accounts.tokens import DAYS
+from portal.config import database
 from portal.files.errors import printable
 
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
-from portal import database
+from portal.config import database
 from portal.jobs import queue
 from portal.jobs.models import Job
 

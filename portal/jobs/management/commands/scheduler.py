@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.db import connection
 
-from portal import database
+from portal.config import database
 from portal.jobs import presence, waking
 
 

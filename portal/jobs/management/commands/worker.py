@@ -8,8 +8,8 @@ from celery.exceptions import SecurityWarning
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection
 
-from portal import database
 from portal.celery import app
+from portal.config import database
 from portal.jobs import presence, queue, supervisor, waking
 
 

@@ -4,8 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal import server
-from portal.ops import heartbeats
+from portal.ops import heartbeats, server
 
 
 class Command(BaseCommand):

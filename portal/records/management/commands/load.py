@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal import database, program
+from portal.config import database, program
 from portal.files import folder, options, terminal
 from portal.files.errors import InputError, printable
 from portal.jobs.models import Job

@@ -5,9 +5,9 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal import database
 from portal.accounts.models import Customer
 from portal.accounts.operations import command_user
+from portal.config import database
 from portal.files import limits
 from portal.files.errors import printable
 from portal.records import transfers

@@ -7,9 +7,9 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 from django.utils import timezone
 
-from portal import database, program
 from portal.accounts import operations
 from portal.accounts.models import Role, User
+from portal.config import database, program
 from portal.demo import seed
 from portal.signin import factors, links
 

@@ -4,9 +4,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 from django.utils import timezone
 
-from portal import database
 from portal.accounts import operations
 from portal.audit import trail
+from portal.config import database
 from portal.signin import factors
 
 

@@ -1,0 +1,65 @@
+"""A Failure to Comply dispute's evidence: the chart as billed, the timeline, and other plants at the time."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from ftc.charges import chart, presentation, queries, timeline
+from ftc.charges.models import Version
+from ftc.rules import explain
+from portal.accounts import gate
+from portal.billing.disputes.models import Dispute
+from portal.billing.kinds import Panel
+from portal.core import clock
+from portal.core.facts import MeterSource
+from portal.core.frame import Frame
+from portal.records import queries as records
+
+MOST_OTHERS = 50
+
+
+def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
+    versions = gate.visible(viewer, Version).select_related("charge__resource")
+    version = versions.filter(charge=dispute.line.item, number=dispute.line.revision or 0).first()
+    if not version:  # the resource has gone to another customer
+        return None
+    assessment, inputs = version.assessment(), version.assessed_from()
+    starts = [clock.down(datetime.fromisoformat(key)) for key in dispute.keys]
+    shown = assessment.frame
+    if len(shown) > clock.DAY:
+        first = max(shown.start, starts[0] - clock.HOUR)
+        shown = Frame(first, min(shown.stop, starts[-1] + clock.HOUR, first + clock.DAY))
+    minutes = assessment.minutes.between(shown.start, shown.stop)
+    rows = list(explain.minutes(assessment, minutes))
+    span = clock.instant(shown.start), clock.instant(shown.stop)
+    own = records.readings(version.charge.resource, *span, MeterSource.CUSTOMER)
+    figure = chart.figure(assessment, minutes, rows, inputs.readings, own=own) if rows else None
+    if figure:
+        figure["layout"].setdefault("shapes", []).extend(_bands(figure, shown, starts))
+    context = {
+        "version": version,
+        "summary": presentation.summary(assessment),
+        "figure": figure,
+        "has_own": bool(own),
+        "part_shown": span if shown != assessment.frame else None,
+        "timeline": timeline.entries(viewer, version.charge, assessment, inputs, shown),
+    }
+    if gate.is_staff(viewer):
+        others = queries.charges(viewer).filter(start_at__lt=span[1], current__stop_at__gt=span[0])
+        others = others.exclude(resource=version.charge.resource).order_by("-current__cents", "pk")
+        context |= {"others": others[:MOST_OTHERS], "other_count": others.count()}
+    return Panel("disputes/ftc.html", context)
+
+
+def _bands(figure: dict[str, Any], shown: Frame, starts: list[int]) -> list[dict[str, Any]]:
+    """A strip along the top of the chart, over the intervals in dispute."""
+    origin = datetime.fromisoformat(figure["layout"]["xaxis"]["range"][0])
+    common = {"type": "rect", "yref": "paper", "y0": 0.975, "y1": 1, "line": {"width": 0}}
+    return [
+        common
+        | {
+            name: (origin + timedelta(minutes=at - shown.start)).isoformat()
+            for name, at in zip(("x0", "x1"), span, strict=True)
+        }
+        | {"name": "In dispute", "legendgroup": "disputed", "showlegend": not index}
+        for index, span in enumerate(clock.union((start, start + clock.INTERVAL) for start in starts))
+    ]

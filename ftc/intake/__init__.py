@@ -1,1 +1,0 @@
-"""How staff bring data in from the browser: uploads, phoned orders, plants and users."""

@@ -1,0 +1,154 @@
+"""Adding a step to a dispute: its event, its attachments, its audit entry and its email, all or none."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from uuid import uuid4
+
+from django.db.models import Sum
+
+from portal.accounts import gate
+from portal.accounts.models import Role, User
+from portal.audit import trail
+from portal.billing import attachments
+from portal.billing.attachments import Upload
+from portal.billing.disputes import workflow
+from portal.billing.disputes.models import Attachment, Dispute, Event, State, Step
+from portal.billing.statements import operations as ledger
+from portal.billing.statements.drafts import digest
+from portal.billing.statements.operations import RefusedError
+from portal.notify import mail
+
+MOST_TEXT = 20_000
+DECIDE = "dispute.decide"  # the approval rule's name for a decision
+_BY_THEN = {
+    State.SUBMITTED: "A decision is due by",
+    State.UNDER_REVIEW: "A decision is due by",
+    State.INFORMATION_REQUESTED: "The answer is due by",
+    State.DECIDED: "The dispute closes after",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    text: str = ""
+    files: Sequence[Upload] = ()
+    form: str = field(default_factory=lambda: uuid4().hex)  # names the copy of the form that was filled in
+
+    def once(self, user: User | None, *what: object) -> str:
+        """Equal for a second click, and not for a form that was edited and sent again."""
+        return digest(user and user.pk, self.form, self.text, [(f.name, f.sha256) for f in self.files], what)
+
+
+def locked(dispute: Dispute) -> Dispute:
+    """The dispute as it is now. One lock covers a customer's ledger and all of its disputes."""
+    ledger.lock(dispute.customer_id)
+    return Dispute.objects.select_related("line", "customer", "owner", "proposal__event").get(pk=dispute.pk)
+
+
+def require(user: User, dispute: Dispute, step: Step, now: datetime) -> None:
+    if step not in workflow.allowed(user, dispute, now):
+        waits = " A proposed decision awaits its second approver." * bool(dispute.proposal_id and gate.is_staff(user))
+        raise RefusedError(f"That cannot be done now. The dispute's state is: {dispute.get_state_display()}.{waits}")
+
+
+def snapshot(dispute: Dispute) -> dict[str, str]:
+    return {
+        "state": dispute.get_state_display(),
+        "outcome": dispute.get_outcome_display(),
+        "owner": str(dispute.owner or ""),
+        "due": str(dispute.due_date or ""),
+    }
+
+
+def add(dispute: Dispute, author: User | None, step: Step, message: Message, once: str, now: datetime) -> Event:
+    """Store the step and where it leaves the dispute. `announce` must follow."""
+    _check(dispute, author, step, message)
+    due_date = workflow.advance(dispute, step, now)
+    dispute.save()
+    event = Event.objects.create(
+        dispute=dispute,
+        at=now,
+        author=author,
+        step=step,
+        internal=step in workflow.INTERNAL,
+        text=message.text,
+        due_date=due_date,
+        once=once,
+    )
+    attach(event, message.files)
+    return event
+
+
+def attach(event: Event, files: Iterable[Upload]) -> None:
+    for upload in files:
+        attachments.keep(upload)
+        Attachment.objects.create(event=event, name=upload.plain_name, size=len(upload.content), sha256=upload.sha256)
+
+
+def _check(dispute: Dispute, author: User | None, step: Step, message: Message) -> None:
+    if not message.text.strip() and step not in workflow.NEEDS_NO_TEXT:
+        raise RefusedError("Write a few words: this step needs them.")
+    if len(message.text) > MOST_TEXT:
+        raise RefusedError(f"The text can be at most {MOST_TEXT:,} characters. Attach the rest.")
+    if message.files:
+        sizes = [len(upload.content) for upload in message.files]
+        # Each side has its own room, so that a refusal tells a customer nothing about staff's notes.
+        side = Attachment.objects.filter(
+            event__dispute=dispute, event__author__customer__isnull=not (author and author.customer_id)
+        )
+        room = attachments.DISPUTE_BYTES - side.aggregate(used=Sum("size", default=0))["used"]
+        if len(sizes) > attachments.FILES or max(sizes) > attachments.FILE_BYTES or sum(sizes) > room:
+            raise RefusedError(f"The attachments are over the limit. {attachments.LIMITS}")
+
+
+def announce(
+    event: Event, before: dict[str, str], facts: dict[str, str] | None = None, approver: User | None = None
+) -> None:
+    """Audit the step, and email it. `facts` go in both."""
+    dispute, author, facts = event.dispute, event.author, facts or {}
+    files = {f"attachment {n}": f"{each.name} ({each.sha256})" for n, each in enumerate(event.attachments.all(), 1)}
+    trail.record(
+        approver or author or "the clock",
+        f"dispute.{event.step}",
+        str(dispute),
+        event.at,
+        why=event.text,
+        before=before,
+        after=snapshot(dispute) | facts | files,
+        customer_id=dispute.customer_id,
+        link=dispute.get_absolute_url(),
+    )
+    done = event.get_step_display()
+    paragraphs = [
+        f"{author or 'Touchline'} {done[0].lower()}{done[1:]}.",
+        "\n".join(f"{name.capitalize()}: {value}" for name, value in facts.items()),
+        "\n".join(f"> {line}" for line in event.text.splitlines()),
+        f"Attachments: {len(files)}. They are on the dispute's page." if files else "",
+        f"{_BY_THEN[State(dispute.state)]} {event.due_date:%b %-d, %Y}." if event.due_date else "",
+    ]
+    readers = [user for user in _readers(event) if user != author]
+    email(dispute, readers, done, paragraphs, event.at)
+
+
+def email(dispute: Dispute, users: Iterable[User], subject: str, paragraphs: Sequence[str], now: datetime) -> None:
+    about = f"{dispute}, {dispute.customer}: {dispute.line.title}"
+    body = "\n\n".join(filter(None, [about, *paragraphs, mail.link(dispute.get_absolute_url())]))
+    mail.send(users, f"{dispute}: {subject}", body, now)
+
+
+def staff_for(dispute: Dispute) -> list[User]:
+    """Its owner or, if it has none who can be reached, everyone."""
+    owner = dispute.owner
+    return [owner] if owner and gate.is_staff(owner) and owner.email else list(User.objects.filter(role=Role.STAFF))
+
+
+def _readers(event: Event) -> list[User]:
+    dispute = event.dispute
+    if event.step in (Step.PROPOSED, Step.RETURNED):
+        return []  # the approval request sends its own emails
+    if event.internal:
+        return [dispute.owner] if dispute.owner else []
+    if not event.author:
+        return [*gate.people(dispute.customer_id), *staff_for(dispute)]
+    return gate.people(dispute.customer_id) if gate.is_staff(event.author) else staff_for(dispute)

@@ -1,0 +1,95 @@
+"""Reads for pages and the API. Each starts from the viewer, at the gate."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from django.db.models import F, QuerySet, Sum, Window
+
+from portal.accounts import gate
+from portal.accounts.models import Customer
+from portal.billing.statements import unsettled
+from portal.billing.statements.drafts import Pending, month_of
+from portal.billing.statements.models import Cause, Line, Posting, Statement
+
+
+def customers(viewer: gate.Viewer) -> QuerySet[Customer]:
+    return gate.visible(viewer, Customer).order_by("name")
+
+
+def statements(viewer: gate.Viewer) -> QuerySet[Statement]:
+    return gate.visible(viewer, Statement).select_related("customer", "issued_by").order_by("-pk")
+
+
+def lines(viewer: gate.Viewer) -> QuerySet[Line]:
+    return gate.visible(viewer, Line).select_related("statement__customer", "adjusts__statement")
+
+
+def ledger(viewer: gate.Viewer, customer: Customer) -> QuerySet[Line]:
+    """Newest first, each with the `balance` that it left."""
+    running = Window(Sum("cents"), order_by=F("pk").asc())
+    return lines(viewer).filter(statement__customer=customer).annotate(balance=running).order_by("-pk")
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    charges: int
+    corrections: int
+    decisions: int
+    unbalanced: list[str]  # statements whose total, lines and postings disagree
+
+    @property
+    def net(self) -> int:
+        return self.charges + self.corrections + self.decisions
+
+
+def totals(viewer: gate.Viewer, customer: Customer) -> Totals:
+    stated = list(statements(viewer).filter(customer=customer).values_list("pk", "number", "cents"))
+    its_lines = lines(viewer).filter(statement__customer=customer).order_by()
+    by_cause, by_lines = Counter[str](), Counter[int]()
+    for statement, cause, cents in its_lines.values_list("statement", "cause").annotate(Sum("cents")):
+        by_cause[cause] += cents
+        by_lines[statement] += cents
+    postings = gate.visible(viewer, Posting).filter(line__statement__customer=customer).order_by()
+    by_postings = dict(postings.values_list("line__statement").annotate(Sum("cents")))
+    return Totals(
+        charges=by_cause.get(Cause.CHARGE, 0),
+        corrections=by_cause.get(Cause.CORRECTION, 0),
+        decisions=by_cause.get(Cause.DECISION, 0),
+        unbalanced=[number for pk, number, cents in stated if not cents == by_lines.get(pk) == by_postings.get(pk)],
+    )
+
+
+@dataclass(slots=True)
+class Month:
+    """What is not yet issued."""
+
+    ready: int = 0
+    cents: int = 0
+    held: int = 0
+    customers: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True, slots=True)
+class Outstanding:
+    months: list[tuple[date, Month]]
+    corrections: list[tuple[Customer, Pending]]
+
+
+def outstanding(whose: QuerySet[Customer], now: datetime, *, by_month: bool = True) -> Outstanding:
+    months: dict[date, Month] = defaultdict(Month)
+    corrections: dict[int, list[Pending]] = {customer.pk: [] for customer in whose}
+    for book in unsettled.books(list(corrections), now, unissued=by_month):
+        corrections[book.customer_id] += book.corrections
+        for item in book.unissued if by_month else ():
+            month = months[month_of(item.start_at)]
+            month.customers.add(book.customer_id)
+            if item.provisional or item.blocked:
+                month.held += 1
+            else:
+                month.ready += 1
+                month.cents += item.cents
+    return Outstanding(
+        sorted(months.items(), key=lambda pair: pair[0], reverse=True),
+        [(customer, pending) for customer in whose for pending in corrections[customer.pk]],
+    )

@@ -1,0 +1,1 @@
+"""The environment, the database and the files that a process starts from."""

@@ -1,0 +1,106 @@
+"""The entry point behind manage.py, ./run and the installed `touchline`."""
+
+import gc
+import os
+import sys
+from importlib import import_module
+
+from portal.config.program import NAME
+
+# These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
+# because the foundation imports no app.
+OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
+OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie", "convert")}
+
+USAGE = f"""\
+usage: {NAME} [COMMAND ...]
+
+With no command, {NAME} starts the demo portal.
+
+These need no database:
+
+  ftc PATH          work out FTC charges from a folder or ZIP
+  windstate PATH    work out the wind states from reserves
+  tags PATH         work out each tag's Base, FMM and ATF values
+  deviation PATH    find and price persistent deviation
+  offset PATH       share out congestion offsets
+  intertie PATH     work out IESO's intertie failure charge
+  verify ZIP        check a supporting-data download and recompute it
+  convert FILE      print someone else's layout as a clean CSV
+
+These use the portal's:
+
+  load PATH         store a folder, ZIP or single file in the portal
+  adduser NAME      make an account
+  transfer NAME     record that a resource changes owner
+  serve             start the portal and a worker, with no demo data
+  worker            start one more worker
+  runjobs           do the waiting work now, with no worker
+
+These run a deployment:
+
+  firstadmin        make the first staff account
+  vouch NAME        let an account count as a second approver
+  resetfactor NAME  remove a lost second factor
+  rekey             encrypt the second factors under the present SECRET_KEY
+  web               start the web server alone, in one process or several
+  scheduler         wake the workers every two seconds
+  health PART       say whether this machine's web, worker or scheduler is well
+  backup PATH       write the database and the stored files to one archive
+  restore PATH      put a backup into an empty database
+
+{NAME} COMMAND --help explains one. {NAME} help lists Django's own commands too."""
+
+
+def installed() -> None:
+    """The `touchline` command. Like ./run, it starts the demo when given nothing else to do."""
+    sys.argv[1:] = sys.argv[1:] or ["serve", "--demo"]
+    main()
+
+
+def main() -> None:
+    from portal.files import progress
+    from portal.files.errors import InputError
+
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    try:
+        if command in ("-h", "--help"):
+            print(USAGE)
+        elif command in OFFLINE:
+            with progress.watched(progress.bar):
+                import_module(OFFLINE[command]).main(sys.argv[2:])
+        else:
+            with progress.watched(progress.bar if command == "load" else None):
+                _django()
+        sys.stdout.flush()
+    except InputError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+
+
+def _django() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if sys.argv[1] == "load":
+        import django
+
+        gc.disable()  # imports make little garbage, and looking for it slows the start
+        django.setup()
+        gc.freeze()
+        gc.enable()
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError
+
+    from portal.config import database
+
+    try:
+        execute_from_command_line(sys.argv)
+    except OperationalError as error:
+        sys.exit(f"The database cannot be used: {str(error).strip()}")
+    except Exception as error:  # Django reports a missing permission under several classes
+        if advice := database.missing_permission(error):
+            sys.exit(advice)
+        raise
