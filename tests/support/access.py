@@ -1,4 +1,4 @@
-"""Trying a route as every role. Each tests/*/test_access.py lists its routes in ROUTES."""
+"""Trying a route as every role. Each test_access.py lists its routes in ROUTES."""
 
 from types import SimpleNamespace
 

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from portal.accounts.models import User
 from portal.signin import vault
 from portal.signin.models import Factor
-from tests.backup.commands import RELEASED, run
+from tests.portal.backup.commands import RELEASED, run
 from tests.releases import make, story
 from tests.support import downloads
 

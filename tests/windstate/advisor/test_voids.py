@@ -2,8 +2,8 @@
 
 from portal.records.models import Order
 from portal.records.voiding import operations as voiding
-from tests.advisor.reading import LIMIT, alerts, inbox, orders, plant, region
 from tests.support import make, wind
+from tests.windstate.advisor.reading import LIMIT, alerts, inbox, orders, plant, region
 from windstate.engine.alerts import NO_TARGET
 
 

@@ -22,7 +22,7 @@ from portal.config import database
 from portal.intake.models import Upload
 from portal.jobs.models import Job
 from portal.records.models import Import, ReadingBlock, Resource
-from tests.backup.commands import RELEASED, run
+from tests.portal.backup.commands import RELEASED, run
 from tests.releases import survey
 from tests.support import billing, downloads, make, portal
 from windstate.engine.models import Area

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from django.core.management import call_command
 
-RELEASED = Path(__file__).parents[1] / "releases" / "0.2.0" / "backup.zip"
+RELEASED = Path(__file__).parents[2] / "releases" / "0.2.0" / "backup.zip"
 
 
 def run(*arguments):

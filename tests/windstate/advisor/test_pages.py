@@ -9,11 +9,11 @@ from django.test.utils import CaptureQueriesContext
 
 from portal.core import facts
 from portal.records import operations
-from tests.advisor.reading import LIMIT, region, words
 from tests.support import make, wind
 from tests.support.make import curtailment, order, readings, step
 from tests.support.portal import standing
 from tests.support.wind import samples, schedule
+from tests.windstate.advisor.reading import LIMIT, region, words
 
 TAG = schedule().tag_id
 

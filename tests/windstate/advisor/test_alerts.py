@@ -11,9 +11,9 @@ from portal.core import facts
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
-from tests.advisor.reading import alerts, inbox, letters, orders
 from tests.support import make, wind
 from tests.support.services import free_port
+from tests.windstate.advisor.reading import alerts, inbox, letters, orders
 
 LIMIT = ("13:05", "13:06", -95)
 

@@ -57,7 +57,10 @@ def names(patterns):
 
 
 def test_every_route_is_in_a_table():
-    tables = [import_module(f"tests.{file.parent.name}.test_access") for file in ROOT.glob("tests/*/test_access.py")]
+    tables = [
+        import_module(".".join(file.relative_to(ROOT).with_suffix("").parts))
+        for file in ROOT.glob("tests/**/test_access.py")
+    ]
     assert names(get_resolver().url_patterns) == {route for table in tables for route in table.ROUTES}
 
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.backup.commands import run
+from tests.portal.backup.commands import run
 from tests.releases import survey
 from tests.support.installation import Installation
 

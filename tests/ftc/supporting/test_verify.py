@@ -205,5 +205,5 @@ def test_a_download_past_the_limit_is_refused_and_facts_that_disagree_are_notice
 
 
 def test_a_download_in_the_first_format_still_verifies():
-    verdict = verify(ROOT / "tests" / "supporting" / "format-1.zip")
+    verdict = verify(ROOT / "tests" / "ftc" / "supporting" / "format-1.zip")
     assert (verdict.differences, str(verdict.total)) == ([], "540.00")

@@ -8,10 +8,10 @@ from portal.core import codec, facts
 from portal.core.tariff import Tariff
 from portal.ops import feeds
 from portal.records import operations
-from tests.advisor.reading import LIMIT, alerts, events, inbox, letters, orders, plant
 from tests.support.make import at, readings
 from tests.support.portal import standing
 from tests.support.wind import sample, samples, timed
+from tests.windstate.advisor.reading import LIMIT, alerts, events, inbox, letters, orders, plant
 from windstate.engine.models import Area
 from windstate.engine.operations import as_event
 from windstate.rules.states import State

@@ -10,11 +10,11 @@ from portal.files.folder import read
 from portal.jobs.models import Job
 from portal.records import operations
 from portal.records.models import Order, ReserveSample
-from tests.advisor.reading import LIMIT, events, orders
 from tests.support import make, wind
 from tests.support.make import at, readings, step
 from tests.support.portal import standing
 from tests.support.wind import samples, schedule, timed
+from tests.windstate.advisor.reading import LIMIT, events, orders
 from windstate.engine import operations as engine
 from windstate.engine.models import Event, FrozenTarget
 

@@ -20,9 +20,9 @@ from portal.core import tags
 from portal.files import folder
 from portal.jobs.models import Job
 from portal.records import operations as records
+from tests.ftc.supporting.test_downloads import export, url
 from tests.support import cases, downloads, make, portal
 from tests.support.make import curtailment, readings, step, tag
-from tests.supporting.test_downloads import export, url
 
 MADE_BY_0_2_0 = Path(__file__).with_name("rules-2.zip")  # of the case three-part-tag-id
 FIRST, SECOND = "BPAT_WINDCO0012345_PACW", "BPAT_WINDCO0012346_PACW"

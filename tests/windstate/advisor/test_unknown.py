@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from portal.core import facts
-from tests.advisor.reading import LIMIT, alerts, inbox, letters, orders, plant, region
 from tests.support import make, wind
 from tests.support.make import at, readings, step
 from tests.support.portal import standing
 from tests.support.wind import samples, schedule
+from tests.windstate.advisor.reading import LIMIT, alerts, inbox, letters, orders, plant, region
 from windstate.engine.alerts import NO_TARGET
 from windstate.rules.states import State
 from windstate.rules.targets import dec_targets, inc_targets
