@@ -14,9 +14,9 @@ from portal.billing.disputes.models import Dispute, Outcome, Step
 from portal.billing.disputes.thread import Message
 from portal.billing.kinds import KINDS
 from portal.billing.statements import operations as ledger
-from portal.billing.statements.book import Book
 from portal.billing.statements.drafts import month_of
 from portal.billing.statements.models import Line, Statement
+from portal.billing.statements.subledger import Subledger
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
 from portal.core.series import Series
@@ -43,7 +43,7 @@ class _Story:
     def tell(self) -> None:
         # The last two days' charges are left for whoever tries the review.
         for customer in Customer.objects.filter(simulated=True).order_by("pk"):
-            book = Book(customer.pk, self.kind, self.now)
+            book = Subledger(customer.pk, self.kind, self.now)
             for month in sorted({month_of(item.start_at) for item in book.unissued}):
                 ready = [each for each in book.new(month) if not each.held and each.line.start_at < self._two_days_ago]
                 if ready:

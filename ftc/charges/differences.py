@@ -16,7 +16,7 @@ from ftc.rules.assessment import Assessment, Inputs
 from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import Order, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import PARAMETERS
 
@@ -75,7 +75,7 @@ def _pair(old: _Result, new: _Result) -> Iterator[Change]:
         yield Change("Touchline's rules", f"Version {old.rules}", f"Version {new.rules}")
     if old.assessment.kind != new.assessment.kind:
         yield Change("Kind of resource", old.assessment.kind, new.assessment.kind)
-    shared = Frame(start, stop)
+    shared = MinuteRange(start, stop)
     for describe in (_tariff, _waivers, _tags):
         was, became = describe(old, shared), describe(new, shared)
         for what in sorted(was.keys() | became.keys()):
@@ -102,13 +102,13 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     return groups
 
 
-def _tariff(result: _Result, frame: Frame) -> dict[str, list[str]]:
+def _tariff(result: _Result, frame: MinuteRange) -> dict[str, list[str]]:
     used = [PARAMETERS[name] for name in dict.fromkeys(each.parameter for each in result.assessment.tariff)]
     values = result.inputs.tariff.in_effect(used, frame.start, frame.stop)
     return _grouped((PARAMETERS[each.parameter].label, each.value) for each in values)
 
 
-def _waivers(result: _Result, frame: Frame) -> dict[str, list[str]]:
+def _waivers(result: _Result, frame: MinuteRange) -> dict[str, list[str]]:
     return _grouped(
         (f"Waiver {span_text(each.start, each.stop)}", f"{units.percent(each.share)}: {each.reason}")
         for each in result.assessment.waivers
@@ -116,12 +116,12 @@ def _waivers(result: _Result, frame: Frame) -> dict[str, list[str]]:
     )
 
 
-def _tags(result: _Result, frame: Frame) -> dict[str, list[str]]:
+def _tags(result: _Result, frame: MinuteRange) -> dict[str, list[str]]:
     context = episodes.context(frame)
     return _grouped((f"Tag {tag.tag_id}", text) for tag in result.inputs.tags for text in _tag(tag, context))
 
 
-def _tag(tag: Tag, context: Frame) -> Iterator[str]:
+def _tag(tag: Tag, context: MinuteRange) -> Iterator[str]:
     steps = [step for step in tag.steps if context.overlaps(step.start, step.stop)]
     for step in steps:
         submitted = f"submitted {clock.moment_text(step.submitted_at)}" if step.submitted_at else ""
@@ -183,4 +183,4 @@ def span_text(start: datetime, stop: datetime | None) -> str:
     if clock.wall(start, "%F %Z") != clock.wall(stop, "%F %Z"):
         return f"from {clock.moment_text(start)} to {clock.moment_text(stop)}"
     pattern = "%H:%M:%S" if start.second or stop.second else "%H:%M"
-    return f"on {clock.wall(start, f'%b %-d, %Y, {pattern}')}–{clock.wall(stop, f'{pattern} %Z')}"
+    return f"on {clock.day_text(clock.pacific_date(start))}, {clock.wall(start, pattern)}–{clock.wall(stop, f'{pattern} %Z')}"

@@ -129,7 +129,7 @@ def _part(interval: Interval) -> Part:
     at = clock.instant(interval.start)
     return Part(
         key=_key(at),
-        label=clock.wall(at, "%b %-d, %Y, %H:%M %Z"),
+        label=clock.minute_text(at),
         cents=money.cents(interval.charge),
         detail=explain.interval(interval),
         start_at=at,

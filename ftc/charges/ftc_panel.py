@@ -11,7 +11,7 @@ from portal.billing.disputes.models import Dispute
 from portal.billing.kinds import Panel
 from portal.core import clock
 from portal.core.facts import MeterSource
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.records import queries as records
 
 MOST_OTHERS = 50
@@ -27,7 +27,7 @@ def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
     shown = assessment.frame
     if len(shown) > clock.DAY:
         first = max(shown.start, starts[0] - clock.HOUR)
-        shown = Frame(first, min(shown.stop, starts[-1] + clock.HOUR, first + clock.DAY))
+        shown = MinuteRange(first, min(shown.stop, starts[-1] + clock.HOUR, first + clock.DAY))
     minutes = assessment.minutes.between(shown.start, shown.stop)
     rows = list(explain.minutes(assessment, minutes))
     span = clock.instant(shown.start), clock.instant(shown.stop)
@@ -50,7 +50,7 @@ def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
     return Panel("disputes/ftc.html", context)
 
 
-def _bands(figure: dict[str, Any], shown: Frame, starts: list[int]) -> list[dict[str, Any]]:
+def _bands(figure: dict[str, Any], shown: MinuteRange, starts: list[int]) -> list[dict[str, Any]]:
     """A strip along the top of the chart, over the intervals in dispute."""
     origin = datetime.fromisoformat(figure["layout"]["xaxis"]["range"][0])
     common = {"type": "rect", "yref": "paper", "y0": 0.975, "y1": 1, "line": {"width": 0}}

@@ -10,7 +10,7 @@ import numpy as np
 from ftc.rules import episodes
 from ftc.rules.ceiling import Book
 from portal.core import clock, facts
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.schedules import after_curtailments
 from portal.core.tariff import RESPONSE_MINUTES, Tariff
 from portal.records import queries
@@ -25,14 +25,14 @@ def adjoining(resource: Resource, start: datetime, stop: datetime, tariff: Tarif
     found, others = [], Resource.objects.filter(name=resource.name)
     if (at := resource.held_from) and start < at < stop:
         minute = clock.down(at)
-        found.append(_stand_in(others.get(held_until=at), Frame(minute - _HALF, minute), minute, tariff))
+        found.append(_stand_in(others.get(held_until=at), MinuteRange(minute - _HALF, minute), minute, tariff))
     if (at := resource.held_until) and start < at < stop:
         minute = clock.down(at)
-        found.append(_stand_in(others.get(held_from=at), Frame(minute, minute + _HALF), minute - _HALF, tariff))
+        found.append(_stand_in(others.get(held_from=at), MinuteRange(minute, minute + _HALF), minute - _HALF, tariff))
     return found
 
 
-def _stand_in(other: Resource, half: Frame, judged_from: int, tariff: Tariff) -> facts.Tag:
+def _stand_in(other: Resource, half: MinuteRange, judged_from: int, tariff: Tariff) -> facts.Tag:
     """`judged_from` is the first minute of our half. The ramp's far end rests on the orders known by then."""
     frame = episodes.context(half)
     span = clock.instant(frame.start), clock.instant(frame.stop)

@@ -9,7 +9,7 @@ from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
 from ftc.rules.episodes import Episode
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import INDEX_SERIES, Tariff
 from portal.records import queries
 from portal.records.models import Order, Resource
@@ -86,12 +86,12 @@ def gather_each(
 def _gather(
     resource: Resource, batch: Sequence[Group], tariff: Tariff, metered_until: datetime | None
 ) -> tuple[list[Episode], Inputs]:
-    stated = Frame(clock.down(batch[0].start), clock.up(batch[-1].stop))
+    stated = MinuteRange(clock.down(batch[0].start), clock.up(batch[-1].stop))
     orders = queries.orders(resource, *span(episodes.context(stated)))
     by_name = {order.order_id: order for order in orders}
     found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
     frames = [episode.frame(metered_until) for episode in found]
-    frame = Frame(frames[0].start, frames[-1].stop)
+    frame = MinuteRange(frames[0].start, frames[-1].stop)
     context = span(episodes.context(frame))
     near = clock.union(span(episodes.context(each)) for each in frames)
     simulated = resource.customer.simulated
@@ -109,5 +109,5 @@ def _gather(
     )
 
 
-def span(frame: Frame) -> clock.Span:
+def span(frame: MinuteRange) -> clock.Span:
     return clock.instant(frame.start), clock.instant(frame.stop)

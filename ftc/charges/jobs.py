@@ -13,7 +13,7 @@ from ftc.rules import episodes
 from portal.billing.approvals import holds
 from portal.billing.approvals.amounts import Scope
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records.changes import Changes, Touched, records_changed
@@ -82,7 +82,7 @@ def _reach(touched: Touched) -> tuple[int, int]:
     """The minutes whose result the change can affect directly. A later Touch Line effect stays inside the episode."""
     if touched.span is None:
         return ALL_TIME
-    frame = Frame(clock.down(touched.span[0]), clock.up(touched.span[1]))
+    frame = MinuteRange(clock.down(touched.span[0]), clock.up(touched.span[1]))
     if touched.table == "prices":
         return clock.floor_to(frame.start, clock.HOUR), clock.ceil_to(frame.stop, clock.HOUR)
     if touched.table != "meter":

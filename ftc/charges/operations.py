@@ -13,7 +13,7 @@ from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.minutes import Minutes
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 from portal.records import queries
@@ -49,7 +49,7 @@ def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datet
     """Give a version of $0 to each charge that has no order left."""
     charges = list(_orderless(resource).exclude(current__outcome=Outcome.VOIDED))
     inputs = Inputs(resource.fact(), (), (), Series.of(), {}, tariff, None)
-    frames = (Frame(clock.down(charge.start_at), clock.down(charge.start_at)) for charge in charges)
+    frames = (MinuteRange(clock.down(charge.start_at), clock.down(charge.start_at)) for charge in charges)
     nothing = (Assessment(resource.name, inputs.resource.kind, f, (), (), Minutes.empty(), (), ()) for f in frames)
     _save(charges, ((each, inputs) for each in nothing), tables, now)
 

@@ -15,7 +15,7 @@ from ftc.rules import episodes, explain
 from ftc.rules.assessment import Assessment, Inputs
 from portal.accounts import gate
 from portal.core import clock, tags, units
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.records.models import Ack
 
 MOST_OF_EACH, MOST_STEPS, MOST_CORRECTIONS = 100, 6, 2
@@ -44,7 +44,9 @@ class Timeline:
     cut: list[str]  # the kinds of which only the first are listed
 
 
-def entries(viewer: gate.Viewer, charge: Charge, assessment: Assessment, inputs: Inputs, shown: Frame) -> Timeline:
+def entries(
+    viewer: gate.Viewer, charge: Charge, assessment: Assessment, inputs: Inputs, shown: MinuteRange
+) -> Timeline:
     around = episodes.context(shown)
     sources = (
         _orders(assessment, around),
@@ -66,7 +68,7 @@ def _steps(given: Iterable[tuple[int, datetime, datetime | None]]) -> str:
     return text + f"; and {len(steps) - MOST_STEPS} more steps" * (len(steps) > MOST_STEPS)
 
 
-def _orders(assessment: Assessment, around: Frame) -> Iterator[Entry]:
+def _orders(assessment: Assessment, around: MinuteRange) -> Iterator[Entry]:
     for order, opens in zip(assessment.orders, assessment.windows, strict=True):
         if not around.overlaps(order.start, order.stop):
             continue
@@ -81,7 +83,7 @@ def _orders(assessment: Assessment, around: Frame) -> Iterator[Entry]:
             yield Entry(order.stop, "Order", f"{order.order_id} ended.")
 
 
-def _tags(inputs: Inputs, around: Frame) -> Iterator[Entry]:
+def _tags(inputs: Inputs, around: MinuteRange) -> Iterator[Entry]:
     for tag in inputs.tags:
         requests, name = defaultdict(list), f"Tag {tags.code(tag.tag_id)}"
         for step in tag.steps:
@@ -94,7 +96,7 @@ def _tags(inputs: Inputs, around: Frame) -> Iterator[Entry]:
             yield Entry(ended.submitted_at, "Tag request", f"{name} was terminated from {clock.wall(ended.start)}.")
 
 
-def _acks(viewer: gate.Viewer, charge: Charge, around: Frame) -> Iterator[Entry]:
+def _acks(viewer: gate.Viewer, charge: Charge, around: MinuteRange) -> Iterator[Entry]:
     """Only what changed, as a link repeats its points every few seconds."""
     acks = gate.visible(viewer, Ack).filter(resource=charge.resource_id).order_by("at")
     known: dict[str, bool | int] = {}

@@ -11,6 +11,7 @@ from ftc.charges.models import Charge, ChargedOrder
 from portal.accounts.models import Customer, User
 from portal.billing.approvals import actions, holds
 from portal.billing.approvals.amounts import Scope
+from portal.core import clock
 from portal.jobs.models import Job
 from portal.records import transfers
 from portal.records.models import Resource
@@ -29,7 +30,7 @@ def change(present: Resource, buyer: Customer, day: date, why: str) -> actions.C
     return actions.Change(
         TRANSFER,
         {"resource": present.name, "customer": buyer.pk, "day": day.isoformat(), "why": why},
-        summary=f"Pass {present} from {present.customer} to {buyer} on {day:%b %-d, %Y}",
+        summary=f"Pass {present} from {present.customer} to {buyer} on {clock.day_text(day)}",
         why=why,
         link=reverse("plant-owner", args=[present.pk]),
         customers=[present.customer_id, buyer.pk],

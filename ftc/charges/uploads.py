@@ -14,7 +14,7 @@ from portal.core.series import Series
 from portal.files import advice, archives, folder
 from portal.files.errors import InputError, printable
 from portal.files.options import Options
-from portal.files.reading import Known, Reading
+from portal.files.reading import Known, ParsedFiles
 from portal.records.queries import CLOCK_SKEW
 from portal.web import option_fields
 
@@ -58,7 +58,7 @@ class TableForm(forms.Form):
     def read(self, table: str, resources: Collection[str], only: str | None = None) -> Dataset:
         """Raises ValidationError, with each problem's place and cause."""
         file, given = self.cleaned_data["file"], {name: self.cleaned_data.get(name) for name in self.OPTIONS}
-        options, reading = Options.from_text(given | {"table": table, "resource": only}), Reading(_Only(resources))
+        options, reading = Options.from_text(given | {"table": table, "resource": only}), ParsedFiles(_Only(resources))
         try:
             folder.read_files(table, [(printable(file.name), lambda: _contents(file))], options, reading)
         except InputError as error:

@@ -11,7 +11,7 @@ from portal.core.settlement_tariff import EXPORT_BIAS
 from portal.core.tariff import Tariff
 from portal.files import terminal
 from portal.files.errors import MOST_PROBLEMS, InputError, Problem
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 
 
 def main(argv: Sequence[str]) -> None:
@@ -37,7 +37,7 @@ def main(argv: Sequence[str]) -> None:
         print(f"{EXPORT_BIAS.unconfirmed} See --export-bias.")
 
 
-def _unpriced(reading: Reading, tariff: Tariff) -> Iterator[Problem]:
+def _unpriced(reading: ParsedFiles, tariff: Tariff) -> Iterator[Problem]:
     for step in reading.dataset.transactions:
         if gap := intertie.lacking(intertie.periods(step, reading.dataset.prices, [], tariff)):
             cause = f"there is no {gap[1]} price for {intertie.eastern(clock.instant(gap[0].start))}. Add it to prices"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ftc.evidence import settled
-from ftc.rules.settlement.results import Kind, Result, Row
+from ftc.rules.settlement.results import Result, Row, SettlementKind
 from portal.core import units
 from portal.files import folder, terminal
 
@@ -24,7 +24,7 @@ def of_download(path: Path, results: list[Result]) -> list[Result]:
         stated = settled.parse(files[settled.RESULT]())[0].result
         its = [each for each in results if settled.is_same(each, stated)]
         # Who takes an offset's odd cent depends on the other customers, which the download has only as a sum.
-        share = settled.recompute(stated, files) if its and stated.kind is Kind.OFFSET else None
+        share = settled.recompute(stated, files) if its and stated.kind is SettlementKind.OFFSET else None
         return [share] if share else its
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from ftc.rules import report
 from ftc.rules.assessment import Assessment, Inputs
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 
 T = TypeVar("T")
@@ -68,11 +68,11 @@ class Bundle:
         yield from self.notes
 
 
-def weeks(charges: Iterable[T], frame_of: Callable[[T], Frame]) -> Iterator[tuple[Frame, list[T]]]:
+def weeks(charges: Iterable[T], frame_of: Callable[[T], MinuteRange]) -> Iterator[tuple[MinuteRange, list[T]]]:
     """Each run of charges that start in one week, and a frame that holds them all, even one of no minutes.
 
     Readings are read a week at a time, so that neither is a year's in memory nor each charge a query.
     """
     for _, run in groupby(charges, lambda charge: frame_of(charge).start // (7 * clock.DAY)):
         frames = list(map(frame_of, week := list(run)))
-        yield Frame(min(each.start for each in frames), max(each.stop for each in frames) + 1), week
+        yield MinuteRange(min(each.start for each in frames), max(each.stop for each in frames) + 1), week

@@ -12,7 +12,7 @@ from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
 from portal.core import clock, tags
 from portal.core.facts import Dataset, MeterSource, Order, RequestStatus, Tag, TagStep, TariffValue
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series, overlay
 from portal.core.tariff import FTC_PARAMETERS
 from portal.documents.tables import Rows, written
@@ -65,7 +65,7 @@ def loadable(values: Sequence[TariffValue]) -> list[TariffValue]:
     return list({(each.parameter, each.start): each for each in moved}.values())
 
 
-def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[Frame]) -> None:
+def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[MinuteRange]) -> None:
     contexts = clock.union((each.start, each.stop) for each in map(episodes.context, frames))
 
     def is_near(start: datetime, stop: datetime) -> bool:

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from ftc.evidence import facts, layout
 from ftc.rules.settlement import deviation, intertie, offset
-from ftc.rules.settlement.results import Kind, Result, dollars
+from ftc.rules.settlement.results import Result, SettlementKind, dollars
 from portal.core import clock, codec
 from portal.core.facts import Dataset
 from portal.core.tariff import Tariff
@@ -17,12 +17,16 @@ from portal.documents.tables import written
 from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 
 RESULT = f"{folder.RESULTS}/settlement.json"
 # Stored with each result. Raise it when a change to these rules can move one.
 RULES_VERSION = 1
-CALCULATIONS = {Kind.DEVIATION: deviation.results, Kind.OFFSET: offset.results, Kind.INTERTIE: intertie.results}
+CALCULATIONS = {
+    SettlementKind.DEVIATION: deviation.results,
+    SettlementKind.OFFSET: offset.results,
+    SettlementKind.INTERTIE: intertie.results,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,27 +51,27 @@ class Settled:
 
 
 _NOTES = {
-    Kind.DEVIATION: "The tables cover the runs that flag these hours, with the meter as one-minute averages.",
-    Kind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be checked from it.",
-    Kind.INTERTIE: "This is IESO's formula of 2008.",
+    SettlementKind.DEVIATION: "The tables cover the runs that flag these hours, with the meter as one-minute averages.",
+    SettlementKind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be checked from it.",
+    SettlementKind.INTERTIE: "This is IESO's formula of 2008.",
 }
 
 
 def when(result: Result) -> str:
-    if result.kind is Kind.OFFSET:
+    if result.kind is SettlementKind.OFFSET:
         return f"{clock.wall(result.start)} to {clock.wall(result.stop)}"
     return (
         intertie.eastern(result.start, "%Y-%m-%d EST")
-        if result.kind is Kind.INTERTIE
+        if result.kind is SettlementKind.INTERTIE
         else clock.wall(result.start, "%F")
     )
 
 
 def label(result: Result, start: datetime) -> str:
     """Of one of its rows."""
-    if result.kind is Kind.OFFSET:
+    if result.kind is SettlementKind.OFFSET:
         return when(result)
-    return intertie.eastern(start) if result.kind is Kind.INTERTIE else clock.wall(start)
+    return intertie.eastern(start) if result.kind is SettlementKind.INTERTIE else clock.wall(start)
 
 
 def tables(dataset: Dataset) -> dict[str, str]:
@@ -106,11 +110,11 @@ def parse(data: bytes) -> tuple[Settled, str]:
 
 def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Result | None:
     """None if the tables give no such charge."""
-    reading = Reading()
+    reading = ParsedFiles()
     if any(name.endswith(".csv") and "/" not in name for name in files):
         folder.read_members("the download", files.items(), Options(), reading)
     dataset = reading.dataset
-    for each, demand in offset.with_demand(dataset) if stated.kind is Kind.OFFSET else ():
+    for each, demand in offset.with_demand(dataset) if stated.kind is SettlementKind.OFFSET else ():
         own, total = demand.get(stated.customer, 0), sum(demand.values())
         if (
             (each.start, each.stop) == (stated.start, stated.stop)

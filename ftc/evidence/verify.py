@@ -20,7 +20,7 @@ from portal.documents.cells import Cell
 from portal.files import folder
 from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 
 Files = Mapping[str, Callable[[], bytes]]
 Recomputed = list[tuple[Claim, Assessment, Series]]
@@ -94,7 +94,7 @@ def _sums(listed: Mapping[str, str], files: Files, required: Sequence[str]) -> I
 
 def _recompute(files: Files, verdict: Verdict) -> None:
     verdict.claims = stated = claims.parse(files[layout.CHARGES]())
-    reading = Reading()
+    reading = ParsedFiles()
     folder.read_members("the download", files.items(), Options(), reading)
     recomputed, strays = recompute(reading.dataset, stated)
     verdict.total = report.total([assessment for _, assessment, _ in recomputed])

@@ -19,8 +19,8 @@ from portal.billing.approvals import amounts, effects
 from portal.billing.approvals.models import Request
 from portal.billing.approvals.models import State as RequestState
 from portal.billing.kinds import KINDS
-from portal.billing.statements.book import Book
 from portal.billing.statements.models import Cap
+from portal.billing.statements.subledger import Subledger
 from portal.core import clock, codec, units
 from portal.core.facts import Dataset, Waiver
 from portal.records import operations as records
@@ -90,8 +90,8 @@ def _store(user: User | None, claim: Claim, decision: Decision, now: datetime) -
     records.store(Dataset(waivers=larger), str(claim), now, by=user, why=decision.reason)
 
 
-def _book(charge: Charge, now: datetime) -> Book:
-    return Book(charge.resource.customer_id, KINDS[ftc_kind.KEY], now, str(charge.resource_id))
+def _book(charge: Charge, now: datetime) -> Subledger:
+    return Subledger(charge.resource.customer_id, KINDS[ftc_kind.KEY], now, str(charge.resource_id))
 
 
 def is_cut_back(claim: Claim) -> bool:

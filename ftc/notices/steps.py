@@ -33,7 +33,7 @@ def require(condition: object, refusal: str) -> None:
 
 
 def day(when: date) -> str:
-    return f"{when:%B %-d, %Y}"
+    return clock.long_day_text(when)
 
 
 def moment(at: datetime) -> str:

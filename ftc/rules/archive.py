@@ -15,7 +15,7 @@ from ftc.rules.minutes import Minutes
 from portal.core import codec
 from portal.core.codec import Json
 from portal.core.facts import PriceSeries, ResourceKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import FTC_PARAMETERS, Tariff
 
 FORMAT = 1
@@ -38,7 +38,7 @@ def unpack_assessment(packed: bytes | memoryview) -> Assessment:
     return Assessment(
         resource=data["resource"],
         kind=ResourceKind(data["kind"]),
-        frame=Frame(**data["frame"]),
+        frame=MinuteRange(**data["frame"]),
         orders=tuple(map(codec.order, data["orders"])),
         windows=tuple(data["windows"]),
         minutes=Minutes(**{name: np.array(values, np.int64) for name, values in data["minutes"].items()}),

@@ -18,7 +18,7 @@ from ftc.rules.levels import levels_of
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tags import CodeOf, code, former_code
 from portal.core.tariff import FTC_PARAMETERS, INDEX_SERIES, Tariff
@@ -52,11 +52,11 @@ class Inputs:
         """The curtailed tags whose code this version of the rules reads otherwise than today's does."""
         return sorted({each.tag_id for each in self.orders if self.code_of(each.tag_id) != code(each.tag_id)})
 
-    def around(self, frame: Frame) -> "Inputs":
+    def around(self, frame: MinuteRange) -> "Inputs":
         """Only the facts that can bear on `frame`."""
         return self.around_each([frame])[0]
 
-    def around_each(self, frames: Sequence[Frame]) -> list["Inputs"]:
+    def around_each(self, frames: Sequence[MinuteRange]) -> list["Inputs"]:
         """As `around`, in one pass over the facts. The frames must be in time order, and must not overlap."""
         found = []
         near = nearby.orders_and_tags(self.orders, self.tags, frames, self.code_of)
@@ -76,7 +76,7 @@ class Assessment:
 
     resource: str
     kind: ResourceKind
-    frame: Frame
+    frame: MinuteRange
     orders: tuple[Order, ...]  # the episode's; `minutes` refers to them by index
     windows: tuple[int, ...]  # when each order's FTC Window opens
     minutes: Minutes
@@ -145,7 +145,7 @@ def assess_all(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[tuple[Assess
 
 class _Case(NamedTuple):
     episode: Episode
-    frame: Frame
+    frame: MinuteRange
     inputs: Inputs
 
 

@@ -12,7 +12,7 @@ from portal.core import schedules
 from portal.core.clock import Bools, Ints
 from portal.core.easing import ease
 from portal.core.facts import Cause, Order, OrderKind, ResourceKind, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tags import CodeOf, code
 from portal.core.tariff import OCBR_EXEMPT, OMP_LIMITS_COUNT, Tariff
 from portal.core.units import NONE
@@ -45,7 +45,7 @@ class Page:
 
     orders: Sequence[Order]
     tags: Sequence[Tag]
-    frame: Frame
+    frame: MinuteRange
     code_of: CodeOf = code
 
 
@@ -117,7 +117,7 @@ class Book(Books):
     """One page, so a column is a position in its frame."""
 
     def __init__(
-        self, kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], frame: Frame, tariff: Tariff
+        self, kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], frame: MinuteRange, tariff: Tariff
     ) -> None:
         super().__init__(kind, [Page(orders, tags, frame)], tariff)
         self.orders = orders

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from portal.core import clock
 from portal.core.facts import Order
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,13 +25,13 @@ class Episode:
     def is_open(self) -> bool:
         return any(order.is_open for order in self.orders)
 
-    def frame(self, metered_until: datetime | None) -> Frame:
+    def frame(self, metered_until: datetime | None) -> MinuteRange:
         """The minutes to judge. An order that is not yet released is judged as far as the readings go."""
         start, stop = clock.up(self.start), clock.down(self.stop)
         if self.is_open:
             stated = max(clock.down(order.steps[-1].stop or order.steps[-1].start) for order in self.orders)
             stop = min(stop, max(stated, clock.up(metered_until) if metered_until else stated))
-        return Frame(start, max(start, stop))
+        return MinuteRange(start, max(start, stop))
 
 
 def as_given(order: Order) -> tuple[datetime, str]:
@@ -59,17 +59,17 @@ def episodes(orders: Iterable[Order]) -> list[Episode]:
     return [Episode(tuple(sorted((by_id[order_id] for order_id in ids), key=as_given))) for ids in groups]
 
 
-def context(judged: Frame) -> Frame:
+def context(judged: MinuteRange) -> MinuteRange:
     """The minutes whose tags and orders bear on `judged`: its ramps, out to whole hours, as lateness is hourly."""
-    return Frame(
+    return MinuteRange(
         clock.floor_to(judged.start - clock.LONGEST_HALF_RAMP, clock.HOUR),
         clock.ceil_to(judged.stop + clock.LONGEST_HALF_RAMP, clock.HOUR),
     )
 
 
-def reach(changed: Frame) -> Frame:
+def reach(changed: MinuteRange) -> MinuteRange:
     """The inverse of `context`: the minutes whose result a change to tags or orders in `changed` can affect."""
-    return Frame(
+    return MinuteRange(
         clock.floor_to(changed.start, clock.HOUR) - clock.LONGEST_HALF_RAMP,
         clock.ceil_to(changed.stop, clock.HOUR) + clock.LONGEST_HALF_RAMP,
     )

@@ -13,8 +13,8 @@ from ftc.rules.minutes import Minutes, Note, Rule
 from portal.core import clock, schedules, tags, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
-from portal.core.frame import Frame
 from portal.core.guidance import Guidance, Instruction, Replacement
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import ALLOWANCE_KWH, TERMINATION_LEAD_MINUTES
 from portal.core.units import NONE
 
@@ -105,7 +105,7 @@ def _why_not(assessment: Assessment, ahead: Minutes) -> str:
 def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Replacement]:
     if not len(ahead):
         return
-    wanted = Frame(int(ahead.minute[0]), int(ahead.minute[-1]) + 1)
+    wanted = MinuteRange(int(ahead.minute[0]), int(ahead.minute[-1]) + 1)
     frame, near = episodes.context(wanted), inputs.around(wanted)
     every = schedules.after_curtailments(near.tags, near.orders, frame, inputs.tariff)
     part = slice(wanted.start - frame.start, wanted.stop - frame.start)

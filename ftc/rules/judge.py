@@ -10,16 +10,16 @@ from ftc.rules.minutes import Minutes, Note, Rule
 from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series, add_up, first_that
 from portal.core.units import NONE
 
 
-def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: Frame) -> Minutes:
+def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: MinuteRange) -> Minutes:
     return judge_each(kind, levels, [(readings, frame)])[0]
 
 
-def judge_each(kind: ResourceKind, levels: Levels, metered: Sequence[tuple[Series, Frame]]) -> list[Minutes]:
+def judge_each(kind: ResourceKind, levels: Levels, metered: Sequence[tuple[Series, MinuteRange]]) -> list[Minutes]:
     """As `judge`, for episodes whose levels lie end to end."""
     edges = list(accumulate((len(frame) for _, frame in metered), initial=0))
     parts = [slice(*each) for each in pairwise(edges)]
@@ -77,7 +77,7 @@ def _owed(levels: Levels, touches: Bools, firsts: list[int]) -> Bools:
     return owed
 
 
-def excess(kind: ResourceKind, averages: Ints, readings: Series, level: Ints, frame: Frame) -> Ints:
+def excess(kind: ResourceKind, averages: Ints, readings: Series, level: Ints, frame: MinuteRange) -> Ints:
     """Each minute's kW-seconds above the level: a generator's by its average, and a load's reading by reading."""
     if kind is not ResourceKind.LOAD:
         return _by_average(averages, level)

@@ -12,7 +12,7 @@ from ftc.rules.minutes import Note, Rule
 from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Cause, Order, OrderKind, ResourceKind, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import first_that, spread
 from portal.core.tariff import RESPONSE_MINUTES, Tariff
 from portal.core.units import NONE
@@ -37,7 +37,9 @@ class Levels:
     notes: Ints
 
 
-def levels(kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], frame: Frame, tariff: Tariff) -> Levels:
+def levels(
+    kind: ResourceKind, orders: Sequence[Order], tags: Sequence[Tag], frame: MinuteRange, tariff: Tariff
+) -> Levels:
     """The levels over a frame of at least one minute. Orders in the result are indexes into `orders`."""
     return levels_of(kind, [Page(orders, tags, frame)], tariff)
 
@@ -51,7 +53,7 @@ def levels_of(kind: ResourceKind, pages: Iterable[Page], tariff: Tariff) -> Leve
 
 
 class _Day(NamedTuple):
-    judged: Frame
+    judged: MinuteRange
     page: Page  # its context
     near: list[int]  # the index of each of that page's orders among the episode's
     response: int
@@ -62,7 +64,7 @@ def _days(pages: Iterable[Page], tariff: Tariff) -> Iterator[_Day]:
     for page in pages:
         for first, stop in tariff.periods(page.frame.start, page.frame.stop):
             for start in range(first, stop, clock.DAY):
-                day = Frame(start, min(start + clock.DAY, stop))
+                day = MinuteRange(start, min(start + clock.DAY, stop))
                 frame, orders = episodes.context(day), page.orders
                 # A day inside an episode may fall in a gap between steps, and the book needs one row at least.
                 near = [index for index, order in enumerate(orders) if frame.overlaps(order.start, order.stop)] or [0]

@@ -9,12 +9,12 @@ from operator import attrgetter
 from ftc.rules import episodes
 from portal.core import clock
 from portal.core.facts import Order, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tags import CodeOf, code, names
 
 
 def orders_and_tags(
-    orders: Iterable[Order], tags: Iterable[Tag], frames: Sequence[Frame], code_of: CodeOf = code
+    orders: Iterable[Order], tags: Iterable[Tag], frames: Sequence[MinuteRange], code_of: CodeOf = code
 ) -> tuple[list[list[Order]], list[list[Tag]]]:
     """For each of the ordered frames: its orders, as they were given, and its tags, by id and with just those steps."""
     contexts = list(map(episodes.context, frames))

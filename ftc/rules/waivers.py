@@ -7,12 +7,12 @@ import numpy as np
 from portal.core import clock
 from portal.core.clock import Ints
 from portal.core.facts import Waiver
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 
 WHOLE = 10**6  # shares are held as millionths
 
 
-def bearing_on(waivers: Iterable[Waiver], frame: Frame) -> tuple[Waiver, ...]:
+def bearing_on(waivers: Iterable[Waiver], frame: MinuteRange) -> tuple[Waiver, ...]:
     """In time order, and without those that were withdrawn."""
     found = (waiver for waiver in waivers if waiver.share and frame.overlaps(waiver.start, waiver.stop))
     return tuple(sorted(found, key=lambda waiver: (waiver.start, waiver.stop)))

@@ -15,7 +15,7 @@ from ftc.settlement.models import Warned
 from portal.accounts import gate
 from portal.core import clock, facts
 from portal.core.facts import ResourceKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.notify import mail
@@ -34,7 +34,7 @@ def current(resource: Resource, tariff: Tariff, now: datetime) -> list[EarlyWarn
 def of_each(resources: Iterable[Resource], tariff: Tariff, now: datetime) -> list[tuple[Resource, EarlyWarning]]:
     """The current warnings of any number of resources, from three queries."""
     hour = clock.down(clock.hour_of(now))
-    frame = Frame(hour - hours.reach(tariff), hour + clock.HOUR)
+    frame = MinuteRange(hour - hours.reach(tariff), hour + clock.HOUR)
     paying = [each for each in resources if each.kind != ResourceKind.WIND and each.tenure.holds(now)]
     start, stop = span(frame)
     stored = ReadingBlock.objects.filter(

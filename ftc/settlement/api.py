@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ftc.rules.settlement import deviation, hours, snapshots
-from ftc.rules.settlement.results import Kind, dollars
+from ftc.rules.settlement.results import SettlementKind, dollars
 from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge, Review, Version
 from ftc.settlement.pages import charge, filters, interties, tags
@@ -31,7 +31,7 @@ Json = dict[str, Any]
 
 
 class ChargeFilter(DayRangeForm):
-    kind = forms.ChoiceField(required=False, choices=[(kind.value, kind.label) for kind in Kind])
+    kind = forms.ChoiceField(required=False, choices=[(kind.value, kind.label) for kind in SettlementKind])
     subject = forms.CharField(required=False, max_length=120)
     customer = forms.CharField(required=False, max_length=120)
 
@@ -41,7 +41,9 @@ class ChargeList(GenericAPIView[Charge]):
     def get(self, request: Request) -> Response:
         check(form := ChargeFilter(request.query_params))
         resources = list(gate.visible(request.user, Resource).values_list("pk", flat=True))
-        updating = any(queries.waiting(kind, resources).exists() for kind in Kind)  # before the figures are read
+        updating = any(
+            queries.waiting(kind, resources).exists() for kind in SettlementKind
+        )  # before the figures are read
         given = api.matching(form, kind="kind", subject="subject", customer="customer__name")
         charges = queries.every_charge(request.user).filter(form.within("start_at"), given, current__rows__gt=0)
         page = self.paginate_queryset(charges.order_by("-start_at", "subject", "pk")) or ()

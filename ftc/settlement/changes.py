@@ -16,7 +16,7 @@ from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change, Details
 from portal.billing.kinds import KINDS
 from portal.billing.statements import operations as statements
-from portal.billing.statements.settlement import Settlement
+from portal.billing.statements.adjustment import Adjustment
 from portal.config import database
 from portal.core import clock, facts, units
 from portal.notify import mail
@@ -123,7 +123,7 @@ def _record_review(staff: User, details: Details, now: datetime) -> object:
         raise ValidationError("No hour of this charge is waiting for review.")
     Review.objects.create(charge=charge, hours=keys, by=staff, at=now, waived=waive, reason=reason)
     if waive:
-        settlement = Settlement(charge.customer_id, KINDS[charge.kind], charge.subject, keys, now)
+        settlement = Adjustment(charge.customer_id, KINDS[charge.kind], charge.subject, keys, now)
         statements.settle(staff, settlement, sum(settlement.corrected), f"the review of {charge.subject}", link, now)
     else:
         approvals.lapse(REVIEW, link, f"{staff} found that the charge stands.", now)

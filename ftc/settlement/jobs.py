@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from ftc.charges.inputs import span
 from ftc.charges.jobs import ALL_TIME
 from ftc.rules.settlement import hours
-from ftc.rules.settlement.results import Kind
+from ftc.rules.settlement.results import SettlementKind
 from ftc.settlement import alerts, operations, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
@@ -17,7 +17,7 @@ from portal.billing.approvals import holds
 from portal.billing.approvals.amounts import Scope
 from portal.config import database
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import queries as records
@@ -57,7 +57,7 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
         payloads = {key: each for key, each in payloads.items() if key not in later}
     # A resource whose readings have all been voided still has charges to bring to nothing.
     metered = ReadingBlock.objects.filter(source=records.BPA, resource=OuterRef("pk"))
-    charged = Charge.objects.filter(kind=Kind.DEVIATION, subject=OuterRef("name"))
+    charged = Charge.objects.filter(kind=SettlementKind.DEVIATION, subject=OuterRef("name"))
     judged = Resource.objects.filter(Exists(metered) | Exists(charged), pk__in=[int(key) for key in payloads])
     queue.add(DEVIATION, {str(pk): payloads[str(pk)] for pk in judged.values_list("pk", flat=True)}, changes.at)
 
@@ -76,13 +76,13 @@ def _fan_out(job: Job, now: datetime) -> None:
     """A price can change only hours that are flagged already. A tariff value can flag others."""
     resources = Resource.objects.order_by("name", "pk")  # the order in which they are locked
     if "tariff" not in job.payload["tables"]:
-        whole = Frame(job.payload["spans"][0][0], job.payload["spans"][-1][1])
-        resources = resources.filter(name__in=_charges(Kind.DEVIATION, whole).values("subject"))
+        whole = MinuteRange(job.payload["spans"][0][0], job.payload["spans"][-1][1])
+        resources = resources.filter(name__in=_charges(SettlementKind.DEVIATION, whole).values("subject"))
     # A hold finds the author of a change by the time of its import.
     queue.add(DEVIATION, {str(pk): job.payload for pk in resources.values_list("pk", flat=True)}, job.created_at)
 
 
-def _charges(kind: Kind, frame: Frame) -> QuerySet[Charge]:
+def _charges(kind: SettlementKind, frame: MinuteRange) -> QuerySet[Charge]:
     start, stop = span(frame)
     return Charge.objects.filter(kind=kind, start_at__lt=stop, stop_at__gt=start)
 
@@ -90,38 +90,38 @@ def _charges(kind: Kind, frame: Frame) -> QuerySet[Charge]:
 def _deviation(job: Job, now: datetime) -> None:
     resource, tariff = Resource.objects.select_for_update(no_key=True).get(pk=job.key), records.tariff()
     reach = hours.reach(tariff)
-    with holds.watched(Scope([resource.customer_id], Kind.DEVIATION, resource.name), job, now):
+    with holds.watched(Scope([resource.customer_id], SettlementKind.DEVIATION, resource.name), job, now):
         # As far as a run can carry a change, in both directions.
         for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
             for frame in _days(resource, start, stop):
-                stored = _charges(Kind.DEVIATION, frame).filter(subject=resource.name)
+                stored = _charges(SettlementKind.DEVIATION, frame).filter(subject=resource.name)
                 operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
     if job.payload["spans"][-1][1] >= clock.down(now) - reach:
         alerts.warn(resource, tariff, now)
 
 
-def _days(resource: Resource, start: int, stop: int) -> list[Frame]:
+def _days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
     """Return the days of those minutes that have readings, or that have a charge although their readings are gone."""
     frames = sources.metered_days(resource, start, stop)
     first, last = map(clock.down, resource.tenure.span)
-    standing = _charges(Kind.DEVIATION, Frame(max(start, first), min(stop, last))).filter(
+    standing = _charges(SettlementKind.DEVIATION, MinuteRange(max(start, first), min(stop, last))).filter(
         subject=resource.name, current__rows__gt=0
     )
     unmetered = {
         day for day in standing.values_list("start_at", "stop_at") if not any(each.overlaps(*day) for each in frames)
     }
-    return frames + [Frame(*map(clock.down, day)) for day in sorted(unmetered)]
+    return frames + [MinuteRange(*map(clock.down, day)) for day in sorted(unmetered)]
 
 
 def _offset(job: Job, now: datetime) -> None:
     database.lock(OFFSET)
-    frames, period = [Frame(*each) for each in job.payload["spans"]], ("simulated", "start_at", "stop_at")
+    frames, period = [MinuteRange(*each) for each in job.payload["spans"]], ("simulated", "start_at", "stop_at")
     amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in sources.offsets(each)}
     # An amount that was voided still has its shares to bring to nothing.
-    shared = {key for each in frames for key in _charges(Kind.OFFSET, each).values_list(*period).distinct()}
-    with holds.watched(Scope(kind=Kind.OFFSET), job, now):
+    shared = {key for each in frames for key in _charges(SettlementKind.OFFSET, each).values_list(*period).distinct()}
+    with holds.watched(Scope(kind=SettlementKind.OFFSET), job, now):
         for key in sorted({*amounts, *shared}):
-            stored = Charge.objects.filter(kind=Kind.OFFSET, **dict(zip(period, key, strict=True)))
+            stored = Charge.objects.filter(kind=SettlementKind.OFFSET, **dict(zip(period, key, strict=True)))
             operations.sync(stored, sources.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
 
 
@@ -131,8 +131,12 @@ def _intertie(job: Job, now: datetime) -> None:
     for start, stop in job.payload["spans"]:
         days.update(sources.transaction_days(start, stop))
         # A day that no transaction reaches any more still has its charges to bring to nothing.
-        stored = _charges(Kind.INTERTIE, Frame(start, stop)).values_list("start_at", flat=True).distinct()
-        days.update(Frame(clock.down(at), clock.down(at) + clock.DAY) for at in stored)
-    with holds.watched(Scope(kind=Kind.INTERTIE), job, now):
+        stored = (
+            _charges(SettlementKind.INTERTIE, MinuteRange(start, stop)).values_list("start_at", flat=True).distinct()
+        )
+        days.update(MinuteRange(clock.down(at), clock.down(at) + clock.DAY) for at in stored)
+    with holds.watched(Scope(kind=SettlementKind.INTERTIE), job, now):
         for day in sorted(days, key=lambda each: each.start):
-            operations.sync(_charges(Kind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now)
+            operations.sync(
+                _charges(SettlementKind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now
+            )

@@ -64,10 +64,10 @@ class _Settled(StoredKind):
                     id=charge.pk,
                     revision=version.number,
                     account=charge.subject,
-                    resource=charge.subject * (self.key == results.Kind.DEVIATION),
+                    resource=charge.subject * (self.key == results.SettlementKind.DEVIATION),
                     title=version.title,
                     # An EST day starts on the Pacific day before, and must fall in its own month.
-                    start_at=charge.start_at + timedelta(hours=3 * (self.key == results.Kind.INTERTIE)),
+                    start_at=charge.start_at + timedelta(hours=3 * (self.key == results.SettlementKind.INTERTIE)),
                     stop_at=charge.stop_at,
                     cents=version.cents,
                     digest=version.digest,
@@ -132,7 +132,7 @@ def _without(lines: list[str], others: list[str]) -> list[str]:
 
 
 class Deviation(_Settled):
-    key, label, part_name = results.Kind.DEVIATION.value, results.Kind.DEVIATION.label, "hour"
+    key, label, part_name = results.SettlementKind.DEVIATION.value, results.SettlementKind.DEVIATION.label, "hour"
     grounds = (
         ("meter", "The meter readings are wrong"),
         ("schedule", "A tag or dispatch target is wrong"),
@@ -143,12 +143,12 @@ class Deviation(_Settled):
 
 
 class Offset(_Settled):
-    key, label, part_name = results.Kind.OFFSET.value, results.Kind.OFFSET.label, "period"
+    key, label, part_name = results.SettlementKind.OFFSET.value, results.SettlementKind.OFFSET.label, "period"
     grounds = (("demand", "Our Measured Demand is wrong"), ("amount", "The offset is wrong"))
 
 
 class Intertie(_Settled):
-    key, label, part_name = results.Kind.INTERTIE.value, results.Kind.INTERTIE.label, "hour"
+    key, label, part_name = results.SettlementKind.INTERTIE.value, results.SettlementKind.INTERTIE.label, "hour"
     dispute_name = "Notice of Disagreement"
     grounds = (
         ("counter_intuitive", "The failure helped the grid"),
@@ -160,7 +160,7 @@ class Intertie(_Settled):
     def filing_deadline(self, issued_at: datetime) -> Deadline:
         day = intertie.disagreement_due(issued_at, records.tariff().at(DISAGREEMENT_DAYS, clock.down(issued_at)))
         return Deadline(
-            datetime.combine(day + timedelta(days=1), time(), clock.EASTERN_STANDARD), f"by {day:%b %-d, %Y}"
+            datetime.combine(day + timedelta(days=1), time(), clock.EASTERN_STANDARD), f"by {clock.day_text(day)}"
         )
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from ftc.rules.settlement.results import Kind, Result, Row
+from ftc.rules.settlement.results import Result, Row, SettlementKind
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
@@ -16,7 +16,7 @@ from portal.records.models import Resource
 
 def _deviation_of(plants: list[str], to_charge: str) -> models.Q:
     """Offsets and intertie charges are the customer's as a whole."""
-    return models.Q(**{f"{to_charge}kind": Kind.DEVIATION, f"{to_charge}subject__in": plants})
+    return models.Q(**{f"{to_charge}kind": SettlementKind.DEVIATION, f"{to_charge}subject__in": plants})
 
 
 def _still_its_own(to_charge: str) -> models.Q:
@@ -31,7 +31,7 @@ def _still_its_own(to_charge: str) -> models.Q:
         name=subject,
         customer=customer,
     )
-    return ~models.Q(**{f"{to_charge}kind": Kind.DEVIATION}) | models.Q(models.Exists(held))
+    return ~models.Q(**{f"{to_charge}kind": SettlementKind.DEVIATION}) | models.Q(models.Exists(held))
 
 
 class Charge(models.Model):

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.results import Kind, dollars
+from ftc.rules.settlement.results import SettlementKind, dollars
 from ftc.settlement import alerts, openapi, queries, sources
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters, offsets
@@ -18,7 +18,7 @@ from ftc.settlement.pages.deviation import Sums
 from portal.accounts import gate
 from portal.billing.statements.api import MonthField
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.records import queries as records
 from portal.records.models import Offset, Resource
@@ -51,7 +51,7 @@ class DeviationMonth(api.Listing):
         (start, stop), tariff, now = MonthFilter(request.query_params).chosen().span, records.tariff(), timezone.now()
         visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
         resources = [each for each in visible if each.tenure.overlaps(start, stop)]
-        updating = queries.waiting(Kind.DEVIATION, [each.pk for each in resources]).exists()
+        updating = queries.waiting(SettlementKind.DEVIATION, [each.pk for each in resources]).exists()
         flagged = queries.flagged_hours(request.user, resources, (start, stop))
 
         def row(resource: Resource) -> api.Json:
@@ -75,7 +75,7 @@ def _owner(resource: Resource) -> api.Json:
     return {"customer": resource.customer.name, "tenure": resource.pk}
 
 
-def _runs(resource: Resource, frame: Frame, tariff: Tariff) -> list[api.Json]:
+def _runs(resource: Resource, frame: MinuteRange, tariff: Tariff) -> list[api.Json]:
     inputs = sources.deviation_inputs(resource, frame, tariff)
     flagged = {clock.down(row.start): row for result, _ in deviation.judge(inputs, frame) for row in result.rows}
     return [
@@ -95,7 +95,7 @@ class PatternList(api.Listing):
         return self.page([_owner(each) | bias for each in form.each(staff) for bias in _biases(each, frame, tariff)])
 
 
-def _biases(resource: Resource, frame: Frame, tariff: Tariff) -> list[api.Json]:
+def _biases(resource: Resource, frame: MinuteRange, tariff: Tariff) -> list[api.Json]:
     measured = sources.deviation_inputs(resource, frame, tariff).hours(deviation.around(frame, tariff))
     found = patterns.biases([hour for hour in measured if frame.start <= hour.start < frame.stop], tariff)
     return [{name: _figure(value) for name, value in asdict(bias).items()} for bias in found]
@@ -105,8 +105,11 @@ class OffsetList(api.Listing):
     @openapi.offsets
     def get(self, request: Request) -> Response:
         (start, stop), user = MonthFilter(request.query_params).chosen().span, request.user
-        updating, within = queries.waiting(Kind.OFFSET).exists(), {"start_at__gte": start, "start_at__lt": stop}
-        shares, by_offset = list(queries.charges(user, Kind.OFFSET).filter(**within)), defaultdict(list)
+        updating, within = (
+            queries.waiting(SettlementKind.OFFSET).exists(),
+            {"start_at__gte": start, "start_at__lt": stop},
+        )
+        shares, by_offset = list(queries.charges(user, SettlementKind.OFFSET).filter(**within)), defaultdict(list)
         for share in shares:
             by_offset[share.simulated, share.start_at, share.stop_at].append(share)
         # A customer sees an amount only through its own share of it.

@@ -1,7 +1,7 @@
 """This app's routes, as the OpenAPI document gives them."""
 
 from ftc.charges.openapi import TARIFF
-from ftc.rules.settlement.results import Kind
+from ftc.rules.settlement.results import SettlementKind
 from portal.web.openapi import (
     DAY,
     DAYS,
@@ -88,7 +88,7 @@ charges = describe(
     "settlements",
     "Deviation, offset and intertie charges",
     paged(shape(_CHARGE), total=DECIMAL, updating=FLAG),
-    DAYS | {"kind": one_of(Kind), "subject": TEXT, "customer": TEXT},
+    DAYS | {"kind": one_of(SettlementKind), "subject": TEXT, "customer": TEXT},
 )
 charge = describe("settlement", "One of them, with its arithmetic", _DETAIL)
 version = describe("settlement_version", "The same, as one version had it", _DETAIL)

@@ -8,7 +8,7 @@ from django.db.models.functions import Now
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from ftc.rules.settlement.results import Kind, Row
+from ftc.rules.settlement.results import Row, SettlementKind
 from ftc.settlement.models import Charge, Proposal, Version
 from portal.accounts import gate
 from portal.core import clock
@@ -17,7 +17,11 @@ from portal.jobs.models import Job
 from portal.records.models import Resource, Waiver
 
 DEVIATION, FAN_OUT, OFFSET, INTERTIE = (f"settlement.{name}" for name in ("deviation", "fan_out", "offset", "intertie"))
-_KINDS = {Kind.DEVIATION: [DEVIATION, FAN_OUT], Kind.OFFSET: [OFFSET], Kind.INTERTIE: [INTERTIE]}
+_KINDS = {
+    SettlementKind.DEVIATION: [DEVIATION, FAN_OUT],
+    SettlementKind.OFFSET: [OFFSET],
+    SettlementKind.INTERTIE: [INTERTIE],
+}
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
@@ -53,7 +57,7 @@ def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: cloc
     named = defaultdict(list)
     for resource in resources:
         named[resource.name, resource.customer_id].append(resource)
-    within = charges(viewer, Kind.DEVIATION).filter(start_at__gte=span[0], start_at__lt=span[1]).order_by()
+    within = charges(viewer, SettlementKind.DEVIATION).filter(start_at__gte=span[0], start_at__lt=span[1]).order_by()
     columns = within.values_list("subject", "customer", "start_at", "current__packed_result")
     for name, customer_id, start, packed in columns.iterator():
         for resource in named[name, customer_id]:
@@ -70,7 +74,9 @@ def waivers(viewer: gate.Viewer, resource: Resource, span: clock.Span) -> QueryS
 
 def waiting(kind: str, resource_ids: Iterable[int] = ()) -> QuerySet[Job]:
     """The jobs that may yet change charges of that kind or, for deviation, of those resources."""
-    jobs = Job.objects.filter(Q(key="") | Q(key__in=[str(pk) for pk in resource_ids]), kind__in=_KINDS[Kind(kind)])
+    jobs = Job.objects.filter(
+        Q(key="") | Q(key__in=[str(pk) for pk in resource_ids]), kind__in=_KINDS[SettlementKind(kind)]
+    )
     return jobs.exclude(attempts=0, due_at__gt=Now()).order_by("-error")
 
 

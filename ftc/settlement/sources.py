@@ -16,7 +16,7 @@ from ftc.rules.settlement.results import Result
 from portal.core import clock, facts
 from portal.core import settlement_tariff as parameters
 from portal.core.facts import Dataset, PriceSeries
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 from portal.files import limits
@@ -32,11 +32,11 @@ class Found:
     facts: Callable[[], Dataset]  # called only if the result is new
 
 
-def deviation_inputs(resource: Resource, frame: Frame, tariff: Tariff) -> deviation.Inputs:
+def deviation_inputs(resource: Resource, frame: MinuteRange, tariff: Tariff) -> deviation.Inputs:
     return _priced(resource, _unpriced(resource, frame, tariff), [span(deviation.around(frame, tariff))])
 
 
-def _unpriced(resource: Resource, frame: Frame, tariff: Tariff) -> deviation.Inputs:
+def _unpriced(resource: Resource, frame: MinuteRange, tariff: Tariff) -> deviation.Inputs:
     """Enough to measure and flag the hours."""
     within = span(deviation.around(frame, tariff))
     return deviation.Inputs(
@@ -60,7 +60,7 @@ def _priced(resource: Resource, inputs: deviation.Inputs, spans: Sequence[clock.
     )
 
 
-def metered_days(resource: Resource, start: int, stop: int) -> list[Frame]:
+def metered_days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
     """The Pacific days of those minutes, from the resource's first reading there to its last."""
     held_from, held_until = map(clock.down, resource.tenure.span)
     start, stop = max(start, held_from), min(stop, held_until)  # the other days' charges are another owner's
@@ -73,7 +73,7 @@ def metered_days(resource: Resource, start: int, stop: int) -> list[Frame]:
     return list(deviation.whole_days(first, last, 122 if found["shortest"] == clock.DAY * 60 else 31))
 
 
-def deviations(resource: Resource, frame: Frame, tariff: Tariff) -> Iterator[Found]:
+def deviations(resource: Resource, frame: MinuteRange, tariff: Tariff) -> Iterator[Found]:
     inputs = _unpriced(resource, frame, tariff)
     measured = inputs.measured(deviation.around(frame, tariff))
     runs = clock.union((hour, hour + clock.HOUR) for hour in hourly.flags(measured, tariff))
@@ -86,7 +86,10 @@ def deviations(resource: Resource, frame: Frame, tariff: Tariff) -> Iterator[Fou
 
 def _deviation_facts(inputs: deviation.Inputs, result: Result, hours: Sequence[int]) -> Dataset:
     """No order touches these hours, or they would not be in a run."""
-    name, frames = inputs.resource.name, [Frame(*each) for each in clock.union((h, h + clock.HOUR) for h in hours)]
+    name, frames = (
+        inputs.resource.name,
+        [MinuteRange(*each) for each in clock.union((h, h + clock.HOUR) for h in hours)],
+    )
     start, stop = clock.instant(frames[0].start), clock.instant(frames[-1].stop)
     near = (
         replace(tag, steps=tuple(s for s in steps if any(f.overlaps(s.start, s.stop) for f in frames)))
@@ -113,7 +116,7 @@ def _minutes(readings: Series, hour: int) -> Iterator[tuple[int, int, int]]:
         start = stop
 
 
-def offsets(frame: Frame) -> QuerySet[models.Offset]:
+def offsets(frame: MinuteRange) -> QuerySet[models.Offset]:
     return models.Offset.objects.filter(stop_at__gt=clock.instant(frame.start), start_at__lt=clock.instant(frame.stop))
 
 
@@ -136,23 +139,23 @@ def shares(row: models.Offset) -> Iterator[Found]:
         yield Found(result, row.simulated, partial(its_facts, result.customer))
 
 
-def steps(frame: Frame) -> QuerySet[models.Transaction]:
+def steps(frame: MinuteRange) -> QuerySet[models.Transaction]:
     start, stop = span(frame)
     longest = timedelta(days=limits.TRANSACTION_DAYS)
     return models.Transaction.objects.filter(start_at__gt=start - longest, start_at__lt=stop, stop_at__gt=start)
 
 
-def transaction_days(start: int, stop: int) -> list[Frame]:
+def transaction_days(start: int, stop: int) -> list[MinuteRange]:
     """The EST days of those minutes, from the first transaction there to the last."""
-    whole = Frame(intertie.day_of(start), intertie.day_of(stop - 1) + clock.DAY)
+    whole = MinuteRange(intertie.day_of(start), intertie.day_of(stop - 1) + clock.DAY)
     found = steps(whole).aggregate(first=Min("start_at"), last=Max("stop_at"))
     if not found["first"]:
         return []
     first, last = intertie.day_of(max(start, clock.down(found["first"]))), min(stop, clock.up(found["last"]))
-    return [Frame(day, day + clock.DAY) for day in range(first, last, clock.DAY)]
+    return [MinuteRange(day, day + clock.DAY) for day in range(first, last, clock.DAY)]
 
 
-def failures(day: Frame, tariff: Tariff) -> Iterator[Found]:
+def failures(day: MinuteRange, tariff: Tariff) -> Iterator[Found]:
     start, stop = span(day)
     rows = (
         steps(day)

@@ -20,7 +20,7 @@ def connect() -> None:
 
 def change(value: facts.TariffValue) -> actions.Change:
     details = {"parameter": value.parameter, "start": clock.iso(value.start), "value": value.value}
-    label, day = PARAMETERS[value.parameter].label, clock.wall(value.start, "%b %-d, %Y")
+    label, day = PARAMETERS[value.parameter].label, clock.day_text(clock.pacific_date(value.start))
     summary = f"Set “{label}” to {value.value} from {day}"
     return actions.Change(ADD, details | {"source": value.source}, summary, why=value.source, link=reverse("tariff"))
 

@@ -17,7 +17,7 @@ from ftc.supporting import queries, retention
 from ftc.supporting.models import Export
 from portal.accounts import gate
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import INDEX_SERIES, Tariff
 from portal.records import queries as records
@@ -91,9 +91,9 @@ def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]
     return [each for each in versions if each not in expired], notes
 
 
-def _source(resource: Resource, frames: Sequence[Frame], tariff: Tariff) -> Inputs:
+def _source(resource: Resource, frames: Sequence[MinuteRange], tariff: Tariff) -> Inputs:
     """All but the readings, which are read a week at a time."""
-    whole = Frame(frames[0].start, max(frame.stop for frame in frames))
+    whole = MinuteRange(frames[0].start, max(frame.stop for frame in frames))
     context, simulated = span(episodes.context(whole)), resource.customer.simulated
     orders = records.orders(resource, *context)
     indexes = tariff.during(INDEX_SERIES, whole.start, whole.stop)

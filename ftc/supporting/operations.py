@@ -17,6 +17,7 @@ from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.billing import money
 from portal.config import database, durable
+from portal.core import clock
 from portal.jobs import queue
 from portal.records.models import Resource
 from portal.records.queries import batches
@@ -119,5 +120,5 @@ def _check_year(user: User, version: Version, customer_id: int, now: datetime, a
     if not gate.is_staff(user) and (day := retention.expired_on(version, customer_id, now)):
         raise GoneError(
             f"The supporting data for charge {version.charge_id} has expired. It was available through "
-            f"{day:%B %-d, %Y} ({day}), one year from the day it was issued.{advice}"
+            f"{clock.long_day_text(day)} ({day}), one year from the day it was issued.{advice}"
         )

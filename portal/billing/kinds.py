@@ -66,7 +66,7 @@ class Deadline:
     text: str
 
 
-class Kind(ABC):
+class ChargeKind(ABC):
     key: str  # stored on each line, so it never changes
     label: str
     part_name = "item"
@@ -111,7 +111,7 @@ class Kind(ABC):
         return None
 
 
-class StoredKind(Kind):
+class StoredKind(ChargeKind):
     """One whose items are rows of a table, so that a page can leave the settled ones in the database."""
 
     @abstractmethod
@@ -145,8 +145,8 @@ def at_revisions(versions: "QuerySet[Any, R]", items: Sequence[Item]) -> Iterato
         yield from versions.filter(reduce(or_, (Q(number=number, charge__in=ids) for number, ids in some))).iterator()
 
 
-KINDS: dict[str, Kind] = {}
+KINDS: dict[str, ChargeKind] = {}
 
 
-def register(kind: Kind) -> None:
+def register(kind: ChargeKind) -> None:
     KINDS[kind.key] = kind

@@ -90,7 +90,17 @@ def wall(at: datetime, pattern: str = "%Y-%m-%d %H:%M %Z") -> str:
 
 def day_text(day: date) -> str:
     """Write a date for people, such as "Jun 10, 2025". The year is always there, because the text may be kept."""
-    return f"{day:%b %-d, %Y}"
+    return f"{day:%b} {day.day}, {day.year}"
+
+
+def long_day_text(day: date) -> str:
+    """Write a date for a letter, such as "June 10, 2025"."""
+    return f"{day:%B} {day.day}, {day.year}"
+
+
+def minute_text(at: datetime) -> str:
+    """Write an instant as `moment_text` does, but never with its seconds."""
+    return f"{day_text(pacific_date(at))}, {wall(at, '%H:%M %Z')}"
 
 
 def time_text(at: datetime) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Order, OrderKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +27,7 @@ def likeness(order: Order) -> tuple[str, ...]:
     return order.kind, order.resource, order.cause
 
 
-def ease(orders: Sequence[Order], frame: Frame) -> Eased:
+def ease(orders: Sequence[Order], frame: MinuteRange) -> Eased:
     shape = len(orders), len(frame)
     stepped, own = np.zeros(shape, np.bool_), np.zeros(shape, np.int64)
     alike = defaultdict(list)

@@ -13,7 +13,7 @@ from portal.core import clock, tags
 from portal.core.clock import Bools, Ints
 from portal.core.easing import Eased, ease
 from portal.core.facts import Order, OrderKind, RequestStatus, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import TERMINATION_LEAD_MINUTES, Tariff
 from portal.core.units import NONE
 
@@ -33,7 +33,7 @@ class Schedule:
     cut: Ints  # kW taken from the energy by the lowest covering curtailment
 
 
-def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tariff: Tariff) -> Schedule:
+def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: MinuteRange, tariff: Tariff) -> Schedule:
     history = tags.changes(tag, frame)
     rows = [row for row, each in enumerate(orders) if each.tag_id == tag.tag_id and each.kind == OrderKind.CURTAILMENT]
     if not rows:  # then no change is late, and nothing is cut
@@ -63,12 +63,14 @@ def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: Frame, tari
     return Schedule(tag, history, energy, energy > asked, rows, covers, np.maximum(energy - lowest, 0))
 
 
-def _deadline(frame: Frame, hour: int, tariff: Tariff) -> datetime:
+def _deadline(frame: MinuteRange, hour: int, tariff: Tariff) -> datetime:
     start = frame.start + hour * clock.HOUR
     return clock.instant(start - tariff.at(TERMINATION_LEAD_MINUTES, start))
 
 
-def replacements(schedules: Sequence[Schedule], frame: Frame, code_of: tags.CodeOf = tags.code) -> tuple[Bools, Bools]:
+def replacements(
+    schedules: Sequence[Schedule], frame: MinuteRange, code_of: tags.CodeOf = tags.code
+) -> tuple[Bools, Bools]:
     """For each tag and minute: whether a replacement names it, and whether it is replaced."""
     named = np.zeros((len(schedules), len(frame)), np.bool_)
     replaced = named.copy()
@@ -110,7 +112,7 @@ def _mentions(schedules: Sequence[Schedule], code_of: tags.CodeOf) -> dict[int, 
 
 
 def after_curtailments(
-    its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, tariff: Tariff
+    its_tags: Sequence[Tag], orders: Sequence[Order], frame: MinuteRange, tariff: Tariff
 ) -> list[Schedule]:
     """One resource's tags under all of its curtailments. A tag's flat MW is its `energy` less its `cut`."""
     curtailments = [order for order in orders if order.kind is OrderKind.CURTAILMENT]

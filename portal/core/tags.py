@@ -10,7 +10,7 @@ import numpy as np
 from portal.core import clock
 from portal.core.clock import Ints
 from portal.core.facts import RequestStatus, Tag, TagStep
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 
 CODE_LENGTH = 7
 CodeOf = Callable[[str], str]  # `code` or `former_code`
@@ -28,7 +28,7 @@ def submitted(step: TagStep) -> datetime:
     return step.submitted_at or clock.EPOCH
 
 
-def changes(tag: Tag, frame: Frame) -> list[Change]:
+def changes(tag: Tag, frame: MinuteRange) -> list[Change]:
     """The tag's approved steps and its termination, in the order in which they apply."""
     start, stop = clock.instant(frame.start), clock.instant(frame.stop)
     found = [
@@ -41,7 +41,7 @@ def changes(tag: Tag, frame: Frame) -> list[Change]:
     return sorted(found, key=lambda change: change.submitted_at)  # stable: row order, then the termination
 
 
-def value_before(history: list[Change], moment: datetime, frame: Frame) -> Ints:
+def value_before(history: list[Change], moment: datetime, frame: MinuteRange) -> Ints:
     """Each minute's kW from the changes submitted strictly before `moment`, late or not."""
     value = np.zeros(len(frame), np.int64)
     for change in history:

@@ -19,7 +19,7 @@ class Tenure:
 
     def __str__(self) -> str:
         ends = (("from", self.start), ("before", self.stop))
-        return " and ".join(f"{word} {clock.wall(at, '%b %-d, %Y')}" for word, at in ends if at)
+        return " and ".join(f"{word} {clock.day_text(clock.pacific_date(at))}" for word, at in ends if at)
 
     @property
     def span(self) -> clock.Span:

@@ -16,7 +16,7 @@ from portal.core.facts import (
     ResourceKind,
     Supplemental,
 )
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.demo import fleet, markets, reserves, stories
 from portal.demo.plant import Plant
@@ -72,7 +72,7 @@ DEAR_DAY, CORRECTED_DAY = 3, 9
 def month(now: datetime) -> Dataset:
     """The days up to the last whole hour."""
     stop = clock.floor_to(clock.down(now), clock.HOUR)
-    frame, dataset = Frame(stop - DAYS * clock.DAY, stop), Dataset()
+    frame, dataset = MinuteRange(stop - DAYS * clock.DAY, stop), Dataset()
     # Late in the Pacific evening, well away from the stories.
     excursions = {
         clock.floor_to(stop, clock.DAY) - days * clock.DAY + 6 * clock.HOUR: each for days, each in EXCURSIONS.items()
@@ -105,7 +105,7 @@ def month(now: datetime) -> Dataset:
     return dataset
 
 
-def _reserves(frame: Frame, excursions: dict[int, reserves.Excursion]) -> list[ReserveSample]:
+def _reserves(frame: MinuteRange, excursions: dict[int, reserves.Excursion]) -> list[ReserveSample]:
     """Every five minutes, and every ten seconds in an hour with an excursion, which starts at :10."""
     return [
         reserves.sample(second, reserves.starting(excursions.get(hour, [(0, 0)]), hour * 60 + 600))

@@ -16,7 +16,7 @@ from portal.core.facts import (
     PriceSeries,
     Transaction,
 )
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.demo import fleet
 
@@ -39,7 +39,7 @@ FAILURES = {
 }
 
 
-def add(dataset: Dataset, frame: Frame) -> None:
+def add(dataset: Dataset, frame: MinuteRange) -> None:
     random, today = np.random.default_rng(216), clock.pacific_date(clock.instant(frame.stop))
     hours, fives = np.arange(frame.start, frame.stop, clock.HOUR), np.arange(frame.start, frame.stop, 5)
     real_time = 4000 + 900 * np.sin(fives * 2 * np.pi / clock.DAY) + random.normal(0, 250, len(fives))

@@ -7,7 +7,7 @@ import numpy as np
 from portal.core import clock, facts
 from portal.core.clock import Ints
 from portal.core.facts import Cause, Channel, OrderKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series, overlay
 from portal.core.units import NONE
 from portal.demo import fleet
@@ -18,7 +18,7 @@ class Plant:
     """Stories give minutes from `self.hour`, and power as a percentage of capacity."""
 
     resource: facts.Resource
-    frame: Frame
+    frame: MinuteRange
     dataset: facts.Dataset
     hour: int = 0
     kw: Ints = field(init=False)

@@ -11,12 +11,12 @@ from pathlib import Path, PurePosixPath
 from portal.files import archives, bulk, limits, recognise, rows, schema, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
-from portal.files.reading import Known, Reading, Understood
+from portal.files.reading import Known, ParsedFiles, Understood
 from portal.files.schema import SCHEMAS
 from portal.files.table import Table
 from portal.files.tables import billing, orders, resources, series, settlement, tags, tariff, wind
 
-READERS: dict[str, Callable[[Table, Reading], None]] = {
+READERS: dict[str, Callable[[Table, ParsedFiles], None]] = {
     "resources": resources.read_resources,
     "tags": tags.read_tags,
     "terminations": tags.read_terminations,
@@ -47,9 +47,9 @@ def is_folder(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() == ".zip"
 
 
-def read(path: Path, options: Options | None = None, known: Known | None = None) -> Reading:
+def read(path: Path, options: Options | None = None, known: Known | None = None) -> ParsedFiles:
     """Raises InputError, with the place and the cause, for anything that cannot be read as it stands."""
-    options, reading = options or Options(), Reading(known or Known())
+    options, reading = options or Options(), ParsedFiles(known or Known())
     with _opening(path):
         if not is_folder(path):
             _read_file((str(path), _on_disk(path)), options, reading)
@@ -60,9 +60,9 @@ def read(path: Path, options: Options | None = None, known: Known | None = None)
     return reading
 
 
-def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Reading:
+def read_bytes(name: str, data: bytes, options: Options, known: Known) -> ParsedFiles:
     """As `read`, for a file that was sent."""
-    reading = Reading(known)
+    reading = ParsedFiles(known)
     if archives.is_zip(data) or name.lower().endswith(".zip"):
         with archives.opened(name, data) as found:
             _read_many(name, [(f"{name}/{label}", each) for label, each in found], options, reading)
@@ -71,7 +71,7 @@ def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Readin
     return reading
 
 
-def _read_file(file: Member, options: Options, reading: Reading) -> None:
+def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
     label = file[0]
     if options.table or schema.table_in(PurePosixPath(label).stem):
         _read_one(label, [file], options, reading)
@@ -101,7 +101,7 @@ def _top(file: Member) -> Member:
     return file
 
 
-def _read_many(label: str, files: list[Member], options: Options, reading: Reading) -> None:
+def _read_many(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> None:
     """A table in each file if their names say so, and otherwise one table in all of them."""
     reading.is_download = any(PurePosixPath(name).name == MANIFEST for name, _ in files)
     data = [each for each in files if archives.is_data(each[0])]
@@ -149,7 +149,7 @@ def _opening(path: Path) -> Iterator[None]:
         raise InputError(Problem(str(error.filename or path), error.strerror or "it cannot be read")) from None
 
 
-def read_table(name: str, table: Table, reading: Reading) -> None:
+def read_table(name: str, table: Table, reading: ParsedFiles) -> None:
     READERS[name](table, reading)
     table.check()
     reading.notices += table.notices
@@ -160,7 +160,7 @@ def read_table(name: str, table: Table, reading: Reading) -> None:
 
 
 def read_files(
-    name: str, files: list[Member], options: Options, reading: Reading, check: Callable[[Table], None] | None = None
+    name: str, files: list[Member], options: Options, reading: ParsedFiles, check: Callable[[Table], None] | None = None
 ) -> None:
     """One table. Its parts may be laid out differently if no series is in two layouts. `check` may refuse each."""
     spec, each = SCHEMAS[name], list[Understood]()
@@ -182,7 +182,7 @@ def read_files(
     reading.understood[name] = replace(each[0], rows=count, unit=unit, zones=tuple(zones))
 
 
-def _read_one(label: str, files: list[Member], options: Options, reading: Reading) -> None:
+def _read_one(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> None:
     """One table, from a file or from all of a folder's or ZIP's."""
     if not files:
         raise InputError(Problem(label, "it holds no file of data"))
@@ -194,7 +194,7 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Readin
     read_files(name, files, replace(options, table=name), reading)
 
 
-def _by_content(label: str, files: list[Member], options: Options, reading: Reading) -> str:
+def _by_content(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> str:
     first, data = next(archives.unpacked(map(_top, files)))
     fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"]))
     if len(fits) != 1:
@@ -204,7 +204,7 @@ def _by_content(label: str, files: list[Member], options: Options, reading: Read
     return fits[0]
 
 
-def read_members(folder: str, files: Iterable[Member], options: Options, reading: Reading) -> None:
+def read_members(folder: str, files: Iterable[Member], options: Options, reading: ParsedFiles) -> None:
     found: dict[str, list[Member]] = {}
     others: list[Member] = []
     for label, read_bytes in files:

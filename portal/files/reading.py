@@ -73,7 +73,7 @@ class Understood:
 
 
 @dataclass(slots=True)
-class Reading:
+class ParsedFiles:
     known: Known = field(default_factory=Known)
     dataset: Dataset = field(default_factory=Dataset)
     notices: list[str] = field(default_factory=list)

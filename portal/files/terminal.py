@@ -8,7 +8,7 @@ from pathlib import Path
 from portal.config import program
 from portal.files import folder, options, recognise
 from portal.files.errors import InputError, Problem
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 
 
 def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
@@ -19,7 +19,7 @@ def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
     return parser
 
 
-def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> Reading:
+def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> ParsedFiles:
     """Read the folder, and print its notices on standard error with one for each needed table that is absent."""
     is_single = arguments.path.is_file() and not folder.is_folder(arguments.path)
     if is_single and not recognise.sheet_tables(str(arguments.path), folder.contents(arguments.path)):

@@ -11,7 +11,7 @@ from portal.core import clock
 from portal.files import folder, rows
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.files.schema import SCHEMAS
 from portal.records import operations, queries
 from portal.records.models import Resource
@@ -46,7 +46,7 @@ def _cell(value: object) -> str | None:
 
 def store(author: User, details: actions.Details, now: datetime) -> list[object]:
     """Store the row, and return what it overwrote. The reader's refusals are raised by column."""
-    table, reading = details["table"], Reading(queries.Stored(move_resources=details["move"], now=now))
+    table, reading = details["table"], ParsedFiles(queries.Stored(move_resources=details["move"], now=now))
     try:
         parsed = rows.from_records(table, [details["row"]], SCHEMAS[table], Options(decimal="point"))
         folder.read_table(table, parsed, reading)

@@ -19,7 +19,7 @@ from portal.billing.approvals.models import State as RequestState
 from portal.billing.approvals.operations import StaleError
 from portal.files import progress
 from portal.files.errors import InputError, Problem
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.intake import operations, preview, reading
 from portal.intake.models import State, Upload
 from portal.jobs import queue
@@ -100,7 +100,7 @@ def _work(job: Job, now: datetime) -> None:
         _note(upload).unlink(missing_ok=True)
 
 
-def _store(upload: Upload, unchanged: QuerySet[Upload], read: Reading, now: datetime) -> None:
+def _store(upload: Upload, unchanged: QuerySet[Upload], read: ParsedFiles, now: datetime) -> None:
     """Put a confirmed upload to the approval rule. If the data has changed since its preview, preview it again."""
     effects.catch_up(now)
     try:

@@ -11,16 +11,16 @@ from portal.accounts.models import User
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change, Details
 from portal.files.errors import InputError
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.intake import preview, reading
 from portal.intake.models import State, Upload
 from portal.records import operations as records
 
 STORE, STORE_ORDERS = "upload.store", "upload.orders"
-_already_read: ContextVar[Reading | None] = ContextVar("already_read", default=None)
+_already_read: ContextVar[ParsedFiles | None] = ContextVar("already_read", default=None)
 
 
-def propose(upload: Upload, read: Reading, now: datetime) -> None:
+def propose(upload: Upload, read: ParsedFiles, now: datetime) -> None:
     """Store the upload, or leave it waiting for a second person. The caller holds its row.
 
     Raises StaleError if it would no longer do what its preview showed, and ValidationError if it is refused.
@@ -39,7 +39,7 @@ def propose(upload: Upload, read: Reading, now: datetime) -> None:
 
 
 @contextmanager
-def _reusing(read: Reading) -> Iterator[None]:
+def _reusing(read: ParsedFiles) -> Iterator[None]:
     """Spare `store` a second reading of the file, which on SQLite would hold up every other writer."""
     token = _already_read.set(read)
     try:

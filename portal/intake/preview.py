@@ -14,7 +14,7 @@ from portal.core.facts import Dataset
 from portal.core.series import Series
 from portal.documents import tables
 from portal.files import schema
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.records import audit, operations, spelling
 from portal.records.changes import Changes, Tally
 from portal.records.models import Resource
@@ -27,7 +27,7 @@ _MARGIN = {"l": 56, "r": 16, "t": 10, "b": 70}  # a tick has a date under its ti
 _COLOURS = ("level", "own", "power", "floor")
 
 
-def make(reading: Reading, unit: str | None, now: datetime) -> Json:
+def make(reading: ParsedFiles, unit: str | None, now: datetime) -> Json:
     """Return the preview of a reading. `unit` is not needed, as the reading reports its own."""
     dataset, shown = reading.dataset, Json()
 
@@ -60,7 +60,7 @@ def make(reading: Reading, unit: str | None, now: datetime) -> Json:
     }
 
 
-def is_of_orders(reading: Reading) -> bool:
+def is_of_orders(reading: ParsedFiles) -> bool:
     """Say whether the file holds orders and nothing else. Those never wait for a second person."""
     return reading.files.keys() == {"orders"}
 
@@ -96,7 +96,7 @@ def _new_customers(dataset: Dataset) -> list[Json]:
     return [{"name": name, "near": other} for name, other in near.items()]
 
 
-def _table(reading: Reading, name: str) -> Json:
+def _table(reading: ParsedFiles, name: str) -> Json:
     understood, spec = reading.understood[name], schema.SCHEMAS[name]
     rows = () if spec.value else tables.written(reading.dataset, name)[1]
     times = [cell for row in rows for cell in row if isinstance(cell, datetime)]

@@ -8,7 +8,7 @@ from portal.billing import attachments
 from portal.files import advice, archives, folder, recognise, schema, workbooks
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.intake.models import Upload
 from portal.records import queries
 
@@ -16,7 +16,7 @@ LABELS = {name: setting.label for name, setting in advice.SETTINGS.items()}
 MAPPED = "map_"  # before a column's name, in the settings
 
 
-def read(upload: Upload, now: datetime) -> Reading:
+def read(upload: Upload, now: datetime) -> ParsedFiles:
     """Raises InputError. It also notes the file's headers, and the table if that had to be worked out."""
     data = attachments.read(upload.sha256)
     if data is None:

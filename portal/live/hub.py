@@ -52,7 +52,7 @@ class Viewer:
 
 
 @dataclass(eq=False)
-class Feed:
+class LiveView:
     """One page as one audience sees it."""
 
     user: User
@@ -78,7 +78,7 @@ class Hub:
         self.viewers: set[Viewer] = set()
         self._slow, self._quick = ThreadPoolExecutor(1, "live"), ThreadPoolExecutor(1, "live-area")
         self._task: asyncio.Task[None] | None = None
-        self._feeds: dict[Hashable, Feed] = {}
+        self._feeds: dict[Hashable, LiveView] = {}
         self._common: dict[Hashable, Encoded] = {}
         self._changed, self._area_changed, self._area_sent = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
@@ -101,10 +101,10 @@ class Hub:
             viewer.offer(None)
             self.viewers.discard(viewer)
 
-    def _feed(self, viewer: Viewer, user: User) -> Feed:
+    def _feed(self, viewer: Viewer, user: User) -> LiveView:
         key = viewer.builder, *viewer.arguments.items(), frames.audience(user)
         if key not in self._feeds:
-            self._feeds[key] = Feed(user, viewer.builder, viewer.arguments)
+            self._feeds[key] = LiveView(user, viewer.builder, viewer.arguments)
         return self._feeds[key]
 
     async def _run(self) -> None:
@@ -183,7 +183,7 @@ class Hub:
             feed.waiting &= self.viewers
         self._feeds = {key: feed for key, feed in self._feeds.items() if feed.viewers or feed.waiting}
 
-    async def _build(self, feed: Feed) -> None:
+    async def _build(self, feed: LiveView) -> None:
         feed.share, began, came = 0, time.monotonic(), set(feed.waiting)
         known = set(self._common)
         feed.built = await self.query(partial(building.own, feed.builder, feed.user, feed.arguments, known))
@@ -199,7 +199,7 @@ class Hub:
             self._area_changed.set()
         self._send(feed)
 
-    def _send(self, feed: Feed) -> None:
+    def _send(self, feed: LiveView) -> None:
         if not feed.built or time.monotonic() - feed.built_at > OLDEST_SECONDS:
             return
         common = self._common.get(feed.built.common) if feed.built.common else {}

@@ -22,7 +22,7 @@ from portal.accounts.tokens import BearerAuthentication
 from portal.files import advice, folder, limits, rows
 from portal.files.errors import InputError, Problem, printable, quoted
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.files.schema import SCHEMAS, Schema
 from portal.files.table import Table
 from portal.records import ingest_shapes, operations, queries
@@ -72,7 +72,7 @@ class IngestView(APIView):
         assert isinstance(token, Token)
         if (token.tables and table not in token.tables) or (token.resources and table not in _OF_A_RESOURCE):
             raise PermissionDenied(f"This token may not post the {table} table.")
-        reading, simulated = Reading(_Scoped(token, now)), request.query_params.get("simulated") == "true"
+        reading, simulated = ParsedFiles(_Scoped(token, now)), request.query_params.get("simulated") == "true"
         try:
             _read(request, SCHEMAS[table], token, reading)
         except InputError as error:
@@ -83,7 +83,7 @@ class IngestView(APIView):
         return Response({**asdict(changes.tallies[table]), "notices": notices})
 
 
-def _read(request: Request, spec: Schema, token: Token, reading: Reading) -> None:
+def _read(request: Request, spec: Schema, token: Token, reading: ParsedFiles) -> None:
     media_type, options = request.content_type.partition(";")[0].strip().lower(), _options(request.query_params, spec)
     body = api.body(request, limits.POST_BYTES, limits.UNPACKED_POST_BYTES, "Split it, or use the load command.")
     if media_type == "application/json":

@@ -15,8 +15,8 @@ from ftc.settlement.models import Charge as Settled
 from portal.accounts.models import Customer, User
 from portal.billing.disputes import operations as disputes
 from portal.billing.disputes.thread import Message
-from portal.billing.statements import book
 from portal.billing.statements import operations as ledger
+from portal.billing.statements import subledger as book
 from portal.billing.statements.models import Line, Statement
 from portal.core import clock, facts
 from portal.records import operations as records

@@ -7,8 +7,8 @@ import pytest
 
 from portal.billing.kinds import KINDS
 from portal.billing.statements import operations as ledger
-from portal.billing.statements.book import Book
 from portal.billing.statements.models import Cap
+from portal.billing.statements.subledger import Subledger
 from portal.records import operations as records
 from tests.support import billing, make
 from tests.support.offers import check_what_pages_offer
@@ -70,7 +70,7 @@ def test_an_outline_has_the_keys_and_cents_of_the_parts(people):
     billing.correct(("13:15", "13:30", 90))
     assess(make.waiver("13:30", "13:45", "0.5"), make.order("NO LEVEL", "20:00", ("20:00", "20:05", 30)))
     kind = KINDS["ftc"]
-    items = list(Book(people.owner.user.customer_id, kind, make.NOW).items.values())
+    items = list(Subledger(people.owner.user.customer_id, kind, make.NOW).items.values())
     outlines, parts = (
         {pk: [(part.key, part.cents) for part in its if part.cents] for pk, its in read(items)}
         for read in (kind.outlines_of_each, kind.parts_of_each)

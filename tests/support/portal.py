@@ -13,8 +13,8 @@ from portal.accounts.models import Customer, User
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.models import HOLD, Request, State
 from portal.billing.statements import operations as statements
-from portal.billing.statements.book import books
 from portal.billing.statements.drafts import month_of
+from portal.billing.statements.subledger import books
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations

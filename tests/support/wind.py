@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from portal.core import clock, facts
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from tests.support import make
 from tests.support.cases import ROOT
@@ -46,7 +46,7 @@ def schedule(name="RIDGE", mw=100, *more, series=1):
 
 def plant(name="RIDGE", scheduled=100, generation=None, tags=None, group="", **more):
     readings = make.readings(("12:00", "15:00", generation)) if generation is not None else make.readings()
-    frame = Frame(clock.down(make.at("12:00")), clock.down(make.at("15:00")))
+    frame = MinuteRange(clock.down(make.at("12:00")), clock.down(make.at("15:00")))
     return Plant(
         resource(name, group=group), frame, Tariff(), tags or [schedule(name, scheduled)], readings=readings, **more
     )

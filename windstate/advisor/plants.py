@@ -11,8 +11,8 @@ from django.db.models import Q
 from portal.accounts import gate
 from portal.core import clock, facts
 from portal.core.facts import Direction, Link
-from portal.core.frame import Frame
 from portal.core.guidance import Guidance, Instruction
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.live import guidance
 from portal.records.models import Ack, Allocation, Resource
@@ -151,7 +151,7 @@ def views(
     shown = [row for row in visible if name in (None, row.name)]
     hour = queries.hour_frame(now)
     plants = queries.plants(
-        _with_groups(shown, now), Frame(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff
+        _with_groups(shown, now), MinuteRange(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff
     )
     if as_known:
         plants = {row: plant.as_known_at(now) for row, plant in plants.items()}

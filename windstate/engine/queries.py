@@ -9,7 +9,7 @@ from itertools import pairwise
 from django.db.models import F, Q, QuerySet
 
 from portal.core import clock, facts
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.records import models, tuples
 from portal.records import queries as records
@@ -60,7 +60,7 @@ def wind_plants(at: datetime | None = None) -> QuerySet[Resource]:
     return Resource.objects.filter(held, kind=facts.ResourceKind.WIND).select_related("customer")
 
 
-def plants(resources: Iterable[Resource], frame: Frame, tariff: Tariff) -> dict[Resource, Plant]:
+def plants(resources: Iterable[Resource], frame: MinuteRange, tariff: Tariff) -> dict[Resource, Plant]:
     """Each resource's facts over whole hours, in a fixed number of queries."""
     rows = {resource.pk: resource for resource in resources}
     start, stop = clock.instant(frame.start), clock.instant(frame.stop)
@@ -109,6 +109,6 @@ def pools(found: dict[Resource, Plant], at: datetime) -> list[list[Plant]]:
     ]
 
 
-def hour_frame(at: datetime) -> Frame:
+def hour_frame(at: datetime) -> MinuteRange:
     start = clock.down(clock.hour_of(at))
-    return Frame(start, start + clock.HOUR)
+    return MinuteRange(start, start + clock.HOUR)

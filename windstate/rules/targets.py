@@ -11,7 +11,7 @@ import numpy as np
 from portal.core import clock, facts, schedules, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Direction
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 from windstate.rules.states import State
@@ -31,7 +31,7 @@ class Plant:
     """One resource's facts over a frame of whole hours."""
 
     resource: facts.Resource
-    frame: Frame
+    frame: MinuteRange
     tariff: Tariff
     tags: Sequence[facts.Tag] = ()
     orders: Sequence[facts.Order] = ()

@@ -9,11 +9,11 @@ from itertools import groupby
 
 from ftc.rules.settlement import hours as hourly
 from ftc.rules.settlement.hours import KW_MINUTES, Hour, Run
-from ftc.rules.settlement.results import Kind, Result, Row, dollars
+from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
 from portal.core import clock, facts, units
 from portal.core import settlement_tariff as parameters
 from portal.core.facts import Dataset, MeterSource, PriceSeries, ResourceKind
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 
@@ -31,28 +31,30 @@ class Inputs:
     waivers: Sequence[facts.Waiver]
     tariff: Tariff
 
-    def hours(self, frame: Frame) -> list[Hour]:
+    def hours(self, frame: MinuteRange) -> list[Hour]:
         return list(self.measured(frame))
 
-    def measured(self, frame: Frame) -> Sequence[Hour]:
+    def measured(self, frame: MinuteRange) -> Sequence[Hour]:
         kind = self.resource.kind
         return hourly.measured(kind, self.tags, self.orders, self.readings, self.targets, frame, self.tariff)
 
 
-def around(frame: Frame, tariff: Tariff) -> Frame:
-    return Frame(frame.start - hourly.reach(tariff), frame.stop + hourly.reach(tariff))
+def around(frame: MinuteRange, tariff: Tariff) -> MinuteRange:
+    return MinuteRange(frame.start - hourly.reach(tariff), frame.stop + hourly.reach(tariff))
 
 
-def whole_days(start: int, stop: int, most: int = 31) -> Iterator[Frame]:
+def whole_days(start: int, stop: int, most: int = 31) -> Iterator[MinuteRange]:
     """The Pacific days that those minutes fall in, as frames of at most `most` days, so that memory stays flat."""
     day, last = (clock.pacific_date(clock.instant(minute)) for minute in (start, stop - 1))
     while day <= last:
         end = min(day + timedelta(days=most), last + timedelta(days=1))
-        yield Frame(clock.down(clock.pacific_midnight(day)), clock.down(clock.pacific_midnight(end)))
+        yield MinuteRange(clock.down(clock.pacific_midnight(day)), clock.down(clock.pacific_midnight(end)))
         day = end
 
 
-def judge(inputs: Inputs, frame: Frame, hours: Sequence[Hour] | None = None) -> Iterator[tuple[Result, list[int]]]:
+def judge(
+    inputs: Inputs, frame: MinuteRange, hours: Sequence[Hour] | None = None
+) -> Iterator[tuple[Result, list[int]]]:
     """Each day of the frame that has a flagged hour, with the starts of the hours that its flags rest on.
 
     A caller that has already measured the hours `around` the frame can give them.
@@ -70,7 +72,7 @@ def judge(inputs: Inputs, frame: Frame, hours: Sequence[Hour] | None = None) -> 
         runs = {(run.start, run.stop) for hour in its for run in flagged[hour.start]}
         spans = clock.union((max(start, day.start - reach), min(stop, day.stop + reach)) for start, stop in runs)
         result = Result(
-            kind=Kind.DEVIATION,
+            kind=SettlementKind.DEVIATION,
             customer=inputs.resource.customer,
             subject=inputs.resource.name,
             start=clock.instant(day.start),

@@ -13,7 +13,7 @@ from portal.core import clock
 from portal.core import settlement_tariff as parameters
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Order, ResourceKind, Tag
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.settlement_tariff import TIERS, Tier
 from portal.core.tariff import Tariff
@@ -105,7 +105,7 @@ def measure(
     orders: Sequence[Order],
     readings: Series,
     targets: Series,
-    frame: Frame,
+    frame: MinuteRange,
     tariff: Tariff,
 ) -> list[Hour]:
     """Every hour of a frame of whole hours."""
@@ -118,7 +118,7 @@ def measured(
     orders: Sequence[Order],
     readings: Series,
     targets: Series,
-    frame: Frame,
+    frame: MinuteRange,
     tariff: Tariff,
 ) -> Hours:
     orders, is_load = [order for order in orders if frame.overlaps(order.start, order.stop)], kind is ResourceKind.LOAD

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from ftc.rules.settlement.results import Kind, Result, Row, dollars
+from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
 from portal.core import clock, units
 from portal.core.facts import Condition, Dataset, FailureReason, Flow, GridCondition, PriceSeries, Transaction
 from portal.core.series import Series
@@ -153,7 +153,7 @@ def results(dataset: Dataset, tariff: Tariff) -> Iterator[Result]:
         rows = tuple(_row(list(group)) for _, group in groupby(found, lambda each: each.start // clock.HOUR))
         condition = "excess baseload generation" if step.direction is Flow.IMPORT else "the loss of a generator"
         yield Result(
-            kind=Kind.INTERTIE,
+            kind=SettlementKind.INTERTIE,
             customer=step.participant,
             subject=name,
             start=clock.instant(day),

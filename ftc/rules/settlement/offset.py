@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from ftc.rules.settlement.results import Kind, Result, Row, dollars
+from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
 from portal.core import clock, units
 from portal.core.facts import Dataset, Offset
 from portal.core.tariff import Tariff
@@ -58,7 +58,9 @@ def result(offset: Offset, customer: str, wh: int, total_wh: int, cents: int) ->
     }
     row = Row(offset.start, cents, units.rounded(Fraction(wh, 10**6), 3), figures, reason)
     subject = f"{offset.start:%Y-%m-%dT%H:%M:%SZ}/{offset.stop:%Y-%m-%dT%H:%M:%SZ}"
-    return Result(Kind.OFFSET, customer, subject, offset.start, offset.stop, "Share of the congestion offset", (row,))
+    return Result(
+        SettlementKind.OFFSET, customer, subject, offset.start, offset.stop, "Share of the congestion offset", (row,)
+    )
 
 
 def mwh(wh: int) -> Decimal:

@@ -13,7 +13,7 @@ from portal.core import codec
 from portal.core.facts import TariffValue
 
 
-class Kind(StrEnum):
+class SettlementKind(StrEnum):
     DEVIATION = "deviation"
     OFFSET = "offset"
     INTERTIE = "intertie"
@@ -24,9 +24,9 @@ class Kind(StrEnum):
 
 
 _LABELS = {
-    Kind.DEVIATION: "Persistent deviation",
-    Kind.OFFSET: "Congestion offset",
-    Kind.INTERTIE: "Intertie failure charge",
+    SettlementKind.DEVIATION: "Persistent deviation",
+    SettlementKind.OFFSET: "Congestion offset",
+    SettlementKind.INTERTIE: "Intertie failure charge",
 }
 
 
@@ -52,7 +52,7 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    kind: Kind
+    kind: SettlementKind
     customer: str
     subject: str  # the resource, the transaction or the period. With the kind, customer and start, it names the charge
     start: datetime
@@ -77,7 +77,7 @@ class Result:
         """From `codec.plain(result)`."""
         rows = [row | {"mwh": Decimal(row["mwh"]), "workings": tuple(row["workings"])} for row in data["rows"]]
         parsed: codec.Json = {
-            "kind": Kind(data["kind"]),
+            "kind": SettlementKind(data["kind"]),
             "rows": tuple(Row(**codec.with_times(row, "start")) for row in rows),
             "tariff": tuple(map(codec.tariff_value, data["tariff"])),
         }

@@ -14,7 +14,7 @@ from portal.core import settlement_tariff as parameters
 from portal.core.clock import Ints
 from portal.core.easing import likeness
 from portal.core.facts import Order, OrderKind, RequestStatus, Tag, TagStep, Termination
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 
 Setter = TagStep | Order | Termination
@@ -57,14 +57,14 @@ def fmm_time(minute: int, tariff: Tariff) -> datetime:
     return clock.instant(start) - tariff.at(lead, minute) * clock.SECOND
 
 
-def base_moments(frame: Frame, tariff: Tariff) -> Ints:
+def base_moments(frame: MinuteRange, tariff: Tariff) -> Ints:
     """For each minute of a frame of whole hours."""
     return np.repeat(
         [_ticks(base_time(hour, tariff)) for hour in range(frame.start, frame.stop, clock.HOUR)], clock.HOUR
     )
 
 
-def as_of(tag: Tag, orders: Sequence[Order], frame: Frame, moments: Ints | None) -> Values:
+def as_of(tag: Tag, orders: Sequence[Order], frame: MinuteRange, moments: Ints | None) -> Values:
     """Each minute's value as of its own moment or, with no moments, after the fact."""
     kw, by = np.zeros(len(frame), np.int64), np.full(len(frame), -1)
     when = np.full(len(frame), _NEVER - 1) if moments is None else moments
@@ -103,7 +103,7 @@ def as_of(tag: Tag, orders: Sequence[Order], frame: Frame, moments: Ints | None)
     return Values(kw, by, setters)
 
 
-def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, moments: Ints | None) -> Ints:
+def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: MinuteRange, moments: Ints | None) -> Ints:
     """The sum of `as_of` over one resource's tags."""
     naming = defaultdict(list)
     for order in orders:
@@ -123,13 +123,13 @@ def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: Frame, moment
     return kw
 
 
-def _part(frame: Frame, spans: Sequence[TagStep] | Sequence[Order]) -> Frame:
+def _part(frame: MinuteRange, spans: Sequence[TagStep] | Sequence[Order]) -> MinuteRange:
     """From the first of them to the last."""
     start = max(clock.down(min([each.start for each in spans])), frame.start)
-    return Frame(start, max(start, min(clock.up(max([each.stop for each in spans])), frame.stop)))
+    return MinuteRange(start, max(start, min(clock.up(max([each.stop for each in spans])), frame.stop)))
 
 
-def _profile(tag: Tag, frame: Frame) -> tuple[Frame, Ints] | None:
+def _profile(tag: Tag, frame: MinuteRange) -> tuple[MinuteRange, Ints] | None:
     """Its part of the frame, and each minute's kW there before any curtailment.
 
     Only for a tag of approved steps that each start as the last stops. Nearly all are, and need no history.
@@ -142,10 +142,10 @@ def _profile(tag: Tag, frame: Frame) -> tuple[Frame, Ints] | None:
         return None
     edges = np.minimum(np.maximum(list(map(clock.down, times)), frame.start), frame.stop)
     values = np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
-    return Frame(edges.item(0), edges.item(-1)), values
+    return MinuteRange(edges.item(0), edges.item(-1)), values
 
 
-def _reloaded(order: Order, kw: int, cuts: Sequence[Order], frame: Frame, when: Ints) -> Ints:
+def _reloaded(order: Order, kw: int, cuts: Sequence[Order], frame: MinuteRange, when: Ints) -> Ints:
     limit = np.full(len(frame), kw)
     for later in cuts:
         if likeness(later) == likeness(order) and later.given_at > order.given_at:
@@ -171,7 +171,7 @@ def _ticks(at: datetime) -> int:
     return (at - clock.EPOCH) // at.resolution
 
 
-def intervals(tag: Tag, orders: Sequence[Order], frame: Frame, tariff: Tariff) -> Iterator[Interval]:
+def intervals(tag: Tag, orders: Sequence[Order], frame: MinuteRange, tariff: Tariff) -> Iterator[Interval]:
     """Those in a frame of whole hours that any of the tag's requests reaches into."""
     starts = range(frame.start, frame.stop, clock.INTERVAL)
     fmm_times = [fmm_time(start, tariff) for start in starts]
@@ -193,11 +193,11 @@ def _snapshot(values: Values, part: slice, at: datetime | None) -> Snapshot:
     return Snapshot(units.rounded(Fraction(int(values.kw[part].sum()), clock.INTERVAL * 1000), 3), at, tuple(setters))
 
 
-def days(tag: Tag) -> list[Frame]:
+def days(tag: Tag) -> list[MinuteRange]:
     """The whole hours that its requests reach, in frames of at most a day."""
     spans = ((clock.down(clock.hour_of(s.start)), clock.ceil_to(clock.up(s.stop), clock.HOUR)) for s in tag.steps)
     return [
-        Frame(day, min(day + clock.DAY, stop))
+        MinuteRange(day, min(day + clock.DAY, stop))
         for start, stop in clock.union(spans)
         for day in range(start, stop, clock.DAY)
     ]

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from ftc.charges.inputs import span
 from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.results import Kind, Row
+from ftc.rules.settlement.results import Row, SettlementKind
 from ftc.settlement import alerts, changes, queries, sources
 from ftc.settlement.pages import filters, heat_map
 from ftc.settlement.pages.heat_map import Cell as Cell
@@ -69,10 +69,10 @@ def _thresholds(tariff: Tariff, month: filters.Month) -> list[facts.TariffValue]
 
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
-    now, charges = timezone.now(), queries.charges(request.user, Kind.DEVIATION)
+    now, charges = timezone.now(), queries.charges(request.user, SettlementKind.DEVIATION)
     visible = list(gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk"))
     # Before any figure is read, or a job that ends in between would leave old ones unmarked.
-    jobs = list(queries.waiting(Kind.DEVIATION, [resource.pk for resource in visible]).defer("payload"))
+    jobs = list(queries.waiting(SettlementKind.DEVIATION, [resource.pk for resource in visible]).defer("payload"))
     tariff = stored.tariff()
     month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
     resources = [each for each in visible if each.tenure.overlaps(*month.span)]
@@ -111,7 +111,10 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         except ValidationError as refusal:
             form.add_error(None, refusal)
 
-    waiting, tariff = queries.waiting(Kind.DEVIATION, [resource.pk]).first(), stored.tariff()  # the queue first
+    waiting, tariff = (
+        queries.waiting(SettlementKind.DEVIATION, [resource.pk]).first(),
+        stored.tariff(),
+    )  # the queue first
     latest = (stored.metered_until(resource) or now) - clock.SECOND
     month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
     frame = month.frame
@@ -144,7 +147,7 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         "clock_hours": range(24),
         "day": day,
         "cells": days[day],
-        "charge": queries.charges(request.user, Kind.DEVIATION)
+        "charge": queries.charges(request.user, SettlementKind.DEVIATION)
         .filter(subject=name, customer=resource.customer, start_at=clock.pacific_midnight(day))
         .first(),
         "runs": [

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from django.http import Http404, HttpRequest
 
 from portal.core import clock
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.files import limits
 
 
@@ -27,8 +27,8 @@ class Month:
         return clock.pacific_month(self.first)
 
     @property
-    def frame(self) -> Frame:
-        return Frame(*map(clock.down, self.span))
+    def frame(self) -> MinuteRange:
+        return MinuteRange(*map(clock.down, self.span))
 
 
 def month(request: HttpRequest, default: datetime) -> Month:
@@ -54,5 +54,5 @@ def day(text: str) -> date:
     return found
 
 
-def day_frame(of: date) -> Frame:
-    return Frame(*(clock.down(clock.pacific_midnight(each)) for each in (of, of + timedelta(days=1))))
+def day_frame(of: date) -> MinuteRange:
+    return MinuteRange(*(clock.down(clock.pacific_midnight(each)) for each in (of, of + timedelta(days=1))))

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from ftc.rules.settlement import intertie
-from ftc.rules.settlement.results import Kind
+from ftc.rules.settlement.results import SettlementKind
 from ftc.settlement import queries
 from ftc.settlement.models import Charge
 from portal.accounts import gate
@@ -61,8 +61,8 @@ def _midnight(day: date) -> datetime:
 
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
-    waiting = queries.waiting(Kind.INTERTIE).first()
-    form, every = IntertieFilter(request.GET, label_suffix=""), queries.charges(request.user, Kind.INTERTIE)
+    waiting = queries.waiting(SettlementKind.INTERTIE).first()
+    form, every = IntertieFilter(request.GET, label_suffix=""), queries.charges(request.user, SettlementKind.INTERTIE)
     every = every.prefetch_related("findings")
     charges, by = form.narrow(every), request.GET.get("by") or "month"
     overall, now = form.rates(request.user, by_intertie=False), timezone.now()

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods
 
 from ftc.charges.access import signed_in
 from ftc.rules.settlement import offset
-from ftc.rules.settlement.results import Kind
+from ftc.rules.settlement.results import SettlementKind
 from ftc.settlement import changes, queries
 from ftc.settlement.models import Charge
 from ftc.settlement.pages import filters
@@ -75,8 +75,8 @@ def overview(request: HttpRequest) -> HttpResponse:
         except ValidationError as refusal:
             form.add_error(None, refusal)
 
-    waiting = queries.waiting(Kind.OFFSET).first()
-    is_staff, charges = gate.is_staff(user), queries.charges(user, Kind.OFFSET)
+    waiting = queries.waiting(SettlementKind.OFFSET).first()
+    is_staff, charges = gate.is_staff(user), queries.charges(user, SettlementKind.OFFSET)
     latest = (Offset.objects.order_by("-start_at") if is_staff else charges).values_list("start_at", flat=True).first()
     month = filters.month(request, latest or now)
     within = {"start_at__gte": month.span[0], "start_at__lt": month.span[1]}

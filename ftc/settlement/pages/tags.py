@@ -20,7 +20,7 @@ from ftc.rules.settlement.snapshots import Interval
 from ftc.settlement.pages import filters
 from portal.accounts import gate
 from portal.core import clock, facts, units
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.records import queries as records
 from portal.records.models import Order, Tag, TagStep
@@ -145,7 +145,7 @@ def tag_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def _timeline(day: Day, intervals: list[Interval]) -> Iterator[tuple[datetime | None, bool, str, str]]:
     """What bears on one hour: when, whether it is a snapshot, and what. A snapshot counts what shares its instant."""
     start = clock.down(clock.hour_of(intervals[0].start))
-    hour = Frame(start, start + clock.HOUR)
+    hour = MinuteRange(start, start + clock.HOUR)
 
     def profile(first: datetime, last: datetime | None, kw: int) -> str:
         until = f"to {clock.moment_text(last)}" if last else "on"

@@ -7,6 +7,7 @@ from django.db import transaction
 from portal.accounts import gate
 from portal.billing.disputes import thread, workflow
 from portal.billing.disputes.models import Dispute, State, Step
+from portal.core import clock
 
 
 def sweep(now: datetime) -> None:
@@ -19,7 +20,7 @@ def _lapse(dispute: Dispute, now: datetime) -> None:
     dispute = thread.locked(dispute)
     if dispute.reminded or not workflow.is_overdue(dispute, now):
         return  # another worker, or a person, was first
-    due = f"{dispute.due_date:%b %-d, %Y}"
+    due = clock.day_text(dispute.due_date)
     if dispute.state == State.DECIDED:
         before, message = thread.snapshot(dispute), thread.Message(f"The decision stood unchallenged through {due}.")
         thread.announce(thread.add(dispute, None, Step.CLOSED, message, message.once(None), now), before)

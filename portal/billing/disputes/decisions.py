@@ -19,9 +19,9 @@ from portal.billing.disputes import thread, workflow
 from portal.billing.disputes.models import Decision, Dispute, Event, Outcome, Proposal, Step
 from portal.billing.disputes.thread import DECIDE, Message
 from portal.billing.statements import operations as ledger
+from portal.billing.statements.adjustment import Adjustment
 from portal.billing.statements.drafts import digest
 from portal.billing.statements.operations import RefusedError
-from portal.billing.statements.settlement import Settlement
 from portal.signin import approvers
 
 
@@ -38,7 +38,7 @@ class Figures:
 
 @dataclass(frozen=True, slots=True)
 class Preview:
-    settlement: Settlement
+    settlement: Adjustment
     outcome: Outcome
     relief: int
     parts: list[Figures]
@@ -66,8 +66,8 @@ def total(parts: list[Figures]) -> Figures:
     )
 
 
-def settlement_of(dispute: Dispute, now: datetime) -> Settlement:
-    return Settlement(dispute.customer_id, dispute.line.of_kind, dispute.line.account, dispute.keys, now)
+def settlement_of(dispute: Dispute, now: datetime) -> Adjustment:
+    return Adjustment(dispute.customer_id, dispute.line.of_kind, dispute.line.account, dispute.keys, now)
 
 
 def figures(dispute: Dispute, billed: list[int], corrected: list[int], after: list[int]) -> list[Figures]:

@@ -15,7 +15,7 @@ from portal.billing.attachments import Upload
 from portal.billing.disputes import queries, workflow
 from portal.billing.disputes.models import ENDED, OTHER_GROUND, Dispute, Outcome, State
 from portal.billing.disputes.thread import MOST_TEXT, Message
-from portal.billing.kinds import Kind
+from portal.billing.kinds import ChargeKind
 
 
 class DollarsField(forms.RegexField):
@@ -82,7 +82,7 @@ class FilingForm(_Sent):
     text = TextField("Your statement", help_text="What happened, and what you ask for.")
     attached = FilesField(label="Attachments", required=False, help_text=attachments.LIMITS)
 
-    def __init__(self, kind: Kind, *sent: Any) -> None:
+    def __init__(self, kind: ChargeKind, *sent: Any) -> None:
         super().__init__(*sent)
         self.fields["ground"] = forms.ChoiceField(choices=[("", "Choose one"), *kind.grounds, OTHER_GROUND])
 

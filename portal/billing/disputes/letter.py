@@ -49,10 +49,10 @@ def as_pdf(decision: Decision) -> bytes:
     ]
     about = [
         ("To", line.statement.customer_name),
-        ("Date", clock.wall(event.at, "%B %-d, %Y")),
+        ("Date", clock.long_day_text(clock.pacific_date(event.at))),
         ("Charge", f"{line.title}, from {when(line.start_at)}"),
         ("Billed on", f"{line.statement}, line {line.position}"),
-        ("Filed", f"{clock.wall(dispute.filed_at, '%B %-d, %Y')}, for {money.text(dispute.cents)}"),
+        ("Filed", f"{clock.long_day_text(clock.pacific_date(dispute.filed_at))}, for {money.text(dispute.cents)}"),
         ("Ground", dispute.ground_text),
         *[SIMULATED] * dispute.customer.simulated,
     ]
@@ -84,7 +84,7 @@ def _reaches_beyond(decision: Decision, parts: list[Figures]) -> bool:
 
 
 def _next(decision: Decision) -> str:
-    last_day = f"{decision.event.due_date:%B %-d, %Y}"
+    last_day = clock.long_day_text(decision.event.due_date)
     if decision.after_escalation:
         return f"This records the outcome of the escalation under OATT section 12. The dispute closes after {last_day}."
     return (

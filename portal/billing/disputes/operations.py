@@ -13,11 +13,11 @@ from portal.billing.approvals import operations as approvals
 from portal.billing.disputes import thread
 from portal.billing.disputes.models import ENDED, OTHER_GROUND, Dispute, Event, State, Step
 from portal.billing.disputes.thread import Message
-from portal.billing.kinds import Kind
+from portal.billing.kinds import ChargeKind
 from portal.billing.statements import operations as ledger
-from portal.billing.statements.book import Book
 from portal.billing.statements.models import Line
 from portal.billing.statements.operations import RefusedError
+from portal.billing.statements.subledger import Subledger
 
 PLAIN_STEPS = tuple(step for step in Step if step not in (Step.FILED, Step.ASSIGNED, Step.PROPOSED, Step.DECIDED))
 
@@ -31,7 +31,7 @@ class Disputable:
     taken_by: Dispute | None
 
 
-def disputable(book: Book, item_id: int) -> list[Disputable]:
+def disputable(book: Subledger, item_id: int) -> list[Disputable]:
     """The item's parts that stand billed. Each can be in one open dispute at a time."""
     account = book.last[item_id].account
     disputes = Dispute.objects.filter(customer=book.customer_id, line__kind=book.kind.key, line__account=account)
@@ -46,7 +46,7 @@ def disputable(book: Book, item_id: int) -> list[Disputable]:
 @transaction.atomic
 def file(
     user: User,
-    kind: Kind,
+    kind: ChargeKind,
     item_id: int,
     keys: Collection[str],
     ground: str,
@@ -63,7 +63,7 @@ def file(
     once = message.once(user, kind.key, item_id, sorted(keys), ground, cents)
     if same := Event.objects.filter(once=once).first():
         return same.dispute
-    book, keys = Book(customer_id, kind, now, issued.account), set(keys)
+    book, keys = Subledger(customer_id, kind, now, issued.account), set(keys)
     parts = [part for part in disputable(book, item_id) if part.key in keys]
     if not keys or len(parts) != len(keys):
         raise RefusedError(f"Choose at least one {kind.part_name}, among those that stand billed now.")

@@ -17,6 +17,7 @@ from portal.billing.disputes.models import Attachment, Dispute, Event, State, St
 from portal.billing.statements import operations as ledger
 from portal.billing.statements.drafts import digest
 from portal.billing.statements.operations import RefusedError
+from portal.core import clock
 from portal.notify import mail
 
 MOST_TEXT = 20_000
@@ -125,7 +126,7 @@ def announce(
         "\n".join(f"{name.capitalize()}: {value}" for name, value in facts.items()),
         "\n".join(f"> {line}" for line in event.text.splitlines()),
         f"Attachments: {len(files)}. They are on the dispute's page." if files else "",
-        f"{_BY_THEN[State(dispute.state)]} {event.due_date:%b %-d, %Y}." if event.due_date else "",
+        f"{_BY_THEN[State(dispute.state)]} {clock.day_text(event.due_date)}." if event.due_date else "",
     ]
     readers = [user for user in _readers(event) if user != author]
     email(dispute, readers, done, paragraphs, event.at)

@@ -15,8 +15,8 @@ from portal.billing.disputes import letter, operations, queries, workflow
 from portal.billing.disputes.forms import FilingForm, QueueFilter
 from portal.billing.disputes.models import ENDED, Attachment, State
 from portal.billing.statements import queries as statements
-from portal.billing.statements.book import Book
 from portal.billing.statements.operations import RefusedError
+from portal.billing.statements.subledger import Subledger
 from portal.documents.names import file_name
 from portal.web import uploads
 
@@ -61,7 +61,7 @@ def file_dispute(request: HttpRequest, kind: str, item: int) -> HttpResponse:
             return redirect(operations.file(user, line.of_kind, item, ticked, ground, amount, form.message(), now))
         except RefusedError as refusal:
             error = str(refusal)
-    parts = operations.disputable(Book(line.statement.customer_id, line.of_kind, now, line.account), item)
+    parts = operations.disputable(Subledger(line.statement.customer_id, line.of_kind, now, line.account), item)
     free = [part for part in parts if not part.taken_by]
     context = {
         "line": line,

@@ -91,7 +91,7 @@ class Line(Frozen):
         return reverse("statement-line", args=[self.statement_id, self.position])
 
     @property
-    def of_kind(self) -> kinds.Kind:
+    def of_kind(self) -> kinds.ChargeKind:
         return kinds.KINDS[self.kind]
 
     @property

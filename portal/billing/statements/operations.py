@@ -10,10 +10,10 @@ from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.billing import money
-from portal.billing.statements.book import Book, books
+from portal.billing.statements.adjustment import Adjustment
 from portal.billing.statements.drafts import Draft, Pending, digest, month_of
 from portal.billing.statements.models import Cap, Form, Posting, Statement
-from portal.billing.statements.settlement import Settlement
+from portal.billing.statements.subledger import Subledger, books
 from portal.config import database
 from portal.core import codec
 from portal.notify import mail
@@ -32,7 +32,7 @@ def offered(customer_id: int, month: date | None, now: datetime) -> list[Pending
     return offered_from(books(customer_id, now), month)
 
 
-def offered_from(its_books: Iterable[Book], month: date | None) -> list[Pending]:
+def offered_from(its_books: Iterable[Subledger], month: date | None) -> list[Pending]:
     found = []
     for book in its_books:
         found += [each for each in book.corrections if not month or each.month <= month]
@@ -79,7 +79,7 @@ def issue(
 
 
 def settle(
-    staff: User, settlement: Settlement, relief: int | None, reference: str, link: str, now: datetime
+    staff: User, settlement: Adjustment, relief: int | None, reference: str, link: str, now: datetime
 ) -> Statement | None:
     """Issue the parts' corrections and a decision's relief, and cap the parts there. With None, only correct them.
 

@@ -9,7 +9,7 @@ from django.db.models import Max, Q, Sum
 
 from portal.accounts.models import Customer
 from portal.billing.approvals.amounts import Amount, Key, Scope
-from portal.billing.kinds import KINDS, Item, Kind, StoredKind
+from portal.billing.kinds import KINDS, ChargeKind, Item, StoredKind
 from portal.billing.statements.models import Cap, Cause, Line
 
 
@@ -26,7 +26,7 @@ class Owed:
         return KINDS[key.kind].url(key.item)
 
 
-def _amounts(kind: Kind, names: dict[int, str], scope: Scope, now: datetime) -> Iterator[Amount]:
+def _amounts(kind: ChargeKind, names: dict[int, str], scope: Scope, now: datetime) -> Iterator[Amount]:
     items = {(owner, item.id): item for owner, item in _items(kind, names, scope, now) if not item.hidden}
     if scope.span and not items:
         return
@@ -58,7 +58,7 @@ def _amounts(kind: Kind, names: dict[int, str], scope: Scope, now: datetime) -> 
         )
 
 
-def _items(kind: Kind, customer_ids: Collection[int], scope: Scope, now: datetime) -> Iterable[tuple[int, Item]]:
+def _items(kind: ChargeKind, customer_ids: Collection[int], scope: Scope, now: datetime) -> Iterable[tuple[int, Item]]:
     if not isinstance(kind, StoredKind):
         return [(pk, item) for pk in customer_ids for item in kind.items(pk, now, scope.account or None)]
     narrowed: dict[str, Any] = {"its_account": scope.account} if scope.account else {}
@@ -66,7 +66,7 @@ def _items(kind: Kind, customer_ids: Collection[int], scope: Scope, now: datetim
     return kind.read(rows, customer_ids, now)
 
 
-def _capped(kind: Kind, items: dict[tuple[int, int], Item], caps: Iterable[Cap]) -> dict[int, int]:
+def _capped(kind: ChargeKind, items: dict[tuple[int, int], Item], caps: Iterable[Cap]) -> dict[int, int]:
     """Return what the items of accounts with caps come to, once each part is held down to its lowest cap."""
     lowest: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
     for cap in sorted(caps, key=lambda each: -each.cents):

@@ -16,10 +16,10 @@ from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.billing.kinds import KINDS
 from portal.billing.statements import operations, queries, rows, unsettled
-from portal.billing.statements.book import Book
 from portal.billing.statements.drafts import Pending, month_of
 from portal.billing.statements.models import Statement
 from portal.billing.statements.operations import RefusedError
+from portal.billing.statements.subledger import Subledger
 from portal.files import limits
 
 CUSTOMERS_A_PAGE = 10
@@ -137,7 +137,7 @@ def correction(request: HttpRequest, customer_id: int, kind: str, item: int) -> 
             return redirect(operations.issue(staff, customer, None, tokens, now, _reason(request, customer)))
         except RefusedError as refusal:
             error = str(refusal)
-    book = Book(customer.pk, KINDS[kind], now)
+    book = Subledger(customer.pk, KINDS[kind], now)
     pending = next((each for each in book.corrections if item in each.items), None)
     if not pending:
         if item in book.last:  # it has been issued, or a later change has undone it

@@ -15,7 +15,7 @@ SIMULATED = ("Simulated", "This is demo data. No plant, order or price here is r
 
 
 def when(at: datetime) -> str:
-    return clock.wall(at, "%b %-d, %Y, %H:%M %Z")
+    return clock.minute_text(at)
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,14 +13,14 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from portal.billing.approvals import holds
 from portal.billing.kinds import KINDS, Item, StoredKind
-from portal.billing.statements.book import NEAR, Book, prepare
 from portal.billing.statements.models import Line
+from portal.billing.statements.subledger import NEAR, Subledger, prepare
 from portal.core import clock
 
 
 def books(
     customer_ids: Collection[int], now: datetime, *, unissued: bool = True, month: date | None = None
-) -> list[Book]:
+) -> list[Subledger]:
     """Their corrections are complete. So are their `unissued` items if asked for: all of them, or that month's."""
     lines = Line.objects.filter(statement__customer__in=customer_ids).order_by()
     issued, found = set(lines.values_list("kind", flat=True).distinct()), []
@@ -33,12 +33,12 @@ def books(
             its_lines = lines.filter(kind=kind.key) if kind.key in issued else None
             found += prepare(_books(kind, customer_ids, now, its_lines, new, its_held))
         else:
-            found += prepare([Book(pk, kind, now) for pk in customer_ids])
+            found += prepare([Subledger(pk, kind, now) for pk in customer_ids])
     return found
 
 
-def for_month(found: list[Book], month: date) -> None:
-    """Read ahead what `Book.new` will ask for."""
+def for_month(found: list[Subledger], month: date) -> None:
+    """Read ahead what `Subledger.new` will ask for."""
     for kind in KINDS.values():
         prepare([book for book in found if book.kind is kind], month)
 
@@ -50,7 +50,7 @@ def _books(
     issued: QuerySet[Line] | None,
     new: Q | None,
     held: Mapping[int, Collection[int]],
-) -> list[Book]:
+) -> list[Subledger]:
     """`new` picks among the rows that were never issued."""
     rows = never = kind.rows(customer_ids)
     behind, parts = [], []
@@ -76,7 +76,7 @@ def _books(
         lines[line.owner].append(line)
     for owner, item in kind.read(chosen, customer_ids, now):
         items[owner].append(item)
-    return [Book(pk, kind, now, read=(lines[pk], items[pk]), held=held[pk]) for pk in sorted({*lines, *items})]
+    return [Subledger(pk, kind, now, read=(lines[pk], items[pk]), held=held[pk]) for pk in sorted({*lines, *items})]
 
 
 def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
@@ -89,7 +89,7 @@ def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
     return list(issued.filter(item__in=changed).order_by("statement", "position").defer("basis")) if changed else []
 
 
-def book_of(lines: list[Line], now: datetime) -> Book:
+def book_of(lines: list[Line], now: datetime) -> Subledger:
     """For what stands billed for the item that has those lines, and for its correction if it has one."""
     last = lines[-1]
     customer_id, kind = last.statement.customer_id, last.of_kind
@@ -97,7 +97,7 @@ def book_of(lines: list[Line], now: datetime) -> Book:
         isinstance(kind, StoredKind)
         and kind.rows([customer_id]).filter(pk=last.item, its_revision=last.revision).exists()
     ):
-        book = Book(customer_id, kind, now, last.account, read=(lines, ()), held=())
+        book = Subledger(customer_id, kind, now, last.account, read=(lines, ()), held=())
         book.corrections = []  # it stands as it was issued, so the rest of its account has no bearing on it
         return book
-    return Book(customer_id, kind, now, lines[0].account)
+    return Subledger(customer_id, kind, now, lines[0].account)

@@ -11,7 +11,7 @@ from typing import IO
 
 from portal.files import limits
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 
 SMALLEST = 1 << 20  # bytes. Below this, importing polars costs about as much as it saves
 LONGEST_LINE = 100_000
@@ -45,7 +45,7 @@ class UnusualError(Exception):
     """The file holds something, right or wrong, that only the general reader can judge."""
 
 
-def read_meter(files: Sequence[tuple[str, Callable[[], bytes]]], options: Options, reading: Reading) -> bool:
+def read_meter(files: Sequence[tuple[str, Callable[[], bytes]]], options: Options, reading: ParsedFiles) -> bool:
     """Read the files as the meter table. False, with `reading` untouched, if they are left to the general reader."""
     sources = [(label, each) for label, each in files if isinstance(each, Source) and each.size <= limits.FILE_BYTES]
     if len(sources) < len(files) or sum(each.size for _, each in sources) < SMALLEST:

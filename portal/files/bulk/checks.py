@@ -13,13 +13,13 @@ from portal.files import limits, progress
 from portal.files.bulk import UnusualError, spans
 from portal.files.bulk.chunk import Stream
 from portal.files.bulk.scan import Scan
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.files.table import Table
 from portal.files.tables import series
 
 
 class Checks:
-    def __init__(self, scan: Scan, table: Table, reading: Reading, decimal: str, dates: str) -> None:
+    def __init__(self, scan: Scan, table: Table, reading: ParsedFiles, decimal: str, dates: str) -> None:
         self.scan, self.table, self.reading = scan, table, reading
         self.options = replace(table.options, decimal=decimal, dates=dates)
         self.kept = 0

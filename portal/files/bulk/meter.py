@@ -13,14 +13,14 @@ from portal.files.bulk.spool import Spool
 from portal.files.errors import InputError
 from portal.files.header import QUALITY, Header
 from portal.files.options import Options
-from portal.files.reading import Reading, Understood
+from portal.files.reading import ParsedFiles, Understood
 from portal.files.sheets import Row
 from portal.files.table import FAULTS, Table
 
 Habits = tuple[str, str]  # the decimal mark, and the order of day and month
 
 
-def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading) -> None:
+def read(files: Sequence[tuple[str, Source]], options: Options, reading: ParsedFiles) -> None:
     listed = None if reading.known.takes_any_name else {*reading.dataset.resources, *reading.known.resources()}
     settled = None
     for attempt in range(3):
@@ -42,7 +42,7 @@ def read(files: Sequence[tuple[str, Source]], options: Options, reading: Reading
 def _scan(
     files: Sequence[tuple[str, Source]],
     options: Options,
-    reading: Reading,
+    reading: ParsedFiles,
     scan: Scan,
     habits: Habits | None,
     *,

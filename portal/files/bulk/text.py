@@ -15,7 +15,7 @@ from portal.files import header, limits, rows, sheets
 from portal.files.bulk import LONGEST_LINE, Source, UnusualError
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.files.schema import SCHEMAS
 from portal.files.sheets import Row
 
@@ -49,7 +49,7 @@ class Columns:
     has_footer: bool = False
 
 
-def opened(label: str, source: Source, options: Options, reading: Reading) -> File:
+def opened(label: str, source: Source, options: Options, reading: ParsedFiles) -> File:
     if not (lines := source.top()):
         raise UnusualError
     top = b"".join(lines)

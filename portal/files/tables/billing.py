@@ -7,13 +7,13 @@ from portal.core import clock
 from portal.core.facts import Bill, Penalty, Waiver
 from portal.files import limits
 from portal.files.errors import quoted
-from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 
 _SHARE_SCALE = 10**6
 
 
-def read_waivers(table: Table, reading: Reading) -> None:
+def read_waivers(table: Table, reading: ParsedFiles) -> None:
     resources, reasons = reading.resources(table), table.names("reason", required=True, longest=limits.NOTE_LENGTH)
     starts = table.instants("start", required=True, series=resources)
     stops = table.instants("stop", required=True, series=resources, ends_span=True)
@@ -29,7 +29,7 @@ def read_waivers(table: Table, reading: Reading) -> None:
         its.append(rows[index])
 
 
-def read_bills(table: Table, reading: Reading) -> None:
+def read_bills(table: Table, reading: ParsedFiles) -> None:
     resources = reading.resources(table)
     starts = table.instants("start", required=True, series=resources)
     whs = table.quantities("kwh", "kWh", 1000, limits.BILLED, signed=True, required=True)

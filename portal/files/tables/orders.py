@@ -6,11 +6,11 @@ from datetime import datetime
 
 from portal.core.facts import LONGEST_ORDER, Cause, Channel, Order, OrderKind, OrderStep
 from portal.files.errors import quoted
-from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 
 
-def read_orders(table: Table, reading: Reading) -> None:
+def read_orders(table: Table, reading: ParsedFiles) -> None:
     keys = list(zip(table.names("order_id", required=True), reading.resources(table), strict=True))
     kinds = table.choices("kind", OrderKind, required=True)
     channels = table.choices("channel", Channel, required=True)
@@ -51,7 +51,7 @@ def read_orders(table: Table, reading: Reading) -> None:
 
 def _check_tags(
     table: Table,
-    reading: Reading,
+    reading: ParsedFiles,
     resources: list[str],
     kinds: list[OrderKind | None],
     channels: list[Channel | None],

@@ -2,11 +2,11 @@
 
 from portal.core.facts import Link, Resource, ResourceKind
 from portal.files.errors import quoted
-from portal.files.reading import Reading, one_each, present
+from portal.files.reading import ParsedFiles, one_each, present
 from portal.files.table import Table
 
 
-def read_resources(table: Table, reading: Reading) -> None:
+def read_resources(table: Table, reading: ParsedFiles) -> None:
     names, customers = table.names("resource", required=True), reading.customers(table, "customer")
     kinds, links = table.choices("kind", ResourceKind, required=True), table.choices("link", Link)
     capacities, groups = table.kw("capacity_mw"), table.names("group")

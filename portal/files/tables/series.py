@@ -17,7 +17,7 @@ from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
 from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
-from portal.files.reading import Reading, refuse_future
+from portal.files.reading import ParsedFiles, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
 
@@ -31,7 +31,7 @@ OVER_FINER = (
 )
 
 
-def read_meter(table: Table, reading: Reading) -> None:
+def read_meter(table: Table, reading: ParsedFiles) -> None:
     if len(table) <= AT_ONCE:
         _read_meter(table, reading)
         return
@@ -42,20 +42,20 @@ def read_meter(table: Table, reading: Reading) -> None:
         _read_meter(some, reading)
 
 
-def _read_meter(table: Table, reading: Reading) -> None:
+def _read_meter(table: Table, reading: ParsedFiles) -> None:
     sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
     keys = list(zip(reading.resources(table), sources, strict=True))
     reading.dataset.meter.update(_power_series(table, reading, keys, 60, reading.known.latest_sample))
 
 
-def read_targets(table: Table, reading: Reading) -> None:
+def read_targets(table: Table, reading: ParsedFiles) -> None:
     keys = [(resource, TARGETS) for resource in reading.resources(table)]
     found = _power_series(table, reading, keys, 300, None)  # a target is sent ahead of its time
     reading.dataset.targets |= {resource: series for (resource, _), series in found}
 
 
 def _power_series(
-    table: Table, reading: Reading, keys: list[Stream], alone: int, latest: datetime | None
+    table: Table, reading: ParsedFiles, keys: list[Stream], alone: int, latest: datetime | None
 ) -> Iterator[tuple[Stream, Series]]:
     """`alone` is how long a lone row with no length lasts. Rows that lie after `latest` are refused."""
     table.drop_faults("mw")
@@ -120,7 +120,7 @@ def notice_spacing(table: Table, resource: str, usual: int, gaps: int) -> None:
     table.notice(f"took the readings of {resource} to last {usual} seconds, their usual spacing{left}")
 
 
-def read_prices(table: Table, reading: Reading) -> None:
+def read_prices(table: Table, reading: ParsedFiles) -> None:
     table.drop_faults("price")
     keys = table.choices("series", PriceSeries, required=True)
     per_mwh = 1000 if schema.stated_unit(table.headers["price"]) == "kWh" else 1

@@ -8,13 +8,13 @@ from portal.core import clock
 from portal.core.facts import Condition, Demand, FailureReason, Flow, GridCondition, Offset, Transaction
 from portal.files import limits
 from portal.files.errors import quoted
-from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 
 Times = list[datetime | None]
 
 
-def read_offsets(table: Table, reading: Reading) -> None:
+def read_offsets(table: Table, reading: ParsedFiles) -> None:
     starts, stops = _spans(table, [None] * len(table))
     cents = table.scaled("amount", 100, limits.BILLED, signed=True, required=True)
     reading.check_past(table, "start", starts)
@@ -29,7 +29,7 @@ def read_offsets(table: Table, reading: Reading) -> None:
     reading.rows |= {rows[index]: table.row_numbers[index] for index in first.values()}
 
 
-def read_demand(table: Table, reading: Reading) -> None:
+def read_demand(table: Table, reading: ParsedFiles) -> None:
     customers = reading.customers(table, "customer")
     whs = table.quantities("mwh", "MWh", 10**6, limits.DEMAND_MWH, required=True)
     starts = table.instants("start", required=True, series=customers)
@@ -46,7 +46,7 @@ def read_demand(table: Table, reading: Reading) -> None:
     reading.dataset.demand = [rows[index] for index in first.values()]
 
 
-def read_conditions(table: Table, reading: Reading) -> None:
+def read_conditions(table: Table, reading: ParsedFiles) -> None:
     kinds = table.choices("condition", GridCondition, required=True)
     starts, stops = _spans(table, kinds, eastern=True)
     reading.check_past(table, "start", starts)
@@ -56,7 +56,7 @@ def read_conditions(table: Table, reading: Reading) -> None:
     reading.dataset.conditions = [rows[index] for index in first.values()]
 
 
-def read_transactions(table: Table, reading: Reading) -> None:
+def read_transactions(table: Table, reading: ParsedFiles) -> None:
     ids, participants = table.names("transaction_id", required=True), reading.customers(table, "participant")
     interties = table.names("intertie", required=True)
     _check_case(table, "participant", participants)

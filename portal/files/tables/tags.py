@@ -6,11 +6,11 @@ from portal.core.facts import RequestStatus, Tag, TagStep, Termination
 from portal.core.tags import CODE_LENGTH
 from portal.files import limits, numbers
 from portal.files.errors import quoted
-from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 
 
-def read_tags(table: Table, reading: Reading) -> None:
+def read_tags(table: Table, reading: ParsedFiles) -> None:
     tag_ids, resources = reading.tag_ids(table, required=True), reading.resources(table)
     requests = list(zip(tag_ids, table.text("submitted_at"), strict=True))
     starts = table.instants("start", required=True, series=requests)
@@ -42,7 +42,7 @@ def read_tags(table: Table, reading: Reading) -> None:
         reading.dataset.tags[tag_id] = Tag(tag_id, resources[index], tuple(unique))
 
 
-def read_terminations(table: Table, reading: Reading) -> None:
+def read_terminations(table: Table, reading: ParsedFiles) -> None:
     tag_ids = reading.tag_ids(table, required=True)
     reading.tag_resources(table, tag_ids)
     submitted, starts = table.instants("submitted_at", required=True), table.instants("start", required=True)

@@ -7,11 +7,11 @@ from portal.core.facts import TariffValue
 from portal.core.tariff import PARAMETERS
 from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
-from portal.files.reading import Reading, one_each, present
+from portal.files.reading import ParsedFiles, one_each, present
 from portal.files.table import Table
 
 
-def read_tariff(table: Table, reading: Reading) -> None:
+def read_tariff(table: Table, reading: ParsedFiles) -> None:
     names = table.values("parameter", _parameter, required=True)
     starts = table.instants("start", required=True)
     values, sources = table.names("value", required=True), table.names("source", longest=limits.NOTE_LENGTH)
@@ -27,7 +27,7 @@ def read_tariff(table: Table, reading: Reading) -> None:
     reading.dataset.tariff = [TariffValue(*key, values[index], sources[index]) for key, index in first.items()]
 
 
-def _check_value(table: Table, reading: Reading, index: int, value: TariffValue) -> None:
+def _check_value(table: Table, reading: ParsedFiles, index: int, value: TariffValue) -> None:
     """A value out of range is only pointed out if nothing will be stored, or if a portal has accepted it before."""
     parameter, named = PARAMETERS[value.parameter], f"{quoted(value.value)} for {value.parameter}"
     try:

@@ -6,11 +6,11 @@ from typing import Any
 from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Resource, Supplemental
 from portal.files import numbers
 from portal.files.errors import quoted
-from portal.files.reading import Reading, check_spans, one_each, present
+from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 
 
-def read_reserves(table: Table, reading: Reading) -> None:
+def read_reserves(table: Table, reading: ParsedFiles) -> None:
     # A sample is of no use without its maxima.
     spoilt = [
         any(map(numbers.is_fault, each)) for each in zip(*map(table.text, ("inc_max_mw", "dec_max_mw")), strict=True)
@@ -53,7 +53,7 @@ def _state(text: str) -> int:
     return int(value)
 
 
-def read_allocations(table: Table, reading: Reading) -> None:
+def read_allocations(table: Table, reading: ParsedFiles) -> None:
     resources, starts = reading.resources(table), table.instants("start", required=True)
     incs = table.kw("inc_mw", required=True)
     decs = [kw and abs(kw) for kw in table.kw("dec_mw", signed=True, required=True)]
@@ -65,7 +65,7 @@ def read_allocations(table: Table, reading: Reading) -> None:
     reading.dataset.allocations = [rows[index] for index in first.values()]
 
 
-def read_supplemental(table: Table, reading: Reading) -> None:
+def read_supplemental(table: Table, reading: ParsedFiles) -> None:
     resources, groups = reading.resources(table, required=False), table.names("group")
     directions, kws = table.choices("direction", Direction, required=True), table.kw("mw", required=True)
     buyers = list(zip(resources, groups, directions, strict=True))
@@ -88,7 +88,7 @@ def read_supplemental(table: Table, reading: Reading) -> None:
     reading.dataset.supplemental = [rows[index] for index in first.values()]
 
 
-def read_acks(table: Table, reading: Reading) -> None:
+def read_acks(table: Table, reading: ParsedFiles) -> None:
     resources = reading.resources(table)
     times = table.instants("time", required=True, series=resources)
     columns: dict[str, Sequence[Any]] = {

@@ -41,6 +41,6 @@ def check_not_handed_over(resource: Resource | None, until: datetime | None, rec
         return
     if Import.objects.filter(pk__gt=recorded_by, source__startswith=f"the transfer of {resource.name} by ").exists():
         raise ValidationError(
-            f"{resource.name}'s change of owner on {clock.wall(resource.held_until, '%b %-d, %Y')} has since divided "
+            f"{resource.name}'s change of owner on {clock.day_text(clock.pacific_date(resource.held_until))} has since divided "
             "these records between two owners, so the earlier values cannot be put back safely. Load the right values."
         )

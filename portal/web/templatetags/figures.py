@@ -36,7 +36,7 @@ def time_of_day(at: datetime) -> str:
 
 @register.filter
 def moment(at: datetime) -> str:
-    return clock.wall(at, "%b %-d, %Y, %H:%M %Z")
+    return clock.minute_text(at)
 
 
 @register.simple_tag
@@ -46,7 +46,7 @@ def span(start: datetime, stop: datetime) -> str:
     if first.date() != last.date():
         return f"{moment(start)} – {moment(stop)}"
     same_zone = first.tzname() == last.tzname()
-    return f"{first.strftime('%b %-d, %Y, %H:%M' if same_zone else '%b %-d, %Y, %H:%M %Z')}–{time_of_day(stop)}"
+    return f"{clock.day_text(first)}, {first.strftime('%H:%M' if same_zone else '%H:%M %Z')}–{time_of_day(stop)}"
 
 
 @register.filter
@@ -58,4 +58,4 @@ def time_near(at: datetime, anchor: datetime) -> str:
 @register.filter
 def short_day(day: date) -> str:
     """Write a date where a page has little room: "Jun 10", with the year unless it is this one."""
-    return f"{day:%b %-d}" if day.year == timezone.localdate().year else clock.day_text(day)
+    return f"{day:%b} {day.day}" if day.year == timezone.localdate().year else clock.day_text(day)

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from ftc.rules.settlement import deviation, hours, intertie, offset, patterns, snapshots
 from ftc.rules.settlement.warnings import early_warnings
 from portal.core import clock, facts
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.settlement_tariff import EXPORT_BIAS
 from portal.core.tariff import Tariff
 from portal.files.errors import InputError
@@ -84,7 +84,7 @@ def test_tag_values_match_the_rules_written_plainly(seed):
             for s in tag.steps
         )
         tag = replace(tag, steps=tuple(steps), termination=dataset.terminations.get(tag.tag_id))
-        for each in snapshots.intervals(tag, dataset.orders, Frame(first, first + 240), TARIFF):
+        for each in snapshots.intervals(tag, dataset.orders, MinuteRange(first, first + 240), TARIFF):
             minutes = range(clock.down(each.start), clock.down(each.start) + 15)
             for value in (each.base, each.fmm, each.atf):
                 exact = Fraction(sum(plainly(tag, dataset.orders, minute, value.as_of) for minute in minutes), 15_000)
@@ -150,7 +150,7 @@ def test_a_waiver_takes_its_share_of_whole_hours_and_keeps_the_flags():
 
 def test_a_warning_names_the_tolerance_that_ends_the_run():
     def warnings(dataset):
-        frame = Frame(clock.down(at("2025-06-09 03:00")), clock.down(at("04:00")))
+        frame = MinuteRange(clock.down(at("2025-06-09 03:00")), clock.down(at("04:00")))
         return [
             each.text for each in early_warnings(deviation.inputs_of(dataset, "RIDGE", TARIFF).hours(frame), TARIFF)
         ]

@@ -10,7 +10,7 @@ import pytest
 
 from ftc.rules.settlement import snapshots
 from portal.core import clock, facts
-from portal.core.frame import Frame
+from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from tests.support import make, scenarios
 
@@ -29,7 +29,7 @@ def profile(rng, tag_id, origin):
 @pytest.mark.parametrize("start", scenarios.STARTS.values())
 def test_the_total_is_the_sum_of_the_tags(start):
     origin = make.at(start)
-    frame = Frame(clock.down(origin), clock.down(origin) + scenarios.HOURS * clock.HOUR)
+    frame = MinuteRange(clock.down(origin), clock.down(origin) + scenarios.HOURS * clock.HOUR)
     for seed in range(60):
         rng, dataset = random.Random(seed), scenarios.scenario(seed, start)
         drawn = (rng.choice([tag, *[profile(rng, tag.tag_id, origin)] * 3]) for tag in dataset.tags.values())

@@ -13,7 +13,7 @@ from portal.core import clock
 from portal.files import folder, rows
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.files.reading import Reading
+from portal.files.reading import ParsedFiles
 from portal.files.schema import SCHEMAS
 from tests.support import make
 from tests.support.cases import ROOT
@@ -156,7 +156,7 @@ def test_a_random_table_in_a_random_dialect_reads_back_equal(
         lines += [[when, *values]] if wide else [[name, when, value] for name, value in zip(names, values, strict=True)]
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows([*[["Relevé"], []] * titles, *lines])
-    reading = Reading(convert.Alone())
+    reading = ParsedFiles(convert.Alone())
     table = rows.from_file("file", text.getvalue().encode(encoding), SCHEMAS["meter"], Options(), None)
     folder.read_table("meter", table, reading)
     for name in names:

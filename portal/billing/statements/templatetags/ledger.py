@@ -13,7 +13,7 @@ register.filter("cents", money.text)
 
 @register.filter
 def period(line: Line) -> str:
-    return span(line.start_at, line.stop_at) if line.stop_at else clock.wall(line.start_at, "%b %-d, %Y")
+    return span(line.start_at, line.stop_at) if line.stop_at else clock.day_text(clock.pacific_date(line.start_at))
 
 
 @register.filter

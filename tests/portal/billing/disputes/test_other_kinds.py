@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from portal.billing.kinds import KINDS, Item, Kind
+from portal.billing.kinds import KINDS, ChargeKind, Item
 from tests.support import billing, make
 from tests.support.portal import issue
 
 
-class Intertie(Kind):
+class Intertie(ChargeKind):
     key, label = "test-intertie", "Intertie failure"
 
     def __init__(self, customer_id):

@@ -5,8 +5,8 @@ import pytest
 
 from portal.billing.kinds import KINDS
 from portal.billing.statements import operations
-from portal.billing.statements.book import Book
 from portal.billing.statements.models import Line, Statement
+from portal.billing.statements.subledger import Subledger
 from portal.core import facts
 from portal.records import operations as records
 from tests.support import billing, make
@@ -142,6 +142,6 @@ def test_charges_that_were_reassessed_to_the_same_amounts_cost_no_query_each(peo
     issue(people.staff.user)
     assess(midc=make.prices(("00:00", "23:00", 41)))
     customer_id = people.owner.user.customer_id
-    assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []
+    assert Subledger(customer_id, KINDS["ftc"], make.NOW).corrections == []
     with django_assert_max_num_queries(6):
-        assert Book(customer_id, KINDS["ftc"], make.NOW).corrections == []
+        assert Subledger(customer_id, KINDS["ftc"], make.NOW).corrections == []

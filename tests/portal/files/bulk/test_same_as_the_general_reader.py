@@ -15,7 +15,7 @@ from portal.files import bulk, folder, limits
 from portal.files.bulk import marks, spool, text
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.files.reading import Known, Reading
+from portal.files.reading import Known, ParsedFiles
 from portal.files.tables import series
 
 # Before a 25-hour day's repeated hour, before a 23-hour day's skipped one, an ordinary day, and a leap day's end.
@@ -341,7 +341,7 @@ def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_read
         both(path)
         only_in_pieces = bulk.Source(None, lambda: path.open("rb"), path.stat().st_size)
         with pytest.raises(InputError, match=words):
-            bulk.read_meter([("meter.csv", only_in_pieces)], Options(), Reading(Plants()))
+            bulk.read_meter([("meter.csv", only_in_pieces)], Options(), ParsedFiles(Plants()))
 
 
 @pytest.mark.parametrize("last", ["RIDGE,2025-06-11 00:00,5", "RIDGE,2025-06-11 00:00,x", "RIDGE,2025-06-11 00:00,1,5"])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from portal.billing import money
-from portal.billing.kinds import Kind
-from portal.billing.statements.book import Book, line_for
+from portal.billing.kinds import ChargeKind
 from portal.billing.statements.drafts import Draft, digest
 from portal.billing.statements.models import Cause, Line, Posting
+from portal.billing.statements.subledger import Subledger, line_for
 from portal.core import units
 
 
@@ -21,11 +21,11 @@ class _Place:
     posting: Posting
 
 
-class Settlement:
+class Adjustment:
     """Some parts of one account: what stands billed for each, and what will once their corrections are issued."""
 
-    def __init__(self, customer_id: int, kind: Kind, account: str, keys: Sequence[str], now: datetime) -> None:
-        book = self.book = Book(customer_id, kind, now, account)
+    def __init__(self, customer_id: int, kind: ChargeKind, account: str, keys: Sequence[str], now: datetime) -> None:
+        book = self.book = Subledger(customer_id, kind, now, account)
         self.account, self.keys = account, list(keys)
         touching = [pending for pending in book.corrections if not pending.keys.isdisjoint(keys)]
         self.corrections = [pending for pending in touching if not pending.held]

@@ -10,7 +10,7 @@ from portal.core.clock import Ints
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
+class MinuteRange:
     start: int
     stop: int
 

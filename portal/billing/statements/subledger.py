@@ -15,7 +15,7 @@ from django.db.models import F
 
 from portal.billing import money
 from portal.billing.approvals import holds
-from portal.billing.kinds import KINDS, Item, Kind, Part
+from portal.billing.kinds import KINDS, ChargeKind, Item, Part
 from portal.billing.statements.drafts import Draft, Pending, digest, month_of
 from portal.billing.statements.models import Cap, Cause, Line, Posting
 
@@ -24,13 +24,13 @@ NEAR = timedelta(days=1)  # how far a part can move between items
 _UNMOVED: set[str] = set()
 
 
-class Book:
+class Subledger:
     """One kind's items for one customer. The caller has taken the customer through the gate."""
 
     def __init__(
         self,
         customer_id: int,
-        kind: Kind,
+        kind: ChargeKind,
         now: datetime,
         account: str | None = None,
         *,
@@ -208,11 +208,11 @@ class Book:
                 yield _posting(part, before)
 
 
-def books(customer_id: int, now: datetime) -> list[Book]:
-    return [Book(customer_id, kind, now) for kind in KINDS.values()]
+def books(customer_id: int, now: datetime) -> list[Subledger]:
+    return [Subledger(customer_id, kind, now) for kind in KINDS.values()]
 
 
-def prepare(of_one_kind: list[Book], month: date | None = None) -> list[Book]:
+def prepare(of_one_kind: list[Subledger], month: date | None = None) -> list[Subledger]:
     """Read together what each book would read for its corrections or, with a month, for that month's new lines.
 
     Those lines then have their true cents and tokens, but not their postings' words, so they are only for a review.
@@ -227,7 +227,7 @@ def prepare(of_one_kind: list[Book], month: date | None = None) -> list[Book]:
 # Each of these takes books of one kind, and of different customers.
 
 
-def _read_postings(wanted: dict[Book, list[int]]) -> None:
+def _read_postings(wanted: dict[Subledger, list[int]]) -> None:
     books = {book.customer_id: book for book in wanted}
     found: dict[tuple[int, int], dict[str, Posting]] = {
         (book.customer_id, pk): {} for book, its in wanted.items() for pk in its if pk not in book._billed
@@ -246,7 +246,7 @@ def _read_postings(wanted: dict[Book, list[int]]) -> None:
         books[owner]._billed[pk] = {key: each for key, each in sorted(latest.items()) if each.after}
 
 
-def _read_parts(wanted: dict[Book, list[int]], *, outlines: bool = False) -> None:
+def _read_parts(wanted: dict[Subledger, list[int]], *, outlines: bool = False) -> None:
     missing = [(book, pk) for book, its in wanted.items() for pk in its if pk not in book._parts]
     items = [book.items[pk] for book, pk in missing if pk in book.items]
     if not missing:
@@ -260,7 +260,7 @@ def _read_parts(wanted: dict[Book, list[int]], *, outlines: bool = False) -> Non
         book._parts[pk] = parts
 
 
-def _read_caps(books: Sequence[Book]) -> None:
+def _read_caps(books: Sequence[Subledger]) -> None:
     found: dict[int, dict[tuple[str, str], Cap]] = {book.customer_id: {} for book in books}
     for cap in Cap.objects.filter(customer__in=found, **books[0]._scope).order_by("-cents", "-pk") if books else ():
         found[cap.customer_id][cap.account, cap.key] = cap
