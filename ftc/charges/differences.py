@@ -183,4 +183,5 @@ def span_text(start: datetime, stop: datetime | None) -> str:
     if clock.wall(start, "%F %Z") != clock.wall(stop, "%F %Z"):
         return f"from {clock.moment_text(start)} to {clock.moment_text(stop)}"
     pattern = "%H:%M:%S" if start.second or stop.second else "%H:%M"
-    return f"on {clock.day_text(clock.pacific_date(start))}, {clock.wall(start, pattern)}–{clock.wall(stop, f'{pattern} %Z')}"
+    day = clock.day_text(clock.pacific_date(start))
+    return f"on {day}, {clock.wall(start, pattern)}–{clock.wall(stop, f'{pattern} %Z')}"

@@ -52,7 +52,8 @@ class Settled:
 
 _NOTES = {
     SettlementKind.DEVIATION: "The tables cover the runs that flag these hours, with the meter as one-minute averages.",
-    SettlementKind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be checked from it.",
+    SettlementKind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be "
+    "checked from it.",
     SettlementKind.INTERTIE: "This is IESO's formula of 2008.",
 }
 

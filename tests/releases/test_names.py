@@ -35,6 +35,19 @@ def test_its_commands_flags_routes_tasks_and_jobs_remain(record):
     assert lines - set(names.other_names()) == set()
 
 
+def test_a_released_path_gives_the_very_same_objects():
+    from ftc.statements import book, ftc_kind
+    from ftc.statements.book import Book
+
+    from ftc.charges import ftc_kind as moved
+    from portal.billing.statements import subledger
+
+    assert (book, ftc_kind, Book) == (subledger, moved, subledger.Subledger)
+    assert (subledger.__name__, subledger.__spec__.name) == ("portal.billing.statements.subledger",) * 2
+    with pytest.raises(ModuleNotFoundError):
+        import ftc.statements.never_released  # noqa: F401
+
+
 @pytest.mark.parametrize(
     ("now", "works"),
     [

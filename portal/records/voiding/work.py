@@ -40,7 +40,8 @@ def check_not_handed_over(resource: Resource | None, until: datetime | None, rec
     if not (resource and resource.held_until) or (until and until <= resource.held_until):
         return
     if Import.objects.filter(pk__gt=recorded_by, source__startswith=f"the transfer of {resource.name} by ").exists():
+        day = clock.day_text(clock.pacific_date(resource.held_until))
         raise ValidationError(
-            f"{resource.name}'s change of owner on {clock.day_text(clock.pacific_date(resource.held_until))} has since divided "
+            f"{resource.name}'s change of owner on {day} has since divided "
             "these records between two owners, so the earlier values cannot be put back safely. Load the right values."
         )
