@@ -67,8 +67,8 @@ def held(customer_ids: Collection[int]) -> dict[tuple[int, str], set[int]]:
 
 
 def in_steps(falls: Mapping[Key, int]) -> int:
-    """Return the most that these falls leave any one charge lowered, counting its earlier steps unless it is held."""
-    earlier = {key: row.cents for key, row in _lowerings(falls).items() if not row.hold_id}
+    """Return the most that these falls leave any one charge lowered, counting the earlier steps that nobody approved."""
+    earlier = {key: row.cents for key, row in _lowerings(falls).items()}
     return max((earlier.get(key, 0) + cents for key, cents in falls.items()), default=0)
 
 

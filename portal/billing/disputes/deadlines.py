@@ -20,6 +20,7 @@ def _lapse(dispute: Dispute, now: datetime) -> None:
     dispute = thread.locked(dispute)
     if dispute.reminded or not workflow.is_overdue(dispute, now):
         return  # another worker, or a person, was first
+    assert dispute.due_date
     due = clock.day_text(dispute.due_date)
     if dispute.state == State.DECIDED:
         before, message = thread.snapshot(dispute), thread.Message(f"The decision stood unchallenged through {due}.")

@@ -84,6 +84,7 @@ def _reaches_beyond(decision: Decision, parts: list[Figures]) -> bool:
 
 
 def _next(decision: Decision) -> str:
+    assert decision.event.due_date
     last_day = clock.long_day_text(decision.event.due_date)
     if decision.after_escalation:
         return f"This records the outcome of the escalation under OATT section 12. The dispute closes after {last_day}."

@@ -78,6 +78,12 @@ def test_a_rejected_hold_stands_until_the_records_are_put_right(people):
     assert (offered(people), Request.objects.get().state, Lowering.objects.count()) == ([], State.OUTDATED, 0)
 
 
+def test_one_person_cannot_lower_a_held_charge_further(people):
+    billing.issued(people)
+    comply("13:00", "13:15")
+    assert approvals.ask_for_waiver(people.staff.user, "13:15", "13:30", "0.1").is_waiting
+
+
 def test_releasing_an_open_order_holds_nothing(people):
     assess(make.resource(), billing.limit(stop=None), meter=make.readings(("12:00", "16:00", 112)))
     before = standing()[0].current.cents
