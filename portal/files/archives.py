@@ -9,8 +9,9 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from portal.files import bulk, limits, workbooks
+from portal.files import limits, workbooks
 from portal.files.errors import InputError, Problem
+from portal.files.source import Source
 
 Member = tuple[str, Callable[[], bytes]]
 TABULAR = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -49,8 +50,8 @@ def opened(name: str, file: Path | bytes) -> Iterator[list[Member]]:
         raise _damaged(name, error) from None
 
 
-def _source(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bulk.Source:
-    return bulk.Source(partial(_member, name, archive, member), partial(archive.open, member), member.file_size)
+def _source(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Source:
+    return Source(partial(_member, name, archive, member), partial(archive.open, member), member.file_size)
 
 
 def _member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

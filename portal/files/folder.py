@@ -13,6 +13,7 @@ from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, ParsedFiles, Understood
 from portal.files.schema import SCHEMAS
+from portal.files.source import Source
 from portal.files.table import Table
 from portal.files.tables import billing, orders, resources, series, settlement, tags, tariff, wind
 
@@ -67,7 +68,7 @@ def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Parsed
         with archives.opened(name, data) as found:
             _read_many(name, [(f"{name}/{label}", each) for label, each in found], options, reading)
     else:
-        _read_file((name, bulk.Source.of(data)), options, reading)
+        _read_file((name, Source.of(data)), options, reading)
     return reading
 
 
@@ -82,7 +83,7 @@ def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
         or not options.suit_a_folder
         or not (titles := recognise.sheet_tables(label, file[1]()))
     ):
-        is_big = isinstance(given[1], bulk.Source) and given[1].size >= bulk.SMALLEST
+        is_big = isinstance(given[1], Source) and given[1].size >= bulk.SMALLEST
         _read_one(label, [given if is_big else file], options, reading)
         return
     for name in SCHEMAS:
@@ -94,7 +95,7 @@ def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
 def _top(file: Member) -> Member:
     """The first lines of a big file of plain text, which are enough to tell what it holds. Any other stays whole."""
     label, source = file
-    if isinstance(source, bulk.Source) and source.size >= bulk.SMALLEST and (lines := source.top()):
+    if isinstance(source, Source) and source.size >= bulk.SMALLEST and (lines := source.top()):
         top = b"".join(lines)
         if top.removeprefix(codecs.BOM_UTF8).isascii():
             return label, lambda: top
@@ -245,8 +246,8 @@ def _is_twin(*labels: str) -> bool:
     return all(schema.table_named(_stem(label)) for label in labels)
 
 
-def _on_disk(path: Path) -> bulk.Source:
-    return bulk.Source(partial(contents, path), lambda: path.open("rb"), path.stat().st_size)
+def _on_disk(path: Path) -> Source:
+    return Source(partial(contents, path), lambda: path.open("rb"), path.stat().st_size)
 
 
 def contents(path: Path) -> bytes:

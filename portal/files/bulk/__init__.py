@@ -3,42 +3,14 @@
 That goes for refusals too: the general reader's own code words them, from the few rows that are at fault.
 """
 
-import io
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import IO
 
 from portal.files import limits
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
+from portal.files.source import Source
 
 SMALLEST = 1 << 20  # bytes. Below this, importing polars costs about as much as it saves
-LONGEST_LINE = 100_000
-
-
-@dataclass(frozen=True, slots=True)
-class Source:
-    """A file that can be read whole, by calling it, or a piece at a time."""
-
-    whole: Callable[[], bytes]
-    open: Callable[[], IO[bytes]]
-    size: int
-
-    def __call__(self) -> bytes:
-        return self.whole()
-
-    def top(self) -> list[bytes]:
-        """The lines among which a header must be. There are none unless they are short lines of text."""
-        lines: list[bytes] = []
-        with suppress(OSError, ValueError), self.open() as file:  # reading it whole will name the damage
-            lines = [file.readline(LONGEST_LINE) for _ in range(limits.TITLE_ROWS + 1)]
-        is_odd = (b"\0" in line or b"\r" in line.removesuffix(b"\r\n") or len(line) == LONGEST_LINE for line in lines)
-        return [] if any(is_odd) else lines
-
-    @classmethod
-    def of(cls, data: bytes) -> "Source":
-        return cls(lambda: data, lambda: io.BytesIO(data), len(data))
 
 
 class UnusualError(Exception):

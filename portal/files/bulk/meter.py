@@ -6,7 +6,7 @@ from copy import copy
 
 from portal.core import clock
 from portal.files import asides, rows, schema, times
-from portal.files.bulk import Source, UnusualError, checks, marks, text
+from portal.files.bulk import UnusualError, checks, marks, text
 from portal.files.bulk.chunk import Dialect
 from portal.files.bulk.scan import Asides, Scan
 from portal.files.bulk.spool import Spool
@@ -15,6 +15,7 @@ from portal.files.header import QUALITY, Header
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles, Understood
 from portal.files.sheets import Row
+from portal.files.source import Source
 from portal.files.table import FAULTS, Table
 
 Habits = tuple[str, str]  # the decimal mark, and the order of day and month

@@ -12,12 +12,13 @@ import numpy as np
 import polars as pl
 
 from portal.files import header, limits, rows, sheets
-from portal.files.bulk import LONGEST_LINE, Source, UnusualError
+from portal.files.bulk import UnusualError
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
 from portal.files.schema import SCHEMAS
 from portal.files.sheets import Row
+from portal.files.source import LONGEST_LINE, Source
 
 CHUNK_BYTES = 8 << 20
 METER = SCHEMAS["meter"]

@@ -16,6 +16,7 @@ from portal.files.bulk import marks, spool, text
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import Known, ParsedFiles
+from portal.files.source import Source
 from portal.files.tables import series
 
 # Before a 25-hour day's repeated hour, before a 23-hour day's skipped one, an ordinary day, and a leap day's end.
@@ -339,7 +340,7 @@ def test_an_unknown_resource_and_too_many_rows_are_refused_without_a_second_read
     for most, words in ((310, 'row 303, column resource: unknown resource "VAIL"'), (309, "row 311: a table may have")):
         monkeypatch.setattr(limits, "ROWS", most)
         both(path)
-        only_in_pieces = bulk.Source(None, lambda: path.open("rb"), path.stat().st_size)
+        only_in_pieces = Source(None, lambda: path.open("rb"), path.stat().st_size)
         with pytest.raises(InputError, match=words):
             bulk.read_meter([("meter.csv", only_in_pieces)], Options(), ParsedFiles(Plants()))
 
