@@ -1,1 +1,1 @@
-"""Benchmarks: each piece of work beside its baseline, on a private Postgres and Redis. See docs/performance.md."""
+"""Benchmarks, each beside its baseline, on a private Postgres and Redis. See docs/developers/performance.md."""

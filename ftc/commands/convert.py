@@ -18,7 +18,9 @@ class Alone(Known):
 def main(argv: Sequence[str]) -> None:
     description = "Print a file in someone else's layout as a clean CSV of one table."
     parser = argparse.ArgumentParser(prog=f"{program.NAME} convert", description=description)
-    parser.add_argument("path", type=Path, help="a file, or a ZIP or folder of one table's files (see docs/files.md)")
+    parser.add_argument(
+        "path", type=Path, help="a file, or a ZIP or folder of one table's files (see docs/reference/files.md)"
+    )
     options.add_folder_arguments(parser)
     options.add_file_arguments(parser)
     arguments = parser.parse_args(argv)

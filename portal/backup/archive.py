@@ -1,6 +1,6 @@
 """The backup's format: a ZIP of tables and files, with a manifest and a SHA-256 sum for every member.
 
-Every later release must read format 1. docs/operations.md describes it.
+Every later release must read format 1. docs/running/operations.md describes it.
 """
 
 import hashlib

@@ -1,4 +1,4 @@
-"""The stated limits on input. docs/files.md lists them."""
+"""The stated limits on input. docs/reference/files.md lists them."""
 
 FILE_BYTES = 2048 * 2**20  # also for a ZIP once unpacked. A year of minutes for 50 plants is half of this
 WORKBOOK_BYTES = 512 * 2**20  # once unpacked

@@ -13,7 +13,7 @@ from portal.files.reading import ParsedFiles
 
 def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"{program.NAME} {command}", description=description)
-    parser.add_argument("path", type=Path, help="a folder or ZIP of tables (see docs/files.md)")
+    parser.add_argument("path", type=Path, help="a folder or ZIP of tables (see docs/reference/files.md)")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     options.add_folder_arguments(parser)
     return parser

@@ -503,7 +503,7 @@ class Correction(models.Model):
 
 
 class Void(Frozen):
-    """Takes records or a whole import out of force, or undoes an earlier void. See docs/undoing.md."""
+    """Takes records or a whole import out of force, or undoes an earlier void. See docs/staff/undoing.md."""
 
     OWNER: ClassVar[str] = "resource__customer"
     CUSTOMER_SEES: ClassVar[models.Q] = models.Q(by_customer=True, customer=models.F("resource__customer"))

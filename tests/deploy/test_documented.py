@@ -11,7 +11,7 @@ from tests.support.cases import ROOT
 def test_every_command_is_in_the_usage_and_the_manual():
     ours = {name for name, app in get_commands().items() if app.partition(".")[0] in ("portal", "ftc", "windstate")}
     assert ours | set(cli.OFFLINE) == set(re.findall(r"(?m)^  (\w+)", cli.USAGE))
-    assert ours <= set(re.findall(r"`\./run (\w+)", (ROOT / "docs/running.md").read_text()))
+    assert ours <= set(re.findall(r"`\./run (\w+)", (ROOT / "docs/running/commands.md").read_text()))
 
 
 def test_every_setting_is_on_the_deployment_page():
@@ -19,4 +19,4 @@ def test_every_setting_is_on_the_deployment_page():
     read = set(re.findall(r'(?:environ\.get|environment\.\w+)\("([A-Z_]+)"', source))
     read |= set(re.findall(r"\$\{([A-Z_]+)", (ROOT / "docker/compose.yaml").read_text()))
     assert {"SECRET_KEY", "PORT", "PROXY_TLS"} <= read
-    assert read <= set(re.findall(r"`([A-Z_]+)`", (ROOT / "docs/deployment.md").read_text()))
+    assert read <= set(re.findall(r"`([A-Z_]+)`", (ROOT / "docs/running/deployment.md").read_text()))

@@ -18,7 +18,7 @@ class Command(BaseCommand):
     requires_system_checks = []  # they import every view, which a load does not need
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("path", type=Path, help="see docs/files.md")
+        parser.add_argument("path", type=Path, help="see docs/reference/files.md")
         parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
         parser.add_argument(
             "--move-resources", action="store_true", help="let a resource change customer, with all of its history"
