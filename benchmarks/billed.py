@@ -21,8 +21,8 @@ from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.notices import claims
 from ftc.notices.models import Claim
 from ftc.rules.assessment import assess, episodes_of
-from ftc.rules.settlement import deviation
 from ftc.settlement import models as settled
+from ftc.settlement.deviation.rules import deviation
 from ftc.settlement.queries import DEVIATION
 from ftc.supporting import operations as supporting
 from ftc.supporting.models import Export

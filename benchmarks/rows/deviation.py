@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from benchmarks import fleet, floor, generate, report
 from benchmarks.site import Site
 from ftc.charges.jobs import ALL_TIME
-from ftc.rules.settlement import deviation
-from ftc.rules.settlement.results import Result
-from ftc.settlement import sources
+from ftc.settlement.deviation import sources
+from ftc.settlement.deviation.rules import deviation
+from ftc.settlement.results import Result
 from portal.core.tariff import Tariff
 from portal.records import queries
 from portal.records.models import Resource

@@ -15,8 +15,8 @@ from django.utils import timezone
 from benchmarks import fleet, generate, report, saved
 from benchmarks.site import Site
 from ftc.charges.models import Charge
+from ftc.commands.verify import verify
 from ftc.evidence import layout
-from ftc.evidence.verify import verify
 from ftc.rules.episodes import episodes
 from ftc.supporting import operations
 from ftc.supporting.models import Export

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ftc.commands import printing
-from ftc.rules.settlement import deviation
+from ftc.settlement.deviation.rules import deviation
 from portal.core import clock
 from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff

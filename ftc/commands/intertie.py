@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from ftc.commands import printing
-from ftc.rules.settlement import intertie
+from ftc.settlement.intertie import rules as intertie
+from ftc.settlement.results import eastern
 from portal.core import clock, codec
 from portal.core.facts import Flow
 from portal.core.settlement_tariff import EXPORT_BIAS
@@ -30,7 +31,7 @@ def main(argv: Sequence[str]) -> None:
     printing.as_table(
         results,
         ["Transaction", "Hour", ">Failed MWh", "Note"],
-        lambda each, row: [each.title, intertie.eastern(row.start), f"{row.mwh:,}", "review" * row.figures["review"]],
+        lambda each, row: [each.title, eastern(row.start), f"{row.mwh:,}", "review" * row.figures["review"]],
     )
     print("This is IESO's formula of 2008.")
     if any(step.direction is Flow.EXPORT for step in dataset.transactions):
@@ -40,5 +41,5 @@ def main(argv: Sequence[str]) -> None:
 def _unpriced(reading: ParsedFiles, tariff: Tariff) -> Iterator[Problem]:
     for step in reading.dataset.transactions:
         if gap := intertie.lacking(intertie.periods(step, reading.dataset.prices, [], tariff)):
-            cause = f"there is no {gap[1]} price for {intertie.eastern(clock.instant(gap[0].start))}. Add it to prices"
+            cause = f"there is no {gap[1]} price for {eastern(clock.instant(gap[0].start))}. Add it to prices"
             yield Problem(reading.files["transactions"], cause, reading.rows[step], "start")

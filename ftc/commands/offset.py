@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ftc.commands import printing
-from ftc.rules.settlement import offset
+from ftc.settlement.offset import rules as offset
 from portal.core import clock
 from portal.core.tariff import Tariff
 from portal.files import terminal

@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ftc.evidence import settled
-from ftc.rules.settlement.results import Result, Row, SettlementKind
+from ftc.settlement import verify
+from ftc.settlement.evidence import RESULT
+from ftc.settlement.results import Result, Row, SettlementKind
 from portal.core import units
 from portal.files import folder, terminal
 
@@ -17,14 +18,14 @@ def of_download(path: Path, results: list[Result]) -> list[Result]:
     """A download's tables also give scraps of its neighbours, so keep only the charge that it is for."""
     with folder.members(path) as members:
         files = dict(members)
-        if path.is_dir() and (path / settled.RESULT).is_file():
-            files[settled.RESULT] = partial(folder.contents, path / settled.RESULT)
-        if settled.RESULT not in files:
+        if path.is_dir() and (path / RESULT).is_file():
+            files[RESULT] = partial(folder.contents, path / RESULT)
+        if RESULT not in files:
             return results
-        stated = settled.parse(files[settled.RESULT]())[0].result
-        its = [each for each in results if settled.is_same(each, stated)]
+        stated = verify.parse(files[RESULT]())[0].result
+        its = [each for each in results if verify.is_same(each, stated)]
         # Who takes an offset's odd cent depends on the other customers, which the download has only as a sum.
-        share = settled.recompute(stated, files) if its and stated.kind is SettlementKind.OFFSET else None
+        share = verify.recompute(stated, files) if its and stated.kind is SettlementKind.OFFSET else None
         return [share] if share else its
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ftc.rules.settlement import snapshots
+from ftc.settlement.tags import rules as snapshots
 from portal.core import clock
 from portal.core.tariff import Tariff
 from portal.files import terminal

@@ -8,7 +8,6 @@ from reportlab.platypus import Flowable, PageBreak
 
 from ftc.evidence import drawing, layout
 from ftc.evidence.bundle import Bundle, Entry
-from ftc.evidence.settled import Settled, label, when
 from ftc.rules import explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.minutes import Minutes, Note
@@ -38,7 +37,7 @@ def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
         parts += _many(bundle)
     used = dict.fromkeys(value for entry in bundle.entries for value in entry.assessment.tariff)
     parts += [
-        *_tariff(used, [5, 2, 7]),
+        *tariff_table(used, [5, 2, 7]),
         pdf.heading("Checking this"),
         pdf.paragraph(
             "Run touchline verify on the ZIP that held this report. It checks every sum and works the charges out "
@@ -48,26 +47,7 @@ def build(bundle: Bundle, on_page: Callable[[], None]) -> bytes:
     return pdf.build(bundle.title, parts, bundle.as_of, on_page=on_page)
 
 
-def of_settled(settled: Settled) -> bytes:
-    """A deviation, offset or intertie charge."""
-    result = settled.result
-    rows = [
-        [label(result, r.start), f"{r.mwh:,}", units.dollars(r.amount), "\n".join([r.reason, *r.workings])]
-        for r in result.rows
-    ]
-    total = ["Total", "", units.dollars(result.total), ""]
-    doubts = dict.fromkeys(PARAMETERS[each.parameter].unconfirmed for each in result.tariff)
-    parts = [
-        pdf.title(result.title),
-        pdf.facts([("Customer", result.customer), ("When", when(result)), ("Version", str(settled.version))]),
-        *(pdf.paragraph(text, quiet=True) for text in [*settled.remarks, *doubts] if text),
-        pdf.table(["When", ">MWh", ">Amount", "How"], rows, [22, 10, 12, 56], total=total),
-        *(_tariff(result.tariff, [40, 10, 50]) if result.tariff else []),
-    ]
-    return pdf.build(settled.title, parts, settled.assessed_at)
-
-
-def _tariff(values: Iterable[TariffValue], widths: Sequence[float]) -> list[Flowable]:
+def tariff_table(values: Iterable[TariffValue], widths: Sequence[float]) -> list[Flowable]:
     rows = [[PARAMETERS[each.parameter].label, each.value, each.source] for each in values]
     return [pdf.heading("Tariff values used"), pdf.table(["Parameter", "Value", "Source"], rows, widths)]
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path, PurePosixPath
 
-from ftc.evidence import claims, layout, results, settled
+from ftc.evidence import claims, layout, results
 from ftc.evidence.claims import Claim, Claims
 from ftc.rules import report
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
@@ -18,13 +17,13 @@ from portal.core.series import Series
 from portal.documents import csvfile
 from portal.documents.cells import Cell
 from portal.files import folder
-from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
+from portal.files.errors import MOST_PROBLEMS, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
 
 Files = Mapping[str, Callable[[], bytes]]
 Recomputed = list[tuple[Claim, Assessment, Series]]
-_REQUIRED = (layout.CHARGES, layout.INTERVALS, layout.MINUTES)
+REQUIRED = (layout.CHARGES, layout.INTERVALS, layout.MINUTES)
 
 
 @dataclass(slots=True)
@@ -49,50 +48,7 @@ class Verdict:
         self.more |= len(found) > MOST_PROBLEMS
 
 
-def verify(path: Path, expected_sum: str | None = None) -> Verdict:
-    """Of a ZIP, or of the folder that it unpacks to. Raises InputError if it is no download at all."""
-    with folder.members(path, deep=True) as members:
-        files = _files(path, members)
-        manifest = files.pop(layout.MANIFEST)()
-        verdict = Verdict(layout.sha256(manifest), len(files))
-        if expected_sum and expected_sum != verdict.manifest_sha256:
-            cause = f"its sum is {verdict.manifest_sha256}, and not the {expected_sum} that was expected"
-            verdict.add([Problem(layout.MANIFEST, cause)])
-        try:
-            required, check = ((settled.RESULT,), _resettle) if settled.RESULT in files else (_REQUIRED, _recompute)
-            verdict.add(_sums(layout.read_manifest(manifest), files, required))
-            if all(name in files for name in required):
-                check(files, verdict)
-        except InputError as error:
-            verdict.add(error.problems)
-    return verdict
-
-
-def _files(path: Path, members: Sequence[folder.Member]) -> dict[str, Callable[[], bytes]]:
-    """By name from the manifest's folder, because zipping a download again often puts a folder around it."""
-    manifests = [name for name, _ in members if PurePosixPath(name).name == layout.MANIFEST]
-    if not manifests:
-        raise InputError(Problem(str(path), f"it has no {layout.MANIFEST}, so it is not a supporting-data download"))
-    root, files = min(manifests, key=len).removesuffix(layout.MANIFEST), {}
-    for name, contents in members:
-        if not PurePosixPath(name).name.startswith((".", "~$")):  # what file managers and spreadsheets leave behind
-            if name.removeprefix(root) in files:
-                raise InputError(Problem(str(path), f"it holds {quoted(name)} twice"))
-            files[name.removeprefix(root)] = contents
-    return files
-
-
-def _sums(listed: Mapping[str, str], files: Files, required: Sequence[str]) -> Iterator[Problem]:
-    for name in sorted({*listed, *files, *required}):
-        if name not in files:
-            yield Problem(name, "it is missing")
-        elif name not in listed:
-            yield Problem(name, "it is not in the manifest")
-        elif layout.sha256(files[name]()) != listed[name]:
-            yield Problem(name, "it was changed: its SHA-256 sum is not the manifest's")
-
-
-def _recompute(files: Files, verdict: Verdict) -> None:
+def check(files: Files, verdict: Verdict) -> None:
     verdict.claims = stated = claims.parse(files[layout.CHARGES]())
     reading = ParsedFiles()
     folder.read_members("the download", files.items(), Options(), reading)
@@ -106,27 +62,13 @@ def _recompute(files: Files, verdict: Verdict) -> None:
     intervals = (row for claim, assessment, _ in recomputed for row in results.intervals(claim.charge_id, assessment))
     verdict.add(_rows(layout.INTERVALS, files, results.INTERVAL_COLUMNS, intervals))
     verdict.add(
-        Problem(layout.CHARGES, f"charge {claim.charge_id}: {_differs(key, claim.figures.get(key), value)}")
+        Problem(layout.CHARGES, f"charge {claim.charge_id}: {differs(key, claim.figures.get(key), value)}")
         for claim, assessment, _ in recomputed
         for key, value in results.figures(assessment).items()
         if claim.figures.get(key) != value
     )
     if stated.total != str(verdict.total):
-        verdict.add([Problem(layout.CHARGES, _differs("the total", stated.total, verdict.total))])
-
-
-def _resettle(files: Files, verdict: Verdict) -> None:
-    stated, total = settled.parse(files[settled.RESULT]())
-    result, again = stated.result, settled.recompute(stated.result, files)
-    claim = Claim(stated.charge_id, result.subject, frozenset(), result.stop, 0, {})
-    verdict.claims = Claims(stated.title, total, stated.remarks, [claim], frozenset())
-    verdict.total = again.total if again else Decimal("0.00")
-    verdict.later_rules = stated.rules_version > settled.RULES_VERSION
-    found = [
-        *settled.differences(result, again),
-        *[("the total", total, verdict.total)] * (total != str(verdict.total)),
-    ]
-    verdict.add(Problem(settled.RESULT, _differs(*each)) for each in found)
+        verdict.add([Problem(layout.CHARGES, differs("the total", stated.total, verdict.total))])
 
 
 def recompute(
@@ -181,13 +123,13 @@ def _rows(name: str, files: Files, columns: Sequence[str], rows: Iterable[Sequen
                 return
             if theirs != ours:
                 unequal = [each for each in zip(columns, theirs, ours, strict=True) if each[1] != each[2]]
-                yield Problem(name, f"{place}: {'; '.join(_differs(*each) for each in unequal[:3])}", reader.line_num)
+                yield Problem(name, f"{place}: {'; '.join(differs(*each) for each in unequal[:3])}", reader.line_num)
         if any(any(extra) for extra in reader):
             yield Problem(name, "the tables give no such row", reader.line_num)
     except csv.Error as error:
         yield Problem(name, f"it cannot be read as CSV ({error})", reader.line_num)
 
 
-def _differs(what: str, stated: object, recomputed: object) -> str:
+def differs(what: str, stated: object, recomputed: object) -> str:
     here, there = ("blank" if value in (None, "") else str(value)[:200] for value in (stated, recomputed))
     return f"{what} is {here} here, but the tables give {there}"

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from decimal import Decimal
@@ -15,9 +15,8 @@ import numpy as np
 from ftc.evidence import facts, layout, results, verify
 from ftc.evidence.bundle import Bundle
 from ftc.evidence.claims import Claim, Claims
-from ftc.evidence.settled import RESULT, Settled
 from ftc.rules import explain
-from portal.core import clock, codec, units
+from portal.core import clock, units
 from portal.core.facts import Dataset
 from portal.documents import csvfile
 from portal.documents.cells import Cell
@@ -84,25 +83,6 @@ def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: 
     return pack(file, _files(bundle, dataset, advance), bundle.as_of)
 
 
-def write_settled(file: IO[bytes], settled: Settled, inputs: Mapping[str, str]) -> str:
-    """As `write`, for a deviation, offset or intertie charge and the tables that it kept."""
-    from ftc.evidence import printed
-
-    result = settled.result
-    about = (
-        "touchline verify THIS.zip checks every sum and recomputes the charge. "
-        f"touchline {result.kind} THIS.zip explains it. In a checkout, the command is ./run.\n"
-        "Touchline is independent software, and this is not a bill.\n"
-    )
-    files = {
-        layout.README: _readme(settled.title, result.customer, result.total, settled.remarks, about),
-        **{name: text.encode() for name, text in inputs.items()},
-        RESULT: _json({"format": layout.FORMAT, **codec.plain(settled), "total": str(result.total)}),
-        layout.REPORT: printed.of_settled(settled),
-    }
-    return pack(file, files.items(), settled.assessed_at)
-
-
 def pack(file: IO[bytes], files: Iterable[File], as_of: datetime) -> str:
     """Zip the files with their manifest, and return the manifest's own sum."""
     size = 0
@@ -156,10 +136,10 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
             advance(cost * len(some))
             yield from some
 
-    yield layout.README, _readme(bundle.title, bundle.customer, bundle.total, bundle.remarks, _README)
+    yield layout.README, readme(bundle.title, bundle.customer, bundle.total, bundle.remarks, _README)
     for name, header, rows in facts.tables(dataset):
         yield f"{name}.csv", csvfile.pieces(header, counted(rows, name == "meter"))
-    yield layout.CHARGES, _json(results.charges(bundle, dataset))
+    yield layout.CHARGES, as_json(results.charges(bundle, dataset))
     yield layout.INTERVALS, csvfile.pieces([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
     yield layout.MINUTES, csvfile.pieces([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
     with spreadsheet.prepared(bundle, lambda minutes: advance(3 * minutes)) as zipped, ThreadPoolExecutor(1) as beside:
@@ -168,11 +148,11 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     yield layout.REPORT, report
 
 
-def _readme(title: str, customer: str, total: Decimal, remarks: Iterable[str], about: str) -> bytes:
+def readme(title: str, customer: str, total: Decimal, remarks: Iterable[str], about: str) -> bytes:
     return "\n".join([title, f"Customer: {customer}", f"Total: {units.dollars(total)}", *remarks, "", about]).encode()
 
 
-def _json(value: object) -> bytes:
+def as_json(value: object) -> bytes:
     return json.dumps(value, indent=1).encode() + b"\n"
 
 

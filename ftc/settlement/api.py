@@ -12,11 +12,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ftc.rules.settlement import deviation, hours, snapshots
-from ftc.rules.settlement.results import SettlementKind, dollars
-from ftc.settlement import alerts, openapi, queries, sources
+from ftc.settlement import filters, openapi, queries
+from ftc.settlement.deviation import alerts, sources
+from ftc.settlement.deviation.rules import deviation, hours
+from ftc.settlement.intertie import views as interties
 from ftc.settlement.models import Charge, Review, Version
-from ftc.settlement.pages import charge, filters, interties, tags
+from ftc.settlement.pages import charge
+from ftc.settlement.results import SettlementKind, dollars
+from ftc.settlement.tags import rules as snapshots
+from ftc.settlement.tags import views as tags
 from ftc.supporting.api import DownloadView
 from portal.accounts import gate
 from portal.core import clock, codec, facts, units

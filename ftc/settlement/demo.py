@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from ftc.rules.settlement.results import SettlementKind
+from ftc.settlement.results import SettlementKind
 from portal.accounts.models import Customer, User
 from portal.billing.disputes import operations as disputes
 from portal.billing.disputes.thread import Message

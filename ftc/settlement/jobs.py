@@ -8,11 +8,15 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from ftc.charges.inputs import span
 from ftc.charges.jobs import ALL_TIME
-from ftc.rules.settlement import hours
-from ftc.rules.settlement.results import SettlementKind
-from ftc.settlement import alerts, operations, sources
+from ftc.settlement import operations
+from ftc.settlement.deviation import alerts
+from ftc.settlement.deviation import sources as deviation
+from ftc.settlement.deviation.rules import hours
+from ftc.settlement.intertie import sources as intertie
 from ftc.settlement.models import Charge
+from ftc.settlement.offset import sources as offset
 from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
+from ftc.settlement.results import SettlementKind
 from portal.billing.approvals import holds
 from portal.billing.approvals.amounts import Scope
 from portal.config import database
@@ -95,14 +99,14 @@ def _deviation(job: Job, now: datetime) -> None:
         for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
             for frame in _days(resource, start, stop):
                 stored = _charges(SettlementKind.DEVIATION, frame).filter(subject=resource.name)
-                operations.sync(stored, sources.deviations(resource, frame, tariff), job.payload["tables"], now)
+                operations.sync(stored, deviation.deviations(resource, frame, tariff), job.payload["tables"], now)
     if job.payload["spans"][-1][1] >= clock.down(now) - reach:
         alerts.warn(resource, tariff, now)
 
 
 def _days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
     """Return the days of those minutes that have readings, or that have a charge although their readings are gone."""
-    frames = sources.metered_days(resource, start, stop)
+    frames = deviation.metered_days(resource, start, stop)
     first, last = map(clock.down, resource.tenure.span)
     standing = _charges(SettlementKind.DEVIATION, MinuteRange(max(start, first), min(stop, last))).filter(
         subject=resource.name, current__rows__gt=0
@@ -116,20 +120,20 @@ def _days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
 def _offset(job: Job, now: datetime) -> None:
     database.lock(OFFSET)
     frames, period = [MinuteRange(*each) for each in job.payload["spans"]], ("simulated", "start_at", "stop_at")
-    amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in sources.offsets(each)}
+    amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in offset.offsets(each)}
     # An amount that was voided still has its shares to bring to nothing.
     shared = {key for each in frames for key in _charges(SettlementKind.OFFSET, each).values_list(*period).distinct()}
     with holds.watched(Scope(kind=SettlementKind.OFFSET), job, now):
         for key in sorted({*amounts, *shared}):
             stored = Charge.objects.filter(kind=SettlementKind.OFFSET, **dict(zip(period, key, strict=True)))
-            operations.sync(stored, sources.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
+            operations.sync(stored, offset.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
 
 
 def _intertie(job: Job, now: datetime) -> None:
     database.lock(INTERTIE)
     tariff, days = records.tariff(), set()
     for start, stop in job.payload["spans"]:
-        days.update(sources.transaction_days(start, stop))
+        days.update(intertie.transaction_days(start, stop))
         # A day that no transaction reaches any more still has its charges to bring to nothing.
         stored = (
             _charges(SettlementKind.INTERTIE, MinuteRange(start, stop)).values_list("start_at", flat=True).distinct()
@@ -138,5 +142,5 @@ def _intertie(job: Job, now: datetime) -> None:
     with holds.watched(Scope(kind=SettlementKind.INTERTIE), job, now):
         for day in sorted(days, key=lambda each: each.start):
             operations.sync(
-                _charges(SettlementKind.INTERTIE, day), sources.failures(day, tariff), job.payload["tables"], now
+                _charges(SettlementKind.INTERTIE, day), intertie.failures(day, tariff), job.payload["tables"], now
             )

@@ -8,9 +8,9 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.urls import reverse
 
-from ftc.evidence import settled
-from ftc.rules.settlement import intertie, results
-from ftc.settlement import queries
+from ftc.settlement import evidence as settled
+from ftc.settlement import queries, results
+from ftc.settlement.intertie import rules as intertie
 from ftc.settlement.models import Charge, Version
 from portal.accounts import gate
 from portal.billing import kinds

@@ -7,7 +7,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from ftc.rules.settlement.results import Result, Row, SettlementKind
+from ftc.settlement.results import Result, Row, SettlementKind
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen

@@ -9,12 +9,13 @@ from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.results import SettlementKind, dollars
-from ftc.settlement import alerts, openapi, queries, sources
+from ftc.settlement import filters, openapi, queries
+from ftc.settlement.deviation import alerts, sources
+from ftc.settlement.deviation.rules import deviation, hours, patterns
+from ftc.settlement.deviation.views import Sums
 from ftc.settlement.models import Charge
-from ftc.settlement.pages import filters, offsets
-from ftc.settlement.pages.deviation import Sums
+from ftc.settlement.offset import views as offsets
+from ftc.settlement.results import SettlementKind, dollars
 from portal.accounts import gate
 from portal.billing.statements.api import MonthField
 from portal.core import clock

@@ -1,7 +1,7 @@
 """This app's routes, as the OpenAPI document gives them."""
 
 from ftc.charges.openapi import TARIFF
-from ftc.rules.settlement.results import SettlementKind
+from ftc.settlement.results import SettlementKind
 from portal.web.openapi import (
     DAY,
     DAYS,

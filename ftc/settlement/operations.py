@@ -11,11 +11,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from ftc.evidence import settled
-from ftc.rules.settlement.results import Result
-from ftc.settlement import changes
+from ftc.settlement import changes, download
+from ftc.settlement import evidence as settled
 from ftc.settlement.models import Archive, Charge, Review, Version
-from ftc.settlement.sources import Found
+from ftc.settlement.results import Found, Result
 from portal.accounts.models import Customer, User
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals.actions import Change
@@ -73,7 +72,7 @@ def archive(version: Version) -> Archive:
     if made := Archive.objects.filter(version=version).first():
         return made
     about = version.charge_id, version.number, version.rules_version, version.created_at, version.charge.simulated
-    data, digest = settled.write(settled.Settled(*about, version.result()), version.tables())
+    data, digest = download.write(settled.Settled(*about, version.result()), version.tables())
     with transaction.atomic():
         database.lock("settlement archives")
         return Archive.objects.get_or_create(version=version, defaults={"data": data, "manifest_sha256": digest})[0]

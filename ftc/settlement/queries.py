@@ -8,8 +8,8 @@ from django.db.models.functions import Now
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from ftc.rules.settlement.results import Row, SettlementKind
 from ftc.settlement.models import Charge, Proposal, Version
+from ftc.settlement.results import Row, SettlementKind
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import Penalty

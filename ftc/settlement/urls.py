@@ -1,7 +1,11 @@
 from django.urls import path
 
 from ftc.settlement import api, months_api
-from ftc.settlement.pages import charge, deviation, interties, offsets, tags, tariff
+from ftc.settlement.deviation import views as deviation
+from ftc.settlement.intertie import views as interties
+from ftc.settlement.offset import views as offsets
+from ftc.settlement.pages import charge, tariff
+from ftc.settlement.tags import views as tags
 
 urlpatterns = [
     path("settlement/", deviation.overview, name="deviation"),

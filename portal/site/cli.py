@@ -9,7 +9,7 @@ from portal.config.program import NAME
 
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
-OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.evidence.cli", "windstate": "windstate.cli"}
+OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.commands.verify", "windstate": "windstate.cli"}
 OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie", "convert")}
 
 USAGE = f"""\

@@ -5,7 +5,7 @@ from django import forms
 
 from ftc.charges import checking
 from ftc.charges.guidance import guidance
-from ftc.settlement.pages import tags
+from ftc.settlement.tags import views as tags
 from portal.billing.statements import review
 from portal.billing.statements.models import Statement
 from portal.core.tariff import Tariff

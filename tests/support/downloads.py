@@ -6,9 +6,9 @@ import json
 import zipfile
 
 from ftc import cli
+from ftc.commands.verify import verify
 from ftc.evidence import writer
 from ftc.evidence.bundle import Bundle, Entry
-from ftc.evidence.verify import verify
 from ftc.rules.assessment import RULES_VERSION, assess, episodes_of
 from tests.support import make
 

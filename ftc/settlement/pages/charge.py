@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
 from ftc.charges.access import signed_in
-from ftc.evidence import settled
 from ftc.settlement import changes, operations, queries
+from ftc.settlement import evidence as settled
 from ftc.settlement.models import Archive, Charge, Review, Version
 from ftc.supporting import retention
 from ftc.supporting.operations import GoneError

@@ -5,9 +5,11 @@ from typing import Any
 
 from django import template
 
-from ftc.evidence import settled
-from ftc.rules.settlement import deviation, intertie, snapshots
+from ftc.settlement import evidence as settled
+from ftc.settlement.deviation.rules import deviation
 from ftc.settlement.models import Archive, Version
+from ftc.settlement.results import eastern
+from ftc.settlement.tags import rules as snapshots
 from portal.accounts import gate
 from portal.core import clock, units
 from portal.core.facts import TariffValue
@@ -16,7 +18,7 @@ from portal.core.tariff import PARAMETERS
 register = template.Library()
 register.filter("when", settled.when)
 register.filter("row_label", settled.label)
-register.filter("eastern", intertie.eastern)
+register.filter("eastern", eastern)
 register.filter("described", snapshots.describe)
 register.filter("instant", clock.instant)
 

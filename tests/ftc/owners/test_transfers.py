@@ -12,7 +12,7 @@ from django.core.management import CommandError, call_command
 from django.db import transaction
 from django.urls import reverse
 
-from ftc.evidence.verify import verify
+from ftc.commands.verify import verify
 from ftc.settlement.models import Charge as Settled
 from portal.accounts.models import Customer
 from portal.audit.models import Entry

@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from ftc.settlement import alerts
+from ftc.settlement.deviation import alerts
 from ftc.settlement.models import Archive, Charge, Version
 from portal.accounts import gate
 from portal.billing.statements import operations as ledger

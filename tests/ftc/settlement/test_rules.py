@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from ftc.rules.settlement import deviation, hours, intertie, offset, patterns, snapshots
-from ftc.rules.settlement.warnings import early_warnings
+from ftc.settlement.deviation.rules import deviation, hours, patterns
+from ftc.settlement.deviation.rules.warnings import early_warnings
+from ftc.settlement.intertie import rules as intertie
+from ftc.settlement.offset import rules as offset
+from ftc.settlement.tags import rules as snapshots
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.settlement_tariff import EXPORT_BIAS

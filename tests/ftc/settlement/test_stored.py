@@ -14,11 +14,13 @@ from hypothesis import HealthCheck, given, settings
 
 from ftc.commands import deviation as deviation_command
 from ftc.commands import offset as offset_command
-from ftc.evidence import layout, settled
-from ftc.evidence.verify import verify
-from ftc.rules.settlement import deviation
-from ftc.settlement import alerts
+from ftc.commands.verify import verify
+from ftc.evidence import layout
+from ftc.settlement import evidence as settled
+from ftc.settlement.deviation import alerts
+from ftc.settlement.deviation.rules import deviation
 from ftc.settlement.models import Charge, Review, Version
+from ftc.settlement.verify import differences, recompute
 from portal.accounts.models import Customer
 from portal.billing.disputes import operations as disputes
 from portal.billing.disputes.thread import Message
@@ -109,7 +111,7 @@ def test_hours_in_any_order_give_the_offline_result_and_each_version_follows_fro
         assert [each.current.result() for each in standing()] == list(offline)
         for version in Version.objects.all():
             files = {name: text.encode for name, text in version.tables().items()}
-            assert list(settled.differences(version.result(), settled.recompute(version.result(), files))) == []
+            assert list(differences(version.result(), recompute(version.result(), files))) == []
         transaction.set_rollback(True)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from ftc.rules.settlement import snapshots
+from ftc.settlement.tags import rules as snapshots
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from ftc.evidence.verify import verify
+from ftc.commands.verify import verify
 from ftc.supporting.models import Export
 from portal.accounts.models import Customer
 from portal.records import transfers

@@ -7,8 +7,8 @@ import pytest
 from django.utils import timezone
 
 from ftc.charges.models import Charge
+from ftc.commands.verify import verify
 from ftc.evidence import writer
-from ftc.evidence.verify import verify
 from ftc.supporting import jobs, models, operations, retention
 from ftc.supporting.models import Export
 from portal.audit.models import Entry

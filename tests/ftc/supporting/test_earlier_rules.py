@@ -13,7 +13,7 @@ from django.db import connection
 
 from ftc import cli
 from ftc.charges import operations
-from ftc.evidence.verify import verify
+from ftc.commands.verify import verify
 from ftc.rules import archive, whatif
 from ftc.rules.assessment import RULES_VERSION, Inputs, assess, episodes_of
 from portal.core import tags

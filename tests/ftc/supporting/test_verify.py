@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from pypdf import PdfReader
 
-from ftc.evidence import cli, writer
-from ftc.evidence.verify import verify
+from ftc.commands import verify as cli
+from ftc.commands.verify import verify
+from ftc.evidence import writer
 from ftc.rules import report
 from portal.files import folder
 from portal.files.errors import InputError

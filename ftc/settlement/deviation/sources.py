@@ -1,35 +1,25 @@
-"""From stored records to results, each with the facts that a download needs to recompute it. Nothing here writes."""
+"""Work out persistent deviation charges from the stored records. Nothing here writes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
-from django.db.models import F, Max, Min, QuerySet, Sum
+from django.db.models import Max, Min
 
 from ftc.charges.inputs import span
 from ftc.evidence.facts import loadable
-from ftc.rules.settlement import deviation, intertie, offset
-from ftc.rules.settlement import hours as hourly
-from ftc.rules.settlement.results import Result
+from ftc.settlement.deviation.rules import deviation
+from ftc.settlement.deviation.rules import hours as hourly
+from ftc.settlement.results import Found, Result
 from portal.core import clock, facts
 from portal.core import settlement_tariff as parameters
 from portal.core.facts import Dataset, PriceSeries
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import Tariff
-from portal.files import limits
-from portal.records import models
 from portal.records import queries as records
 from portal.records.models import Resource
-
-
-@dataclass(frozen=True, slots=True)
-class Found:
-    result: Result
-    simulated: bool
-    facts: Callable[[], Dataset]  # called only if the result is new
 
 
 def deviation_inputs(resource: Resource, frame: MinuteRange, tariff: Tariff) -> deviation.Inputs:
@@ -114,68 +104,3 @@ def _minutes(readings: Series, hour: int) -> Iterator[tuple[int, int, int]]:
         stop = start + 60 * len(list(same))
         yield start, stop, kw
         start = stop
-
-
-def offsets(frame: MinuteRange) -> QuerySet[models.Offset]:
-    return models.Offset.objects.filter(stop_at__gt=clock.instant(frame.start), start_at__lt=clock.instant(frame.stop))
-
-
-def shares(row: models.Offset) -> Iterator[Found]:
-    demand = models.Demand.objects.filter(simulated=row.simulated, start_at__gte=row.start_at, start_at__lt=row.stop_at)
-    by_customer = dict(demand.values_list("customer__name").annotate(total=Sum("wh")))
-
-    def its_facts(customer: str) -> Dataset:
-        own = demand.filter(customer__name=customer).order_by("start_at").values_list("start_at", "wh")
-        others = sum(by_customer.values()) - by_customer[customer]
-        # As one sum, in rows that a table can hold.
-        most, name = limits.DEMAND_MWH * 10**6, facts.OTHER_CUSTOMERS
-        rest = [
-            facts.Demand(name, row.start_at + n * timedelta.resolution, min(others - n * most, most))
-            for n in range(others // most + 1)
-        ]
-        return Dataset(offsets=[row.fact()], demand=[*(facts.Demand(customer, *each) for each in own), *rest])
-
-    for result in offset.share_out(row.fact(), by_customer):
-        yield Found(result, row.simulated, partial(its_facts, result.customer))
-
-
-def steps(frame: MinuteRange) -> QuerySet[models.Transaction]:
-    start, stop = span(frame)
-    longest = timedelta(days=limits.TRANSACTION_DAYS)
-    return models.Transaction.objects.filter(start_at__gt=start - longest, start_at__lt=stop, stop_at__gt=start)
-
-
-def transaction_days(start: int, stop: int) -> list[MinuteRange]:
-    """The EST days of those minutes, from the first transaction there to the last."""
-    whole = MinuteRange(intertie.day_of(start), intertie.day_of(stop - 1) + clock.DAY)
-    found = steps(whole).aggregate(first=Min("start_at"), last=Max("stop_at"))
-    if not found["first"]:
-        return []
-    first, last = intertie.day_of(max(start, clock.down(found["first"]))), min(stop, clock.up(found["last"]))
-    return [MinuteRange(day, day + clock.DAY) for day in range(first, last, clock.DAY)]
-
-
-def failures(day: MinuteRange, tariff: Tariff) -> Iterator[Found]:
-    start, stop = span(day)
-    rows = (
-        steps(day)
-        .filter(realtime_kw__lt=F("predispatch_kw"))
-        .select_related("customer")
-        .order_by("customer__simulated", "pk")
-    )
-    for simulated, group in groupby(rows, lambda row: row.customer.simulated):
-        conditions = models.Condition.objects.filter(
-            start_at__lt=stop, stop_at__gt=start, simulated__in={False, simulated}
-        )
-        seconds = day.start * 60, day.stop * 60
-        dataset = Dataset(
-            transactions=[
-                replace(t, start=max(t.start, start), stop=min(t.stop, stop)) for t in (r.fact() for r in group)
-            ],
-            prices={n: records.prices(n, start, stop, simulated=simulated).clipped(*seconds) for n in intertie.SERIES},
-            conditions=[each.fact() for each in conditions],
-            tariff=loadable(tariff.values([parameters.EXPORT_BIAS])),
-        )
-        for result in intertie.results(dataset, tariff):
-            own = [each for each in dataset.transactions if each.transaction_id == result.subject]
-            yield Found(result, simulated, partial(replace, dataset, transactions=own))

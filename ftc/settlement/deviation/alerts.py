@@ -9,8 +9,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from ftc.charges.inputs import span
-from ftc.rules.settlement import hours
-from ftc.rules.settlement.warnings import EarlyWarning, early_warnings
+from ftc.settlement.deviation.rules import hours
+from ftc.settlement.deviation.rules.warnings import EarlyWarning, early_warnings
 from ftc.settlement.models import Warned
 from portal.accounts import gate
 from portal.core import clock, facts

@@ -14,11 +14,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from ftc.charges.access import signed_in
-from ftc.rules.settlement import offset
-from ftc.rules.settlement.results import SettlementKind
-from ftc.settlement import changes, queries
+from ftc.settlement import changes, filters, queries
 from ftc.settlement.models import Charge
-from ftc.settlement.pages import filters
+from ftc.settlement.offset import rules as offset
+from ftc.settlement.results import SettlementKind
 from portal.accounts import gate
 from portal.billing import money
 from portal.billing.approvals import views as approvals

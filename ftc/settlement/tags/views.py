@@ -15,9 +15,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from ftc.charges.inputs import span
-from ftc.rules.settlement import snapshots
-from ftc.rules.settlement.snapshots import Interval
-from ftc.settlement.pages import filters
+from ftc.settlement import filters
+from ftc.settlement.tags import rules as snapshots
+from ftc.settlement.tags.rules import Interval
 from portal.accounts import gate
 from portal.core import clock, facts, units
 from portal.core.minute_range import MinuteRange

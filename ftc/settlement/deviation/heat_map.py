@@ -7,9 +7,9 @@ from html import escape
 
 from django.utils.safestring import SafeString
 
-from ftc.rules.settlement import deviation
-from ftc.rules.settlement.hours import KW_MINUTES, Hour
-from ftc.rules.settlement.results import Row
+from ftc.settlement.deviation.rules import deviation
+from ftc.settlement.deviation.rules.hours import KW_MINUTES, Hour
+from ftc.settlement.results import Row
 from portal.core import clock
 
 _SHADES = [mw * KW_MINUTES for mw in (2, 5, 10, 20)]

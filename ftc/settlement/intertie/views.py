@@ -12,10 +12,10 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from ftc.rules.settlement import intertie
-from ftc.rules.settlement.results import SettlementKind
 from ftc.settlement import queries
+from ftc.settlement.intertie import rules as intertie
 from ftc.settlement.models import Charge
+from ftc.settlement.results import SettlementKind
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.facts import Flow

@@ -3,14 +3,15 @@
 Stored versions and downloads hold these names, so add to them and never change them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, Self
 
-from portal.core import codec
-from portal.core.facts import TariffValue
+from portal.core import clock, codec
+from portal.core.facts import Dataset, TariffValue
 
 
 class SettlementKind(StrEnum):
@@ -82,6 +83,17 @@ class Result:
             "tariff": tuple(map(codec.tariff_value, data["tariff"])),
         }
         return cls(**codec.with_times(data, "start", "stop") | parsed)
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    result: Result
+    simulated: bool
+    facts: Callable[[], Dataset]  # called only if the result is new
+
+
+def eastern(at: datetime, pattern: str = "%Y-%m-%d %H:%M EST") -> str:
+    return at.astimezone(clock.EASTERN_STANDARD).strftime(pattern)
 
 
 def dollars(cents: int) -> str:

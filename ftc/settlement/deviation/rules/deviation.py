@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from ftc.rules.settlement import hours as hourly
-from ftc.rules.settlement.hours import KW_MINUTES, Hour, Run
-from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
+from ftc.settlement.deviation.rules import hours as hourly
+from ftc.settlement.deviation.rules.hours import KW_MINUTES, Hour, Run
+from ftc.settlement.results import Result, Row, SettlementKind, dollars
 from portal.core import clock, facts, units
 from portal.core import settlement_tariff as parameters
 from portal.core.facts import Dataset, MeterSource, PriceSeries, ResourceKind

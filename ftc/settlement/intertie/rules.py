@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
+from ftc.settlement.results import Result, Row, SettlementKind, dollars, eastern
 from portal.core import clock, units
 from portal.core.facts import Condition, Dataset, FailureReason, Flow, GridCondition, PriceSeries, Transaction
 from portal.core.series import Series
@@ -52,10 +52,6 @@ def is_charged(step: Transaction) -> bool:
 def day_of(minute: int) -> int:
     """The first minute of its EST day."""
     return clock.floor_to(minute - _EST, clock.DAY) + _EST
-
-
-def eastern(at: datetime, pattern: str = "%Y-%m-%d %H:%M EST") -> str:
-    return at.astimezone(clock.EASTERN_STANDARD).strftime(pattern)
 
 
 def periods(

@@ -14,7 +14,7 @@ from functools import cache
 from itertools import pairwise
 from math import lcm
 
-from ftc.rules.settlement.hours import KW_MINUTES, Hour
+from ftc.settlement.deviation.rules.hours import KW_MINUTES, Hour
 from portal.core import clock, units
 from portal.core import settlement_tariff as parameters
 from portal.core.tariff import Tariff

@@ -1,27 +1,24 @@
-"""The download of a deviation, offset or intertie charge, and the check of its result against its tables."""
+"""Check the result in a deviation, offset or intertie download against its tables."""
 
-import io
 import json
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from decimal import Decimal
 
-from ftc.evidence import facts, layout
-from ftc.rules.settlement import deviation, intertie, offset
-from ftc.rules.settlement.results import Result, SettlementKind, dollars
-from portal.core import clock, codec
-from portal.core.facts import Dataset
+from ftc.evidence import layout
+from ftc.evidence.claims import Claim, Claims
+from ftc.evidence.verify import Files, Verdict, differs
+from ftc.settlement.deviation.rules import deviation
+from ftc.settlement.evidence import RESULT, RULES_VERSION, Settled, label
+from ftc.settlement.intertie import rules as intertie
+from ftc.settlement.offset import rules as offset
+from ftc.settlement.results import Result, SettlementKind, dollars
+from portal.core import codec
 from portal.core.tariff import Tariff
-from portal.documents import csvfile
-from portal.documents.tables import written
 from portal.files import folder
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
 
-RESULT = f"{folder.RESULTS}/settlement.json"
-# Stored with each result. Raise it when a change to these rules can move one.
-RULES_VERSION = 1
 CALCULATIONS = {
     SettlementKind.DEVIATION: deviation.results,
     SettlementKind.OFFSET: offset.results,
@@ -29,67 +26,18 @@ CALCULATIONS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Settled:
-    """One version of one charge."""
-
-    charge_id: int
-    version: int
-    rules_version: int
-    assessed_at: datetime
-    simulated: bool
-    result: Result
-
-    @property
-    def title(self) -> str:
-        return f"Supporting data: {self.result.title}, {when(self.result)}, version {self.version}"
-
-    @property
-    def remarks(self) -> list[str]:
-        notes = ["This is simulated data." * self.simulated, self.result.blocked, self.result.provisional]
-        return [*filter(None, notes), _NOTES[self.result.kind]]
-
-
-_NOTES = {
-    SettlementKind.DEVIATION: "The tables cover the runs that flag these hours, with the meter as one-minute averages.",
-    SettlementKind.OFFSET: "Other customers' demand is one sum, so who takes a cent left over cannot be "
-    "checked from it.",
-    SettlementKind.INTERTIE: "This is IESO's formula of 2008.",
-}
-
-
-def when(result: Result) -> str:
-    if result.kind is SettlementKind.OFFSET:
-        return f"{clock.wall(result.start)} to {clock.wall(result.stop)}"
-    return (
-        intertie.eastern(result.start, "%Y-%m-%d EST")
-        if result.kind is SettlementKind.INTERTIE
-        else clock.wall(result.start, "%F")
-    )
-
-
-def label(result: Result, start: datetime) -> str:
-    """Of one of its rows."""
-    if result.kind is SettlementKind.OFFSET:
-        return when(result)
-    return intertie.eastern(start) if result.kind is SettlementKind.INTERTIE else clock.wall(start)
-
-
-def tables(dataset: Dataset) -> dict[str, str]:
-    """The facts as CSV files of the folder format, leaving out those with no rows."""
-    more = ("targets", "offsets", "demand", "transactions", "conditions")
-    every = [*facts.tables(dataset), *((name, *written(dataset, name)) for name in more)]
-    listed = ((name, header, list(its)) for name, header, its in every)
-    return {f"{name}.csv": csvfile.build(header, its).decode() for name, header, its in listed if its}
-
-
-def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
-    """The ZIP, and its manifest's own sum."""
-    from ftc.evidence import writer  # which imports this module
-
-    file = io.BytesIO()
-    digest = writer.write_settled(file, settled, inputs)
-    return file.getvalue(), digest
+def check(files: Files, verdict: Verdict) -> None:
+    stated, total = parse(files[RESULT]())
+    result, again = stated.result, recompute(stated.result, files)
+    claim = Claim(stated.charge_id, result.subject, frozenset(), result.stop, 0, {})
+    verdict.claims = Claims(stated.title, total, stated.remarks, [claim], frozenset())
+    verdict.total = again.total if again else Decimal("0.00")
+    verdict.later_rules = stated.rules_version > RULES_VERSION
+    found = [
+        *differences(result, again),
+        *[("the total", total, verdict.total)] * (total != str(verdict.total)),
+    ]
+    verdict.add(Problem(RESULT, differs(*each)) for each in found)
 
 
 def parse(data: bytes) -> tuple[Settled, str]:

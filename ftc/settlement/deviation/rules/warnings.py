@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ftc.rules.settlement import hours as hourly
-from ftc.rules.settlement.hours import Hour, Run
+from ftc.settlement.deviation.rules import hours as hourly
+from ftc.settlement.deviation.rules.hours import Hour, Run
 from portal.core import clock, units
 from portal.core.tariff import Tariff
 

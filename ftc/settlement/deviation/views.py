@@ -15,11 +15,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from ftc.charges.inputs import span
-from ftc.rules.settlement import deviation, hours, patterns
-from ftc.rules.settlement.results import Row, SettlementKind
-from ftc.settlement import alerts, changes, queries, sources
-from ftc.settlement.pages import filters, heat_map
-from ftc.settlement.pages.heat_map import Cell as Cell
+from ftc.settlement import changes, filters, queries
+from ftc.settlement.deviation import alerts, heat_map, sources
+from ftc.settlement.deviation.heat_map import Cell
+from ftc.settlement.deviation.rules import deviation, hours, patterns
+from ftc.settlement.results import Row, SettlementKind
 from portal.accounts import gate
 from portal.billing.approvals import views as approvals
 from portal.core import clock, facts

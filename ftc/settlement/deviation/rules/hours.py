@@ -8,7 +8,7 @@ from typing import overload
 
 import numpy as np
 
-from ftc.rules.settlement import snapshots
+from ftc.settlement.tags import rules as snapshots
 from portal.core import clock
 from portal.core import settlement_tariff as parameters
 from portal.core.clock import Bools, Ints

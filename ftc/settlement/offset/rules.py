@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from ftc.rules.settlement.results import Result, Row, SettlementKind, dollars
+from ftc.settlement.results import Result, Row, SettlementKind, dollars
 from portal.core import clock, units
 from portal.core.facts import Dataset, Offset
 from portal.core.tariff import Tariff

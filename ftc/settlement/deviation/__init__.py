@@ -1,0 +1,1 @@
+"""Persistent deviation: its rules, early warnings and pages."""

@@ -1,0 +1,1 @@
+"""The intertie failure charge: its rules and pages."""

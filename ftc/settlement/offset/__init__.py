@@ -1,0 +1,1 @@
+"""The congestion offset: its rules and pages."""

@@ -1,0 +1,1 @@
+"""Base, FMM and ATF tag values: their rules and pages."""

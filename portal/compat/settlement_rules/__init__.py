@@ -1,0 +1,1 @@
+"""Stands for the released package `ftc.rules.settlement`, whose modules have each moved."""
