@@ -204,7 +204,7 @@ def _plant_summary(form: PlantForm, plant: Resource | None) -> str:
     changed = [
         f"{form[name].label}: {form.initial[name] or 'none'} to {given[name]}"
         for name in form.changed_data
-        if name in form.initial and name != "seen"
+        if name in form.initial and name != "seen" and str(form.initial[name]) != str(given[name])
     ]
     moves = ", with all its history" * (given["customer"] != plant.customer.name)
     return f"Change {plant}{moves} ({'; '.join(changed)})"

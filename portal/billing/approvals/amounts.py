@@ -58,6 +58,7 @@ class Moved:
     charge: Amount
     before: int
     after: int
+    keys: frozenset[Key]  # the charge's own, and those of any that it joined or parted from
     is_new: bool  # a rehearsal's new charge has no page
     was_final: bool  # it was over or issued before it moved
 
@@ -100,7 +101,10 @@ def digest(figures: object) -> str:
 
 
 def moved(before: Mapping[Key, Amount], after: Mapping[Key, Amount]) -> list[Moved]:
-    """Return the charges whose amounts differ, the largest move first. Charges that joined or parted count as one."""
+    """Return the charges whose amounts differ, the largest move first.
+
+    Charges that joined or parted count as one, and are returned even if their sum is the same.
+    """
     found = []
     for keys in _overlapping(before, after):
         old, new = ([side[key] for key in keys if key in side] for side in (before, after))
@@ -108,11 +112,12 @@ def moved(before: Mapping[Key, Amount], after: Mapping[Key, Amount]) -> list[Mov
         # A decision credits what stands billed, which is more than the charge while a correction is set apart.
         if (credited := sum(each.relief for each in new) - sum(each.relief for each in old)) > 0:
             was = max(was, now + credited)
-        if was != now:
+        if was != now or len(keys) > 1:
             charge = next((each for each in new if each.key in before), (new or old)[0])
             issued = any(each.issued for each in old)
             was_final = issued or any(each.is_over for each in old)
-            found.append(Moved(replace(charge, issued=issued), was, now, charge.key not in before, was_final))
+            is_new = charge.key not in before
+            found.append(Moved(replace(charge, issued=issued), was, now, frozenset(keys), is_new, was_final))
     return sorted(found, key=lambda m: (-abs(m.cents), m.charge.start_at, m.charge.customer, m.charge.title))
 
 

@@ -1,6 +1,7 @@
 """The dollar effect of a change, found by making it, and whether that effect needs a second person."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -12,9 +13,13 @@ from portal.billing.approvals import amounts, holds
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.core import codec
 from portal.jobs import queue
+from portal.records import queries as records
+from portal.records.changes import Changes
+from portal.records.models import Resource
 from portal.signin import approvers
 
 MOST_SHOWN = 100
+_imports: ContextVar[list[Changes] | None] = ContextVar("imports", default=None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +27,8 @@ class Effect:
     moved: Sequence[Moved]
     result: object = None  # what the change returned
     in_steps: int = 0  # the most that one charge is now lowered, counting earlier steps that nobody approved
+    regrouped: Sequence[Moved] = ()  # charges that joined or parted, and whose sum is the same
+    unmeasured: str = ""  # what it sets for a time whose charges are not known yet
 
     @property
     def cents(self) -> int:
@@ -38,7 +45,8 @@ class Effect:
     @property
     def needs_approval(self) -> bool:
         """Rises do not offset falls, so that moving a sum from one charge to another counts."""
-        return approvers.needed(Decimal(max(self.lowered, self.raised, self.in_steps)).scaleb(-2))
+        most = max(self.lowered, self.raised, self.in_steps)
+        return bool(self.unmeasured) or approvers.needed(Decimal(most).scaleb(-2))
 
     @property
     def basis(self) -> str:
@@ -57,6 +65,7 @@ class Effect:
             "charges": [each.shown() for each in self.moved[:MOST_SHOWN]],
             "count": len(self.moved),
             **{name: getattr(self, name) for name in ("cents", "lowered", "raised", "in_steps", "needs_approval")},
+            "unmeasured": self.unmeasured,
             "basis": self.basis,
             "seen": self.seen,
         }
@@ -78,12 +87,39 @@ def catch_up(now: datetime) -> None:
 def measure(do: Callable[[], object], now: datetime, customers: Collection[int] = ()) -> Effect:
     """Make a change and work out the charges that it touches, in a transaction that the caller keeps or rolls back."""
     scope = Scope(customers)
-    before = amounts.read(scope, now)
-    with holds.unwatched():
-        result = do()
-        queue.rehearse(now, amounts.source().jobs)
-    moved = amounts.moved(before, amounts.read(scope, now))
-    return Effect(moved, result, holds.in_steps({each.charge.key: -each.cents for each in moved if each.cents < 0}))
+    before, imports = amounts.read(scope, now), list[Changes]()
+    token = _imports.set(imports)
+    try:
+        with holds.unwatched():
+            result = do()
+            queue.rehearse(now, amounts.source().jobs)
+    finally:
+        _imports.reset(token)
+    every = amounts.moved(before, amounts.read(scope, now))
+    return Effect(
+        moved=[each for each in every if each.cents],
+        result=result,
+        in_steps=holds.in_steps({each.charge.key: -each.cents for each in every if each.cents < 0}),
+        regrouped=[each for each in every if not each.cents],
+        unmeasured=next((what for changes in imports for what in _unmeasured(changes, now)), ""),
+    )
+
+
+def note_import(changes: Changes, **kwargs: Any) -> None:
+    """Receive `records_changed`, so that `measure` knows what its change stored."""
+    if (imports := _imports.get()) is not None:
+        imports.append(changes)
+
+
+def _unmeasured(changes: Changes, now: datetime) -> Iterator[str]:
+    """Name what an import sets ahead of the data. Nothing bounds what that will be worth, so it needs approval."""
+    for each in () if changes.removes else changes.touched:
+        if each.table == "tariff" and each.span and each.span[0] > now:
+            yield "a tariff value that starts in the future"
+        elif each.table == "waivers" and each.span:
+            metered_until = records.metered_until(Resource.objects.get(pk=each.resource_id or 0))
+            if each.span[1] > now or not metered_until or each.span[0] >= metered_until:
+                yield "a waiver of time that has no readings yet"
 
 
 def rehearse(do: Callable[[], object], now: datetime, customers: Collection[int] = ()) -> Effect:

@@ -59,15 +59,15 @@ def unwatched() -> Iterator[None]:
 
 def held(customer_ids: Collection[int]) -> dict[tuple[int, str], set[int]]:
     """Return the items that must stay off statements, for each customer and kind."""
-    found = defaultdict(set)
+    found: dict[tuple[int, str], set[int]] = defaultdict(set)
     rows = Lowering.objects.filter(customer__in=customer_ids, hold__isnull=False)
-    for customer_id, kind, item in rows.values_list("customer", "kind", "item"):
-        found[customer_id, kind].add(item)
+    for customer_id, kind, items in rows.values_list("customer", "kind", "items"):
+        found[customer_id, kind].update(items)
     return found
 
 
 def in_steps(falls: Mapping[Key, int]) -> int:
-    """Return the most that these falls leave any one charge lowered, counting the earlier steps that nobody approved."""
+    """Return the most that these falls leave any one charge lowered, counting earlier steps that nobody approved."""
     earlier = {key: row.cents for key, row in _lowerings(falls).items()}
     return max((earlier.get(key, 0) + cents for key, cents in falls.items()), default=0)
 
@@ -79,26 +79,18 @@ def note(moved: Sequence[Moved], author_ids: Collection[int], now: datetime, *, 
     database.lock(HOLD)
     rows, touched = _lowerings([each.charge.key for each in moved]), set()
     for each in moved:
-        key = each.charge.key
-        row = rows.get(key) or Lowering(**key._asdict(), cents=0)
+        earlier = sorted({rows[key] for key in each.keys if key in rows}, key=lambda row: row.pk)
+        if not earlier and each.cents >= 0:
+            continue
+        touched |= {row.hold_id for row in earlier}
+        row = _joined(earlier, each)
+        _add(row, each, author_ids, approved, now)
         touched.add(row.hold_id)
-        row.latest = each.shown()
-        if each.cents > 0:
-            row.cents = max(0, row.cents - each.cents)
-        elif not approved:
-            row.cents -= each.cents
-            row.authors = sorted({*row.authors, *author_ids})
-        elif not row.hold:
-            row.cents = 0  # its approver was shown the earlier steps too
-        if not approvers.needed(Decimal(row.cents).scaleb(-2)):
-            row.hold = None
-        elif each.cents < 0 and not (row.hold and row.hold.is_waiting):
-            row.hold = _hold_for(each, now)
-        touched.add(row.hold_id)
+        rows = {key: other for key, other in rows.items() if other not in earlier}
+        Lowering.objects.filter(pk__in=[other.pk for other in earlier]).delete()
         if row.cents:
             row.save()
-        elif row.pk:
-            row.delete()
+            rows |= dict.fromkeys(_keys(row), row)
     for hold in Request.objects.filter(pk__in=touched - {None}):
         _describe(hold, now)
 
@@ -107,9 +99,40 @@ def authors(hold: Request) -> list[User]:
     return list(User.objects.filter(pk__in={pk for row in hold.lowerings.all() for pk in row.authors}).order_by("pk"))
 
 
+def _keys(row: Lowering) -> list[Key]:
+    return [Key(row.customer_id, row.kind, item) for item in row.items]
+
+
 def _lowerings(keys: Collection[Key]) -> dict[Key, Lowering]:
     rows = Lowering.objects.filter(customer__in={key.customer_id for key in keys}).select_related("hold")
-    return {Key(row.customer_id, row.kind, row.item): row for row in rows}
+    return {key: row for row in rows for key in _keys(row)}
+
+
+def _joined(earlier: Sequence[Lowering], moved: Moved) -> Lowering:
+    """Return one unsaved lowering for all the charges of a move, so that joining or parting them sheds none."""
+    return Lowering(
+        customer_id=moved.charge.key.customer_id,
+        kind=moved.charge.key.kind,
+        items=sorted({key.item for key in moved.keys}.union(*(row.items for row in earlier))),
+        cents=sum(row.cents for row in earlier),
+        authors=sorted({pk for row in earlier for pk in row.authors}),
+        latest=moved.shown(),
+        hold=next((row.hold for row in earlier if row.hold), None),
+    )
+
+
+def _add(row: Lowering, moved: Moved, author_ids: Collection[int], approved: bool, now: datetime) -> None:
+    if moved.cents >= 0:
+        row.cents = max(0, row.cents - moved.cents)
+    elif not approved:
+        row.cents -= moved.cents
+        row.authors = sorted({*row.authors, *author_ids})
+    elif not row.hold:
+        row.cents = 0  # its approver was shown the earlier steps too
+    if not approvers.needed(Decimal(row.cents).scaleb(-2)):
+        row.hold = None
+    elif not row.hold or (moved.cents < 0 and not row.hold.is_waiting):
+        row.hold = _hold_for(moved, now)
 
 
 def _hold_for(moved: Moved, now: datetime) -> Request:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from portal.accounts.models import Role, User
 from portal.audit import trail
@@ -15,12 +16,15 @@ def dollars(cents: int) -> str:
     return units.dollars(Decimal(cents).scaleb(-2))
 
 
-def moves(effect: dict[str, int]) -> str:
+def moves(effect: dict[str, Any]) -> str:
     """Say what an effect does, as in "lowers charges by $1,200.00"."""
     if not effect:
         return "has an effect that is not worked out yet"
     ways = [("lowers", effect["lowered"]), ("raises", effect["raised"])]
-    return " and ".join(f"{verb} charges by {dollars(cents)}" for verb, cents in ways if cents) or "moves no money"
+    parts = [f"{verb} charges by {dollars(cents)}" for verb, cents in ways if cents]
+    if effect.get("unmeasured"):
+        parts.append(f"sets {effect['unmeasured']}, whose worth cannot be known yet")
+    return " and ".join(parts) or "moves no money"
 
 
 def ask(request: Request, authors: Sequence[User], now: datetime) -> None:

@@ -80,7 +80,7 @@ class Lowering(models.Model):
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=32)
-    item = models.BigIntegerField()
+    items = models.JSONField(help_text="The charge's id, and those of charges that it has since joined or parted from.")
     cents = models.PositiveBigIntegerField()
     authors = models.JSONField(default=list, help_text="The ids of the accounts that lowered it.")
     latest = models.JSONField(help_text="Its last move, as Moved.shown() gives it.")
@@ -88,8 +88,5 @@ class Lowering(models.Model):
         Request, models.PROTECT, null=True, related_name="lowerings", help_text="Set while it is kept off statements."
     )
 
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["customer", "kind", "item"], name="lowering_once")]
-
     def __str__(self) -> str:
-        return f"the lowering of {self.kind} charge {self.item}"
+        return f"the lowering of {self.kind} charges {self.items}"

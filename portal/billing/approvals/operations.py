@@ -35,7 +35,7 @@ def preview(author: User, change: Change, now: datetime, done_link: str = "") ->
         effects.catch_up(now)
     with transaction.atomic():
         request = _new(author, change, now, done_link)
-        if _try(request, now, lambda effect: not effect.moved):
+        if _try(request, now, lambda effect: not (effect.moved or effect.needs_approval)):
             return _done(request, now)
         if same := _twin(request, State.WAITING, State.WORKING):
             return same
@@ -187,7 +187,7 @@ def _try(request: Request, now: datetime, keep: Callable[[Effect], bool]) -> boo
         transaction.set_rollback(True)
         return False
     moved = [each for each in effect.moved if each.was_final or not action.at_once]
-    holds.note(moved, [author.pk], now, approved=bool(approver))
+    holds.note([*moved, *effect.regrouped], [author.pk], now, approved=bool(approver))
     return True
 
 

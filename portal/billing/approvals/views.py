@@ -35,7 +35,9 @@ def request_list(request: HttpRequest) -> HttpResponse:
     every = queries.requests(staff)
     still_held = Q(action=HOLD, state=State.REJECTED)
     # A change that moved no money is in the audit trail alone.
-    ended = every.exclude(Q(state__in=OPEN) | still_held).filter(effect__count__gt=0)
+    ended = every.exclude(Q(state__in=OPEN) | still_held).filter(
+        Q(effect__count__gt=0) | Q(effect__needs_approval=True)
+    )
     context = {
         "groups": [
             ("Waiting for a second person", queries.waiting(staff)),

@@ -80,7 +80,12 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("kind", models.CharField(max_length=32)),
-                ("item", models.BigIntegerField()),
+                (
+                    "items",
+                    models.JSONField(
+                        help_text="The charge's id, and those of charges that it has since joined or parted from."
+                    ),
+                ),
                 ("cents", models.PositiveBigIntegerField()),
                 ("authors", models.JSONField(default=list, help_text="The ids of the accounts that lowered it.")),
                 ("latest", models.JSONField(help_text="Its last move, as Moved.shown() gives it.")),
@@ -101,8 +106,5 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("customer", "kind", "item"), name="lowering_once")],
-            },
         ),
     ]

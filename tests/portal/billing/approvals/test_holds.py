@@ -108,6 +108,19 @@ def test_charges_that_join_or_part_are_not_lowered(people):
     assert (len(standing()), Request.objects.count()) == (2, 0)
 
 
+def test_a_hold_follows_its_charge_through_a_join_and_a_parting(people):
+    billing.charge()
+    assess(billing.limit("14:15", "14:45", "L2"))
+    assess(billing.limit("14:15", "14:45", "L2", mw=111))
+    for span in (("13:45", "14:15"), ("13:30", "13:45")):
+        assess(billing.limit(*span, "BRIDGE", mw=200))
+        assert {each.blocked for each in offered(people)} == {holds.HELD}
+    assert len(standing()) == 2
+
+    assess(billing.limit("14:15", "14:45", "L2"))
+    assert ([each.blocked for each in offered(people)], Request.objects.get().state) == (["", ""], State.OUTDATED)
+
+
 def test_an_order_takes_effect_at_once_and_its_author_cannot_approve_what_it_lowered(people):
     billing.issued(people)
     assert approvals.ask_for_waiver(people.staff.user, "13:00", "13:45", how="_at_once").is_done

@@ -124,6 +124,24 @@ def test_small_steps_on_one_charge_add_up(people):
     assert ask_for_waiver(people.staff.user, "13:30", "13:45", "0.5").is_done
 
 
+@pytest.mark.parametrize("span", [("16:00", "17:00"), ("15:00", "2062-01-01 00:00")])
+def test_a_waiver_ahead_of_the_readings_waits_though_it_moves_nothing_yet(people, span):
+    billing.charge()
+    asked = preview(people, *span)
+    assert "whose worth cannot be known yet" in text(people.staff, asked)
+    act(people.staff.client, asked, "confirm")
+    assert (Request.objects.get().is_waiting, Waiver.objects.count()) == (True, 0)
+    approvals.approve()
+    assert Waiver.objects.count() == 1
+
+
+@pytest.mark.parametrize(("day", "waits"), [("2025-06-11", False), ("2062-01-01", True)])
+def test_a_tariff_value_for_the_future_waits(people, day, waits):
+    now, value = timezone.now(), make.tariff("rate_floor", day, "1")
+    effect = effects.rehearse(lambda: approvals.records.store(make.dataset(value), "", now).any, now)
+    assert effect.needs_approval == waits
+
+
 def test_a_large_rise_waits_too(people):
     billing.charge()
     assess(make.waiver("13:00", "13:45"))
