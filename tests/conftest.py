@@ -1,4 +1,7 @@
+import gc
+import hashlib
 import os
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -14,6 +17,11 @@ OPTIONAL = "the shared public files are not here"
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "shared: needs the public files in ../shared, which a clone may lack")
+    config.addinivalue_line("markers", "slow: starts real processes or takes long, so ./test alone leaves it out")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk all the loaded code and every collected test
 
 
 def pytest_runtest_setup(item):
@@ -30,6 +38,41 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("TOUCHLINE_NO_SKIPS") and OPTIONAL not in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"Skipped, which CI does not allow: {report.longrepr}"
     return report
+
+
+def _migrated_sqlite(config):
+    """Return where an empty, migrated SQLite database is kept between runs. Its name changes with the migrations."""
+    import django
+
+    root = config.rootpath
+    sources = [path for name in ("portal", "ftc", "windstate") for path in root.glob(f"{name}/**/migrations/*.py")]
+    text = b"".join(path.read_bytes() for path in [*sorted(sources), root / "portal/audit/frozen.py"])
+    return root / ".pytest_cache" / f"migrated-{django.__version__}-{hashlib.sha256(text).hexdigest()[:16]}.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb():
+    return not os.environ["DATABASE_URL"]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_keepdb, pytestconfig):
+    """Start from the kept database. Each worker has its own home and servers, so the name needs no suffix."""
+    from django.conf import settings
+
+    if django_db_keepdb and (kept := _migrated_sqlite(pytestconfig)).exists():
+        shutil.copyfile(kept, settings.DATABASES["default"]["NAME"])
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_keepdb, pytestconfig):
+    """Keep a newly migrated SQLite database for later runs."""
+    from django.conf import settings
+
+    made = settings.DATABASES["default"]["NAME"]
+    if django_db_keepdb and made.exists() and not (kept := _migrated_sqlite(pytestconfig)).exists():
+        kept.parent.mkdir(exist_ok=True)
+        shutil.copyfile(made, kept.with_suffix(f".{os.getpid()}")).replace(kept)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -50,6 +93,8 @@ def _flush_frozen_tables():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
+        # Django would then make its permissions again, which is slow. The portal uses none of them.
+        patch.setattr("django.core.management.commands.flush.emit_post_migrate_signal", lambda *_: None)
         yield
 
 

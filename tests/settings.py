@@ -12,12 +12,17 @@ atexit.register(shutil.rmtree, os.environ["TOUCHLINE_HOME"], ignore_errors=True)
 os.environ["TOUCHLINE_STATIC"] = str(Path(__file__).parent.parent / ".pytest_cache" / "static")
 for name in ("TOUCHLINE_ENV", "DATABASE_URL_FILE", "REDIS_URL_FILE", "EMAIL_URL", "EMAIL_URL_FILE"):
     os.environ.pop(name, None)
+# With --services, the runner starts one Postgres and one Redis for each parallel worker.
+worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
 for name in ("DATABASE_URL", "REDIS_URL"):
-    os.environ[name] = os.environ.get(f"TOUCHLINE_TEST_{name}", "")
+    urls = os.environ.get(f"TOUCHLINE_TEST_{name}", "").split()
+    os.environ[name] = urls[worker] if urls else ""
 
 from portal.settings import *  # noqa: E402, F403
 from portal.settings import DATABASES  # noqa: E402
 
 # Under its usual name, so that a worker process with the same environment finds it.
 DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}
+if not os.environ["DATABASE_URL"]:
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -29,6 +29,8 @@ def workers(django_db_setup, django_db_blocker):
         database.prepare()
     with portal.worker(), portal.worker():
         yield
+    with django_db_blocker.unblock():  # a sweep may have written rows since the last test emptied the tables
+        call_command("flush", interactive=False, verbosity=0)
 
 
 def load(path, *options):
