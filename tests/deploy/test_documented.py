@@ -14,9 +14,10 @@ def test_every_command_is_in_the_usage_and_the_manual():
     assert ours <= set(re.findall(r"`\./run (\w+)", (ROOT / "docs/running/commands.md").read_text()))
 
 
-def test_every_setting_is_on_the_deployment_page():
+def test_every_setting_is_in_the_manual():
     source = "".join(path.read_text() for path in ROOT.glob("portal/**/*.py"))
     read = set(re.findall(r'(?:environ\.get|environment\.\w+)\("([A-Z_]+)"', source))
     read |= set(re.findall(r"\$\{([A-Z_]+)", (ROOT / "docker/compose.yaml").read_text()))
     assert {"SECRET_KEY", "PORT", "PROXY_TLS"} <= read
-    assert read <= set(re.findall(r"`([A-Z_]+)`", (ROOT / "docs/running/deployment.md").read_text()))
+    pages = [(ROOT / "docs/running" / name).read_text() for name in ("settings.md", "deployment.md")]
+    assert read <= set(re.findall(r"`([A-Z_]+)`", "".join(pages)))
