@@ -1,6 +1,5 @@
 """Getting the database ready, and locks that work on both databases."""
 
-import fcntl
 import hashlib
 import os
 import zlib
@@ -12,6 +11,7 @@ from django.core.management import CommandError, call_command
 from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from filelock import FileLock, Timeout
 
 _NOT_PERMITTED = ("42501", "3F000")  # Postgres's codes for a missing privilege, and for no schema that may be used
 
@@ -97,16 +97,16 @@ def _advisory(name: str, wait: bool) -> Iterator[bool]:
 @contextmanager
 def _file(name: str, wait: bool) -> Iterator[bool]:
     path = settings.HOME / f"{name}.lock"
-    while True:
-        with path.open("w") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-            except BlockingIOError:
-                break
-            if os.fstat(file.fileno()).st_nlink:  # else its last holder has just removed it
-                try:
-                    yield True
-                finally:
-                    path.unlink(missing_ok=True)
-                return
-    yield False
+    file = FileLock(path, blocking=wait, thread_local=False, fallback_to_soft=False)  # a soft lock outlives its holder
+    try:
+        file.acquire()
+    except Timeout:
+        yield False
+        return
+    try:
+        yield True
+    finally:
+        if os.name == "posix":  # filelock removes the file on Windows, and elsewhere notices that we have
+            with suppress(OSError):
+                path.unlink()
+        file.release()

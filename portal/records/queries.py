@@ -4,12 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from itertools import chain, islice
-from operator import itemgetter
-from typing import TypeVar
+from itertools import islice
+from typing import Any, TypeVar
 
-import numpy as np
-from django.db.models import Max, Model, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from portal.audit.models import Entry
 from portal.core import clock, facts
@@ -20,7 +18,7 @@ from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import Known
 from portal.files.tables.spacing import commonest
-from portal.records import blocks, tuples
+from portal.records import blocks
 from portal.records.models import (
     Allocation,
     Order,
@@ -34,7 +32,6 @@ from portal.records.models import (
 )
 
 T = TypeVar("T")
-Row = TypeVar("Row", bound=Model)
 BPA = facts.MeterSource.BPA
 # How far ahead of ours a feed's clock may be. A sample from the future makes every true one late until then.
 CLOCK_SKEW = timedelta(minutes=1)
@@ -64,17 +61,25 @@ def decoded(rows: Iterable[ReadingBlock]) -> blocks.Sourced:
 def readings(
     resource: Resource, start: datetime, stop: datetime, source: str = BPA, *, near: Sequence[clock.Span] = ()
 ) -> Series:
-    """With `near`, readings that touch none of those spans may be left out."""
-    rows = _near(reading_blocks(resource, source, start, stop), near, "metered_until").values_list("start_at", "data")
-    series = blocks.decode_all(
-        (clock.second_of(at), data) for at, data in sorted(tuples.of(rows), key=itemgetter(0))
-    ).series
+    """Return the readings in a span. With `near`, readings that touch none of those spans may be left out."""
+    rows = _near(reading_blocks(resource, source, start, stop).values_list("start_at", "data"), near, "metered_until")
+    series = blocks.decode_all((clock.second_of(at), data) for at, data in sorted(rows)).series
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
 
 
-def _near(rows: QuerySet[Row], spans: Sequence[clock.Span], stop: str = "stop_at") -> QuerySet[Row]:
-    """For rows that are already narrowed to the whole stretch."""
-    return rows.filter(tuples.Touches("start_at", stop, spans)) if len(spans) > 1 else rows
+def _near(rows: QuerySet[Any, T], spans: Sequence[clock.Span], stop: str = "stop_at") -> set[T]:
+    """Return the rows that touch any of the ordered spans. The caller has already left out those beyond them all."""
+    if len(spans) <= 1:
+        return set(rows)
+
+    def touching(opens: datetime, closes: datetime) -> Q:
+        return Q(start_at__lt=closes, **{f"{stop}__gt": opens})
+
+    found: set[T] = set()
+    for batch in batches(spans, 100):
+        any_span = Q(*(touching(*span) for span in batch), _connector=Q.OR)
+        found.update(rows.filter(touching(batch[0][0], batch[-1][1]), any_span))
+    return found
 
 
 def metered_until(resource: Resource) -> datetime | None:
@@ -96,17 +101,17 @@ def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection
 def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[str] = ()) -> list[facts.Tag]:
     """As `tags`, for spans that are in order and apart."""
     steps = TagStep.objects.filter(resource=resource).values_list("position", "start_at", "pk", "tag", *_STEP)
-    found = tuples.of(_near(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]), spans))
+    found = _near(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]), spans)
     for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 200):
-        if more := tuples.of(steps.exclude(reason="").filter(reason__regex="|".join(map(re.escape, codes)))):
-            found = list({*found, *more})
+        found.update(steps.exclude(reason="").filter(reason__regex="|".join(map(re.escape, codes))))
     by_tag = defaultdict(list)
     for _, begins, _, tag, ends, kw, submitted_at, status, decided_at, reason in sorted(found):
         by_tag[tag].append(facts.TagStep(begins, ends, kw, submitted_at, _STATUSES[status], decided_at, reason))
     named = Tag.objects.values_list("pk", "name", "termination__submitted_at", "termination__start_at")
     about = {
         pk: (name, facts.Termination(ended_at, ends) if ended_at else None)
-        for pk, name, ended_at, ends in (tuples.of(named.filter(tuples.Among("pk", by_tag))) if by_tag else ())
+        for batch in batches(by_tag)
+        for pk, name, ended_at, ends in named.filter(pk__in=batch)
     }
     return [facts.Tag(about[pk][0], resource.name, tuple(rows), about[pk][1]) for pk, rows in by_tag.items()]
 
@@ -135,12 +140,16 @@ def prices(
     simulated: bool = False,
     near: Sequence[clock.Span] = (),
 ) -> Series:
-    """With `simulated`, the demo's prices fill the time that real ones leave. `near` is as for `readings`."""
-    rows = _near(price_rows(series, start, stop), near)
-    columns = rows.values_list("simulated", tuples.Second("start_at"), tuples.Second("stop_at"), "millionths")
-    is_demo, *values = np.fromiter(chain.from_iterable(tuples.of(columns)), np.int64).reshape(-1, 4).T
-    real = Series(*values).take(is_demo == 0)
-    return overlay(Series(*values).take(is_demo == 1), real).merged if simulated else real
+    """Return the prices in a span. With `simulated`, the demo's prices fill the time that real ones leave.
+
+    With `near`, prices that touch none of those spans may be left out.
+    """
+    columns = price_rows(series, start, stop).values_list("start_at", "stop_at", "millionths", "simulated")
+    real: list[tuple[int, int, int]] = []
+    demo: list[tuple[int, int, int]] = []
+    for begins, ends, millionths, is_demo in sorted(_near(columns, near)):
+        (demo if is_demo else real).append((clock.second_of(begins), clock.second_of(ends), millionths))
+    return overlay(Series.of(demo), Series.of(real)).merged if simulated else Series.of(real)
 
 
 def tariff() -> Tariff:

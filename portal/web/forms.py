@@ -1,13 +1,10 @@
 """Fields and filters that the pages share."""
 
 from datetime import date, datetime, timedelta
-from html import escape
 from typing import Any
 
 from django import forms
 from django.db.models import Q
-from django.forms.utils import flatatt
-from django.utils.safestring import SafeString
 
 from portal.core import clock
 from portal.files import limits, times
@@ -51,7 +48,8 @@ class MomentField(forms.CharField):
             return value
         local = value.astimezone(clock.PACIFIC)
         repeated = len(times.instants(local.replace(tzinfo=None), clock.PACIFIC)) > 1
-        return local.strftime(f"%Y-%m-%d %H:%M{':%S' * bool(local.second)}{' %Z' * repeated}")
+        text = local.strftime("%Y-%m-%d %H:%M:%S" if local.second else "%Y-%m-%d %H:%M")
+        return f"{text} {local:%Z}" if repeated else text
 
     def clean(self, value: Any) -> datetime | None:
         if not (text := super().clean(value)):
@@ -67,15 +65,4 @@ class MomentField(forms.CharField):
         return meanings[0]
 
 
-class QuickSelect(forms.Select):
-    """For choices with no groups. Django's own renders two templates for each, which is slow with 500 plants."""
-
-    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
-        chosen = self.format_value(value) or ()
-        options = "".join(
-            f'<option value="{escape(str(key))}"{" selected" * (str(key) in chosen)}>{escape(str(label))}</option>'
-            for key, label in self.choices
-        )
-        return SafeString(
-            f'<select name="{escape(name)}"{flatatt(self.build_attrs(self.attrs, attrs))}>{options}</select>'
-        )
+QuickSelect = forms.Select

@@ -1,6 +1,5 @@
 """Static files, hashed and compressed on first use, so that nobody has to run collectstatic."""
 
-import fcntl
 import hashlib
 import shutil
 from pathlib import Path
@@ -10,6 +9,7 @@ from django.conf import settings
 from django.contrib.staticfiles import finders
 from django.contrib.staticfiles.storage import staticfiles_storage
 from django.core.files.storage import FileSystemStorage
+from filelock import FileLock
 from whitenoise.middleware import WhiteNoiseMiddleware
 from whitenoise.storage import CompressedManifestStaticFilesStorage
 
@@ -63,8 +63,7 @@ def _digest(sources: _Sources) -> str:
 def _build(sources: _Sources, folder: Path) -> None:
     """Make the folder appear whole or not at all. Processes that start together wait for the first."""
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with folder.with_name("build.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with FileLock(folder.with_name("build.lock"), fallback_to_soft=False):
         if folder.exists():
             return
         draft = folder.with_name("build.draft")

@@ -1,7 +1,6 @@
 from datetime import UTC, datetime
 
 import pytest
-from django.db import connection
 from django.db.models import Max
 from django.db.models.functions import TruncMonth
 
@@ -20,9 +19,3 @@ def test_an_instant_comes_back_as_it_was_stored(people, text):
         assert (found, found.tzinfo) == (at, UTC)
     month = User.objects.values_list(TruncMonth("last_login", tzinfo=clock.PACIFIC), flat=True)[0]
     assert month == clock.pacific_midnight(clock.pacific_date(at).replace(day=1))
-
-
-def test_django_leaves_the_quick_loader_in_place(db):
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            assert cursor.adapters.get_loader(cursor.adapters.types["timestamptz"].oid, 0).__name__ == "InstantLoader"

@@ -1,5 +1,6 @@
 """How the settlement pages write their times and tariff values."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -24,6 +25,11 @@ register.filter("instant", clock.instant)
 
 
 @register.filter
+def eastern_day(at: datetime) -> str:
+    return clock.day_text(at.astimezone(clock.EASTERN_STANDARD))
+
+
+@register.filter
 def mwh(kw_minutes: int) -> str:
     return f"{deviation.mwh(kw_minutes):,}"
 
@@ -40,6 +46,6 @@ def parameter(value: TariffValue) -> Any:
 
 @register.simple_tag
 def settled_with_sum(viewer: gate.Viewer, digest: str) -> Version | None:
-    """The version whose supporting data has that manifest."""
+    """Return the version whose supporting data has a manifest with that digest."""
     found = gate.visible(viewer, Archive).filter(manifest_sha256=digest).first() if digest.isalnum() else None
     return found.version if found else None

@@ -6,9 +6,11 @@ from typing import Any
 from django import template
 from django.utils.html import format_html
 
-from portal.core import clock
+from portal.core import clock, units
 from portal.live.frames import milliseconds
 from portal.web.templatetags.figures import time_of_day
+from windstate.advisor.plants import PlantView
+from windstate.rules.limits import RESHARE_KW
 from windstate.rules.states import State
 
 register = template.Library()
@@ -18,7 +20,7 @@ register.filter("milliseconds", milliseconds)
 
 @register.simple_tag(takes_context=True)
 def age(context: Any, at: datetime, old_after: int = 0) -> str:
-    """With no script, or in a replay, it stays a time of day. `old_after` seconds, it is marked as old."""
+    """Write a time that the script shows as an age, and marks as old after `old_after` seconds. A replay has none."""
     text = f"at {time_of_day(at.replace(microsecond=0))}"
     if context.get("replay"):
         return text
@@ -38,3 +40,15 @@ def tone(state: State) -> str:
 @register.filter
 def share_of(part: Any, whole: Any) -> str:
     return f"{min(part / whole, 1) if whole else 1:.0%}"
+
+
+@register.filter
+def mw_or_dash(kw: int | None) -> str:
+    return "–" if kw is None else units.mw_text(kw)
+
+
+@register.filter
+def differing_share(view: PlantView) -> int | None:
+    """Return a member's share in kW where its target is not just that, so that the group's figures add up."""
+    share = view.shares.get(view.row.name)
+    return share if view.dec and share is not None and abs(view.dec.share_kw - share) > RESHARE_KW else None

@@ -1,4 +1,4 @@
-"""Reading Postgres's instants. Django's own loader is plain Python, and takes several times as long over each."""
+"""A retired loader of Postgres's instants. Django's own loader now reads them."""
 
 from datetime import UTC, datetime
 

@@ -1,4 +1,4 @@
-"""A worksheet's rows as XML. XlsxWriter takes several times as long over each cell, and a year has 250,000."""
+"""A worksheet's rows as XML. Workbooks are now written by XlsxWriter alone."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -11,6 +11,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from portal.compat import documents
 from portal.documents import cells
 from portal.documents.cells import Cell, Formula
 
@@ -34,7 +35,7 @@ def rows(first: int, count: int, columns: Sequence[Sequence[Cell]], looks: Style
     parts = [
         [
             rest and f"{before}{at}{after}{rest}"
-            for at, rest in zip(numbers, cells.each_written(column, _WRITERS), strict=True)
+            for at, rest in zip(numbers, documents.each_written(column, _WRITERS), strict=True)
         ]
         for (before, after), column in zip(looks, columns, strict=False)
     ]
@@ -48,13 +49,13 @@ def _writer(kind: type) -> Callable[[Any], str]:
         return _formula
     if _is_number(kind):
         return ("><v>{:.16G}</v></c>" if issubclass(kind, Decimal) else "><v>{:d}</v></c>").format
-    written = cells.WRITERS[kind]
+    written = documents.WRITERS[kind]
     if issubclass(kind, date):  # which has nothing to escape
         return lambda value: f' t="inlineStr"><is><t>{written(value)}</t></is></c>'
     return written if kind is NoneType else lambda value: _text(written(value))
 
 
-_WRITERS = cells.Writers(_writer)
+_WRITERS = documents.Writers(_writer)
 
 
 def _is_number(kind: type) -> bool:
