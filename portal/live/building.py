@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.live import frames
-from portal.records.tuples import Among
+from portal.live.among import Among
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from django.db.models import F, Q, QuerySet
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
-from portal.records import models, tuples
+from portal.records import models
 from portal.records import queries as records
 from portal.records.models import Resource
 from windstate.engine.models import Area
@@ -28,7 +28,7 @@ def samples(simulated: bool) -> QuerySet[models.ReserveSample]:
 
 
 def as_samples(rows: QuerySet[models.ReserveSample]) -> Iterator[facts.ReserveSample]:
-    return (facts.ReserveSample(*values) for values in tuples.of(rows.values_list(*_SAMPLE_FIELDS)))
+    return (facts.ReserveSample(*values) for values in rows.values_list(*_SAMPLE_FIELDS))
 
 
 def latest_samples(simulated: bool, until: datetime) -> list[facts.ReserveSample]:

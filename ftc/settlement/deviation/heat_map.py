@@ -1,10 +1,10 @@
-"""The heat map's cells. They are written here, because a template takes ten times as long over a month's 744."""
+"""The heat map's cells."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import datetime
-from html import escape
 
+from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from ftc.settlement.deviation.rules import deviation
@@ -30,22 +30,13 @@ class Cell:
 
     @property
     def shade(self) -> int:
-        """From 0 to 4, by the tiers' MW. It only colours a cell."""
+        """Return the depth of the cell's colour, from 0 to 4, by the tiers' MW."""
         return bisect_left(_SHADES, abs(self.hour.deviation))
 
 
 def row(cells: list[Cell]) -> SafeString:
-    """A day, by the hour on the clock: nothing for the one that spring skips, and two for the one autumn repeats."""
-    columns = [""] * 24
+    """Draw a day by the hour on the clock. The hour that spring skips is empty, and the one autumn repeats has two."""
+    columns: list[list[Cell]] = [[] for _ in range(24)]
     for cell in cells:
-        columns[cell.at.astimezone(clock.PACIFIC).hour] += _span(cell)
-    return SafeString("".join(f"<td>{each}</td>" for each in columns))
-
-
-def _span(cell: Cell) -> str:
-    if cell.hour.unjudged:
-        return f'<span class="gap" title="Not judged: {escape(cell.hour.unjudged)}">·</span>'
-    classes = f"{'up' if cell.hour.deviation > 0 else 'down'} s{cell.shade}"
-    if cell.row:
-        classes += " flagged" if cell.row.figures["flagged_under_both"] else " flagged doubtful"
-    return f'<span class="{classes}">{cell.mw}</span>'
+        columns[cell.at.astimezone(clock.PACIFIC).hour].append(cell)
+    return render_to_string("settlement/heat_row.html", {"columns": columns})

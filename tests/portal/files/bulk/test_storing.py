@@ -1,4 +1,4 @@
-"""Many new blocks at once, which Postgres takes by COPY, and the reads that skip Django's parsing."""
+"""Many new blocks at once, which Postgres takes by COPY, and reads of only some spans."""
 
 import random
 from datetime import UTC, timedelta

@@ -1,47 +1,16 @@
-"""Rows as plain tuples, for reads of thousands. Django's own parsing of each time would cost more than the query."""
+"""Retired short cuts for reading many rows."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import psycopg
-from django.db import connection
-from django.db.models import BigIntegerField, BooleanField, Func, IntegerField, QuerySet
-from psycopg.pq import Format
+from django.db.models import BigIntegerField, BooleanField, Func, QuerySet
 
 from portal.core import clock
-
-_TIME = psycopg.adapters.types["timestamptz"].oid
-_COMPILED = psycopg.adapters.get_loader(_TIME, Format.TEXT)  # Django keeps its connections in UTC
+from portal.live.among import Among as Among
 
 
 def of(values: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
-    """The rows of a `values_list` of numbers, text, times and bytes. JSON would come back as text."""
-    if connection.vendor != "postgresql" or not _COMPILED:
-        return list(values)
-    with connection.cursor() as cursor:
-        cursor.adapters.register_loader(_TIME, _COMPILED)
-        cursor.execute(*values.query.sql_with_params())
-        rows: list[tuple[Any, ...]] = cursor.fetchall()
-    return rows
-
-
-class Among(Func):
-    """As `__in`, for any number of whole numbers or texts. They go as one parameter, so Django prepares just one."""
-
-    output_field = BooleanField()
-
-    def __init__(self, field: str, values: Iterable[int] | Iterable[str]) -> None:
-        super().__init__(field)
-        self.values = list(values)
-
-    def as_sql(self, compiler: Any, connection: Any, *args: Any, **context: Any) -> Any:
-        (field,) = self.get_source_expressions()
-        column, listed = compiler.compile(field)[0], json.dumps(self.values)
-        if connection.vendor == "sqlite":
-            return f"{column} IN (SELECT value FROM json_each(%s))", [listed]
-        kind = "bigint" if isinstance(field.output_field, IntegerField) else "text"
-        return f"{column} = ANY(ARRAY(SELECT json_array_elements_text(%s::json)::{kind}))", [listed]
+    return list(values)
 
 
 class Touches(Func):
