@@ -2,32 +2,71 @@
 
 from __future__ import annotations
 
-import fcntl
+import errno
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
+from typing import IO
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / "bin" / "python"
+PYTHON = VENV / "Scripts" / "python.exe" if sys.platform == "win32" else VENV / "bin" / "python"
 OLDEST = (3, 11)
+# What pip or venv prints, and what it means. The first match wins, because pip also finds no version when offline.
+CAUSES = {
+    "No space left|not enough space|quota exceeded": "The disk is full.",
+    r"Permission denied|Access is denied|Read-only file system|WinError 32\]": "A file is read-only or in use.",
+    "Long Path support|filename or extension is too long": "A path is too long. Move this folder nearer the root.",
+    r"ensurepip is not\s+available": "This Python lacks ensurepip. On Debian or Ubuntu, install python3-venv.",
+    "subprocess-exited-with-error|Failed (building|to build)": "A package could not be built for this Python.",
+    "CERTIFICATE_VERIFY_FAILED": "The package index's certificate is not trusted. Behind a proxy, set PIP_CERT.",
+    r"connection broken by.*\(from versions: none\)|Max retries exceeded|Read timed out\.\s*$": (
+        "The package index could not be reached. Check the network, then try again."
+    ),
+    "No matching distribution|requires a different Python": (
+        "The package index offers no version of a package that suits this Python and this system."
+    ),
+}
 
 
 def prepare(*requirements: str) -> str:
     """Install each requirements file unless it is already in, and return the environment's Python."""
     if not _ready(requirements):
         try:
-            with (ROOT / ".venv.lock").open("w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)  # two first runs must not install over each other
+            with (ROOT / ".venv.lock").open("a") as lock:
+                _wait_for(lock)  # two first runs must not install over each other
                 if not _ready(requirements):
                     _install(requirements)
         except KeyboardInterrupt:
             sys.exit(130)
+        except OSError as error:
+            sys.exit(f"Could not set up {VENV}: {error}")
     return str(PYTHON)
+
+
+def _wait_for(lock: IO[str]) -> None:
+    """Lock an open file until it is closed or this process dies. filelock is not installed yet."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while True:
+            try:
+                msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+                return
+            except OSError as error:
+                if error.errno != errno.EACCES:
+                    raise
+                time.sleep(0.2)
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX)
 
 
 def _stamp(name: str) -> Path:
@@ -44,7 +83,7 @@ def _install(requirements: tuple[str, ...]) -> None:
     if not PYTHON.exists() or not any(VENV.glob("*.installed")):
         _call(
             [_base_python(), "-m", "venv", "--clear", str(VENV)],
-            "Could not make a virtual environment. On Debian or Ubuntu, install python3-venv.",
+            "Could not make a virtual environment.",
         )
     for name in requirements:
         if _stamp(name).exists():
@@ -54,7 +93,7 @@ def _install(requirements: tuple[str, ...]) -> None:
             old.unlink()
         _call(
             [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(ROOT / name)],
-            f"Could not install {name}. Check the network, then try again.",
+            f"Could not install {name}.",
         )
         _stamp(name).touch()
 
@@ -70,18 +109,41 @@ def _base_python() -> str:
 
 
 def _call(command: list[str], failure: str) -> None:
-    # Standard output belongs to the command that follows, which may be printing JSON. A session of its own keeps
-    # Ctrl-C from the child, which would answer with a traceback.
-    with subprocess.Popen(command, stdout=sys.stderr, stdin=subprocess.DEVNULL, start_new_session=True) as child:
+    """Run one step of the install. If it fails, exit with `failure` and the cause that its output shows."""
+    said = []
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        start_new_session=True,  # keeps Ctrl-C from the child, which would answer with a traceback
+    ) as child:
         try:
-            code = child.wait()
+            for line in child.stdout or ():
+                said.append(line)
+                sys.stderr.write(line)  # standard output belongs to the command that follows, which may print JSON
+            child.wait()
         except KeyboardInterrupt:
-            os.killpg(child.pid, signal.SIGKILL)
+            if sys.platform == "win32":
+                child.kill()
+            else:
+                os.killpg(child.pid, signal.SIGKILL)
             raise
-    if code:
-        sys.exit(failure)
+    if child.returncode:
+        sys.exit(f"{failure} {_cause(''.join(said), child.returncode)}")
+
+
+def _cause(output: str, status: int) -> str:
+    for pattern, cause in CAUSES.items():
+        if re.search(pattern, output, re.DOTALL):
+            return cause
+    return "The lines above say why." if output.strip() else f"It ended with status {status} and no message."
 
 
 def hand_over(python: str, *arguments: str) -> None:
-    """Replace this process, so that signals and the exit code belong to the real command."""
+    """Run the real command in place of this one, so that signals and the exit code belong to it."""
+    if sys.platform == "win32":  # where execv would return to the prompt at once, and lose the exit code
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the command too, which decides what to do
+        sys.exit(subprocess.call([python, *arguments]))
     os.execv(python, [python, *arguments])

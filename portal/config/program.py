@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (_PACKAGE / "assets").is_dir()
 ASSETS = _PACKAGE / "assets" if INSTALLED else _PACKAGE.parent
 # What the user types, for messages and for --help.
-NAME = "touchline" if INSTALLED else "./run"
+NAME = "touchline" if INSTALLED else "py run" if sys.platform == "win32" else "./run"
 # How to start another of our processes. -P keeps the current folder's modules from standing in for ours.
 COMMAND = [sys.executable, "-P", "-m", "portal"] if INSTALLED else [sys.executable, str(_PACKAGE.parent / "manage.py")]
 

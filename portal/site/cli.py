@@ -1,6 +1,7 @@
 """The entry point behind manage.py, ./run and the installed `touchline`."""
 
 import gc
+import io
 import os
 import sys
 from importlib import import_module
@@ -67,8 +68,11 @@ def main() -> None:
         if command in ("-h", "--help"):
             print(USAGE)
         elif command in OFFLINE:
+            _write_utf8()
             with progress.watched(progress.bar):
                 import_module(OFFLINE[command]).main(sys.argv[2:])
+        elif sys.platform == "win32":
+            sys.exit(f"The portal needs Linux, macOS or WSL. On Windows, these commands work: {', '.join(OFFLINE)}.")
         else:
             with progress.watched(progress.bar if command == "load" else None):
                 _django()
@@ -80,6 +84,13 @@ def main() -> None:
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+
+
+def _write_utf8() -> None:
+    """Write UTF-8 everywhere. On Windows a pipe defaults to a code page that lacks many names and symbols."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
 def _django() -> None:
