@@ -1,7 +1,6 @@
 """Staff's page for a resource's owners, and for recording a new one."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -32,15 +31,6 @@ class TransferForm(forms.Form):
         super().__init__(data, label_suffix="")
         others = Customer.objects.filter(simulated=present.customer.simulated).exclude(pk=present.customer_id)
         self.fields["customer"].queryset = others.order_by("name")  # type: ignore[attr-defined]
-
-
-@dataclass(frozen=True, slots=True)
-class Affected:
-    """A summary that earlier releases showed. The page now shows the approval rule's Effect."""
-
-    count: int
-    cents: int
-    issued: int
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

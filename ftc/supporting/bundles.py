@@ -1,4 +1,4 @@
-"""From stored charges to what a download holds."""
+"""Gathering stored charges, and their inputs, into the bundle that a download holds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -27,11 +27,11 @@ _MOST_NAMED = 20
 
 
 class NothingError(Exception):
-    """There is no charge to put in it."""
+    """The export would hold no charge."""
 
 
 class DividedError(Exception):
-    """Its charges cannot share one set of tables. The message says where to divide the range."""
+    """The export's charges cannot share one set of tables. The message says where to divide the range."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,13 +41,13 @@ class Chosen:
 
 
 def of_version(export: Export, version: Version) -> Chosen:
-    """From the inputs that the version kept, so that no later correction changes it."""
+    """Choose a version's data from the inputs that it kept, so that no later correction changes the export."""
     inputs = version.assessed_from()
     return _chosen(export, [version], [_entry(version, version.assessment(), inputs)], [inputs], [])
 
 
 def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen:
-    """From today's records, because the inputs that neighbouring versions kept need not agree with each other."""
+    """Choose a range's data from today's records, because the inputs that its versions kept may disagree."""
     versions, notes = _available(export, now)
     writer.check_size(sum(int((each.stop_at - each.start_at).total_seconds()) // 60 for each in versions))
     tariff, entries, readings = records.tariff(), [], 0
@@ -61,7 +61,7 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
         for frame, week in weeks(zip(assessed, source.around_each(frames), frames, strict=True), itemgetter(2)):
             metered = records.readings(resource, *span(frame))
             for (version, assessment), inputs, its in week:
-                # A copy, or each charge would keep its whole week's readings in memory.
+                # The readings are copied, or each charge would keep its whole week's in memory.
                 own = Series.join([metered.overlapping(its.start * 60, its.stop * 60)])
                 entries.append(_entry(version, assessment, replace(inputs, readings=own)))
                 readings += len(own)
@@ -84,7 +84,7 @@ def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]
     notes = []
     if expired:
         named = [f"charge {each.charge_id} (expired after {day})" for each, day in expired.items()]
-        more = f", and {len(named) - _MOST_NAMED:,} more" * (len(named) > _MOST_NAMED)
+        more = f", and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
         notes = [f"Left out, as the year for supporting data is over: {', '.join(named[:_MOST_NAMED])}{more}."]
     if len(expired) == len(versions):
         raise NothingError(" ".join(["There is no charge to put in it.", *notes]))
@@ -92,7 +92,7 @@ def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]
 
 
 def _source(resource: Resource, frames: Sequence[MinuteRange], tariff: Tariff) -> Inputs:
-    """All but the readings, which are read a week at a time."""
+    """Return a resource's inputs without the readings, which are read a week at a time."""
     whole = MinuteRange(frames[0].start, max(frame.stop for frame in frames))
     context, simulated = span(episodes.context(whole)), resource.customer.simulated
     orders = records.orders(resource, *context)
@@ -111,7 +111,7 @@ def _source(resource: Resource, frames: Sequence[MinuteRange], tariff: Tariff) -
 
 
 def _check_apart(others: Sequence[Inputs], source: Inputs, resource: Resource) -> None:
-    """In one table, an order that outlasted another owner's period would join the charges on its two sides."""
+    """Refuse a range in which an order outlasts another owner's period, as it would join the charges around it."""
     ids, since = {order.order_id for order in source.orders}, resource.tenure.span[0]
     for order in (order for each in others if each.resource.name == resource.name for order in each.orders):
         if order.order_id in ids or order.stop > since:
@@ -131,7 +131,7 @@ def _entry(version: Version, assessment: Assessment, inputs: Inputs) -> Entry:
 def _chosen(
     export: Export, versions: Sequence[Version], entries: list[Entry], sources: list[Inputs], notes: list[str]
 ) -> Chosen:
-    # Dated by its charges and not by the clock, so that asking again gives the same file and the same sum.
+    # The bundle is dated by its charges, not the clock, so that asking again gives the same file.
     as_of, customer = max(entry.assessed_at for entry in entries), export.customer
     bundle = Bundle(f"Supporting data: {export}", customer.name, customer.simulated, as_of, entries, sources, notes)
     return Chosen(bundle, [version.pk for version in versions])

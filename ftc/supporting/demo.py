@@ -21,7 +21,7 @@ def seed(now: datetime, **sent: Any) -> None:
     charges = Charge.objects.filter(resource__customer__simulated=True, merged_into=None, current__is_open=False)
     dataset = Dataset()
     for charge in charges.select_related("resource__customer").order_by("start_at"):
-        # From the first version, so that a later correction shows as a difference.
+        # The bill follows the first version, so that a later correction shows as a difference.
         version, name = charge.versions.earliest("number"), charge.resource.name
         for each in version.assessment().intervals:
             if each.kw_seconds:  # this bill forgets the allowance

@@ -64,7 +64,7 @@ def _make(export: Export, job: Job, now: datetime) -> None:
     row.update(state=State.RUNNING, percent=0)
 
     def pause(percent: int = 0) -> None:
-        """A worker does one thing at a time, and a wind alert or an email must not wait for a year's export."""
+        """Let urgent jobs run, because a wind alert or an email must not wait for a year's export."""
         nonlocal paused
         if time.monotonic() - paused >= PAUSE_SECONDS:
             row.update(percent=percent)

@@ -44,7 +44,7 @@ class Export(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.WAITING)
     percent = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)
-    # The rest is known once it is ready.
+    # The remaining fields are filled in once the export is ready.
     version_ids = models.JSONField(default=list)
     notes = models.JSONField(default=list)
     cents = models.BigIntegerField(default=0)

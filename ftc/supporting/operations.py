@@ -30,7 +30,7 @@ QUICK_SPAN, QUICK_BYTES = timedelta(days=2), 150_000
 
 
 class GoneError(Exception):
-    """It cannot be downloaded any more. The message says why."""
+    """The export cannot be downloaded any more. The message says why."""
 
 
 class BusyError(Exception):
@@ -38,7 +38,7 @@ class BusyError(Exception):
 
 
 def for_version(user: User, version: Version, now: datetime) -> Export:
-    """The version's export: the one that exists, one made now, or, for a long episode, one that a worker will make."""
+    """Return the version's export, making it if there is none. A long episode's is left for a worker to make."""
     resource = version.charge.resource
     _check_year(user, version, resource.customer_id, now)
     same = Export.objects.filter(customer=resource.customer, version=version)
@@ -47,7 +47,7 @@ def for_version(user: User, version: Version, now: datetime) -> Export:
             return export
     export = Export(customer=resource.customer, resource=resource, version=version, requested_by=user, requested_at=now)
     if version.stop_at - version.start_at > QUICK_SPAN or len(version.inputs) > QUICK_BYTES:
-        # Too large is for good, and whoever polls must be told so.
+        # An export that was too large always will be, so whoever polls is told so.
         return same.filter(state=State.FAILED, error__startswith=TOO_LARGE).first() or _queue(export, now)
     make(export, bundles.of_version(export, version))
     with transaction.atomic():
@@ -107,7 +107,7 @@ def check(user: User, export: Export, now: datetime) -> None:
 
 
 def hand_over(user: User, export: Export, now: datetime) -> IO[bytes]:
-    """The open file, once its download is in the audit trail."""
+    """Record the download in the audit trail, and return the open file."""
     if not export.is_ready:
         raise Http404
     check(user, export, now)

@@ -30,7 +30,7 @@ def _lost(viewer: gate.Viewer, rows: QuerySet[Export]) -> list[int]:
 
 
 def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:
-    """The version of that number, or else the current one. Raises Http404."""
+    """Return the version of that number, or else the current one. Raises Http404."""
     charge = get_object_or_404(charges.every_charge(viewer), pk=charge_id)
     versions = charges.versions(viewer, charge).exclude(outcome="voided").select_related("charge__resource__customer")
     if not number:
@@ -39,7 +39,7 @@ def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:
 
 
 def in_range(customer_id: int, resource_id: int | None, first: date, last: date) -> QuerySet[Charge]:
-    """The standing charges that start on those Pacific days. The caller has taken the customer through the gate."""
+    """Return the standing charges that start on those Pacific days. The customer must have passed the gate."""
     rows = Charge.objects.filter(
         resource__customer=customer_id,
         merged_into=None,

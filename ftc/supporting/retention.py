@@ -9,7 +9,7 @@ from portal.core import clock
 
 
 def anniversary(day: date) -> date:
-    """February 29 has its anniversary on March 1, so that no year is short."""
+    """Return the same day a year later. February 29 has its anniversary on March 1, so that no year is short."""
     return date(day.year + 1, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=day.year + 1)
 
 
@@ -37,7 +37,7 @@ def of_version(version: Version, customer_id: int, now: datetime) -> Availabilit
 
 
 def of_item(kind: str, item_id: int, revision: int, customer_id: int, now: datetime) -> Availability:
-    """A revision that came with a later credit or debit has a year from that, or it could be billed with no support."""
+    """Return how long a revision's data is available. A later credit or debit for it starts a new year."""
     issued = standing.of(kind, item_id, customer_id)
     if not issued:
         return Availability(clock.pacific_date(now))
@@ -46,7 +46,7 @@ def of_item(kind: str, item_id: int, revision: int, customer_id: int, now: datet
 
 
 def expired_on(version: Version, customer_id: int, now: datetime) -> date | None:
-    """The last day on which it was available, if that has passed."""
+    """Return the last day on which the version's data was available, if that day has passed."""
     # Nothing is issued before it starts, which spares a year's export two queries for each charge.
     if clock.pacific_date(now) <= anniversary(clock.pacific_date(min(version.start_at, version.created_at))):
         return None

@@ -15,7 +15,7 @@ _THROUGH_RESOURCE = "resource__customer"
 
 
 def visible(viewer: Viewer, model: type[M]) -> QuerySet[M]:
-    """The rows that the viewer may see. A model opts in with OWNER, the lookup from it to its customer.
+    """Return the rows that the viewer may see. A model opts in with OWNER, the lookup from it to its customer.
 
     It may add CUSTOMER_SEES, the condition that a row must also meet for its customer to see it, or a function that
     gives it. A user who is limited to some plants sees only the rows that are those plants': the ones whose OWNER
@@ -41,17 +41,17 @@ def visible(viewer: Viewer, model: type[M]) -> QuerySet[M]:
 
 
 def audience(user: User) -> tuple[object, ...]:
-    """All that the gate looks at. Active users with the same audience see the same rows."""
+    """Return all that the gate looks at. Active users with the same audience see the same rows."""
     return user.role, *user.customer_ids, *sorted(user.plants)
 
 
 def acts_for(user: User, customer_id: int, plant: str | None = None) -> bool:
-    """Whether the user may know of, and answer for, a matter of that customer's: one plant's, or else the whole's."""
+    """Return whether the user may see and act on a matter of that plant, or with none, of the whole customer."""
     return user.is_active and customer_id in user.customer_ids and (not user.plants or plant in user.plants)
 
 
 def people(customer_id: int, plant: str | None = None) -> list[User]:
-    """Those who act for the customer in that matter, agents included."""
+    """Return the users who act for the customer in that matter, agents included."""
     maybe = User.objects.filter(Q(customer=customer_id) | ~Q(agent_for=[]), role__in=CUSTOMER_ROLES)
     return [user for user in maybe.order_by("pk") if acts_for(user, customer_id, plant)]
 
@@ -61,14 +61,14 @@ def is_staff(viewer: Viewer) -> bool:
 
 
 def staff(viewer: Viewer) -> User:
-    """The viewer, for a page that only staff have. To anyone else there is no such page."""
+    """Return the viewer if they are staff. To anyone else, the page does not exist."""
     if isinstance(viewer, User) and is_staff(viewer):
         return viewer
     raise Http404
 
 
 def signed_in(viewer: Viewer) -> User:
-    """The viewer, for a page that records who asked."""
+    """Return the viewer as a user, for a page that records who asked."""
     if isinstance(viewer, User):
         return viewer
     raise Http404

@@ -26,7 +26,7 @@ CUSTOMER_ROLES = (Role.OPERATOR, Role.ANALYST)
 
 
 class User(AbstractBaseUser):
-    """Its role is the only source of its rights: there is no superuser."""
+    """A person's or a feed's account. Its role is the only source of its rights: there is no superuser."""
 
     USERNAME_FIELD = "username"
 
@@ -35,7 +35,7 @@ class User(AbstractBaseUser):
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="users")
     is_active = models.BooleanField(default=True)
     email = models.EmailField(blank=True)
-    # On the row itself, so that the gate costs no query and a change of access is one write.
+    # These are on the user's own row, so that the gate costs no query and a change of access is one write.
     agent_for = models.JSONField(default=list, blank=True, help_text="The ids of further customers that it works for.")
     plants = models.JSONField(default=list, blank=True, help_text="The only resources that it sees. None means all.")
 
@@ -53,12 +53,12 @@ class User(AbstractBaseUser):
 
     @property
     def customer_ids(self) -> list[int]:
-        """Every customer that it works for, its own first."""
+        """Return the ids of every customer that the user works for, their own first."""
         return [self.customer_id, *self.agent_for] if self.role in CUSTOMER_ROLES and self.customer_id else []
 
     @property
     def sees_several(self) -> bool:
-        """Whether a list must say whose each row is."""
+        """Return whether the user sees several customers, so that a list must say whose each row is."""
         return self.role == Role.STAFF or len(self.customer_ids) > 1
 
 

@@ -14,7 +14,7 @@ from django.dispatch import Signal
 from portal.accounts import tokens
 from portal.accounts.models import Customer, Token, User
 
-# Sent inside the change's transaction, with `user`, `verb`, `by`, `why`, `before`, `after` and `now`. Never a secret.
+# This is sent in the change's transaction, with `user`, `verb`, `by`, `why`, `before`, `after`, `now` and no secret.
 account_changed = Signal()
 
 
@@ -28,7 +28,7 @@ class Credentials:
 
 
 def command_user() -> str:
-    """Who is running this command, for the audit trail."""
+    """Return the name of whoever runs this command, for the audit trail."""
     try:
         name = pwd.getpwuid(os.getuid()).pw_name
     except KeyError:  # a container's user may have no name
@@ -48,7 +48,7 @@ def add_user(
     why: str = "",
     token_days: int | None = None,
 ) -> Credentials:
-    """Raises ValidationError if the name is taken, or the role and the customer do not go together."""
+    """Add a user with a password and a token. Raises ValidationError for a taken name or an unsuitable customer."""
     return _new_credentials(add_account(username, role, customer, now, email, by=by, why=why), now, token_days)
 
 
@@ -56,7 +56,7 @@ def add_user(
 def add_account(
     username: str, role: str, customer: Customer | None, now: datetime, email: str, *, by: User | str, why: str = ""
 ) -> User:
-    """As add_user, but with no password and no token: there is no way in until an invitation is accepted."""
+    """Add a user with no password and no token, who cannot sign in until they accept an invitation."""
     user = User(username=username, role=role, customer=customer, email=email)
     user.set_unusable_password()
     user.full_clean()
@@ -84,10 +84,10 @@ def set_email(user: User, email: str, now: datetime) -> None:
 
 @transaction.atomic
 def change_user(user: User, changes: Mapping[str, Any], by: User, why: str, now: datetime) -> None:
-    """Raises ValidationError if the role and the customer do not go together."""
+    """Change a user's fields. Raises ValidationError if the role and the customer do not go together."""
     stored = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     if (customer := changes.get("customer", stored.customer)) != stored.customer:
-        # Its other customers agreed to an agent at the old one. A limit to some plants stays, as dropping it widens.
+        # Other customers agreed only to the old one's agent. A limit to some plants stays, or access would widen.
         changes = {**changes, "agent_for": [], "plants": stored.plants if customer else []}
     after = {name: value for name, value in changes.items() if value != getattr(stored, name)}
     before = {name: str(getattr(stored, name)) for name in after}
@@ -118,7 +118,7 @@ def password_changed(user: User, now: datetime) -> None:
 
 
 def announce(user: User, verb: str, by: User | str, now: datetime, **details: object) -> None:
-    """Call this in the change's transaction. It makes the audit entry, and ends whatever the change makes void."""
+    """Audit a change to an account, and end whatever it makes void. Call this in the change's transaction."""
     account_changed.send(User, user=user, verb=verb, by=by, now=now, **{"why": "", "before": {}, "after": {}} | details)
 
 

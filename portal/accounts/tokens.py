@@ -16,7 +16,7 @@ from portal.core import clock
 
 DAYS, MOST_DAYS = 365, 3650
 MOST_STAFF_DAYS = 90  # where staff need a second factor, which a token does without
-# Further rules, from the layers above. Each says why a token cannot be used, or gives "".
+# Higher layers add rules here. Each returns why a token cannot be used, or "".
 objections: list[Callable[[Token], str]] = []
 
 
@@ -30,7 +30,7 @@ def issue(
     tables: Sequence[str] = (),
     resources: Sequence[str] = (),
 ) -> str:
-    """A new token, which cannot be shown again."""
+    """Make a token and return its secret, which cannot be shown again."""
     secret = f"tl_{secrets.token_urlsafe(32)}"
     scope = {"read_only": read_only, "tables": list(tables), "resources": list(resources)}
     expires_at = now + timedelta(days=days) if days else None

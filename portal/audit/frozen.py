@@ -9,14 +9,14 @@ _REFUSAL = "is a frozen record, and its rows cannot be changed or deleted"
 
 
 class Frozen(models.Model):
-    """Marks a model whose migration must `Freeze` it. A test holds each one to that."""
+    """A mark for a model whose migration must `Freeze` it. A test checks that each one does."""
 
     class Meta:
         abstract = True
 
 
 class Freeze(Operation):
-    """Adds triggers that refuse every update and delete, as in Freeze("version") or Freeze("records.correction").
+    """A migration step that refuses every update and delete, as in Freeze("version") or Freeze("records.correction").
 
     SQLite drops a table's triggers when a migration rebuilds the table, so such a migration must end with this again.
     """

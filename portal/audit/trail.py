@@ -23,7 +23,7 @@ def record(
     customer_id: int | None = None,
     link: str = "",
 ) -> Entry:
-    """Call this in the change's own transaction. `who` is a user, or words for a command or the clock."""
+    """Add an entry, in the change's own transaction. `who` is a user, or words for a command or the clock."""
     return Entry.objects.create(
         at=now,
         user=who if isinstance(who, User) else None,
@@ -41,5 +41,5 @@ def record(
 def downloaded(
     who: Viewer, name: str, now: datetime, *, sha256: str, customer_id: int | None = None, link: str = ""
 ) -> Entry:
-    """Call this before the file is sent, so that nothing leaves without an entry."""
+    """Record a download. Call this before the file is sent, so that nothing leaves without an entry."""
     return record(who, DOWNLOADED, name, now, after={"sha256": sha256}, customer_id=customer_id, link=link)

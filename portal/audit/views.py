@@ -45,7 +45,7 @@ class EntryFilter(DayRangeForm):
 
 
 def _actions(staff: User) -> list[str]:
-    """By stepping through the index, as DISTINCT would read every one of a feed's millions of entries."""
+    """Return the actions in the trail. This steps through the index, as DISTINCT would read millions of entries."""
     actions, found = gate.visible(staff, Entry).order_by("action").values_list("action", flat=True), [""]
     while following := actions.filter(action__gt=found[-1]).first():
         found.append(following)

@@ -58,7 +58,7 @@ class Writer:
         self._sums: dict[str, str] = {}
 
     def add(self, name: str, chunks: Iterable[bytes]) -> str:
-        """Returns the member's sum."""
+        """Write a member, and return its checksum."""
         about, digest = zipfile.ZipInfo(name, time.gmtime()[:6]), hashlib.sha256()
         about.compress_type, about.external_attr = zipfile.ZIP_DEFLATED, (stat.S_IFREG | 0o600) << 16
         with self._zip.open(about, "w", force_zip64=True) as member:

@@ -13,13 +13,13 @@ from portal.backup.tables import Model
 from portal.config import durable
 
 FOLDERS = ("attachments", "exports")
-# Their `sha256` names a file in attachments. An export can be made again, so it may be gone.
+# These models' `sha256` names a file in attachments. An export can be made again, so its file may be gone.
 _EVIDENCE = ("disputes_attachment", "notices_document", "intake_upload")
 _STORED = re.compile(r"[0-9a-f]{64}(\.\w+)?", re.ASCII)  # which leaves out drafts and progress notes
 
 
 def save(writer: archive.Writer, models: Mapping[str, Model]) -> tuple[int, list[str]]:
-    """Call this after the snapshot begins, so that it misses no row's file. Gives the count, and what is wrong."""
+    """Save the files, and return their count and any faults. Call this inside the snapshot, so that none is missed."""
     notices, saved = [], set()
     for folder in (settings.HOME / name for name in FOLDERS):
         for path in sorted(folder.iterdir()) if folder.exists() else ():
@@ -36,7 +36,7 @@ def save(writer: archive.Writer, models: Mapping[str, Model]) -> tuple[int, list
 
 
 def restore(reader: archive.Reader, undo: ExitStack) -> None:
-    """`undo` gets the removal of each file that was not there before."""
+    """Restore the files. `undo` is given the removal of each file that was not there before."""
     for member in (name for name in reader.members if name.startswith(archive.FILES)):
         folder, _, name = member.removeprefix(archive.FILES).partition("/")
         if folder not in FOLDERS or not _STORED.fullmatch(name):

@@ -14,30 +14,30 @@ SECOND_FACTORS = "signin_factor"
 
 
 def _check(key: str | bytes) -> str:
-    """Tells whether two keys are the same, and not what either is."""
+    """Return a value that tells whether two keys are the same, without revealing either."""
     return hashlib.sha256(b"touchline backup " + (key.encode() if isinstance(key, str) else key)).hexdigest()
 
 
 def checks() -> list[str]:
-    """Of every key that a second factor may be encrypted under, the current one first."""
+    """Return the check of every key that a second factor may be encrypted under, the current one first."""
     return [_check(key) for key in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS)]
 
 
 def _file() -> Path | None:
-    """None if the key comes from the environment."""
+    """Return the key's file, or None if the key comes from the environment."""
     path = settings.HOME / archive.KEY
     in_use = not settings.PRODUCTION and path.exists() and path.read_text().strip() == settings.SECRET_KEY
     return path if in_use else None
 
 
 def save(writer: archive.Writer) -> None:
-    """A key from the environment is kept apart from the data on purpose, and stays apart."""
+    """Save the key's file. A key from the environment is kept apart from the data on purpose, and is not saved."""
     if path := _file():
         writer.add(archive.KEY, [path.read_bytes()])
 
 
 def restore(reader: archive.Reader, undo: ExitStack, *, new_key: bool) -> list[str]:
-    """Returns what the user must be told."""
+    """Restore the key, and return what the user must be told."""
     current = reader.manifest.key_checks[0]
     lacking = set(reader.manifest.key_checks) - {*checks()}
     carried, path = archive.KEY in reader.members, _file()

@@ -15,7 +15,7 @@ from portal.files import progress
 
 
 def back_up(path: Path, now: datetime) -> archive.Manifest:
-    """It upgrades nothing, so that a new release can back up a database before it first changes it."""
+    """Write a backup. This upgrades nothing, so that a new release can back up a database before changing it."""
     if path.exists():
         raise CommandError(f"{path} exists already, and a backup replaces nothing. Choose another name.")
     with durable.written(path) as file:
@@ -40,7 +40,7 @@ def _write(writer: archive.Writer, now: datetime) -> archive.Manifest:
 
 
 def check(reader: archive.Reader) -> dict[str, tables.Model]:
-    """That this release knows the backup's tables. It needs no database."""
+    """Check that this release knows the backup's tables, and return their models. This needs no database."""
     models = schema.models_at(reader.manifest.migrations, "The backup")
     expected = {name: {*tables.fields(model)} for name, model in models.items()}
     if expected != {name: {*table.columns} for name, table in reader.manifest.tables.items()}:
@@ -49,7 +49,7 @@ def check(reader: archive.Reader) -> dict[str, tables.Model]:
 
 
 def restore(reader: archive.Reader, *, new_key: bool = False) -> list[str]:
-    """Store all of it or none, as its own release had it, and then upgrade it. Returns what the user must be told."""
+    """Store the whole backup or none of it, then upgrade it. Return what the user must be told."""
     models = check(reader)
     with database.schema_lock(), ExitStack() as undo:
         with schema.rebuilt(reader.manifest.migrations):

@@ -13,7 +13,7 @@ from portal.backup.tables import LEFT_EMPTY, Model
 from portal.config import database
 
 Migrations = Collection[tuple[str, str]]
-# All that a portal holds if it was started and never used.
+# These tables are all that a portal fills if it is started and never used.
 _NOT_DATA = {"django_content_type", "auth_permission", *LEFT_EMPTY}
 
 
@@ -30,7 +30,7 @@ def models_at(migrations: Migrations, what: str) -> dict[str, Model]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Every read sees the same instant, and no writer waits."""
+    """Make every read see the same instant, without making any writer wait."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with transaction.atomic():
@@ -46,7 +46,7 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def rebuilt(migrations: Migrations) -> Iterator[None]:
-    """Empty tables as those migrations leave them, in one transaction with whatever the caller stores."""
+    """Make empty tables as those migrations leave them, in one transaction with whatever the caller stores."""
     # SQLite can change tables only with its foreign keys off, and cannot turn them off inside a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
         _drop_if_empty()

@@ -36,11 +36,11 @@ def save(model: Model, writer: archive.Writer) -> archive.Table:
 
 
 def load(model: Model, about: archive.Table, member: IO[bytes]) -> None:
-    """Into an empty table, in the caller's transaction. Only inserts, so the frozen tables' triggers stay on."""
+    """Fill an empty table, in the caller's transaction. This only inserts, so frozen tables' triggers stay on."""
     columns, quote = fields(model), connection.ops.quote_name
     decoders = [values.decoder(columns[name]) for name in about.columns]
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, about.columns))})"
-    # In batches, because Postgres's driver would buffer all that the server has not yet taken.
+    # Rows go in batches, because Postgres's driver would buffer all that the server has not yet taken.
     while lines := member.readlines(4 * archive.CHUNK):
         rows = (_converted(json.loads(line), decoders) for line in lines)
         _insert(target, len(decoders), rows)
@@ -76,7 +76,7 @@ def _last_id(model: Model) -> int:
 
 
 def _resume_ids(model: Model, last_id: int) -> None:
-    """So that no id, and so no link or job's key, ever means two things."""
+    """Continue the table's ids from where they were, so that no id, link or job's key ever means two things."""
     if not (last_id and (serial := model._meta.auto_field)):
         return
     table = model._meta.db_table

@@ -13,12 +13,12 @@ _AS_TEXT = (models.DateField, models.TimeField, models.DecimalField, models.Dura
 
 
 def selected(field: "models.Field[Any, Any]") -> str | Cast:
-    # As text, because Django gives None for both SQL's null and JSON's.
+    # JSON is read as text, because Django gives None for both SQL's null and JSON's.
     return Cast(field.attname, models.TextField()) if isinstance(field, models.JSONField) else field.attname
 
 
 def encoder(field: "models.Field[Any, Any]") -> Convert:
-    """For values that are not null."""
+    """Return the function that encodes the field's values, other than null."""
     field = _stored_as(field)
     if isinstance(field, models.BinaryField):
         return lambda value: base64.b64encode(value).decode()
@@ -28,7 +28,7 @@ def encoder(field: "models.Field[Any, Any]") -> Convert:
 
 
 def decoder(field: "models.Field[Any, Any]") -> Convert:
-    """Gives what the database's driver takes."""
+    """Return the function that decodes the field's values into what the database's driver takes."""
     field = _stored_as(field)
     if isinstance(field, models.BinaryField):
         return base64.b64decode

@@ -39,7 +39,7 @@ def _is_ready() -> bool:
 
 
 def refuse_newer(loader: MigrationLoader, applied: Iterable[tuple[str, str]], what: str) -> None:
-    """Older code would misread newer tables, and could write wrong charges into them."""
+    """Refuse tables from a newer release, which this code would misread and could write wrong charges into."""
     if unknown := sorted(set(applied) - loader.disk_migrations.keys()):
         raise CommandError(
             f"{what} is from a newer release of Touchline: this one lacks the migration {'.'.join(unknown[0])!r}. "
@@ -71,12 +71,12 @@ def lock(name: str) -> None:
 
 
 def schema_lock() -> AbstractContextManager[bool]:
-    """Held by whoever changes the tables' shape, or needs it to stay as it is."""
+    """Return the lock to hold while changing the tables' shape, or while needing it to stay as it is."""
     return held("migrate", wait=True)
 
 
 def held(name: str, *, wait: bool) -> AbstractContextManager[bool]:
-    """A lock that outlasts transactions, and is freed when its holder dies. Gives whether it was taken."""
+    """Hold a lock that outlasts transactions and is freed when its holder dies. Yield whether it was taken."""
     return _advisory(name, wait) if connection.vendor == "postgresql" else _file(name, wait)
 
 

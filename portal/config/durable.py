@@ -10,7 +10,7 @@ from typing import IO
 
 @contextmanager
 def written(path: Path) -> Iterator[IO[bytes]]:
-    """A file that only its owner can read. It takes its name once it is whole and on the disk."""
+    """Open a file that only its owner can read. It takes its name once it is whole and on the disk."""
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".draft-", delete=False) as file:
         try:
             yield file

@@ -16,7 +16,7 @@ _HOW = (
 
 
 def settings(url: str, folder: Path) -> dict[str, Any]:
-    """With no URL, each message is written to a file in the folder."""
+    """Return Django's email settings for the URL. With no URL, each message is written to a file in the folder."""
     if not url:
         return {"EMAIL_BACKEND": "django.core.mail.backends.filebased.EmailBackend", "EMAIL_FILE_PATH": folder}
     try:

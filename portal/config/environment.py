@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def text(name: str) -> str:
-    """The variable, or the contents of the file that NAME_FILE names, which is how container secrets arrive."""
+    """Return the variable, or the contents of the file that NAME_FILE names, which is how container secrets arrive."""
     path = os.environ.get(f"{name}_FILE")
     if not path:
         return os.environ.get(name, "")

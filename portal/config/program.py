@@ -1,4 +1,4 @@
-"""Whether this is a checkout or an installed package, and what follows from that."""
+"""The program's name, assets and home folder, which differ between a checkout and an installed package."""
 
 import os
 import sys

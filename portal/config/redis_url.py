@@ -35,6 +35,6 @@ def checked(url: str) -> str:
 
 
 def is_unverified(url: str) -> bool:
-    """Whether a URL from `checked` has turned a check off."""
+    """Return whether a URL from `checked` has turned a TLS check off."""
     options = dict(parse_qsl(urlsplit(url).query))
     return any(options.get(name) == allowed[-1] for name, allowed in _CHECKS.items())

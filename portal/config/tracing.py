@@ -1,4 +1,4 @@
-"""What the current thread is working for, so that each line of the log can say so."""
+"""The request and job that the current thread is working for, which each line of the log names."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ job: ContextVar[str] = ContextVar("job", default="")
 
 @contextmanager
 def working_for(request: str, job_name: str = "") -> Iterator[None]:
-    """A job works for the request that caused it, and so do the jobs that it adds."""
+    """Name the request that this work is for. A job works for the request that caused it, as do the jobs it adds."""
     outer_request, outer_job = request_id.set(request), job.set(job_name)
     try:
         yield

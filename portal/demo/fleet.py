@@ -40,7 +40,7 @@ def seed_of(resource: Resource) -> int:
 
 
 def scheduled_kw(resource: Resource, minute: int) -> int:
-    """Whole MW for that minute's hour. An hour always gives the same, so a resend changes nothing."""
+    """Return the hour's schedule, a whole number of MW. It never varies, so a resend changes nothing."""
     hour, phase = minute // clock.HOUR, seed_of(resource) % 100 / 50
     weather = 0.6 * math.sin(hour / 9 + phase) + 0.4 * math.sin(hour / 3.7 + 3 * phase)
     middle, swing = (48, 20) if resource.kind is ResourceKind.WIND else (70, 4)
@@ -48,6 +48,6 @@ def scheduled_kw(resource: Resource, minute: int) -> int:
 
 
 def tag_id(resource: Resource, minute: int, series: int = 0) -> str:
-    """A new tag each day, as is usual."""
+    """Return the id of that day's tag. Each day has a new one, as is usual."""
     number = seed_of(resource) % 900 + 100
     return f"BPAT_SIM{resource.name[:4]}_{number}{series}{minute // clock.DAY % 1000:03}_PACW"

@@ -70,7 +70,7 @@ DEAR_DAY, CORRECTED_DAY = 3, 9
 
 
 def month(now: datetime) -> Dataset:
-    """The days up to the last whole hour."""
+    """Return the demo's records for the days up to the last whole hour."""
     stop = clock.floor_to(clock.down(now), clock.HOUR)
     frame, dataset = MinuteRange(stop - DAYS * clock.DAY, stop), Dataset()
     # Late in the Pacific evening, well away from the stories.
@@ -106,7 +106,7 @@ def month(now: datetime) -> Dataset:
 
 
 def _reserves(frame: MinuteRange, excursions: dict[int, reserves.Excursion]) -> list[ReserveSample]:
-    """Every five minutes, and every ten seconds in an hour with an excursion, which starts at :10."""
+    """Return a sample every five minutes, or every ten seconds in an hour with an excursion, which starts at :10."""
     return [
         reserves.sample(second, reserves.starting(excursions.get(hour, [(0, 0)]), hour * 60 + 600))
         for hour in range(frame.start, frame.stop, clock.HOUR)
@@ -115,12 +115,12 @@ def _reserves(frame: MinuteRange, excursions: dict[int, reserves.Excursion]) -> 
 
 
 def correction(first: Dataset, now: datetime) -> Dataset:
-    """Lower readings for a few minutes, so that one charge has a second version."""
+    """Return lower readings for a few minutes, so that one charge has a second version."""
     key, start = ("BASALT-1", MeterSource.BPA), (_hour(now, CORRECTED_DAY) + 20) * 60
     wrong = first.meter[key].overlapping(start, start + 4 * 60)
     return Dataset(meter={key: Series(wrong.start, wrong.stop, wrong.value - 6_000)})
 
 
 def _hour(now: datetime, days_ago: int) -> int:
-    """A Pacific morning's hour, well inside one UTC day and so inside one daily tag."""
+    """Return an hour of a Pacific morning, which is well inside one UTC day and so inside one daily tag."""
     return clock.floor_to(clock.down(now), clock.DAY) - days_ago * clock.DAY + (14 + days_ago % 6) * clock.HOUR

@@ -15,7 +15,7 @@ from portal.demo import fleet
 
 @dataclass
 class Plant:
-    """Stories give minutes from `self.hour`, and power as a percentage of capacity."""
+    """A simulated plant. Stories give it minutes from `self.hour`, and power as a percentage of capacity."""
 
     resource: facts.Resource
     frame: MinuteRange

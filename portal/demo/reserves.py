@@ -22,7 +22,7 @@ def starting(excursion: Excursion, second: int) -> Excursion:
 
 
 def welcome(second: int) -> Excursion:
-    """A Warning within a minute and a Limit within three, or else at the top of the hour if :50 is too near."""
+    """Return an excursion that warns within a minute and limits within three, or on the hour if :50 is too near."""
     top = clock.ceil_to(second, 3600)
     held = (top if 0 < top - second < 13 * 60 else second + 130) + 180
     return [
@@ -37,7 +37,7 @@ def welcome(second: int) -> Excursion:
 
 
 def hourly(second: int) -> Excursion:
-    """Something to watch in three hours out of four."""
+    """Return the hour's excursion. Three hours out of four have something to watch."""
     hour = second // 3600
     return starting((LIMIT, CURTAIL_2, LIMIT_2, WARNING)[hour % 4], hour * 3600 + 600)
 

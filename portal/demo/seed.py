@@ -33,7 +33,7 @@ seeded = Signal()
 
 
 class RefusedError(Exception):
-    """The demo does not belong here."""
+    """The demo must not be put in this database."""
 
 
 class NameTakenError(RefusedError):

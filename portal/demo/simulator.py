@@ -81,7 +81,7 @@ class Simulator:
             self.tagged_hour = hour
 
     def _backfill(self, second: int, area: Json) -> None:
-        """The hour so far, so that the charts are not empty. If the feed ran in it, the gap stays a gap."""
+        """Send the hour so far, so that the charts are not empty. If the feed ran in this hour, its gap is left."""
         last = clock.second_of(datetime.fromisoformat(area["time"])) if area["time"] and area["simulated"] else 0
         hour = clock.floor_to(second, 3600)
         if last < hour:
@@ -97,9 +97,9 @@ class Simulator:
                 self.api("ingest/reserves/", [self._sample(at) for at in range(hour, second, STEP * 2)])
 
     def _natural(self, resource: Resource, second: int) -> float:
-        """Reserves are deployed because wind is off its schedules, so the plants move with them."""
+        """Return a plant's output with no order. Wind moves with the reserves, because its errors deploy them."""
         windy, capacity = resource.kind is ResourceKind.WIND, resource.capacity_kw or 0
-        error = -reserves.percent(second, self._excursion(second)) / 400 * windy
+        error = -reserves.percent(second, self._excursion(second)) / 400 if windy else 0
         gust = 0.012 * math.sin(second / 41 + fleet.seed_of(resource)) * (1 if windy else 0.3)
         return min(max(fleet.scheduled_kw(resource, second // 60) + capacity * (error + gust), 0), capacity)
 
@@ -140,7 +140,7 @@ def _ack(plant: Json, area: Json, now: datetime) -> Json | None:
 
 
 def _curtailments(plant: Json, now: datetime) -> Iterator[Json]:
-    """The e-Tag system's part. It sends the same order until the level ends, and a resend is harmless."""
+    """Yield the orders that the e-Tag system would send. It resends one until the level ends, which is harmless."""
     if plant["inc_frozen_at"]:
         frozen_at = datetime.fromisoformat(plant["inc_frozen_at"])
         at, stop = clock.iso(frozen_at), clock.iso(clock.hour_of(frozen_at) + timedelta(hours=1))
@@ -175,7 +175,7 @@ def over_http(url: str, feed_token: str, reader_token: str) -> Api:
 
 @contextmanager
 def running(api: Api) -> Iterator[threading.Event]:
-    """In a thread, until the block ends or the event is set."""
+    """Run the simulator in a thread, until the block ends or the event is set."""
     stopping, simulator = threading.Event(), Simulator(api)
 
     def run() -> None:

@@ -100,7 +100,7 @@ def leans_on_the_area(plant: Plant) -> None:
 
 
 def passes_one_threshold(plant: Plant) -> None:
-    """Over tier 1's 20 MW, and under its 15%."""
+    """The plant deviates by more than tier 1's 20 MW, and by less than its 15%."""
     plant.deviates(4, -9)
 
 
@@ -109,7 +109,7 @@ def overshoots(plant: Plant) -> None:
 
 
 def starts_up_early_each_day(plant: Plant) -> None:
-    """Too short for any tier, and so a pattern."""
+    """The plant deviates each day, too briefly for any tier, which makes a pattern."""
     for hour in range(plant.frame.start, plant.frame.stop, clock.HOUR):
         if clock.instant(hour).astimezone(clock.PACIFIC).hour == 4:
             plant.hour = hour

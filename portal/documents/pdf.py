@@ -46,12 +46,12 @@ def heading(text: str) -> Flowable:
 
 
 def paragraph(text: str, *, quiet: bool = False, bold: bool = False) -> Flowable:
-    """Line breaks are kept."""
+    """Return a paragraph that keeps the text's line breaks."""
     return _text(text, _style(9.5, BOLD if bold else REGULAR, textColor=QUIET if quiet else INK, spaceAfter=6))
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> Flowable:
-    """Labels beside their values."""
+    """Return a table of labels beside their values."""
     styles = _style(9.5, textColor=QUIET), _style(9.5)
     return _table([(pair, styles) for pair in pairs], [0.24, 0.76], [("LEFTPADDING", (0, 0), (0, -1), 0)], repeat=0)
 
@@ -59,7 +59,7 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Flowable:
 def table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], widths: Sequence[float], *, total: Sequence[str] = ()
 ) -> Flowable:
-    """`widths` are proportions. A header that starts with > marks a column of figures. `total` is a last row."""
+    """Return a table. `widths` are proportions, a header starting with > marks figures, and `total` is a last row."""
     sides = [TA_RIGHT if header.startswith(">") else TA_LEFT for header in headers]
     bold, regular = ([_style(8, font, alignment=side) for side in sides] for font in (BOLD, REGULAR))
     lines = [([header.removeprefix(">") for header in headers], bold), *((row, regular) for row in rows)]
@@ -75,7 +75,7 @@ def build(
     footer: str = FOOTER,
     on_page: Callable[[], None] = lambda: None,
 ) -> bytes:
-    """`name` is the title that a reader's window shows. The same arguments give the same bytes."""
+    """Return a PDF whose window title is `name`. The same arguments give the same bytes."""
 
     def foot(canvas: Canvas, document: BaseDocTemplate) -> None:
         on_page()
@@ -95,7 +95,7 @@ def build(
 
 
 def drawable(text: str) -> str:
-    """With each character that the typeface lacks written as [U+4E2D], so that none is silently lost."""
+    """Return the text with each character that the typeface lacks written as [U+4E2D], so that none is lost."""
     if text.isascii() and text.isprintable():
         return " ".join(text.split())
     font: Any = pdfmetrics.getFont(REGULAR)
@@ -116,7 +116,7 @@ def _text(text: str, style: ParagraphStyle) -> Flowable:
 
 
 def _cell(text: str, style: ParagraphStyle, width: float) -> Flowable | str:
-    """A table draws one line that needs no wrapping much more quickly than a paragraph does."""
+    """Return plain text where it needs no wrapping, which a table draws much more quickly than a paragraph."""
     if text.isprintable() and (line := drawable(text)):
         room = width - _PADDING["LEFT"] - _PADDING["RIGHT"]
         if pdfmetrics.stringWidth(line, style.fontName, style.fontSize) <= room:

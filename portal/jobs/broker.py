@@ -26,7 +26,7 @@ class Channel(filesystem.Channel):
             raise Empty from None
 
     def _queue_bind(self, *args: Any) -> None:
-        """Celery sends straight to the queue, so the table of bindings, which has the same race, is not needed."""
+        """Bind nothing. Celery sends straight to the queue, and the table of bindings has the same race."""
 
 
 class Transport(filesystem.Transport):

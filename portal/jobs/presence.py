@@ -12,7 +12,7 @@ logger = logging.getLogger(__name__)
 
 WORKER, SCHEDULER = "worker", "scheduler"
 EVERY_SECONDS = 10
-# Sent with `roles` and `now`, from a thread of its own, so that a long job does not look like a death.
+# This is sent with `roles` and `now`, from its own thread, so that a long job does not look like a death.
 alive = Signal()
 
 

@@ -30,7 +30,7 @@ _broker_rests_until = 0.0
 
 
 def register(kind: str, handler: Handler, *, atomic: bool = True) -> None:
-    """A handler runs in one transaction with its job's deletion, so its work happens whole and once.
+    """Register a kind of job. Its handler runs in one transaction with the job's deletion, so it works exactly once.
 
     One that is slow or waits on a network should not be `atomic`, because SQLite would hold up every other writer. It
     then runs again if its worker dies or loses the database, so it must be safe to repeat.
@@ -93,12 +93,12 @@ def run_due(clock: Callable[[], datetime] = timezone.now, prefixes: tuple[str, .
 
 
 def failed() -> QuerySet[Job]:
-    """Those whose last try raised an error. One that killed its worker is among them from its next try on."""
+    """Return the jobs whose last try raised an error. A job that killed its worker joins them from its next try."""
     return Job.objects.exclude(error="").order_by("pk")
 
 
 def retry(pk: int, now: datetime) -> bool:
-    """Make a failed job due now. False, without waiting, if it is gone or a worker has it in hand."""
+    """Make a failed job due now. Return False, without waiting, if it is gone or a worker is running it."""
     with _lock(pk) as free:
         found = free and failed().filter(pk=pk).update(due_at=now)
     if found:
@@ -120,7 +120,7 @@ def _lock(pk: int) -> AbstractContextManager[bool]:
 
 @transaction.atomic
 def _next_due(jobs: QuerySet[Job], now: datetime, hold: ExitStack) -> Job | None:
-    """The job's lock goes into `hold`. It dies with this worker, so a killed worker's job waits for no lease."""
+    """Return the next due job, with its lock in `hold`. The lock dies with this worker, so no lease has to expire."""
     due = jobs.select_for_update(skip_locked=True).filter(due_at__lte=now).order_by("due_at", "pk")
     busy = set(_in_hand)
     while (job := due.exclude(pk__in=busy).first()) and not hold.enter_context(_lock(job.pk)):
@@ -130,7 +130,7 @@ def _next_due(jobs: QuerySet[Job], now: datetime, hold: ExitStack) -> Job | None
         hold.callback(_in_hand.discard, job.pk)
         if job.attempts and not job.error:
             job.error = INTERRUPTED
-        # Put off before it runs, so that a job that kills its worker still lets the others through.
+        # The job is put off before it runs, so that one that kills its worker still lets the others through.
         job.due_at = now + min(FIRST_RETRY * 2 ** min(job.attempts, 10), LONGEST_RETRY)
         job.attempts += 1
         job.save(update_fields=["due_at", "attempts", "error"])

@@ -30,7 +30,7 @@ def kept_running(
     grace_seconds: int = 0,
     ended: Callable[[int], None] = lambda pid: None,
 ) -> Iterator[None]:
-    """Each is started again if it dies, and ends with this process, however this process ends.
+    """Run child processes, restart any that dies, and end them with this process, however it ends.
 
     The command must take --until-eof, and then call `stop_at_eof`.
     """
@@ -62,7 +62,7 @@ def kept_running(
 
 
 def stop_at_eof(how: signal.Signals) -> None:
-    """In a child: send itself that signal when its parent closes standard input, or dies."""
+    """Have this child process send itself that signal when its parent closes standard input, or dies."""
 
     def watch() -> None:
         while os.read(sys.stdin.fileno(), 1024):

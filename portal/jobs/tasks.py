@@ -40,7 +40,7 @@ def _start_standing_in(**sent: Any) -> None:
 
 
 def _stand_in() -> None:
-    """Sweeps come through the broker too. While none does, the worker goes on without them."""
+    """Keep the worker sweeping and running jobs while no sweep arrives through the broker."""
     while True:
         time.sleep(0.5)
         with _working:

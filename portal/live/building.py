@@ -32,7 +32,7 @@ class Built:
 
 
 def standing(sessions: Sequence[tuple[str, User]]) -> list[User | None]:
-    """For each session and the user as it signed in: the user as it is now, or None if the session is over."""
+    """Return each session's user as they are now, or None where the session is over."""
     open_now = Session.objects.filter(Among("pk", (key for key, _ in sessions)), expire_date__gt=timezone.now())
     keys = set(open_now.values_list("pk", flat=True))
     active = User.objects.filter(Among("pk", {user.pk for _, user in sessions}), is_active=True)
@@ -44,7 +44,7 @@ def standing(sessions: Sequence[tuple[str, User]]) -> list[User | None]:
 
 
 def own(builder: frames.Builder, user: User, arguments: dict[str, Any], known: Collection[Hashable]) -> Built | None:
-    """None if that user may not have the frame. `known` are the common parts that need no building."""
+    """Build a user's frame, or return None if they may not have it. The common parts in `known` are not built."""
     began, now = time.thread_time(), timezone.now()
     try:
         if isinstance(builder, frames.Layered):

@@ -14,7 +14,7 @@ from portal.accounts import gate
 from portal.accounts.models import User
 
 Parts = dict[str, Any]
-# Takes the viewer, the time and the route's arguments, and raises Http404 for what the viewer may not see. Viewers of
+# A builder takes the viewer, the time and the route's arguments, and raises Http404 to refuse the viewer. Viewers of
 # one `audience` share a frame, so it must hold nothing that is one user's own.
 Builder = Callable[..., Parts]
 RENEW_EVERY = timedelta(hours=1)
@@ -22,17 +22,17 @@ RENEW_EVERY = timedelta(hours=1)
 
 @dataclass(frozen=True, slots=True)
 class Own:
-    """A frame's costly parts, which are its audience's own, and the way to the cheap ones that many frames share."""
+    """A frame's costly parts, which are its audience's own, and how to build the cheap parts that frames share."""
 
     parts: Parts
     topics: frozenset[str] | None = None  # the beats that can change the parts. None: any
-    # Takes the time. Equal ones are built once for all viewers, ahead of any other work, at each beat of the area.
+    # This takes the time. Equal ones are built once for all viewers, before other work, at each beat of the area.
     common: Callable[[datetime], Parts] | None = None
     common_now: Callable[[], Parts] = dict  # the same, from what was read for the parts
 
 
 class Layered:
-    """A builder, from a function that gives an Own."""
+    """A frame builder made from a function that returns an Own."""
 
     def __init__(self, own: Callable[..., Own]) -> None:
         self.own = own
@@ -60,7 +60,7 @@ def is_for_another(request: HttpRequest, user: User) -> bool:
 
 
 def route(builder: Builder) -> Callable[..., HttpResponse]:
-    """A view that answers a poll with one frame. Under /live/, portal.live.stream serves the same URL as a stream."""
+    """Return a view that answers a poll with one frame. Under /live/, portal.live.stream streams the same URL."""
 
     @login_not_required  # so that an ended session is a 401, and not the sign-in page
     @require_safe

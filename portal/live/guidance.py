@@ -1,4 +1,4 @@
-"""Where the Generation Advisor gets guidance on an order from the FTC rules, with neither app importing the other."""
+"""The hook by which the Generation Advisor gets guidance from the FTC rules, as neither app imports the other."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -29,5 +29,5 @@ def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Ch
 
 
 def for_resource(resource: Resource, tariff: Tariff, now: datetime) -> Guidance | None:
-    """None if no order is in progress or ahead. The caller has got the resource through the gate."""
+    """Return the guidance, or None if no order is in progress or ahead. The resource must have passed the gate."""
     return next(filter(None, (provider(resource, tariff, now) for provider in _providers)), None)

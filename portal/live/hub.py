@@ -31,7 +31,7 @@ HEARTBEAT_SECONDS = 3
 REST_SECONDS = 0.2
 # With no beat, a frame's own parts are built again after this long, and at each new minute.
 REBUILD_SECONDS = 5
-# Past this age they get no heartbeat, so the browser says that the page is not live.
+# Parts older than this get no heartbeat, so the browser says that the page is not live.
 OLDEST_SECONDS = 12
 # One frame takes at most this share of the thread for news, such as an order, and this for its plants' telemetry.
 NEWS_SHARE, TELEMETRY_SHARE = 1 / 10, 1 / 80
@@ -63,7 +63,7 @@ class LiveView:
     built: building.Built | None = None
     built_at: float = 0
     cost: float = 0
-    share: float = NEWS_SHARE  # what the changes since it was built deserve. 0: there are none
+    share: float = NEWS_SHARE  # the thread's share that changes since the last build deserve, or 0 if none
 
     @property
     def due_at(self) -> float:
@@ -158,7 +158,7 @@ class Hub:
             now = time.monotonic()
             if now >= checked_at + REFRESH_SECONDS:
                 await self._check_access()
-                checked_at = time.monotonic()  # from its end, or an overloaded process would do nothing else
+                checked_at = time.monotonic()  # timed from the check's end, or overload would crowd out all else
             elif now >= feed.due_at:
                 await _until(
                     self._area_sent, REST_SECONDS

@@ -27,7 +27,7 @@ def topic(resource_id: int) -> str:
 
 
 def beat(*topics: str) -> None:
-    """Once the caller's transaction commits. With no topic, anything may have changed.
+    """Announce a change once the caller's transaction commits. With no topic, anything may have changed.
 
     Without Redis, the listeners watch the imports instead.
     """

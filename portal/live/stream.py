@@ -33,7 +33,7 @@ _last: tuple[Encoded, Encoded, bytes] = {}, {}, b""
 
 
 def with_streams(django: Application) -> Application:
-    """Whatever cannot be streamed goes on to Django, which says why."""
+    """Serve the live streams in front of Django. A request that cannot be streamed goes to Django, which says why."""
 
     async def application(scope: Message, receive: Receive, send: Send) -> None:
         asks = scope["type"] == "http" and scope["method"] == "GET" and scope["path"].startswith("/live/")
@@ -130,7 +130,7 @@ async def _relay(label: bytes, viewer: Viewer, send: Send) -> None:
 
 
 def _event(sent: Encoded, frame: Encoded) -> bytes:
-    """The parts that have changed. A page's viewers wake one after another, and mostly have the same frame before."""
+    """Return an event with the parts that have changed. Viewers of one page mostly ask for the same event in turn."""
     global _last
     if _last[0] is not sent or _last[1] is not frame:
         changed = ",".join(f"{json.dumps(name)}:{part}" for name, part in frame.items() if sent.get(name) != part)

@@ -28,7 +28,7 @@ def link(path: str) -> str:
 
 
 def send(users: Iterable[User], subject: str, body: str, now: datetime) -> None:
-    """One plain-text message to each of those users who has an address, if the caller's transaction commits."""
+    """Send one plain-text message to each user who has an address, if the caller's transaction commits."""
     message = {"subject": " ".join(subject.split())[:200], "body": f"{body}\n\n{_FOOTER}\n"}
     payloads = {
         str(user.pk): message

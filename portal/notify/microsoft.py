@@ -17,7 +17,7 @@ _TRY_LATER = (408, 429)
 
 
 class EmailBackend(BaseEmailBackend):
-    """Sends plain text to each message's `to`, which is all that the portal writes."""
+    """A backend that sends plain text to each message's `to`, which is all that the portal writes."""
 
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
         # A new token each time, because a kept one would lack a permission that has just been granted.

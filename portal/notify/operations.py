@@ -1,4 +1,4 @@
-"""What staff do with undelivered emails."""
+"""Retrying and discarding undelivered emails."""
 
 from datetime import datetime
 
@@ -15,7 +15,7 @@ from portal.notify.models import UndeliveredEmail
 
 @transaction.atomic
 def retry(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> tuple[int, int]:
-    """Give each back to its job. Return how many went, and how many can no longer be sent and stay listed."""
+    """Queue each email again. Return how many were queued, and how many can no longer be sent and stay listed."""
     retried = unsendable = 0
     for email in emails.select_for_update().order_by("pk"):
         if cause := delivery.why_unsendable(email, now):
@@ -32,7 +32,7 @@ def retry(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> tuple[
 
 @transaction.atomic
 def discard(emails: QuerySet[UndeliveredEmail], by: User, now: datetime) -> int:
-    """Stop each from counting as a fault, and return how many there were. They are kept, and can still be retried."""
+    """Stop the emails from counting as faults, and return how many there were. They can still be retried."""
     found = list(emails.filter(discarded_at=None).select_for_update().order_by("pk"))
     for email in found:
         email.discarded_at = now

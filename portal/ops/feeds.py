@@ -26,7 +26,7 @@ _watchers: dict[str, Callable[[datetime], str]] = {}
 
 
 def watched_elsewhere(table: str, fault: Callable[[datetime], str]) -> None:
-    """An app that tells staff itself when a table's data stops gives its fault, which is blank while all is well."""
+    """Register an app that itself tells staff when a table's data stops. Its `fault` is blank while all is well."""
     _watchers[table] = fault
 
 
@@ -75,7 +75,7 @@ def sweep(now: datetime) -> None:
 
 
 def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
-    """Those that have fallen silent, and those that are back, since staff were last told."""
+    """Return the feeds that have fallen silent, and those that are back, since staff were last told."""
     feeds = list(Feed.objects.filter(simulated=False).order_by("user_id", "table"))
     silent = [feed for feed in feeds if not feed.silent_since and feed.is_silent(now)]
     in_use = set(current().values_list("pk", flat=True)) if silent else ()

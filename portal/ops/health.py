@@ -17,7 +17,7 @@ _migrated = False  # the check is slow, and once true it stays true
 
 
 def not_ready() -> str:
-    """Why requests cannot be served, if they cannot."""
+    """Return why requests cannot be served, or nothing if they can."""
     global _migrated
     try:
         Job.objects.exists()
@@ -43,5 +43,5 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def livez(request: HttpRequest) -> HttpResponse:
-    """For whatever restarts processes, which would not mend a database."""
+    """Say that the process is alive. This ignores the database, which restarting the process would not mend."""
     return HttpResponse("ok\n", "text/plain")

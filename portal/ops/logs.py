@@ -32,7 +32,7 @@ def scrubbed(text: str) -> str:
 
 
 def route_of(request: HttpRequest) -> str:
-    """The pattern, such as /charges/<int:pk>/. The path itself may be an invitation or a reset link."""
+    """Return the route's pattern, such as /charges/<int:pk>/. The path itself may be an invitation or a reset link."""
     return f"/{request.resolver_match.route}" if request.resolver_match else "(no route)"
 
 

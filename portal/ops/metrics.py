@@ -80,7 +80,7 @@ def view(request: HttpRequest) -> HttpResponse:
 
 
 class _State(Collector):
-    """Read when asked, from what all the processes share, so every web server gives the same answer."""
+    """Metrics read on demand from what all the processes share, so that every web server gives the same answer."""
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
@@ -115,7 +115,7 @@ def _stored(now: datetime) -> Iterator[GaugeMetricFamily]:
 
 
 def _gauge(name: str, meaning: str, labels: list[str], rows: Iterable[Sequence[Any]]) -> GaugeMetricFamily:
-    """Each row is its labels, then its value."""
+    """Return a gauge. Each row holds its labels, then its value."""
     family = GaugeMetricFamily(f"touchline_{name}", meaning, labels=labels)
     for *values, value in rows:
         family.add_metric([str(each) for each in values], float(value))

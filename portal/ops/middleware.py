@@ -23,7 +23,7 @@ PROBES = ("/healthz", "/livez", "/metrics")
 
 def observed(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
-        # Always our own, so that no caller can file its requests under another's id.
+        # The id is always our own, so that no caller can file its requests under another's id.
         request_id = vars(request)["request_id"] = uuid.uuid4().hex
         started = time.perf_counter()
         with tracing.working_for(request_id):
@@ -39,7 +39,7 @@ def observed(get_response: View) -> View:
 
 
 def probes(get_response: View) -> View:
-    """Monitors call a process by its own address, over plain HTTP and with no session, so they skip the rest."""
+    """Answer monitors before other middleware runs, as they call a process directly over HTTP with no session."""
 
     @never_cached
     def answer(request: HttpRequest) -> HttpResponse:
@@ -51,7 +51,7 @@ def probes(get_response: View) -> View:
 
 
 def feeds_heard(get_response: View) -> View:
-    """Any post that is accepted counts. A resend stores nothing, but shows that its feed is alive."""
+    """Note each accepted post from a feed. A resend stores nothing, but shows that its feed is alive."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response, match = get_response(request), request.resolver_match
@@ -69,7 +69,7 @@ def feeds_heard(get_response: View) -> View:
 
 
 def _known_user(request: HttpRequest) -> User | None:
-    """Only if the request has already looked it up, because the database may be down."""
+    """Return the user only if the request has already looked them up, because the database may be down."""
     user = vars(request).get("user")
     if type(user) is SimpleLazyObject:
         user = vars(request).get("_cached_user")

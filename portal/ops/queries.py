@@ -1,4 +1,4 @@
-"""What the status page and the metrics both read."""
+"""Queries that the status page and the metrics share."""
 
 import shutil
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ def backlogs(now: datetime) -> list[Backlog]:
 
 
 def redis_answers() -> bool | None:
-    """None if there is no Redis."""
+    """Return whether Redis answers, or None if there is no Redis."""
     if not settings.REDIS_URL:
         return None
     from redis import Redis, RedisError  # slow to import, and the embedded default does not need it

@@ -49,7 +49,7 @@ def listen(host: str = LOOPBACK) -> socket.socket:
 
 
 def prepare(processes: int = 1) -> None:
-    """What must hold before the first request is answered."""
+    """Do what must be done before the first request is answered."""
     database.prepare()
     shut_accounts(timezone.now())
     os.environ["WEB_PROCESSES"] = str(processes)  # so that each process's status page knows how many really run

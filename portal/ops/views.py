@@ -38,7 +38,7 @@ def status(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def retry(request: HttpRequest) -> HttpResponse:
-    """One job, or with none named, those that the page lists."""
+    """Retry one job, or with none named, the jobs that the page lists."""
     user, now, chosen = gate.staff(request.user), timezone.now(), request.POST.get("job")
     retried = 0
     for job in queue.failed().order_by("pk")[:MOST_FAILED]:
@@ -73,7 +73,7 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
         "due": sum(each.due for each in backlogs),
         "oldest_due_at": min((each.oldest_due_at for each in backlogs if each.oldest_due_at), default=None),
         "failed_count": sum(each.failed for each in backlogs),
-        # Never a job's payload, which may be an email with a link that signs its holder in.
+        # A job's payload is never shown, because it may be an email with a link that signs its holder in.
         "failed": [(job, logs.scrubbed(job.error)) for job in queue.failed().order_by("pk")[:MOST_FAILED]],
         "undelivered_count": emails.undelivered().count(),
         "undelivered": [(each, logs.scrubbed(each.cause)) for each in emails.undelivered()[:MOST_FAILED]],

@@ -42,7 +42,7 @@ _STATUSES = {status.value: status for status in facts.RequestStatus}
 
 
 def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
-    """Short enough for an SQL IN list on either database."""
+    """Yield the items in lists that are short enough for SQL's IN on either database."""
     remaining = iter(items)
     while batch := list(islice(remaining, size)):
         yield batch
@@ -94,12 +94,12 @@ def orders(resource: Resource, start: datetime, stop: datetime) -> list[facts.Or
 
 
 def tags(resource: Resource, start: datetime, stop: datetime, naming: Collection[str] = ()) -> list[facts.Tag]:
-    """The tags with a step in the span. Steps at any time whose reason may name one of those tags come too."""
+    """Return the tags with a step in the span, and steps at any time whose reason may name a tag in `naming`."""
     return tags_in(resource, [(start, stop)], naming)
 
 
 def tags_in(resource: Resource, spans: Sequence[clock.Span], naming: Collection[str] = ()) -> list[facts.Tag]:
-    """As `tags`, for spans that are in order and apart."""
+    """Return what `tags` does, for several spans that are in order and apart."""
     steps = TagStep.objects.filter(resource=resource).values_list("position", "start_at", "pk", "tag", *_STEP)
     found = _near(steps.filter(stop_at__gt=spans[0][0], start_at__lt=spans[-1][1]), spans)
     for codes in batches({tag_arithmetic.code(tag_id) for tag_id in naming}, 200):
@@ -157,7 +157,7 @@ def tariff() -> Tariff:
 
 
 class Stored(Known):
-    """Lets new input refer to what the database already holds."""
+    """What the database already holds, for new input to refer to."""
 
     def __init__(self, *, move_resources: bool = False, now: datetime | None = None) -> None:
         self.move_resources = move_resources
@@ -184,7 +184,7 @@ class Stored(Known):
         return TariffValue.objects.filter(parameter=value.parameter, start_at=value.start, value=value.value).exists()
 
     def former_names(self) -> Mapping[str, str]:
-        """From the audit trail, which nothing can change."""
+        """Return customers' present names by their former ones, from the audit trail, which nothing can change."""
         rows = Entry.objects.filter(action="customer.renamed").order_by("pk").values_list("before", "customer__name")
         return {before["name"].casefold(): name for before, name in rows}
 

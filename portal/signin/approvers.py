@@ -32,7 +32,7 @@ def needed(dollars: Decimal) -> bool:
 
 @dataclass(slots=True)
 class Custody:
-    """By username, which never changes."""
+    """Who else could be behind each account. Accounts are keyed by username, which never changes."""
 
     others: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     latest: dict[str, str] = field(default_factory=dict)  # the last entry that added to an account's others
@@ -58,7 +58,7 @@ def custody() -> Custody:
 
 
 def objection(proposer: User, approver: User) -> str:
-    """Why that user cannot be the second approver, or "" if they can."""
+    """Return why that user cannot be the second approver, or "" if they can."""
     if approver == proposer:
         return "The second approver must be someone else."
     if shared := custody().shared(proposer, approver):

@@ -17,7 +17,7 @@ MOST_ACCOUNTS = 12  # a control room's desk is shared
 
 
 def known(request: HttpRequest, user: User) -> str | None:
-    """The browser's mark for that account."""
+    """Return the browser's mark for that account, if it has one."""
     return next((mark for mark in _marks(request) if constant_time_compare(mark, _mark(user, mark[:16]))), None)
 
 

@@ -21,7 +21,7 @@ def settings(*, production: bool) -> dict[str, Any]:
         "SESSION_ENGINE": "portal.signin.sessions",
         "SESSION_IDLE": timedelta(minutes=environment.number("SESSION_IDLE_MINUTES", 120, 5, 7 * 24 * 60)),
         "SESSION_LONGEST": timedelta(hours=environment.number("SESSION_HOURS", 24, 1, 7 * 24)),
-        # With the live routes, all that a wall display reaches once an ordinary session would have ended.
+        # These and the live routes are all that a wall display reaches after an ordinary session would have ended.
         "WALL_ROUTES": ["advisor-area", "advisor-fleet", "advisor-plant", "sign-out"],
         "CSRF_COOKIE_HTTPONLY": True,
         "SESSION_COOKIE_SECURE": production,

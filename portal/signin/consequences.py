@@ -33,14 +33,14 @@ def follow(
 ) -> None:
     changed = set(after) if verb in ("changed", "email_changed") else set()
     replaced = verb in ("credentials_reset", "password_reset")
-    # A new role too, as the session may have begun without the second factor that the role needs.
+    # A new role ends sessions too, as they may have begun without the second factor that the role needs.
     if replaced or verb == "second_factor_reset" or changed & {"role", "is_active"}:
         visits.sessions_of(user).delete()
     if replaced or verb == "password_changed" or changed & {"email", "is_active"}:
         user.links.all().delete()
     if replaced:  # whoever had the old password may have linked an identity of their own
         Identity.objects.filter(user=user).delete()
-    doer = f" It was done by {by}." * (by != user)
+    doer = f" It was done by {by}." if by != user else ""
     if "email" in changed:
         letters.notify(before["email"], user, f"Your account's email no longer comes to this address.{doer}", now)
     elif verb in _NEWS:

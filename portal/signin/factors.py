@@ -29,7 +29,7 @@ def of(user: User) -> Factor | None:
 
 
 def token_objection(token: Token) -> str:
-    """Otherwise a token would be a way round the second factor."""
+    """Return why a token cannot be used, if it would be a way round the second factor."""
     if required(token.user) and not Factor.objects.filter(user=token.user, since_at__lte=token.created_at).exists():
         return "A staff token works only if its account had a second factor when it was issued. Issue a new one."
     return ""
@@ -59,7 +59,7 @@ def require_readable(user: User, code: str) -> None:
 
 @transaction.atomic
 def use(user: User, code: str, now: datetime) -> str:
-    """Take a code, which then never works again, and say what kind it was. A wrong one gives ""."""
+    """Use up a code, and return what kind it was, or "" for a wrong one."""
     factor = Factor.objects.select_for_update().filter(user=user).first()
     if factor and _is_from_app(code):
         step = _step(vault.unseal(factor.secret, user.pk), _plain(code), now)
@@ -85,7 +85,7 @@ def renew_recovery_codes(user: User, now: datetime) -> list[str]:
 
 @transaction.atomic
 def remove(user: User, by: User | str, now: datetime, why: str = "") -> bool:
-    """False if there was none. Raises ValidationError if it is one's own, and required."""
+    """Remove a second factor, and return whether there was one. Raises ValidationError for one's own required one."""
     if by == user and required(user):
         raise ValidationError("Staff must have a second factor. You can move it to another app.")
     if not Factor.objects.filter(user=user).delete()[0]:
@@ -110,7 +110,7 @@ def reseal() -> tuple[int, list[str]]:
 
 
 def _step(secret: str, code: str, now: datetime) -> int | None:
-    """The step that has this code. One either side of the present allows for a phone's clock and for slow typing."""
+    """Return the time step that has this code. One step either way allows for a phone's clock and slow typing."""
     present, codes = int(now.timestamp()) // STEP_SECONDS, pyotp.HOTP(secret)
     return next((s for s in (present + 1, present, present - 1) if constant_time_compare(codes.at(s), code)), None)
 

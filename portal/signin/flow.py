@@ -43,7 +43,7 @@ def proceed(request: HttpRequest, user: User, proof: str, then: str) -> HttpResp
 
 
 def waiting(request: HttpRequest) -> User | None:
-    """Whoever has passed the first step in this browser, unless that was long ago or their password has changed."""
+    """Return who has passed the first step in this browser, unless that was long ago or their password has changed."""
     held = request.session.get(PENDING)
     if not held or held["until"] <= timezone.now().timestamp():
         return None
@@ -65,7 +65,7 @@ def _start(request: HttpRequest, user: User, proof: str) -> None:
 
 
 def recently(view: View) -> View:
-    """For a view whose posts change how an account is reached, which a browser left open must not be able to do."""
+    """Require a recent sign-in for a view that changes how an account is reached, in case a browser was left open."""
 
     @wraps(view)
     def guarded(request: HttpRequest, *given: Any, **arguments: Any) -> HttpResponse:

@@ -33,7 +33,7 @@ class GrantForm(forms.Form):
         assert user.customer
         self.user, alike = user, Customer.objects.filter(simulated=user.customer.simulated).order_by("name")
         self.fields["agent_for"].queryset = alike.exclude(pk=user.customer.pk)  # type: ignore[attr-defined]
-        # The customers that it has, or is about to be given. Everyone's plants would be too many to read.
+        # List plants only for the customers that the user has or is being given. All would be too many to read.
         asked = [pk for pk in (data.getlist("agent_for") if data else ()) if pk.isdecimal() and len(pk) < 18]
         rows = Resource.objects.filter(customer__in=[*user.customer_ids, *asked]).order_by("customer__name", "name")
         labels = {name: f"{name}, {customer}" for name, customer in rows.values_list("name", "customer__name")}

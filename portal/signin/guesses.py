@@ -13,7 +13,7 @@ from portal.signin.throttle import DAY, HOUR, QUARTER, Limit
 
 
 def password(request: HttpRequest, username: str, given: str, now: datetime) -> User | None:
-    """The user, if it is theirs. A name that no account has is limited in the same way. Raises ThrottledError."""
+    """Return the user if the password is theirs. An unknown name is limited in the same way. Raises ThrottledError."""
     named, network = User.objects.filter(username=username).first(), throttle.network(sessions.address(request))
     if mark := named and browsers.known(request, named):
         limits = [Limit("passwords from a known browser", mark, 10, QUARTER)]
@@ -33,7 +33,7 @@ def password(request: HttpRequest, username: str, given: str, now: datetime) -> 
 
 
 def code(request: HttpRequest, user: User, given: str, now: datetime) -> str:
-    """What kind of code it was, or "" for a wrong one. Raises ThrottledError, or vault.UnreadableError."""
+    """Return what kind of code it was, or "" for a wrong one. Raises ThrottledError, or vault.UnreadableError."""
     # Only someone with the password can use these up, and a new password starts the day's afresh.
     limits = [Limit("codes", user.pk, 5, QUARTER), Limit("codes in a day", (user.pk, user.password), 20, DAY)]
     factors.require_readable(user, given)  # first, because that fault is not the user's and must cost no try
@@ -49,7 +49,7 @@ def code(request: HttpRequest, user: User, given: str, now: datetime) -> str:
 
 
 def refused(request: HttpRequest, user: User | None, what: str, now: datetime, filled: list[str]) -> None:
-    """What was typed is never recorded: an unknown name may be a password."""
+    """Record a refused try. What was typed is never recorded, because an unknown name may be a password."""
     action, facts = "sign_in.throttled" if filled else "sign_in.failed", {"refused": what}
     who, subject = f"someone at {sessions.address(request)}", user.username if user else "an unknown name"
     facts |= {"limit reached": ", ".join(filled)} if filled else {}

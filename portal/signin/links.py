@@ -48,7 +48,7 @@ def offer(user: User, by: User | str, now: datetime, why: str = "") -> None:
 
 
 def by_hand(user: User, now: datetime) -> str:
-    """An invitation's address, for a command to print where email may not work yet."""
+    """Return an invitation's address, for a command to print where email may not work yet."""
     key, until = secrets.token_urlsafe(32), now + LIFE[Purpose.INVITATION]
     user.links.create(purpose=Purpose.INVITATION, digest=digest(key), sent_at=now, expires_at=until)
     return _address(key)
@@ -61,7 +61,7 @@ def revoke(user: User, by: User, now: datetime, why: str = "") -> None:
 
 
 def ask_for_reset(email: str, address: str, now: datetime) -> None:
-    """A worker looks for the accounts, so that neither the answer nor its speed tells of any. Raises ThrottledError."""
+    """Have a worker find the accounts, so that neither the answer nor its speed reveals any. Raises ThrottledError."""
     # A link lasts as long as it counts here, so whoever uses up the limit leaves the owner a link that works.
     for_email = Limit("resets for an email address", email.upper().casefold(), 3, HOUR)
     throttle.spend([for_email, Limit("resets from an address", throttle.network(address), 10, HOUR)], now)
@@ -117,7 +117,7 @@ def find(hashed: str, now: datetime) -> Link | None:
 
 @contextmanager
 def using(hashed: str, now: datetime) -> Iterator[Link]:
-    """A transaction that uses a link up, and every other link of its account. Raises ValidationError if it is gone."""
+    """Open a transaction that uses up a link and its account's other links. Raises ValidationError if it is gone."""
     with transaction.atomic():
         if link := find(hashed, now):
             _locked(link.user_id)

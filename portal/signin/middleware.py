@@ -30,7 +30,7 @@ class ExpiryMiddleware(MiddlewareMixin):
             # Only a wall display's row outlasts this. Whoever walks up to it gets the display and nothing more.
             if not (request.resolver_match and request.resolver_match.url_name in settings.WALL_ROUTES):
                 request.user = AnonymousUser()
-        elif request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate":  # and nor is a script's fetch
+        elif request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate":  # a script's fetch is no sign of a person
             session.note_activity(request, now)
 
 

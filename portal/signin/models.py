@@ -5,9 +5,9 @@ from portal.accounts.models import User
 
 
 class Visit(models.Model):
-    """Whose a session is. Django keeps that only inside the session's data, where no query can find it."""
+    """The owner of a session. Django keeps that only inside the session's data, where no query can find it."""
 
-    # Unconstrained, so that sessions can be deleted by any means. Housekeeping clears what is left here.
+    # There is no constraint, so that sessions can be deleted by any means. Housekeeping clears what is left.
     session = models.OneToOneField(Session, models.DO_NOTHING, db_constraint=False, related_name="visit")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
 

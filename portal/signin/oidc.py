@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 def begin(request: HttpRequest) -> tuple[str, str]:
-    """The provider's address to send the browser to, and the state that it will come back with."""
+    """Return the provider's address to send the browser to, and the state that it will come back with."""
     with _provider() as client:
         back = mail.link(reverse("sso-return"))
         made = client.create_authorization_url(back)
@@ -31,7 +31,7 @@ def begin(request: HttpRequest) -> tuple[str, str]:
 
 
 def subject(request: HttpRequest) -> str:
-    """Who the provider says this is. Authlib checks the state, signature, issuer, audience, times and nonce."""
+    """Return who the provider says this is. Authlib checks the state, signature, issuer, audience, times and nonce."""
     with _provider() as client:
         found = client.authorize_access_token(request)
         if "id_token" not in found:  # or any "userinfo" is the provider's unsigned word
@@ -44,7 +44,7 @@ def subject(request: HttpRequest) -> str:
 
 @contextmanager
 def _provider() -> Iterator[Any]:
-    """A new client each time, so that a key which the provider has withdrawn is never trusted from a cache."""
+    """Make a new client each time, so that a key which the provider has withdrawn is never trusted from a cache."""
     from authlib.integrations.django_client import OAuth  # slow to import, and most installations have no provider
 
     given = settings.OIDC
@@ -63,7 +63,7 @@ def _provider() -> Iterator[Any]:
 
 
 def holder(name: str) -> User | None:
-    """Never by email address, which a user can set to anything here and perhaps at the provider too."""
+    """Return the user with that identity. Email is never matched, because a user can set it to anything."""
     return User.objects.filter(identity__issuer=settings.OIDC["issuer"], identity__subject=name).first()
 
 
@@ -83,6 +83,6 @@ def link(user: User, name: str, now: datetime) -> None:
 
 @transaction.atomic
 def unlink(user: User, now: datetime) -> None:
-    """Does nothing for an account with no password, which would be left with no way in."""
+    """Remove a user's link to the provider, unless they have no password and would be left with no way in."""
     if user.has_usable_password() and Identity.objects.filter(user=user).delete()[0]:
         announce(user, "identity_unlinked", user, now)

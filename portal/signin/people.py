@@ -100,7 +100,7 @@ class UserForm(forms.Form):
         super().__init__(data, initial={n: getattr(user, n, None) for n in self.base_fields}, label_suffix="")
         if not user:
             del self.fields["is_active"]
-        # So that the last of the staff cannot lock everyone out.
+        # This keeps the last of the staff from locking everyone out.
         for name in ("username", *(("role", "is_active") if user == staff else ())) if user else ():
             self.fields[name].disabled = True
 
@@ -193,7 +193,7 @@ def _take(step: str, form: QueryDict, user: User, staff: User, now: datetime) ->
 
 
 def _to_hand_over(made: Credentials) -> Credentials:
-    """A colleague's token would need no second factor, so staff issue only their own."""
+    """Return the credentials to show. Staff get only their own token, as a colleague's would need no second factor."""
     if made.role != Role.STAFF:
         return made
     Token.objects.filter(user__username=made.username).delete()

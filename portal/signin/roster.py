@@ -1,4 +1,4 @@
-"""How each account stands, for staff."""
+"""The state of each account, for staff's list of users."""
 
 from dataclasses import dataclass
 from datetime import datetime

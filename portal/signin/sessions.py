@@ -45,7 +45,7 @@ class SessionStore(db.SessionStore):
 
     @property
     def ends_at(self) -> datetime:
-        """After this, only a wall display goes on."""
+        """Return when the session ends. Only a wall display goes on after that."""
         idle: datetime = instant(self["seen"]) + settings.SESSION_IDLE
         longest: datetime = instant(self["started"]) + settings.SESSION_LONGEST
         return min(idle, longest)
@@ -73,7 +73,7 @@ class SessionStore(db.SessionStore):
                 self.save()
 
     def _save_unless_busy(self) -> None:
-        """SQLite has one writer, and a page must not wait for a long load. The next page tries again."""
+        """Save the session unless SQLite is busy, as a page must not wait for a load. The next page tries again."""
         with connection.cursor() as cursor:
             (usual,) = cursor.execute("PRAGMA busy_timeout").fetchone()
             cursor.execute("PRAGMA busy_timeout = 100")

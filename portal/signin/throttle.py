@@ -32,7 +32,7 @@ class ThrottledError(Exception):
         self.seconds = math.ceil(wait.total_seconds())
         minutes = math.ceil(self.seconds / 60)
         count, unit = (minutes, "minute") if minutes < 120 else (math.ceil(minutes / 60), "hour")
-        super().__init__(f"There have been too many tries. Try again in {count} {unit}{'s' * (count != 1)}.")
+        super().__init__(f"There have been too many tries. Try again in {count} {unit}{'' if count == 1 else 's'}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ def _room(limits: Sequence[Limit], now: datetime) -> list[int]:
 
 
 def network(address: str) -> str:
-    """What counts as one address. With IPv6, one subscriber has a whole /64."""
+    """Return what counts as one address. With IPv6, one subscriber has a whole /64."""
     try:
         parsed = ipaddress.ip_address(address)
     except ValueError:

@@ -10,7 +10,7 @@ from django.utils.encoding import force_bytes
 
 
 class UnreadableError(Exception):
-    """Neither SECRET_KEY nor any of SECRET_KEY_FALLBACKS opens it, or it is another account's."""
+    """Neither SECRET_KEY nor any of SECRET_KEY_FALLBACKS opens the secret, or it is another account's."""
 
 
 def seal(secret: str, user_id: int) -> str:

@@ -12,7 +12,7 @@ from portal.accounts.models import User
 from portal.signin.models import Visit
 from portal.signin.sessions import instant
 
-# The first that fits, because each browser also claims to be those after it.
+# The first name that fits is used, because each browser also claims to be those after it.
 _BROWSERS = {"Edg": "Edge", "Firefox": "Firefox", "Chrome": "Chrome", "Safari": "Safari"}
 _SYSTEMS = {"Android": "Android", "like Mac": "iOS", "Windows": "Windows", "Mac": "macOS", "Linux": "Linux"}
 
@@ -41,7 +41,8 @@ def listed(user: User, current_key: str | None, now: datetime) -> list[Shown]:
 
 def _named(agent: str) -> str:
     browser, system = (next((v for k, v in names.items() if k in agent), "") for names in (_BROWSERS, _SYSTEMS))
-    return (browser or "A browser") + f" on {system}" * bool(system)
+    browser = browser or "A browser"
+    return f"{browser} on {system}" if system else browser
 
 
 def sessions_of(user: User, but: str | None = None) -> QuerySet[Session]:

@@ -14,7 +14,7 @@ Points = dict[str, list[Any]]
 
 
 class Axis:
-    """Plotly knows no time zones. The axis keeps the first minute's offset, and is relabelled past a clock change."""
+    """A time axis. Plotly knows no zones, so this keeps the first minute's offset, relabelled past a clock change."""
 
     def __init__(self, start: int, stop: int) -> None:
         self.start, self.stop = start, stop
@@ -41,7 +41,7 @@ class Axis:
         return axis | {"title": {"text": f"{when}, Pacific time"}, "tickvals": self.x(ticks * 60), "ticktext": labels}
 
     def steps(self, series: Series) -> Points:
-        """A stepped line, broken wherever the series has a gap."""
+        """Return the points of a stepped line, broken wherever the series has a gap."""
         x: list[Any] = []
         y: list[Any] = []
         for run in _unbroken(series):
@@ -52,7 +52,7 @@ class Axis:
         return {"x": x, "y": y}
 
     def between(self, series: Series, other: Ints) -> Points:
-        """Closed shapes between a series and another value for each of its spans."""
+        """Return closed shapes between a series and another value for each of its spans."""
         x: list[Any] = []
         y: list[Any] = []
         for run in _unbroken(series):
@@ -74,7 +74,7 @@ def _unbroken(series: Series) -> list[slice]:
 
 
 def line(name: str, points: Points, colour: str, width: float, dash: str = "solid") -> Figure:
-    """`colour` names one of the theme's, which the page's script looks up."""
+    """Return a line. `colour` names one of the theme's colours, which the page's script looks up."""
     style = {"width": width, "dash": dash}
     return {
         "type": "scatter",
@@ -92,7 +92,7 @@ def bars(name: str, points: Points, colour: str) -> Figure:
 
 
 def figure(traces: list[Figure], xaxis: Figure, yaxis: Figure, *, left: int = 56, **more: Any) -> Figure:
-    """One that cannot be zoomed, with its legend above it."""
+    """Return a figure that cannot be zoomed, with its legend above it."""
     layout = {
         "xaxis": xaxis | {"fixedrange": True},
         "yaxis": yaxis | {"fixedrange": True, "zeroline": False},

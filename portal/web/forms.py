@@ -20,7 +20,7 @@ class DayField(forms.DateField):
 
 
 class DayRangeForm(forms.Form):
-    """Pacific days, both included."""
+    """A range of Pacific days, with both ends included."""
 
     first = DayField(label="From", required=False)
     last = DayField(label="To", required=False)

@@ -9,7 +9,7 @@ View = Callable[[HttpRequest], HttpResponse]
 
 
 def never_cached(get_response: View) -> View:
-    """A cached page would show one customer's data to the next person at the desk, or old data as current."""
+    """Forbid caching, which would show one customer's data to the next person at the desk, or old data as current."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

@@ -12,11 +12,11 @@ _DETAIL = "The database is not answering. Send this again shortly: data that was
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Django's handler500. A feed must be able to tell "try again" from "this will never work"."""
+    """Answer as Django's handler500, so that a feed can tell "try again" from "this will never work"."""
     if not isinstance(sys.exception(), OperationalError | InterfaceError):
         return defaults.server_error(request)
     headers = {"Retry-After": str(RETRY_SECONDS)}
     if request.path.startswith("/api/v1/"):
         return JsonResponse({"detail": _DETAIL, "problems": []}, status=503, headers=headers)
-    # With no request, since the signed-in user cannot be looked up.
+    # The page is rendered with no request, since the signed-in user cannot be looked up.
     return HttpResponse(loader.render_to_string("503.html"), status=503, headers=headers)

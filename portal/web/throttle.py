@@ -30,7 +30,7 @@ class _Counter:
         self.resting_until = 0.0
 
     def add(self, key: str, seconds: int) -> tuple[int, int] | None:
-        """The count in the window that the first request opened, and its seconds left. None if Redis is down."""
+        """Count a request. Return the count in its window and the window's seconds left, or None if Redis is down."""
         from redis import RedisError
 
         if time.monotonic() < self.resting_until:
@@ -50,7 +50,7 @@ _counter = cache(_Counter)
 
 
 class SharedRateThrottle(UserRateThrottle):
-    """With no Redis, or while it is down, each process counts for itself."""
+    """A rate limit that processes share through Redis. Without Redis, each process counts for itself."""
 
     num_requests: int
     duration: int

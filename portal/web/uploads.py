@@ -12,7 +12,7 @@ ROOM = 3 << 20  # for a form's text and its framing
 
 
 def limited(most_bytes: int) -> Callable[[V], V]:
-    """For a view that takes files of up to that many bytes in all. The view still checks each file."""
+    """Mark a view as taking files of up to that many bytes in all. The view still checks each file."""
 
     def mark(view: V) -> V:
         vars(view)["most_bytes"] = most_bytes
@@ -22,7 +22,7 @@ def limited(most_bytes: int) -> Callable[[V], V]:
 
 
 class LimitMiddleware(MiddlewareMixin):
-    """It comes before the CSRF check, which reads the whole form."""
+    """The limit on a request's size. It must come before the CSRF check, which reads the whole form."""
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *args: Any) -> HttpResponse | None:
         most, length = getattr(view, "most_bytes", None), request.headers.get("Content-Length", "")

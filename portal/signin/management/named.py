@@ -30,4 +30,4 @@ class AccountCommand(BaseCommand, ABC):
 
     @abstractmethod
     def act(self, user: User, by: str, why: str) -> str:
-        """Do it, and return what to print."""
+        """Carry out the command for that user, and return what to print."""

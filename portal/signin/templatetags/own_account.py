@@ -11,6 +11,6 @@ register = template.Library()
 
 @register.simple_tag
 def ways_in(user: User) -> dict[str, Any]:
-    """For the account page, whose view is in a layer below this one."""
+    """List the user's ways to sign in. This is a tag because the account page's view is in a lower layer."""
     provider = settings.OIDC and settings.OIDC["name"]
     return {"factor": factors.of(user), "provider": provider, "linked": oidc.is_linked(user)}

@@ -75,7 +75,7 @@ class ChooseForm(SetPasswordForm):  # type: ignore[type-arg]
 @login_not_required
 @form_page
 def welcome(request: HttpRequest) -> HttpResponse:
-    """Opening a link does not use it up, because mail filters open links too."""
+    """Let a link's holder choose a password. Opening the link does not use it up, as mail filters open links too."""
     now, key = timezone.now(), request.GET.get("key", "")
     if not (link := links.find(links.digest(key), now)):
         return render(request, "signin/gone.html", {"cause": links.GONE}, status=410)

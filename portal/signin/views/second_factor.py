@@ -30,7 +30,7 @@ _UNREADABLE = (
 
 class _Cleared(forms.TextInput):
     def format_value(self, value: object) -> None:
-        """A refused code is never the right one to send again."""
+        """Leave the box empty, because a refused code is never the right one to send again."""
 
 
 class CodeForm(forms.Form):
@@ -101,7 +101,7 @@ def _recovery_codes(request: HttpRequest, codes: list[str], then: str) -> HttpRe
 
 
 def _offered(request: HttpRequest, user: User) -> str:
-    """The same secret until it is confirmed, so that a reload does not undo a scan. Sessions are not encrypted."""
+    """Return the same secret until it is confirmed, so that a reload keeps a scan. The session holds it sealed."""
     try:
         return vault.unseal(request.session.get(_OFFERED, ""), user.pk)
     except vault.UnreadableError:

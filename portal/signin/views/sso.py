@@ -64,7 +64,7 @@ def _leave(request: HttpRequest, **errand: Any) -> HttpResponse:
     throttle.spend([throttle.Limit("single sign-ons from an address", network, 100, throttle.QUARTER)], timezone.now())
     address, state = oidc.begin(request)
     request.session[_ERRAND] = errand | {"state": state}
-    # Not a redirect, which after a form's post the content security policy lets go only to the portal itself.
+    # This cannot be a redirect: after a form's post, the content security policy allows one only to the portal.
     response = render(request, "signin/sso.html", {"address": address, "provider": settings.OIDC["name"]})
     response["Refresh"] = f"0; url={address}"
     return response

@@ -41,7 +41,7 @@ def moment(at: datetime) -> str:
 
 @register.simple_tag
 def span(start: datetime, stop: datetime) -> str:
-    """With the date and the zone written once, where both ends share them."""
+    """Write a span of time, with the date and the zone once where both ends share them."""
     first, last = start.astimezone(clock.PACIFIC), stop.astimezone(clock.PACIFIC)
     if first.date() != last.date():
         return f"{moment(start)} – {moment(stop)}"

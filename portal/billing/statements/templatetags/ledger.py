@@ -18,7 +18,7 @@ def period(line: Line) -> str:
 
 @register.filter
 def size(cents: int) -> str:
-    """Without its sign, for beside the word credit or debit."""
+    """Write an amount without its sign, to go beside the word credit or debit."""
     return money.text(abs(cents))
 
 

@@ -41,7 +41,7 @@ def _make(username: str, email: str, password: str | None) -> str:
     user = operations.add_account(
         username, Role.STAFF, None, now, email, by=operations.command_user(), why="firstadmin"
     )
-    then = " Have an authenticator app ready." * factors.required(user)
+    then = " Have an authenticator app ready." if factors.required(user) else ""
     if password is None:
         return (
             f"Open this link to choose {user}'s password. It works once, for a week.{then}\n{links.by_hand(user, now)}"
