@@ -1,12 +1,14 @@
 """Retired short cuts for reading many rows."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
-from django.db.models import BigIntegerField, BooleanField, Func, QuerySet
+from django.db.models import BigIntegerField, BooleanField, Func, Model, QuerySet
 
 from portal.core import clock
 from portal.live.among import Among as Among
+
+Row = TypeVar("Row", bound=Model)
 
 
 def of(values: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
