@@ -17,6 +17,7 @@ CASES = ROOT / "tests" / "cases"
 NAME = "Łódź风"
 WITHOUT_POSIX = """
 import os, signal, sys, time
+import numpy  # which calls uname when it finds itself on Linux
 
 for name in "fcntl pwd grp resource termios tty pty syslog".split():
     sys.modules[name] = None
