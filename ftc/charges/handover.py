@@ -1,4 +1,4 @@
-"""All that crosses a change of owner: the resource's level in the other half of the ramp through that midnight.
+"""Only one fact crosses a change of owner: the resource's level in the other half of the ramp through that midnight.
 
 Without it, Higher Of would take the other side for 0 MW, and bill a ramp that the practice allows.
 """
@@ -8,7 +8,8 @@ from datetime import datetime
 import numpy as np
 
 from ftc.rules import episodes
-from ftc.rules.ceiling import Book
+from ftc.rules.ceiling import combine
+from ftc.rules.limits import order_limits
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.schedules import after_curtailments
@@ -21,7 +22,7 @@ _REASON = "Not a real request. It is the resource's level on the other side of i
 
 
 def adjoining(resource: Resource, start: datetime, stop: datetime, tariff: Tariff) -> list[facts.Tag]:
-    """A stand-in tag for each end of the tenure that the span reaches across."""
+    """Return a stand-in tag for each end of the tenure that the span reaches across."""
     found, others = [], Resource.objects.filter(name=resource.name)
     if (at := resource.held_from) and start < at < stop:
         minute = clock.down(at)
@@ -33,7 +34,7 @@ def adjoining(resource: Resource, start: datetime, stop: datetime, tariff: Tarif
 
 
 def _stand_in(other: Resource, half: MinuteRange, judged_from: int, tariff: Tariff) -> facts.Tag:
-    """`judged_from` is the first minute of our half. The ramp's far end rests on the orders known by then."""
+    """Return the other owner's level as a tag, from the orders known at `judged_from`, our half's first minute."""
     frame = episodes.context(half)
     span = clock.instant(frame.start), clock.instant(frame.stop)
     orders = queries.orders(other, *span)
@@ -42,8 +43,8 @@ def _stand_in(other: Resource, half: MinuteRange, judged_from: int, tariff: Tari
     if orders:
         response = tariff.at(RESPONSE_MINUTES, judged_from)
         known = np.array([[clock.up(order.given_at) + response <= judged_from] for order in orders])
-        book = Book(facts.ResourceKind(other.kind), orders, tags, frame, tariff)
-        foreseen, ordered = (book.ceiling(at, counted).or_tag_sum for counted in (known, np.ones_like(known)))
+        limits = order_limits(facts.ResourceKind(other.kind), orders, tags, frame, tariff).at(at)
+        foreseen, ordered = combine(limits, known).level, combine(limits).level
     else:
         schedules = after_curtailments(tags, [], frame, tariff)
         foreseen = ordered = sum((each.energy[at] for each in schedules), np.zeros(_HALF, np.int64))

@@ -1,20 +1,17 @@
-"""The whole calculation. The offline command and the workers both come through `assess_all`."""
+"""The whole calculation for an episode, as the offline command and the workers both run it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from ftc.rules import episodes, nearby, waivers, windows
 from ftc.rules.billing import Interval, bill
-from ftc.rules.ceiling import Page
 from ftc.rules.episodes import Episode
-from ftc.rules.judge import judge_each
-from ftc.rules.levels import levels_of
+from ftc.rules.judge import judge
+from ftc.rules.levels import levels
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, units
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
@@ -26,6 +23,7 @@ from portal.core.tariff import FTC_PARAMETERS, INDEX_SERIES, Tariff
 # Stored with each result. Raise it when a change to the rules can move a result.
 RULES_VERSION = 3
 LAST_WITH_FORMER_CODES = 2
+# `assess_all` picks out the facts for at most this many minutes of episodes in one pass.
 MINUTES_AT_ONCE = 10 * clock.DAY
 
 
@@ -49,15 +47,15 @@ class Inputs:
 
     @property
     def misread_tags(self) -> list[str]:
-        """The curtailed tags whose code this version of the rules reads otherwise than today's does."""
+        """The curtailed tags whose code this version of the rules reads differently from the present version."""
         return sorted({each.tag_id for each in self.orders if self.code_of(each.tag_id) != code(each.tag_id)})
 
     def around(self, frame: MinuteRange) -> "Inputs":
-        """Only the facts that can bear on `frame`."""
+        """Return only the facts that can bear on `frame`."""
         return self.around_each([frame])[0]
 
     def around_each(self, frames: Sequence[MinuteRange]) -> list["Inputs"]:
-        """As `around`, in one pass over the facts. The frames must be in time order, and must not overlap."""
+        """Do as `around` does for each frame, in one pass. The frames must be in time order and not overlap."""
         found = []
         near = nearby.orders_and_tags(self.orders, self.tags, frames, self.code_of)
         for frame, orders, tags in zip(frames, *near, strict=True):
@@ -123,86 +121,64 @@ class Assessment:
 
 
 def assess(episode: Episode, inputs: Inputs) -> Assessment:
-    ((assessment, _),) = assess_all([(episode, inputs)])
-    return assessment
+    """Work out one episode's charge."""
+    frame = episode.frame(inputs.metered_until)
+    return _assess(episode, frame, inputs.around(frame))
 
 
-def assess_all(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[tuple[Assessment, Inputs]]:
-    """Each episode's assessment, beside just the facts that bear on it.
-
-    This is several times as fast as assessing each alone, if they come in time order and share their `Inputs`.
-    """
-    for batch in _batches(pairs):
-        near = []
-        for _, sharing in groupby(batch, lambda each: id(each.inputs)):
-            its = list(sharing)
-            near += its[0].inputs.around_each([each.frame for each in its])
-        narrowed = [_Case(each.episode, each.frame, inputs) for each, inputs in zip(batch, near, strict=True)]
-        judged = iter(_judged([each for each in narrowed if each.frame]))
-        for each in narrowed:
-            yield _billed(each, next(judged) if each.frame else Minutes.empty()), each.inputs
-
-
-class _Case(NamedTuple):
-    episode: Episode
-    frame: MinuteRange
-    inputs: Inputs
-
-
-def _batches(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[list[_Case]]:
-    """Episodes of one kind of resource under one tariff, in time order."""
-    batch: list[_Case] = []
-    minutes = 0
-    for episode, inputs in pairs:
-        frame, last = episode.frame(inputs.metered_until), batch[-1] if batch else None
-        if last and (
-            minutes + len(frame) > MINUTES_AT_ONCE
-            or frame.start < last.frame.stop
-            or (inputs.resource.kind, inputs.tariff) != (last.inputs.resource.kind, last.inputs.tariff)
-        ):
-            yield batch
-            batch, minutes = [], 0
-        batch.append(_Case(episode, frame, inputs))
-        minutes += len(frame)
-    if batch:
-        yield batch
-
-
-def _judged(cases: Sequence[_Case]) -> list[Minutes]:
-    if not cases:
-        return []
-    pages, kind = [], cases[0].inputs.resource.kind
-    for episode, frame, inputs in cases:
-        # The episode's own orders come first, so that their indexes hold without the neighbours.
+def _assess(episode: Episode, frame: MinuteRange, inputs: Inputs) -> Assessment:
+    kind, tariff = inputs.resource.kind, inputs.tariff
+    if not frame:
+        minutes = Minutes.empty()
+    else:
+        # The episode's own orders come first, so that their indexes hold without the neighbouring orders.
         own = {order.order_id for order in episode.orders}
         orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
-        pages.append(Page(orders, inputs.tags, frame, inputs.code_of))
-    levels = levels_of(kind, pages, cases[0].inputs.tariff)
-    return judge_each(kind, levels, [(each.inputs.readings, each.frame) for each in cases])
-
-
-def _billed(case: _Case, minutes: Minutes) -> Assessment:
-    episode, frame, inputs = case
+        minutes = judge(kind, levels(kind, orders, inputs.tags, frame, tariff, inputs.code_of), inputs.readings, frame)
     return Assessment(
         resource=inputs.resource.name,
-        kind=inputs.resource.kind,
+        kind=kind,
         frame=frame,
         orders=episode.orders,
-        windows=tuple(windows.window(order, inputs.tariff) for order in episode.orders),
+        windows=tuple(windows.window(order, tariff) for order in episode.orders),
         minutes=minutes,
-        intervals=bill(inputs.resource.kind, minutes, inputs.prices, inputs.tariff, inputs.waivers),
-        tariff=tuple(inputs.tariff.in_effect(FTC_PARAMETERS, frame.start, frame.stop)),
+        intervals=bill(kind, minutes, inputs.prices, tariff, inputs.waivers),
+        tariff=tuple(tariff.in_effect(FTC_PARAMETERS, frame.start, frame.stop)),
         waivers=tuple(inputs.waivers),
     )
 
 
+def assess_all(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[tuple[Assessment, Inputs]]:
+    """Yield each episode's assessment, with just the facts that bear on it.
+
+    Episodes that come in time order and share their `Inputs` have their facts picked out in one pass.
+    """
+    for inputs, run in _runs(pairs):
+        for (episode, frame), near in zip(run, inputs.around_each([frame for _, frame in run]), strict=True):
+            yield _assess(episode, frame, near), near
+
+
+def _runs(pairs: Iterable[tuple[Episode, Inputs]]) -> Iterator[tuple[Inputs, list[tuple[Episode, MinuteRange]]]]:
+    run: list[tuple[Episode, MinuteRange]] = []
+    shared, minutes = None, 0
+    for episode, inputs in pairs:
+        frame = episode.frame(inputs.metered_until)
+        if shared and (inputs is not shared or frame.start < run[-1][1].stop or minutes + len(frame) > MINUTES_AT_ONCE):
+            yield shared, run
+            run, minutes = [], 0
+        run.append((episode, frame))
+        shared, minutes = inputs, minutes + len(frame)
+    if shared:
+        yield shared, run
+
+
 def assess_dataset(dataset: Dataset) -> Iterator[Assessment]:
-    """Every episode in a folder, by resource and then by time."""
+    """Assess every episode in a folder, by resource and then by time."""
     return (assessment for assessment, _ in assess_all(episodes_of(dataset)))
 
 
 def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:
-    """Each episode beside all of its resource's facts."""
+    """Yield each episode with all of its resource's facts."""
     tariff = Tariff(dataset.tariff)
     for name, resource in sorted(dataset.resources.items()):
         readings = dataset.meter.get((name, MeterSource.BPA), Series.of())

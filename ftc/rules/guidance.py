@@ -10,6 +10,7 @@ from ftc.rules import episodes, explain
 from ftc.rules.assessment import Assessment, Inputs, assess
 from ftc.rules.episodes import Episode
 from ftc.rules.minutes import Minutes, Note, Rule
+from ftc.rules.replacements import replacements
 from portal.core import clock, schedules, tags, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
@@ -109,7 +110,7 @@ def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Rep
     frame, near = episodes.context(wanted), inputs.around(wanted)
     every = schedules.after_curtailments(near.tags, near.orders, frame, inputs.tariff)
     part = slice(wanted.start - frame.start, wanted.stop - frame.start)
-    for each, replaced in zip(every, schedules.replacements(every, frame)[1], strict=True):
+    for each, replaced in zip(every, replacements(every, frame)[1], strict=True):
         cut = each.cut[part]
         if cut.any():
             hours = np.unique(ahead.minute[cut > 0] // clock.HOUR * clock.HOUR).tolist()

@@ -3,6 +3,7 @@
 Stored versions hold these field names and numbers, so add to them and never renumber.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from enum import IntEnum, IntFlag
 from typing import Self
@@ -113,3 +114,9 @@ class Minutes:
     @classmethod
     def empty(cls) -> Self:
         return cls(**{field.name: np.zeros(0, np.int64) for field in fields(cls)})
+
+
+def as_flags(notes: Mapping[Note, Bools]) -> Ints:
+    """Return each minute's notes as one number, as `Minutes.notes` holds them."""
+    flags: Ints = np.array(list(map(int, notes)), np.int64) @ np.array(list(notes.values()))
+    return flags

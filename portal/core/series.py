@@ -1,7 +1,7 @@
 """Values that each hold over a span of seconds: meter readings in kW, and prices."""
 
 import mmap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -105,14 +105,6 @@ class Series:
             return averages
         total, seconds = part.totals(start_minute * 60, 60, stop_minute - start_minute)
         return np.where(seconds > 0, units.divide(total, np.maximum(seconds, 1)), units.NONE)
-
-
-def first_that(applies: Sequence[Bools], values: Sequence[Ints | int], otherwise: Ints | int) -> Ints:
-    """As np.select, which takes several times as long over short arrays."""
-    for where, value in zip(applies[::-1], values[::-1], strict=True):
-        # NumPy is slow to take an enum's member for a number.
-        otherwise = np.where(where, int(value) if isinstance(value, int) else value, otherwise)
-    return np.asarray(otherwise, np.int64)
 
 
 def add_up(where: Ints, values: Ints, count: int) -> Ints:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from ftc.rules import archive, assessment, levels
+from ftc.rules import archive, assessment
 from ftc.rules.assessment import assess, assess_all, episodes_of
 from portal.core.tariff import Tariff
 from tests.support import make, scenarios
@@ -28,7 +28,6 @@ def agree(pairs):
 def test_however_they_fall_into_batches(start, seed):
     rng = random.Random(seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(levels, "CELLS_AT_ONCE", rng.choice([1, 3000, levels.CELLS_AT_ONCE]))
         patch.setattr(assessment, "MINUTES_AT_ONCE", rng.choice([400, assessment.MINUTES_AT_ONCE]))
         agree(list(episodes_of(scenarios.several(seed, start))))
 
