@@ -1,4 +1,4 @@
-"""Whether what a link reports back is what it was sent."""
+"""Check that what a link reports back is what it was sent."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -36,7 +36,15 @@ class Mismatch:
 
 
 def mismatches(reports: Sequence[Ack], sent: Sent, now: datetime) -> Iterator[Mismatch]:
-    """From the reports in time order: each point whose last report is nothing that was sent within the round trip."""
+    """Yield each point whose last report is no value that was sent within the round trip (V.A.3 and V.B.2).
+
+    The reports must be in time order.
+
+    >>> from portal.core.clock import EPOCH
+    >>> found = mismatches([Ack("Plant", EPOCH, dec_echo_kw=90_000)], lambda point, at: 120_000, EPOCH)
+    >>> [(each.label, each.sent, each.echoed) for each in found]
+    [('DEC target', 120000, 90000)]
+    """
     for point in POINTS:
         report = next((each for each in reversed(reports) if getattr(each, point) is not None), None)
         if report and (wanted := sent(point, now)) is not None:

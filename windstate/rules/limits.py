@@ -23,7 +23,7 @@ def is_ours(order: Order) -> bool:
 
 
 def latest(orders: Iterable[Order], at: datetime) -> Order | None:
-    """The last Limit order that runs in this hour past `at`."""
+    """Return the last Limit order that runs past `at` in its hour."""
     live = [o for o in orders if is_ours(o) and o.stop > at and clock.hour_of(o.start) == clock.hour_of(at)]
     return max(live, key=lambda order: order.issued_at, default=None)
 
@@ -39,7 +39,7 @@ def level_in(order: Order | None, minute: datetime) -> int | None:
 
 
 def opening(pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None) -> Levels:
-    """Each member's level if a Limit began: its share, but never below its schedule, where it has no deviation."""
+    """Return each member's kW if a Limit began now: its share, but never below its schedule (a ruling)."""
     found = dec_targets(pool, state, at, metered_at)
     if not found:
         return [None] * len(pool)
@@ -49,9 +49,8 @@ def opening(pool: Sequence[Plant], state: State, at: datetime, metered_at: datet
 def missing(plant: Plant, state: State, at: datetime) -> dict[str, list[clock.Span]]:
     """Name what the plant's DEC target lacks from `at` to the top of the hour, and give the times that lack it."""
     first = clock.down(at) - plant.frame.start
-    if plant.tagged[first : first + clock.HOUR - clock.down(at) % clock.HOUR].all() and not plant.lacks(
-        Direction.DEC, at, state
-    ):
+    is_tagged = plant.tagged[first : first + clock.HOUR - clock.down(at) % clock.HOUR].all()
+    if is_tagged and not plant.lacks(Direction.DEC, at, state):
         return {}  # an allocation that is known stays known
     found = defaultdict(list)
     for minute in _minutes(at):
@@ -61,9 +60,14 @@ def missing(plant: Plant, state: State, at: datetime) -> dict[str, list[clock.Sp
 
 
 def give(pool: Sequence[Plant], state: State, at: datetime, began_at: datetime | None = None) -> list[Order]:
-    """Return each member's order, given at `at` for a Limit that began at `began_at`.
+    """Return each member's order, given at `at` for a Limit that began at `began_at` (III.B.9).
 
     It runs to the top of the hour, with a step wherever its target is known to change, and none where that is unknown.
+
+    >>> from windstate.rules.targets import example_plant
+    >>> (order,) = give([example_plant()], State.LIMIT_1, clock.instant(20))
+    >>> [(f"{step.start:%H:%M} to {step.stop:%H:%M}", step.kw) for step in order.steps]
+    [('00:20 to 01:00', 120000)]
     """
     plan = zip(*(opening(pool, state, max(minute, at), at) for minute in _minutes(at)), strict=True)
     # A sample can be stamped just before a revision that overtook it, and the later order would ease this one.
@@ -74,17 +78,17 @@ def give(pool: Sequence[Plant], state: State, at: datetime, began_at: datetime |
 
 
 def revise(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
-    """New orders where a level should no longer be what was ordered. A rise applies at once, a drop in ten minutes.
+    """Return new orders where a level should no longer be what was ordered (a ruling).
 
-    Standing orders are cut off where their target has ceased to be known.
+    A rise applies at once, and a drop in ten minutes. An order is cut off where its target has ceased to be known.
     """
     standing, issued_at = [latest(plant.orders, at) for plant in pool], _after_standing(pool, at)
     if clock.hour_of(issued_at) != clock.hour_of(at):
         return []
     moments = [max(minute, issued_at) for minute in _minutes(issued_at)]
     given = [[level_in(order, moment) for order in standing] for moment in moments]
-    plan = [_revised(pool, state, moment, issued_at, levels) for moment, levels in zip(moments, given, strict=True)]
-    # From the start of the minute, because only whole minutes are eased.
+    plan = [lend(pool, state, moment, issued_at, levels) for moment, levels in zip(moments, given, strict=True)]
+    # The order starts with the minute, because only whole minutes are eased.
     start = clock.instant(clock.down(issued_at))
     found = []
     for plant, levels, before in zip(pool, zip(*plan, strict=True), zip(*given, strict=True), strict=True):
@@ -97,10 +101,11 @@ def revise(pool: Sequence[Plant], state: State, at: datetime) -> list[Order]:
     return [order for order in found if order.steps]
 
 
-def _revised(pool: Sequence[Plant], state: State, at: datetime, now: datetime, given: Levels) -> Levels:
-    """One minute's levels. A group's unused room is lent to members who are over, and called back when it is used.
+def lend(pool: Sequence[Plant], state: State, at: datetime, now: datetime, given: Levels) -> Levels:
+    """Return one minute's levels in kW, with a group's unused room lent to members who are over (a ruling).
 
-    So a group within its target is not charged, and no member loses any of its own to one that ignores its order.
+    A loan is called back when the lender uses its room. So a group within its target is not charged, and no member
+    loses any of its own room to one that ignores its order.
     """
     output = [max(kw, 0) for plant in pool if (kw := plant.generation(now)) is not None]
     levels = [max(kw, plant.scheduled(at)) for plant, kw in zip(pool, given, strict=True) if kw is not None]
@@ -125,7 +130,7 @@ def _after_standing(pool: Sequence[Plant], at: datetime) -> datetime:
 
 
 def release(orders: Iterable[Order], at: datetime) -> list[Order]:
-    """Those of the Limit orders that run past `at`, cut off there."""
+    """Return the Limit orders that run past `at`, cut off there."""
     released = []
     for order in orders:
         if is_ours(order) and order.stop > at and clock.hour_of(order.start) == clock.hour_of(at):
@@ -137,7 +142,7 @@ def release(orders: Iterable[Order], at: datetime) -> list[Order]:
 
 
 def past(pool: Sequence[Plant], events: Sequence[tuple[datetime, State]]) -> list[Order]:
-    """The orders that one past hour's events call for, each from what was known when it would have been given."""
+    """Return the orders that a past hour's events call for, each from what was known when it would have been given."""
     news = {step.submitted_at for plant in pool for tag in plant.tags for step in tag.steps}
     news |= {tag.termination.submitted_at for plant in pool for tag in plant.tags if tag.termination}
     news |= {order.given_at for plant in pool for order in plant.orders if order.kind is OrderKind.CURTAILMENT}

@@ -22,6 +22,11 @@ POINTS_SENT = {
 
 
 def control_points(state: State) -> dict[str, bool]:
+    """Return the on-or-off points that a GE D20 or BETAC link is sent in a state (V.B and V.C).
+
+    >>> [point for point, is_on in control_points(State.LIMIT_2).items() if is_on]
+    ['level2', 'limit']
+    """
     return {
         "warning": abs(state) == 1,
         "level1": state is State.LIMIT_1,
@@ -53,7 +58,7 @@ class AckState:
 
 
 def required_since(link: Link, level: int, events: Sequence[tuple[datetime, State]]) -> datetime | None:
-    """Since when the plant has had to assert that level's ACK without a break, given the events up to now."""
+    """Return since when the plant has had to assert that level's ACK without a break, given the events so far."""
     if not events or events[-1][1] is not LEVELS[level]:
         return None
     since = events[-1][0]
@@ -66,7 +71,15 @@ def required_since(link: Link, level: int, events: Sequence[tuple[datetime, Stat
 
 
 def ack(link: Link, level: int, since: datetime | None, reports: Sequence[Ack]) -> AckState:
-    """From the reports in time order. One from before the ACK was required does not answer this Limit."""
+    """Return the state of an ACK that has been required `since` then, from reports in time order (IV.B).
+
+    A report from before it was required does not answer this Limit.
+
+    >>> from portal.core.clock import instant
+    >>> reports = [Ack("Plant", instant(11), level1=True), Ack("Plant", instant(12), level1=False)]
+    >>> [ack(Link.ICCP, 1, instant(10), reports[:count]).label for count in (0, 1, 2)]
+    ['Waiting', 'Acknowledged', 'Dropped']
+    """
     if link is Link.WEB:
         return AckState(AckStatus.UNAVAILABLE)
     if since is None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Self
 
 from portal.core import clock, codec
 from portal.core import tariff as parameters
 from portal.core.facts import Direction, ReserveSample
 from portal.core.tariff import Tariff
-from windstate.rules.states import State, direction_of, maximum, sign
+from windstate.rules.states import State, direction_of, percent, sign
 
 BANDS = {
     "warning": parameters.WARNING_PERCENT,
@@ -26,13 +26,65 @@ class Change:
     reason: str
 
 
+def bands_over(sample: ReserveSample, tariff: Tariff) -> list[str]:
+    """Return the bands whose percentage the reserves deployed are strictly over (III.A).
+
+    >>> [bands_over(ReserveSample(clock.EPOCH, kw, 1000, 1000), Tariff()) for kw in (850, 851, -901)]
+    [[], ['warning'], ['warning', 'level1']]
+    """
+    deployed, minute = percent(sample), clock.down(sample.at)
+    return [band for band, limit in BANDS.items() if deployed > tariff.at(limit, minute)]
+
+
+def is_held(run: timedelta, at: datetime, tariff: Tariff) -> bool:
+    """Return whether a run of samples that spans that long, from first to latest, holds its condition (III.B.1).
+
+    >>> [is_held(timedelta(seconds=seconds), clock.EPOCH, Tariff()) for seconds in (29, 30)]
+    [False, True]
+    """
+    return run // run.resolution >= tariff.at(parameters.HOLD_SECONDS, clock.down(at)) * 10**6
+
+
+def must_stay(entered_at: datetime, at: datetime, tariff: Tariff) -> bool:
+    """Return whether a Level is still in its first ten minutes, in which no sample changes it (III.B.2).
+
+    >>> [must_stay(clock.instant(5), clock.instant(minute), Tariff()) for minute in (14, 15)]
+    [True, False]
+    """
+    return at - entered_at < tariff.at(parameters.LEVEL_MINUTES, clock.down(at)) * clock.MINUTE
+
+
+def moves(state: State) -> list[tuple[Direction, str, State]]:
+    """Return the moves from a state, first choice first: a direction, the band to be held, and the new state.
+
+    Level 1 always comes before Level 2 (III.B.3), and a Level gives way only to the opposite one (III.B.4).
+
+    >>> [(band, to.label) for _, band, to in moves(State.LIMIT_1)]
+    [('level1', 'Curtail Level 1'), ('level2', 'Limit Level 2')]
+    """
+    level1 = [(direction, "level1", State(2 * sign(direction))) for direction in Direction]
+    if not state.is_level:
+        return level1 + [(direction, "warning", State(sign(direction))) for direction in Direction]
+    opposite = [move for move in level1 if move[0] is not state.direction]
+    return [*opposite, (state.direction, "level2", state.next_level)] if state.next_level else opposite
+
+
 def blacked_out(direction: Direction, at: datetime, tariff: Tariff) -> bool:
+    """Return whether it is too late in the hour for a Level to start in that direction (III.B.6 and III.B.7).
+
+    >>> [blacked_out(direction, clock.instant(45), Tariff()) for direction in (Direction.INC, Direction.DEC)]
+    [True, False]
+    """
     minute = clock.down(at)
     return minute % clock.HOUR >= tariff.at(BLACKOUTS[direction], minute)
 
 
 def next_clock_rule(after: datetime, tariff: Tariff) -> datetime:
-    """The first :50 or :00 strictly after an instant."""
+    """Return the first :50 or :00 strictly after an instant, when the clock can end a state (III.B.5).
+
+    >>> [f"{next_clock_rule(clock.instant(minute), Tariff()):%H:%M}" for minute in (49, 50)]
+    ['00:50', '01:00']
+    """
     minute = clock.down(after)
     hour = clock.floor_to(minute, clock.HOUR)
     curtail_end = hour + tariff.at(parameters.CURTAIL_END, minute)
@@ -44,6 +96,11 @@ def is_top_of_hour(at: datetime) -> bool:
 
 
 def within_gap(earlier: datetime | None, at: datetime, tariff: Tariff) -> bool:
+    """Return whether a sample at `earlier` is recent enough at `at` for its runs to go on (a ruling).
+
+    >>> [within_gap(clock.EPOCH, clock.instant(minute), Tariff()) for minute in (5, 6)]
+    [True, False]
+    """
     return bool(earlier and at - earlier <= tariff.at(parameters.SAMPLE_GAP_MINUTES, clock.down(at)) * clock.MINUTE)
 
 
@@ -86,9 +143,7 @@ class Machine:
         return changes
 
     def _count(self, sample: ReserveSample, tariff: Tariff) -> None:
-        direction, minute = direction_of(sample), clock.down(sample.at)
-        deployed, most = 100 * abs(sample.balancing_kw), maximum(sample)
-        over = [f"{direction} {band}" for band, limit in BANDS.items() if deployed > most * tariff.at(limit, minute)]
+        over = [f"{direction_of(sample)} {band}" for band in bands_over(sample, tariff)]
         calm = [f"{each} calm" for each in Direction if f"{each} warning" not in over]
         unbroken = self.runs if within_gap(self.sampled_at, sample.at, tariff) else {}
         self.runs = {condition: unbroken.get(condition, sample.at) for condition in over + calm}
@@ -98,9 +153,10 @@ class Machine:
         since = self.runs.get(f"{direction} {band}")
         if not (since and self.sampled_at and within_gap(self.sampled_at, at, tariff)):
             return False
-        return (self.sampled_at - since) // at.resolution >= tariff.at(parameters.HOLD_SECONDS, clock.down(at)) * 10**6
+        return is_held(self.sampled_at - since, at, tariff)
 
     def _clock_rule(self, at: datetime, tariff: Tariff) -> list[Change]:
+        """End a Curtail level at :50 (III.B.8). At :00, go to a Level 1 that is held, or to Normal (III.B.9)."""
         if not is_top_of_hour(at):
             return self._reset(at, "a Curtail level ends before the ramp") if self.state.is_curtail else []
         for direction in Direction:
@@ -111,20 +167,10 @@ class Machine:
 
     def _sample_rules(self, at: datetime, tariff: Tariff) -> list[Change]:
         state = self.state
-        if state.is_level and self.entered_at:
-            if at - self.entered_at < tariff.at(parameters.LEVEL_MINUTES, clock.down(at)) * clock.MINUTE:
-                return []
-            opposite = Direction.INC if state.is_limit else Direction.DEC
-            moves = [(opposite, "level1", State(2 * sign(opposite))), (state.direction, "level2", state.next_level)]
-        else:
-            moves = [(direction, "level1", State(2 * sign(direction))) for direction in Direction]
-            moves += [(direction, "warning", State(sign(direction))) for direction in Direction]
-        for direction, band, to in moves:
-            if (
-                to
-                and self._held(direction, band, at, tariff)
-                and not (to.is_level and blacked_out(direction, at, tariff))
-            ):
+        if state.is_level and self.entered_at and must_stay(self.entered_at, at, tariff):
+            return []
+        for direction, band, to in moves(state if self.entered_at else State.NORMAL):
+            if self._held(direction, band, at, tariff) and not (to.is_level and blacked_out(direction, at, tariff)):
                 return self._enter(to, at, _over(direction, band, at, tariff)) if to is not state else []
         if abs(state) == 1 and self._held(state.direction, "calm", at, tariff):
             return self._enter(State.NORMAL, at, f"{state.direction.upper()} reserves are calm again")
@@ -140,7 +186,7 @@ class Machine:
 
     @classmethod
     def restore(cls, data: codec.Json) -> Self:
-        """From `codec.plain(machine)`."""
+        """Read back what `codec.plain(machine)` wrote."""
         runs = {condition: datetime.fromisoformat(since) for condition, since in data["runs"].items()}
         parsed: codec.Json = {"state": State(data["state"]), "runs": runs}
         return cls(**codec.with_times(data, "entered_at", "sampled_at", "settled_at") | parsed)
@@ -151,7 +197,12 @@ def _over(direction: Direction, band: str, at: datetime, tariff: Tariff) -> str:
 
 
 def replay(samples: Iterable[ReserveSample], tariff: Tariff) -> Iterator[Change]:
-    """From Normal at the first sample to the last sample."""
+    """Yield each change of state, starting in Normal at the first sample and ending at the last (III.B).
+
+    >>> samples = [ReserveSample(clock.at_second(second), -950, 1000, 1000) for second in range(0, 60, 10)]
+    >>> [(change.at.second, change.state.label) for change in replay(samples, Tariff())]
+    [(30, 'Limit Level 1')]
+    """
     machine = Machine()
     for sample in samples:
         yield from machine.feed(sample, tariff)

@@ -1,4 +1,4 @@
-"""When the state can next change, in words."""
+"""Say in words when the state can next change."""
 
 from datetime import datetime
 
@@ -15,7 +15,7 @@ ACTIONS = {Direction.DEC: "Limit", Direction.INC: "Curtail"}
 def outlook(
     state: State, entered_at: datetime | None, now: datetime, tariff: Tariff
 ) -> tuple[datetime | None, list[str]]:
-    """The earliest instant at which the state can change (None: at any sample), and what could change it."""
+    """Return the earliest instant at which the state can change (None for any sample), and what could change it."""
     minute, hour = clock.down(now), clock.hour_of(now)
     over = {band: f"over {tariff.at(limit, minute)}%" for band, limit in machine.BANDS.items()}
     hold, top = f"for {tariff.at(parameters.HOLD_SECONDS, minute)} seconds", hour + clock.HOUR * clock.MINUTE
@@ -52,7 +52,7 @@ def outlook(
 
 
 def brewing(state: State, runs: dict[str, datetime], now: datetime, tariff: Tariff) -> str:
-    """The highest band that reserves are over but that the state does not yet show, and since when."""
+    """Name the highest band that reserves are over but that the state does not yet show, and say since when."""
     for direction in Direction:
         shown = abs(state) if state.direction is direction else 0
         for rank, (band, limit) in reversed(list(enumerate(machine.BANDS.items(), 1))):

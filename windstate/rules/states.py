@@ -1,4 +1,4 @@
-"""The nine wind states of DSO 216."""
+"""The nine wind states of DSO 216 (III.A)."""
 
 from enum import IntEnum
 from fractions import Fraction
@@ -73,5 +73,10 @@ def maximum(sample: ReserveSample) -> int:
 
 
 def percent(sample: ReserveSample) -> Fraction:
-    """Balancing reserves deployed, as a percentage of the maximum in their direction."""
+    """Return the balancing reserves deployed, as a percentage of the maximum in their direction (VI.A).
+
+    >>> from portal.core.clock import EPOCH
+    >>> int(percent(ReserveSample(EPOCH, balancing_kw=-900_000, inc_max_kw=800_000, dec_max_kw=1_000_000)))
+    90
+    """
     return Fraction(100 * abs(sample.balancing_kw), maximum(sample))

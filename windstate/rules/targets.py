@@ -51,7 +51,7 @@ class Plant:
             self.tagged[self.frame.whole_minutes(step.start, step.stop)] = True
 
     def as_known_at(self, at: datetime) -> "Plant":
-        """Without what was submitted, given or metered later."""
+        """Return the plant without what was submitted, given or metered later."""
         return replace(
             self.as_metered_at(at),
             tags=[tag.as_known_at(at) for tag in self.tags],
@@ -59,13 +59,13 @@ class Plant:
         )
 
     def as_metered_at(self, at: datetime) -> "Plant":
-        """A reading is not known until it has ended."""
+        """Return the plant with only the readings that had ended by then."""
         then = copy(self)  # not `replace`, which would work the schedule out again
         then.readings = self.readings.take(self.readings.stop <= clock.second_of(at))
         return then
 
     def alone(self) -> "Plant":
-        """Without what its group has bought."""
+        """Return the plant without the Supplemental Service that its group has bought."""
         apart = copy(self)
         apart.supplemental = [each for each in self.supplemental if each.resource]
         return apart
@@ -81,10 +81,11 @@ class Plant:
         if index < 0:
             return None
         start, stop = (clock.at_second(edge[index]) for edge in (self.readings.start, self.readings.stop))
-        # One that claims time still to come is only as new as its start.
+        # A reading that claims time still to come is only as new as its start.
         return Reading(int(self.readings.value[index]), stop if stop <= at else start)
 
     def generation(self, at: datetime) -> int | None:
+        """Return the last reading's kW, or None if it is not recent (a ruling)."""
         reading = self.last_reading(at)
         return reading.kw if reading and at - reading.until <= FRESH else None
 
@@ -107,9 +108,8 @@ class Plant:
         )
 
     def margin(self, direction: Direction, at: datetime, state: State) -> int:
-        """What a target adds to its base. Level 2 takes away the allocation in its own direction."""
-        allocation = self.allocation(direction, at) if _uses_allocation(direction, state) else 0
-        return (allocation or 0) + self.bought(direction, at)
+        """Return the plant's `margin` in kW, from its allocation and its own Supplemental Service."""
+        return margin(direction, state, self.allocation(direction, at) or 0, self.bought(direction, at))
 
     def lacks(self, direction: Direction, at: datetime, state: State) -> list[str]:
         """Name each fact that the plant's target in that direction needs, and that is not known."""
@@ -128,6 +128,42 @@ def _uses_allocation(direction: Direction, state: State) -> bool:
     return not (abs(state) > 2 and state.direction is direction)
 
 
+def margin(direction: Direction, state: State, allocation: int, supplemental: int) -> int:
+    """Return the kW that a target adds to the schedule (DEC) or to generation (INC) (III.A).
+
+    It is the allocation plus Supplemental Service. Level 2 takes away the allocation in its own direction.
+
+    >>> [margin(Direction.DEC, state, 20_000, 5_000) for state in (State.LIMIT_1, State.LIMIT_2, State.CURTAIL_2_1)]
+    [25000, 5000, 25000]
+    """
+    return allocation + supplemental if _uses_allocation(direction, state) else supplemental
+
+
+def dec_shares(total: int, own: list[int], scheduled: list[int], output: list[int]) -> list[int]:
+    """Share a group's DEC target among its members, given each one's own target, all in kW (a ruling).
+
+    A cut is shared by each member's output above its schedule, and room by each member's room below its own target.
+
+    >>> dec_shares(240, own=[120, 120], scheduled=[100, 100], output=[160, 120])
+    [130, 110]
+    """
+    if sum(output) > total:
+        over = [max(kw - schedule, 0) for kw, schedule in zip(output, scheduled, strict=True)]
+        return [kw - cut for kw, cut in zip(output, units.apportion(sum(output) - total, over), strict=True)]
+    room = [max(target - kw, 0) for target, kw in zip(own, output, strict=True)]
+    return _add(output, total - sum(output), room)
+
+
+def expected_cuts(total: int, scheduled: list[int], output: list[int]) -> list[int]:
+    """Return each member's cut in kW: the schedule above the INC target, shared by their shortfalls (III.A.6).
+
+    >>> expected_cuts(160, scheduled=[100, 100], output=[55, 85])
+    [30, 10]
+    """
+    under = [max(schedule - kw, 0) for schedule, kw in zip(scheduled, output, strict=True)]
+    return units.apportion(max(sum(scheduled) - total, 0), under)
+
+
 @dataclass(frozen=True, slots=True)
 class Target:
     kw: int  # the plant's own, or its group's
@@ -136,7 +172,7 @@ class Target:
 
 
 def pools(plants: Iterable[Plant], at: datetime) -> list[list[Plant]]:
-    """The wind plants by the target that they share: a netted or CSGI group together, and any other alone."""
+    """Group the wind plants by the target that they share: a netted or CSGI group together, and any other alone."""
     found = defaultdict(list)
     for plant in sorted(plants, key=lambda plant: plant.resource.name):
         if plant.resource.kind is facts.ResourceKind.WIND:
@@ -145,16 +181,19 @@ def pools(plants: Iterable[Plant], at: datetime) -> list[list[Plant]]:
 
 
 def is_known(pool: Sequence[Plant], direction: Direction, state: State, at: datetime) -> bool:
-    """A group has one target, so what one member lacks makes it unknown for all."""
+    """Return whether the target is known. What one member of a group lacks makes it unknown for all (a ruling)."""
     return not any(plant.lacks(direction, at, state) for plant in pool)
 
 
 def dec_targets(
     pool: Sequence[Plant], state: State, at: datetime, metered_at: datetime | None = None
 ) -> list[Target] | None:
-    """Return a target for each member, or None if it is not known.
+    """Return each member's DEC target in kW, which is schedule plus `margin`, or None if unknown (III.A.3 and 4).
 
     The shares add up to the target, and rest on generation at `metered_at`.
+
+    >>> [dec_targets([example_plant()], state, clock.instant(1))[0].kw for state in (State.LIMIT_1, State.LIMIT_2)]
+    [120000, 100000]
     """
     if not is_known(pool, Direction.DEC, state, at):
         return None
@@ -163,28 +202,29 @@ def dec_targets(
     output = [max(kw, 0) for plant in pool if (kw := plant.generation(metered_at or at)) is not None]
     if len(output) < len(pool):
         shares = _add(own, total - sum(own), [1] * len(pool))
-    elif sum(output) > total:
-        over = [max(kw - plant.scheduled(at), 0) for plant, kw in zip(pool, output, strict=True)]
-        shares = [kw - cut for kw, cut in zip(output, units.apportion(sum(output) - total, over), strict=True)]
     else:
-        room = [max(target - kw, 0) for target, kw in zip(own, output, strict=True)]
-        shares = _add(output, total - sum(output), room)
+        shares = dec_shares(total, own, [plant.scheduled(at) for plant in pool], output)
     return [Target(total, share) for share in shares]
 
 
 def inc_targets(pool: Sequence[Plant], state: State, at: datetime) -> list[Target] | None:
-    """Return a target for each member, with its tags' expected cuts, or None if it is not known."""
+    """Return each member's INC target in kW, which is generation plus `margin`, or None if unknown (III.A.6 to 9).
+
+    >>> inc_targets([example_plant()], State.CURTAIL_1, clock.instant(1))
+    [Target(kw=80000, share_kw=80000, cuts={'T': 20000})]
+    """
     if not is_known(pool, Direction.INC, state, at):
         return None
     output = [max(kw, 0) for plant in pool if (kw := plant.generation(at)) is not None]
     own = [kw + plant.margin(Direction.INC, at, state) for plant, kw in zip(pool, output, strict=True)]
     total = sum(own) + pool[0].bought(Direction.INC, at, by_group=True)
     scheduled = [plant.scheduled(at) for plant in pool]
-    under = [max(schedule - kw, 0) for schedule, kw in zip(scheduled, output, strict=True)]
-    cuts = units.apportion(max(sum(scheduled) - total, 0), under)
+    cuts = expected_cuts(total, scheduled, output)
     left = [schedule - cut for schedule, cut in zip(scheduled, cuts, strict=True)]
     shares = _add(left, total - sum(left), [max(target - kw, 0) for target, kw in zip(own, left, strict=True)])
-    return [Target(total, share, _by_tag(plant, cut, at)) for plant, share, cut in zip(pool, shares, cuts, strict=True)]
+    return [
+        Target(total, share, cuts_by_tag(plant, cut, at)) for plant, share, cut in zip(pool, shares, cuts, strict=True)
+    ]
 
 
 def cuts_to_come(plant: Plant, frozen: Target, at: datetime) -> dict[str, int]:
@@ -213,6 +253,14 @@ def _add(bases: list[int], extra: int, weights: list[int]) -> list[int]:
     return [base + share for base, share in zip(bases, units.apportion(extra, weights), strict=True)]
 
 
-def _by_tag(plant: Plant, cut: int, at: datetime) -> dict[str, int]:
+def cuts_by_tag(plant: Plant, cut: int, at: datetime) -> dict[str, int]:
+    """Spread a plant's cut, in kW, over its tags in proportion to their MW (a ruling)."""
     sizes = {tag_id: int(kw[clock.down(at) - plant.frame.start]) for tag_id, kw in plant.tag_kw.items()}
     return {tag_id: kw for tag_id, kw in zip(sizes, units.apportion(cut, list(sizes.values())), strict=True) if kw}
+
+
+def example_plant() -> Plant:
+    """Return the examples' plant: it schedules 100 MW, makes 70, and is allocated 10 MW of INC and 20 of DEC."""
+    resource = facts.Resource("Plant", "Customer", facts.ResourceKind.WIND, None, None, 10_000, 20_000)
+    tag = facts.Tag("T", "Plant", (facts.TagStep(clock.instant(0), clock.instant(60), 100_000),))
+    return Plant(resource, MinuteRange(0, 60), Tariff(), [tag], readings=Series.of([(0, 60, 70_000)]))

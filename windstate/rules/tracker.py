@@ -59,14 +59,14 @@ class Tracker:
         return steps
 
     def _lapse(self, tariff: Tariff) -> datetime | None:
-        """When a state from the hour before gives way, if the control system has not said since that it carries on."""
+        """Return when a state from the hour before gives way, unless the control system says that it carries on."""
         settled = self.computed.settled_at
         if self.state and self.told_at and settled and not _same_hour(self.entered_at, settled):
             return self.told_at + tariff.at(SAMPLE_GAP_MINUTES, clock.down(self.told_at)) * clock.MINUTE + clock.SECOND
         return None
 
     def due_at(self, tariff: Tariff) -> datetime | None:
-        """When a clock rule can next change something. Ticking sooner would only make a slow feed's samples late."""
+        """Return when a clock rule can next change something. Ticking sooner would make a slow feed's samples late."""
         states, settled = (self.state, self.computed.state), self.computed.settled_at
         if not (settled and any(states)):
             return None
@@ -93,7 +93,7 @@ class Tracker:
 
     @classmethod
     def restore(cls, data: codec.Json) -> Self:
-        """From `codec.plain(tracker)`."""
+        """Read back what `codec.plain(tracker)` wrote."""
         parsed: codec.Json = {"computed": Machine.restore(data["computed"]), "state": State(data["state"])}
         return cls(**codec.with_times(data, "entered_at", "told_at") | parsed)
 

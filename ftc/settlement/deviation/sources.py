@@ -27,7 +27,7 @@ def deviation_inputs(resource: Resource, frame: MinuteRange, tariff: Tariff) -> 
 
 
 def _unpriced(resource: Resource, frame: MinuteRange, tariff: Tariff) -> deviation.Inputs:
-    """Enough to measure and flag the hours."""
+    """Return the facts that measure and flag the hours, without prices or waivers."""
     within = span(deviation.around(frame, tariff))
     return deviation.Inputs(
         resource=resource.fact(),
@@ -51,7 +51,7 @@ def _priced(resource: Resource, inputs: deviation.Inputs, spans: Sequence[clock.
 
 
 def metered_days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
-    """The Pacific days of those minutes, from the resource's first reading there to its last."""
+    """Return the Pacific days of those minutes, from the resource's first reading there to its last."""
     held_from, held_until = map(clock.down, resource.tenure.span)
     start, stop = max(start, held_from), min(stop, held_until)  # the other days' charges are another owner's
     blocks = records.reading_blocks(resource, records.BPA, clock.instant(start), clock.instant(stop))
@@ -65,7 +65,7 @@ def metered_days(resource: Resource, start: int, stop: int) -> list[MinuteRange]
 
 def deviations(resource: Resource, frame: MinuteRange, tariff: Tariff) -> Iterator[Found]:
     inputs = _unpriced(resource, frame, tariff)
-    measured = inputs.measured(deviation.around(frame, tariff))
+    measured = inputs.hours(deviation.around(frame, tariff))
     runs = clock.union((hour, hour + clock.HOUR) for hour in hourly.flags(measured, tariff))
     if not runs:
         return
@@ -75,7 +75,7 @@ def deviations(resource: Resource, frame: MinuteRange, tariff: Tariff) -> Iterat
 
 
 def _deviation_facts(inputs: deviation.Inputs, result: Result, hours: Sequence[int]) -> Dataset:
-    """No order touches these hours, or they would not be in a run."""
+    """Return the facts that recompute a result. They need no orders, as an hour under one is in no run."""
     name, frames = (
         inputs.resource.name,
         [MinuteRange(*each) for each in clock.union((h, h + clock.HOUR) for h in hours)],
@@ -98,7 +98,7 @@ def _deviation_facts(inputs: deviation.Inputs, result: Result, hours: Sequence[i
 
 
 def _minutes(readings: Series, hour: int) -> Iterator[tuple[int, int, int]]:
-    """The hour's one-minute averages, with equal neighbours as one reading."""
+    """Yield the hour's one-minute averages, with equal neighbours as one reading."""
     start = hour * 60
     for kw, same in groupby(readings.minute_averages(hour, hour + clock.HOUR).tolist()):
         stop = start + 60 * len(list(same))

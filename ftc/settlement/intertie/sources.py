@@ -29,7 +29,7 @@ def steps(frame: MinuteRange) -> QuerySet[models.Transaction]:
 
 
 def transaction_days(start: int, stop: int) -> list[MinuteRange]:
-    """The EST days of those minutes, from the first transaction there to the last."""
+    """Return the EST days of those minutes, from the first transaction there to the last."""
     whole = MinuteRange(intertie.day_of(start), intertie.day_of(stop - 1) + clock.DAY)
     found = steps(whole).aggregate(first=Min("start_at"), last=Max("stop_at"))
     if not found["first"]:

@@ -26,7 +26,7 @@ def shares(row: models.Offset) -> Iterator[Found]:
     def its_facts(customer: str) -> Dataset:
         own = demand.filter(customer__name=customer).order_by("start_at").values_list("start_at", "wh")
         others = sum(by_customer.values()) - by_customer[customer]
-        # As one sum, in rows that a table can hold.
+        # The other customers' demand is one sum, split into rows small enough for a table.
         most, name = limits.DEMAND_MWH * 10**6, facts.OTHER_CUSTOMERS
         rest = [
             facts.Demand(name, row.start_at + n * timedelta.resolution, min(others - n * most, most))

@@ -1,4 +1,7 @@
-"""A tag's Base, FMM and ATF values: what it stood at when each snapshot was taken, and in the end."""
+"""A tag's Base, FMM and ATF values, by BPA's EIM settlements workshop of 2022-11-03.
+
+Minutes count from the Unix epoch, and moments are in microseconds from it.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,6 +22,9 @@ from portal.core.tariff import Tariff
 
 Setter = TagStep | Order | Termination
 _NEVER = int(np.iinfo(np.int64).max)
+# The examples' tag is for 50 MW from minute 120 to 180, and was raised to 80 MW half an hour before it began.
+_HOUR = clock.instant(120), clock.instant(180)
+_EXAMPLE = Tag("T", "Plant", (TagStep(*_HOUR, 50_000), TagStep(*_HOUR, 80_000, submitted_at=clock.instant(90))))
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,24 +54,65 @@ class Interval:
 
 
 def base_time(minute: int, tariff: Tariff) -> datetime:
+    """Return when the Base snapshot of a minute's hour is taken (slide "Tag values", Base).
+
+    >>> f"{base_time(20 * clock.HOUR, Tariff()):%H:%M:%S}"
+    '19:03:00'
+    """
     return clock.instant(clock.floor_to(minute, clock.HOUR) - tariff.at(parameters.BASE_LEAD, minute))
 
 
 def fmm_time(minute: int, tariff: Tariff) -> datetime:
+    """Return when the FMM snapshot of a minute's interval is taken (slide "Tag values", FMM).
+
+    >>> [f"{fmm_time(20 * clock.HOUR + minute, Tariff()):%H:%M:%S}" for minute in (0, 15, 30, 45)]
+    ['19:22:30', '19:37:30', '19:48:30', '20:07:30']
+    """
     start = clock.floor_to(minute, clock.INTERVAL)
     lead = parameters.FMM_HALF_HOUR_LEAD if start % clock.HOUR == 30 else parameters.FMM_LEAD
     return clock.instant(start) - tariff.at(lead, minute) * clock.SECOND
 
 
 def base_moments(frame: MinuteRange, tariff: Tariff) -> Ints:
-    """For each minute of a frame of whole hours."""
+    """Return the moment of the Base snapshot for each minute of a frame of whole hours."""
     return np.repeat(
         [_ticks(base_time(hour, tariff)) for hour in range(frame.start, frame.stop, clock.HOUR)], clock.HOUR
     )
 
 
+def base_value(tag: Tag, orders: Sequence[Order], frame: MinuteRange, tariff: Tariff) -> Values:
+    """Return the tag's kW in each minute as of its hour's Base snapshot (slide "Tag values", Base).
+
+    >>> int(base_value(_EXAMPLE, [], MinuteRange(120, 180), Tariff()).kw[0])
+    50000
+    """
+    return as_of(tag, orders, frame, base_moments(frame, tariff))
+
+
+def fmm_value(tag: Tag, orders: Sequence[Order], frame: MinuteRange, tariff: Tariff) -> Values:
+    """Return the tag's kW in each minute as of its interval's FMM snapshot (slide "Tag values", FMM).
+
+    >>> fmm_value(_EXAMPLE, [], MinuteRange(120, 180), Tariff()).kw[::15].tolist()
+    [50000, 80000, 80000, 80000]
+    """
+    moments = [_ticks(fmm_time(start, tariff)) for start in range(frame.start, frame.stop, clock.INTERVAL)]
+    return as_of(tag, orders, frame, np.repeat(moments, clock.INTERVAL))
+
+
+def atf_value(tag: Tag, orders: Sequence[Order], frame: MinuteRange) -> Values:
+    """Return the tag's final kW in each minute, from approved requests only (slide "Tag values", ATF).
+
+    >>> int(atf_value(_EXAMPLE, [], MinuteRange(120, 180)).kw[0])
+    80000
+    """
+    return as_of(tag, orders, frame, None)
+
+
 def as_of(tag: Tag, orders: Sequence[Order], frame: MinuteRange, moments: Ints | None) -> Values:
-    """Each minute's value as of its own moment or, with no moments, after the fact."""
+    """Return each minute's kW as of its own moment or, with no moments, after the fact.
+
+    The last request that stood then sets the value, a termination ends it, and curtailments cap it.
+    """
     kw, by = np.zeros(len(frame), np.int64), np.full(len(frame), -1)
     when = np.full(len(frame), _NEVER - 1) if moments is None else moments
     setters: list[Setter] = []
@@ -104,48 +151,25 @@ def as_of(tag: Tag, orders: Sequence[Order], frame: MinuteRange, moments: Ints |
 
 
 def total(its_tags: Sequence[Tag], orders: Sequence[Order], frame: MinuteRange, moments: Ints | None) -> Ints:
-    """The sum of `as_of` over one resource's tags."""
+    """Return the sum of `as_of` over one resource's tags, in kW for each minute."""
     naming = defaultdict(list)
     for order in orders:
         naming[order.tag_id].append(order)
     kw = np.zeros(len(frame), np.int64)
     for tag in (tag for tag in its_tags if tag.steps):
-        cuts = naming[tag.tag_id]
-        if moments is None and (profile := _profile(tag, frame)):
-            its, values = profile
-            if cuts and len(cut := _part(its, cuts)):
-                values[cut.start - its.start : cut.stop - its.start] = as_of(tag, cuts, cut, None).kw
-            kw[its.start - frame.start : its.stop - frame.start] += values
-        # A tag has no value outside its own steps, and most last a day of a frame that lasts months.
-        elif len(its := _part(frame, tag.steps)):
-            at = slice(its.start - frame.start, its.stop - frame.start)
-            kw[at] += as_of(tag, cuts, its, None if moments is None else moments[at]).kw
+        # A tag has no value outside its own steps.
+        start = max(clock.down(min(step.start for step in tag.steps)), frame.start)
+        stop = min(clock.up(max(step.stop for step in tag.steps)), frame.stop)
+        if start < stop:
+            at = slice(start - frame.start, stop - frame.start)
+            kw[at] += as_of(
+                tag, naming[tag.tag_id], MinuteRange(start, stop), None if moments is None else moments[at]
+            ).kw
     return kw
 
 
-def _part(frame: MinuteRange, spans: Sequence[TagStep] | Sequence[Order]) -> MinuteRange:
-    """From the first of them to the last."""
-    start = max(clock.down(min([each.start for each in spans])), frame.start)
-    return MinuteRange(start, max(start, min(clock.up(max([each.stop for each in spans])), frame.stop)))
-
-
-def _profile(tag: Tag, frame: MinuteRange) -> tuple[MinuteRange, Ints] | None:
-    """Its part of the frame, and each minute's kW there before any curtailment.
-
-    Only for a tag of approved steps that each start as the last stops. Nearly all are, and need no history.
-    """
-    starts, stops = [step.start for step in tag.steps], [step.stop for step in tag.steps]
-    if tag.termination or starts[1:] != stops[:-1] or {step.status for step in tag.steps} != {RequestStatus.APPROVED}:
-        return None
-    times = [*starts, stops[-1]]
-    if any(at.second or at.microsecond for at in times):
-        return None
-    edges = np.minimum(np.maximum(list(map(clock.down, times)), frame.start), frame.stop)
-    values = np.array([step.kw for step in tag.steps], np.int64).repeat(edges[1:] - edges[:-1])
-    return MinuteRange(edges.item(0), edges.item(-1)), values
-
-
 def _reloaded(order: Order, kw: int, cuts: Sequence[Order], frame: MinuteRange, when: Ints) -> Ints:
+    """Return a curtailment's limit in each minute, raised by the reloads that were approved by then."""
     limit = np.full(len(frame), kw)
     for later in cuts:
         if likeness(later) == likeness(order) and later.given_at > order.given_at:
@@ -161,7 +185,7 @@ def _approved(order: Order) -> datetime:
 
 
 def _dropped(step: TagStep) -> int:
-    """From when a request no longer counts. One refused at no stated time never did."""
+    """Return the moment from which a request no longer counts. One refused at no stated time never counted."""
     if step.status in (RequestStatus.DENIED, RequestStatus.WITHDRAWN):
         return _ticks(step.decided_at) if step.decided_at else -_NEVER
     return _NEVER
@@ -172,19 +196,17 @@ def _ticks(at: datetime) -> int:
 
 
 def intervals(tag: Tag, orders: Sequence[Order], frame: MinuteRange, tariff: Tariff) -> Iterator[Interval]:
-    """Those in a frame of whole hours that any of the tag's requests reaches into."""
+    """Yield the three values of each interval that a request of the tag reaches, in a frame of whole hours."""
     starts = range(frame.start, frame.stop, clock.INTERVAL)
-    fmm_times = [fmm_time(start, tariff) for start in starts]
-    base = as_of(tag, orders, frame, base_moments(frame, tariff))
-    fmm = as_of(tag, orders, frame, np.repeat(list(map(_ticks, fmm_times)), clock.INTERVAL))
-    atf = as_of(tag, orders, frame, None)
+    base, fmm = base_value(tag, orders, frame, tariff), fmm_value(tag, orders, frame, tariff)
+    atf = atf_value(tag, orders, frame)
     reached = np.zeros(len(frame), np.bool_)
     for step in tag.steps:
         reached[max(clock.down(step.start) - frame.start, 0) : max(clock.up(step.stop) - frame.start, 0)] = True
-    for start, fmm_at in zip(starts, fmm_times, strict=True):
+    for start in starts:
         part = slice(start - frame.start, start - frame.start + clock.INTERVAL)
         if reached[part].any():
-            taken = (base, base_time(start, tariff)), (fmm, fmm_at), (atf, None)
+            taken = (base, base_time(start, tariff)), (fmm, fmm_time(start, tariff)), (atf, None)
             yield Interval(clock.instant(start), *(_snapshot(values, part, at) for values, at in taken))
 
 
@@ -194,7 +216,7 @@ def _snapshot(values: Values, part: slice, at: datetime | None) -> Snapshot:
 
 
 def days(tag: Tag) -> list[MinuteRange]:
-    """The whole hours that its requests reach, in frames of at most a day."""
+    """Return the whole hours that the tag's requests reach, in frames of at most a day."""
     spans = ((clock.down(clock.hour_of(s.start)), clock.ceil_to(clock.up(s.stop), clock.HOUR)) for s in tag.steps)
     return [
         MinuteRange(day, min(day + clock.DAY, stop))

@@ -1,4 +1,4 @@
-"""The quick sum over a resource's tags is the sum of each tag's own values."""
+"""The sum over a resource's tags is the sum of each tag's own values."""
 
 import random
 from dataclasses import replace

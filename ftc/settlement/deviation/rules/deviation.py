@@ -1,8 +1,8 @@
-"""Persistent deviation: flagged hours, priced, as one result for each resource and Pacific day."""
+"""Price the flagged hours of persistent deviation, as one result for each resource and Pacific day."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
@@ -32,11 +32,10 @@ class Inputs:
     tariff: Tariff
 
     def hours(self, frame: MinuteRange) -> list[Hour]:
-        return list(self.measured(frame))
-
-    def measured(self, frame: MinuteRange) -> Sequence[Hour]:
         kind = self.resource.kind
-        return hourly.measured(kind, self.tags, self.orders, self.readings, self.targets, frame, self.tariff)
+        return hourly.measure(kind, self.tags, self.orders, self.readings, self.targets, frame, self.tariff)
+
+    measured = hours
 
 
 def around(frame: MinuteRange, tariff: Tariff) -> MinuteRange:
@@ -44,7 +43,7 @@ def around(frame: MinuteRange, tariff: Tariff) -> MinuteRange:
 
 
 def whole_days(start: int, stop: int, most: int = 31) -> Iterator[MinuteRange]:
-    """The Pacific days that those minutes fall in, as frames of at most `most` days, so that memory stays flat."""
+    """Yield the Pacific days that those minutes fall in, in frames of at most `most` days to bound memory."""
     day, last = (clock.pacific_date(clock.instant(minute)) for minute in (start, stop - 1))
     while day <= last:
         end = min(day + timedelta(days=most), last + timedelta(days=1))
@@ -52,19 +51,53 @@ def whole_days(start: int, stop: int, most: int = 31) -> Iterator[MinuteRange]:
         day = end
 
 
+def charge_rate(lmp: Fraction | None, multiple: Decimal, floor: Decimal) -> Fraction:
+    """Return the $/MWh charged for a positive deviation (slide "Penalty Calculation").
+
+    It is the greater of a multiple of the hour's LMP and the floor. With no LMP, it is the floor.
+
+    >>> [int(charge_rate(lmp, Decimal("1.25"), Decimal(100))) for lmp in (Fraction(120), Fraction(60), None)]
+    [150, 100, 100]
+    """
+    return max(Fraction(multiple) * (lmp or 0), Fraction(floor))
+
+
+def forfeit_rate(lmp: Fraction | None) -> Fraction:
+    """Return the $/MWh of payment that a negative deviation loses (slide "Penalty Calculation").
+
+    >>> [int(forfeit_rate(lmp)) for lmp in (Fraction(60), Fraction(-5), None)]
+    [60, 0, 0]
+    """
+    return max(lmp or Fraction(), Fraction())
+
+
+def amount(energy: Fraction, rate: Fraction, waived: Decimal = Decimal(0)) -> int:
+    """Return an hour's cents for its MWh at a rate in $/MWh, less the share waived. It is rounded once (a ruling).
+
+    >>> amount(Fraction(25), Fraction(100)), amount(Fraction(25), Fraction(100), waived=Decimal("0.4"))
+    (250000, 150000)
+    """
+    return units.nearest(energy * rate * 100 * (1 - Fraction(waived)))
+
+
+def waiver_of(start: datetime, waivers: Sequence[facts.Waiver]) -> facts.Waiver | None:
+    """Return the waiver with the largest share among those that cover the whole hour from `start` (a ruling)."""
+    covering = (w for w in waivers if w.share and w.start <= start <= w.stop - clock.HOUR * clock.MINUTE)
+    return max(covering, key=lambda each: each.share, default=None)
+
+
 def judge(
     inputs: Inputs, frame: MinuteRange, hours: Sequence[Hour] | None = None
 ) -> Iterator[tuple[Result, list[int]]]:
-    """Each day of the frame that has a flagged hour, with the starts of the hours that its flags rest on.
+    """Yield a result for each day with a flagged hour, and the starts of the hours that its flags rest on.
 
     A caller that has already measured the hours `around` the frame can give them.
     """
     tariff, reach = inputs.tariff, hourly.reach(inputs.tariff)
-    hours = hours or inputs.measured(around(frame, tariff))
+    hours = hours or inputs.hours(around(frame, tariff))
     flagged = hourly.flags(hours, tariff)
     under_both = hourly.flags(hours, tariff.always(parameters.THRESHOLDS, "both", "")) if flagged else {}
-    starts = sorted(start for start in flagged if frame.start <= start < frame.stop)
-    mine = (run.hours[(start - run.start) // clock.HOUR] for start in starts for run in flagged[start][:1])
+    mine = [hour for hour in hours if hour.start in flagged and frame.start <= hour.start < frame.stop]
     for _, group in groupby(mine, lambda hour: clock.pacific_date(clock.instant(hour.start))):
         its = list(group)
         (day,) = whole_days(its[0].start, its[0].start + 1)
@@ -89,8 +122,8 @@ def _doubts(hours: Sequence[Hour], rows: Sequence[Row]) -> str:
     unpriced = any(row.figures["provisional"] for row in rows)
     unplanned = any(row.cents and not (hour.atf or hour.planned) for hour, row in zip(hours, rows, strict=True))
     doubts = (
-        "The LMP does not cover every flagged hour." * unpriced,
-        "A charged hour has nothing scheduled. Its tags may not be loaded." * unplanned,
+        "The LMP does not cover every flagged hour." if unpriced else "",
+        "A charged hour has nothing scheduled. Its tags may not be loaded." if unplanned else "",
     )
     return " ".join(filter(None, doubts))
 
@@ -101,10 +134,9 @@ def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
     lmp = Fraction(total, seconds * units.PRICE_SCALE) if seconds else None
     pays = inputs.resource.kind is not ResourceKind.WIND
     rate, why = _rate(hour, lmp, inputs.tariff) if pays else (Fraction(), "A wind plant is flagged, and pays nothing.")
-    covering = (w for w in inputs.waivers if w.share and w.start <= start <= w.stop - clock.HOUR * clock.MINUTE)
-    waiver = max(covering, key=lambda each: each.share, default=None)
-    assessed = units.nearest(size * rate * 100)
-    cents = units.nearest(size * rate * 100 * (1 - Fraction(waiver.share))) if waiver else assessed
+    waiver = waiver_of(start, inputs.waivers)
+    assessed = amount(size, rate)
+    cents = amount(size, rate, waiver.share) if waiver else assessed
     tiers = [run.tier.number for run in runs]
     sentences = [_measured(hour, inputs.resource.kind), why]
     if rate:
@@ -129,20 +161,17 @@ def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
 
 
 def _rate(hour: Hour, lmp: Fraction | None, tariff: Tariff) -> tuple[Fraction, str]:
+    """Return the hour's rate in $/MWh, with the sentence that explains it."""
     if hour.deviation < 0:
-        if lmp is None or lmp <= 0:
-            return (
-                Fraction(),
-                f"{'There is no LMP yet' if lmp is None else 'The LMP is not above 0'}: nothing is forfeited.",
-            )
-        return lmp, "The payment for it, at the LMP, is forfeited."
+        if rate := forfeit_rate(lmp):
+            return rate, "The payment for it, at the LMP, is forfeited."
+        return rate, f"{'There is no LMP yet' if lmp is None else 'The LMP is not above 0'}: nothing is forfeited."
     floor, multiple = (tariff.at(each, hour.start) for each in (parameters.DEVIATION_FLOOR, parameters.LMP_MULTIPLE))
+    rate = charge_rate(lmp, multiple, floor)
     if lmp is None:
-        return Fraction(floor), "There is no LMP yet, so the lowest rate applies for now."
+        return rate, "There is no LMP yet, so the lowest rate applies for now."
     of_lmp = f"{units.trimmed(multiple * 100)}% of the {units.price_text(units.rounded(lmp, 6))} LMP"
-    if Fraction(multiple) * lmp > floor:
-        return Fraction(multiple) * lmp, f"The rate is {of_lmp}."
-    return Fraction(floor), f"The lowest rate applies: {of_lmp} is no higher."
+    return rate, f"The rate is {of_lmp}." if rate > floor else f"The lowest rate applies: {of_lmp} is no higher."
 
 
 def _measured(hour: Hour, kind: ResourceKind) -> str:
@@ -158,12 +187,11 @@ def _tests(hour: Hour, runs: list[Run], inputs: Inputs) -> Iterator[str]:
     for run in runs:
         share, fixed = hourly.thresholds(hour, run.tier, inputs.tariff)
         percent = inputs.tariff.at(run.tier.percent, hour.start)
-        named = (f"{percent}% of the ATF value ({{}} MW)", share), ("{} MW", fixed)
-        over = " and ".join(
-            words.format(_about(Fraction(limit.numerator, limit.denominator * KW_MINUTES)))
-            for words, limit in named
-            if abs(hour.deviation) * limit.denominator > limit.numerator
-        )
+        named = {
+            f"{percent}% of the ATF value ({_about(share / KW_MINUTES)} MW)": share,
+            f"{_about(fixed / KW_MINUTES)} MW": fixed,
+        }
+        over = " and ".join(words for words, limit in named.items() if abs(hour.deviation) > limit)
         yield f"Tier {run.tier.number}: over {over}, in a run of {run.needed} hours or more."
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
-from typing import overload
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -24,7 +24,7 @@ KW_MINUTES = 60_000  # in a MWh
 
 @dataclass(frozen=True, slots=True)
 class Hour:
-    """Energy is kW-minutes."""
+    """One clock hour of a resource. `start` is in minutes from the Unix epoch, and energy is in kW-minutes."""
 
     start: int
     basis: str  # what the plan is: "ATF value", "Base value" or "dispatch target"
@@ -33,47 +33,6 @@ class Hour:
     metered: int
     deviation: int  # positive when the area had to supply energy
     unjudged: str  # why it is not judged, if it is not
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Hours(Sequence[Hour]):
-    """Consecutive hours as arrays. Few are ever flagged, so each becomes an `Hour` only when it is asked for."""
-
-    start: int
-    other_basis: str
-    has_other_basis: Bools
-    planned: Ints
-    atf: Ints
-    metered: Ints
-    deviation: Ints
-    missing: Bools
-    under_order: Bools
-
-    def __len__(self) -> int:
-        return len(self.atf)
-
-    def __iter__(self) -> Iterator[Hour]:
-        return iter(self[:])
-
-    @overload
-    def __getitem__(self, at: int) -> Hour: ...
-    @overload
-    def __getitem__(self, at: slice) -> list[Hour]: ...
-    def __getitem__(self, at: int | slice) -> Hour | list[Hour]:
-        if not isinstance(at, slice):
-            at = range(len(self))[at]
-            return self[at : at + 1][0]
-        starts = range(self.start, self.start + len(self) * clock.HOUR, clock.HOUR)
-        columns = self.has_other_basis, self.missing, self.under_order, self.planned, self.atf, self.metered
-        rows = zip(starts[at], *(each[at].tolist() for each in (*columns, self.deviation)), strict=True)
-        return [
-            Hour(start, self.other_basis if other else "ATF value", planned, atf, metered, off, _why(missing, ordered))
-            for start, other, missing, ordered, planned, atf, metered, off in rows
-        ]
-
-
-def _why(missing: bool, under_order: bool) -> str:
-    return "a reading is missing" if missing else "it is under a dispatch order" * under_order
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +58,31 @@ class Run:
         return self.hours[0].deviation > 0
 
 
+def planned(kind: ResourceKind, atf: int, in_eim: int | None) -> tuple[str, int]:
+    """Return what an hour's plan is called, and its kW-minutes (slides "DERBS plants" and "Load").
+
+    `in_eim` is a load's Base value or a generator's dispatch targets. It is None before BPA joined the EIM, and when
+    targets do not cover the whole hour.
+
+    >>> planned(ResourceKind.LOAD, atf=6_000_000, in_eim=5_400_000)
+    ('Base value', 5400000)
+    >>> planned(ResourceKind.GENERATOR, atf=6_000_000, in_eim=None)
+    ('ATF value', 6000000)
+    """
+    if in_eim is None:
+        return "ATF value", atf
+    return "Base value" if kind is ResourceKind.LOAD else "dispatch target", in_eim
+
+
+def deviation(kind: ResourceKind, plan: int, metered: int) -> int:
+    """Return the kW-minutes that the area had to supply in an hour (slide "Penalty Calculation").
+
+    >>> deviation(ResourceKind.GENERATOR, plan=600, metered=480), deviation(ResourceKind.LOAD, plan=600, metered=480)
+    (120, -120)
+    """
+    return metered - plan if kind is ResourceKind.LOAD else plan - metered
+
+
 def measure(
     kind: ResourceKind,
     tags: Sequence[Tag],
@@ -108,41 +92,53 @@ def measure(
     frame: MinuteRange,
     tariff: Tariff,
 ) -> list[Hour]:
-    """Every hour of a frame of whole hours."""
-    return list(measured(kind, tags, orders, readings, targets, frame, tariff))
+    """Measure every hour of a frame of whole hours against its plan."""
+    orders = [order for order in orders if frame.overlaps(order.start, order.stop)]
+    minutes = readings.minute_averages(frame.start, frame.stop)
+    columns = zip(
+        range(frame.start, frame.stop, clock.HOUR),
+        _by_hour(snapshots.total(tags, orders, frame, None)).tolist(),
+        _plans_in_eim(kind, tags, orders, targets, frame, tariff),
+        _by_hour(np.where(minutes == NONE, 0, minutes)).tolist(),
+        unjudged(minutes, orders, frame),
+        strict=True,
+    )
+    hours = []
+    for start, atf, in_eim, metered, why in columns:
+        basis, plan = planned(kind, atf, in_eim if tariff.at(parameters.IN_EIM, start) else None)
+        hours.append(Hour(start, basis, plan, atf, metered, 0 if why else deviation(kind, plan, metered), why))
+    return hours
 
 
-def measured(
-    kind: ResourceKind,
-    tags: Sequence[Tag],
-    orders: Sequence[Order],
-    readings: Series,
-    targets: Series,
-    frame: MinuteRange,
-    tariff: Tariff,
-) -> Hours:
-    orders, is_load = [order for order in orders if frame.overlaps(order.start, order.stop)], kind is ResourceKind.LOAD
-    minutes, ordered = readings.minute_averages(frame.start, frame.stop), np.zeros(len(frame), np.bool_)
+def unjudged(minutes: Ints, orders: Sequence[Order], frame: MinuteRange) -> list[str]:
+    """Say for each hour why it is not judged, or give "" if it is. `minutes` holds the metered kW (a ruling).
+
+    >>> unjudged(np.array([5_000] * 119 + [NONE]), [], MinuteRange(0, 120))
+    ['', 'a reading is missing']
+    """
+    ordered = np.zeros(len(frame), np.bool_)
     for order in orders:
         for step in order.steps:
             ordered[frame.whole_minutes(step.start, step.stop or order.stop)] = True
-    absent = minutes == NONE
-    missing, under_order = _by_hour(absent) > 0, _by_hour(ordered) > 0
-    atf, metered = _by_hour(snapshots.total(tags, orders, frame, None)), _by_hour(np.where(absent, 0, minutes))
+    return [
+        "a reading is missing" if missing else "it is under a dispatch order" if under_order else ""
+        for missing, under_order in zip(_by_hour(minutes == NONE).tolist(), _by_hour(ordered).tolist(), strict=True)
+    ]
 
-    in_eim, has_plan = atf, np.full(len(atf), is_load)
-    if is_load:
-        in_eim = _by_hour(snapshots.total(tags, orders, frame, snapshots.base_moments(frame, tariff)))
-    elif targets:
-        in_eim = _by_hour(targets.minute_averages(frame.start, frame.stop))
-        has_plan = targets.totals(frame.start * 60, 3600, len(atf))[1] == 3600
-    for start, stop in tariff.periods(frame.start, frame.stop):
-        has_plan[_positions(frame.start, start, stop)] &= tariff.at(parameters.IN_EIM, start)
 
-    planned = np.where(has_plan, in_eim, atf)
-    deviation = np.where(missing | under_order, 0, (metered - planned) * (1 if is_load else -1))
-    basis = "Base value" if is_load else "dispatch target"
-    return Hours(frame.start, basis, has_plan, planned, atf, metered, deviation, missing, under_order)
+def _plans_in_eim(
+    kind: ResourceKind,
+    tags: Sequence[Tag],
+    orders: Sequence[Order],
+    targets: Series,
+    frame: MinuteRange,
+    tariff: Tariff,
+) -> list[int | None]:
+    if kind is ResourceKind.LOAD:
+        return [*_by_hour(snapshots.total(tags, orders, frame, snapshots.base_moments(frame, tariff))).tolist()]
+    energy = _by_hour(targets.minute_averages(frame.start, frame.stop))
+    _, seconds = targets.totals(frame.start * 60, 3600, len(energy))
+    return [each if covered == 3600 else None for each, covered in zip(energy.tolist(), seconds.tolist(), strict=True)]
 
 
 def _by_hour(values: Ints | Bools) -> Ints:
@@ -150,68 +146,79 @@ def _by_hour(values: Ints | Bools) -> Ints:
     return sums
 
 
-def _positions(first: int, start: int, stop: int) -> slice:
-    """Of the hours that start from `start` until `stop`, where hour 0 starts at `first`."""
-    return slice(-((first - start) // clock.HOUR), -((first - stop) // clock.HOUR))
-
-
 def thresholds(hour: Hour, tier: Tier, tariff: Tariff) -> tuple[Fraction, Fraction]:
-    """In kW-minutes: the share of the ATF value, and the fixed MW."""
+    """Return the tier's share of the ATF value and its fixed MW, both in kW-minutes (slide "Tiers Review").
+
+    >>> (hour,) = _example(mw=[0], atf_mw=200)
+    >>> [int(each / KW_MINUTES) for each in thresholds(hour, TIERS[0], Tariff())]
+    [30, 20]
+    """
     (percent, per), (mw, parts) = (tariff.at(each, hour.start).as_integer_ratio() for each in (tier.percent, tier.mw))
     return Fraction(percent * hour.atf, per * 100), Fraction(mw * KW_MINUTES, parts)
 
 
 def tolerance(hour: Hour, tier: Tier, tariff: Tariff) -> Fraction:
-    """The largest deviation that does not count for the tier."""
+    """Return the largest deviation, in kW-minutes, that does not count for the tier (slide "Penalty Calculation").
+
+    >>> (hour,) = _example(mw=[0], atf_mw=200)
+    >>> int(tolerance(hour, TIERS[0], Tariff()) / KW_MINUTES)
+    20
+    """
     return (min if tariff.at(parameters.THRESHOLDS, hour.start) == "either" else max)(thresholds(hour, tier, tariff))
 
 
+def directions(hours: Sequence[Hour], tier: Tier, tariff: Tariff) -> Iterator[int]:
+    """Yield 1 or -1 for each hour that counts for the tier, by its direction, or else 0 (slide "Penalty Calculation").
+
+    An hour counts when its deviation is strictly over its `tolerance`. The hours must be consecutive.
+
+    >>> list(directions(_example(mw=[20, 21, -21], atf_mw=200), TIERS[0], Tariff()))
+    [0, 1, -1]
+    """
+    for start, stop in tariff.periods(hours[0].start, hours[-1].start + 1):
+        percent, per = tariff.at(tier.percent, start).as_integer_ratio()
+        fixed = int(tariff.at(tier.mw, start) * KW_MINUTES)
+        either = tariff.at(parameters.THRESHOLDS, start) == "either"
+        for hour in (hour for hour in hours if start <= hour.start < stop):
+            size = abs(hour.deviation)
+            over_share, over_mw = size * 100 * per > hour.atf * percent, size > fixed
+            counts = (over_share or over_mw) if either else (over_share and over_mw)
+            yield (1 if hour.deviation > 0 else -1) if counts and size else 0
+
+
 def runs(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Run]:
-    """From consecutive hours: each tier's runs, long enough or not."""
-    return (Run(tier, tuple(hours[part]), needed) for tier, part, needed in _runs(hours, tariff))
+    """Yield each tier's runs of consecutive hours that count in one direction, however short (slide "Tiers Review").
 
-
-def _runs(hours: Sequence[Hour], tariff: Tariff) -> Iterator[tuple[Tier, slice, int]]:
-    """Each run's tier, its place among the hours, and how many hours it needs."""
-    if not hours:
-        return
-    deviation, atf = (
-        getattr(hours, name) if isinstance(hours, Hours) else np.array([getattr(h, name) for h in hours], np.int64)
-        for name in ("deviation", "atf")
-    )
-    origin, size, signs = hours[0].start, np.abs(deviation), np.sign(deviation)
-    for tier in TIERS:
-        counted = np.zeros(len(hours) + 2, np.int64)  # the sign of each hour that counts, between two that do not
-        for start, stop in tariff.periods(origin, origin + len(hours) * clock.HOUR):
-            part = _positions(origin, start, stop)
-            counted[1:-1][part] = signs[part] * _over(size[part], atf[part], tier, tariff, start)
-        for first, last in pairwise(np.flatnonzero(counted[1:] != counted[:-1]).tolist()):
-            if counted[first + 1]:
-                yield tier, slice(first, last), tariff.at(tier.hours, origin + first * clock.HOUR)
-
-
-def _over(size: Ints, atf: Ints, tier: Tier, tariff: Tariff, minute: int) -> Bools:
-    share = Fraction(tariff.at(tier.percent, minute)) / 100
-    # As Python's own integers where a share with many decimals could overflow.
-    kind = object if max(share.denominator, share.numerator) > 1 << 16 else np.int64
-    over_share = (size.astype(kind) * share.denominator > atf.astype(kind) * share.numerator).astype(np.bool_)
-    over_mw = size > int(tariff.at(tier.mw, minute) * KW_MINUTES)
-    either = tariff.at(parameters.THRESHOLDS, minute) == "either"
-    counts: Bools = over_share | over_mw if either else over_share & over_mw
-    return counts
+    >>> [(run.tier.number, len(run.hours), run.needed) for run in runs(_example(mw=[12, 12, 4], atf_mw=400), Tariff())]
+    [(2, 2, 6), (3, 2, 12), (4, 3, 24)]
+    """
+    for tier in TIERS if hours else ():
+        for direction, pairs in groupby(zip(directions(hours, tier, tariff), hours, strict=True), itemgetter(0)):
+            if direction:
+                its = tuple(hour for _, hour in pairs)
+                yield Run(tier, its, tariff.at(tier.hours, its[0].start))
 
 
 def flags(hours: Sequence[Hour], tariff: Tariff) -> dict[int, list[Run]]:
-    """For the start of each flagged hour, the runs that flag it, by tier."""
+    """Map the start of each flagged hour to the runs that are long enough to flag it (slide "Tiers Review").
+
+    >>> len(flags(_example(mw=[25] * 3, atf_mw=200), Tariff())), len(flags(_example(mw=[25] * 4, atf_mw=200), Tariff()))
+    (0, 4)
+    """
     found: dict[int, list[Run]] = {}
-    for tier, part, needed in _runs(hours, tariff):
-        if part.stop - part.start >= needed:
-            run = Run(tier, tuple(hours[part]), needed)
-            for hour in run.hours:
-                found.setdefault(hour.start, []).append(run)
+    for run in runs(hours, tariff):
+        for hour in run.hours if run.is_flagged else ():
+            found.setdefault(hour.start, []).append(run)
     return found
 
 
 def reach(tariff: Tariff) -> int:
-    """How many minutes away an hour can still decide whether another is flagged."""
+    """Return how many minutes away an hour can still decide whether another is flagged."""
     return clock.HOUR * max(int(each.value) for each in tariff.values(tier.hours for tier in TIERS))
+
+
+def _example(mw: Sequence[int], atf_mw: int) -> list[Hour]:
+    """Return a generator's hours in 2025 that deviate by those MW, for the examples above."""
+    first, atf = 29_160_000, atf_mw * KW_MINUTES
+    deviations = [each * KW_MINUTES for each in mw]
+    return [Hour(first + n * clock.HOUR, "ATF value", atf, atf, atf - off, off, "") for n, off in enumerate(deviations)]

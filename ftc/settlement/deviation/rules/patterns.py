@@ -10,9 +10,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 from itertools import pairwise
-from math import lcm
 
 from ftc.settlement.deviation.rules.hours import KW_MINUTES, Hour
 from portal.core import clock, units
@@ -40,27 +38,34 @@ class Bias:
 
 
 def holidays(year: int) -> set[date]:
-    """NERC's six. One on a Sunday moves to the Monday, and one on a Saturday stays."""
+    """Return NERC's six holidays. One on a Sunday moves to the Monday, and one on a Saturday stays.
+
+    >>> date(2022, 12, 26) in holidays(2022), date(2021, 12, 25) in holidays(2021)
+    (True, True)
+    """
 
     def first(weekday: int, month: int, day: int) -> date:
         return date(year, month, day) + timedelta(days=(weekday - date(year, month, day).weekday()) % 7)
 
     fixed = date(year, 1, 1), date(year, 7, 4), date(year, 12, 25)
-    moved = {day + timedelta(days=day.weekday() == _SUNDAY) for day in fixed}
+    moved = {day + timedelta(days=1) if day.weekday() == _SUNDAY else day for day in fixed}
     return moved | {first(_MONDAY, 5, 25), first(_MONDAY, 9, 1), first(_THURSDAY, 11, 22)}
 
 
-_holidays = cache(holidays)
-
-
 def is_heavy_load(minute: int, tariff: Tariff) -> bool:
+    """Return whether a minute is in a heavy-load hour (slide "Persistent Deviation Penalty", with NERC's hours).
+
+    >>> noons = [clock.down(clock.pacific_midnight(date(2025, 7, day))) + 12 * clock.HOUR for day in (4, 5, 6)]
+    >>> [is_heavy_load(noon, Tariff()) for noon in noons]  # a holiday, a Saturday and a Sunday
+    [False, True, False]
+    """
     local = clock.instant(minute).astimezone(clock.PACIFIC)
     within = tariff.at(parameters.FIRST_HEAVY, minute) <= local.hour + 1 <= tariff.at(parameters.LAST_HEAVY, minute)
-    return within and local.weekday() != _SUNDAY and local.date() not in _holidays(local.year)
+    return within and local.weekday() != _SUNDAY and local.date() not in holidays(local.year)
 
 
 def biases(hours: Sequence[Hour], tariff: Tariff) -> Iterator[Bias]:
-    """Heavy load, light load and each hour of the day, where there are days enough to tell."""
+    """Test heavy load, light load and each hour of the day for a bias, where there are enough days to tell."""
     groups: dict[str, dict[date, list[int]]] = defaultdict(lambda: defaultdict(list))
     whole_day: dict[date, list[int]] = defaultdict(list)
     for hour in hours:
@@ -102,15 +107,12 @@ def _mean(values: Sequence[int | Fraction]) -> Fraction:
 
 
 def _test(daily: list[Fraction]) -> tuple[Fraction, int, Fraction | None, bool, Decimal]:
-    # No result depends on the unit, so take one in which every value and their mean are whole.
-    count = len(daily)
-    unit = lcm(*(value.denominator for value in daily)) * count
-    whole = [value.numerator * unit // value.denominator for value in daily]
-    mean = sum(whole) // count
-    spread = sum((value - mean) ** 2 for value in whole)
+    """Return the days' correlation, the number of independent days, t², whether chance is low, and that chance."""
+    count, mean = len(daily), _mean(daily)
+    spread = sum((value - mean) ** 2 for value in daily)
     if not spread:
         return Fraction(), count, None, bool(mean), Decimal(not mean)
-    correlation = Fraction(sum((a - mean) * (b - mean) for a, b in pairwise(whole)), spread)
+    correlation = Fraction(sum((a - mean) * (b - mean) for a, b in pairwise(daily)), spread)
     # A short series understates its own correlation by about (1 + 3r) / n.
     allowed = min(max(correlation + (1 + 3 * correlation) / count, Fraction()), Fraction(1))
     independent = max(int(count * (1 - allowed) / (1 + allowed)), 1)
@@ -121,7 +123,7 @@ def _test(daily: list[Fraction]) -> tuple[Fraction, int, Fraction | None, bool, 
 
 
 def _inside_squared(t_squared: Fraction, freedom: int) -> Fraction:
-    """The square of the chance that |t| is smaller: a fraction for even degrees of freedom, so they round down."""
+    """Return the squared chance of a smaller |t|. Degrees of freedom round down to even, which keeps it exact."""
     if freedom < 2:
         return Fraction()
     even = min(freedom - freedom % 2, 60)

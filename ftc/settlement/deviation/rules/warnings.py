@@ -34,7 +34,7 @@ class EarlyWarning:
 
 
 def early_warnings(hours: Sequence[Hour], tariff: Tariff) -> Iterator[EarlyWarning]:
-    """The last of `hours` is the one in progress. A run gets a warning once it is half way to its tier."""
+    """Yield a warning for each run that is half way to its tier. The last of `hours` is the one in progress."""
     *past, now = hours
     for run in hourly.runs(past, tariff):
         if run.stop == now.start and 2 * len(run.hours) >= run.needed:
