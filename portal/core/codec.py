@@ -18,7 +18,7 @@ Json = dict[str, Any]
 
 
 def plain(value: Any) -> Any:
-    """Any fact, or collection of them, as JSON's own types. Exact numbers become text."""
+    """Return facts as JSON's own types. Exact numbers become text, and a field marked `stored: False` is left out."""
     kind: type = type(value)
     return _writer(kind)(value)
 
@@ -36,7 +36,7 @@ def _writer(kind: type) -> Callable[[Any], Any]:
     if issubclass(kind, np.ndarray):
         return np.ndarray.tolist
     if is_dataclass(kind):
-        names = [field.name for field in fields(kind)]
+        names = [field.name for field in fields(kind) if field.metadata.get("stored", True)]
         return lambda value: {name: plain(getattr(value, name)) for name in names}
     if issubclass(kind, dict):
         return lambda value: {str(key): plain(item) for key, item in value.items()}
