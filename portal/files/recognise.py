@@ -1,21 +1,19 @@
 """Which table a file holds, when neither its name nor the user says."""
 
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from portal.files import header, ieso, publishers, schema, sheets, workbooks
+from portal.files import header, publishers, schema, sheets, workbooks
 from portal.files.errors import InputError
 from portal.files.options import Options
+from portal.files.publishers import bpa, ieso, oasis
 from portal.files.schema import SCHEMAS
-
-_BPA = re.compile(r"BPA (Balancing Authority|Control Area)", re.IGNORECASE)
 
 
 def is_self_describing(data: bytes) -> bool:
     """A publisher's prices that say which series they are."""
-    return (ieso.is_xml(data) and b"ieso.ca/schema" in data[:2000]) or b"INTERVALSTARTTIME_GMT" in data[:2000]
+    return (ieso.is_xml(data) and b"ieso.ca/schema" in data[:2000]) or oasis.START.encode() in data[:2000]
 
 
 def tables(name: str, data: bytes, options: Options, plants: Collection[str] | None) -> list[str]:
@@ -25,7 +23,7 @@ def tables(name: str, data: bytes, options: Options, plants: Collection[str] | N
     views = sheets.sheets(name, data, options.sheet)
     if publishers.are_prices(views):
         return ["prices"]
-    if any(_BPA.search(cell) for view in views for _, cells in view.head[:40] for cell in cells):
+    if any(map(bpa.is_report, views)):
         return ["meter"]
     fits = {}
     for table, spec in SCHEMAS.items():

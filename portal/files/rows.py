@@ -12,7 +12,6 @@ from portal.files import (
     formulas,
     header,
     hours,
-    ieso,
     limits,
     progress,
     publishers,
@@ -23,6 +22,7 @@ from portal.files import (
 from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
 from portal.files.header import HOURLY, Header
 from portal.files.options import Options
+from portal.files.publishers import ieso
 from portal.files.schema import Schema, stated_unit, stated_zone, words
 from portal.files.table import Table
 

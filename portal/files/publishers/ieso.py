@@ -65,7 +65,8 @@ def _report(name: str, document: Element, options: Options) -> Report:
 def _five_minutes(hour: str, intervals: Iterable[Element], price: str) -> Report:
     rows = [[hour, _text(each, "Interval"), _text(each, price)] for each in intervals]
     # The hour's report is reissued as it fills. A blank last interval says that there are twelve.
-    rows += [[hour, "12", ""]] * all(row[1] != "12" for row in rows)
+    if all(row[1] != "12" for row in rows):
+        rows.append([hour, "12", ""])
     return ["Hour ending", "Interval", "Price"], rows, "ieso_rt"
 
 
