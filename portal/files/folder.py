@@ -1,6 +1,5 @@
 """Reads a folder, a ZIP or a single file into facts. Nothing comes back unless all of it is sound."""
 
-import codecs
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -96,9 +95,7 @@ def _top(file: Member) -> Member:
     """The first lines of a big file of plain text, which are enough to tell what it holds. Any other stays whole."""
     label, source = file
     if isinstance(source, Source) and source.size >= bulk.SMALLEST and (lines := source.top()):
-        top = b"".join(lines)
-        if top.removeprefix(codecs.BOM_UTF8).isascii():
-            return label, lambda: top
+        return label, lambda: b"".join(lines)
     return file
 
 

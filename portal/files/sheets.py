@@ -1,6 +1,5 @@
 """From a file's bytes to numbered rows of text, whatever its encoding, delimiter or format."""
 
-import codecs
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator
@@ -8,11 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
+from charset_normalizer import from_bytes
+
 from portal.files import limits, workbooks
 from portal.files.errors import InputError, Problem, quoted
 
 Row = workbooks.Row
 DELIMITERS = ",;\t|"
+_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +35,7 @@ def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
         return _worksheets(name, workbooks.worksheets(name, data), only)
     if data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<html", b"<!doctype html", b"<table", b"<?xml")):
         raise InputError(Problem(name, "this is a web page or XML. Open it in a spreadsheet, and save it as .xlsx"))
-    encoding = _encoding(name, data)
+    encoding = encoding_of(name, data)
     lines = [line[:100_000] for line in islice(_lines(data, encoding), limits.TITLE_ROWS + 1)]
     count = data.count(b"\n") or None
     return [
@@ -60,24 +62,15 @@ def _worksheets(name: str, every: list[workbooks.Worksheet], only: str | None) -
     ]
 
 
-def _encoding(name: str, data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        guesses = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        guesses = ["utf-16"]
-    elif data[:200].count(0) > len(data[:200]) // 3:
-        guesses = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    else:
-        guesses = ["utf-8-sig", "cp1252"]
-    for guess in guesses:
-        try:
-            # Most big files are ASCII, which needs no decoded copy.
-            plain = guess == "utf-8-sig" and data.isascii() and b"\0" not in data
-            if plain or "\0" not in data.decode(guess).rstrip("\0"):
-                return guess
-        except UnicodeError:
-            continue
-    raise not_text(name)
+def encoding_of(name: str, data: bytes) -> str:
+    """Return the codec that turns a file's bytes into text. Raises InputError if they are not text."""
+    # The library checks every byte against each encoding. By default it also judges how odd the text looks, which
+    # misreads short files of accented names. This sample and threshold leave it only the NULs of UTF-16 to object to.
+    fits = from_bytes(data, steps=1, chunk_size=32, threshold=3.25, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    best = min(fits, key=lambda fit: (fit.encoding != "utf_8", fit.encoding != "cp1252"), default=None)
+    if best is None or "\0" in str(best).rstrip("\0"):
+        raise not_text(name)
+    return "utf_8_sig" if best.bom and best.encoding == "utf_8" else best.encoding
 
 
 def not_text(name: str) -> InputError:

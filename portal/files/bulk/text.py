@@ -1,10 +1,8 @@
 """From a file's bytes to columns of text, a piece at a time."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -65,19 +63,19 @@ def opened(label: str, source: Source, options: Options, reading: ParsedFiles) -
 
 
 def _encoding(label: str, source: Source) -> str:
-    """Any byte of the file may decide it."""
-    for guess in ("utf-8", "cp1252"):
-        with source.open() as file, suppress(UnicodeError):
-            decoder = codecs.getincrementaldecoder(guess)()
-            while data := file.read(1 << 18):
-                if b"\0" in data.rstrip(b"\0"):
-                    raise sheets.not_text(label)
-                if data.endswith(b"\0"):
-                    raise UnusualError  # it may be padding at the file's end
-                decoder.decode(data)
-            decoder.decode(b"", final=True)
-            return guess
-    raise sheets.not_text(label)
+    """Return the encoding that all of the file's blocks agree on. A block of ASCII agrees with any."""
+    found = set()
+    with source.open() as file:
+        while block := file.read(1 << 18) + file.readline(LONGEST_LINE):
+            if block.endswith(b"\0") or not (block.endswith(b"\n") or file.tell() == source.size):
+                raise UnusualError  # it ends in padding, or perhaps inside a character
+            if not block.isascii() or b"\0" in block:
+                found.add(sheets.encoding_of(label, block))
+    if found <= {"utf_8", "utf_8_sig"}:
+        return "utf-8"
+    if found == {"cp1252"}:
+        return "cp1252"
+    raise UnusualError
 
 
 def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
