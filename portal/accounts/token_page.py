@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate, once, operations, tokens
 from portal.accounts.models import Role, User
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 
 
 class TokenForm(forms.Form):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
 from portal.core.series import Series
 
@@ -343,3 +344,4 @@ class Dataset:
     transactions: list[Transaction] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
     deviation_waivers: list[Waiver] = field(default_factory=list)  # `waivers` are of FTC alone
+    more: dict[str, list[Any]] = field(default_factory=dict)  # the facts of any other table, by the table's name

@@ -1,15 +1,15 @@
 """One owner's period of a resource, and the part of any fact that falls inside it."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import UTC, datetime
+from typing import Any
 
 from portal.core import clock
-from portal.core.facts import Dataset, Order, Tag
+from portal.core.facts import Dataset, Order, Tag, Waiver
 from portal.core.series import Series
 
 _NEVER = datetime(2200, 1, 1, tzinfo=UTC)
-_LISTS = ("orders", "allocations", "supplemental", "acks", "waivers", "deviation_waivers", "bills")
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,42 +53,59 @@ class Tenure:
         return replace(order, steps=steps) if steps else None
 
     def part(self, dataset: Dataset, name: str) -> Dataset:
-        """That resource's facts in this tenure. Terminations come whole, as their tags may be stored already."""
-        its = {table: [row for row in getattr(dataset, table) if row.resource == name] for table in _LISTS}
+        """Return that resource's facts in this tenure. Terminations come whole, as their tags may be stored already."""
         tags = (self.tag(tag) for tag in dataset.tags.values() if tag.resource == name)
         meter = {key: self.series(series) for key, series in dataset.meter.items() if key[0] == name}
         targets = self.series(dataset.targets.get(name, Series.of()))
-        return Dataset(
+        part = Dataset(
             tags={tag.tag_id: tag for tag in tags if tag.steps},
             terminations=dataset.terminations,
-            orders=[piece for order in its["orders"] if (piece := self.order(order))],
             meter={key: series for key, series in meter.items() if series},
             targets={name: targets} if targets else {},
-            allocations=[row for row in its["allocations"] if self.holds(row.start)],
-            supplemental=[row for row in its["supplemental"] if self.holds(row.start)],
-            acks=[row for row in its["acks"] if self.holds(row.at)],
-            # Whole, because a waiver is known by its start and stop.
-            waivers=[row for row in its["waivers"] if self.overlaps(row.start, row.stop)],
-            deviation_waivers=[row for row in its["deviation_waivers"] if self.overlaps(row.start, row.stop)],
-            bills=[row for row in its["bills"] if self.holds(row.start)],
         )
+        for table, rows in _owned_lists(dataset).items():
+            _set_list(part, table, [piece for row in rows if row.resource == name and (piece := self._piece(row))])
+        return part
+
+    def _piece(self, row: Any) -> Any:
+        """Return this tenure's part of a row, or None. Most rows belong to the owner at their `start` or `at`."""
+        if isinstance(row, Order):
+            return self.order(row)
+        if isinstance(row, Waiver):  # it stays whole, because a waiver is known by its start and stop
+            return row if self.overlaps(row.start, row.stop) else None
+        return row if self.holds(row.start if hasattr(row, "start") else row.at) else None
 
 
 def resources_in(dataset: Dataset) -> set[str]:
-    """Those that it has dated facts for."""
-    names = {row.resource for table in _LISTS for row in getattr(dataset, table)}
+    """Return the resources that the dataset has dated facts for."""
+    names = {row.resource for rows in _owned_lists(dataset).values() for row in rows}
     names |= {tag.resource for tag in dataset.tags.values()}
     return {*names, *dataset.targets, *(name for name, _ in dataset.meter)}
 
 
 def without(dataset: Dataset, names: Collection[str]) -> Dataset:
-    """All but those resources' dated facts."""
+    """Return the dataset without those resources' dated facts."""
     left = replace(
         dataset,
         tags={tag_id: tag for tag_id, tag in dataset.tags.items() if tag.resource not in names},
         meter={key: series for key, series in dataset.meter.items() if key[0] not in names},
         targets={name: series for name, series in dataset.targets.items() if name not in names},
+        more=dict(dataset.more),
     )
-    for table in _LISTS:
-        setattr(left, table, [row for row in getattr(dataset, table) if row.resource not in names])
+    for table, rows in _owned_lists(dataset).items():
+        _set_list(left, table, [row for row in rows if row.resource not in names])
     return left
+
+
+def _owned_lists(dataset: Dataset) -> dict[str, list[Any]]:
+    """Return each list of facts whose rows name a resource."""
+    every = {field.name: getattr(dataset, field.name) for field in fields(dataset)} | dataset.more
+    lists = {table: rows for table, rows in every.items() if rows and not isinstance(rows, dict)}
+    return {table: rows for table, rows in lists.items() if hasattr(rows[0], "resource")}
+
+
+def _set_list(dataset: Dataset, table: str, rows: list[Any]) -> None:
+    if hasattr(dataset, table):
+        setattr(dataset, table, rows)
+    else:
+        dataset.more[table] = rows

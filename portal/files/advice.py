@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from portal.core.facts import PriceSeries
 from portal.files.errors import InputError
 from portal.files.options import UNITS
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,35 +7,14 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from portal.files import archives, bulk, limits, recognise, rows, schema, times
+from portal.files import archives, bulk, limits, recognise, rows, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, ParsedFiles, Understood
-from portal.files.schema import SCHEMAS
 from portal.files.source import Source
 from portal.files.table import Table
-from portal.files.tables import billing, orders, resources, series, settlement, tags, tariff, wind
+from portal.files.tables import SCHEMAS, table_in, table_named
 
-READERS: dict[str, Callable[[Table, ParsedFiles], None]] = {
-    "resources": resources.read_resources,
-    "tags": tags.read_tags,
-    "terminations": tags.read_terminations,
-    "orders": orders.read_orders,
-    "meter": series.read_meter,
-    "targets": series.read_targets,
-    "prices": series.read_prices,
-    "tariff": tariff.read_tariff,
-    "waivers": billing.read_waivers,
-    "bills": billing.read_bills,
-    "offsets": settlement.read_offsets,
-    "demand": settlement.read_demand,
-    "transactions": settlement.read_transactions,
-    "conditions": settlement.read_conditions,
-    "reserves": wind.read_reserves,
-    "allocations": wind.read_allocations,
-    "supplemental": wind.read_supplemental,
-    "acks": wind.read_acks,
-}
 _FEED_ONLY = "ACKs and echoes come only from a feed, through the API"
 RESULTS = "results"  # in a supporting-data download, the folder of what is not input
 MANIFEST = "manifest.sha256"  # and the file by which one is known
@@ -73,7 +52,7 @@ def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Parsed
 
 def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
     label = file[0]
-    if options.table or schema.table_in(PurePosixPath(label).stem):
+    if options.table or table_in(PurePosixPath(label).stem):
         _read_one(label, [file], options, reading)
         return
     given, file = file, (label, cache(_top(file)[1]))
@@ -103,13 +82,13 @@ def _read_many(label: str, files: list[Member], options: Options, reading: Parse
     """A table in each file if their names say so, and otherwise one table in all of them."""
     reading.is_download = any(PurePosixPath(name).name == MANIFEST for name, _ in files)
     data = [each for each in files if archives.is_data(each[0])]
-    named = {schema.table_in(_stem(name)) for name, _ in data} - {None}
+    named = {table_in(_stem(name)) for name, _ in data} - {None}
     if options.table or (data and not named):
         _read_one(label, data, options, reading)
     elif options.suit_a_folder:
         read_members(label, files, options, reading)
     elif len(named) == 1:
-        its = [each for each in data if schema.table_in(_stem(each[0]))]
+        its = [each for each in data if table_in(_stem(each[0]))]
         _read_one(label, its, replace(options, table=named.pop()), reading)
     else:
         raise InputError(Problem(label, "those options are for a single table. Give --as to name it"))
@@ -148,7 +127,7 @@ def _opening(path: Path) -> Iterator[None]:
 
 
 def read_table(name: str, table: Table, reading: ParsedFiles) -> None:
-    READERS[name](table, reading)
+    SCHEMAS[name].read(table, reading)
     table.check()
     reading.notices += table.notices
     reading.files[name] = table.file
@@ -184,9 +163,9 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Parsed
     """One table, from a file or from all of a folder's or ZIP's."""
     if not files:
         raise InputError(Problem(label, "it holds no file of data"))
-    if options.table and not schema.table_in(options.table):
+    if options.table and not table_in(options.table):
         raise InputError(Problem(label, f"{quoted(options.table)} is not a table. Give --as with one of {_EVERY}"))
-    name = schema.table_in(options.table or _stem(label)) or _by_content(label, files, options, reading)
+    name = table_in(options.table or _stem(label)) or _by_content(label, files, options, reading)
     if SCHEMAS[name].feed_only:
         raise InputError(Problem(label, _FEED_ONLY))
     read_files(name, files, replace(options, table=name), reading)
@@ -206,7 +185,7 @@ def read_members(folder: str, files: Iterable[Member], options: Options, reading
     found: dict[str, list[Member]] = {}
     others: list[Member] = []
     for label, read_bytes in files:
-        name = schema.table_in(_stem(label))
+        name = table_in(_stem(label))
         if not archives.is_data(label):
             continue
         if not name:
@@ -240,7 +219,7 @@ def _is_published(file: Member) -> bool:
 
 def _is_twin(*labels: str) -> bool:
     """Each is named as the whole table."""
-    return all(schema.table_named(_stem(label)) for label in labels)
+    return all(table_named(_stem(label)) for label in labels)
 
 
 def _on_disk(path: Path) -> Source:

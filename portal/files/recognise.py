@@ -4,11 +4,11 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from portal.files import header, publishers, schema, sheets, workbooks
+from portal.files import header, publishers, sheets, workbooks
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.publishers import bpa, ieso, oasis
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS, table_named
 
 
 def is_self_describing(data: bytes) -> bool:
@@ -37,7 +37,7 @@ def tables(name: str, data: bytes, options: Options, plants: Collection[str] | N
 def sheet_tables(name: str, data: bytes) -> dict[str, str]:
     """In a workbook that stands for a folder, the title of each table's sheet."""
     every = workbooks.worksheets(name, data) if workbooks.is_workbook(data) else []
-    return {table: each.title for each in every if not each.hidden and (table := schema.table_named(each.title))}
+    return {table: each.title for each in every if not each.hidden and (table := table_named(each.title))}
 
 
 def headers(name: str, data: bytes, sheet: str | None) -> list[str]:

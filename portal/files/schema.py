@@ -1,4 +1,4 @@
-"""The tables of the folder format, and the headers that stand for their columns."""
+"""A table's columns, and the headers that stand for them."""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +17,11 @@ class Schema:
     @property
     def columns(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    @property
+    def is_of_a_resource(self) -> bool:
+        """Whether every row is a record of one resource, which it names itself or through its tag."""
+        return self.name != "resources" and not {"resource", "tag_id"}.isdisjoint(self.required)
 
     @property
     def options(self) -> list[str]:
@@ -38,69 +43,6 @@ class Schema:
 
 PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node")
 
-
-# In the order in which they are read: a table may refer to those before it.
-SCHEMAS = {
-    schema.name: schema
-    for schema in (
-        Schema(
-            "resources",
-            ("resource", "customer", "kind"),
-            ("capacity_mw", "link", "inc_allocation_mw", "dec_allocation_mw", "group"),
-        ),
-        Schema(
-            "tags", ("tag_id", "resource", "start", "stop", "mw"), ("reason", "submitted_at", "status", "decided_at")
-        ),
-        Schema("terminations", ("tag_id", "submitted_at", "start")),
-        Schema(
-            "orders",
-            ("order_id", "resource", "kind", "channel", "issued_at", "start", "stop", "mw"),
-            ("cause", "approved_at", "tag_id", "issuer"),
-        ),
-        Schema("meter", ("resource", "start", "mw"), ("seconds", "source"), value="mw"),
-        Schema("targets", ("resource", "start", "mw"), ("seconds",), value="mw"),
-        Schema("prices", ("series", "start", "price"), ("seconds",), value="price"),
-        Schema("tariff", ("parameter", "start", "value"), ("source",)),
-        Schema("waivers", ("resource", "start", "stop", "reason"), ("share", "penalty")),
-        Schema("bills", ("resource", "start", "kwh", "charge"), ("invoice", "invoice_date")),
-        Schema("offsets", ("start", "stop", "amount")),
-        Schema("demand", ("customer", "start", "mwh")),
-        Schema(
-            "transactions",
-            (
-                "transaction_id",
-                "participant",
-                "intertie",
-                "direction",
-                "start",
-                "stop",
-                "predispatch_mw",
-                "realtime_mw",
-                "reason",
-            ),
-            ("miso_realtime",),
-        ),
-        Schema("conditions", ("condition", "start", "stop")),
-        Schema("reserves", ("time", "balancing_mw", "inc_max_mw", "dec_max_mw"), ("total_mw", "state")),
-        Schema("allocations", ("resource", "start", "inc_mw", "dec_mw"), ("group",)),
-        Schema("supplemental", ("start", "stop", "direction", "mw"), ("resource", "group")),
-        Schema(
-            "acks",
-            ("resource", "time"),
-            (
-                "level1",
-                "level2",
-                "limit",
-                "inc_echo_mw",
-                "dec_echo_mw",
-                "warning_status",
-                "level1_status",
-                "level2_status",
-            ),
-            feed_only=True,
-        ),
-    )
-}
 
 _SYNONYMS = {
     "resource": ("resourceid", "resourcename", "plant", "plantname", "plantid", "facility", "facilityname"),
@@ -239,16 +181,3 @@ def halves(headers: list[str], column: str) -> tuple[int, int] | None:
     pairs = [(f"{stem}date", f"{stem}time") for stem in sorted(stems) if stem]
     found = [(plain.index(day), plain.index(time)) for day, time in pairs if plain.count(day) == plain.count(time) == 1]
     return found[0] if len(found) == 1 else None
-
-
-def table_named(stem: str) -> str | None:
-    """The table that a file's name stands for, in the singular or the plural."""
-    return next((name for name in SCHEMAS if squashed(stem).removesuffix("s") == name.removesuffix("s")), None)
-
-
-def table_in(stem: str) -> str | None:
-    """The table that a file holds, going by its name: all of it or, as in meter-2025-06, a part of a time series."""
-    if name := table_named(stem):
-        return name
-    name = table_named(stem.rstrip("0123456789-_ ()."))
-    return name if name and (SCHEMAS[name].value or name == "reserves") else None

@@ -12,7 +12,7 @@ from portal.files import folder, rows
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 from portal.records import operations, queries
 from portal.records.models import Resource
 

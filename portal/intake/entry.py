@@ -22,7 +22,7 @@ from portal.core.facts import Cause, Link, OrderKind, ResourceKind
 from portal.files import limits
 from portal.intake import entered
 from portal.records.models import Order, Resource
-from portal.web.forms import MomentField, QuickSelect
+from portal.web.forms import MomentField
 
 
 def _choice(kind: type[StrEnum], **more: Any) -> forms.ChoiceField:
@@ -91,7 +91,7 @@ def order_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         initial |= {"start": step.start, "stop": step.stop, "mw": units.mw(step.kw), "seen": row.origin_id}
     form = OrderForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     names = gate.visible(staff, Resource).filter(held_until=None).order_by("name").values_list("name", "name")
-    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names], widget=QuickSelect)
+    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names])
     for name in ("resource", "order_id") if order else ():
         form.fields[name].disabled = True
     if form.is_valid():
@@ -174,7 +174,7 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         }
     form = PlantForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     customers = gate.visible(staff, Customer).order_by("name").values_list("name", "name")
-    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers], widget=QuickSelect)
+    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers])
     if plant:
         form.fields["resource"].disabled = True
         form.fields["move"] = forms.BooleanField(

@@ -6,7 +6,7 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from portal.files import limits
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 from portal.intake.models import Mapping, Upload
 from portal.intake.reading import LABELS, MAPPED, described
 from portal.records.models import Resource

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit.models import Entry
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 from portal.intake.models import Upload
 from portal.records.models import Import, Void
 from portal.records.voiding.queries import voided

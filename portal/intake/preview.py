@@ -13,8 +13,8 @@ from portal.core import clock, units
 from portal.core.facts import Dataset
 from portal.core.series import Series
 from portal.documents import tables
-from portal.files import schema
 from portal.files.reading import ParsedFiles
+from portal.files.tables import SCHEMAS
 from portal.records import audit, operations, spelling
 from portal.records.changes import Changes, Tally
 from portal.records.models import Resource
@@ -97,7 +97,7 @@ def _new_customers(dataset: Dataset) -> list[Json]:
 
 
 def _table(reading: ParsedFiles, name: str) -> Json:
-    understood, spec = reading.understood[name], schema.SCHEMAS[name]
+    understood, spec = reading.understood[name], SCHEMAS[name]
     rows = () if spec.value else tables.written(reading.dataset, name)[1]
     times = [cell for row in rows for cell in row if isinstance(cell, datetime)]
     return {

@@ -5,10 +5,11 @@ from datetime import datetime
 from pathlib import Path
 
 from portal.billing import attachments
-from portal.files import advice, archives, folder, recognise, schema, workbooks
+from portal.files import advice, archives, folder, recognise, workbooks
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
+from portal.files.tables import table_in
 from portal.intake.models import Upload
 from portal.records import queries
 
@@ -50,18 +51,18 @@ def _options(upload: Upload) -> Options:
 def _look(upload: Upload, data: bytes) -> None:
     """Unlike a command it takes the likeliest table, because the preview shows which before anything is stored."""
     name, first = next(archives.unpacked([(upload.name, lambda: data)]))
-    is_named = schema.table_in(Path(name).stem)
+    is_named = table_in(Path(name).stem)
     if (name != upload.name and _names_tables(upload, data)) or (
         not (is_named or upload.settings.get("sheet")) and len(recognise.sheet_tables(name, first)) > 1
     ):
         return
     upload.headers = recognise.headers(name, first, upload.settings.get("sheet"))
     if not upload.settings.get("table"):
-        by_name = is_named or schema.table_in(Path(upload.name).stem)
+        by_name = is_named or table_in(Path(upload.name).stem)
         fits = [by_name] if by_name else recognise.tables(name, first, _options(upload), queries.Stored().resources())
         upload.settings |= {"table": fits[0]} if fits else {}
 
 
 def _names_tables(upload: Upload, data: bytes) -> bool:
     with archives.opened(upload.name, data) as members:
-        return any(schema.table_in(Path(name).stem) for name, _ in members if archives.is_data(name))
+        return any(table_in(Path(name).stem) for name, _ in members if archives.is_data(name))

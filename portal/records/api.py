@@ -23,8 +23,9 @@ from portal.files import advice, folder, limits, rows
 from portal.files.errors import InputError, Problem, printable, quoted
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
-from portal.files.schema import SCHEMAS, Schema
+from portal.files.schema import Schema
 from portal.files.table import Table
+from portal.files.tables import SCHEMAS
 from portal.records import ingest_shapes, operations, queries
 from portal.web import api, option_fields
 

@@ -6,7 +6,8 @@ from portal.core import facts
 from portal.core.tariff import PARAMETERS
 from portal.files import limits
 from portal.files.advice import SETTINGS
-from portal.files.schema import PARTICULAR, SCHEMAS, Schema, is_time
+from portal.files.schema import PARTICULAR, Schema, is_time
+from portal.files.tables import SCHEMAS
 from portal.web.openapi import ANY, BYTES, DAY, FLAG, TEXT, WHOLE, Shape, describe, each, many, one_of, shape
 
 ROUTE = "/api/v1/ingest/{table}/"

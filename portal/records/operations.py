@@ -45,7 +45,7 @@ def store(
     if dataset.reserves:
         lock_reserves()
     settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
-    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or settles:
+    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or dataset.more or settles:
         database.lock("shared tables")
     owners = {**queries.Stored().tag_resources(dataset.terminations)}
     owners |= {tag_id: tag.resource for tag_id, tag in dataset.tags.items()}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.dispatch import Signal
@@ -13,6 +14,7 @@ from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.config import database
 from portal.core import clock, codec
+from portal.files.tables import SCHEMAS
 from portal.records import blocks, models, operations, queries
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.tags import twin
@@ -160,14 +162,15 @@ def _move_orders(seller: Resource, buyer: Resource, at: datetime) -> None:
 
 
 def _move_the_rest(seller: Resource, buyer: Resource, at: datetime) -> None:
-    for model in (models.Waiver, models.Supplemental, models.Bill):
-        model.objects.filter(resource=seller, start_at__gte=at).update(resource=buyer)
+    allocations = models.Allocation.objects.filter(resource=seller)
+    allocations.filter(start_at__gte=at).update(group=None)
+    for storage in (spec.storage for spec in SCHEMAS.values()):
+        if storage and storage.rows and storage.resource:
+            later = {"resource": seller, f"{storage.key[0]}__gte": at}
+            apps.get_model(storage.model).objects.filter(**later).update(resource=buyer)
     for waiver in models.Waiver.objects.filter(resource=seller, stop_at__gt=at):
         waiver.pk, waiver.resource = None, buyer
         waiver.save()
-    models.Ack.objects.filter(resource=seller, at__gte=at).update(resource=buyer)
-    allocations = models.Allocation.objects.filter(resource=seller)
-    allocations.filter(start_at__gte=at).update(resource=buyer, group=None)
     if standing := allocations.order_by("start_at").last():
         buyer.inc_allocation_kw, buyer.dec_allocation_kw = standing.inc_kw, standing.dec_kw
         buyer.save()

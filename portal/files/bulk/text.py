@@ -14,9 +14,9 @@ from portal.files.bulk import UnusualError
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
-from portal.files.schema import SCHEMAS
 from portal.files.sheets import Row
 from portal.files.source import LONGEST_LINE, Source
+from portal.files.tables import SCHEMAS
 
 CHUNK_BYTES = 8 << 20
 METER = SCHEMAS["meter"]

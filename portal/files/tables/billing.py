@@ -1,14 +1,15 @@
 """The waivers and bills tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from portal.core import clock
-from portal.core.facts import Bill, Penalty, Waiver
+from portal.core.facts import Bill, Dataset, Penalty, Waiver
 from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Columns, Storage, TableSpec, attributes, no_span, one_minute
 
 _SHARE_SCALE = 10**6
 
@@ -49,3 +50,40 @@ def read_bills(table: Table, reading: ParsedFiles) -> None:
     kwhs, charges = [Decimal(n).scaleb(-3) for n in present(whs)], [Decimal(n).scaleb(-2) for n in present(cents)]
     rows = list(map(Bill, resources, present(starts), kwhs, charges, invoices, dates))
     reading.dataset.bills = [rows[index] for index in first.values()]
+
+
+def _waivers(facts: Dataset) -> Iterator[tuple[Waiver, Penalty]]:
+    yield from ((each, Penalty.FTC) for each in facts.waivers)
+    yield from ((each, Penalty.DEVIATION) for each in facts.deviation_waivers)
+
+
+def _stored_waivers(facts: Dataset) -> Iterator[Columns]:
+    for each, penalty in _waivers(facts):
+        key = {"resource": each.resource, "start_at": each.start, "stop_at": each.stop, "penalty": penalty.value}
+        yield key | {"reason": each.reason, "millionths": int(each.share * _SHARE_SCALE)}
+
+
+def _stored_bills(facts: Dataset) -> Iterator[Columns]:
+    for bill in facts.bills:
+        row = {"start_at": bill.start, "wh": int(bill.kwh * 1000), "cents": int(bill.charge * 100)}
+        yield row | attributes(bill, "resource", "invoice", "invoice_date")
+
+
+TABLES = [
+    TableSpec(
+        "waivers",
+        ("resource", "start", "stop", "reason"),
+        ("share", "penalty"),
+        read=read_waivers,
+        write=lambda facts: ((w.resource, w.start, w.stop, w.reason, w.share, of) for w, of in _waivers(facts)),
+        storage=Storage("records.Waiver", ("start_at", "stop_at", "penalty"), _stored_waivers),
+    ),
+    TableSpec(
+        "bills",
+        ("resource", "start", "kwh", "charge"),
+        ("invoice", "invoice_date"),
+        read=read_bills,
+        write=lambda facts: ((b.resource, b.start, b.kwh, b.charge, b.invoice, b.invoice_date) for b in facts.bills),
+        storage=Storage("records.Bill", ("start_at",), _stored_bills, span=one_minute, recalculates=no_span),
+    ),
+]

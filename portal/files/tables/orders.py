@@ -1,13 +1,14 @@
 """The orders table."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from portal.core.facts import LONGEST_ORDER, Cause, Channel, Order, OrderKind, OrderStep
+from portal.core.facts import LONGEST_ORDER, Cause, Channel, Dataset, Order, OrderKind, OrderStep
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Cells, Storage, TableSpec, mw
 
 
 def read_orders(table: Table, reading: ParsedFiles) -> None:
@@ -86,3 +87,22 @@ def _steps(table: Table, rows: list[tuple[int, OrderStep]]) -> tuple[OrderStep, 
         if (step.stop or step.start) - ordered[0][1].start > LONGEST_ORDER:
             table.refuse(index, "stop", f"an order may span at most {LONGEST_ORDER.days} days")
     return tuple(step for _, step in ordered)
+
+
+def _write(facts: Dataset) -> Iterator[Cells]:
+    for order in facts.orders:
+        given = order.order_id, order.resource, order.kind, order.channel, order.issued_at
+        for step in order.steps:
+            yield *given, step.start, step.stop, mw(step.kw), order.cause, order.approved_at, order.tag_id, order.issuer
+
+
+TABLES = [
+    TableSpec(
+        "orders",
+        ("order_id", "resource", "kind", "channel", "issued_at", "start", "stop", "mw"),
+        ("cause", "approved_at", "tag_id", "issuer"),
+        read=read_orders,
+        write=_write,
+        storage=Storage("records.Order", ("name",)),
+    )
+]

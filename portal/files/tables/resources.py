@@ -1,9 +1,12 @@
 """The resources table."""
 
-from portal.core.facts import Link, Resource, ResourceKind
+from collections.abc import Iterator
+
+from portal.core.facts import Dataset, Link, Resource, ResourceKind
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Cells, Storage, TableSpec, mw, no_span
 
 
 def read_resources(table: Table, reading: ParsedFiles) -> None:
@@ -32,3 +35,21 @@ def read_resources(table: Table, reading: ParsedFiles) -> None:
         if objection := reading.known.objection(name, customers[index]):
             table.refuse(index, "customer", objection)
         reading.dataset.resources[name] = resources[index]
+
+
+def _write(facts: Dataset) -> Iterator[Cells]:
+    for each in facts.resources.values():
+        allocations = mw(each.inc_allocation_kw), mw(each.dec_allocation_kw)
+        yield each.name, each.customer, each.kind, mw(each.capacity_kw), each.link, *allocations, each.group
+
+
+TABLES = [
+    TableSpec(
+        "resources",
+        ("resource", "customer", "kind"),
+        ("capacity_mw", "link", "inc_allocation_mw", "dec_allocation_mw", "group"),
+        read=read_resources,
+        write=_write,
+        storage=Storage("records.Resource", ("name", "held_from"), resource=None, span=no_span),
+    )
+]

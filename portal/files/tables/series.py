@@ -20,6 +20,7 @@ from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
+from portal.files.tables.spec import TableSpec
 
 Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
@@ -273,3 +274,50 @@ def refuse_overlap(table: Table, column: str, pair: Sequence[int], second: int, 
     texts, what = table.text(column), "readings" if column == "mw" else "prices"
     cause = f"two different {what} for {when}: {quoted(texts[later])} here and {quoted(texts[earlier])} in {other}"
     table.refuse(later, column, cause)
+
+
+def _spans(series: Series) -> Iterator[tuple[datetime, int, int]]:
+    """Yield each span's start, value and length in seconds."""
+    for first in range(0, len(series), 4096):  # a list of them all could fill memory
+        for start, stop, value in series.take(slice(first, first + 4096)).rows():
+            yield clock.at_second(start), value, stop - start
+
+
+TABLES = [
+    TableSpec(
+        "meter",
+        ("resource", "start", "mw"),
+        ("seconds", "source"),
+        value="mw",
+        read=read_meter,
+        write=lambda facts: (
+            (name, start, units.mw(kw), seconds, source)
+            for (name, source), series in facts.meter.items()
+            for start, kw, seconds in _spans(series)
+        ),
+    ),
+    TableSpec(
+        "targets",
+        ("resource", "start", "mw"),
+        ("seconds",),
+        value="mw",
+        read=read_targets,
+        write=lambda facts: (
+            (name, start, units.mw(kw), seconds)
+            for name, series in facts.targets.items()
+            for start, kw, seconds in _spans(series)
+        ),
+    ),
+    TableSpec(
+        "prices",
+        ("series", "start", "price"),
+        ("seconds",),
+        value="price",
+        read=read_prices,
+        write=lambda facts: (
+            (name, start, units.price(millionths), seconds)
+            for name, series in sorted(facts.prices.items())
+            for start, millionths, seconds in _spans(series)
+        ),
+    ),
+]

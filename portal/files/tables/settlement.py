@@ -1,15 +1,17 @@
 """The tables behind the congestion offset and the intertie failure charge."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from itertools import pairwise
 
 from portal.core import clock
-from portal.core.facts import Condition, Demand, FailureReason, Flow, GridCondition, Offset, Transaction
+from portal.core.facts import Condition, Dataset, Demand, FailureReason, Flow, GridCondition, Offset, Transaction
 from portal.files import limits
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Cells, Columns, Storage, TableSpec, attributes, mw, one_minute
 
 Times = list[datetime | None]
 
@@ -109,3 +111,78 @@ def _spans(table: Table, series: Sequence[Hashable], *, eastern: bool = False) -
     stops = table.instants("stop", required=True, series=series, zones=zones, ends_span=True)
     check_spans(table, starts, stops, limits.SPAN_DAYS)
     return starts, stops
+
+
+def _write_transactions(facts: Dataset) -> Iterator[Cells]:
+    for step in facts.transactions:
+        whole = step.transaction_id, step.participant, step.intertie, step.direction
+        levels = mw(step.predispatch_kw), mw(step.realtime_kw)
+        yield *whole, step.start, step.stop, *levels, step.reason, step.miso_realtime
+
+
+def _stored_transactions(facts: Dataset) -> Iterator[Columns]:
+    for step in facts.transactions:
+        row = {"start_at": step.start, "name": step.transaction_id, "customer": step.participant, "stop_at": step.stop}
+        rest = attributes(step, "intertie", "direction", "predispatch_kw", "realtime_kw", "miso_realtime")
+        yield row | {"reason": step.reason or ""} | rest
+
+
+TABLES = [
+    TableSpec(
+        "offsets",
+        ("start", "stop", "amount"),
+        read=read_offsets,
+        write=lambda facts: ((each.start, each.stop, Decimal(each.cents).scaleb(-2)) for each in facts.offsets),
+        storage=Storage(
+            "records.Offset",
+            ("start_at", "stop_at", "simulated"),
+            lambda facts: ({"start_at": o.start, "stop_at": o.stop, "cents": o.cents} for o in facts.offsets),
+            resource=None,
+        ),
+    ),
+    TableSpec(
+        "demand",
+        ("customer", "start", "mwh"),
+        read=read_demand,
+        write=lambda facts: ((each.customer, each.start, Decimal(each.wh).scaleb(-6)) for each in facts.demand),
+        storage=Storage(
+            "records.Demand",
+            ("start_at", "customer_id", "simulated"),
+            lambda facts: ({"start_at": d.start, "customer": d.customer, "wh": d.wh} for d in facts.demand),
+            resource=None,
+            span=one_minute,
+        ),
+    ),
+    TableSpec(
+        "transactions",
+        (
+            "transaction_id",
+            "participant",
+            "intertie",
+            "direction",
+            "start",
+            "stop",
+            "predispatch_mw",
+            "realtime_mw",
+            "reason",
+        ),
+        ("miso_realtime",),
+        read=read_transactions,
+        write=_write_transactions,
+        storage=Storage("records.Transaction", ("start_at", "name"), _stored_transactions, resource=None),
+    ),
+    TableSpec(
+        "conditions",
+        ("condition", "start", "stop"),
+        read=read_conditions,
+        write=lambda facts: ((each.condition, each.start, each.stop) for each in facts.conditions),
+        storage=Storage(
+            "records.Condition",
+            ("start_at", "condition", "simulated"),
+            lambda facts: (
+                {"start_at": c.start, "condition": c.condition, "stop_at": c.stop} for c in facts.conditions
+            ),
+            resource=None,
+        ),
+    ),
+]

@@ -1,13 +1,15 @@
 """The tags and terminations tables."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
-from portal.core.facts import RequestStatus, Tag, TagStep, Termination
+from portal.core.facts import Dataset, RequestStatus, Tag, TagStep, Termination
 from portal.core.tags import CODE_LENGTH
 from portal.files import limits, numbers
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Cells, Storage, TableSpec, from_start, mw
 
 
 def read_tags(table: Table, reading: ParsedFiles) -> None:
@@ -52,3 +54,31 @@ def read_terminations(table: Table, reading: ParsedFiles) -> None:
     first = one_each(table, tag_ids, columns, lambda tag_id: f"the termination of {quoted(tag_id)}")
     terminations = list(map(Termination, present(submitted), present(starts)))
     reading.dataset.terminations = {tag_id: terminations[index] for tag_id, index in first.items()}
+
+
+def _write_terminations(facts: Dataset) -> Iterator[Cells]:
+    every = {tag.tag_id: tag.termination for tag in facts.tags.values()} | facts.terminations
+    return ((tag_id, each.submitted_at, each.start) for tag_id, each in every.items() if each)
+
+
+TABLES = [
+    TableSpec(
+        "tags",
+        ("tag_id", "resource", "start", "stop", "mw"),
+        ("reason", "submitted_at", "status", "decided_at"),
+        read=read_tags,
+        write=lambda facts: (
+            (tag.tag_id, tag.resource, s.start, s.stop, mw(s.kw), s.reason, s.submitted_at, s.status, s.decided_at)
+            for tag in facts.tags.values()
+            for s in tag.steps
+        ),
+        storage=Storage("records.TagStep", ("tag__name", "submitted_at")),
+    ),
+    TableSpec(
+        "terminations",
+        ("tag_id", "submitted_at", "start"),
+        read=read_terminations,
+        write=_write_terminations,
+        storage=Storage("records.Termination", ("tag__name",), resource="tag__resource", span=from_start),
+    ),
+]

@@ -9,6 +9,7 @@ from portal.files import limits, numbers, schema
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Storage, TableSpec, from_start
 
 
 def read_tariff(table: Table, reading: ParsedFiles) -> None:
@@ -54,3 +55,15 @@ def _plain_number(text: str, table: Table) -> str:
         return f"{numbers.parse(text, table.decimal_mark).normalize():f}"
     except ValueError:
         return text
+
+
+TABLES = [
+    TableSpec(
+        "tariff",
+        ("parameter", "start", "value"),
+        ("source",),
+        read=read_tariff,
+        write=lambda facts: ((each.parameter, each.start, each.value, each.source) for each in facts.tariff),
+        storage=Storage("records.TariffValue", ("parameter", "start_at"), resource=None, span=from_start),
+    )
+]

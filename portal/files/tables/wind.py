@@ -1,13 +1,25 @@
 """The tables behind the wind states: reserves, allocations, Supplemental Service and ACKs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from typing import Any
 
-from portal.core.facts import POINTS_RECEIVED, Ack, Allocation, Direction, Link, ReserveSample, Resource, Supplemental
+from portal.core.facts import (
+    POINTS_RECEIVED,
+    Ack,
+    Allocation,
+    Dataset,
+    Direction,
+    Link,
+    ReserveSample,
+    Resource,
+    Supplemental,
+)
 from portal.files import numbers
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
+from portal.files.tables.spec import Cells, Columns, Storage, TableSpec, attributes, from_start, mw, no_span, one_minute
 
 
 def read_reserves(table: Table, reading: ParsedFiles) -> None:
@@ -114,3 +126,82 @@ def read_acks(table: Table, reading: ParsedFiles) -> None:
 
 def _point(column: str) -> str:
     return column.replace("_mw", "_kw")
+
+
+def _every_attribute(fact: Ack | ReserveSample) -> Columns:
+    return attributes(fact, *(field.name for field in fields(fact)))
+
+
+def _stored_allocations(facts: Dataset) -> Iterator[Columns]:
+    for each in facts.allocations:
+        yield {"start_at": each.start} | attributes(each, "resource", "inc_kw", "dec_kw", "group")
+
+
+def _stored_supplemental(facts: Dataset) -> Iterator[Columns]:
+    for each in facts.supplemental:
+        yield {"start_at": each.start, "stop_at": each.stop} | attributes(each, "resource", "group", "direction", "kw")
+
+
+def _write_acks(facts: Dataset) -> Iterator[Cells]:
+    for ack in facts.acks:
+        echoes = mw(ack.inc_echo_kw), mw(ack.dec_echo_kw)
+        statuses = ack.warning_status, ack.level1_status, ack.level2_status
+        yield ack.resource, ack.at, ack.level1, ack.level2, ack.limit, *echoes, *statuses
+
+
+TABLES = [
+    TableSpec(
+        "reserves",
+        ("time", "balancing_mw", "inc_max_mw", "dec_max_mw"),
+        ("total_mw", "state"),
+        read=read_reserves,
+        write=lambda facts: (
+            (s.at, mw(s.balancing_kw), mw(s.inc_max_kw), mw(s.dec_max_kw), mw(s.total_kw), s.state)
+            for s in facts.reserves
+        ),
+        storage=Storage(
+            "records.ReserveSample",
+            ("at", "simulated"),
+            lambda facts: map(_every_attribute, facts.reserves),
+            resource=None,
+            span=one_minute,
+            recalculates=no_span,
+        ),
+    ),
+    TableSpec(
+        "allocations",
+        ("resource", "start", "inc_mw", "dec_mw"),
+        ("group",),
+        read=read_allocations,
+        write=lambda facts: ((a.resource, a.start, mw(a.inc_kw), mw(a.dec_kw), a.group) for a in facts.allocations),
+        # A blank group would take each plant out of its own.
+        omits_last_column=lambda facts: all(each.group is None for each in facts.allocations),
+        storage=Storage("records.Allocation", ("start_at",), _stored_allocations, span=from_start),
+    ),
+    TableSpec(
+        "supplemental",
+        ("start", "stop", "direction", "mw"),
+        ("resource", "group"),
+        read=read_supplemental,
+        write=lambda facts: ((s.start, s.stop, s.direction, mw(s.kw), s.resource, s.group) for s in facts.supplemental),
+        storage=Storage(
+            "records.Supplemental", ("start_at", "group", "direction"), _stored_supplemental, recalculates=from_start
+        ),
+    ),
+    TableSpec(
+        "acks",
+        ("resource", "time"),
+        ("level1", "level2", "limit", "inc_echo_mw", "dec_echo_mw", "warning_status", "level1_status", "level2_status"),
+        feed_only=True,
+        read=read_acks,
+        write=_write_acks,
+        storage=Storage(
+            "records.Ack",
+            ("at",),
+            lambda facts: map(_every_attribute, facts.acks),
+            span=one_minute,
+            recalculates=no_span,
+            partial=True,  # a link may report its points for one instant in several posts
+        ),
+    ),
+]

@@ -12,12 +12,12 @@ from portal.files import limits
 from portal.records import tenures
 from portal.records.models import Resource, Waiver
 from portal.records.voiding.queries import PENALTIES, SOURCES
-from portal.web.forms import DayRangeForm, MomentField, QuickSelect
+from portal.web.forms import DayRangeForm, MomentField
 
 
 def _resource_field(user: User, blank: str, *, required: bool) -> forms.ChoiceField:
     names = gate.visible(user, Resource).order_by("name").values_list("name", "name").distinct()
-    return forms.ChoiceField(choices=[("", blank), *names], widget=QuickSelect, required=required)
+    return forms.ChoiceField(choices=[("", blank), *names], required=required)
 
 
 class ReasonForm(forms.Form):

@@ -1,14 +1,17 @@
 """Tables in which a key names one row: a row with a stored key replaces it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
+
+from django.apps import apps
 
 from portal.core import clock, facts
 from portal.files.errors import quoted
+from portal.files.tables import SCHEMAS
 from portal.records import models
 from portal.records.changes import Changes
-from portal.records.merge.tariff import END_OF_TIME
+from portal.records.merge.resources import customers_named
 from portal.records.models import Resource
 
 
@@ -59,53 +62,35 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
     return news
 
 
+def merge_table(table: str, dataset: facts.Dataset, resources: Mapping[str, Resource], changes: Changes) -> list[int]:
+    """Merge a table as its `Storage` says, and return the positions of the rows that were new or changed."""
+    storage = SCHEMAS[table].storage
+    if not (storage and storage.rows):
+        return []
+    given, rows = list(storage.rows(dataset)), []
+    names = {columns["customer"] for columns in given if "customer" in columns}
+    customers = customers_named(names, changes, simulated=changes.simulated)
+    for columns in given:
+        span, resource = (storage.recalculates or storage.span)(columns), resources.get(columns.pop("resource", ""))
+        if "customer" in columns:
+            columns = {"customer_id": customers[columns.pop("customer")], **columns}
+        key = {name: changes.simulated if name == "simulated" else columns.pop(name) for name in storage.key}
+        if storage.resource:
+            key["resource_id"] = resource and resource.pk
+        rows.append(Row(resource, key, columns, span))
+    news = merge_rows(table, apps.get_model(storage.model), rows, changes, partial=storage.partial)
+    if table == "waivers":
+        for position in news:
+            _warn_of_other_waivers(rows[position], changes)
+    return news
+
+
 def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], changes: Changes) -> None:
-    def row(fact: Any, key: dict[str, Any], values: dict[str, Any], span: clock.Span | None = None) -> Row:
-        resource = resources.get(fact.resource)
-        return Row(resource, key | {"resource_id": resource and resource.pk}, values, span)
-
-    waivers = [
-        row(
-            w,
-            {"start_at": w.start, "stop_at": w.stop, "penalty": penalty.value},
-            {"reason": w.reason, "millionths": int(w.share * 10**6)},
-            (w.start, w.stop),
-        )
-        for penalty, its in ((facts.Penalty.FTC, dataset.waivers), (facts.Penalty.DEVIATION, dataset.deviation_waivers))
-        for w in its
-    ]
-    bills = [
-        row(
-            b,
-            {"start_at": b.start},
-            {"wh": int(b.kwh * 1000), "cents": int(b.charge * 100)} | _only(b, "invoice", "invoice_date"),
-        )
-        for b in dataset.bills
-    ]
-    allocations = [
-        row(a, {"start_at": a.start}, _only(a, "inc_kw", "dec_kw", "group"), (a.start, END_OF_TIME))
-        for a in dataset.allocations
-    ]
-    supplemental = [
-        row(
-            s,
-            {"start_at": s.start} | _only(s, "group", "direction"),
-            {"stop_at": s.stop, "kw": s.kw},
-            (s.start, END_OF_TIME),
-        )
-        for s in dataset.supplemental
-    ]
-    acks = [row(a, {"at": a.at}, _without(a, "resource", "at")) for a in dataset.acks]
-    samples = [Row(None, {"at": s.at, "simulated": changes.simulated}, _without(s, "at")) for s in dataset.reserves]
-
-    for position in merge_rows("waivers", models.Waiver, waivers, changes):
-        _warn_of_other_waivers(waivers[position], changes)
-    merge_rows("bills", models.Bill, bills, changes)
-    merge_rows("allocations", models.Allocation, allocations, changes)
-    merge_rows("supplemental", models.Supplemental, supplemental, changes)
-    # A link may report its points for one instant in several posts.
-    merge_rows("acks", models.Ack, acks, changes, partial=True)
-    news = merge_rows("reserves", models.ReserveSample, samples, changes)
+    """Merge every table that declares its stored rows, apart from those that `merge_settlement` checks as it merges."""
+    for table in SCHEMAS:
+        if table not in ("reserves", "offsets", "demand", "conditions", "transactions"):
+            merge_table(table, dataset, resources, changes)
+    news = merge_table("reserves", dataset, resources, changes)
     changes.samples = dataset.reserves if changes.issue_orders else [dataset.reserves[position] for position in news]
 
 
@@ -120,11 +105,3 @@ def _warn_of_other_waivers(row: Row, changes: Changes) -> None:
             f"{clock.wall(other.stop_at)} still stands, because a share of 0 withdraws only a waiver with the same "
             "start and stop. Void it on the Waivers page"
         )
-
-
-def _only(fact: Any, *names: str) -> dict[str, Any]:
-    return {name: getattr(fact, name) for name in names}
-
-
-def _without(fact: Any, *names: str) -> dict[str, Any]:
-    return _only(fact, *(field.name for field in fields(fact) if field.name not in names))

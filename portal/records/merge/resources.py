@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import fields, replace
 
+from portal.accounts.models import Customer
 from portal.core import facts
+from portal.files.errors import InputError, Problem, printable, quoted
 from portal.records.changes import Changes
-from portal.records.merge.settlement import customers_named
 from portal.records.models import Resource
 
 
@@ -36,3 +37,18 @@ def merge_resources(incoming: Iterable[facts.Resource], changes: Changes, *, sim
         row.capacity_kw = fact.capacity_kw
         row.inc_allocation_kw, row.dec_allocation_kw = fact.inc_allocation_kw, fact.dec_allocation_kw
         row.save()
+
+
+def customers_named(names: set[str], changes: Changes, *, simulated: bool) -> dict[str, int]:
+    """Return each customer's id by name, adding those that are new. Raises InputError for a likely misspelling."""
+    found = dict(Customer.objects.values_list("name", "pk")) if names else {}
+    by_fold = {name.casefold(): name for name in found}
+    for name in sorted(names - found.keys()):
+        if name == facts.OTHER_CUSTOMERS:
+            cause = f"{quoted(name)} is the sum in a supporting-data download, and no customer. Check it with verify"
+            raise InputError(Problem("demand", cause, column="customer"))
+        if other := by_fold.get(name.casefold()):
+            raise InputError(Problem("the customers", f"{quoted(name)} is not a customer. Is it {quoted(other)}?"))
+        found[name] = Customer.objects.create(name=name, simulated=simulated).pk
+        changes.notices.append(printable(f"{quoted(name)} is a new customer."))
+    return found

@@ -1,14 +1,11 @@
 """Dated tariff values."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 
 from portal.core import facts
-from portal.files import limits
+from portal.files.tables.spec import END_OF_TIME
 from portal.records.changes import Changes
 from portal.records.models import TariffValue
-
-END_OF_TIME = datetime(limits.LAST_YEAR + 2, 1, 1, tzinfo=UTC)
 
 
 def merge_tariff(incoming: Iterable[facts.TariffValue], changes: Changes) -> None:

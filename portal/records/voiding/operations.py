@@ -14,13 +14,13 @@ from portal.audit import trail
 from portal.config import database
 from portal.core import clock, facts
 from portal.files.errors import InputError
+from portal.files.tables.spec import END_OF_TIME
 from portal.records import operations as records
 from portal.records import tenures
 from portal.records.changes import Changes, records_changed
-from portal.records.merge.tariff import END_OF_TIME
 from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Order, Resource, TariffValue, Void
 from portal.records.voiding import queries, rows, series
-from portal.records.voiding.tables import RESOURCES, TABLES
+from portal.records.voiding.tables import BILLS, RESERVES, RESOURCES, every_table
 from portal.records.voiding.work import Work
 
 _Kind = Void.Kind
@@ -82,7 +82,7 @@ def void_bills(resource: Resource, start: datetime, stop: datetime | None, by: U
         if not gate.is_staff(by):
             chosen = chosen.filter(origin__source__startswith=CUSTOMERS_UPLOAD)
         for row in _own(_lock([resource.pk], by).values(), by):
-            rows.remove(TABLES["bills"], row, TABLES["bills"].rows(chosen.filter(resource=row)), work)
+            rows.remove(BILLS, row, BILLS.rows(chosen.filter(resource=row)), work)
         what = f"the bill rows of {resource} {queries.span_text(start, stop)}{' on' * (not stop)}"
         return _finish(_Kind.RECORDS, what, by, why, work)
 
@@ -133,9 +133,9 @@ def _own(resources: Iterable[Resource], by: User) -> list[Resource]:
 def _redo(target: int, by: User, work: Work) -> None:
     """Work out again every place that an import, or a void of chosen records, wrote to."""
     voids = [target, *Void.objects.filter(target=target).values_list("origin", flat=True)]
-    keys = {table: found for table in TABLES.values() if (found := rows.keys_of(table, target, voids))}
+    keys = {table: found for table in every_table().values() if (found := rows.keys_of(table, target, voids))}
     tracks = series.tracks_of(target, voids)
-    if TABLES["reserves"] in keys:
+    if RESERVES in keys:
         records.lock_reserves()
     plants = keys.pop(RESOURCES, {None: set()})[None]
     ids = {pk for found in keys.values() for pk in found} | {track.resource_id for track in tracks}

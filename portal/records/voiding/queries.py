@@ -5,7 +5,7 @@ from datetime import datetime
 from portal.core import clock, facts, units
 from portal.core.tariff import PARAMETERS
 from portal.records.models import Bill, Correction, Order, TariffValue, Void, Waiver
-from portal.records.voiding.tables import TABLES, Table
+from portal.records.voiding.tables import Table, every_table
 
 Record = Order | Waiver | TariffValue | Bill
 PENALTIES = {facts.Penalty.FTC.value: "Failure to Comply", facts.Penalty.DEVIATION.value: "Persistent deviation"}
@@ -33,7 +33,7 @@ def replaced_another(record: Record) -> bool:
 
 
 def table_of(record: Record) -> Table:
-    return next(each for each in TABLES.values() if isinstance(record, each.model))
+    return next(each for each in every_table().values() if isinstance(record, each.model))
 
 
 def described(record: Record) -> str:

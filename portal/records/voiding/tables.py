@@ -1,31 +1,22 @@
-"""How the rows of each table are told apart, and how a correction describes them. Readings and prices are elsewhere."""
+"""Each table's `Storage`, in the form that voiding needs. Readings and prices are voided in series.py."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
+from operator import itemgetter
 from typing import Any
 
+from django.apps import apps
 from django.db.models import F, QuerySet
 
 from portal.accounts.models import Customer
 from portal.core import clock, codec
-from portal.records import models, queries
-from portal.records.merge.tariff import END_OF_TIME
+from portal.files.tables import SCHEMAS
+from portal.files.tables.spec import SpanOf, Storage
+from portal.records import queries
 
 Row = dict[str, Any]  # a row's columns, with "key" for the value that its corrections are filed under
-
-
-def _start_to_stop(row: Row) -> clock.Span:
-    return row["start_at"], row["stop_at"]
-
-
-def _from_start(row: Row) -> clock.Span:
-    return row["start_at"], END_OF_TIME
-
-
-def _minute(row: Row) -> clock.Span:
-    at = row.get("at") or row["start_at"]
-    return at, at + clock.MINUTE
 
 
 def _renamed(fact: codec.Json) -> codec.Json:
@@ -61,10 +52,10 @@ class Table:
     name: str
     model: Any
     key: str  # the lookup that its corrections are filed under
-    row_key: tuple[str, ...] = ()  # the columns that tell apart its places under one key
-    span: Callable[[Row], clock.Span | None] = _start_to_stop  # the time that a row bears on
-    resource: str | None = "resource"  # the lookup of the resource that its corrections are filed under
-    columns: Callable[[codec.Json], codec.Json] = _renamed  # a correction's `before` as columns
+    row_key: tuple[str, ...]  # the columns that tell apart its places under one key
+    span: SpanOf  # the time that a row bears on
+    resource: str | None  # the lookup of the resource that its corrections are filed under
+    columns: Callable[[codec.Json], codec.Json]  # a correction's `before` as columns
 
     @property
     def is_keyed_by_time(self) -> bool:
@@ -93,26 +84,18 @@ class Table:
         return tuple(row[name] for name in self.row_key)
 
 
-RESOURCES = Table("resources", models.Resource, "name", ("held_from",), lambda row: None, None, _resource)
-TAGS = Table("tags", models.TagStep, "tag__name", ("submitted_at",))
-ORDERS = Table("orders", models.Order, "name", columns=_order)
-TABLES = {
-    table.name: table
-    for table in (
-        RESOURCES,
-        TAGS,
-        Table("terminations", models.Termination, "tag__name", (), _from_start, "tag__resource"),
-        ORDERS,
-        Table("waivers", models.Waiver, "start_at", ("stop_at", "penalty")),
-        Table("bills", models.Bill, "start_at", (), _minute),
-        Table("allocations", models.Allocation, "start_at", (), _from_start),
-        Table("supplemental", models.Supplemental, "start_at", ("group", "direction")),
-        Table("acks", models.Ack, "at", (), _minute),
-        Table("reserves", models.ReserveSample, "at", ("simulated",), _minute, None),
-        Table("tariff", models.TariffValue, "parameter", ("start_at",), _from_start, None),
-        Table("offsets", models.Offset, "start_at", ("stop_at", "simulated"), resource=None),
-        Table("demand", models.Demand, "start_at", ("customer_id", "simulated"), _minute, None),
-        Table("conditions", models.Condition, "start_at", ("condition", "simulated"), resource=None),
-        Table("transactions", models.Transaction, "start_at", ("name",), resource=None, columns=_transaction),
-    )
-}
+# The corrections of these tables hold a fact, whose names differ from the columns'.
+_AS_COLUMNS = {"resources": _resource, "orders": _order, "transactions": _transaction}
+
+
+def every_table() -> dict[str, Table]:
+    return {name: _table(name, spec.storage) for name, spec in SCHEMAS.items() if spec.storage}
+
+
+@cache
+def _table(name: str, storage: Storage) -> Table:
+    model, columns = apps.get_model(storage.model), _AS_COLUMNS.get(name, _renamed)
+    return Table(name, model, storage.key[0], storage.key[1:], storage.span, storage.resource, columns)
+
+
+RESOURCES, TAGS, ORDERS, BILLS, RESERVES = itemgetter("resources", "tags", "orders", "bills", "reserves")(every_table())

@@ -14,7 +14,7 @@ from portal.files import folder, rows
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.reading import ParsedFiles
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 from tests.support import make
 from tests.support.cases import ROOT
 from tests.support.files import zipped

@@ -6,7 +6,7 @@ import pytest
 
 from portal.accounts.models import Token
 from portal.files import limits
-from portal.files.schema import SCHEMAS
+from portal.files.tables import SCHEMAS
 from portal.records import ingest_shapes, queries
 from portal.records.models import Import, Resource
 from tests.support import make

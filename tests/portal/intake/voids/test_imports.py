@@ -18,7 +18,7 @@ from portal.records import operations as records
 from portal.records.changes import Changes
 from portal.records.merge import series as series_merge
 from portal.records.voiding import operations as voiding
-from portal.records.voiding.tables import TABLES
+from portal.records.voiding.tables import every_table
 from tests.support import make
 from tests.support.make import NOW, at, order, readings, step, tag
 from tests.support.portal import store
@@ -31,7 +31,7 @@ DAY = at("2025-06-09 00:00"), at("2025-06-12 00:00")
 def held():
     """Every stored value, with the source of the import that brought it."""
     sources, found = dict(models.Import.objects.values_list("pk", "source")), {}
-    for name, table in TABLES.items():
+    for name, table in every_table().items():
         rows = table.rows(table.model.objects.all())
         incidental = ("id", "tag_id", "position", "origin_id")
         found[name] = sorted(
