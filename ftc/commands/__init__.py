@@ -1,1 +1,1 @@
-"""The offline commands for tag values and the charges other than FTC: files in, results out, with no database."""
+"""The offline `verify`, `convert` and settlement commands. They read files and use no database."""

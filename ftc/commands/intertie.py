@@ -31,7 +31,7 @@ def main(argv: Sequence[str]) -> None:
     printing.as_table(
         results,
         ["Transaction", "Hour", ">Failed MWh", "Note"],
-        lambda each, row: [each.title, eastern(row.start), f"{row.mwh:,}", "review" * row.figures["review"]],
+        lambda each, row: [each.title, eastern(row.start), f"{row.mwh:,}", "review" if row.figures["review"] else ""],
     )
     print("This is IESO's formula of 2008.")
     if any(step.direction is Flow.EXPORT for step in dataset.transactions):

@@ -1,4 +1,4 @@
-"""What the three charge commands share."""
+"""Print the results of the deviation, offset and intertie commands."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from portal.files import folder, terminal
 
 
 def of_download(path: Path, results: list[Result]) -> list[Result]:
-    """A download's tables also give scraps of its neighbours, so keep only the charge that it is for."""
+    """Keep only the charge that a download is for. Its tables can also give parts of neighbouring charges."""
     with folder.members(path) as members:
         files = dict(members)
         if path.is_dir() and (path / RESULT).is_file():
@@ -41,4 +41,5 @@ def as_json(key: str, results: Sequence[Result], **more: Any) -> None:
 def as_table(results: Sequence[Result], headers: list[str], cells: Callable[[Result, Row], list[str]]) -> None:
     rows = [[*cells(each, row), units.dollars(row.amount), row.reason] for each in results for row in each.rows]
     print(*terminal.table([*headers, ">Amount", "Why"], rows) if rows else ["Nothing to charge."], sep="\n")
-    print(f"\nTotal: {units.dollars(total(results))}{' (provisional)' * any(each.provisional for each in results)}")
+    provisional = " (provisional)" if any(each.provisional for each in results) else ""
+    print(f"\nTotal: {units.dollars(total(results))}{provisional}")

@@ -44,7 +44,7 @@ def main(argv: Sequence[str]) -> None:
 
 
 def verify(path: Path, expected_sum: str | None = None) -> Verdict:
-    """Of a ZIP, or of the folder that it unpacks to. Raises InputError if it is no download at all."""
+    """Verify a ZIP, or the folder that it unpacks to. Raise InputError if it is no download at all."""
     with folder.members(path, deep=True) as members:
         files = _files(path, members)
         manifest = files.pop(layout.MANIFEST)()
@@ -63,7 +63,7 @@ def verify(path: Path, expected_sum: str | None = None) -> Verdict:
 
 
 def _files(path: Path, members: Sequence[folder.Member]) -> dict[str, Callable[[], bytes]]:
-    """By name from the manifest's folder, because zipping a download again often puts a folder around it."""
+    """Name the files from the manifest's folder, because zipping a download again often adds a folder around it."""
     manifests = [name for name, _ in members if PurePosixPath(name).name == layout.MANIFEST]
     if not manifests:
         raise InputError(Problem(str(path), f"it has no {layout.MANIFEST}, so it is not a supporting-data download"))
@@ -98,7 +98,7 @@ def _passed(verdict: Verdict, *, matched: bool) -> Iterator[str]:
     count = len(verdict.claims.charges)
     yield f"Verified. {verdict.claims.title}"
     yield f"  All {verdict.files} files match the manifest."
-    yield f"  The tables recompute to every figure of {count:,} charge{'s' * (count != 1)}."
+    yield f"  The tables recompute to every figure of {count:,} charge{'' if count == 1 else 's'}."
     yield from (f"  {note}" for note in verdict.claims.notes)
     yield f"  Manifest SHA-256: {verdict.manifest_sha256}"
     yield "  That is the sum expected." if matched else "  If the portal shows that sum, this is the download it made."

@@ -1,1 +1,1 @@
-"""The supporting-data ZIP: writing one, and verifying one. No Django."""
+"""Write and verify the supporting-data ZIP of FTC charges, with no Django."""

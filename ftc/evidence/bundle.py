@@ -25,7 +25,7 @@ class Entry:
     rules_version: int
     assessed_at: datetime
     assessment: Assessment
-    inputs: Inputs  # only those around it
+    inputs: Inputs  # only the facts around this charge
 
     @property
     def readings(self) -> Series:
@@ -44,7 +44,7 @@ class Bundle:
     simulated: bool
     as_of: datetime
     entries: Sequence[Entry]  # by resource and then by time
-    # In the same order, for each period of owning a resource, facts that cover its entries. The rest is left out.
+    # The facts that cover the entries: one set for each period of owning a resource, in the entries' order.
     sources: Sequence[Inputs]
     notes: Sequence[str] = ()
 
@@ -54,7 +54,7 @@ class Bundle:
 
     @property
     def remarks(self) -> Iterator[str]:
-        """What a reader must be told first."""
+        """Yield the caveats that a reader must be told first."""
         if self.simulated:
             yield "This is simulated data. No plant, order or price here is real."
         if any(entry.assessment.provisional for entry in self.entries):
@@ -69,9 +69,9 @@ class Bundle:
 
 
 def weeks(charges: Iterable[T], frame_of: Callable[[T], MinuteRange]) -> Iterator[tuple[MinuteRange, list[T]]]:
-    """Each run of charges that start in one week, and a frame that holds them all, even one of no minutes.
+    """Yield the charges that start in each week, with a frame that holds them all and is never empty.
 
-    Readings are read a week at a time, so that neither is a year's in memory nor each charge a query.
+    Readings are read a week at a time, which bounds memory and saves a query for each charge.
     """
     for _, run in groupby(charges, lambda charge: frame_of(charge).start // (7 * clock.DAY)):
         frames = list(map(frame_of, week := list(run)))

@@ -32,7 +32,7 @@ class Claims:
     neighbours: frozenset[tuple[str, str]]
 
     def is_neighbour(self, episode: Episode) -> bool:
-        """Its orders belong to other charges, and are there only because they shape a ramp or a late change."""
+        """Return whether the episode belongs to other charges, and is here only to shape a ramp or a late change."""
         return all((order.resource, order.order_id) in self.neighbours for order in episode.orders)
 
 
@@ -62,7 +62,7 @@ def _claim(found: dict[str, Any]) -> Claim:
 
 
 def within(path: Path) -> Claims | None:
-    """The claims of a folder or ZIP, if it is a download."""
+    """Return the claims of a folder or ZIP, if it is a download."""
     with suppress(InputError), folder.members(path) as members:
         if path.is_dir():
             return parse(folder.contents(path / layout.CHARGES)) if (path / layout.CHARGES).is_file() else None

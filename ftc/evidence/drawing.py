@@ -58,7 +58,7 @@ class _Plot:
             self.drawing.add(_box(self.x(start), BOTTOM, self.x(stop) - self.x(start), HEIGHT - BOTTOM - TOP, colour))
 
     def steps(self, kw: Ints, start: int, stop: int) -> list[tuple[float, float]]:
-        """The two ends of each stretch at one level."""
+        """Return the two ends of each stretch at one level."""
         edges = [start, *(start + 1 + np.flatnonzero(np.diff(kw[start:stop]))).tolist(), stop]
         return [(self.x(end), self.y(int(kw[ends[0]]))) for ends in pairwise(edges) for end in ends]
 
@@ -88,7 +88,7 @@ class _Plot:
 
 
 def chart(minutes: Minutes, power_name: str) -> Drawing:
-    """Of one minute at least, and about a day at most."""
+    """Draw a chart of at least one minute, and at most about a day."""
     pens = [
         _Pen("FTC Level", minutes.level, HexColor("#9dbfe3"), 3.5),
         _Pen("Order's level", minutes.enforced, HexColor("#1f66b5"), 0.9),
@@ -127,7 +127,8 @@ def chart(minutes: Minutes, power_name: str) -> Drawing:
         plot.drawing.add(_diamond(plot.x(at + 0.5), plot.y(int(minutes.reading[at]))))
 
     keys: list[tuple[str, Any]] = [(p.name, lambda x, y, p=p: p.line([x, y, x + 14, y])) for p in reversed(pens)]
-    keys += [("Touch", lambda x, y: _diamond(x + 7, y))] * bool(touches)
+    if touches:
+        keys.append(("Touch", lambda x, y: _diamond(x + 7, y)))
     keys += [(name, lambda x, y, c=c: _box(x, y - 4, 14, 8, c)) for name, flags, c in shadings if flags.any()]
     plot.legend(keys)
     return plot.drawing

@@ -26,7 +26,7 @@ def dataset(bundle: Bundle) -> Dataset:
     for name, periods in groupby(bundle.sources, lambda inputs: inputs.resource.name):
         inputs = reduce(_joined, periods)
         entries = [entry for entry in bundle.entries if entry.assessment.resource == name]
-        # Not its netting group, whose name may be another customer's.
+        # The netting group is left out, because its name may be another customer's.
         found.resources[name] = replace(inputs.resource, customer=bundle.customer, group="")
         _add_schedules(found, inputs, [entry.assessment.frame for entry in entries])
         found.meter[name, MeterSource.BPA] = Series.join(entry.readings for entry in entries)
@@ -38,7 +38,7 @@ def dataset(bundle: Bundle) -> Dataset:
 
 
 def _laid_over(parts: Iterable[Series]) -> Series:
-    """Each over those before it. Most begin after those end, and need not be held against them all."""
+    """Lay each series over those before it. Most begin after the earlier ones end, and are only appended."""
     laid: list[Series] = []
     for part in parts:
         if laid and part.start[0] < laid[-1].stop[-1]:
@@ -49,7 +49,7 @@ def _laid_over(parts: Iterable[Series]) -> Series:
 
 
 def _joined(earlier: Inputs, later: Inputs) -> Inputs:
-    """The orders and tags of two periods in which a customer owned a resource. One tag can have steps in both."""
+    """Join the orders and tags of two periods in which a customer owned a resource. A tag can have steps in both."""
     by_id = {tag.tag_id: tag for tag in earlier.tags}
     for tag in later.tags:
         before = by_id.get(tag.tag_id, replace(tag, steps=()))
@@ -60,7 +60,7 @@ def _joined(earlier: Inputs, later: Inputs) -> Inputs:
 
 
 def loadable(values: Sequence[TariffValue]) -> list[TariffValue]:
-    """Built-in values date from before the first year that a table can hold."""
+    """Make tariff values loadable: the built-in ones date from before the first year that a table can hold."""
     moved = [replace(each, start=max(each.start, _EARLIEST)) for each in values]
     return list({(each.parameter, each.start): each for each in moved}.values())
 
@@ -90,14 +90,14 @@ def _add_schedules(found: Dataset, inputs: Inputs, frames: Sequence[MinuteRange]
 
 
 def _placeholder(order: Order) -> Tag:
-    """The reader refuses an order whose tag it does not know, and a withdrawn request counts for nothing."""
+    """Return a tag that counts for nothing, because the reader refuses an order whose tag it does not know."""
     reason = "Not a real request. An order names this tag, which schedules nothing near these charges."
     step = TagStep(order.start, order.start + clock.MINUTE, 0, _EARLIEST, RequestStatus.WITHDRAWN, reason=reason)
     return Tag(order.tag_id, order.resource, (step,))
 
 
 def tables(facts: Dataset) -> Iterator[tuple[str, Sequence[str], Rows]]:
-    """Each table's name, header and rows."""
+    """Yield each table's name, header and rows."""
     header, rows = written(facts, "resources")
     yield "resources", header[:4], (row[:4] for row in rows)  # links and allocations bear on no charge
     for name in ("tags", "terminations", "orders", "meter", "prices", "tariff", "waivers"):

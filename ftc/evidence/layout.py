@@ -26,7 +26,7 @@ def sha256(data: bytes) -> str:
 
 
 def manifest(sums: Mapping[str, str]) -> bytes:
-    """As `sha256sum` writes it, so that the sums can be checked without Touchline."""
+    """Write the sums as `sha256sum` does, so that they can be checked without Touchline."""
     return "".join(f"{digest}  {name}\n" for name, digest in sorted(sums.items())).encode()
 
 

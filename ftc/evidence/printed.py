@@ -19,7 +19,7 @@ from portal.core.facts import ResourceKind, TariffValue
 from portal.core.tariff import PARAMETERS
 from portal.documents import pdf
 
-# A report is for reading. Past these, it says which file has the rest.
+# Past these counts, the report says which file has the rest.
 MOST_LISTED, MOST_EXPLAINED, MOST_ROWS = 2_000, 50, 200
 
 
@@ -137,7 +137,9 @@ def _orders(result: Assessment) -> Iterator[Flowable]:
             f"{units.mw_text(step.kw)} from {clock.time_near_text(step.start, order.given_at)} "
             + (f"to {clock.time_near_text(step.stop, step.start)}" if step.stop else "until released")
             for step in order.steps[:20]
-        ] + ["and more, in orders.csv"] * (len(order.steps) > 20)
+        ]
+        if len(order.steps) > 20:
+            steps.append("and more, in orders.csv")
         given = f"{clock.wall(order.given_at, '%Y-%m-%d %H:%M:%S %Z')}\nby {explain.CHANNELS[order.channel]}"
         window = f"{clock.time_near_text(clock.instant(opens), order.given_at)}. {explain.window(order, opens)}"
         rows.append([f"{explain.named(order)}\n{order.tag_id}", given, "\n".join(steps), window])

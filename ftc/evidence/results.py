@@ -60,7 +60,7 @@ def minutes(charge_id: int, assessment: Assessment, readings: Series) -> Iterato
 
 
 def waived_shares(assessment: Assessment) -> Iterator[Decimal]:
-    """For each minute."""
+    """Return the share of the charge that is waived in each minute."""
     return map(_share, listed(waivers.shares(assessment.waivers, assessment.minutes.minute)))
 
 
@@ -71,7 +71,7 @@ _share = lru_cache(lambda share: Decimal(share) / waivers.WHOLE)
 
 
 def figures(assessment: Assessment) -> report.Json:
-    """What `verify` compares of a charge as a whole."""
+    """Return the figures of a whole charge that `verify` compares."""
     summary = report.summary(assessment)
     windows = {row["order_id"]: row["start"] for row in report.windows(assessment)}
     kept = ("resource", "start", "stop", "orders", "assessed", "waived", "charge", "provisional")

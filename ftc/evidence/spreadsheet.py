@@ -144,7 +144,7 @@ def _intervals(entries: Sequence[Entry]) -> Rows:
 
 
 def _pieces(entry: Entry) -> Series:
-    """A load's readings in the minutes that have a level, with none reaching from one minute into the next."""
+    """Return a load's readings in the minutes that have a level, split at each minute's end."""
     result = entry.assessment
     if result.kind is not ResourceKind.LOAD:
         return Series.of()

@@ -1,4 +1,4 @@
-"""Whether a download is intact, and whether its tables recompute to its results."""
+"""Check that the tables of an FTC download recompute to its results."""
 
 import csv
 import io
@@ -42,7 +42,7 @@ class Verdict:
         return self.later_rules or any(each.rules_version > RULES_VERSION for each in charges)
 
     def add(self, problems: Iterable[Problem]) -> None:
-        """A few from each check, so that one changed file does not crowd out the rest."""
+        """Keep only a check's first few problems, so that one changed file does not crowd out the rest."""
         found = list(islice(problems, MOST_PROBLEMS + 1))
         self.differences += found[:MOST_PROBLEMS]
         self.more |= len(found) > MOST_PROBLEMS
@@ -74,7 +74,7 @@ def check(files: Files, verdict: Verdict) -> None:
 def recompute(
     dataset: Dataset, stated: Claims, pause: Callable[[], None] = lambda: None
 ) -> tuple[Recomputed, list[Problem]]:
-    """Each stated charge as the tables give it, and the charges and orders that do not pair up.
+    """Return each stated charge as the tables give it, and the charges and orders that do not pair up.
 
     `pause` is called between charges.
     """

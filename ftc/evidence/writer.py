@@ -68,7 +68,7 @@ def check_size(minutes: int, readings: int = 0) -> None:
 
 
 def write(file: IO[bytes], bundle: Bundle, progress: Progress = lambda percent: None) -> str:
-    """Return the manifest's own sum. The same bundle gives the same bytes."""
+    """Write the download, and return the manifest's own sum. The same bundle gives the same bytes."""
     dataset = facts.dataset(bundle)
     minutes, readings = sum(len(e.assessment.frame) for e in bundle.entries), sum(map(len, dataset.meter.values()))
     check_size(minutes, readings)

@@ -10,14 +10,14 @@ from portal.core import codec
 
 
 def write(settled: Settled, inputs: Mapping[str, str]) -> tuple[bytes, str]:
-    """The ZIP, and its manifest's own sum."""
+    """Return the ZIP, and its manifest's own sum."""
     file = io.BytesIO()
     digest = write_settled(file, settled, inputs)
     return file.getvalue(), digest
 
 
 def write_settled(file: IO[bytes], settled: Settled, inputs: Mapping[str, str]) -> str:
-    """As `write`, for a deviation, offset or intertie charge and the tables that it kept."""
+    """Write the charge and the tables that it kept to a ZIP file, and return the manifest's own sum."""
     from ftc.settlement import printed  # slow to import, and most processes never write a download
 
     result = settled.result

@@ -1,4 +1,4 @@
-"""The download of a deviation, offset or intertie charge, and the check of its result against its tables."""
+"""What the download of a deviation, offset or intertie charge holds."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -33,7 +33,7 @@ class Settled:
 
     @property
     def remarks(self) -> list[str]:
-        notes = ["This is simulated data." * self.simulated, self.result.blocked, self.result.provisional]
+        notes = ["This is simulated data." if self.simulated else "", self.result.blocked, self.result.provisional]
         return [*filter(None, notes), _NOTES[self.result.kind]]
 
 
@@ -56,14 +56,14 @@ def when(result: Result) -> str:
 
 
 def label(result: Result, start: datetime) -> str:
-    """Of one of its rows."""
+    """Name the time of the result's row that begins at `start`."""
     if result.kind is SettlementKind.OFFSET:
         return when(result)
     return eastern(start) if result.kind is SettlementKind.INTERTIE else clock.wall(start)
 
 
 def tables(dataset: Dataset) -> dict[str, str]:
-    """The facts as CSV files of the folder format, leaving out those with no rows."""
+    """Return the facts as CSV files of the folder format, leaving out those with no rows."""
     more = ("targets", "offsets", "demand", "transactions", "conditions")
     every = [*facts.tables(dataset), *((name, *written(dataset, name)) for name in more)]
     listed = ((name, header, list(its)) for name, header, its in every)

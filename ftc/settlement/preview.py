@@ -30,7 +30,7 @@ class Moved:
 
 
 def effect_of(value: TariffValue, now: datetime) -> effects.Effect:
-    """Raises ValidationError if that very value is stored already."""
+    """Return what the value would do to the charges. Raise ValidationError if it is stored already."""
     return effects.rehearse(lambda: tariff_values.add(None, tariff_values.change(value).details, now), now)
 
 

@@ -8,7 +8,7 @@ from portal.documents import pdf
 
 
 def of_settled(settled: Settled) -> bytes:
-    """A deviation, offset or intertie charge."""
+    """Return the PDF's bytes."""
     result = settled.result
     rows = [
         [label(result, r.start), f"{r.mwh:,}", units.dollars(r.amount), "\n".join([r.reason, *r.workings])]

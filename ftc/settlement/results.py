@@ -75,7 +75,7 @@ class Result:
 
     @classmethod
     def restore(cls, data: codec.Json) -> Self:
-        """From `codec.plain(result)`."""
+        """Read back what `codec.plain(result)` wrote."""
         rows = [row | {"mwh": Decimal(row["mwh"]), "workings": tuple(row["workings"])} for row in data["rows"]]
         parsed: codec.Json = {
             "kind": SettlementKind(data["kind"]),
@@ -87,6 +87,8 @@ class Result:
 
 @dataclass(frozen=True, slots=True)
 class Found:
+    """A result worked out from stored records, with the facts that its download needs to recompute it."""
+
     result: Result
     simulated: bool
     facts: Callable[[], Dataset]  # called only if the result is new
@@ -97,5 +99,5 @@ def eastern(at: datetime, pattern: str = "%Y-%m-%d %H:%M EST") -> str:
 
 
 def dollars(cents: int) -> str:
-    """As JSON carries an amount."""
+    """Write an amount as JSON carries it."""
     return str(Decimal(cents).scaleb(-2))

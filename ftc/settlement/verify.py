@@ -33,15 +33,14 @@ def check(files: Files, verdict: Verdict) -> None:
     verdict.claims = Claims(stated.title, total, stated.remarks, [claim], frozenset())
     verdict.total = again.total if again else Decimal("0.00")
     verdict.later_rules = stated.rules_version > RULES_VERSION
-    found = [
-        *differences(result, again),
-        *[("the total", total, verdict.total)] * (total != str(verdict.total)),
-    ]
+    found = list(differences(result, again))
+    if total != str(verdict.total):
+        found.append(("the total", total, verdict.total))
     verdict.add(Problem(RESULT, differs(*each)) for each in found)
 
 
 def parse(data: bytes) -> tuple[Settled, str]:
-    """What a download says of itself, and its stated total."""
+    """Return what a download says of itself, and its stated total."""
     try:
         found = json.loads(data)
         layout.check_format(RESULT, found.pop("format"))
@@ -58,7 +57,7 @@ def parse(data: bytes) -> tuple[Settled, str]:
 
 
 def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Result | None:
-    """None if the tables give no such charge."""
+    """Work the stated charge out again from the files. Return None if their tables give no such charge."""
     reading = ParsedFiles()
     if any(name.endswith(".csv") and "/" not in name for name in files):
         folder.read_members("the download", files.items(), Options(), reading)
@@ -76,12 +75,12 @@ def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Resul
 
 
 def is_same(one: Result, other: Result) -> bool:
-    """Whether they are results for one charge."""
+    """Return whether the two results are for the same charge."""
     return all(getattr(one, name) == getattr(other, name) for name in ("kind", "customer", "subject", "start"))
 
 
 def differences(stated: Result, again: Result | None) -> Iterator[tuple[str, object, object]]:
-    """Each figure that is not what the tables give: its name, and the two values. Wording is not compared."""
+    """Yield the name and both values of each figure that is not what the tables give. Wording is not compared."""
     if again:
         for name in ("blocked", "provisional", "review"):
             if bool(getattr(stated, name)) != bool(getattr(again, name)):

@@ -43,7 +43,7 @@ class AreaView:
         return states.direction_of(self.sample).upper() if self.sample else ""
 
     def state_at(self, at: datetime) -> State:
-        """Any state but Normal is an event again at the top of the hour, so earlier hours have no say."""
+        """Return the state at an instant. Only its own hour counts, as a state that carries on is a new event."""
         if clock.hour_of(at) == clock.hour_of(self.now) and at >= (self.since or at):
             return self.state
         earlier = [event for event in self.events if clock.hour_of(at) <= event.at <= at]
@@ -51,12 +51,12 @@ class AreaView:
 
 
 def sees_demo(user: User) -> bool:
-    """A real customer's people are never shown the simulated area."""
+    """Return whether the user may see the simulated area. A real customer's people never do."""
     return user.customer is None or user.customer.simulated
 
 
 def current(area: Area, now: datetime) -> AreaView:
-    """A sample that is dated in the future is left out, as are the events that were drawn from one."""
+    """Return the area now, leaving out a sample dated in the future and the events drawn from one."""
     tracker = area.tracker(now)
     sampled_at = tracker.computed.sampled_at
     latest = queries.latest_samples(area.simulated, sampled_at or now)

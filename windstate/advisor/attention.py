@@ -19,7 +19,7 @@ def flags(view: PlantView) -> list[Flag]:
 
 
 def worst_first(views: list[PlantView]) -> list[tuple[PlantView, list[Flag]]]:
-    """Plants with the same flags stay in name order, so that rows do not trade places with every reading."""
+    """Sort plants by their flags and then by name, so that rows do not trade places with every reading."""
     return sorted(((view, flags(view)) for view in views), key=lambda pair: [*(flag.rank for flag in pair[1]), 99])
 
 

@@ -28,7 +28,7 @@ def reserves(
     tariff: Tariff,
     cursor: datetime | None = None,
 ) -> Figure:
-    """Percent deployed, INC up and DEC down, against the bands and over the states."""
+    """Chart the percentage deployed, INC up and DEC down, against the bands and over the states."""
     axis, seconds, previous = Axis(start, stop), [], None
     values: list[float | None] = []
     for sample in _thinned(samples, (stop - start) * 60 // MOST_POINTS):
@@ -57,7 +57,7 @@ def signed_percent(sample: ReserveSample) -> float:
 
 
 def _thinned(samples: list[ReserveSample], seconds: int) -> list[ReserveSample]:
-    """The furthest from zero in each stretch, so that no peak is lost."""
+    """Keep the sample furthest from zero in each stretch, so that no peak is lost."""
     kept: dict[int, ReserveSample] = {}
     for sample in samples:
         stretch = clock.second_of(sample.at) // max(seconds, 1)
@@ -131,7 +131,7 @@ def _shade(axis: Axis, name: str, colour: str, start: datetime, stop: datetime) 
 
 
 def _now(axis: Axis, now: datetime) -> Figure:
-    # To ten seconds, so that a figure with nothing new in it need not be sent again.
+    # The time is rounded to ten seconds, so that a figure with nothing new in it need not be sent again.
     (x,) = axis.x(np.array([clock.ceil_to(clock.second_of(now), 10)]))
     return {
         "type": "line",

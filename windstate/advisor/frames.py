@@ -32,7 +32,7 @@ GAUGE_REACH = 115
 
 
 def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
-    """By whether a plant is simulated. The viewer's own area is the one under True."""
+    """Return the areas, keyed by whether a plant is simulated. The viewer's own area is the one under True."""
     found = queries.areas()
     real = areas.current(found[False], now)
     return {
@@ -43,13 +43,13 @@ def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
 
 @lru_cache(2)
 def _read_at(now: datetime, demo: bool) -> tuple[AreaView, Tariff]:
-    """One turn of the hub builds every variant at one instant, so they share a read."""
+    """Read the area once for an instant, because one turn of the hub builds every variant at that instant."""
     return areas.current(queries.areas()[demo], now), records.tariff()
 
 
 @dataclass(frozen=True, slots=True)
 class _AreaParts:
-    """What a new sample changes. It holds nothing of any customer's."""
+    """The parts that a new sample changes. They hold nothing of any customer's."""
 
     demo: bool  # the area that the demo's plants follow
     is_staff: bool
@@ -61,7 +61,7 @@ class _AreaParts:
     def of(self, view: AreaView, tariff: Tariff) -> Parts:
         context = _about(view, tariff, self.is_staff) | {"brief": self.brief}
         return {
-            **_regions(context, "state", *["reserves"] * (not self.brief)),
+            **(_regions(context, "state") if self.brief else _regions(context, "state", "reserves")),
             "fresh_until": milliseconds(view.fresh_until) if view.fresh_until else 0,
             "sampled_at": milliseconds(view.sample.at) if view.sample else None,
             "headline": view.state.label,
@@ -78,7 +78,7 @@ def _own(
     *,
     real: bool = False,
 ) -> Own:
-    """`shown` is None for the area's page. A `real` plant's page has the real area, whoever looks at it."""
+    """Build the viewer's own parts. `shown` is None for the area's page. A real plant always has the real area."""
     common = _AreaParts(areas.sees_demo(user) and not real, gate.is_staff(user), brief=shown is not None)
     topics = {pulse.AREA} if shown is None else {pulse.topic(each.row.pk) for each in shown}
     return Own(parts | {"alerts": _alerts(user, view)}, frozenset(topics), common, partial(common.of, view, tariff))
@@ -166,8 +166,8 @@ def _regions(context: dict[str, Any], *names: str) -> Parts:
 
 
 def _alerts(user: User, view: AreaView) -> list[dict[str, str]]:
-    """The first is the headline. A state that another has followed is no longer news."""
-    since, label = view.now - ALERTS_LAST, "Simulated: " * view.simulated
+    """Return the alerts, with the headline first. A state that another has followed gives none."""
+    since, label = view.now - ALERTS_LAST, "Simulated: " if view.simulated else ""
     found = [
         {"id": f"event-{event.pk}", "text": f"{label}{event.state.label} at {clock.wall(event.at, '%H:%M %Z')}"}
         for event in [each for each in view.events if each.is_event][-1:]

@@ -30,7 +30,8 @@ class EventFilter(DayRangeForm):
         super().__init__(data, label_suffix="")
         self.user = user
         choices = [("", "Every change"), *((key, kind[0]) for key, kind in KINDS.items())]
-        choices += [(DIFFERENCES, "Where the computed state differs")] * (user.role == Role.STAFF)
+        if user.role == Role.STAFF:
+            choices.append((DIFFERENCES, "Where the computed state differs"))
         self.fields["kind"] = forms.ChoiceField(label="Show", required=False, choices=choices)
 
     def events(self) -> QuerySet[Event]:
@@ -44,16 +45,17 @@ class EventFilter(DayRangeForm):
 
 
 def visible_events(user: User) -> QuerySet[Event]:
-    """The area's states are every signed-in user's to see."""
+    """Return the events that the user may see. Every signed-in user sees the real area's."""
     return Event.objects.all() if sees_demo(user) else Event.objects.filter(simulated=False)
 
 
 def as_csv(events: QuerySet[Event], *, with_computed: bool) -> Iterator[str]:
-    """No cell holds a user's text."""
-    yield _line(["time", "state", "name", "reason", "announced", "simulated", *["computed_state"] * with_computed])
+    """Yield the events as lines of CSV. No cell holds a user's text, so none needs a guard against formulas."""
+    more = ["computed_state"] if with_computed else []
+    yield _line(["time", "state", "name", "reason", "announced", "simulated", *more])
     for event in events.reverse().iterator():
         flags = [str(bool(flag)).lower() for flag in (event.announced_at, event.simulated)]
-        computed = [event.computed_code] * with_computed
+        computed = [event.computed_code] if with_computed else []
         yield _line([clock.iso(event.at), event.code, event.state.label, event.reason, *flags, *computed])
 
 

@@ -35,7 +35,7 @@ class PlantView:
     plant: Plant
     area: AreaView
     members: Sequence[Plant] = ()  # those that share its target, whoever owns them. Only its own part may be shown
-    # Those whose live values its default targets follow. A share would give another customer's meter away.
+    # The plants whose live values its default targets follow. Another customer's would give its meter away.
     pool: Sequence[Plant] = ()
     sees_group: bool = False
     dec: Target | None = None
@@ -82,7 +82,7 @@ class PlantView:
 
     @property
     def has_no_target(self) -> bool:
-        """A Limit is on, and Touchline does not know the plant's target."""
+        """Return whether a Limit is on and Touchline does not know the plant's target."""
         return self.unknown_from is not None and self.unknown_from <= self.area.now
 
     @property
@@ -115,18 +115,18 @@ class PlantView:
 
     @property
     def is_under_order(self) -> bool:
-        """An order for later asks nothing yet, except that the plant be on its way in the last ten minutes."""
+        """Return whether an order asks for action now. One for later does so from ten minutes before it starts."""
         return bool(self.instruction and self.instruction.starts_at <= self.area.now + LEAD)
 
     @property
     def over_enforced_kw(self) -> int:
-        """Above an earlier order's level, which is charged while a lower one is in its response time."""
+        """Return the kW above an earlier order's level, which is charged during a lower one's response time."""
         enforced = self.guidance.enforced_kw if self.guidance else None
         return max((self.generation or 0) - enforced, 0) if enforced is not None else 0
 
     @property
     def wrong_side_kw(self) -> int | None:
-        """How far generation is on the wrong side of the instruction. Zero or less complies."""
+        """Return how far generation is on the wrong side of the instruction. Zero or less complies."""
         if not (self.instruction and self.is_under_order) or self.generation is None:
             return None
         return (self.generation - self.instruction.kw) * (-1 if self.instruction.is_floor else 1)
@@ -140,9 +140,9 @@ def views(
     name: str | None = None,
     as_known: bool = False,
 ) -> list[PlantView]:
-    """The viewer's resources, or the one named, at the areas' instant. `areas` is by whether a plant is simulated.
+    """Return the viewer's resources, or the one named, at the areas' instant.
 
-    `as_known` leaves out what came later, for a replay.
+    `areas` is keyed by whether a plant is simulated. `as_known` leaves out what came later, for a replay.
     """
     now = areas[False].now
     visible = list(
@@ -182,7 +182,7 @@ def _add_guidance(shown: list[PlantView], tariff: Tariff, now: datetime) -> None
 
 
 def _with_groups(shown: list[Resource], at: datetime) -> set[Resource]:
-    """With every plant that has ever been in one of their groups."""
+    """Return those resources, with every plant that has ever been in one of their groups."""
     dated = Allocation.objects.filter(resource__in=shown).values_list("group", flat=True).distinct()
     groups = {name for name in (*dated, *(row.group for row in shown)) if name}
     if not groups:
@@ -247,7 +247,7 @@ def _add_frozen(wind: list[PlantView], visible: set[str]) -> None:
 
 
 def _then(view: PlantView, event: Event) -> Target | None:
-    """For a Curtail level that froze nothing: it was only replayed, or what its target needs came late."""
+    """Work out the target of a Curtail level that froze none, because it was replayed or its facts came late."""
     pool = [plant.as_known_at(event.at) for plant in view.members]
     if event.announced_at:
         for then, plant in zip(pool, view.members, strict=True):
@@ -276,7 +276,7 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
 
 
 def _required(view: PlantView) -> Iterator[tuple[int, datetime | None]]:
-    """Nobody owes an ACK for a level that was never announced, or that ended with an earlier hour."""
+    """Yield since when each level's ACK is owed. A level that was never announced, or that has ended, needs none."""
     events = [(e.at, e.state) for e in view.area.events if e.is_event and (e.announced_at or not e.state.is_limit)]
     stands = view.area.state_at(view.area.now).is_limit
     for level in links.LEVELS:

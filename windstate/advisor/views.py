@@ -29,7 +29,7 @@ HOUR = timedelta(hours=1)
 
 @require_safe
 def start(request: HttpRequest) -> HttpResponse:
-    """The page that suits how many plants the viewer has."""
+    """Open the page that suits how many plants the viewer has."""
     names = list(gate.visible(request.user, Resource).filter(held_until=None).values_list("name", flat=True)[:2])
     if len(names) == 1:
         return redirect("advisor-plant", names[0])
@@ -88,7 +88,7 @@ class ReplayForm(forms.Form):
 
 @require_safe
 def replay(request: HttpRequest) -> HttpResponse:
-    """An hour of the past at the instant `at`, or from a day and an hour. With `frame`, only the parts, as JSON."""
+    """Show a past hour at the instant `at`, or from a day and an hour. With `frame`, give only the parts, as JSON."""
     now, user = timezone.now(), gate.signed_in(request.user)
     try:
         at = _instant(request, now)
@@ -128,7 +128,7 @@ def _instant(request: HttpRequest, now: datetime) -> datetime:
         written = times.parse(f"{form.cleaned_data['day']} {form.cleaned_data['hour']:02}:00")
     else:
         raise ValueError("Choose a day and an hour.")
-    # Of the autumn hour that comes twice this takes the first, and "Next hour" leads to the second.
+    # When an autumn hour comes twice, this takes the first, and "Next hour" leads to the second.
     found = times.instants(written, clock.PACIFIC)
     if not found:
         raise ValueError("The clocks skipped that hour for daylight saving.")

@@ -38,7 +38,7 @@ def subscribers() -> QuerySet[User]:
 
 
 def order_text(order: Order, now: datetime) -> str:
-    """Its next three steps that are not over."""
+    """Describe the order's next three steps that are not over."""
     fact = order.fact(order.resource.name)
     ahead = [step for step in fact.steps if not step.stop or step.stop > now][:3]
     steps = (
@@ -58,7 +58,7 @@ def state_changed(event: Event, now: datetime) -> None:
 
 
 def orders_added(orders: Iterable[Order], now: datetime) -> None:
-    """An order that has already ended is history, and gives no alert."""
+    """Alert people to new orders. An order that has already ended gives no alert."""
     current = [order for order in orders if order.stop_at > now]
     Alert.objects.bulk_create(
         (Alert(resource=order.resource, order=order, at=now) for order in current), batch_size=500
@@ -87,7 +87,8 @@ def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, n
         if gaps:
             found += [Alert(resource=row, at=now, unknown_from=min(gaps)[0]) for row in members]
             causes += [cause for _, cause in gaps]
-            causes += [f"So no member of {pool[0].group(at)} has a target then."] * (len(pool) > 1)
+            if len(pool) > 1:
+                causes.append(f"So no member of {pool[0].group(at)} has a target then.")
     if not found:
         return
     Alert.objects.bulk_create(found)
@@ -109,7 +110,7 @@ def unknown_text(alert: Alert) -> str:
 
 
 def feed_changed(simulated: bool, subject: str, body: str, now: datetime) -> None:
-    """Staff must mend a real feed, so they hear of it even if they take no other alerts."""
+    """Send news of the feed. Staff must mend a real one, so they hear of it even if they take no other alerts."""
     staff = () if simulated else User.objects.filter(role=Role.STAFF)
     mail.send({*_area_readers(simulated), *staff}, _label(simulated) + subject, f"{body}\n\n{_closing()}", now)
 

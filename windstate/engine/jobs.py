@@ -1,4 +1,4 @@
-"""From changed records to the engine."""
+"""Pass changed records to the engine."""
 
 from datetime import datetime
 from typing import Any
@@ -32,7 +32,7 @@ def connect() -> None:
 def _on_change(changes: Changes, **kwargs: Any) -> None:
     now, history = changes.at, changes.samples
     if history and changes.from_feed:
-        # Here and not in a job, so that an order never waits behind other work while its response time runs.
+        # This is not left to a job, so that an order never waits behind other work while its response time runs.
         history = operations.advance(changes.simulated, history, now)
         if history:
             changes.notices.append(f"{len(history):,} of the samples came too late to move the live wind state")
@@ -45,7 +45,7 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     if not tables or tables - TELEMETRY:  # an order is news to all who see its plant, on whatever page
         pulse.beat()
     else:
-        pulse.beat(*map(pulse.topic, changes.resource_ids), *[pulse.AREA] * ("reserves" in tables))
+        pulse.beat(*map(pulse.topic, changes.resource_ids), *([pulse.AREA] if "reserves" in tables else []))
 
 
 def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:

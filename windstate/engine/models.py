@@ -26,7 +26,7 @@ class Area(models.Model):
         return "the simulated area" if self.simulated else "the area"
 
     def tracker(self, now: datetime | None = None) -> Tracker:
-        """Given the time, start afresh if a misdated sample has carried the saved tracker into the future."""
+        """Return the saved tracker, or a fresh one if a misdated sample has carried it past `now`."""
         saved = Tracker.restore(self.saved) if self.saved else Tracker()
         settled_at = saved.computed.settled_at
         return Tracker() if now and settled_at and settled_at > now + _MISDATED else saved
@@ -104,7 +104,7 @@ class Alert(models.Model):
 
 
 class AlertChoice(models.Model):
-    """Whether a user wants alerts by email. With no row, operators do and others do not."""
+    """A user's choice of alerts by email. With no row, operators get them and others do not."""
 
     user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="alert_choice")
     by_email = models.BooleanField()

@@ -37,7 +37,7 @@ def needing_action(changes: Changes) -> list[Order]:
 
 
 def is_group_share(row: Order, now: datetime) -> bool:
-    """Whether the order is a Limit's, to a member of a netted or CSGI group."""
+    """Return whether a Limit gave the order to a member of a netted or CSGI group."""
     if not limits.is_ours(row.fact(row.resource.name)):
         return False
     dated = Allocation.objects.filter(resource=row.resource, start_at__lte=now, group__isnull=False)

@@ -44,7 +44,7 @@ def fresh_until(latest: list[facts.ReserveSample], arrived_at: datetime) -> date
 
 
 def areas() -> dict[bool, Area]:
-    """The area that real plants follow, under False, and the one that the demo's follow, under True.
+    """Return the area that real plants follow, under False, and the one that the demo's follow, under True.
 
     The demo's plants follow a real feed from the time that it goes live until the simulator next does.
     """
@@ -55,13 +55,13 @@ def areas() -> dict[bool, Area]:
 
 
 def wind_plants(at: datetime | None = None) -> QuerySet[Resource]:
-    """As they were owned at that instant, or else now."""
+    """Return the wind plants as they were owned at that instant, or else now."""
     held = Resource.held_at(at) if at else Q(held_until=None)
     return Resource.objects.filter(held, kind=facts.ResourceKind.WIND).select_related("customer")
 
 
 def plants(resources: Iterable[Resource], frame: MinuteRange, tariff: Tariff) -> dict[Resource, Plant]:
-    """Each resource's facts over whole hours, in a fixed number of queries."""
+    """Return each resource's facts over whole hours, in a fixed number of queries."""
     rows = {resource.pk: resource for resource in resources}
     start, stop = clock.instant(frame.start), clock.instant(frame.stop)
     within = {"resource__in": rows, "stop_at__gt": start, "start_at__lt": stop}
@@ -101,7 +101,7 @@ def _blocks(start: datetime, stop: datetime) -> QuerySet[models.ReadingBlock]:
 
 
 def pools(found: dict[Resource, Plant], at: datetime) -> list[list[Plant]]:
-    """A simulated plant never shares a target with a real one, whatever their groups are called."""
+    """Group plants by their target. A simulated plant never shares one with a real plant, whatever its group's name."""
     return [
         pool
         for simulated in (False, True)

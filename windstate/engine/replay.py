@@ -22,7 +22,7 @@ WARM_UP = 3 * HOUR
 
 
 def days(samples: Iterable[ReserveSample]) -> list[tuple[int, int]]:
-    """The whole hours that samples bear on, as spans of minutes of at most a day. The next hour's start is one."""
+    """Return the whole hours that samples bear on, with the next hour's start, in spans of at most a day."""
     hours = {clock.down(clock.hour_of(sample.at)) for sample in samples}
     spans = clock.union((hour, hour + 2 * clock.HOUR) for hour in hours)
     return [(day, min(day + clock.DAY, stop)) for start, stop in spans for day in range(start, stop, clock.DAY)]

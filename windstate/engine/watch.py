@@ -31,7 +31,7 @@ def sweep(now: datetime) -> None:
 
 
 def is_current(area: Area, now: datetime) -> bool:
-    """Whether the live pages show the area's state as known."""
+    """Return whether the live pages show the area's state as known."""
     return _stale_for(area, _latest(area, now), now) <= timedelta()
 
 

@@ -32,7 +32,7 @@ def current(resource: Resource, tariff: Tariff, now: datetime) -> list[EarlyWarn
 
 
 def of_each(resources: Iterable[Resource], tariff: Tariff, now: datetime) -> list[tuple[Resource, EarlyWarning]]:
-    """The current warnings of any number of resources, from three queries."""
+    """Return the current warnings of any number of resources, in three queries."""
     hour = clock.down(clock.hour_of(now))
     frame = MinuteRange(hour - hours.reach(tariff), hour + clock.HOUR)
     paying = [each for each in resources if each.kind != ResourceKind.WIND and each.tenure.holds(now)]
@@ -75,10 +75,11 @@ def _tag(resource: Resource, steps: list[TagStep]) -> facts.Tag:
 
 
 def warn(resource: Resource, tariff: Tariff, now: datetime) -> None:
-    """One email in the hour that would complete a tier. The caller holds the resource's lock."""
+    """Send one email in the hour that would complete a tier. The caller holds the resource's lock."""
     urgent = [each for each in current(resource, tariff, now) if each.is_last_chance]
     if urgent and Warned.objects.get_or_create(resource=resource, hour_at=clock.hour_of(now))[1]:
         lines = [f"In the hour from {clock.wall(clock.hour_of(now))}, {resource} can still avoid a penalty.", ""]
         lines += [*(each.text for each in urgent), "", mail.link(reverse("deviation-resource", args=[resource.name]))]
-        subject = f"{'[Simulated] ' * resource.customer.simulated}{resource}: {urgent[0].text.partition(';')[0]}"
+        label = "[Simulated] " if resource.customer.simulated else ""
+        subject = f"{label}{resource}: {urgent[0].text.partition(';')[0]}"
         mail.send(gate.people(resource.customer_id, resource.name), subject, "\n".join(lines), now)

@@ -71,7 +71,7 @@ def _thresholds(tariff: Tariff, month: filters.Month) -> list[facts.TariffValue]
 def overview(request: HttpRequest) -> HttpResponse:
     now, charges = timezone.now(), queries.charges(request.user, SettlementKind.DEVIATION)
     visible = list(gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk"))
-    # Before any figure is read, or a job that ends in between would leave old ones unmarked.
+    # Read the queue before any figure, or a job that ends in between would leave old figures unmarked.
     jobs = list(queries.waiting(SettlementKind.DEVIATION, [resource.pk for resource in visible]).defer("payload"))
     tariff = stored.tariff()
     month = filters.month(request, charges.values_list("start_at", flat=True).first() or now)
@@ -111,10 +111,8 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
         except ValidationError as refusal:
             form.add_error(None, refusal)
 
-    waiting, tariff = (
-        queries.waiting(SettlementKind.DEVIATION, [resource.pk]).first(),
-        stored.tariff(),
-    )  # the queue first
+    waiting = queries.waiting(SettlementKind.DEVIATION, [resource.pk]).first()  # read before any figure, as above
+    tariff = stored.tariff()
     latest = (stored.metered_until(resource) or now) - clock.SECOND
     month = filters.Month(asked.replace(day=1)) if asked else filters.month(request, latest)
     frame = month.frame

@@ -30,7 +30,7 @@ PAGE_SIZE = 25
 
 
 class IntertieFilter(DayRangeForm):
-    """Its days are IESO's."""
+    """A filter whose days are IESO's, in Eastern Standard Time."""
 
     by = forms.ChoiceField(
         label="Rates by", required=False, choices=[(n, n.capitalize()) for n in ("month", "day", "year")]

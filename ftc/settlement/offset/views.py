@@ -114,7 +114,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 
 def shares_by_day(viewer: gate.Viewer, shares: list[Charge]) -> dict[date, int]:
-    """Each share's cents, spread over its period's days by that customer's own demand."""
+    """Spread each share's cents over its period's days, by that customer's own demand."""
     found, demand = Counter[date](), defaultdict(list)
     if shares:
         rows = gate.visible(viewer, Demand).filter(

@@ -1,1 +1,1 @@
-"""The settlement pages, one module each."""
+"""The pages that all settlement charges share: one charge, and the tariff."""

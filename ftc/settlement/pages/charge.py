@@ -33,7 +33,7 @@ class ReviewForm(forms.Form):
 def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
     which = get_object_or_404(gate.visible(request.user, Charge), pk=pk)
     resource = gate.visible(request.user, Resource).filter(Resource.held_at(which.start_at), name=which.subject).first()
-    # Before the version is read, or a job that ends in between would leave an old one unmarked.
+    # Read the queue before the version, or a job that ends in between would leave an old version unmarked.
     waiting = queries.waiting(which.kind, [resource.pk] if resource else []).first()
     version, now, sent = queries.version(request.user, pk, number), timezone.now(), request.method == "POST"
     charge = version.charge
@@ -70,7 +70,7 @@ def _year(version: Version, now: datetime) -> retention.Availability:
 
 
 def archive(request: HttpRequest, pk: int) -> HttpResponse:
-    """Raises GoneError once a customer's year is over."""
+    """Return the download of a charge's version. Raise GoneError once a customer's year is over."""
     asked = request.GET.get("version", "")
     if asked and not (asked.isascii() and asked.isdigit() and len(asked) < 10):
         raise Http404

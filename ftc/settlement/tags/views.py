@@ -100,7 +100,7 @@ class Day:
 
 
 def one_day(row: Any, asked: str | None, now: datetime) -> Day:
-    """The day asked for, or else the tag's own day that is nearest to today."""
+    """Return the day asked for, or else the tag's own day that is nearest to today."""
     day = filters.day(asked) if asked else clock.pacific_date(min(max(now, row.start), row.stop - clock.SECOND))
     frame = filters.day_frame(day)
     found = (each for each in records.tags(row.resource, *span(frame)) if each.tag_id == row.name)
@@ -143,7 +143,7 @@ def tag_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _timeline(day: Day, intervals: list[Interval]) -> Iterator[tuple[datetime | None, bool, str, str]]:
-    """What bears on one hour: when, whether it is a snapshot, and what. A snapshot counts what shares its instant."""
+    """List one hour's events: the time, whether it is a snapshot, and the text. A snapshot counts its own instant."""
     start = clock.down(clock.hour_of(intervals[0].start))
     hour = MinuteRange(start, start + clock.HOUR)
 
