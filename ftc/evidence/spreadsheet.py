@@ -1,7 +1,6 @@
 """The workbook, whose formulas lead from each reading to the total."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from decimal import Decimal
 from fractions import Fraction
 
@@ -62,13 +61,7 @@ _ABOUT = (
 
 
 def build(bundle: Bundle, advance: Callable[[int], None]) -> bytes:
-    """`advance` is told of each run of minutes that is written."""
-    with prepared(bundle, advance) as zipped:
-        return zipped()
-
-
-def prepared(bundle: Bundle, advance: Callable[[int], None]) -> AbstractContextManager[Callable[[], bytes]]:
-    """As `workbook.prepared`."""
+    """Return the workbook's bytes. `advance` is told of each run of minutes that is written."""
     entries, pieces = bundle.entries, [_pieces(entry) for entry in bundle.entries]
     about = [bundle.title, f"Customer: {bundle.customer}", *bundle.remarks, *_ABOUT]
     if sum(map(len, pieces)) > MOST_READINGS:
@@ -90,7 +83,7 @@ def prepared(bundle: Bundle, advance: Callable[[int], None]) -> AbstractContextM
         *([Sheet("Readings", _READINGS, _readings(entries, pieces))] if any(pieces) else []),
         Sheet("About", [Column("About this workbook", 120, wrap=True)], ([line] for line in about)),
     ]
-    return workbook.prepared(bundle.title, sheets, bundle.as_of)
+    return workbook.build(bundle.title, sheets, bundle.as_of)
 
 
 def _sum(column: str, first: int, count: int, value: Decimal | int, sheet: str = "") -> Cell:

@@ -4,7 +4,6 @@ import hashlib
 import json
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from decimal import Decimal
 from itertools import islice
@@ -142,10 +141,8 @@ def _files(bundle: Bundle, dataset: Dataset, advance: Callable[[int], None]) -> 
     yield layout.CHARGES, as_json(results.charges(bundle, dataset))
     yield layout.INTERVALS, csvfile.pieces([*results.INTERVAL_COLUMNS, "reason"], _intervals(bundle))
     yield layout.MINUTES, csvfile.pieces([*results.MINUTE_COLUMNS, "section", "reason"], counted(_minutes(bundle), 3))
-    with spreadsheet.prepared(bundle, lambda minutes: advance(3 * minutes)) as zipped, ThreadPoolExecutor(1) as beside:
-        workbook, report = beside.submit(zipped), printed.build(bundle, lambda: advance(0))
-    yield layout.WORKBOOK, workbook.result()
-    yield layout.REPORT, report
+    yield layout.WORKBOOK, spreadsheet.build(bundle, lambda minutes: advance(3 * minutes))
+    yield layout.REPORT, printed.build(bundle, lambda: advance(0))
 
 
 def readme(title: str, customer: str, total: Decimal, remarks: Iterable[str], about: str) -> bytes:
