@@ -10,6 +10,7 @@ import pytest
 from benchmarks import report, rows
 
 
+@pytest.mark.slow
 @pytest.mark.once
 def test_every_row_runs_at_the_tiny_size():
     command = [sys.executable, "-m", "benchmarks", "--sizes", "tiny"]

@@ -7,6 +7,7 @@ from benchmarks import report
 from tests.support.cases import ROOT
 
 
+@pytest.mark.slow
 def test_the_benchmarks_run_and_agree_with_their_baselines_at_a_tiny_size():
     command = [sys.executable, "-m", "benchmarks", "--sizes", "tiny", "--rows", "disk", "assess"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=600)

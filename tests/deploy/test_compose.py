@@ -29,7 +29,7 @@ from tests.support.services import free_port, wait_for
 from tests.support.signin import CHOSEN
 from tests.support.site import children, processes
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 SECRETS = {name: secrets.token_hex(32) for name in ("SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")}
 REQUIRED = SECRETS | {"TOUCHLINE_HOST": "portal.test", "PROXY_TLS": "internal"}
 METRICS_TOKEN = secrets.token_hex(16)

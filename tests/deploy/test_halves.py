@@ -1,11 +1,14 @@
-"""CI's sharing of tests between its two runs loses none."""
+"""CI's sharing of tests between its runs loses none."""
 
 import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.cases import ROOT
 
+pytestmark = pytest.mark.slow
 TESTS = """
 import os
 import pytest
@@ -25,12 +28,18 @@ def test_hidden(request): request.getfixturevalue("db")
 
 @pytest.mark.once
 def test_own_services(db): assert not browser.audited_elsewhere
+
+@pytest.mark.slow
+def test_slow(db): pass
+
+@pytest.mark.django_db(transaction=True)
+def test_commits(): pass
 """
 
 
 def test_a_database_test_runs_in_both_halves_and_any_other_in_one(tmp_path):
-    def half(database):
-        command = [sys.executable, "-m", "pytest", "-v", "-p", "tests.halves", "--share-in=taken"]
+    def half(database, *more):
+        command = [sys.executable, "-m", "pytest", "-v", "-p", "tests.halves", "--share-in=taken", *more]
         env = {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "TOUCHLINE_TEST_DATABASE_URL": database}
         done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
         return done.returncode, dict(re.findall(r"::test_(\w+) (PASSED|FAILED)", done.stdout))
@@ -38,5 +47,8 @@ def test_a_database_test_runs_in_both_halves_and_any_other_in_one(tmp_path):
     (tmp_path / "test_sample.py").write_text(TESTS)
     (tmp_path / "taken").mkdir()
     everything = {"stored": "PASSED", "pure": "FAILED", "hidden": "FAILED", "own_services": "PASSED"}
-    assert half("postgres") == (1, everything)
-    assert half("") == (0, {"stored": "PASSED"})
+    not_for_a_spare = {"slow": "PASSED", "commits": "PASSED"}
+    assert half("postgres") == (1, everything | not_for_a_spare)
+    assert half("", "--spare") == (0, {"stored": "PASSED"})
+    assert half("") == (0, not_for_a_spare)
+    assert half("postgres", "--spare") == (0, {})

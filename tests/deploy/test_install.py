@@ -18,7 +18,7 @@ from tests.support import cases
 from tests.support.cases import ROOT
 from tests.support.site import Site
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 CASE = cases.FTC / "reload"
 
 

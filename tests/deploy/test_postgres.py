@@ -10,6 +10,8 @@ from tests.support import services
 from tests.support.installation import MANAGE, Installation
 from tests.support.services import free_port, wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def server():

@@ -14,6 +14,8 @@ from tests.faults.stack import PATIENCE
 from tests.faults.workload import Plant
 from tests.support.services import wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):

@@ -13,6 +13,7 @@ from tests.faults.stack import PATIENCE
 from tests.faults.workload import Plant
 from tests.support.services import wait_for
 
+pytestmark = pytest.mark.slow
 QUEUE = "touchline:celery"
 
 

@@ -33,6 +33,7 @@ def test_its_supporting_data_verifies(release):
         assert downloads.differences(path) == [], path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", KEPT, ids=lambda path: f"{path.parent.name}-{path.stem}")
 @pytest.mark.django_db(transaction=True)
 def test_its_data_migrates_opens_and_verifies(kept, settings, tmp_path):

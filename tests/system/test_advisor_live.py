@@ -14,6 +14,7 @@ from tests.support.browser import check_page, sign_in
 from tests.support.services import wait_for
 from tests.support.site import DIRECT, Site
 
+pytestmark = pytest.mark.slow
 SOON = {"timeout": 20_000}
 # The hour must not decide the outcome, and the test cannot wait ten minutes.
 TARIFF = {"dec_blackout_minute": 60, "response_minutes": 0}

@@ -12,6 +12,7 @@ from tests.support.browser import sign_in
 from tests.support.openapi import conforms
 from tests.support.site import Site
 
+pytestmark = pytest.mark.slow
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
 

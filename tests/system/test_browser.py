@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.support.browser import check_page, sign_in
 from tests.support.site import Site
 
+pytestmark = [pytest.mark.slow, pytest.mark.once]
+
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):

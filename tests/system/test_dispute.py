@@ -12,6 +12,7 @@ from tests.support.browser import check_page, sign_in
 from tests.support.services import wait_for
 from tests.support.site import Site
 
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 # 12 MW over a limit for 45 minutes at $500/MWh: $1,500 in each of three intervals.
 TABLES = {
     "resources": "resource,customer,kind\nRIDGE,Ridge Wind LLC,wind",

@@ -14,6 +14,8 @@ from tests.support import cases, portal
 from tests.support.services import free_port, wait_for
 from tests.support.site import DIRECT, Site, children, processes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def site(tmp_path):

@@ -14,6 +14,8 @@ from tests.support.services import wait_for
 from tests.support.signin import PHRASE
 from tests.support.site import Site
 
+pytestmark = [pytest.mark.slow, pytest.mark.once]
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):

@@ -11,6 +11,8 @@ from tests.support.browser import check_page, sign_in
 from tests.support.services import wait_for
 from tests.support.site import Site
 
+pytestmark = [pytest.mark.slow, pytest.mark.once]
+
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):

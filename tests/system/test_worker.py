@@ -16,7 +16,7 @@ from portal.records import queries
 from portal.records.models import Resource
 from tests.support import cases, make, portal, settlement
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.slow]
 ARRIVALS = {
     "readings first": ["resources", "meter", "prices", "tags", "terminations", "orders"],
     "orders first": ["resources", "tags", "orders", "terminations", "meter", "prices"],

@@ -51,6 +51,7 @@ def manifest_with(**changes):
     return {"backup.json": json.dumps(json.loads(downloads.files(RELEASED)["backup.json"]) | changes).encode()}
 
 
+@pytest.mark.slow
 def test_values_ids_and_triggers_come_back_exactly(people, move_to, tmp_path):
     billing.issued(people)
     awkward = "tab\t, line\n, \\N, \\., ', \", \u2028, é, 💨 and a last space "
@@ -171,6 +172,7 @@ def test_a_database_that_holds_data_is_refused_and_left_alone(home):
     assert (survey.rows(), sorted(home.iterdir()), (home / "secret-key").read_text()) == before
 
 
+@pytest.mark.slow
 def test_a_changed_byte_anywhere_or_a_cut_is_refused_or_changes_nothing(tmp_path):
     whole, members, path, refused = RELEASED.read_bytes(), downloads.files(RELEASED), tmp_path / "damaged.zip", 0
     places = range(0, len(whole), len(whole) // 60)
@@ -206,6 +208,7 @@ def test_an_archive_that_is_wrong_is_refused_with_the_cause(tmp_path, changes, r
     assert not Customer.objects.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["a row", "a reference", "a file"])
 def test_a_restore_that_fails_late_leaves_nothing_behind(home, tmp_path, fault):
     members = downloads.files(RELEASED)
@@ -225,6 +228,7 @@ def test_a_restore_that_fails_late_leaves_nothing_behind(home, tmp_path, fault):
     assert state() == before
 
 
+@pytest.mark.slow
 def test_a_backup_from_before_later_migrations_is_restored_as_it_was_and_then_upgraded(tmp_path):
     latest = schema.applied()
     early = [each for each in latest if each[0] in ("auth", "contenttypes")]

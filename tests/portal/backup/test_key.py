@@ -10,7 +10,7 @@ from tests.portal.backup.commands import RELEASED, run
 from tests.releases import make, story
 from tests.support import downloads
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.slow]
 
 
 @pytest.fixture(autouse=True)

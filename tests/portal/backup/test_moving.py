@@ -8,6 +8,8 @@ from tests.portal.backup.commands import run
 from tests.releases import survey
 from tests.support.installation import Installation
 
+pytestmark = pytest.mark.slow
+
 
 def surveyed(installation):
     installation.call("tests.releases.survey.write", path := installation.home / "survey.json")

@@ -12,7 +12,7 @@ from portal.config import redis_url
 from tests.support import services, tls
 from tests.support.cases import ROOT
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 # In a process of its own, because Celery reads its address once. It prints which clients got through.
 CLIENTS = """
