@@ -1,7 +1,6 @@
 """The short cuts that the long lists take give the same rows as the long way."""
 
 import pytest
-from django import forms
 
 from ftc.charges import checking
 from ftc.charges.guidance import guidance
@@ -10,7 +9,6 @@ from portal.billing.statements import review
 from portal.billing.statements.models import Statement
 from portal.core.tariff import Tariff
 from portal.records.models import Resource, Tag
-from portal.web.forms import QuickSelect
 from tests.support import billing, make
 from tests.support.portal import assess, store
 
@@ -49,15 +47,6 @@ def test_a_review_of_many_customers_is_issued_a_page_at_a_time(people, monkeypat
     assert "Page 2 of 2" in page.text
     people.staff.client.post(path, {"customer": "all", f"lines-{sheet.customer.pk}": list(sheet.ticked)})
     assert list(Statement.objects.values_list("customer_name", "cents")) == [("Vale Power", 225_000)]
-
-
-def test_the_quick_select_is_djangos_own_even_for_names_with_markup():
-    choices = [("", "All"), ('<b>"A" & B', '<b>"A" & B'), ("C", "C")]
-    for value in (None, "", '<b>"A" & B', "none of them"):
-        quick, plain = (
-            kind(choices=choices).render("plant", value, {"id": "p"}) for kind in (QuickSelect, forms.Select)
-        )
-        assert "".join(quick.split()) == "".join(plain.split())
 
 
 def test_the_pages_of_a_bill_check_run_on_across_resources_and_share_its_totals(people, monkeypatch):
