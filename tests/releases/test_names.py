@@ -36,10 +36,10 @@ def test_its_commands_flags_routes_tasks_and_jobs_remain(record):
 
 
 def test_a_released_path_gives_the_very_same_objects():
+    from ftc.statements import book, ftc_kind
     from ftc.statements.book import Book
 
     from ftc.charges import ftc_kind as moved
-    from ftc.statements import book, ftc_kind
     from portal.billing.statements import subledger
 
     assert (book, ftc_kind, Book) == (subledger, moved, subledger.Subledger)
