@@ -1,4 +1,4 @@
-"""Settings. The environment variables are listed in docs/running/commands.md and docs/running/deployment.md."""
+"""Settings. The environment variables are listed in docs/running/settings.md."""
 
 import os
 import re

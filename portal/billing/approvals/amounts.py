@@ -46,7 +46,9 @@ class Scope:
 class Source(Protocol):
     """What the ledger gives this package, which knows no kind of charge."""
 
-    jobs: tuple[str, ...]  # the prefixes of the kinds of job that work charges out
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        """Return the kinds of job that work charges out."""
 
     def amounts(self, scope: Scope, now: datetime) -> Iterable[Amount]: ...
 
