@@ -4,7 +4,7 @@ Stored versions and downloads hold these names, so add to them and never change 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -38,9 +38,12 @@ class Row:
     start: datetime
     cents: int  # positive for what the customer owes or loses
     mwh: Decimal
-    figures: dict[str, Any]  # as the command and the API give them
+    figures: dict[str, Any]  # the row as JSON, for the command and the API. Amounts are text here, so do no sums on it
     reason: str
     workings: tuple[str, ...] = ()  # finer arithmetic, a line at a time
+    # Only a deviation has these two. They are stored among the figures.
+    rate: Decimal | None = field(default=None, metadata={"stored": False})  # $/MWh
+    forfeited: Decimal = field(default=Decimal("0.00"), metadata={"stored": False})  # a lost payment, in dollars
 
     @property
     def key(self) -> str:
@@ -49,6 +52,19 @@ class Row:
     @property
     def amount(self) -> Decimal:
         return Decimal(self.cents).scaleb(-2)
+
+    @property
+    def charge(self) -> Decimal:
+        """Return the dollars of the amount that are charged, and not forfeited."""
+        return self.amount - self.forfeited
+
+    @classmethod
+    def restore(cls, data: codec.Json) -> Self:
+        """Read back what `codec.plain(row)` wrote. This is the only place where an amount is read from text."""
+        figures = data["figures"]
+        parsed: codec.Json = {"mwh": Decimal(data["mwh"]), "workings": tuple(data["workings"])}
+        parsed |= {name: Decimal(figures[name]) for name in ("rate", "forfeited") if name in figures}
+        return cls(**codec.with_times(data, "start") | parsed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,10 +92,9 @@ class Result:
     @classmethod
     def restore(cls, data: codec.Json) -> Self:
         """Read back what `codec.plain(result)` wrote."""
-        rows = [row | {"mwh": Decimal(row["mwh"]), "workings": tuple(row["workings"])} for row in data["rows"]]
         parsed: codec.Json = {
             "kind": SettlementKind(data["kind"]),
-            "rows": tuple(Row(**codec.with_times(row, "start")) for row in rows),
+            "rows": tuple(map(Row.restore, data["rows"])),
             "tariff": tuple(map(codec.tariff_value, data["tariff"])),
         }
         return cls(**codec.with_times(data, "start", "stop") | parsed)

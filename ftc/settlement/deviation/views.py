@@ -43,9 +43,8 @@ class Sums:
     def of(cls, flagged: Iterable[Row]) -> "Sums":
         rows = list(flagged)
         doubtful = [row.amount for row in rows if not row.figures["flagged_under_both"]]
-        charge, forfeited = (
-            sum((Decimal(row.figures[key]) for row in rows), Decimal()) for key in ("charge", "forfeited")
-        )
+        charge = sum((row.charge for row in rows), Decimal())
+        forfeited = sum((row.forfeited for row in rows), Decimal())
         return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
 
 

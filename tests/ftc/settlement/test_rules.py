@@ -14,8 +14,9 @@ from ftc.settlement.deviation.rules import deviation, hours, patterns
 from ftc.settlement.deviation.rules.warnings import early_warnings
 from ftc.settlement.intertie import rules as intertie
 from ftc.settlement.offset import rules as offset
+from ftc.settlement.results import Result
 from ftc.settlement.tags import rules as snapshots
-from portal.core import clock, facts
+from portal.core import clock, codec, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.settlement_tariff import EXPORT_BIAS
 from portal.core.tariff import Tariff
@@ -280,3 +281,12 @@ def test_failure_rates_split_a_transaction_at_est_midnight_even_in_summer():
 )
 def test_a_notice_of_disagreement_is_due_in_ten_business_days(issued, due):
     assert f"{intertie.disagreement_due(at(f'2025-{issued}'), 10):%m-%d}" == due
+
+
+@pytest.mark.parametrize(("mw", "amounts"), [(160, ("100", "4000", "0")), (240, ("60", "0", "2400"))])
+def test_a_row_keeps_its_decimals_through_storage_and_stores_no_new_key(mw, amounts):
+    (result,) = deviation.results(gas(("08:00", "12:00", mw)), TARIFF)
+    stored = json.loads(json.dumps(codec.plain(result)))
+    assert list(stored["rows"][0]) == ["start", "cents", "mwh", "figures", "reason", "workings"]
+    for row in (*result.rows, *Result.restore(stored).rows):
+        assert (row.rate, row.charge, row.forfeited) == tuple(map(Decimal, amounts))

@@ -143,6 +143,7 @@ def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
         sentences.append(f"{_about(size)} MWh × ${_about(rate)}/MWh = {_text(assessed)}.")
     if waiver and assessed:
         sentences.append(f"{units.trimmed(waiver.share * 100)}% is waived, leaving {_text(cents)}: {waiver.reason}")
+    shown_rate, forfeited = units.rounded(rate, 6), Decimal(cents if hour.deviation < 0 else 0).scaleb(-2)
     figures = {
         "resource": inputs.resource.name,
         "start": clock.iso(start),
@@ -150,14 +151,15 @@ def _row(inputs: Inputs, hour: Hour, runs: list[Run], under_both: bool) -> Row:
         "basis": hour.basis,
         **{f"{name}_mwh": str(mwh(getattr(hour, name))) for name in ("planned", "atf", "metered", "deviation")},
         "lmp": None if lmp is None else str(units.rounded(lmp, 6)),
-        "rate": str(units.rounded(rate, 6)),
+        "rate": str(shown_rate),
         "charge": dollars(cents if hour.deviation > 0 else 0),
-        "forfeited": dollars(cents if hour.deviation < 0 else 0),
+        "forfeited": str(forfeited),
         "waived": dollars(assessed - cents),
         "provisional": pays and seconds < 3600,
         "flagged_under_both": under_both,
     }
-    return Row(start, cents, mwh(abs(hour.deviation)), figures, " ".join(sentences), tuple(_tests(hour, runs, inputs)))
+    reason, workings = " ".join(sentences), tuple(_tests(hour, runs, inputs))
+    return Row(start, cents, mwh(abs(hour.deviation)), figures, reason, workings, shown_rate, forfeited)
 
 
 def _rate(hour: Hour, lmp: Fraction | None, tariff: Tariff) -> tuple[Fraction, str]:
