@@ -32,6 +32,7 @@ from portal.audit.models import Entry
 from portal.billing.disputes import operations as disputes
 from portal.billing.disputes.models import Dispute
 from portal.billing.disputes.thread import Message
+from portal.billing.jobs import ALL_TIME
 from portal.billing.statements import operations as ledger
 from portal.billing.statements.models import Line, Posting, Statement
 from portal.core import clock, facts
@@ -79,7 +80,7 @@ def build(site: Site) -> Billed:
     )
     staff, analyst = (User.objects.get(username=each.username) for each in made)
     for kind in (jobs.ASSESS, DEVIATION):
-        queue.add(kind, {str(each.pk): {"spans": [list(jobs.ALL_TIME)], "tables": ["meter"]} for each in own}, now)
+        queue.add(kind, {str(each.pk): {"spans": [list(ALL_TIME)], "tables": ["meter"]} for each in own}, now)
     queue.run_due()
     for month in (date(OPEN_MONTH.year, number, 1) for number in range(1, OPEN_MONTH.month)):
         if offered := ledger.offered(own[0].customer_id, month, now):

@@ -9,6 +9,7 @@ from benchmarks import fleet
 from benchmarks.site import Site, cpu_seconds, idle_seconds, peak_mb, wait_for
 from ftc.charges import jobs
 from ftc.charges.models import Charge
+from portal.billing.jobs import ALL_TIME
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records.models import Resource
@@ -46,5 +47,5 @@ def by_workers(site: Site, count: int) -> Saved:
 
 
 def ask_for_everything() -> None:
-    payload = {"spans": [list(jobs.ALL_TIME)], "tables": ["meter"]}
+    payload = {"spans": [list(ALL_TIME)], "tables": ["meter"]}
     queue.add(jobs.ASSESS, {str(pk): payload for pk in Resource.objects.values_list("pk", flat=True)}, timezone.now())

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from benchmarks import fleet, floor, generate, report
 from benchmarks.site import Site
-from ftc.charges.jobs import ALL_TIME
 from ftc.settlement.deviation import sources
 from ftc.settlement.deviation.rules import deviation
 from ftc.settlement.results import Result
+from portal.billing.jobs import ALL_TIME
 from portal.core.tariff import Tariff
 from portal.records import queries
 from portal.records.models import Resource

@@ -9,13 +9,14 @@ from django.db.models import F, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.urls import reverse
 
-from ftc.charges import differences, jobs
+from ftc.charges import differences, ftc_panel, jobs
 from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.rules import archive, explain
 from ftc.rules.billing import Interval
 from portal.accounts import gate
 from portal.billing import money
-from portal.billing.kinds import Basis, Item, Panel, Part, StoredKind, at_revisions
+from portal.billing.disputes.models import Dispute
+from portal.billing.kinds import Basis, Item, Panel, Part, VersionedKind, at_revisions
 from portal.core import clock, units
 from portal.records.models import Resource
 from portal.records.queries import batches
@@ -38,8 +39,9 @@ class _Summary(NamedTuple):
     needs_review: bool
 
 
-class FailureToComply(StoredKind):
+class FailureToComply(VersionedKind):
     key, label, part_name = KEY, "Failure to Comply", "interval"
+    job, versions = jobs.AssessJob(), Version
     grounds = (
         ("meter", "The meter readings are wrong"),
         ("order", "The order was not received, or its time or level is wrong"),
@@ -87,12 +89,9 @@ class FailureToComply(StoredKind):
                     digest=version.digest,
                     provisional=_provisional(version),
                     blocked=_blocked(version, [*waiting[""], *waiting[str(resource_id)]], now),
-                    note="A second order removed the OCBR exemption." * version.needs_review,
+                    note="A second order removed the OCBR exemption." if version.needs_review else "",
                 ),
             )
-
-    def parts(self, item: Item) -> list[Part]:
-        return dict(self.parts_of_each([item]))[item.id]
 
     def parts_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
         for version in at_revisions(Version.objects.only("charge", "number", "result"), items):
@@ -110,6 +109,9 @@ class FailureToComply(StoredKind):
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])
+
+    def evidence(self, viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
+        return ftc_panel.panel(viewer, dispute)
 
     def changes(self, viewer: gate.Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         versions = gate.visible(viewer, Version).select_related("charge")

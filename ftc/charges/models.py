@@ -10,6 +10,7 @@ from ftc.rules import archive
 from ftc.rules.assessment import Assessment, Inputs
 from ftc.rules.billing import Interval
 from portal.audit.frozen import Frozen
+from portal.billing.versions import ChargeVersion
 from portal.records.models import Order, Resource
 
 
@@ -60,7 +61,7 @@ class VersionQuerySet(models.QuerySet["Version"]):
     update = delete = bulk_update = _refuse
 
 
-class Version(models.Model):
+class Version(ChargeVersion):
     """One result for a charge, with the inputs and the tariff values that gave it."""
 
     OWNER: ClassVar[str] = "charge__resource__customer"
@@ -69,11 +70,6 @@ class Version(models.Model):
     )
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
-    number = models.PositiveIntegerField()
-    created_at = models.DateTimeField()
-    prompted_by = models.JSONField(help_text="The tables whose new data called for it.")
-    rules_version = models.PositiveIntegerField()
-    digest = models.CharField(max_length=64, help_text="Of the result, to tell whether anything changed.")
     result = models.BinaryField()
     inputs = models.BinaryField()
     # The rest repeats the result, for lists and totals. Whole numbers, because SQLite adds decimals as floats.
@@ -81,7 +77,6 @@ class Version(models.Model):
     stop_at = models.DateTimeField()
     orders_text = models.TextField()
     outcome = models.CharField(max_length=16, choices=Outcome)
-    cents = models.BigIntegerField()
     waived_cents = models.BigIntegerField(default=0, help_text="Already taken off `cents`.")
     billed_wh = models.BigIntegerField()
     missing_minutes = models.PositiveIntegerField()
@@ -111,19 +106,12 @@ class Version(models.Model):
             )
         ]
 
-    def __str__(self) -> str:
-        return f"version {self.number} of {self.charge}"
-
     def save(self, *args: Any, **kwargs: Any) -> None:
         if self.pk:
             _refuse()
         super().save(*args, **kwargs)
 
     delete = _refuse
-
-    @property
-    def total(self) -> Decimal:
-        return Decimal(self.cents).scaleb(-2)
 
     @property
     def waived(self) -> Decimal:

@@ -4,14 +4,16 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import QuerySet
 
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, Version
 from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.minutes import Minutes
+from portal.billing.versions import Computed, save_changed
 from portal.core import clock
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
@@ -40,9 +42,13 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
         _empty(resource, tariff, tables, now)
 
 
+def _charges() -> QuerySet[Charge]:
+    return Charge.objects.select_related("current").defer("current__result", "current__inputs")
+
+
 def _orderless(resource: Resource) -> QuerySet[Charge]:
     """Return the standing charges whose every order has been voided."""
-    return resource.charges.filter(merged_into=None, orders=None)
+    return _charges().filter(resource=resource, merged_into=None, orders=None)
 
 
 def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datetime) -> None:
@@ -56,7 +62,7 @@ def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datet
 
 def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int], orderless: Sequence[Charge]) -> list[Charge]:
     """Each group's charge, with the group's orders moved to it."""
-    stored = Charge.objects.in_bulk({pk for group in batch for pk in group.charge_ids})
+    stored = _charges().in_bulk({pk for group in batch for pk in group.charge_ids})
     stored |= {charge.pk: charge for charge in orderless}
     charges = []
     for group in batch:
@@ -126,42 +132,24 @@ def _touches(group: Group, spans: Sequence[tuple[int, int]]) -> bool:
 def _save(
     charges: Sequence[Charge], assessed: Iterable[tuple[Assessment, Inputs]], tables: Sequence[str], now: datetime
 ) -> None:
-    """A new version for each charge whose result has changed."""
-    current = Version.objects.filter(pk__in=[charge.current_id for charge in charges if charge.current_id])
-    stored = {pk: (number, digest) for pk, number, digest in current.values_list("charge", "number", "digest")}
-    versions, intervals = [], []
+    """Save a new version, with its intervals' figures, for each charge whose result has changed."""
+    results, intervals = [], {}
     for charge, (assessment, inputs) in zip(charges, assessed, strict=True):
-        result, digest = archive.pack_assessment(assessment)
-        number, before = stored.get(charge.pk, (0, ""))
-        if digest != before:
-            versions.append(
-                Version(
-                    charge=charge,
-                    number=number + 1,
-                    created_at=now,
-                    prompted_by=list(tables),
-                    rules_version=RULES_VERSION,
-                    digest=digest,
-                    result=result,
-                    inputs=archive.pack_inputs(inputs, assessment),
-                    **_for_lists(assessment),
-                )
-            )
-            intervals.append(assessment.intervals)
-    Version.objects.bulk_create(versions)
+        packed, digest = archive.pack_assessment(assessment)
+        results.append(Computed(charge, digest, partial(_fields, assessment, inputs, packed)))
+        intervals[charge.pk] = assessment.intervals
+    versions = save_changed(Version, results, RULES_VERSION, tables, now, repeated=["start_at"])
     IntervalFigures.objects.bulk_create(
-        IntervalFigures.of(version, its) for version, its in zip(versions, intervals, strict=True) if its
-    )
-    newest = Version.objects.filter(charge=OuterRef("pk")).order_by("-number")
-    Charge.objects.filter(pk__in=[version.charge_id for version in versions]).update(
-        current=Subquery(newest.values("pk")[:1]), start_at=Subquery(newest.values("start_at")[:1])
+        IntervalFigures.of(version, its) for version in versions if (its := intervals[version.charge_id])
     )
 
 
-def _for_lists(assessment: Assessment) -> dict[str, object]:
+def _fields(assessment: Assessment, inputs: Inputs, packed: bytes) -> dict[str, object]:
     start, stop = span(assessment.frame)
     first, *others = [explain.named(order) for order in assessment.orders] or ["orders voided"]
     return {
+        "result": packed,
+        "inputs": archive.pack_inputs(inputs, assessment),
         "start_at": start,
         "stop_at": stop,
         "orders_text": first + (f" and {len(others)} more" if others else ""),

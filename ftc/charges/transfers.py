@@ -6,11 +6,11 @@ from typing import Any
 from django.urls import reverse
 
 from ftc.charges import operations
-from ftc.charges.jobs import ALL_TIME
 from ftc.charges.models import Charge, ChargedOrder
 from portal.accounts.models import Customer, User
 from portal.billing.approvals import actions, holds
 from portal.billing.approvals.amounts import Scope
+from portal.billing.jobs import ALL_TIME
 from portal.core import clock
 from portal.jobs.models import Job
 from portal.records import transfers

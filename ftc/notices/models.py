@@ -9,10 +9,10 @@ from ftc.charges.models import Charge
 from ftc.notices import rules
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
-from portal.audit.frozen import Frozen
 from portal.billing import money
 from portal.billing.approvals import models as approvals
 from portal.billing.statements.models import Line
+from portal.billing.threads import Post, PostedFile
 from portal.core import codec
 
 
@@ -197,34 +197,20 @@ class Cost(models.Model):
 Subject = Claim | Cost
 
 
-class Entry(Frozen):
+class Entry(Post):
     """A notice or another step, in the words that were sent. Reached only through its claim or its cost."""
 
     claim = models.ForeignKey(Claim, models.PROTECT, null=True, related_name="entries")
     cost = models.ForeignKey(Cost, models.PROTECT, null=True, related_name="entries")
-    at = models.DateTimeField()
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     title = models.CharField(max_length=200)
-    text = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["pk"]
 
     def __str__(self) -> str:
         return self.title
 
 
-class Document(Frozen):
+class Document(PostedFile):
     entry = models.ForeignKey(Entry, models.PROTECT, related_name="documents")
-    name = models.CharField(max_length=150)
-    size = models.PositiveBigIntegerField()
-    sha256 = models.CharField(max_length=64)
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return self.name
 
 
 class Done(models.Model):

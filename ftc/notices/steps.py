@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model, Sum
+from django.db.models import Model
 from django.urls import reverse
 
 from ftc.notices.models import Claim, Cost, Document, Entry, Subject
 from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts.models import User
 from portal.audit import trail
-from portal.billing import attachments
+from portal.billing import attachments, threads
 from portal.config import database
 from portal.core import clock
-from portal.notify import mail
 
 MOST_BYTES = 200 << 20  # for one claim or cost
 Files = Sequence[attachments.Upload]
@@ -54,17 +53,13 @@ def log(
 ) -> None:
     """Add the step to the subject's thread and the audit trail, and email the other side if it can see the subject."""
     about = {"claim" if isinstance(subject, Claim) else "cost": subject}
-    earlier = Document.objects.filter(entry__in=subject.entries.all()).aggregate(size=Sum("size", default=0))["size"]
-    size = earlier + sum(len(each.content) for each in documents)
-    require(
-        not documents or size <= MOST_BYTES, f"The documents here can come to at most {MOST_BYTES >> 20} MB in all."
+    fits = not documents or threads.fits(
+        documents, Document.objects.filter(entry__in=subject.entries.all()), MOST_BYTES
     )
+    require(fits, f"The documents here can come to at most {MOST_BYTES >> 20} MB in all.")
     entry = Entry.objects.create(**about, at=now, author=user, title=title, text=text)
-    after = dict(after or {})
-    for number, each in enumerate(documents, 1):
-        attachments.keep(each)
-        Document.objects.create(entry=entry, name=each.plain_name, size=len(each.content), sha256=each.sha256)
-        after[f"document {number}"] = f"{each.plain_name}, SHA-256 {each.sha256}"
+    threads.attach(entry.documents, documents)
+    files = {f"document {n}": f"{each.plain_name}, SHA-256 {each.sha256}" for n, each in enumerate(documents, 1)}
     link = subject.get_absolute_url()
     trail.record(
         user,
@@ -73,7 +68,7 @@ def log(
         now,
         why=text,
         before=before,
-        after=after,
+        after={**(after or {}), **files},
         customer_id=subject.customer_id,
         link=link,
     )
@@ -99,5 +94,5 @@ def plant_of(subject: Subject) -> str | None:
 
 def tell(customer_id: int | None, subject: str, text: str, path: str, now: datetime, plant: str | None = None) -> None:
     """Email those who act for a customer or, with no customer, staff."""
-    users = gate.people(customer_id, plant) if customer_id else User.objects.filter(role=Role.STAFF)
-    mail.send(users, subject, "\n\n".join(filter(None, [subject, text, mail.link(path)])), now)
+    users = gate.people(customer_id, plant) if customer_id else threads.all_staff()
+    threads.email(users, subject, [subject, text], path, now)

@@ -5,11 +5,12 @@ class SettlementConfig(AppConfig):
     name = "ftc.settlement"
 
     def ready(self) -> None:
-        from ftc.settlement import changes, demo, jobs, ledger, tariff_values
+        from ftc.settlement import changes, demo, ledger, tariff_values
+        from portal.billing import kinds
         from portal.demo.seed import seeded
 
+        for kind in (ledger.Deviation(), ledger.Offset(), ledger.Intertie()):
+            kinds.register(kind)
         changes.connect()
-        jobs.connect()
-        ledger.connect()
         tariff_values.connect()
         seeded.connect(demo.add)

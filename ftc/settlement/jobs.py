@@ -1,13 +1,11 @@
-"""From changed records to jobs, and from jobs to new versions."""
+"""The jobs that work out deviation, offset and intertie charges."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
 from ftc.charges.inputs import span
-from ftc.charges.jobs import ALL_TIME
 from ftc.settlement import operations
 from ftc.settlement.deviation import alerts
 from ftc.settlement.deviation import sources as deviation
@@ -17,91 +15,85 @@ from ftc.settlement.models import Charge
 from ftc.settlement.offset import sources as offset
 from ftc.settlement.queries import DEVIATION, FAN_OUT, INTERTIE, OFFSET
 from ftc.settlement.results import SettlementKind
-from portal.billing.approvals import holds
-from portal.billing.approvals.amounts import Scope
-from portal.config import database
+from portal.billing.jobs import AreaJob, Payload, ResourceJob, Spans
 from portal.core import clock
 from portal.core.minute_range import MinuteRange
-from portal.jobs import queue
-from portal.jobs.models import Job
 from portal.records import queries as records
-from portal.records.changes import Changes, Touched, records_changed
+from portal.records.changes import Changes
 from portal.records.models import ReadingBlock, Resource
 
-_OF_A_RESOURCE = {"resources", "tags", "terminations", "orders", "meter", "targets", "waivers"}
-_SHARED = {
-    FAN_OUT: {"prices", "tariff"},
-    OFFSET: {"offsets", "demand"},
-    INTERTIE: {"transactions", "conditions", "prices", "tariff"},
-}
+
+class DeviationJob(ResourceJob):
+    name, fan_out = DEVIATION, FAN_OUT
+    tables = ("resources", "tags", "terminations", "orders", "meter", "targets", "waivers", "prices", "tariff")
+
+    def account(self, resource: Resource) -> str:
+        return resource.name
+
+    def reached(self, payload: Payload) -> QuerySet[Resource]:
+        """A price can change only the hours that are flagged already, but a tariff value can flag others."""
+        if "tariff" in payload["tables"]:
+            return Resource.objects.all()
+        whole = MinuteRange(payload["spans"][0][0], payload["spans"][-1][1])
+        return Resource.objects.filter(name__in=_charges(SettlementKind.DEVIATION, whole).values("subject"))
+
+    def needed(self, payloads: dict[int, Payload], changes: Changes) -> list[int]:
+        later = [pk for pk, payload in payloads.items() if self.due_at(payload, changes)]
+        # A resource whose readings have all been voided still has charges to bring to nothing.
+        metered = ReadingBlock.objects.filter(source=records.BPA, resource=OuterRef("pk"))
+        charged = Charge.objects.filter(kind=SettlementKind.DEVIATION, subject=OuterRef("name"))
+        judged = Resource.objects.filter(Exists(metered) | Exists(charged), pk__in=payloads.keys() - later)
+        return [*later, *judged.values_list("pk", flat=True)]
+
+    def due_at(self, payload: Payload, changes: Changes) -> datetime | None:
+        """A feed's change to only the hour in progress waits for its end, so that a live feed makes one job an hour."""
+        hour = clock.floor_to(clock.down(changes.at), clock.HOUR)
+        waits = changes.from_feed and payload["spans"] == [[hour, hour + clock.HOUR]]
+        return clock.instant(hour + clock.HOUR) if waits else None
+
+    def compute(self, resource: Resource, spans: Spans, tables: Sequence[str], now: datetime) -> None:
+        tariff = records.tariff()
+        reach = hours.reach(tariff)  # how far a run of hours can carry a change, in either direction
+        for start, stop in clock.union((start - reach, stop + reach) for start, stop in spans):
+            for frame in _days(resource, start, stop):
+                stored = _charges(SettlementKind.DEVIATION, frame).filter(subject=resource.name)
+                operations.sync(stored, deviation.deviations(resource, frame, tariff), tables, now)
+        if spans[-1][1] >= clock.down(now) - reach:
+            alerts.warn(resource, tariff, now)
 
 
-def connect() -> None:
-    records_changed.connect(_on_change)
-    for name, handler in ((DEVIATION, _deviation), (FAN_OUT, _fan_out), (OFFSET, _offset), (INTERTIE, _intertie)):
-        queue.register(name, handler)
+class OffsetJob(AreaJob):
+    name, tables = OFFSET, ("offsets", "demand")
+
+    def compute(self, spans: Spans, tables: Sequence[str], now: datetime) -> None:
+        frames, period = [MinuteRange(*each) for each in spans], ("simulated", "start_at", "stop_at")
+        amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in offset.offsets(each)}
+        # An amount that was voided still has its shares to bring to nothing.
+        shared = {
+            key for each in frames for key in _charges(SettlementKind.OFFSET, each).values_list(*period).distinct()
+        }
+        for key in sorted({*amounts, *shared}):
+            stored = Charge.objects.filter(kind=SettlementKind.OFFSET, **dict(zip(period, key, strict=True)))
+            operations.sync(stored, offset.shares(amounts[key]) if key in amounts else (), tables, now)
 
 
-def _on_change(changes: Changes, **kwargs: Any) -> None:
-    for name, tables in _SHARED.items():
-        if touched := [each for each in changes.touched if each.table in tables]:
-            queue.add(name, {"": _payload(touched)}, changes.at)
-    by_resource = defaultdict(list)
-    for each in changes.touched:
-        if each.table in _OF_A_RESOURCE:
-            by_resource[each.resource_id].append(each)
-    payloads = {str(pk): _payload(touched) for pk, touched in by_resource.items()}
-    hour = clock.down(clock.hour_of(changes.at))
-    # What bears only on the hour in progress waits for its end, so that a live feed makes one job an hour.
-    later = {key: each for key, each in payloads.items() if each["spans"] == [[hour, hour + clock.HOUR]]}
-    if changes.from_feed and later:
-        due_at = clock.instant(hour + clock.HOUR)
-        pending = set(Job.objects.filter(kind=DEVIATION, due_at=due_at, attempts=0).values_list("key", flat=True))
-        queue.add(DEVIATION, {key: each for key, each in later.items() if key not in pending}, changes.at, due_at)
-        payloads = {key: each for key, each in payloads.items() if key not in later}
-    # A resource whose readings have all been voided still has charges to bring to nothing.
-    metered = ReadingBlock.objects.filter(source=records.BPA, resource=OuterRef("pk"))
-    charged = Charge.objects.filter(kind=SettlementKind.DEVIATION, subject=OuterRef("name"))
-    judged = Resource.objects.filter(Exists(metered) | Exists(charged), pk__in=[int(key) for key in payloads])
-    queue.add(DEVIATION, {str(pk): payloads[str(pk)] for pk in judged.values_list("pk", flat=True)}, changes.at)
+class IntertieJob(AreaJob):
+    name, tables = INTERTIE, ("transactions", "conditions", "prices", "tariff")
 
-
-def _payload(touched: list[Touched]) -> dict[str, Any]:
-    spans = (
-        (clock.down(clock.hour_of(each.span[0])), clock.ceil_to(clock.up(each.span[1]), clock.HOUR))
-        if each.span
-        else ALL_TIME
-        for each in touched
-    )
-    return {"spans": [list(each) for each in clock.union(spans)], "tables": sorted({each.table for each in touched})}
-
-
-def _fan_out(job: Job, now: datetime) -> None:
-    """A price can change only hours that are flagged already. A tariff value can flag others."""
-    resources = Resource.objects.order_by("name", "pk")  # the order in which they are locked
-    if "tariff" not in job.payload["tables"]:
-        whole = MinuteRange(job.payload["spans"][0][0], job.payload["spans"][-1][1])
-        resources = resources.filter(name__in=_charges(SettlementKind.DEVIATION, whole).values("subject"))
-    # A hold finds the author of a change by the time of its import.
-    queue.add(DEVIATION, {str(pk): job.payload for pk in resources.values_list("pk", flat=True)}, job.created_at)
+    def compute(self, spans: Spans, tables: Sequence[str], now: datetime) -> None:
+        tariff, days = records.tariff(), set()
+        for start, stop in spans:
+            days.update(intertie.transaction_days(start, stop))
+            # A day that no transaction reaches any more still has its charges to bring to nothing.
+            stored = _charges(SettlementKind.INTERTIE, MinuteRange(start, stop)).values_list("start_at", flat=True)
+            days.update(MinuteRange(clock.down(at), clock.down(at) + clock.DAY) for at in stored.distinct())
+        for day in sorted(days, key=lambda each: each.start):
+            operations.sync(_charges(SettlementKind.INTERTIE, day), intertie.failures(day, tariff), tables, now)
 
 
 def _charges(kind: SettlementKind, frame: MinuteRange) -> QuerySet[Charge]:
     start, stop = span(frame)
     return Charge.objects.filter(kind=kind, start_at__lt=stop, stop_at__gt=start)
-
-
-def _deviation(job: Job, now: datetime) -> None:
-    resource, tariff = Resource.objects.select_for_update(no_key=True).get(pk=job.key), records.tariff()
-    reach = hours.reach(tariff)
-    with holds.watched(Scope([resource.customer_id], SettlementKind.DEVIATION, resource.name), job, now):
-        # As far as a run can carry a change, in both directions.
-        for start, stop in clock.union((start - reach, stop + reach) for start, stop in job.payload["spans"]):
-            for frame in _days(resource, start, stop):
-                stored = _charges(SettlementKind.DEVIATION, frame).filter(subject=resource.name)
-                operations.sync(stored, deviation.deviations(resource, frame, tariff), job.payload["tables"], now)
-    if job.payload["spans"][-1][1] >= clock.down(now) - reach:
-        alerts.warn(resource, tariff, now)
 
 
 def _days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
@@ -115,32 +107,3 @@ def _days(resource: Resource, start: int, stop: int) -> list[MinuteRange]:
         day for day in standing.values_list("start_at", "stop_at") if not any(each.overlaps(*day) for each in frames)
     }
     return frames + [MinuteRange(*map(clock.down, day)) for day in sorted(unmetered)]
-
-
-def _offset(job: Job, now: datetime) -> None:
-    database.lock(OFFSET)
-    frames, period = [MinuteRange(*each) for each in job.payload["spans"]], ("simulated", "start_at", "stop_at")
-    amounts = {(row.simulated, row.start_at, row.stop_at): row for each in frames for row in offset.offsets(each)}
-    # An amount that was voided still has its shares to bring to nothing.
-    shared = {key for each in frames for key in _charges(SettlementKind.OFFSET, each).values_list(*period).distinct()}
-    with holds.watched(Scope(kind=SettlementKind.OFFSET), job, now):
-        for key in sorted({*amounts, *shared}):
-            stored = Charge.objects.filter(kind=SettlementKind.OFFSET, **dict(zip(period, key, strict=True)))
-            operations.sync(stored, offset.shares(amounts[key]) if key in amounts else (), job.payload["tables"], now)
-
-
-def _intertie(job: Job, now: datetime) -> None:
-    database.lock(INTERTIE)
-    tariff, days = records.tariff(), set()
-    for start, stop in job.payload["spans"]:
-        days.update(intertie.transaction_days(start, stop))
-        # A day that no transaction reaches any more still has its charges to bring to nothing.
-        stored = (
-            _charges(SettlementKind.INTERTIE, MinuteRange(start, stop)).values_list("start_at", flat=True).distinct()
-        )
-        days.update(MinuteRange(clock.down(at), clock.down(at) + clock.DAY) for at in stored)
-    with holds.watched(Scope(kind=SettlementKind.INTERTIE), job, now):
-        for day in sorted(days, key=lambda each: each.start):
-            operations.sync(
-                _charges(SettlementKind.INTERTIE, day), intertie.failures(day, tariff), job.payload["tables"], now
-            )

@@ -11,12 +11,11 @@ from django.urls import reverse
 from ftc.settlement import evidence as settled
 from ftc.settlement import queries, results
 from ftc.settlement.intertie import rules as intertie
+from ftc.settlement.jobs import DeviationJob, IntertieJob, OffsetJob
 from ftc.settlement.models import Charge, Version
 from portal.accounts import gate
-from portal.billing import kinds
-from portal.billing.disputes import panels
 from portal.billing.disputes.models import Dispute
-from portal.billing.kinds import Basis, Deadline, Item, Panel, Part, StoredKind, at_revisions
+from portal.billing.kinds import Basis, Deadline, Item, Panel, Part, VersionedKind, at_revisions
 from portal.core import clock
 from portal.core.settlement_tariff import DISAGREEMENT_DAYS
 from portal.records import queries as records
@@ -25,13 +24,10 @@ from portal.records.models import Resource
 MOST_LINES = 100  # of one table's changes
 
 
-def connect() -> None:
-    for kind in (Deviation(), Offset(), Intertie()):
-        kinds.register(kind)
-        panels.register(kind.key, _evidence)
+class _Settled(VersionedKind):
+    versions = Version
+    late_start = timedelta()  # how long after its charge an item starts
 
-
-class _Settled(StoredKind):
     def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
         # A charge that is no longer its customer's is left out, so it cannot be issued and what was issued is credited.
         return Charge.objects.filter(Charge.CUSTOMER_SEES(), kind=self.key, customer__in=customer_ids).alias(
@@ -52,33 +48,28 @@ class _Settled(StoredKind):
         for charge in rows.select_related("current").defer("current__packed_result", "current__packed_tables"):
             version, first, last = charge.current, clock.down(charge.start_at), clock.up(charge.stop_at)
             assert version
-            waits = any(start - clock.DAY <= last and first <= stop + clock.DAY for start, stop in spans)
-            holds = (
-                version.blocked,
-                "It is not over yet." * (charge.stop_at > now),
-                "New data for it is waiting to be assessed." * waits,
-            )
+            blocked = version.blocked
+            if not blocked and charge.stop_at > now:
+                blocked = "It is not over yet."
+            elif not blocked and any(start - clock.DAY <= last and first <= stop + clock.DAY for start, stop in spans):
+                blocked = "New data for it is waiting to be assessed."
             yield (
                 charge.customer_id,
                 Item(
                     id=charge.pk,
                     revision=version.number,
                     account=charge.subject,
-                    resource=charge.subject * (self.key == results.SettlementKind.DEVIATION),
+                    resource=charge.subject if self.key == results.SettlementKind.DEVIATION else "",
                     title=version.title,
-                    # An EST day starts on the Pacific day before, and must fall in its own month.
-                    start_at=charge.start_at + timedelta(hours=3 * (self.key == results.SettlementKind.INTERTIE)),
+                    start_at=charge.start_at + self.late_start,
                     stop_at=charge.stop_at,
                     cents=version.cents,
                     digest=version.digest,
                     provisional=version.provisional or version.blocked,
-                    blocked=next(filter(None, holds), ""),
+                    blocked=blocked,
                     note=version.review,
                 ),
             )
-
-    def parts(self, item: Item) -> list[Part]:
-        return dict(self.parts_of_each([item]))[item.id]
 
     def parts_of_each(self, items: Sequence[Item]) -> Iterator[tuple[int, list[Part]]]:
         for version in at_revisions(Version.objects.only("charge", "number", "packed_result"), items):
@@ -90,6 +81,11 @@ class _Settled(StoredKind):
             if revision
             else reverse("settlement", args=[item_id])
         )
+
+    def evidence(self, viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
+        line = dispute.line
+        version = gate.visible(viewer, Version).filter(charge=line.item, number=line.revision or 0).first()
+        return Panel("settlement/evidence.html", {"version": version, "result": version.result()}) if version else None
 
     def changes(self, viewer: gate.Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         versions = gate.visible(viewer, Version)
@@ -133,6 +129,7 @@ def _without(lines: list[str], others: list[str]) -> list[str]:
 
 class Deviation(_Settled):
     key, label, part_name = results.SettlementKind.DEVIATION.value, results.SettlementKind.DEVIATION.label, "hour"
+    job = DeviationJob()
     grounds = (
         ("meter", "The meter readings are wrong"),
         ("schedule", "A tag or dispatch target is wrong"),
@@ -144,11 +141,14 @@ class Deviation(_Settled):
 
 class Offset(_Settled):
     key, label, part_name = results.SettlementKind.OFFSET.value, results.SettlementKind.OFFSET.label, "period"
+    job = OffsetJob()
     grounds = (("demand", "Our Measured Demand is wrong"), ("amount", "The offset is wrong"))
 
 
 class Intertie(_Settled):
     key, label, part_name = results.SettlementKind.INTERTIE.value, results.SettlementKind.INTERTIE.label, "hour"
+    job = IntertieJob()
+    late_start = timedelta(hours=3)  # an EST day starts on the Pacific day before, and must fall in its own month
     dispute_name = "Notice of Disagreement"
     grounds = (
         ("counter_intuitive", "The failure helped the grid"),
@@ -162,8 +162,3 @@ class Intertie(_Settled):
         return Deadline(
             datetime.combine(day + timedelta(days=1), time(), clock.EASTERN_STANDARD), f"by {clock.day_text(day)}"
         )
-
-
-def _evidence(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
-    version = gate.visible(viewer, Version).filter(charge=dispute.line.item, number=dispute.line.revision or 0).first()
-    return Panel("settlement/evidence.html", {"version": version, "result": version.result()}) if version else None

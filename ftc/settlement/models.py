@@ -1,6 +1,5 @@
 import json
 import zlib
-from decimal import Decimal
 from functools import partial
 from typing import ClassVar
 
@@ -11,6 +10,7 @@ from ftc.settlement.results import Result, Row, SettlementKind
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
+from portal.billing.versions import ChargeVersion
 from portal.records.models import Resource
 
 
@@ -74,24 +74,18 @@ class Charge(models.Model):
         return [row for row in self.current.result().rows if row.figures["review"] and row.key not in covered]
 
 
-class Version(Frozen):
+class Version(ChargeVersion, Frozen):
     """One result for a charge, with the tables that gave it. Both are zlib over JSON."""
 
     OWNER: ClassVar[str] = "charge__customer"
     CUSTOMER_SEES = partial(_still_its_own, "charge__")
 
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="versions")
-    number = models.PositiveIntegerField()
-    created_at = models.DateTimeField()
-    prompted_by = models.JSONField(help_text="The tables whose new data called for it.")
-    rules_version = models.PositiveIntegerField()
-    digest = models.CharField(max_length=64, help_text="Of the result, to tell whether anything changed.")
     packed_result = models.BinaryField()
     packed_tables = models.BinaryField()
     # The rest repeats the result, for lists and totals.
     title = models.TextField()
     rows = models.PositiveIntegerField(help_text="0 once nothing of the charge stands.")
-    cents = models.BigIntegerField()
     provisional = models.TextField(blank=True)
     blocked = models.TextField(blank=True)
     review = models.TextField(blank=True)
@@ -99,16 +93,9 @@ class Version(Frozen):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["charge", "number"], name="settled_version_once")]
 
-    def __str__(self) -> str:
-        return f"version {self.number} of {self.charge}"
-
     @staticmethod
     def of_plants(names: list[str]) -> models.Q:
         return _deviation_of(names, "charge__")
-
-    @property
-    def total(self) -> Decimal:
-        return Decimal(self.cents).scaleb(-2)
 
     def result(self) -> Result:
         return Result.restore(json.loads(zlib.decompress(self.packed_result)))

@@ -1,32 +1,33 @@
-"""Storing results as versions, and what staff do to these charges."""
+"""Stores settlement results as versions, and keeps their supporting data."""
 
 import hashlib
 import json
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from ftc.settlement import changes, download
+from ftc.settlement import download
 from ftc.settlement import evidence as settled
-from ftc.settlement.models import Archive, Charge, Review, Version
-from ftc.settlement.results import Found, Result
-from portal.accounts.models import Customer, User
-from portal.billing.approvals import operations as approvals
-from portal.billing.approvals.actions import Change
-from portal.billing.approvals.models import Request, State
-from portal.billing.statements.operations import RefusedError
+from ftc.settlement.models import Archive, Charge, Version
+from ftc.settlement.results import Found
+from portal.accounts.models import Customer
+from portal.billing.versions import Computed, save_changed
 from portal.config import database
 from portal.core import codec
-from portal.core.facts import Dataset, Waiver
+from portal.core.facts import Dataset
 
 
 def sync(stored: QuerySet[Charge], found: Iterable[Found], tables: Sequence[str], now: datetime) -> None:
     """Make the charges of one scope agree with what was just worked out for it. The caller holds the scope's lock."""
+    save_changed(Version, _results(stored, found), settled.RULES_VERSION, tables, now)
+
+
+def _results(stored: QuerySet[Charge], found: Iterable[Found]) -> Iterator[Computed]:
+    """Yield each result with its charge, and an empty result for each stored charge that no longer stands."""
     rows = stored.select_related("customer", "current").defer("current__packed_tables")
     charges = {(each.customer.name, each.subject, each.start_at, each.simulated): each for each in rows}
     for each in found:
@@ -40,32 +41,25 @@ def sync(stored: QuerySet[Charge], found: Iterable[Found], tables: Sequence[str]
             start_at=result.start,
             stop_at=result.stop,
         )
-        _save(charge, each, tables, now)
+        yield _computed(charge, each)
     for charge in charges.values():
         if charge.current and charge.current.rows:
             gone = replace(charge.current.result(), rows=(), provisional="", blocked="", review="", tariff=())
-            _save(charge, Found(gone, charge.simulated, Dataset), tables, now)
+            yield _computed(charge, Found(gone, charge.simulated, Dataset))
 
 
-def _save(charge: Charge, found: Found, tables: Sequence[str], now: datetime) -> None:
-    result: Result = found.result
-    text = json.dumps(codec.plain(result)).encode()
-    digest = hashlib.sha256(text).hexdigest()
-    if charge.current and charge.current.digest == digest:
-        return
-    charge.current = Version.objects.create(
-        charge=charge,
-        number=charge.current.number + 1 if charge.current else 1,
-        created_at=now,
-        prompted_by=list(tables),
-        rules_version=settled.RULES_VERSION,
-        digest=digest,
-        packed_result=zlib.compress(text),
-        packed_tables=zlib.compress(json.dumps(settled.tables(found.facts())).encode()),
-        rows=len(result.rows),
-        **{name: getattr(result, name) for name in ("title", "cents", "provisional", "blocked", "review")},
-    )
-    charge.save()
+def _computed(charge: Charge, found: Found) -> Computed:
+    text = json.dumps(codec.plain(found.result)).encode()
+
+    def fields() -> dict[str, object]:
+        return {
+            "packed_result": zlib.compress(text),
+            "packed_tables": zlib.compress(json.dumps(settled.tables(found.facts())).encode()),
+            "rows": len(found.result.rows),
+            **{name: getattr(found.result, name) for name in ("title", "cents", "provisional", "blocked", "review")},
+        }
+
+    return Computed(charge, hashlib.sha256(text).hexdigest(), fields)
 
 
 def archive(version: Version) -> Archive:
@@ -76,30 +70,3 @@ def archive(version: Version) -> Archive:
     with transaction.atomic():
         database.lock("settlement archives")
         return Archive.objects.get_or_create(version=version, defaults={"data": data, "manifest_sha256": digest})[0]
-
-
-def review(staff: User, charge: Charge, number: int, waive: bool, reason: str, now: datetime) -> Review | None:
-    """Let a counter-intuitive failure stand, or waive its marked hours. `number` is the version that staff saw.
-
-    None if the waiver must wait for a second approver.
-    """
-    done = _ask_or_approve(staff, changes.of_review(charge, number, waive, reason), now)
-    return charge.findings.latest("pk") if done else None
-
-
-def waive_deviation(staff: User, waiver: Waiver, now: datetime) -> bool:
-    """False if the waiver must wait for a second approver."""
-    return _ask_or_approve(staff, changes.of_waiver(waiver), now)
-
-
-def _ask_or_approve(staff: User, change: Change, now: datetime) -> bool:
-    """Ask for a change with no preview, or approve a colleague's request for the very same one. Say if it is done."""
-    waiting = Request.objects.filter(action=change.action, link=change.link, state=State.WAITING).exclude(author=staff)
-    try:
-        if same := next((each for each in waiting if each.details == change.details), None):
-            if not (answered := approvals.approve(staff, same.pk, None, now)).is_done:
-                raise RefusedError(answered.note)
-            return True
-        return approvals.propose(staff, change, now).is_done
-    except ValidationError as refusal:
-        raise RefusedError(" ".join(refusal.messages)) from refusal

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from django.db.models import Q, QuerySet
-from django.db.models.functions import Now
+from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from ftc.settlement.models import Charge, Proposal, Version
+from ftc.settlement.models import Charge, Version
 from ftc.settlement.results import Row, SettlementKind
 from portal.accounts import gate
+from portal.billing import jobs
 from portal.core import clock
 from portal.core.facts import Penalty
 from portal.jobs.models import Job
@@ -73,12 +73,5 @@ def waivers(viewer: gate.Viewer, resource: Resource, span: clock.Span) -> QueryS
 
 
 def waiting(kind: str, resource_ids: Iterable[int] = ()) -> QuerySet[Job]:
-    """The jobs that may yet change charges of that kind or, for deviation, of those resources."""
-    jobs = Job.objects.filter(
-        Q(key="") | Q(key__in=[str(pk) for pk in resource_ids]), kind__in=_KINDS[SettlementKind(kind)]
-    )
-    return jobs.exclude(attempts=0, due_at__gt=Now()).order_by("-error")
-
-
-def proposal(viewer: gate.Viewer, link: str) -> Proposal | None:
-    return gate.visible(viewer, Proposal).filter(link=link).select_related("by").first()
+    """Return the jobs that may yet change charges of that kind or, for deviation, of those resources."""
+    return jobs.waiting(_KINDS[SettlementKind(kind)], resource_ids)

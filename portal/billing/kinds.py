@@ -1,4 +1,4 @@
-"""What another app gives the ledger, so that its charges go on statements and can be disputed."""
+"""What a kind of charge gives billing. One call to `register` brings its statements, disputes, jobs and holds."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -12,12 +12,18 @@ from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
 
+from portal.accounts import gate
 from portal.accounts.gate import Viewer
+from portal.billing import jobs
+from portal.billing.versions import ChargeVersion
+from portal.records.changes import Changes, records_changed
 from portal.records.queries import batches
 
 R = TypeVar("R")
 # An item's id and one of its revisions.
 Basis = tuple[int, int]
+# The same, with None for the item's present revision.
+Link = tuple[int, int | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +41,7 @@ class Item:
     blocked: str = ""  # why it cannot be issued at all yet
     note: str = ""  # for whoever reviews it
     resource: str = ""
-    digest: str = ""  # if it has one, equal digests mean equal parts, which saves working them out again
+    digest: str = ""  # if it has one, equal digests mean equal parts
     hidden: bool = False  # its customer must not know of it yet
 
 
@@ -69,6 +75,7 @@ class Deadline:
 class ChargeKind(ABC):
     key: str  # stored on each line, so it never changes
     label: str
+    job: jobs.ChargeJob | None = None  # works its charges out from the records, unless people enter them
     part_name = "item"
     dispute_name = ""  # what the tariff calls a dispute of it, if it has a name of its own
     # What a customer may plead, besides "other". The keys are stored.
@@ -93,6 +100,14 @@ class ChargeKind(ABC):
     @abstractmethod
     def url(self, item_id: int, revision: int | None = None) -> str:
         """The item's page, for that revision if it has one."""
+
+    def closed_to(self, viewer: Viewer, links: Collection[Link]) -> set[Link]:
+        """Return those of the viewer's items and revisions whose pages the viewer can no longer open."""
+        return set()
+
+    def evidence(self, viewer: Viewer, dispute: Any) -> Panel | None:
+        """Return the evidence for the page of a `Dispute` of one of its items."""
+        return None
 
     def filing_deadline(self, issued_at: datetime) -> Deadline | None:
         """A dispute filed after it is taken all the same, and marked as late."""
@@ -135,6 +150,26 @@ class StoredKind(ChargeKind):
         return (item for _, item in self.read(rows, [customer_id], now))
 
 
+class VersionedKind(StoredKind):
+    """A computed kind, whose items are charges and whose revisions are their versions' numbers."""
+
+    versions: type[ChargeVersion]
+
+    def closed_to(self, viewer: Viewer, links: Collection[Link]) -> set[Link]:
+        """A resource that changes hands takes its charges' pages with it, but what was billed stays in the ledger."""
+        charges = gate.visible(viewer, self.versions.charge.field.related_model).filter(pk__in={pk for pk, _ in links})
+        versions: QuerySet[Any] = gate.visible(viewer, self.versions).filter(charge__in=charges)
+        seen = list(versions.values_list("charge", "number", "charge__current__number"))
+        return set(links) - {(pk, n) for pk, n, _ in seen} - {(pk, None) for pk, n, current in seen if n == current}
+
+    def parts(self, item: Item) -> Sequence[Part]:
+        return dict(self.parts_of_each([item]))[item.id]
+
+    @abstractmethod
+    def parts_of_each(self, items: Sequence[Item]) -> Iterable[tuple[int, Sequence[Part]]]:
+        """Return each item's id and parts, from the versions that `at_revisions` finds."""
+
+
 def at_revisions(versions: "QuerySet[Any, R]", items: Sequence[Item]) -> Iterator[R]:
     """Of versions that have a `charge` and a `number`, the one that each item stands at."""
     by_number = defaultdict(list)
@@ -150,3 +185,14 @@ KINDS: dict[str, ChargeKind] = {}
 
 def register(kind: ChargeKind) -> None:
     KINDS[kind.key] = kind
+    if kind.job:
+        kind.job.register(kind.key)
+        records_changed.connect(_on_change)
+
+
+def registered_jobs() -> list[jobs.ChargeJob]:
+    return [kind.job for kind in KINDS.values() if kind.job]
+
+
+def _on_change(changes: Changes, **kwargs: Any) -> None:
+    jobs.add(registered_jobs(), changes)

@@ -16,7 +16,6 @@ from portal.accounts.models import Customer, User
 from portal.billing.disputes import operations as disputes
 from portal.billing.disputes.thread import Message
 from portal.billing.statements import operations as ledger
-from portal.billing.statements import subledger as book
 from portal.billing.statements.models import Line, Statement
 from portal.core import clock, facts
 from portal.records import operations as records
@@ -32,7 +31,7 @@ COUNTS = {
     "/charges/{charge}/": (31, 31),
     "/bills/": (10, 11),
     "/statements/": (26, 16),
-    "/statements/{statement}/": (6, 7),
+    "/statements/{statement}/": (6, 8),
     "/statements/ledger/{customer}/": (19, 20),
     "/statements/review/2025/12/": (28, None),
     "/disputes/": (6, 6),
@@ -83,7 +82,6 @@ def counts(people):
     }
 
     def count(person, path):
-        book._UNMOVED.clear()
         with CaptureQueriesContext(connection) as queries:
             status = person.client.get(path.format(**first)).status_code
         return len(queries) if status == 200 else None

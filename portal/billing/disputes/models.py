@@ -8,6 +8,7 @@ from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
 from portal.billing.kinds import Deadline
 from portal.billing.statements.models import Line, Statement
+from portal.billing.threads import Post, PostedFile
 
 OTHER_GROUND = ("other", "Another ground")
 
@@ -99,42 +100,28 @@ class Step(models.TextChoices):
     CLOSED = "closed", "Closed the dispute"
 
 
-class Event(Frozen):
+class Event(Post):
     """One entry in a dispute's thread."""
 
     OWNER: ClassVar[str] = "dispute__customer"
     CUSTOMER_SEES: ClassVar[models.Q] = models.Q(internal=False)
 
     dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="events")
-    at = models.DateTimeField()
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", help_text="Null for the clock.")
     step = models.CharField(max_length=24, choices=Step)
     internal = models.BooleanField()
-    text = models.TextField(blank=True)
     due_date = models.DateField(null=True, help_text="The deadline that this step set.")
     once = models.CharField(max_length=64, unique=True, help_text="Names the form that was sent, so it counts once.")
-
-    class Meta:
-        ordering = ["pk"]
 
     def __str__(self) -> str:
         return f"{self.step} in {self.dispute}"
 
 
-class Attachment(Frozen):
+class Attachment(PostedFile):
     OWNER: ClassVar[str] = "event__dispute__customer"
     CUSTOMER_SEES: ClassVar[models.Q] = models.Q(event__internal=False)
 
     event = models.ForeignKey(Event, models.PROTECT, related_name="attachments")
-    name = models.CharField(max_length=150)
-    size = models.PositiveBigIntegerField()
-    sha256 = models.CharField(max_length=64)
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return self.name
 
 
 class Proposal(Frozen):

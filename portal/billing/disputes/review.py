@@ -11,11 +11,12 @@ from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.billing.disputes import decisions, letter, operations, panels, queries, thread, workflow
+from portal.billing.disputes import decisions, letter, operations, queries, thread, workflow
 from portal.billing.disputes.forms import DecisionForm, MessageForm
 from portal.billing.disputes.models import Dispute, Outcome, Step
 from portal.billing.disputes.views import takes_attachments
 from portal.billing.statements.operations import RefusedError
+from portal.billing.statements.queries import unlink_closed
 
 _BUTTONS = {
     Step.ANSWERED: "Send the answer",
@@ -49,6 +50,7 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
             error = str(refusal)
         dispute = queries.disputes(user).get(pk=pk)  # whoever was first may have changed it
 
+    unlink_closed(user, [dispute.line])
     steps, settlement = workflow.allowed(user, dispute, now), decisions.settlement_of(dispute, now)
     parts = decisions.figures(dispute, settlement.billed, settlement.corrected, settlement.corrected)
     events = list(queries.events(user, dispute))
@@ -65,7 +67,7 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "total": decisions.total(parts),
         "corrections": [*settlement.corrections, *settlement.held],
         "unsettled": settlement.blocked,
-        "panel": panels.of(user, dispute),
+        "panel": dispute.line.of_kind.evidence(user, dispute),
         "steps": {step.value for step in steps},
         "buttons": [(step.value, label, step in _FINAL) for step, label in labels.items() if step in steps],
         "message": message,

@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import uuid4
 
-from django.db.models import Sum
-
 from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts.models import User
 from portal.audit import trail
-from portal.billing import attachments
+from portal.billing import attachments, threads
 from portal.billing.attachments import Upload
 from portal.billing.disputes import workflow
 from portal.billing.disputes.models import Attachment, Dispute, Event, State, Step
@@ -18,7 +16,6 @@ from portal.billing.statements import operations as ledger
 from portal.billing.statements.drafts import digest
 from portal.billing.statements.operations import RefusedError
 from portal.core import clock
-from portal.notify import mail
 
 MOST_TEXT = 20_000
 DECIDE = "dispute.decide"  # the approval rule's name for a decision
@@ -49,7 +46,8 @@ def locked(dispute: Dispute) -> Dispute:
 
 def require(user: User, dispute: Dispute, step: Step, now: datetime) -> None:
     if step not in workflow.allowed(user, dispute, now):
-        waits = " A proposed decision awaits its second approver." * bool(dispute.proposal_id and gate.is_staff(user))
+        proposed = dispute.proposal_id and gate.is_staff(user)
+        waits = " A proposed decision awaits its second approver." if proposed else ""
         raise RefusedError(f"That cannot be done now. The dispute's state is: {dispute.get_state_display()}.{waits}")
 
 
@@ -82,9 +80,7 @@ def add(dispute: Dispute, author: User | None, step: Step, message: Message, onc
 
 
 def attach(event: Event, files: Iterable[Upload]) -> None:
-    for upload in files:
-        attachments.keep(upload)
-        Attachment.objects.create(event=event, name=upload.plain_name, size=len(upload.content), sha256=upload.sha256)
+    threads.attach(event.attachments, files)
 
 
 def _check(dispute: Dispute, author: User | None, step: Step, message: Message) -> None:
@@ -93,13 +89,13 @@ def _check(dispute: Dispute, author: User | None, step: Step, message: Message) 
     if len(message.text) > MOST_TEXT:
         raise RefusedError(f"The text can be at most {MOST_TEXT:,} characters. Attach the rest.")
     if message.files:
-        sizes = [len(upload.content) for upload in message.files]
+        largest = max(len(upload.content) for upload in message.files)
         # Each side has its own room, so that a refusal tells a customer nothing about staff's notes.
         side = Attachment.objects.filter(
             event__dispute=dispute, event__author__customer__isnull=not (author and author.customer_id)
         )
-        room = attachments.DISPUTE_BYTES - side.aggregate(used=Sum("size", default=0))["used"]
-        if len(sizes) > attachments.FILES or max(sizes) > attachments.FILE_BYTES or sum(sizes) > room:
+        fits = threads.fits(message.files, side, attachments.DISPUTE_BYTES)
+        if len(message.files) > attachments.FILES or largest > attachments.FILE_BYTES or not fits:
             raise RefusedError(f"The attachments are over the limit. {attachments.LIMITS}")
 
 
@@ -134,14 +130,13 @@ def announce(
 
 def email(dispute: Dispute, users: Iterable[User], subject: str, paragraphs: Sequence[str], now: datetime) -> None:
     about = f"{dispute}, {dispute.customer}: {dispute.line.title}"
-    body = "\n\n".join(filter(None, [about, *paragraphs, mail.link(dispute.get_absolute_url())]))
-    mail.send(users, f"{dispute}: {subject}", body, now)
+    threads.email(users, f"{dispute}: {subject}", [about, *paragraphs], dispute.get_absolute_url(), now)
 
 
 def staff_for(dispute: Dispute) -> list[User]:
     """Its owner or, if it has none who can be reached, everyone."""
     owner = dispute.owner
-    return [owner] if owner and gate.is_staff(owner) and owner.email else list(User.objects.filter(role=Role.STAFF))
+    return [owner] if owner and gate.is_staff(owner) and owner.email else threads.all_staff()
 
 
 def _readers(event: Event) -> list[User]:

@@ -62,6 +62,7 @@ def file_dispute(request: HttpRequest, kind: str, item: int) -> HttpResponse:
         except RefusedError as refusal:
             error = str(refusal)
     parts = operations.disputable(Subledger(line.statement.customer_id, line.of_kind, now, line.account), item)
+    statements.unlink_closed(user, [line])
     free = [part for part in parts if not part.taken_by]
     context = {
         "line": line,

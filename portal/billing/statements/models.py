@@ -1,5 +1,6 @@
 """The ledger. Every row is frozen, and amounts are whole cents, positive for what the customer owes."""
 
+from functools import cached_property
 from typing import ClassVar
 
 from django.db import models
@@ -94,8 +95,9 @@ class Line(Frozen):
     def of_kind(self) -> kinds.ChargeKind:
         return kinds.KINDS[self.kind]
 
-    @property
+    @cached_property
     def item_url(self) -> str:
+        """The path of the charge's page. `queries.unlink_closed` empties it for a viewer who cannot open that page."""
         return self.of_kind.url(self.item, self.revision)
 
 

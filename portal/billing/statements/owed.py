@@ -9,12 +9,14 @@ from django.db.models import Max, Q, Sum
 
 from portal.accounts.models import Customer
 from portal.billing.approvals.amounts import Amount, Key, Scope
-from portal.billing.kinds import KINDS, ChargeKind, Item, StoredKind
+from portal.billing.kinds import KINDS, ChargeKind, Item, StoredKind, registered_jobs
 from portal.billing.statements.models import Cap, Cause, Line
 
 
 class Owed:
-    jobs: tuple[str, ...] = ("ftc.", "settlement.")
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        return tuple(name for job in registered_jobs() for name in job.names)
 
     def amounts(self, scope: Scope, now: datetime) -> Iterator[Amount]:
         customers = Customer.objects.filter(Q(pk__in=scope.customers) if scope.customers else Q())

@@ -1,6 +1,7 @@
 """Reads for pages and the API. Each starts from the viewer, at the gate."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -8,6 +9,7 @@ from django.db.models import F, QuerySet, Sum, Window
 
 from portal.accounts import gate
 from portal.accounts.models import Customer
+from portal.billing.kinds import KINDS
 from portal.billing.statements import unsettled
 from portal.billing.statements.drafts import Pending, month_of
 from portal.billing.statements.models import Cause, Line, Posting, Statement
@@ -23,6 +25,16 @@ def statements(viewer: gate.Viewer) -> QuerySet[Statement]:
 
 def lines(viewer: gate.Viewer) -> QuerySet[Line]:
     return gate.visible(viewer, Line).select_related("statement__customer", "adjusts__statement")
+
+
+def unlink_closed(viewer: gate.Viewer, shown: Sequence[Line]) -> None:
+    """Empty the `item_url` of each line whose charge's page is closed to the viewer, such as a former customer."""
+    for key in () if gate.is_staff(viewer) else {line.kind for line in shown}:
+        its_lines = [line for line in shown if line.kind == key]
+        closed = KINDS[key].closed_to(viewer, {(line.item, line.revision) for line in its_lines})
+        for line in its_lines:
+            if (line.item, line.revision) in closed:
+                line.item_url = ""
 
 
 def ledger(viewer: gate.Viewer, customer: Customer) -> QuerySet[Line]:

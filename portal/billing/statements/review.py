@@ -143,6 +143,7 @@ def correction(request: HttpRequest, customer_id: int, kind: str, item: int) -> 
         if item in book.last:  # it has been issued, or a later change has undone it
             return redirect(book.last[item])
         raise Http404
+    queries.unlink_closed(request.user, [draft.line for draft in pending.drafts])
     context = {
         "customer": customer,
         "pending": pending,

@@ -20,8 +20,6 @@ from portal.billing.statements.drafts import Draft, Pending, digest, month_of
 from portal.billing.statements.models import Cap, Cause, Line, Posting
 
 NEAR = timedelta(days=1)  # how far a part can move between items
-# No line is ever issued for these, so without this each would be worked out again for every page.
-_UNMOVED: set[str] = set()
 
 
 class Subledger:
@@ -72,27 +70,13 @@ class Subledger:
     def _changed(self) -> list[Line]:
         return [line for pk, line in self.last.items() if line.revision != self._revision(pk)]
 
-    def _likeness(self, line: Line) -> str | None:
-        """Of the item's new revision and what stands billed for it, if the two cover the same time."""
+    def _unmoved(self, line: Line) -> bool:
+        """Return whether the item now covers the same time for the same amounts, as when a low index arrives."""
         item = self.items.get(line.item)
         if not item or (item.start_at, item.stop_at) != (line.start_at, line.stop_at):
-            return None
-        return digest(self.kind.key, item.digest, self._standing(item.id))
-
-    def _standing(self, item_id: int) -> dict[str, int]:
-        return {key: posting.after for key, posting in self.billed(item_id).items()}
-
-    def _unmoved(self, line: Line) -> bool:
-        """Whether the item's new revision covers the same time for the same amounts, as when a low index arrives."""
-        known = self._likeness(line)
-        if not known or known in _UNMOVED:
-            return bool(known)
-        same = self._standing(line.item) == {
-            key: part.cents for key, part in self.parts(line.item).items() if part.cents
-        }
-        if same and self.items[line.item].digest and len(_UNMOVED) < 100_000:
-            _UNMOVED.add(known)
-        return same
+            return False
+        standing = {key: posting.after for key, posting in self.billed(item.id).items()}
+        return standing == {key: part.cents for key, part in self.parts(item.id).items() if part.cents}
 
     def _heirs(self, changed: list[Line]) -> list[Item]:
         """The items, never issued, to which a part of those lines may have moved."""
@@ -108,8 +92,7 @@ class Subledger:
 
     def _in_doubt(self) -> list[int]:
         """The items whose parts `corrections` may need."""
-        changed = [line for line in self._changed if self._likeness(line) not in _UNMOVED]
-        return [*(line.item for line in changed), *(item.id for item in self._heirs(changed))]
+        return [*(line.item for line in self._changed), *(item.id for item in self._heirs(self._changed))]
 
     @cached_property
     def corrections(self) -> list[Pending]:

@@ -29,9 +29,11 @@ def statement_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def statement_detail(request: HttpRequest, pk: int) -> HttpResponse:
     statement = get_object_or_404(queries.statements(request.user), pk=pk)
+    sections = rows.sections(statement)
+    queries.unlink_closed(request.user, [section.line for section in sections])
     context = {
         "statement": statement,
-        "sections": rows.sections(statement),
+        "sections": sections,
         "set_apart": rows.set_apart(statement),
         "later": queries.lines(request.user).filter(adjusts__statement=statement),
     }
@@ -53,6 +55,7 @@ def statement_file(request: HttpRequest, pk: int, suffix: str, for_excel: bool =
 def line_detail(request: HttpRequest, pk: int, position: int) -> HttpResponse:
     lines = queries.lines(request.user)
     line = get_object_or_404(lines, statement__pk=pk, position=position)
+    queries.unlink_closed(request.user, [line])
     history = lines.filter(statement__customer=line.statement.customer_id, kind=line.kind, item=line.item)
     context = {
         "line": line,

@@ -7,11 +7,10 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.urls import reverse
 
-from ftc.settlement import approvals as retired
-from ftc.settlement import operations
 from ftc.settlement.models import Charge, Proposal, Review
 from portal.billing.approvals.models import Request, State
 from portal.billing.statements.operations import RefusedError
+from portal.compat import settlement_approvals as retired
 from portal.core import clock, facts
 from portal.records import transfers
 from portal.records.models import Offset, Waiver
@@ -131,15 +130,15 @@ def test_the_released_functions_wait_for_a_colleague_to_ask_for_the_same(people,
     settle(trade(during="excess_baseload"))
     staff, second = people.staff.user, approvals.colleague().user
     waiver, failure = make.waiver("00:00", "04:00"), Charge.objects.get(kind="intertie")
-    assert [operations.waive_deviation(each, waiver, make.NOW) for each in (staff, staff, second)] == [
+    assert [retired.waive_deviation(each, waiver, make.NOW) for each in (staff, staff, second)] == [
         False,
         False,
         True,
     ]
-    reviews = [operations.review(each, failure, 1, True, "It helped.", make.NOW) for each in (staff, second)]
+    reviews = [retired.review(each, failure, 1, True, "It helped.", make.NOW) for each in (staff, second)]
     assert (reviews, owed()) == ([None, Review.objects.get()], 20_000)
     with pytest.raises(RefusedError, match="once they have readings"):
-        operations.waive_deviation(staff, make.waiver("07:00", "09:00"), make.NOW)
+        retired.waive_deviation(staff, make.waiver("07:00", "09:00"), make.NOW)
 
 
 @pytest.mark.django_db(transaction=True)

@@ -8,10 +8,10 @@ from django.test import Client
 from django.utils import timezone
 
 from ftc.notices import claims
-from ftc.settlement import approvals
 from portal.accounts.models import User
 from portal.billing.disputes import decisions
 from portal.billing.statements.operations import RefusedError
+from portal.compat import settlement_approvals as approvals
 from portal.core import clock
 from portal.signin import approvers
 from tests.support import billing, make

@@ -142,6 +142,5 @@ def test_charges_that_were_reassessed_to_the_same_amounts_cost_no_query_each(peo
     issue(people.staff.user)
     assess(midc=make.prices(("00:00", "23:00", 41)))
     customer_id = people.owner.user.customer_id
-    assert Subledger(customer_id, KINDS["ftc"], make.NOW).corrections == []
-    with django_assert_max_num_queries(6):
+    with django_assert_max_num_queries(7):
         assert Subledger(customer_id, KINDS["ftc"], make.NOW).corrections == []
