@@ -144,3 +144,21 @@ def test_charges_that_were_reassessed_to_the_same_amounts_cost_no_query_each(peo
     customer_id = people.owner.user.customer_id
     with django_assert_max_num_queries(7):
         assert Subledger(customer_id, KINDS["ftc"], make.NOW).corrections == []
+
+
+def test_a_former_customer_gets_no_link_to_a_charge_that_is_closed_to_them(people):
+    charge = billing.issued(people)
+    line, filed = Line.objects.get(), billing.dispute(people, [billing.A])
+    paths = [each.get_absolute_url() for each in (line.statement, line, filed)]
+
+    def links(person, *more):
+        pages = [person.client.get(path) for path in (*paths, *more)]
+        assert {page.status_code for page in pages} == {200}
+        return {f'href="/charges/{charge.pk}/' in page.text or 'href=""' in page.text for page in pages}
+
+    filing = f"/disputes/new/ftc/{charge.pk}/"
+    assert links(people.owner, filing) == {True}
+    assess(replace(make.resource(), customer="Vale Power"))
+    assert people.owner.client.get(line.item_url).status_code == 404
+    correction = pending_page(people.owner, charge).request["PATH_INFO"]
+    assert (links(people.owner, filing, correction), links(people.staff, correction)) == ({False}, {True})
