@@ -27,7 +27,6 @@ from portal.records import queries as stored
 from portal.records.changes import Changes
 from portal.records.models import CUSTOMERS_UPLOAD as CUSTOMERS_UPLOAD
 from portal.records.models import Bill, Resource
-from portal.web.forms import QuickSelect
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,7 +132,6 @@ class BillFilter(OwnedForm):
             required=False,
             choices=[(key, f"{day:%B %Y}") for key, day in self.months.items()],
             error_messages={"invalid_choice": "There is no bill for that month."},
-            widget=QuickSelect,
         )
 
     @property

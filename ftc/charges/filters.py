@@ -11,7 +11,7 @@ from ftc.charges.models import Charge, Outcome
 from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.records.models import Resource
-from portal.web.forms import DayRangeForm, QuickSelect
+from portal.web.forms import DayRangeForm
 
 M = TypeVar("M", bound=Model)
 STATUSES = {
@@ -41,9 +41,7 @@ class OwnedForm(forms.Form):
             choices = [("", blank), *((value, value) for value in values)]
             # The same words whether the name is another customer's or nobody's.
             errors = {"invalid_choice": f"You have no {name} of that name."}
-            self.fields[name] = forms.ChoiceField(
-                required=False, choices=choices, error_messages=errors, widget=QuickSelect
-            )
+            self.fields[name] = forms.ChoiceField(required=False, choices=choices, error_messages=errors)
         self.order_fields(["customer", "resource"])
 
     def owned(self, rows: QuerySet[M]) -> QuerySet[M]:
@@ -56,12 +54,8 @@ class OwnedForm(forms.Form):
 
 
 class ChargeFilter(OwnedForm, DayRangeForm):
-    status = forms.ChoiceField(
-        required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())], widget=QuickSelect
-    )
-    sort = forms.ChoiceField(
-        required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()], widget=QuickSelect
-    )
+    status = forms.ChoiceField(required=False, choices=[("", "All"), *((key, s[0]) for key, s in STATUSES.items())])
+    sort = forms.ChoiceField(required=False, choices=[(key, sort[0]) for key, sort in SORTS.items()])
 
     @property
     def narrows(self) -> bool:

@@ -42,6 +42,7 @@ class _Summary(NamedTuple):
 class FailureToComply(VersionedKind):
     key, label, part_name = KEY, "Failure to Comply", "interval"
     job, versions = jobs.AssessJob(), Version
+    changes_serializer = "ftc.charges.serializers.FtcChangesSerializer"
     grounds = (
         ("meter", "The meter readings are wrong"),
         ("order", "The order was not received, or its time or level is wrong"),

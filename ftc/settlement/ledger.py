@@ -26,6 +26,7 @@ MOST_LINES = 100  # of one table's changes
 
 class _Settled(VersionedKind):
     versions = Version
+    changes_serializer = "ftc.settlement.serializers.SettlementChangesSerializer"
     late_start = timedelta()  # how long after its charge an item starts
 
     def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:

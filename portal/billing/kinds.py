@@ -76,6 +76,8 @@ class ChargeKind(ABC):
     key: str  # stored on each line, so it never changes
     label: str
     job: jobs.ChargeJob | None = None  # works its charges out from the records, unless people enter them
+    # The serializer that turns the context of the `changes` panel into the API's JSON.
+    changes_serializer = "portal.billing.serializers.ChangesSerializer"
     part_name = "item"
     dispute_name = ""  # what the tariff calls a dispute of it, if it has a name of its own
     # What a customer may plead, besides "other". The keys are stored.
