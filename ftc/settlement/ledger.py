@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, time, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -117,7 +116,7 @@ def _parts(result: results.Result) -> list[Part]:
             detail=" ".join([row.reason, *row.workings[:3]]),
             start_at=row.start,
             kwh=row.mwh * 1000,
-            rate=Decimal(row.figures["rate"]) if "rate" in row.figures else None,
+            rate=row.rate,
         )
         for row in result.rows
     ]

@@ -1,4 +1,4 @@
-"""A whole computed kind of charge: a fee for June 2025 of one cent for each kW of a resource's capacity."""
+"""A whole computed kind of charge: a fee of $3,000 a resource for June 2025, less the share that is waived."""
 
 from functools import partial
 
@@ -10,7 +10,7 @@ from django.template import Template
 from portal.billing.jobs import ResourceJob
 from portal.billing.kinds import Item, Panel, Part, VersionedKind, at_revisions
 from portal.billing.versions import ChargeVersion, Computed, save_changed
-from portal.records.models import Resource
+from portal.records.models import Resource, Waiver
 from tests.support import make
 
 JUNE = make.at("2025-06-01 00:00"), make.at("2025-07-01 00:00")
@@ -39,15 +39,16 @@ class FeeVersion(ChargeVersion):
 
 
 class FeeJob(ResourceJob):
-    name, fan_out, tables = "toy.fee", "toy.fan_out", ("resources",)
+    name, fan_out, tables = "toy.fee", "toy.fan_out", ("prices", "waivers")
 
     def compute(self, resource, spans, tables, now):
-        fee, cents = Fee.objects.get_or_create(resource=resource)[0], resource.capacity_kw
+        waived = sum(each.millionths for each in Waiver.objects.filter(resource=resource))
+        fee, cents = Fee.objects.get_or_create(resource=resource)[0], 300_000 * (1_000_000 - waived) // 1_000_000
         save_changed(FeeVersion, [Computed(fee, str(cents), partial(dict, cents=cents))], 1, tables, now)
 
 
-class CapacityFee(VersionedKind):
-    key, label, job, versions = "toy", "Capacity fee", FeeJob(), FeeVersion
+class MonthlyFee(VersionedKind):
+    key, label, job, versions = "toy", "Monthly fee", FeeJob(), FeeVersion
 
     def rows(self, customer_ids):
         return Fee.objects.filter(resource__customer__in=customer_ids).alias(
@@ -71,4 +72,4 @@ class CapacityFee(VersionedKind):
 
     def evidence(self, viewer, dispute):
         version = FeeVersion.objects.get(charge=dispute.line.item, number=dispute.line.revision)
-        return Panel(Template("The fee was billed for {{ panel.context.kw }} kW."), {"kw": str(version.cents)})
+        return Panel(Template("The fee was billed at {{ panel.context.total }}."), {"total": version.total})
