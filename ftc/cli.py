@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from ftc.evidence import claims
 from ftc.rules import bills, explain, report
 from ftc.rules.assessment import LAST_WITH_FORMER_CODES, RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
+from ftc.rules.billing import Interval
 from ftc.rules.episodes import Episode
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
@@ -93,12 +94,7 @@ def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:
             f"{each.billed_kwh:,}",
             f"{units.rounded(each.rate.per_mwh, 3):,}",
             units.dollars(each.charge),
-            ", ".join(
-                ["within the allowance"] * (each.kw_seconds > each.billed_kw_seconds)
-                + [f"{each.missing_minutes} min missing"] * (each.missing_minutes > 0)
-                + [f"{units.dollars(each.waived)} of {units.dollars(each.assessed)} waived"] * (each.waived_share > 0)
-                + ["provisional: no full index"] * each.awaits_index
-            ),
+            ", ".join(_remarks(each)),
         ]
         for each in assessment.intervals
     ]
@@ -112,6 +108,17 @@ def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:
         )
 
 
+def _remarks(interval: Interval) -> Iterator[str]:
+    if interval.kw_seconds > interval.billed_kw_seconds:
+        yield "within the allowance"
+    if interval.missing_minutes:
+        yield f"{interval.missing_minutes} min missing"
+    if interval.waived_share:
+        yield f"{units.dollars(interval.waived)} of {units.dollars(interval.assessed)} waived"
+    if interval.awaits_index:
+        yield "provisional: no full index"
+
+
 def _grounds(assessment: Assessment, inputs: Inputs) -> Iterator[str]:
     values, rests_on = worth(assessment, inputs), rulings(assessment, inputs)
     notes = [f"Waiver of {explain.waiver(each)}" for each in assessment.waivers]
@@ -121,7 +128,9 @@ def _grounds(assessment: Assessment, inputs: Inputs) -> Iterator[str]:
             f"{units.dollars(values.touch_line)}, and the allowance saved {units.dollars(values.allowance)}."
         )
     notes += [f"Ruling on {each.section}: {each.text}." for each in rests_on]
-    yield from [""] * bool(notes) + [f"  {note}" for note in notes]
+    if notes:
+        yield ""
+    yield from (f"  {note}" for note in notes)
 
 
 def _bills(checks: Sequence[bills.Check], differences_only: bool) -> Iterator[str]:

@@ -22,10 +22,10 @@ FORMAT = 1
 
 
 def pack_assessment(assessment: Assessment) -> tuple[bytes, str]:
-    """The bytes, and a digest that is equal for equal results."""
+    """Return the bytes, and a digest that is equal for equal results."""
     data = codec.plain(assessment)
     if not assessment.waivers:
-        # As it was packed before there were waivers, or an unchanged charge would get a new version.
+        # Pack it as it was before waivers existed. Otherwise an unchanged charge would get a new version.
         del data["waivers"]
         for interval in data["intervals"]:
             del interval["waived_share"], interval["waived"]
@@ -49,12 +49,12 @@ def unpack_assessment(packed: bytes | memoryview) -> Assessment:
 
 
 def unpack_intervals(packed: bytes | memoryview) -> tuple[Interval, ...]:
-    """Of a packed assessment."""
+    """Return only the intervals of a packed assessment."""
     return tuple(map(_interval, json.loads(zlib.decompress(packed))["intervals"]))
 
 
 def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
-    """Just what is needed to work the assessment out again."""
+    """Pack just the facts that are needed to work the assessment out again."""
     used = inputs.around(assessment.frame)
     names = "resource", "orders", "tags", "readings", "prices", "metered_until", "waivers", "rules_version"
     parts = {name: getattr(used, name) for name in names}
@@ -72,7 +72,7 @@ def unpack_inputs(packed: bytes | memoryview) -> Inputs:
         tariff=Tariff(map(codec.tariff_value, data["tariff"])),
         metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),
         waivers=tuple(map(codec.waiver, data.get("waivers", ()))),
-        rules_version=data.get("rules_version", LAST_WITH_FORMER_CODES),  # which did not pack its number
+        rules_version=data.get("rules_version", LAST_WITH_FORMER_CODES),  # that version packed no number
     )
 
 

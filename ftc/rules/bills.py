@@ -40,7 +40,7 @@ class Check:
 
     @property
     def difference(self) -> Decimal:
-        """Above zero when the bill is the higher."""
+        """The difference is above zero when the bill is the higher."""
         return self.billed - self.recomputed
 
     @property
@@ -56,7 +56,7 @@ class Check:
 
     @property
     def why(self) -> str:
-        """The likeliest place to look."""
+        """The likeliest cause of the difference, in words."""
         if not self.differs:
             return "Agrees."
         if not self.interval:
@@ -91,11 +91,11 @@ class Check:
                 yield pricing
 
     def _states(self, kw_seconds: int) -> bool:
-        """Whether the bill gives that energy, to as many places as it has."""
+        """Return whether the bill gives that energy, to as many places as it has."""
         return bool(self.bill and energy_agrees(int(self.bill.kwh.scaleb(3)), True, kw_seconds, kw_seconds))
 
     def _pricing(self, bill: Bill, interval: Interval) -> str:
-        """Say how the bill's dollars depart from its own kWh at our rate. Blank if only rounding parts them."""
+        """Say how the bill's dollars depart from its own kWh at our rate, or nothing if only by rounding."""
         if _priced_at(bill, interval.rate.per_mwh * (1 - interval.waived_share)):
             return ""
         if interval.waived and _priced_at(bill, interval.rate.per_mwh):
@@ -104,13 +104,13 @@ class Check:
             return f"It charges {units.dollars(self.billed)} for no energy."
         implied = units.dollars(units.rounded(Fraction(self.billed) * 1000 / Fraction(bill.kwh), 2))
         rate = units.price_text(units.rounded(interval.rate.per_mwh, 3))
-        waived = f", less the {units.dollars(interval.waived)} that was waived" * bool(interval.waived)
-        agree = "The kWh agree. " * self._states(interval.billed_kw_seconds)
+        waived = f", less the {units.dollars(interval.waived)} that was waived" if interval.waived else ""
+        agree = "The kWh agree. " if self._states(interval.billed_kw_seconds) else ""
         return f"{agree}The bill comes to {implied}/MWh, and the rate here is {rate}{waived}."
 
 
 def _priced_at(bill: Bill, per_mwh: Fraction) -> bool:
-    """Whether the bill is at that rate, allowing for its rounding of kWh, and of dollars to cents or whole ones."""
+    """Return whether the bill is at that rate, allowing for rounded kWh and for whole cents or whole dollars."""
     wh = int(bill.kwh.scaleb(3))
     slack = Fraction(_step(wh), 2 * 10**6) * per_mwh + (Fraction(1, 100) if bill.charge % 1 else Fraction(1, 2))
     return abs(Fraction(bill.charge) - Fraction(wh, 10**6) * per_mwh) <= slack
@@ -143,14 +143,14 @@ class Totals:
 
 
 def energy_agrees(wh: int, is_charged: bool, kw_seconds: int, billed_kw_seconds: int) -> bool:
-    """A bill's Wh, to as many places as it gives. A bill for nothing may still state the kWh that it did not charge."""
+    """Return whether a bill's Wh are ours, to the places that it gives. A bill for $0 may state uncharged energy."""
     step = _step(wh)
     ours = (billed_kw_seconds,) if is_charged else (billed_kw_seconds, 0, kw_seconds)
     return any(wh == step * units.nearest(Fraction(each * 1000, 3600 * step)) for each in ours)
 
 
 def check(bills: Iterable[Bill], intervals: Iterable[tuple[str, Interval]]) -> list[Check]:
-    """By resource and then by time. `intervals` come with their resource."""
+    """Pair bills with intervals, by resource and then by time. Each interval comes with its resource's name."""
     billed = {(bill.resource, clock.down(bill.start)): bill for bill in bills}
     ours = {(resource, interval.start): interval for resource, interval in intervals}
     keys = billed.keys() | {key for key, interval in ours.items() if interval.charge}

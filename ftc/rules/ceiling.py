@@ -46,22 +46,22 @@ def lowest_limit(limits: Ints) -> Ints:
 def binds(replaced: Bools, exempt: Bools, limit: Ints) -> Bools:
     """Return whether a curtailment holds the resource to its tag sum.
 
-    It does not if its tag is replaced (B.4.a.iii). An exempt one does only beside a limit, as in this second minute:
+    It does not if its tag is replaced (B.4.a.iii). An exempt one binds only beside a limit (B.3), as in minute two:
 
     >>> binds(replaced=np.array([False, False]), exempt=np.array([True, True]), limit=np.array([NONE, 90_000]))
     array([False,  True])
     """
     multiple_orders: Bools = limit != NONE
-    return ~replaced & (~exempt | multiple_orders)  # B.3
+    return ~replaced & (~exempt | multiple_orders)
 
 
-def ceiling(limit: Ints, scheduled: Ints, curtailed: Bools) -> Ints:
-    """Return the kW of the lowest order: the lowest limit, or the tag sum where a curtailment binds (B.2).
+def ceiling(limit: Ints, scheduled: Ints, binding: Bools) -> Ints:
+    """Return the kW of the lowest order: the lowest limit, or the tag sum where any curtailment binds (B.2).
 
-    >>> ceiling(limit=np.array([80_000, 80_000]), scheduled=np.full(2, 73_000), curtailed=np.array([False, True]))
+    >>> ceiling(limit=np.array([80_000, 80_000]), scheduled=np.full(2, 73_000), binding=np.array([[False, True]]))
     array([80000, 73000])
     """
-    return np.where(curtailed, np.minimum(limit, scheduled), limit)
+    return np.where(binding.any(axis=0), np.minimum(limit, scheduled), limit)
 
 
 class Combined(NamedTuple):
@@ -87,4 +87,4 @@ def combine(orders: OrderLimits, counted: Bools | bool = True) -> Combined:
     limits = np.where(orders.is_direct, kw, NONE)
     limit = lowest_limit(limits)
     binding = chosen & orders.is_curtailment & binds(orders.replaced, orders.exempt, limit)
-    return Combined(ceiling(limit, scheduled, binding.any(axis=0)), scheduled, limits, binding)
+    return Combined(ceiling(limit, scheduled, binding), scheduled, limits, binding)

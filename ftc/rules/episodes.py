@@ -1,4 +1,4 @@
-"""Groups one resource's orders into episodes. Each episode is one charge."""
+"""Episodes: the groups into which one resource's orders fall. Each episode is one charge."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Episode:
         return any(order.is_open for order in self.orders)
 
     def frame(self, metered_until: datetime | None) -> MinuteRange:
-        """The minutes to judge. An order that is not yet released is judged as far as the readings go."""
+        """Return the minutes to judge. An order that is not yet released is judged as far as the readings go."""
         start, stop = clock.up(self.start), clock.down(self.stop)
         if self.is_open:
             stated = max(clock.down(order.steps[-1].stop or order.steps[-1].start) for order in self.orders)
@@ -60,7 +60,7 @@ def episodes(orders: Iterable[Order]) -> list[Episode]:
 
 
 def context(judged: MinuteRange) -> MinuteRange:
-    """The minutes whose tags and orders bear on `judged`: its ramps, out to whole hours, as lateness is hourly."""
+    """Return the minutes whose tags and orders bear on `judged`: its ramps, out to whole hours for lateness."""
     return MinuteRange(
         clock.floor_to(judged.start - clock.LONGEST_HALF_RAMP, clock.HOUR),
         clock.ceil_to(judged.stop + clock.LONGEST_HALF_RAMP, clock.HOUR),
@@ -68,7 +68,7 @@ def context(judged: MinuteRange) -> MinuteRange:
 
 
 def reach(changed: MinuteRange) -> MinuteRange:
-    """The inverse of `context`: the minutes whose result a change to tags or orders in `changed` can affect."""
+    """Return the minutes whose result a change to tags or orders in `changed` can affect. It inverts `context`."""
     return MinuteRange(
         clock.floor_to(changed.start, clock.HOUR) - clock.LONGEST_HALF_RAMP,
         clock.ceil_to(changed.stop, clock.HOUR) + clock.LONGEST_HALF_RAMP,

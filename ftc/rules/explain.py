@@ -54,7 +54,7 @@ class Minute:
 
 
 def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Minute]:
-    """The assessment's minutes, or a part of them, each with its reason."""
+    """Yield the assessment's minutes, or a part of them, each with its reason."""
     part = assessment.minutes if part is None else part
     for row, (section, reason) in zip(_rows(part), _explained(assessment, part), strict=True):
         rule = Rule(row["rule"])
@@ -75,12 +75,12 @@ def minutes(assessment: Assessment, part: Minutes | None = None) -> Iterator[Min
 
 
 def reasons(assessment: Assessment) -> Iterator[tuple[str, str]]:
-    """Only the section and the reason of each of `minutes`, which is much quicker."""
+    """Yield only each minute's section and reason, which is much quicker than `minutes`."""
     return _explained(assessment, assessment.minutes)
 
 
 def _days(part: Minutes) -> Iterator[dict[str, Ints]]:
-    """A year's lists would be large."""
+    """Yield the columns a day at a time, because a year's values would make large lists."""
     columns = part.columns()
     for first in range(0, len(part), clock.DAY):
         yield {name: values[first : first + clock.DAY] for name, values in columns.items()}
@@ -92,7 +92,7 @@ def _rows(part: Minutes) -> Iterator[dict[str, int]]:
 
 
 def _explained(assessment: Assessment, part: Minutes) -> Iterator[tuple[str, str]]:
-    """Each minute's section and reason. The minutes that have the same grounds have them worded once."""
+    """Yield each minute's section and reason. Grounds that several minutes share are worded once."""
     subject = "Load" if assessment.kind is ResourceKind.LOAD else "Generation"
     for day in _days(part):
         own, worded = zip(*(day.pop(name).tolist() for name in _OWN), strict=True), {}
@@ -106,7 +106,7 @@ def _explained(assessment: Assessment, part: Minutes) -> Iterator[tuple[str, str
 
 
 def _grounds(assessment: Assessment, row: dict[str, int]) -> tuple[str, str]:
-    """The section that sets a minute's level, and how it does."""
+    """Return the section that sets a minute's level, and the sentences that say how."""
     rule = Rule(row["rule"])
     section = CITATIONS[rule][1]
     if assessment.kind is ResourceKind.LOAD:
@@ -203,7 +203,7 @@ def _kwh(kw_seconds: int) -> str:
 
 
 def window(order: Order, opens: int) -> str:
-    """Why the order's FTC Window opens when it does."""
+    """Say why the order's FTC Window opens when it does."""
     start, given = clock.up(order.start), clock.up(order.given_at)
     if order.channel is not Channel.ETAG:
         if opens == start:
@@ -220,7 +220,7 @@ def window(order: Order, opens: int) -> str:
 
 
 def interval(each: Interval) -> str:
-    """The arithmetic of an interval's charge."""
+    """Set out the arithmetic of an interval's charge."""
     sentences = []
     if each.billed_kw_seconds:
         energy = units.about(Fraction(each.kw_seconds, 3600), 3)

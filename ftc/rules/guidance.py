@@ -23,12 +23,12 @@ LOOK_AHEAD = 3 * clock.HOUR
 
 
 def horizon(now: datetime) -> datetime:
-    """How far ahead an order that is not yet released is followed."""
+    """Return how far ahead an order that is not yet released is followed."""
     return now + LOOK_AHEAD * clock.MINUTE
 
 
 def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
-    """`inputs` must reach to the `horizon`. The minute in progress counts in full, and none after it."""
+    """Say what to do now. `inputs` must reach the `horizon`. The minute in progress is the last one counted."""
     minute, so_far = clock.down(now), inputs.readings.clipped(0, clock.second_of(now))
     assessment = assess(episode, replace(inputs, readings=so_far, metered_until=horizon(now)))
     minutes = assessment.minutes

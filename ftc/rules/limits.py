@@ -1,7 +1,7 @@
 """Each order's effective limit in each minute, after reloads, late changes and replacements."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,8 @@ class OrderLimits(NamedTuple):
         unchanging = self.is_direct, self.is_curtailment, self.is_floor, self.rows_by_tag
         by_minute = self.uncurtailed, self.kw, self.eased_by, self.stepped, self.covers
         of_tags = self.exempt, self.tag_energy, self.held, self.named, self.replaced
-        return OrderLimits(*unchanging, *[values.take(columns, -1) for values in (*by_minute, *of_tags)])
+        taken: list[Any] = [values.take(columns, axis=-1) for values in (*by_minute, *of_tags)]
+        return OrderLimits(*unchanging, *taken)
 
 
 def counts(order: Order, tariff: Tariff, minute: int) -> bool:

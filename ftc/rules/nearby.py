@@ -16,7 +16,10 @@ from portal.core.tags import CodeOf, code, names
 def orders_and_tags(
     orders: Iterable[Order], tags: Iterable[Tag], frames: Sequence[MinuteRange], code_of: CodeOf = code
 ) -> tuple[list[list[Order]], list[list[Tag]]]:
-    """For each of the ordered frames: its orders, as they were given, and its tags, by id and with just those steps."""
+    """Return each frame's orders, earliest given first, and its tags, with just the steps that bear on it.
+
+    The frames must be in time order.
+    """
     contexts = list(map(episodes.context, frames))
     starts, stops = [clock.instant(each.start) for each in contexts], [clock.instant(each.stop) for each in contexts]
 

@@ -84,7 +84,7 @@ def summary(assessment: Assessment) -> Json:
 
 
 def grounds(assessment: Assessment, inputs: Inputs) -> Json:
-    """What the rules were worth, and the rulings and waivers that the charge rests on."""
+    """Return what the rules were worth, and the rulings and waivers that the charge rests on."""
     return {
         "worth": {name: str(amount) for name, amount in asdict(worth(assessment, inputs)).items()},
         "rulings": [asdict(ruling) for ruling in rulings(assessment, inputs)],
@@ -96,7 +96,7 @@ def grounds(assessment: Assessment, inputs: Inputs) -> Json:
 
 
 def bill_checks(checks: Sequence[bills.Check], *, differences_only: bool = False) -> Json:
-    """The totals cover every interval, whether or not it is listed."""
+    """Return the comparison with the bills. Its totals cover every interval, whether or not it is listed."""
     sums = bills.totals(checks)
     return {
         "bills": [

@@ -52,7 +52,7 @@ RULINGS = {
 
 
 def rulings(assessment: Assessment, inputs: Inputs) -> list[Ruling]:
-    """Those whose question arises in the episode. A different answer to one need not move the dollars."""
+    """Return the rulings whose question arises in this episode. Another answer to one need not move its charge."""
     arises = dict(_of_orders(assessment)) | dict(_of_minutes(assessment, inputs)) | dict(_of_money(assessment, inputs))
     return [ruling for key, ruling in RULINGS.items() if arises[key]]
 
@@ -99,7 +99,7 @@ def _late_with_no_termination(assessment: Assessment, inputs: Inputs) -> bool:
 
 
 def _ramp_meets_a_newer_order(assessment: Assessment, inputs: Inputs) -> Bools:
-    """The minutes judged in a ramp whose first or last minute has an order too new to count."""
+    """Return the minutes judged in a ramp whose first or last minute has an order too new to count."""
     minute = assessment.minutes.minute
     _, first, last = clock.ramps(minute)
     found = np.zeros(len(minute), np.bool_)

@@ -6,7 +6,7 @@ from portal.core import units
 
 
 def summary(assessment: Assessment) -> str:
-    """The episode in two or three sentences."""
+    """Describe the episode in two or three sentences."""
     if not assessment.orders:
         return "Every order of this charge was voided, so nothing is charged."
     minutes, judged = assessment.minutes, int(assessment.minutes.judged.sum())
@@ -46,4 +46,4 @@ _WITHOUT_LEVEL = {
 
 
 def _minutes(count: int) -> str:
-    return f"{count:,} minute{'s' * (count != 1)}"
+    return f"{count:,} minute{'' if count == 1 else 's'}"

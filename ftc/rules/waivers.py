@@ -13,13 +13,13 @@ WHOLE = 10**6  # shares are held as millionths
 
 
 def bearing_on(waivers: Iterable[Waiver], frame: MinuteRange) -> tuple[Waiver, ...]:
-    """In time order, and without those that were withdrawn."""
+    """Return the waivers that overlap the frame, in time order, without those that were withdrawn."""
     found = (waiver for waiver in waivers if waiver.share and frame.overlaps(waiver.start, waiver.stop))
     return tuple(sorted(found, key=lambda waiver: (waiver.start, waiver.stop)))
 
 
 def shares(waivers: Iterable[Waiver], minutes: Ints) -> Ints:
-    """For each of the ordered minutes, the largest share among the waivers that hold all of it."""
+    """Return each minute's largest share among the waivers that span all of it. The minutes must be in order."""
     found = np.zeros(len(minutes), np.int64)
     for waiver in waivers:
         part = slice(*np.searchsorted(minutes, [clock.up(waiver.start), clock.down(waiver.stop)]))

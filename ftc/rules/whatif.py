@@ -13,7 +13,7 @@ from portal.core.series import Series, overlay
 
 @dataclass(frozen=True, slots=True)
 class Changes:
-    readings: Series = field(default_factory=Series.of)  # these win the time that they cover
+    readings: Series = field(default_factory=Series.of)  # these replace the stored readings wherever they overlap
     approvals: Mapping[str, datetime] = field(default_factory=dict)  # when each of those orders was given
     tags: Sequence[Tag] = ()  # added, or in place of the tag with the same id
     waivers: Sequence[Waiver] = ()  # added
@@ -45,7 +45,7 @@ def reassess(assessment: Assessment, inputs: Inputs, changes: Changes | None = N
 
 
 def replacement(curtailed: Sequence[str], resource: str, step: TagStep) -> Tag:
-    """A new tag whose one request names each of the curtailed tags."""
+    """Return a new tag whose one request names each of the curtailed tags."""
     reason = f"Replaces {', '.join(map(tags.code, curtailed))}"
     return Tag(f"WHAT_IF_{clock.second_of(step.start)}_REPLACEMENT", resource, (replace(step, reason=reason),))
 

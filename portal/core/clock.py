@@ -30,13 +30,13 @@ LONGEST_HALF_RAMP = 10
 
 
 def down(at: datetime) -> int:
-    """The minute that holds `at`."""
+    """Return the minute that holds `at`."""
     since = at - EPOCH
     return since.days * DAY + since.seconds // 60  # dividing timedeltas takes twice as long
 
 
 def up(at: datetime) -> int:
-    """`at`, rounded up to a whole minute."""
+    """Return `at`, rounded up to a whole minute."""
     until = EPOCH - at
     return -(until.days * DAY + until.seconds // 60)
 
@@ -70,7 +70,7 @@ def pacific_midnight(day: date) -> datetime:
 
 
 def pacific_month(first: date) -> Span:
-    """From the month's first day."""
+    """Return the start and stop of the Pacific month that begins on `first`."""
     return pacific_midnight(first), pacific_midnight((first + timedelta(days=31)).replace(day=1))
 
 
@@ -79,12 +79,12 @@ def pacific_date(at: datetime) -> date:
 
 
 def iso(at: datetime) -> str:
-    """Pacific time with its offset, as exports and JSON carry it."""
+    """Write Pacific time with its offset, as exports and JSON carry it."""
     return at.astimezone(PACIFIC).isoformat()
 
 
 def wall(at: datetime, pattern: str = "%Y-%m-%d %H:%M %Z") -> str:
-    """Pacific time for people. The zone's letters tell the two autumn 01:00 hours apart."""
+    """Write Pacific time for people. The zone's letters tell the two autumn 01:00 hours apart."""
     return at.astimezone(PACIFIC).strftime(pattern)
 
 
@@ -123,7 +123,7 @@ def interval_letter(minute: int) -> str:
 
 
 def half_ramp(boundary: int) -> int:
-    """How many minutes the ramp reaches to either side of an interval boundary."""
+    """Return how many minutes the ramp reaches to either side of an interval boundary."""
     return LONGEST_HALF_RAMP if boundary % HOUR == 0 else 5
 
 
@@ -140,13 +140,13 @@ _IN_RAMP, _TO_FIRST, _TO_LAST = _ramp_table()
 
 
 def ramps(minutes: Ints) -> tuple[Bools, Ints, Ints]:
-    """For each minute: whether it is in a ramp, and that ramp's first and last minute (itself, if in none)."""
+    """Return whether each minute is in a ramp, and that ramp's first and last minute (itself, if it is in none)."""
     past = minutes % HOUR
     return _IN_RAMP[past], minutes + _TO_FIRST[past], minutes + _TO_LAST[past]
 
 
 def union(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
-    """The spans in order, with those that overlap or adjoin made one."""
+    """Return the spans in order, with those that overlap or adjoin made one."""
     merged: list[tuple[Point, Point]] = []
     for start, stop in sorted(spans):
         if merged and start <= merged[-1][1]:
@@ -157,6 +157,6 @@ def union(spans: Iterable[tuple[Point, Point]]) -> list[tuple[Point, Point]]:
 
 
 def runs(flags: Bools) -> list[tuple[int, int]]:
-    """The start and stop index of each unbroken run of true values."""
+    """Return the start and stop index of each unbroken run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

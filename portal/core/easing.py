@@ -41,7 +41,7 @@ def ease(orders: Sequence[Order], frame: MinuteRange) -> Eased:
     for rows in alike.values():
         if len(rows) == 1:
             continue
-        # Negated, a floor eases upward like every other order.
+        # A floor eases downward, so its kW are negated to let one comparison serve every kind.
         sign = -1 if orders[rows[0]].kind is OrderKind.REDISPATCH_UP else 1
         easiest, easiest_row = np.full(len(frame), np.iinfo(np.int64).min), np.full(len(frame), -1)
         latest_first = sorted(rows, key=lambda row: orders[row].given_at, reverse=True)

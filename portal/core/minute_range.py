@@ -22,7 +22,7 @@ class MinuteRange:
         return np.arange(self.start, self.stop, dtype=np.int64)
 
     def whole_minutes(self, start: datetime, stop: datetime | None) -> slice:
-        """The positions of the minutes that lie wholly inside a span."""
+        """Return the positions of the minutes that lie wholly inside a span."""
         end = self.stop if stop is None else clock.down(stop)
         return slice(max(clock.up(start) - self.start, 0), max(end - self.start, 0))
 

@@ -34,6 +34,7 @@ class Schedule:
 
 
 def schedule(tag: Tag, orders: Sequence[Order], eased: Eased, frame: MinuteRange, tariff: Tariff) -> Schedule:
+    """Apply a tag's changes in order, skipping late reductions (B.4.b and c), and then its curtailments."""
     history = tags.changes(tag, frame)
     rows = [row for row, each in enumerate(orders) if each.tag_id == tag.tag_id and each.kind == OrderKind.CURTAILMENT]
     if not rows:  # then no change is late, and nothing is cut

@@ -21,13 +21,13 @@ class Series:
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, int, int]] = ()) -> Self:
-        """From (start, stop, value) rows in time order."""
+        """Make a series from (start, stop, value) rows in time order."""
         start, stop, value = np.array(list(rows), np.int64).reshape(-1, 3).T
         return cls(start, stop, value)
 
     @classmethod
     def join(cls, parts: Iterable["Series"]) -> Self:
-        """From series that follow one another in time."""
+        """Join series that follow one another in time."""
         every = [cls.of(), *parts]
         return cls(*(np.concatenate([getattr(part, name) for part in every]) for name in ("start", "stop", "value")))
 
@@ -44,29 +44,29 @@ class Series:
         return Series(self.start[which], self.stop[which], self.value[which])
 
     def parts(self, size: int) -> Iterator["Series"]:
-        """At most `size` spans at a time. If a file holds the series, what has been read leaves memory again."""
+        """Yield at most `size` spans at a time. If a file holds the series, each part leaves memory after use."""
         for first in range(0, len(self), size):
             yield self.take(slice(first, first + size))
             for column in (self.start, self.stop, self.value):
                 owner: object = column
                 while isinstance(owner, np.ndarray):
                     owner = owner.base
-                if isinstance(owner, mmap.mmap):
+                if isinstance(owner, mmap.mmap) and hasattr(owner, "madvise"):  # Windows has no madvise
                     owner.madvise(mmap.MADV_DONTNEED)
 
     def overlapping(self, start: int, stop: int) -> "Series":
-        """The spans that share time with the given one, whole."""
+        """Return the spans that overlap the given one, without cutting them."""
         return self.take(slice(self.stop.searchsorted(start, "right"), self.start.searchsorted(stop)))
 
     def clipped(self, start: int, stop: int) -> "Series":
-        """The part inside the given span."""
+        """Return the part inside the given span."""
         return self.cut(start, stop - start, 1) if start < stop else Series.of()
 
     def cut(self, start: int, size: int, count: int) -> "Series":
-        """The part inside `count` periods of `size` seconds, with no span reaching from one period into the next."""
+        """Return the part inside `count` periods of `size` seconds, with each span cut at the periods' edges."""
         part = self.overlapping(start, start + size * count)
         if count == 1 and part and start <= part.start[0] and part.stop[-1] <= start + size:
-            return part  # without reading it, which matters for a series that a file holds
+            return part  # this avoids reading a series that a file holds
         if ((part.start - start) // size == (part.stop - start - 1) // size).all():
             return part
         row, period = spread(
@@ -76,17 +76,17 @@ class Series:
         return Series(np.maximum(part.start[row], opens), np.minimum(part.stop[row], opens + size), part.value[row])
 
     def pieces(self, start: int, size: int, count: int) -> tuple[Ints, Ints, Ints]:
-        """For each span of `cut`: its period, its seconds and its value."""
+        """Return the period, the seconds and the value of each span of `cut`."""
         part = self.cut(start, size, count)
         return (part.start - start) // size, part.stop - part.start, part.value
 
     def totals(self, start: int, size: int, count: int) -> tuple[Ints, Ints]:
-        """For each period: the sum of value times seconds, and the seconds that have a value."""
+        """Return each period's sum of value times seconds, and its seconds that have a value."""
         period, seconds, value = self.pieces(start, size, count)
         return add_up(period, seconds * value, count), add_up(period, seconds, count)
 
     def total(self, start: int, stop: int) -> tuple[int, int]:
-        """As `totals`, for one period that holds few spans."""
+        """Do as `totals` does, for one period that holds few spans."""
         total = covered = 0
         for row in range(self.stop.searchsorted(start, "right"), self.start.searchsorted(stop)):
             seconds = min(self.stop.item(row), stop) - max(self.start.item(row), start)
@@ -94,7 +94,7 @@ class Series:
         return total, covered
 
     def minute_averages(self, start_minute: int, stop_minute: int) -> Ints:
-        """Each minute's time-weighted average over its seconds that have a value, or NONE if none has."""
+        """Return each minute's time-weighted average over its seconds that have a value, or NONE if none has."""
         part = self.overlapping(start_minute * 60, stop_minute * 60)
         opens = np.arange(start_minute * 60, stop_minute * 60 + 1, 60).tobytes()
         if part.start.tobytes() == opens[:-8] and part.stop.tobytes() == opens[8:]:  # one reading for every minute
@@ -108,14 +108,14 @@ class Series:
 
 
 def add_up(where: Ints, values: Ints, count: int) -> Ints:
-    # Not np.bincount, which adds its weights as floats.
+    # np.bincount would add the values as floats.
     sums = np.zeros(count, np.int64)
     np.add.at(sums, where, values)
     return sums
 
 
 def spread(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """Every whole number in each of the ranges, beside the index of its range."""
+    """Return the index of its range, and the number itself, for every whole number in each of the ranges."""
     counts = np.maximum(stops - starts, 0)
     row = np.repeat(np.arange(len(counts)), counts)
     return row, starts[row] + np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
@@ -133,7 +133,7 @@ class Overlay:
 
 
 def overlay(stored: Series, incoming: Series) -> Overlay:
-    """New spans win the time that they cover. A stored span keeps whatever time is left to it."""
+    """Lay incoming spans over stored ones. A stored span keeps only the time that no incoming span covers."""
     if not stored:
         none = np.zeros(0, np.int64)
         return Overlay(incoming, np.full(len(incoming), -1), incoming, none, none)

@@ -24,12 +24,12 @@ class Change:
 
 
 def submitted(step: TagStep) -> datetime:
-    """A request with no submission time is the oldest."""
+    """Return when a request was submitted. One with no submission time counts as the oldest."""
     return step.submitted_at or clock.EPOCH
 
 
 def changes(tag: Tag, frame: MinuteRange) -> list[Change]:
-    """The tag's approved steps and its termination, in the order in which they apply."""
+    """Return the tag's approved steps and its termination, in the order in which they apply."""
     start, stop = clock.instant(frame.start), clock.instant(frame.stop)
     found = [
         Change(submitted(step), frame.whole_minutes(step.start, step.stop), step.kw)
@@ -42,7 +42,7 @@ def changes(tag: Tag, frame: MinuteRange) -> list[Change]:
 
 
 def value_before(history: list[Change], moment: datetime, frame: MinuteRange) -> Ints:
-    """Each minute's kW from the changes submitted strictly before `moment`, late or not."""
+    """Return each minute's kW from the changes submitted strictly before `moment`, late or not."""
     value = np.zeros(len(frame), np.int64)
     for change in history:
         if change.submitted_at < moment:
@@ -70,6 +70,6 @@ def _part(tag_id: str, index: int) -> str:
 
 
 def names(reason: str, tag_id: str, code_of: CodeOf = code) -> bool:
-    """Whether a reason holds the tag's code, other than as part of a longer number."""
+    """Return whether a reason holds the tag's code, other than as part of a longer number."""
     short = code_of(tag_id)
     return short in reason and bool(re.search(rf"(?<![0-9]){re.escape(short)}(?![0-9])", reason))

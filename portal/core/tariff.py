@@ -159,14 +159,14 @@ class Tariff:
         return value
 
     def during(self, parameter: Parameter[T], start: int, stop: int) -> set[T]:
-        """As `at`, for every minute from `start` to `stop`."""
+        """Return every value that the parameter has from `start` to `stop`."""
         return {self.at(parameter, first) for first, _ in self.periods(start, stop)}
 
     def with_values(self, *values: TariffValue) -> "Tariff":
         return Tariff([*self.values(PARAMETERS.values()), *values])
 
     def always(self, parameter: Parameter[Any], value: str, source: str) -> "Tariff":
-        """With that one value on every date."""
+        """Return a tariff in which the parameter has that one value on every date."""
         if (key := (parameter.name, value, source)) not in self._variants:
             dated = (TariffValue(parameter.name, each.start, value, source) for each in self._entries[parameter.name])
             self._variants[key] = self.with_values(*dated)
@@ -176,12 +176,12 @@ class Tariff:
         return [entry for parameter in parameters for entry in self._entries[parameter.name]]
 
     def periods(self, start: int, stop: int) -> list[tuple[int, int]]:
-        """The minutes from `start` to `stop`, cut wherever any parameter changes."""
+        """Return the minutes from `start` to `stop`, cut wherever any parameter changes."""
         cuts = self._changes[bisect_right(self._changes, start) : bisect_left(self._changes, stop)]
         return list(pairwise([start, *cuts, stop])) if cuts else [(start, stop)]
 
     def in_effect(self, parameters: Iterable[Parameter[Any]], start: int, stop: int) -> list[TariffValue]:
-        """The values of those parameters that hold at some minute from `start` to `stop`."""
+        """Return the values of those parameters that hold at some minute from `start` to `stop`."""
         found, last = [], max(start, stop - 1)
         for name in [parameter.name for parameter in parameters]:
             entries = self._entries[name]

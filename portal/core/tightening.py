@@ -8,7 +8,7 @@ from portal.core.facts import Order, OrderKind
 
 
 def asks_more(order: Order, standing: Iterable[Order], now: datetime, by_percent: int = 0) -> bool:
-    """Whether, at some time from now on, the order is stricter than the standing orders of its kind, or is alone.
+    """Return whether, at some time from now on, the order is stricter than the standing ones like it, or is alone.
 
     A release, a reload and a rise ask for nothing more. Nor does a level that is within `by_percent` of the old one.
     """

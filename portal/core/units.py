@@ -28,12 +28,12 @@ def rounded(value: Fraction, places: int) -> Decimal:
 
 
 def quotient(numerator: int, denominator: int, places: int) -> Decimal:
-    """For a denominator above zero."""
+    """Divide, and round to that many places. The denominator must be above zero."""
     return Decimal(_nearest(numerator * 10**places, denominator)).scaleb(-places)
 
 
 def divide(numerators: Ints, denominators: Ints) -> Ints:
-    """Whole quotients, for denominators above zero."""
+    """Divide, and round to whole numbers. The denominators must be above zero."""
     quotients: Ints = np.sign(numerators) * ((2 * np.abs(numerators) + denominators) // (2 * denominators))
     return quotients
 
@@ -51,7 +51,7 @@ def price(millionths: int) -> Decimal:
 
 
 def trimmed(value: Decimal) -> str:
-    """With thousands separators and no trailing zeros: 1,200.5."""
+    """Write a number with thousands separators and no trailing zeros: 1,200.5."""
     return f"{value.normalize():,f}"
 
 
@@ -68,14 +68,14 @@ def percent(share: Decimal) -> str:
 
 
 def price_text(amount: Decimal) -> str:
-    """Dollars to the cent, or to as many more places as the price has."""
+    """Write dollars to the cent, or to as many more places as the price has."""
     if amount == amount.quantize(Decimal("0.01")):
         return dollars(amount)
     return f"{'-' if amount < 0 else ''}${trimmed(abs(amount))}"
 
 
 def apportion(total: int, weights: Sequence[int]) -> list[int]:
-    """Whole shares in proportion to the weights (equal, if all are 0), that add up to the total exactly.
+    """Split a total exactly into whole shares, in proportion to the weights, or equally if all are 0.
 
     What rounding down leaves over goes to the largest remainders, and the earlier of two equal ones.
     """
@@ -93,7 +93,7 @@ def mw_json(kw: int | None) -> str | None:
 
 
 def about(value: Fraction, places: int) -> str:
-    """With an ellipsis where the figure shown is not all of the one used."""
+    """Write a number to that many places, with an ellipsis if more digits follow."""
     whole, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
     shown = Decimal(-whole if value.numerator < 0 else whole).scaleb(-places)
     return f"{shown:,f}…" if rest else trimmed(shown)
