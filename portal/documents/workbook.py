@@ -1,8 +1,7 @@
 """Workbooks. A cell is a formula only when it is given as a Formula."""
 
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -44,12 +43,6 @@ def build(title: str, sheets: Iterable[Sheet], made_at: datetime) -> bytes:
         for sheet in sheets:
             _write_rows(book, _add_worksheet(book, sheet), sheet)
     return file.getvalue()
-
-
-@contextmanager
-def prepared(title: str, sheets: Iterable[Sheet], made_at: datetime) -> Iterator[Callable[[], bytes]]:
-    data = build(title, sheets, made_at)
-    yield lambda: data
 
 
 def _add_worksheet(book: Any, sheet: Sheet) -> Any:

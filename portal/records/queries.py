@@ -76,7 +76,7 @@ def _near(rows: QuerySet[Any, T], spans: Sequence[clock.Span], stop: str = "stop
         return Q(start_at__lt=closes, **{f"{stop}__gt": opens})
 
     found: set[T] = set()
-    for batch in batches(spans, 100):
+    for batch in batches(spans, 30):
         any_span = Q(*(touching(*span) for span in batch), _connector=Q.OR)
         found.update(rows.filter(touching(batch[0][0], batch[-1][1]), any_span))
     return found
