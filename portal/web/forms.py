@@ -63,6 +63,3 @@ class MomentField(forms.CharField):
         if len(meanings) > 1:
             raise forms.ValidationError("That hour came twice. Add PDT or PST.")
         return meanings[0]
-
-
-QuickSelect = forms.Select
