@@ -2,6 +2,7 @@ import gc
 import hashlib
 import os
 import shutil
+from collections import defaultdict
 from types import SimpleNamespace
 
 import pytest
@@ -18,6 +19,21 @@ OPTIONAL = "the shared public files are not here"
 def pytest_configure(config):
     config.addinivalue_line("markers", "shared: needs the public files in ../shared, which a clone may lack")
     config.addinivalue_line("markers", "slow: starts real processes or takes long, so ./test alone leaves it out")
+    config.addinivalue_line("markers", "sweep: repeats one check over many seeds or cases, which ./test samples")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark all of a sweep's cases slow and once, but for a sample of one in five."""
+    sweeps = defaultdict(list)
+    for item in items:
+        if item.get_closest_marker("sweep"):
+            sweeps[item.path, item.originalname].append(item)
+    for cases in sweeps.values():
+        for number, item in enumerate(cases):
+            if number % 5:
+                item.add_marker(pytest.mark.slow)
+                item.add_marker(pytest.mark.once)
 
 
 def pytest_collection_finish():
@@ -95,6 +111,26 @@ def _flush_frozen_tables():
         patch.setattr(BaseDatabaseOperations, "execute_sql_flush", unguarded)
         # Django would then make its permissions again, which is slow. The portal uses none of them.
         patch.setattr("django.core.management.commands.flush.emit_post_migrate_signal", lambda *_: None)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _list_static_files_once():
+    """Each test client loads the middleware, and WhiteNoise would list the same unchanging build for each."""
+    from whitenoise.base import WhiteNoise
+
+    scan, listed = WhiteNoise.update_files_dictionary, {}
+
+    def remembered(self, root, prefix):
+        if not root.startswith(os.environ["TOUCHLINE_STATIC"]):
+            return scan(self, root, prefix)
+        if (root, prefix) not in listed:
+            scan(self, root, prefix)
+            listed[root, prefix] = dict(self.files)
+        return self.files.update(listed[root, prefix])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(WhiteNoise, "update_files_dictionary", remembered)
         yield
 
 

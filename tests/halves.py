@@ -17,13 +17,14 @@ from tests.support import browser
 
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "site"}
 OWN_SERVICES = {"deploy", "faults"}
+WITH_SERVERS = {*OWN_SERVICES, "system", "benchmarks"}
 
 
 class Stage(IntEnum):
     """The order of the batches. Tests that commit follow those that roll back, as pytest-django arranges them."""
 
-    SLOW_ON_BOTH = auto()
-    SLOW_ON_ONE = auto()
+    SERVERS_ON_BOTH = auto()
+    SERVERS_ON_ONE = auto()
     ROLLS_BACK = auto()
     COMMITS = auto()
     REST = auto()
@@ -53,8 +54,8 @@ def _stage(item):
     marks = item.iter_markers("django_db")
     if "transactional_db" in item.fixturenames or any(mark.kwargs.get("transaction") for mark in marks):
         return Stage.COMMITS
-    if item.get_closest_marker("slow"):
-        return Stage.SLOW_ON_BOTH if needs_both(item) else Stage.SLOW_ON_ONE
+    if item.path.parent.name in WITH_SERVERS:
+        return Stage.SERVERS_ON_BOTH if needs_both(item) else Stage.SERVERS_ON_ONE
     return Stage.ROLLS_BACK if needs_both(item) else Stage.REST
 
 

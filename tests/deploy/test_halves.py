@@ -29,9 +29,6 @@ def test_hidden(request): request.getfixturevalue("db")
 @pytest.mark.once
 def test_own_services(db): assert not browser.audited_elsewhere
 
-@pytest.mark.slow
-def test_slow(db): pass
-
 @pytest.mark.django_db(transaction=True)
 def test_commits(): pass
 """
@@ -45,9 +42,11 @@ def test_a_database_test_runs_in_both_halves_and_any_other_in_one(tmp_path):
         return done.returncode, dict(re.findall(r"::test_(\w+) (PASSED|FAILED)", done.stdout))
 
     (tmp_path / "test_sample.py").write_text(TESTS)
+    (tmp_path / "system").mkdir()
+    (tmp_path / "system/test_served.py").write_text("import pytest\n@pytest.mark.django_db\ndef test_served(): pass")
     (tmp_path / "taken").mkdir()
     everything = {"stored": "PASSED", "pure": "FAILED", "hidden": "FAILED", "own_services": "PASSED"}
-    not_for_a_spare = {"slow": "PASSED", "commits": "PASSED"}
+    not_for_a_spare = {"served": "PASSED", "commits": "PASSED"}
     assert half("postgres") == (1, everything | not_for_a_spare)
     assert half("", "--spare") == (0, {"stored": "PASSED"})
     assert half("") == (0, not_for_a_spare)

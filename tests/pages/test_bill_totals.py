@@ -45,6 +45,7 @@ def history(seed):
     assess(*made)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(8))
 def test_the_totals_and_rows_are_those_of_the_unpacked_results(people, seed):
     history(seed)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -89,6 +90,7 @@ def counts(people):
     return {path: (count(people.staff, path), count(people.owner, path)) for path in COUNTS}
 
 
+@pytest.mark.slow
 def test_each_page_has_its_count_with_two_plants_and_with_eight(people):
     add_plants(people.staff.user, RIDGE, [0, 1])
     assert counts(people) == COUNTS

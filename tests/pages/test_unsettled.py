@@ -25,6 +25,7 @@ def load(*datasets):
     run_jobs()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(6))
 def test_each_month_offers_what_the_whole_book_does_as_charges_cross_its_edge(people, seed):
     def check():

@@ -11,6 +11,8 @@ from tests.support.portal import standing, store
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.parametrize("now", ["2025-03-10 00:01Z", "2025-11-20 23:59Z"])
 def test_the_demo_shows_each_outcome_and_is_made_once(now):
     accounts = seed.seed(make.at(now))

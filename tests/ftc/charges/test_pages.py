@@ -30,6 +30,7 @@ def daily_charges(count):
     assess(make.resource(), *limits, meter=readings(*((f"{day} 23:20", f"{day} 23:25", 112) for day in days)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", cases.NAMES)
 def test_each_case_has_a_page_with_its_total_and_a_reason_for_each_minute(people, name):
     page = case_page(people, name)

@@ -141,6 +141,7 @@ def test_a_tags_code_is_only_text_when_its_replacements_are_sought(code):
     assert found.steps == (naming,)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(seed=scenarios.seeds)
 def test_episodes_that_share_their_queries_give_the_offline_result(seed):
@@ -180,6 +181,7 @@ def in_pieces(dataset, rng):
     return [first, *pieces]
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(seed=scenarios.seeds)
 def test_facts_in_any_order_and_after_wrong_ones_give_the_offline_result(seed):

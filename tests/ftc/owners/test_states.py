@@ -262,6 +262,7 @@ def test_every_route_with_parameters_has_subjects():
     assert stems - {""} == set(SUBJECTS)
 
 
+@pytest.mark.slow
 def test_no_route_shows_anyone_what_is_not_theirs(world):
     problems = {}
 

@@ -136,6 +136,7 @@ def test_a_range_download_is_one_owners_and_verifies(sold, tmp_path):
         assert (verify(export.path).differences, f"{export.cents / 100:.2f}") == ([], total)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(8))
 def test_a_sale_never_raises_a_charge_and_when_it_is_recorded_makes_no_difference(db, seed):
     dataset, results = scenario(seed, "2025-06-10 22:00"), []

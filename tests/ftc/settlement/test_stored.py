@@ -93,6 +93,7 @@ def test_an_order_a_tag_a_target_a_price_and_the_tariff_each_reach_the_charge(se
     assert totals() == []
 
 
+@pytest.mark.slow
 @settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(seed=scenarios.seeds)
 def test_hours_in_any_order_give_the_offline_result_and_each_version_follows_from_its_tables(db, seed):
@@ -130,6 +131,7 @@ def test_a_live_feed_makes_one_job_an_hour_and_one_warning_in_the_hour_that_matt
     assert (len(mail.outbox), "stay within 20 MW" in mail.outbox[0].body) == (2, True)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("command", "case"), [each for each in EVERY_CASE if each[0] != "tags"])
 def test_each_case_downloads_and_verifies(people, tmp_path, command, case):
     call_command("load", str(CASES / command / case), stdout=io.StringIO(), stderr=io.StringIO())

@@ -46,6 +46,7 @@ def today(monkeypatch):
     return lambda text: monkeypatch.setattr(timezone, "now", lambda: make.at(text))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", cases.NAMES)
 def test_every_case_loaded_and_downloaded_verifies_and_one_changed_reading_fails(name, people, tmp_path, capsys):
     records.store(folder.read(cases.FTC / name).dataset, name, make.NOW)
@@ -267,6 +268,7 @@ def test_an_export_that_cannot_be_made_says_why_and_stops(people, monkeypatch, f
     assert not Job.objects.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_a_real_worker_makes_a_range(people, tmp_path):
     billing.charge()

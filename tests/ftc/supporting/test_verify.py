@@ -33,6 +33,7 @@ def download(tmp_path):
     return downloads.write(tmp_path / "d.zip", downloads.bundle(dataset))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("when", ["spring", "autumn", "exemption widens"])
 @settings(max_examples=4)
 @given(seed=scenarios.seeds)

@@ -74,6 +74,7 @@ def column(sheet, letter, places=2):
     return [round(Decimal(str(cell.value)), places + 4) for cell in sheet[letter][1:]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cases", "crowded", "half-cents"])
 def test_it_gives_the_same_energy_and_dollars(name, bundles, recalculated):
     results, book = [entry.assessment for entry in bundles[name].entries], recalculated[name]
@@ -86,6 +87,7 @@ def test_it_gives_the_same_energy_and_dollars(name, bundles, recalculated):
     assert bundles[name].total > 0
 
 
+@pytest.mark.slow
 def test_the_formulas_follow_a_changed_reading_and_index(bundles, recalculated):
     assert bundles["edited"].total == 500
     assert column(recalculated["edited"]["Charges"], "H") == [720, 720]  # 1,200 kWh at $600

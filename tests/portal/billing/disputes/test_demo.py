@@ -1,9 +1,13 @@
+import pytest
+
 from portal.billing.disputes.models import Dispute, State
 from portal.billing.statements.models import Cause, Line
 from portal.demo import seed
 from tests.support import make
 
 
+@pytest.mark.slow
+@pytest.mark.once
 def test_the_demo_has_a_dispute_in_each_state_and_is_made_once(db):
     for _ in range(2):
         seed.seed(make.at("2025-03-10 00:01Z"))

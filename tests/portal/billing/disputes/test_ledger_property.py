@@ -36,6 +36,7 @@ def billed():
     return {(item, key): cents for (item, key), cents in found.items() if cents}
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(8))
 def test_each_interval_ends_at_its_computed_amount_held_to_its_decisions(people, seed):
     pick, caps = random.Random(seed), {}

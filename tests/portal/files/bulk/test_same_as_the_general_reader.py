@@ -158,12 +158,14 @@ def write(path, rng, columns, rows):
     return path
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(80))
 def test_a_sound_file_is_read_in_bulk_with_the_same_result(both, tmp_path, seed):
     rng = random.Random(seed)
     assert both(write(tmp_path / "meter.csv", rng, *sound_rows(rng)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(150))
 def test_a_damaged_file_gives_the_same_result_or_the_same_errors(both, tmp_path, seed):
     rng = random.Random(seed)
@@ -239,6 +241,7 @@ def test_headers_and_options_mean_the_same(both, tmp_path, header, options, take
     assert both(tmp_path / "x.csv", Options(table="meter", resource="RIDGE", **options)) == taken
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(100))
 def test_the_whole_file_settles_the_decimal_mark(both, tmp_path, seed):
     rng = random.Random(seed)

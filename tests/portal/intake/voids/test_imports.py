@@ -92,6 +92,7 @@ def any_dataset(rng, n):
     return Dataset(**{name: part for name, part in parts.items() if rng.random() < 0.7} | {"bills": bills})
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(3))
 def test_any_run_of_imports_voids_and_undoings_leaves_what_the_imports_in_force_would(staff, seed):
     rng, sent, voids, states = random.Random(seed), {}, {}, []
