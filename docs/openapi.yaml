@@ -14,38 +14,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  username: {type: string}
-                  email: {type: string}
-                  customers:
-                    type: array
-                    items: {type: string}
-                  plants:
-                    type: array
-                    items: {type: string}
-                  id: {type: integer}
-                  role:
-                    type: string
-                    enum: [operator, analyst, staff, feed]
-                  active: {type: boolean}
-                  token:
-                    type: [object, 'null']
-                    properties:
-                      tables:
-                        type: array
-                        items: {type: string}
-                      resources:
-                        type: array
-                        items: {type: string}
-                      name: {type: string}
-                      read_only: {type: boolean}
-                      expires_at:
-                        type: [string, 'null']
-                        format: date-time
-                    required: [tables, resources, name, read_only, expires_at]
-                required: [username, email, customers, plants, id, role, active, token]
+              schema: {$ref: '#/components/schemas/Account'}
           description: ''
         4XX:
           content:
@@ -82,80 +51,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        customer: {type: string}
-                        kind: {type: string}
-                        customer_id: {type: integer}
-                        item: {type: integer}
-                        provisional:
-                          type: [string, 'null']
-                        blocked:
-                          type: [string, 'null']
-                        month: {type: string, pattern: '^\d{4}-\d\d$'}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        lines:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              cause: {type: string}
-                              kind: {type: string}
-                              resource: {type: string}
-                              description: {type: string}
-                              note: {type: string}
-                              item: {type: integer}
-                              version:
-                                type: [integer, 'null']
-                              start: {type: string, format: date-time}
-                              stop:
-                                type: [string, 'null']
-                                format: date-time
-                              adjusts:
-                                type: [object, 'null']
-                                properties:
-                                  statement: {type: integer}
-                                  line: {type: integer}
-                                required: [statement, line]
-                              amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                              parts:
-                                type: array
-                                items:
-                                  type: object
-                                  properties:
-                                    kwh:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    rate:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    before:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    after:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    label: {type: string}
-                                    detail: {type: string}
-                                    start: {type: string, format: date-time}
-                                    amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  required: [kwh, rate, before, after, label, detail, start, amount]
-                            required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount,
-                              parts]
-                      required: [customer, kind, customer_id, item, provisional, blocked, month, amount, lines]
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                required: [count, next, previous, results, total]
+              schema: {$ref: '#/components/schemas/PendingPage'}
           description: ''
         4XX:
           content:
@@ -192,118 +88,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  customer: {type: string}
-                  kind: {type: string}
-                  customer_id: {type: integer}
-                  item: {type: integer}
-                  provisional:
-                    type: [string, 'null']
-                  blocked:
-                    type: [string, 'null']
-                  month: {type: string, pattern: '^\d{4}-\d\d$'}
-                  amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  lines:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        cause: {type: string}
-                        kind: {type: string}
-                        resource: {type: string}
-                        description: {type: string}
-                        note: {type: string}
-                        item: {type: integer}
-                        version:
-                          type: [integer, 'null']
-                        start: {type: string, format: date-time}
-                        stop:
-                          type: [string, 'null']
-                          format: date-time
-                        adjusts:
-                          type: [object, 'null']
-                          properties:
-                            statement: {type: integer}
-                            line: {type: integer}
-                          required: [statement, line]
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        parts:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              kwh:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              rate:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              before:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              after:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              label: {type: string}
-                              detail: {type: string}
-                              start: {type: string, format: date-time}
-                              amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            required: [kwh, rate, before, after, label, detail, start, amount]
-                      required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount, parts]
-                  changes:
-                    type: [object, 'null']
-                    properties:
-                      inputs:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            what: {type: string}
-                            was: {type: string}
-                            became: {type: string}
-                          required: [what, was, became]
-                      minutes:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            start: {type: string, format: date-time}
-                            was:
-                              type: object
-                              properties:
-                                reading_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                level_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                floor_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                rule: {type: string}
-                              required: [reading_mw, level_mw, floor_mw, kwh, rule]
-                            became:
-                              type: object
-                              properties:
-                                reading_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                level_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                floor_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                rule: {type: string}
-                              required: [reading_mw, level_mw, floor_mw, kwh, rule]
-                          required: [start, was, became]
-                      more: {type: boolean}
-                    required: [inputs, minutes, more]
-                required: [customer, kind, customer_id, item, provisional, blocked, month, amount, lines, changes]
+              schema: {$ref: '#/components/schemas/PendingDetail'}
           description: ''
         4XX:
           content:
@@ -327,44 +112,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  stale: {type: boolean}
-                  simulated: {type: boolean}
-                  time:
-                    type: [string, 'null']
-                    format: date-time
-                  since:
-                    type: [string, 'null']
-                    format: date-time
-                  total_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  balancing_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  percent:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  inc_max_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_max_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  state:
-                    type: [integer, 'null']
-                  state_name:
-                    type: [string, 'null']
-                  next_change:
-                    type: [string, 'null']
-                    format: date-time
-                  outlook:
-                    type: array
-                    items: {type: string}
-                required: [stale, simulated, time, since, total_mw, balancing_mw, percent, inc_max_mw, dec_max_mw, state,
-                  state_name, next_change, outlook]
+              schema: {$ref: '#/components/schemas/Outlook'}
           description: ''
         4XX:
           content:
@@ -407,30 +155,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        who: {type: string}
-                        action: {type: string}
-                        subject: {type: string}
-                        link: {type: string}
-                        why: {type: string}
-                        before: {type: object, additionalProperties: true}
-                        after: {type: object, additionalProperties: true}
-                        at: {type: string, format: date-time}
-                      required: [id, who, action, subject, link, why, before, after, at]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/AuditEntryPage'}
           description: ''
         4XX:
           content:
@@ -455,7 +180,7 @@ paths:
         schema: {type: boolean}
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
       - in: query
         name: page
         schema: {type: integer, minimum: 1}
@@ -470,42 +195,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  billed_total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        recomputed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        invoice:
-                          type: [string, 'null']
-                        billed_kwh:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        differs: {type: boolean}
-                      required: [resource, start, reason, billed, recomputed_kwh, recomputed, difference, invoice, billed_kwh,
-                        differs]
-                  differences: {type: integer}
-                  month:
-                    type: [string, 'null']
-                    pattern: ^\d{4}-\d\d$
-                  updating: {type: boolean}
-                required: [billed_total, difference, count, next, previous, results, differences, month, updating]
+              schema: {$ref: '#/components/schemas/BillPage'}
           description: ''
         4XX:
           content:
@@ -542,11 +232,13 @@ paths:
         schema:
           type: string
           enum: [newest, oldest, largest]
+          minLength: 1
       - in: query
         name: status
         schema:
           type: string
           enum: [charged, incomplete, complied, not_judged, voided, provisional, waived, review]
+          minLength: 1
       tags: [charges]
       security:
       - token: []
@@ -555,41 +247,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        missing_minutes: {type: integer}
-                        version: {type: integer}
-                        resource: {type: string}
-                        customer: {type: string}
-                        outcome: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        assessed_at: {type: string, format: date-time}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        simulated: {type: boolean}
-                        provisional: {type: boolean}
-                        open: {type: boolean}
-                        review: {type: boolean}
-                      required: [id, missing_minutes, version, resource, customer, outcome, start, stop, assessed_at, charge,
-                        assessed, waived, billed_kwh, simulated, provisional, open, review]
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  updating: {type: boolean}
-                required: [count, next, previous, results, total, updating]
+              schema: {$ref: '#/components/schemas/ChargePage'}
           description: ''
         4XX:
           content:
@@ -618,138 +276,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  missing_minutes: {type: integer}
-                  version: {type: integer}
-                  resource: {type: string}
-                  customer: {type: string}
-                  outcome: {type: string}
-                  start: {type: string, format: date-time}
-                  stop: {type: string, format: date-time}
-                  assessed_at: {type: string, format: date-time}
-                  charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  simulated: {type: boolean}
-                  provisional: {type: boolean}
-                  open: {type: boolean}
-                  review: {type: boolean}
-                  summary: {type: string}
-                  windows:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        order_id: {type: string}
-                      required: [resource, start, reason, order_id]
-                  intervals:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        minutes:
-                          type: array
-                          items: {type: integer}
-                        missing_minutes: {type: integer}
-                        provisional: {type: boolean}
-                      required: [resource, start, reason, kwh, billed_kwh, rate, charge, assessed, waived, minutes, missing_minutes,
-                        provisional]
-                  minutes:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        reading_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        level_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        floor_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        excess_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        deficit_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        missing: {type: boolean}
-                        touch: {type: boolean}
-                        rule: {type: string}
-                        section: {type: string}
-                        order_id:
-                          type: [string, 'null']
-                      required: [resource, start, reason, reading_mw, level_mw, floor_mw, excess_kwh, deficit_kwh, missing,
-                        touch, rule, section, order_id]
-                  updating: {type: boolean}
-                  is_current: {type: boolean}
-                  merged_into:
-                    type: [integer, 'null']
-                  billed:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  own_meter:
-                    type: [object, 'null']
-                    properties:
-                      minutes: {type: integer}
-                      of: {type: integer}
-                      charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [minutes, of, charge]
-                  tariff:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        parameter: {type: string}
-                        value: {type: string}
-                        source: {type: string}
-                        start: {type: string, format: date-time}
-                      required: [parameter, value, source, start]
-                  worth:
-                    type: object
-                    properties:
-                      higher_of: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      touch_line: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      allowance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [higher_of, touch_line, allowance]
-                  rulings:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        key: {type: string}
-                        section: {type: string}
-                        text: {type: string}
-                      required: [key, section, text]
-                  waivers:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        share: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        reason: {type: string}
-                      required: [start, stop, share, reason]
-                required: [id, missing_minutes, version, resource, customer, outcome, start, stop, assessed_at, charge, assessed,
-                  waived, billed_kwh, simulated, provisional, open, review, summary, windows, intervals, minutes, updating,
-                  is_current, merged_into, billed, own_meter, tariff, worth, rulings, waivers]
+              schema: {$ref: '#/components/schemas/ChargeDetail'}
           description: ''
         4XX:
           content:
@@ -781,45 +308,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        table: {type: string}
-                        what: {type: string}
-                        start:
-                          type: [string, 'null']
-                          format: date-time
-                        stop:
-                          type: [string, 'null']
-                          format: date-time
-                        before:
-                          type: object
-                          properties:
-                            value: {type: string}
-                            loaded_at: {type: string, format: date-time}
-                            source:
-                              type: [string, 'null']
-                          required: [value, loaded_at, source]
-                        after:
-                          type: object
-                          properties:
-                            value: {type: string}
-                            loaded_at: {type: string, format: date-time}
-                            source:
-                              type: [string, 'null']
-                          required: [value, loaded_at, source]
-                      required: [table, what, start, stop, before, after]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/CorrectionPage'}
           description: ''
         4XX:
           content:
@@ -856,29 +345,7 @@ paths:
         '202':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  percent: {type: integer}
-                  title: {type: string}
-                  state: {type: string}
-                  error:
-                    type: [string, 'null']
-                  manifest_sha256:
-                    type: [string, 'null']
-                  file:
-                    type: [string, 'null']
-                  requested_at: {type: string, format: date-time}
-                  notes:
-                    type: array
-                    items: {type: string}
-                  total:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  bytes:
-                    type: [integer, 'null']
-                required: [id, percent, title, state, error, manifest_sha256, file, requested_at, notes, total, bytes]
+              schema: {$ref: '#/components/schemas/Export'}
           description: ''
         4XX:
           content:
@@ -910,42 +377,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        missing_minutes: {type: integer}
-                        version: {type: integer}
-                        resource: {type: string}
-                        customer: {type: string}
-                        outcome: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        assessed_at: {type: string, format: date-time}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        simulated: {type: boolean}
-                        provisional: {type: boolean}
-                        open: {type: boolean}
-                        review: {type: boolean}
-                        prompted_by:
-                          type: array
-                          items: {type: string}
-                      required: [id, missing_minutes, version, resource, customer, outcome, start, stop, assessed_at, charge,
-                        assessed, waived, billed_kwh, simulated, provisional, open, review, prompted_by]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/ChargeVersionPage'}
           description: ''
         4XX:
           content:
@@ -978,138 +410,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  missing_minutes: {type: integer}
-                  version: {type: integer}
-                  resource: {type: string}
-                  customer: {type: string}
-                  outcome: {type: string}
-                  start: {type: string, format: date-time}
-                  stop: {type: string, format: date-time}
-                  assessed_at: {type: string, format: date-time}
-                  charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  simulated: {type: boolean}
-                  provisional: {type: boolean}
-                  open: {type: boolean}
-                  review: {type: boolean}
-                  summary: {type: string}
-                  windows:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        order_id: {type: string}
-                      required: [resource, start, reason, order_id]
-                  intervals:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        minutes:
-                          type: array
-                          items: {type: integer}
-                        missing_minutes: {type: integer}
-                        provisional: {type: boolean}
-                      required: [resource, start, reason, kwh, billed_kwh, rate, charge, assessed, waived, minutes, missing_minutes,
-                        provisional]
-                  minutes:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        reading_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        level_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        floor_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        excess_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        deficit_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        missing: {type: boolean}
-                        touch: {type: boolean}
-                        rule: {type: string}
-                        section: {type: string}
-                        order_id:
-                          type: [string, 'null']
-                      required: [resource, start, reason, reading_mw, level_mw, floor_mw, excess_kwh, deficit_kwh, missing,
-                        touch, rule, section, order_id]
-                  updating: {type: boolean}
-                  is_current: {type: boolean}
-                  merged_into:
-                    type: [integer, 'null']
-                  billed:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  own_meter:
-                    type: [object, 'null']
-                    properties:
-                      minutes: {type: integer}
-                      of: {type: integer}
-                      charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [minutes, of, charge]
-                  tariff:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        parameter: {type: string}
-                        value: {type: string}
-                        source: {type: string}
-                        start: {type: string, format: date-time}
-                      required: [parameter, value, source, start]
-                  worth:
-                    type: object
-                    properties:
-                      higher_of: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      touch_line: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      allowance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [higher_of, touch_line, allowance]
-                  rulings:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        key: {type: string}
-                        section: {type: string}
-                        text: {type: string}
-                      required: [key, section, text]
-                  waivers:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        share: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        reason: {type: string}
-                      required: [start, stop, share, reason]
-                required: [id, missing_minutes, version, resource, customer, outcome, start, stop, assessed_at, charge, assessed,
-                  waived, billed_kwh, simulated, provisional, open, review, summary, windows, intervals, minutes, updating,
-                  is_current, merged_into, billed, own_meter, tariff, worth, rulings, waivers]
+              schema: {$ref: '#/components/schemas/ChargeDetail'}
           description: ''
         4XX:
           content:
@@ -1135,7 +436,7 @@ paths:
         required: true
       - in: query
         name: mw
-        schema: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        schema: {type: string, pattern: '^-?\d+(\.\d+)?$', minLength: 1}
       - in: query
         name: order
         schema: {type: string}
@@ -1153,7 +454,7 @@ paths:
         schema: {type: string, format: date-time}
       - in: query
         name: tag_mw
-        schema: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        schema: {type: string, pattern: '^-?\d+(\.\d+)?$', minLength: 1}
       - in: query
         name: tag_start
         schema: {type: string, format: date-time}
@@ -1171,80 +472,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  version: {type: integer}
-                  before: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  after: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  tried:
-                    type: array
-                    items: {type: string}
-                  notices:
-                    type: array
-                    items: {type: string}
-                  summary: {type: string}
-                  windows:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        order_id: {type: string}
-                      required: [resource, start, reason, order_id]
-                  intervals:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        minutes:
-                          type: array
-                          items: {type: integer}
-                        missing_minutes: {type: integer}
-                        provisional: {type: boolean}
-                      required: [resource, start, reason, kwh, billed_kwh, rate, charge, assessed, waived, minutes, missing_minutes,
-                        provisional]
-                  minutes:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        reading_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        level_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        floor_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        excess_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        deficit_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        missing: {type: boolean}
-                        touch: {type: boolean}
-                        rule: {type: string}
-                        section: {type: string}
-                        order_id:
-                          type: [string, 'null']
-                      required: [resource, start, reason, reading_mw, level_mw, floor_mw, excess_kwh, deficit_kwh, missing,
-                        touch, rule, section, order_id]
-                required: [id, version, before, after, difference, tried, notices, summary, windows, intervals, minutes]
+              schema: {$ref: '#/components/schemas/WhatIf'}
           description: ''
         4XX:
           content:
@@ -1268,11 +496,13 @@ paths:
         schema:
           type: string
           enum: [mdy, dmy]
+          minLength: 1
       - in: query
         name: decimal
         schema:
           type: string
           enum: [point, comma]
+          minLength: 1
       - in: query
         name: given
         schema: {type: string, format: date-time}
@@ -1281,13 +511,14 @@ paths:
         schema:
           type: string
           enum: [clock, elapsed]
+          minLength: 1
       - in: path
         name: id
         schema: {type: integer}
         required: true
       - in: query
         name: mw
-        schema: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        schema: {type: string, pattern: '^-?\d+(\.\d+)?$', minLength: 1}
       - in: query
         name: order
         schema: {type: string}
@@ -1305,6 +536,7 @@ paths:
         schema:
           type: string
           enum: [start, end]
+          minLength: 1
       - in: query
         name: start
         schema: {type: string, format: date-time}
@@ -1313,7 +545,7 @@ paths:
         schema: {type: string, format: date-time}
       - in: query
         name: tag_mw
-        schema: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        schema: {type: string, pattern: '^-?\d+(\.\d+)?$', minLength: 1}
       - in: query
         name: tag_start
         schema: {type: string, format: date-time}
@@ -1328,11 +560,13 @@ paths:
         schema:
           type: string
           enum: [America/Los_Angeles, Etc/GMT+8, America/Denver, Etc/GMT+7, Etc/GMT+5, UTC]
+          minLength: 1
       - in: query
         name: unit
         schema:
           type: string
           enum: [MW, kW, MWh, kWh]
+          minLength: 1
       tags: [charges]
       requestBody:
         content:
@@ -1347,80 +581,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  version: {type: integer}
-                  before: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  after: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  tried:
-                    type: array
-                    items: {type: string}
-                  notices:
-                    type: array
-                    items: {type: string}
-                  summary: {type: string}
-                  windows:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        order_id: {type: string}
-                      required: [resource, start, reason, order_id]
-                  intervals:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        minutes:
-                          type: array
-                          items: {type: integer}
-                        missing_minutes: {type: integer}
-                        provisional: {type: boolean}
-                      required: [resource, start, reason, kwh, billed_kwh, rate, charge, assessed, waived, minutes, missing_minutes,
-                        provisional]
-                  minutes:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        reason: {type: string}
-                        reading_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        level_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        floor_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        excess_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        deficit_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        missing: {type: boolean}
-                        touch: {type: boolean}
-                        rule: {type: string}
-                        section: {type: string}
-                        order_id:
-                          type: [string, 'null']
-                      required: [resource, start, reason, reading_mw, level_mw, floor_mw, excess_kwh, deficit_kwh, missing,
-                        touch, rule, section, order_id]
-                required: [id, version, before, after, difference, tried, notices, summary, windows, intervals, minutes]
+              schema: {$ref: '#/components/schemas/WhatIf'}
           description: ''
         4XX:
           content:
@@ -1448,24 +609,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        customer: {type: string}
-                        simulated: {type: boolean}
-                      required: [id, customer, simulated]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/CustomerPage'}
           description: ''
         4XX:
           content:
@@ -1498,30 +642,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  hours:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        planned_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        atf_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        metered_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        deviation_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        start: {type: string, format: date-time}
-                        basis: {type: string}
-                        unjudged:
-                          type: [string, 'null']
-                        tiers:
-                          type: array
-                          items: {type: integer}
-                      required: [planned_mwh, atf_mwh, metered_mwh, deviation_mwh, start, basis, unjudged, tiers]
-                  warnings:
-                    type: array
-                    items: {type: string}
-                required: [hours, warnings]
+              schema: {$ref: '#/components/schemas/DeviationDay'}
           description: ''
         4XX:
           content:
@@ -1540,7 +661,7 @@ paths:
       parameters:
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
         required: true
       - in: query
         name: page
@@ -1553,42 +674,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        hours: {type: integer}
-                        doubtful_hours: {type: integer}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        customer: {type: string}
-                        tenure: {type: integer}
-                        resource: {type: string}
-                        warnings:
-                          type: array
-                          items: {type: string}
-                      required: [hours, doubtful_hours, charge, forfeited, doubtful, customer, tenure, resource, warnings]
-                  total:
-                    type: object
-                    properties:
-                      hours: {type: integer}
-                      doubtful_hours: {type: integer}
-                      charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [hours, doubtful_hours, charge, forfeited, doubtful]
-                  updating: {type: boolean}
-                required: [count, next, previous, results, total, updating]
+              schema: {$ref: '#/components/schemas/DeviationMonthPage'}
           description: ''
         4XX:
           content:
@@ -1607,7 +693,7 @@ paths:
       parameters:
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
         required: true
       - in: query
         name: page
@@ -1627,34 +713,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        customer: {type: string}
-                        tenure: {type: integer}
-                        hours: {type: integer}
-                        days: {type: integer}
-                        independent_days: {type: integer}
-                        mean_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        correlation: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        chance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        name: {type: string}
-                        t:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        is_finding: {type: boolean}
-                      required: [customer, tenure, hours, days, independent_days, mean_mw, correlation, chance, name, t, is_finding]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/BiasPage'}
           description: ''
         4XX:
           content:
@@ -1673,7 +732,7 @@ paths:
       parameters:
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
         required: true
       - in: query
         name: page
@@ -1693,33 +752,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        hours: {type: integer}
-                        doubtful_hours: {type: integer}
-                        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        customer: {type: string}
-                        tenure: {type: integer}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        tier: {type: integer}
-                        positive: {type: boolean}
-                      required: [hours, doubtful_hours, charge, forfeited, doubtful, customer, tenure, start, stop, tier,
-                        positive]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/RunPage'}
           description: ''
         4XX:
           content:
@@ -1757,6 +790,7 @@ paths:
           type: string
           enum: [submitted, under_review, information_requested, decided, escalated, withdrawn, closed, overdue, approval,
             all]
+          minLength: 1
       tags: [disputes]
       security:
       - token: []
@@ -1765,35 +799,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        item: {type: integer}
-                        number: {type: string}
-                        customer: {type: string}
-                        kind: {type: string}
-                        ground: {type: string}
-                        state: {type: string}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        filed_at: {type: string, format: date-time}
-                        outcome:
-                          type: [string, 'null']
-                        due_date:
-                          type: [string, 'null']
-                          format: date
-                      required: [id, item, number, customer, kind, ground, state, amount, filed_at, outcome, due_date]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/DisputePage'}
           description: ''
         4XX:
           content:
@@ -1822,78 +828,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  item: {type: integer}
-                  number: {type: string}
-                  customer: {type: string}
-                  kind: {type: string}
-                  ground: {type: string}
-                  state: {type: string}
-                  amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  filed_at: {type: string, format: date-time}
-                  outcome:
-                    type: [string, 'null']
-                  due_date:
-                    type: [string, 'null']
-                    format: date
-                  statement: {type: integer}
-                  line: {type: integer}
-                  owner:
-                    type: [string, 'null']
-                  unsettled:
-                    type: [string, 'null']
-                  ground_text: {type: string}
-                  file_by:
-                    type: [string, 'null']
-                    format: date-time
-                  late: {type: boolean}
-                  parts:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        key: {type: string}
-                        label: {type: string}
-                        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        stands: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        corrected: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [key, label, billed, stands, corrected]
-                  thread:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        step: {type: string}
-                        text: {type: string}
-                        at: {type: string, format: date-time}
-                        by:
-                          type: [string, 'null']
-                        internal: {type: boolean}
-                        attachments:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              id: {type: integer}
-                              name: {type: string}
-                              sha256: {type: string}
-                            required: [id, name, sha256]
-                        decision:
-                          type: [object, 'null']
-                          properties:
-                            id: {type: integer}
-                            outcome: {type: string}
-                            finding: {type: string}
-                            statement:
-                              type: [integer, 'null']
-                            relief: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          required: [id, outcome, finding, statement, relief]
-                      required: [step, text, at, by, internal, attachments, decision]
-                required: [id, item, number, customer, kind, ground, state, amount, filed_at, outcome, due_date, statement,
-                  line, owner, unsettled, ground_text, file_by, late, parts, thread]
+              schema: {$ref: '#/components/schemas/DisputeDetail'}
           description: ''
         4XX:
           content:
@@ -1981,7 +916,7 @@ paths:
         schema: {type: string}
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
         required: true
       - in: query
         name: page
@@ -1994,80 +929,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        customer: {type: string}
-                        kind: {type: string}
-                        customer_id: {type: integer}
-                        item: {type: integer}
-                        provisional:
-                          type: [string, 'null']
-                        blocked:
-                          type: [string, 'null']
-                        month: {type: string, pattern: '^\d{4}-\d\d$'}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        lines:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              cause: {type: string}
-                              kind: {type: string}
-                              resource: {type: string}
-                              description: {type: string}
-                              note: {type: string}
-                              item: {type: integer}
-                              version:
-                                type: [integer, 'null']
-                              start: {type: string, format: date-time}
-                              stop:
-                                type: [string, 'null']
-                                format: date-time
-                              adjusts:
-                                type: [object, 'null']
-                                properties:
-                                  statement: {type: integer}
-                                  line: {type: integer}
-                                required: [statement, line]
-                              amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                              parts:
-                                type: array
-                                items:
-                                  type: object
-                                  properties:
-                                    kwh:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    rate:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    before:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    after:
-                                      type: [string, 'null']
-                                      pattern: ^-?\d+(\.\d+)?$
-                                    label: {type: string}
-                                    detail: {type: string}
-                                    start: {type: string, format: date-time}
-                                    amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  required: [kwh, rate, before, after, label, detail, start, amount]
-                            required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount,
-                              parts]
-                      required: [customer, kind, customer_id, item, provisional, blocked, month, amount, lines]
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                required: [count, next, previous, results, total]
+              schema: {$ref: '#/components/schemas/PendingPage'}
           description: ''
         4XX:
           content:
@@ -2092,6 +954,7 @@ paths:
         schema:
           type: string
           enum: [levels, limit, curtail, warning, differences]
+          minLength: 1
       - in: query
         name: last
         schema: {type: string, format: date}
@@ -2106,29 +969,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        state_name: {type: string}
-                        reason: {type: string}
-                        announced: {type: boolean}
-                        simulated: {type: boolean}
-                        time: {type: string, format: date-time}
-                        state: {type: integer}
-                        computed_state:
-                          type: [integer, 'null']
-                      required: [state_name, reason, announced, simulated, time, state, computed_state]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/EventPage'}
           description: ''
         4XX:
           content:
@@ -2156,40 +997,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        percent: {type: integer}
-                        title: {type: string}
-                        state: {type: string}
-                        error:
-                          type: [string, 'null']
-                        manifest_sha256:
-                          type: [string, 'null']
-                        file:
-                          type: [string, 'null']
-                        requested_at: {type: string, format: date-time}
-                        notes:
-                          type: array
-                          items: {type: string}
-                        total:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        bytes:
-                          type: [integer, 'null']
-                      required: [id, percent, title, state, error, manifest_sha256, file, requested_at, notes, total, bytes]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/ExportPage'}
           description: ''
         4XX:
           content:
@@ -2208,14 +1016,8 @@ paths:
       requestBody:
         content:
           application/json:
-            schema:
-              type: object
-              properties:
-                first: {type: string, format: date}
-                last: {type: string, format: date}
-                customer: {type: string}
-                resource: {type: string}
-              required: [first, last]
+            schema: {$ref: '#/components/schemas/ExportRange'}
+        required: true
       security:
       - token: []
       - cookieAuth: []
@@ -2223,29 +1025,7 @@ paths:
         '202':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  percent: {type: integer}
-                  title: {type: string}
-                  state: {type: string}
-                  error:
-                    type: [string, 'null']
-                  manifest_sha256:
-                    type: [string, 'null']
-                  file:
-                    type: [string, 'null']
-                  requested_at: {type: string, format: date-time}
-                  notes:
-                    type: array
-                    items: {type: string}
-                  total:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  bytes:
-                    type: [integer, 'null']
-                required: [id, percent, title, state, error, manifest_sha256, file, requested_at, notes, total, bytes]
+              schema: {$ref: '#/components/schemas/Export'}
           description: ''
         4XX:
           content:
@@ -2274,29 +1054,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  percent: {type: integer}
-                  title: {type: string}
-                  state: {type: string}
-                  error:
-                    type: [string, 'null']
-                  manifest_sha256:
-                    type: [string, 'null']
-                  file:
-                    type: [string, 'null']
-                  requested_at: {type: string, format: date-time}
-                  notes:
-                    type: array
-                    items: {type: string}
-                  total:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  bytes:
-                    type: [integer, 'null']
-                required: [id, percent, title, state, error, manifest_sha256, file, requested_at, notes, total, bytes]
+              schema: {$ref: '#/components/schemas/Export'}
           description: ''
         4XX:
           content:
@@ -2347,6 +1105,7 @@ paths:
         schema:
           type: string
           enum: [month, day, year]
+          minLength: 1
       - in: query
         name: first
         schema: {type: string, format: date}
@@ -2364,27 +1123,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        direction: {type: string}
-                        intertie: {type: string}
-                        predispatch_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        failed_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        percent: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        period: {type: string, format: date}
-                      required: [direction, intertie, predispatch_mwh, failed_mwh, percent, period]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/FailureRatePage'}
           description: ''
         4XX:
           content:
@@ -2415,6 +1154,7 @@ paths:
         schema:
           type: string
           enum: [upload, load, feed, other, telemetry]
+          minLength: 1
       - in: query
         name: words
         schema: {type: string}
@@ -2426,1904 +1166,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        by:
-                          type: [string, 'null']
-                        why:
-                          type: [string, 'null']
-                        id: {type: integer}
-                        at: {type: string, format: date-time}
-                        source: {type: string}
-                        way:
-                          type: string
-                          enum: [upload, load, feed, other]
-                        tables:
-                          type: object
-                          additionalProperties: {type: string}
-                        upload:
-                          type: [integer, 'null']
-                      required: [by, why, id, at, source, way, tables, upload]
-                required: [count, next, previous, results]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/acks/:
-    post:
-      operationId: ingest_acks
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of acks
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  time:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  level1:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                  level2:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                  limit:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                  inc_echo_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  dec_echo_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  warning_status:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                  level1_status:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                  level2_status:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                required: [resource, time]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/allocations/:
-    post:
-      operationId: ingest_allocations
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of allocations
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  inc_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  group:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                required: [resource, start, inc_mw, dec_mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/bills/:
-    post:
-      operationId: ingest_bills
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of bills
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  kwh:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  charge:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  invoice:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                  invoice_date:
-                    anyOf:
-                    - {type: string, format: date}
-                    - {type: 'null'}
-                required: [resource, start, kwh, charge]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/conditions/:
-    post:
-      operationId: ingest_conditions
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of conditions
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  condition:
-                    type: string
-                    enum: [excess_baseload, generator_loss]
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                required: [condition, start, stop]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/demand/:
-    post:
-      operationId: ingest_demand
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of demand
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  customer: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  mwh:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                required: [customer, start, mwh]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/meter/:
-    post:
-      operationId: ingest_meter
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of meter
-      parameters:
-      - in: query
-        name: column
-        schema: {type: string}
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: stamp
-        schema:
-          type: string
-          enum: [start, end]
-      - in: query
-        name: timezone
-        schema: {type: string}
-      - in: query
-        name: unit
-        schema:
-          type: string
-          enum: [MW, kW, MWh, kWh]
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  seconds:
-                    anyOf:
-                    - {type: integer, minimum: 1}
-                    - {type: 'null'}
-                  source:
-                    anyOf:
-                    - type: string
-                      enum: [bpa, customer]
-                    - {type: 'null'}
-                required: [resource, start, mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/offsets/:
-    post:
-      operationId: ingest_offsets
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of offsets
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  amount:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                required: [start, stop, amount]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/orders/:
-    post:
-      operationId: ingest_orders
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of orders
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  order_id: {type: string, maxLength: 120}
-                  resource: {type: string, maxLength: 120}
-                  kind:
-                    type: string
-                    enum: [curtailment, limit, redispatch_up, redispatch_down, load_shed]
-                  channel:
-                    type: string
-                    enum: [etag, phone, signal]
-                  issued_at:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    anyOf:
-                    - type: string
-                      examples: ['2025-06-10T13:20:00-07:00']
-                    - {type: 'null'}
-                  mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  cause:
-                    anyOf:
-                    - type: string
-                      enum: [ocbr, omp, congestion, other]
-                    - {type: 'null'}
-                  approved_at:
-                    anyOf:
-                    - type: string
-                      examples: ['2025-06-10T13:20:00-07:00']
-                    - {type: 'null'}
-                  tag_id:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                  issuer:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                required: [order_id, resource, kind, channel, issued_at, start, mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/prices/:
-    post:
-      operationId: ingest_prices
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of prices
-      parameters:
-      - in: query
-        name: column
-        schema: {type: string}
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: node
-        schema: {type: string}
-      - in: query
-        name: series
-        schema:
-          type: string
-          enum: [midc, lmp, ieso_rt, ieso_pd, ieso_bias]
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: stamp
-        schema:
-          type: string
-          enum: [start, end]
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  series:
-                    type: string
-                    enum: [midc, lmp, ieso_rt, ieso_pd, ieso_bias]
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  price:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  seconds:
-                    anyOf:
-                    - {type: integer, minimum: 1}
-                    - {type: 'null'}
-                required: [series, start, price]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-          application/xml:
-            schema: {type: string}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/reserves/:
-    post:
-      operationId: ingest_reserves
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of reserves
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  time:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  balancing_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  inc_max_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_max_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  total_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  state:
-                    anyOf:
-                    - {type: integer, minimum: -3, maximum: 5}
-                    - {type: 'null'}
-                required: [time, balancing_mw, inc_max_mw, dec_max_mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/resources/:
-    post:
-      operationId: ingest_resources
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of resources
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  customer: {type: string, maxLength: 120}
-                  kind:
-                    type: string
-                    enum: [wind, generator, load]
-                  capacity_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  link:
-                    anyOf:
-                    - type: string
-                      enum: [iccp, geniccp, d20, betac, web]
-                    - {type: 'null'}
-                  inc_allocation_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  dec_allocation_mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  group:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                required: [resource, customer, kind]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/supplemental/:
-    post:
-      operationId: ingest_supplemental
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of supplemental
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  direction:
-                    type: string
-                    enum: [inc, dec]
-                  mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  resource:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                  group:
-                    anyOf:
-                    - {type: string, maxLength: 120}
-                    - {type: 'null'}
-                required: [start, stop, direction, mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/tags/:
-    post:
-      operationId: ingest_tags
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of tags
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  tag_id: {type: string, maxLength: 120}
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  reason:
-                    anyOf:
-                    - {type: string, maxLength: 1000}
-                    - {type: 'null'}
-                  submitted_at:
-                    anyOf:
-                    - type: string
-                      examples: ['2025-06-10T13:20:00-07:00']
-                    - {type: 'null'}
-                  status:
-                    anyOf:
-                    - type: string
-                      enum: [approved, pending, denied, withdrawn]
-                    - {type: 'null'}
-                  decided_at:
-                    anyOf:
-                    - type: string
-                      examples: ['2025-06-10T13:20:00-07:00']
-                    - {type: 'null'}
-                required: [tag_id, resource, start, stop, mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/targets/:
-    post:
-      operationId: ingest_targets
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of targets
-      parameters:
-      - in: query
-        name: column
-        schema: {type: string}
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: stamp
-        schema:
-          type: string
-          enum: [start, end]
-      - in: query
-        name: timezone
-        schema: {type: string}
-      - in: query
-        name: unit
-        schema:
-          type: string
-          enum: [MW, kW, MWh, kWh]
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  mw:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  seconds:
-                    anyOf:
-                    - {type: integer, minimum: 1}
-                    - {type: 'null'}
-                required: [resource, start, mw]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/tariff/:
-    post:
-      operationId: ingest_tariff
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of tariff
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  parameter:
-                    type: string
-                    enum: [rate_floor, index_multiple, index_series, allowance_kwh, response_minutes, termination_lead_minutes,
-                      ocbr_exempt, omp_limits_count, warning_percent, level1_percent, level2_percent, hold_seconds, level_minutes,
-                      inc_blackout_minute, dec_blackout_minute, curtail_end_minute, sample_gap_minutes, base_lead_minutes,
-                      fmm_lead_seconds, fmm_half_hour_lead_seconds, deviation_thresholds, tier1_percent, tier1_mw, tier1_hours,
-                      tier2_percent, tier2_mw, tier2_hours, tier3_percent, tier3_mw, tier3_hours, tier4_percent, tier4_mw,
-                      tier4_hours, deviation_rate_floor, deviation_lmp_multiple, in_eim, first_heavy_hour, last_heavy_hour,
-                      export_bias, disagreement_business_days]
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  value:
-                    type: [number, string]
-                  source:
-                    anyOf:
-                    - {type: string, maxLength: 1000}
-                    - {type: 'null'}
-                required: [parameter, start, value]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/terminations/:
-    post:
-      operationId: ingest_terminations
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of terminations
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  tag_id: {type: string, maxLength: 120}
-                  submitted_at:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                required: [tag_id, submitted_at, start]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/transactions/:
-    post:
-      operationId: ingest_transactions
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of transactions
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  transaction_id: {type: string, maxLength: 120}
-                  participant: {type: string, maxLength: 120}
-                  intertie: {type: string, maxLength: 120}
-                  direction:
-                    type: string
-                    enum: [import, export]
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  predispatch_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  realtime_mw:
-                    type: [number, string]
-                    pattern: ^-?\d+(\.\d+)?$
-                  reason:
-                    anyOf:
-                    - type: string
-                      enum: [iso_curtailment, intertie_limit, external_ramp, tagging_error, no_transmission, bid_error, economic,
-                        ramp_not_acquired]
-                    - {type: 'null'}
-                  miso_realtime:
-                    anyOf:
-                    - {type: boolean}
-                    - {type: 'null'}
-                required: [transaction_id, participant, intertie, direction, start, stop, predispatch_mw, realtime_mw, reason]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
-          description: ''
-        4XX:
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-        '503':
-          content:
-            application/json:
-              schema: {$ref: '#/components/schemas/Error'}
-          description: ''
-  /api/v1/ingest/waivers/:
-    post:
-      operationId: ingest_waivers
-      description: 'Stores a JSON list of one table''s rows, or a file: all of it or none.'
-      summary: Store rows of waivers
-      parameters:
-      - in: query
-        name: dates
-        schema:
-          type: string
-          enum: [mdy, dmy]
-      - in: query
-        name: decimal
-        schema:
-          type: string
-          enum: [point, comma]
-      - in: query
-        name: hours
-        schema:
-          type: string
-          enum: [clock, elapsed]
-      - in: query
-        name: map
-        schema:
-          type: array
-          items: {type: string}
-      - in: query
-        name: resource
-        schema: {type: string}
-      - in: query
-        name: sheet
-        schema: {type: string}
-      - in: query
-        name: simulated
-        schema: {type: boolean}
-      - in: query
-        name: timezone
-        schema: {type: string}
-      tags: [ingest]
-      requestBody:
-        content:
-          application/json:
-            schema:
-              type: array
-              items:
-                type: object
-                properties:
-                  resource: {type: string, maxLength: 120}
-                  start:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  stop:
-                    type: string
-                    examples: ['2025-06-10T13:20:00-07:00']
-                  reason: {type: string, maxLength: 1000}
-                  share:
-                    anyOf:
-                    - type: [number, string]
-                      pattern: ^-?\d+(\.\d+)?$
-                    - {type: 'null'}
-                  penalty:
-                    anyOf:
-                    - type: string
-                      enum: [ftc, deviation]
-                    - {type: 'null'}
-                required: [resource, start, stop, reason]
-          text/csv:
-            schema: {type: string}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
-            schema: {type: string, format: binary}
-          application/vnd.ms-excel:
-            schema: {type: string, format: binary}
-          application/zip:
-            schema: {type: string, format: binary}
-      security:
-      - token: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
+              schema: {$ref: '#/components/schemas/ImportPage'}
           description: ''
         4XX:
           content:
@@ -4349,16 +1192,19 @@ paths:
         schema:
           type: string
           enum: [mdy, dmy]
+          minLength: 1
       - in: query
         name: decimal
         schema:
           type: string
           enum: [point, comma]
+          minLength: 1
       - in: query
         name: hours
         schema:
           type: string
           enum: [clock, elapsed]
+          minLength: 1
       - in: query
         name: map
         schema:
@@ -4375,6 +1221,7 @@ paths:
         schema:
           type: string
           enum: [midc, lmp, ieso_rt, ieso_pd, ieso_bias]
+          minLength: 1
       - in: query
         name: sheet
         schema: {type: string}
@@ -4386,12 +1233,13 @@ paths:
         schema:
           type: string
           enum: [start, end]
+          minLength: 1
       - in: path
         name: table
         schema:
           type: string
-          enum: [resources, tags, terminations, orders, meter, targets, prices, tariff, waivers, bills, offsets, demand, transactions,
-            conditions, reserves, allocations, supplemental, acks]
+          enum: [acks, allocations, bills, conditions, demand, meter, offsets, orders, prices, reserves, resources, supplemental,
+            tags, targets, tariff, terminations, transactions, waivers]
         required: true
       - in: query
         name: timezone
@@ -4401,13 +1249,14 @@ paths:
         schema:
           type: string
           enum: [MW, kW, MWh, kWh]
+          minLength: 1
       tags: [ingest]
       requestBody:
         content:
           application/json:
             schema:
               type: array
-              items: {type: object, additionalProperties: true}
+              items: {type: object}
           text/csv:
             schema: {type: string}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
@@ -4422,16 +1271,1347 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  added: {type: integer}
-                  corrected: {type: integer}
-                  unchanged: {type: integer}
-                  notices:
-                    type: array
-                    items: {type: string}
-                required: [added, corrected, unchanged, notices]
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/acks/:
+    post:
+      operationId: ingest_acks
+      summary: Store rows of acks
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/AcksRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/allocations/:
+    post:
+      operationId: ingest_allocations
+      summary: Store rows of allocations
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/AllocationsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/bills/:
+    post:
+      operationId: ingest_bills
+      summary: Store rows of bills
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/BillsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/conditions/:
+    post:
+      operationId: ingest_conditions
+      summary: Store rows of conditions
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/ConditionsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/demand/:
+    post:
+      operationId: ingest_demand
+      summary: Store rows of demand
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/DemandRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/meter/:
+    post:
+      operationId: ingest_meter
+      summary: Store rows of meter
+      parameters:
+      - in: query
+        name: column
+        schema: {type: string}
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: stamp
+        schema:
+          type: string
+          enum: [start, end]
+          minLength: 1
+      - in: query
+        name: timezone
+        schema: {type: string}
+      - in: query
+        name: unit
+        schema:
+          type: string
+          enum: [MW, kW, MWh, kWh]
+          minLength: 1
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/MeterRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/offsets/:
+    post:
+      operationId: ingest_offsets
+      summary: Store rows of offsets
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/OffsetsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/orders/:
+    post:
+      operationId: ingest_orders
+      summary: Store rows of orders
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/OrdersRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/prices/:
+    post:
+      operationId: ingest_prices
+      summary: Store rows of prices
+      parameters:
+      - in: query
+        name: column
+        schema: {type: string}
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: node
+        schema: {type: string}
+      - in: query
+        name: series
+        schema:
+          type: string
+          enum: [midc, lmp, ieso_rt, ieso_pd, ieso_bias]
+          minLength: 1
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: stamp
+        schema:
+          type: string
+          enum: [start, end]
+          minLength: 1
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/PricesRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+          application/xml:
+            schema: {type: string}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/reserves/:
+    post:
+      operationId: ingest_reserves
+      summary: Store rows of reserves
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/ReservesRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/resources/:
+    post:
+      operationId: ingest_resources
+      summary: Store rows of resources
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/ResourcesRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/supplemental/:
+    post:
+      operationId: ingest_supplemental
+      summary: Store rows of supplemental
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/SupplementalRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/tags/:
+    post:
+      operationId: ingest_tags
+      summary: Store rows of tags
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/TagsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/targets/:
+    post:
+      operationId: ingest_targets
+      summary: Store rows of targets
+      parameters:
+      - in: query
+        name: column
+        schema: {type: string}
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: stamp
+        schema:
+          type: string
+          enum: [start, end]
+          minLength: 1
+      - in: query
+        name: timezone
+        schema: {type: string}
+      - in: query
+        name: unit
+        schema:
+          type: string
+          enum: [MW, kW, MWh, kWh]
+          minLength: 1
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/TargetsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/tariff/:
+    post:
+      operationId: ingest_tariff
+      summary: Store rows of tariff
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/TariffRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/terminations/:
+    post:
+      operationId: ingest_terminations
+      summary: Store rows of terminations
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/TerminationsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/transactions/:
+    post:
+      operationId: ingest_transactions
+      summary: Store rows of transactions
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/TransactionsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/waivers/:
+    post:
+      operationId: ingest_waivers
+      summary: Store rows of waivers
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/WaiversRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
           description: ''
         4XX:
           content:
@@ -4453,6 +2633,7 @@ paths:
         schema:
           type: string
           enum: [charge, correction, decision]
+          minLength: 1
       - in: query
         name: customer
         schema: {type: string}
@@ -4473,54 +2654,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  charges: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  corrections: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  decisions: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        cause: {type: string}
-                        kind: {type: string}
-                        resource: {type: string}
-                        description: {type: string}
-                        note: {type: string}
-                        item: {type: integer}
-                        version:
-                          type: [integer, 'null']
-                        start: {type: string, format: date-time}
-                        stop:
-                          type: [string, 'null']
-                          format: date-time
-                        adjusts:
-                          type: [object, 'null']
-                          properties:
-                            statement: {type: integer}
-                            line: {type: integer}
-                          required: [statement, line]
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        statement: {type: integer}
-                        line: {type: integer}
-                        number: {type: string}
-                        customer: {type: string}
-                        issued_at: {type: string, format: date-time}
-                        balance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount, statement,
-                        line, number, customer, issued_at, balance]
-                  unbalanced:
-                    type: array
-                    items: {type: string}
-                required: [charges, corrections, decisions, total, count, next, previous, results, unbalanced]
+              schema: {$ref: '#/components/schemas/LedgerLinePage'}
           description: ''
         4XX:
           content:
@@ -4548,26 +2682,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        name: {type: string}
-                        settings:
-                          type: object
-                          additionalProperties: {type: string}
-                      required: [id, name, settings]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/MappingPage'}
           description: ''
         4XX:
           content:
@@ -4592,6 +2707,7 @@ paths:
         schema:
           type: string
           enum: [force-majeure, penalties, measures]
+          minLength: 1
       - in: query
         name: open
         schema: {type: boolean}
@@ -4606,96 +2722,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        kind:
-                          type: string
-                          enum: [force-majeure, penalties, measures]
-                        customer: {type: string}
-                        about: {type: string}
-                        status: {type: string}
-                        open: {type: boolean}
-                        amount:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        claim:
-                          type: [object, 'null']
-                          properties:
-                            event_at: {type: string, format: date-time}
-                            window_at: {type: string, format: date-time}
-                            deadline_at: {type: string, format: date-time}
-                            notified_at: {type: string, format: date-time}
-                            charge: {type: integer}
-                            order_id: {type: string}
-                            timely: {type: boolean}
-                            best_efforts:
-                              type: [boolean, 'null']
-                          required: [event_at, window_at, deadline_at, notified_at, charge, order_id, timely, best_efforts]
-                        cost:
-                          type: [object, 'null']
-                          properties:
-                            start_date: {type: string, format: date}
-                            due_date: {type: string, format: date}
-                            basis: {type: string}
-                            notice_date:
-                              type: [string, 'null']
-                              format: date
-                            days_late: {type: integer}
-                            share:
-                              type: [string, 'null']
-                              pattern: ^-?\d+(\.\d+)?$
-                            penalty:
-                              type: [object, 'null']
-                              properties:
-                                standard: {type: string}
-                                authority: {type: string}
-                                alleged_date:
-                                  type: [string, 'null']
-                                  format: date
-                                findings_date:
-                                  type: [string, 'null']
-                                  format: date
-                                proposed:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                amount:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                reported_date: {type: string, format: date}
-                              required: [standard, authority, alleged_date, findings_date, proposed, amount, reported_date]
-                          required: [start_date, due_date, basis, notice_date, days_late, share, penalty]
-                        thread:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              at: {type: string, format: date-time}
-                              title: {type: string}
-                              text: {type: string}
-                              documents:
-                                type: array
-                                items:
-                                  type: object
-                                  properties:
-                                    id: {type: integer}
-                                    name: {type: string}
-                                    sha256: {type: string}
-                                  required: [id, name, sha256]
-                            required: [at, title, text, documents]
-                      required: [id, kind, customer, about, status, open, amount, claim, cost, thread]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/NoticePage'}
           description: ''
         4XX:
           content:
@@ -4723,30 +2750,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        kind:
-                          type: string
-                          enum: [force-majeure, penalties, measures]
-                        customer: {type: string}
-                        overdue: {type: boolean}
-                        for_staff: {type: boolean}
-                        what: {type: string}
-                        due_date: {type: string, format: date}
-                      required: [id, kind, customer, overdue, for_staff, what, due_date]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/DeadlinePage'}
           description: ''
         4XX:
           content:
@@ -4803,42 +2807,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        standard: {type: string}
-                        authority: {type: string}
-                        alleged_date:
-                          type: [string, 'null']
-                          format: date
-                        findings_date:
-                          type: [string, 'null']
-                          format: date
-                        proposed:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        amount:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        reported_date: {type: string, format: date}
-                        id: {type: integer}
-                        findings: {type: string}
-                        costs:
-                          type: array
-                          items: {type: integer}
-                      required: [standard, authority, alleged_date, findings_date, proposed, amount, reported_date, id, findings,
-                        costs]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/StaffPenaltyPage'}
           description: ''
         4XX:
           content:
@@ -4857,7 +2826,7 @@ paths:
       parameters:
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
         required: true
       - in: query
         name: page
@@ -4870,44 +2839,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        simulated: {type: boolean}
-                        shares:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              id: {type: integer}
-                              customer: {type: string}
-                              amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            required: [id, customer, amount]
-                      required: [start, stop, amount, simulated, shares]
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  days:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        day: {type: string, format: date}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [day, amount]
-                  updating: {type: boolean}
-                required: [count, next, previous, results, total, days, updating]
+              schema: {$ref: '#/components/schemas/OffsetPage'}
           description: ''
         4XX:
           content:
@@ -4929,6 +2861,7 @@ paths:
         schema:
           type: string
           enum: [etag, phone, signal]
+          minLength: 1
       - in: query
         name: first
         schema: {type: string, format: date}
@@ -4937,6 +2870,7 @@ paths:
         schema:
           type: string
           enum: [curtailment, limit, redispatch_up, redispatch_down, load_shed]
+          minLength: 1
       - in: query
         name: last
         schema: {type: string, format: date}
@@ -4954,43 +2888,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        order_id: {type: string}
-                        resource: {type: string}
-                        kind: {type: string}
-                        channel: {type: string}
-                        cause: {type: string}
-                        tag_id: {type: string}
-                        issuer: {type: string}
-                        issued_at: {type: string, format: date-time}
-                        approved_at:
-                          type: [string, 'null']
-                          format: date-time
-                        steps:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              start: {type: string, format: date-time}
-                              stop:
-                                type: [string, 'null']
-                                format: date-time
-                              mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            required: [start, stop, mw]
-                      required: [order_id, resource, kind, channel, cause, tag_id, issuer, issued_at, approved_at, steps]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/OrderPage'}
           description: ''
         4XX:
           content:
@@ -5018,139 +2916,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        customer: {type: string}
-                        link: {type: string}
-                        simulated: {type: boolean}
-                        stale: {type: boolean}
-                        group:
-                          type: [string, 'null']
-                        level1_ack:
-                          type: [string, 'null']
-                        level2_ack:
-                          type: [string, 'null']
-                        generation_time:
-                          type: [string, 'null']
-                          format: date-time
-                        inc_frozen_at:
-                          type: [string, 'null']
-                          format: date-time
-                        level1_ack_time:
-                          type: [string, 'null']
-                          format: date-time
-                        level2_ack_time:
-                          type: [string, 'null']
-                          format: date-time
-                        generation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        schedule_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        inc_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        inc_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        group_inc_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        group_dec_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_share_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        penalties_so_far:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        target_unknown_from:
-                          type: [string, 'null']
-                          format: date-time
-                        missing:
-                          type: array
-                          items: {type: string}
-                        time: {type: string, format: date-time}
-                        expected_cuts_mw:
-                          type: object
-                          additionalProperties: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        echo_mismatches:
-                          type: array
-                          items: {type: string}
-                        order:
-                          type: [object, 'null']
-                          properties:
-                            interval_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            estimate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            orders:
-                              type: array
-                              items: {type: string}
-                            instructions:
-                              type: array
-                              items:
-                                type: object
-                                properties:
-                                  window_start:
-                                    type: [string, 'null']
-                                    format: date-time
-                                  next_start:
-                                    type: [string, 'null']
-                                    format: date-time
-                                  stay:
-                                    type: string
-                                    enum: [at_or_above, at_or_below]
-                                  mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  start: {type: string, format: date-time}
-                                  next_mw:
-                                    type: [string, 'null']
-                                    pattern: ^-?\d+(\.\d+)?$
-                                required: [window_start, next_start, stay, mw, start, next_mw]
-                            enforced_mw:
-                              type: [string, 'null']
-                              pattern: ^-?\d+(\.\d+)?$
-                            touch_owed: {type: boolean}
-                            exemption_lost_at:
-                              type: [string, 'null']
-                              format: date-time
-                            replacements:
-                              type: array
-                              items:
-                                type: object
-                                properties:
-                                  code: {type: string}
-                                  mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  terminate_before: {type: string, format: date-time}
-                                required: [code, mw, terminate_before]
-                            charge_id:
-                              type: [integer, 'null']
-                          required: [interval_kwh, estimate, orders, instructions, enforced_mw, touch_owed, exemption_lost_at,
-                            replacements, charge_id]
-                        points_sent: {type: object, additionalProperties: true}
-                      required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time,
-                        inc_frozen_at, level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw,
-                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far,
-                        target_unknown_from, missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/PlantPage'}
           description: ''
         4XX:
           content:
@@ -5179,128 +2945,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  resource: {type: string}
-                  customer: {type: string}
-                  link: {type: string}
-                  simulated: {type: boolean}
-                  stale: {type: boolean}
-                  group:
-                    type: [string, 'null']
-                  level1_ack:
-                    type: [string, 'null']
-                  level2_ack:
-                    type: [string, 'null']
-                  generation_time:
-                    type: [string, 'null']
-                    format: date-time
-                  inc_frozen_at:
-                    type: [string, 'null']
-                    format: date-time
-                  level1_ack_time:
-                    type: [string, 'null']
-                    format: date-time
-                  level2_ack_time:
-                    type: [string, 'null']
-                    format: date-time
-                  generation_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  schedule_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  inc_allocation_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_allocation_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  inc_target_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_target_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  group_inc_target_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  group_dec_target_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  dec_share_mw:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  penalties_so_far:
-                    type: [string, 'null']
-                    pattern: ^-?\d+(\.\d+)?$
-                  target_unknown_from:
-                    type: [string, 'null']
-                    format: date-time
-                  missing:
-                    type: array
-                    items: {type: string}
-                  time: {type: string, format: date-time}
-                  expected_cuts_mw:
-                    type: object
-                    additionalProperties: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  echo_mismatches:
-                    type: array
-                    items: {type: string}
-                  order:
-                    type: [object, 'null']
-                    properties:
-                      interval_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      estimate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      orders:
-                        type: array
-                        items: {type: string}
-                      instructions:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            window_start:
-                              type: [string, 'null']
-                              format: date-time
-                            next_start:
-                              type: [string, 'null']
-                              format: date-time
-                            stay:
-                              type: string
-                              enum: [at_or_above, at_or_below]
-                            mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            start: {type: string, format: date-time}
-                            next_mw:
-                              type: [string, 'null']
-                              pattern: ^-?\d+(\.\d+)?$
-                          required: [window_start, next_start, stay, mw, start, next_mw]
-                      enforced_mw:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      touch_owed: {type: boolean}
-                      exemption_lost_at:
-                        type: [string, 'null']
-                        format: date-time
-                      replacements:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            code: {type: string}
-                            mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            terminate_before: {type: string, format: date-time}
-                          required: [code, mw, terminate_before]
-                      charge_id:
-                        type: [integer, 'null']
-                    required: [interval_kwh, estimate, orders, instructions, enforced_mw, touch_owed, exemption_lost_at, replacements,
-                      charge_id]
-                  points_sent: {type: object, additionalProperties: true}
-                required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time, inc_frozen_at,
-                  level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw, inc_target_mw,
-                  dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far, target_unknown_from,
-                  missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
+              schema: {$ref: '#/components/schemas/Plant'}
           description: ''
         4XX:
           content:
@@ -5333,6 +2978,7 @@ paths:
         schema:
           type: string
           enum: [bpa, customer, targets]
+          minLength: 1
       tags: [readings]
       security:
       - token: []
@@ -5341,24 +2987,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        seconds: {type: integer}
-                        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [start, seconds, mw]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/ReadingPage'}
           description: ''
         4XX:
           content:
@@ -5390,187 +3019,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  at: {type: string, format: date-time}
-                  area:
-                    type: object
-                    properties:
-                      stale: {type: boolean}
-                      simulated: {type: boolean}
-                      time:
-                        type: [string, 'null']
-                        format: date-time
-                      since:
-                        type: [string, 'null']
-                        format: date-time
-                      total_mw:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      balancing_mw:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      percent:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      inc_max_mw:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      dec_max_mw:
-                        type: [string, 'null']
-                        pattern: ^-?\d+(\.\d+)?$
-                      state:
-                        type: [integer, 'null']
-                      state_name:
-                        type: [string, 'null']
-                      next_change:
-                        type: [string, 'null']
-                        format: date-time
-                      outlook:
-                        type: array
-                        items: {type: string}
-                    required: [stale, simulated, time, since, total_mw, balancing_mw, percent, inc_max_mw, dec_max_mw, state,
-                      state_name, next_change, outlook]
-                  plants:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        customer: {type: string}
-                        link: {type: string}
-                        simulated: {type: boolean}
-                        stale: {type: boolean}
-                        group:
-                          type: [string, 'null']
-                        level1_ack:
-                          type: [string, 'null']
-                        level2_ack:
-                          type: [string, 'null']
-                        generation_time:
-                          type: [string, 'null']
-                          format: date-time
-                        inc_frozen_at:
-                          type: [string, 'null']
-                          format: date-time
-                        level1_ack_time:
-                          type: [string, 'null']
-                          format: date-time
-                        level2_ack_time:
-                          type: [string, 'null']
-                          format: date-time
-                        generation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        schedule_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        inc_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        inc_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        group_inc_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        group_dec_target_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_share_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        penalties_so_far:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        target_unknown_from:
-                          type: [string, 'null']
-                          format: date-time
-                        missing:
-                          type: array
-                          items: {type: string}
-                        time: {type: string, format: date-time}
-                        expected_cuts_mw:
-                          type: object
-                          additionalProperties: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        echo_mismatches:
-                          type: array
-                          items: {type: string}
-                        order:
-                          type: [object, 'null']
-                          properties:
-                            interval_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            estimate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            orders:
-                              type: array
-                              items: {type: string}
-                            instructions:
-                              type: array
-                              items:
-                                type: object
-                                properties:
-                                  window_start:
-                                    type: [string, 'null']
-                                    format: date-time
-                                  next_start:
-                                    type: [string, 'null']
-                                    format: date-time
-                                  stay:
-                                    type: string
-                                    enum: [at_or_above, at_or_below]
-                                  mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  start: {type: string, format: date-time}
-                                  next_mw:
-                                    type: [string, 'null']
-                                    pattern: ^-?\d+(\.\d+)?$
-                                required: [window_start, next_start, stay, mw, start, next_mw]
-                            enforced_mw:
-                              type: [string, 'null']
-                              pattern: ^-?\d+(\.\d+)?$
-                            touch_owed: {type: boolean}
-                            exemption_lost_at:
-                              type: [string, 'null']
-                              format: date-time
-                            replacements:
-                              type: array
-                              items:
-                                type: object
-                                properties:
-                                  code: {type: string}
-                                  mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                  terminate_before: {type: string, format: date-time}
-                                required: [code, mw, terminate_before]
-                            charge_id:
-                              type: [integer, 'null']
-                          required: [interval_kwh, estimate, orders, instructions, enforced_mw, touch_owed, exemption_lost_at,
-                            replacements, charge_id]
-                        points_sent: {type: object, additionalProperties: true}
-                      required: [resource, customer, link, simulated, stale, group, level1_ack, level2_ack, generation_time,
-                        inc_frozen_at, level1_ack_time, level2_ack_time, generation_mw, schedule_mw, inc_allocation_mw, dec_allocation_mw,
-                        inc_target_mw, dec_target_mw, group_inc_target_mw, group_dec_target_mw, dec_share_mw, penalties_so_far,
-                        target_unknown_from, missing, time, expected_cuts_mw, echo_mismatches, order, points_sent]
-                  events:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        state_name: {type: string}
-                        reason: {type: string}
-                        announced: {type: boolean}
-                        simulated: {type: boolean}
-                        time: {type: string, format: date-time}
-                        state: {type: integer}
-                        computed_state:
-                          type: [integer, 'null']
-                      required: [state_name, reason, announced, simulated, time, state, computed_state]
-                required: [at, area, plants, events]
+              schema: {$ref: '#/components/schemas/Replay'}
           description: ''
         4XX:
           content:
@@ -5605,29 +3054,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        balancing_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        inc_max_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        dec_max_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        time: {type: string, format: date-time}
-                        total_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                      required: [balancing_mw, inc_max_mw, dec_max_mw, time, total_mw]
-                  simulated: {type: boolean}
-                required: [count, next, previous, results, simulated]
+              schema: {$ref: '#/components/schemas/ReserveSamplePage'}
           description: ''
         4XX:
           content:
@@ -5652,6 +3079,7 @@ paths:
         schema:
           type: string
           enum: [wind, generator, load]
+          minLength: 1
       - in: query
         name: page
         schema: {type: integer, minimum: 1}
@@ -5663,45 +3091,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        resource: {type: string}
-                        customer: {type: string}
-                        kind: {type: string}
-                        link:
-                          type: [string, 'null']
-                        group:
-                          type: [string, 'null']
-                        capacity_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        inc_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        dec_allocation_mw:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        simulated: {type: boolean}
-                        held_from:
-                          type: [string, 'null']
-                          format: date-time
-                        held_until:
-                          type: [string, 'null']
-                          format: date-time
-                      required: [resource, customer, kind, link, group, capacity_mw, inc_allocation_mw, dec_allocation_mw,
-                        simulated, held_from, held_until]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/ResourcePage'}
           description: ''
         4XX:
           content:
@@ -5725,7 +3115,9 @@ paths:
         '200':
           content:
             application/json:
-              schema: {type: object, additionalProperties: true}
+              schema:
+                type: object
+                additionalProperties: {}
           description: ''
         4XX:
           content:
@@ -5753,6 +3145,7 @@ paths:
         schema:
           type: string
           enum: [deviation, offset, intertie]
+          minLength: 1
       - in: query
         name: last
         schema: {type: string, format: date}
@@ -5770,41 +3163,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        version: {type: integer}
-                        kind: {type: string}
-                        customer: {type: string}
-                        subject: {type: string}
-                        title: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        assessed_at: {type: string, format: date-time}
-                        provisional:
-                          type: [string, 'null']
-                        blocked:
-                          type: [string, 'null']
-                        review:
-                          type: [string, 'null']
-                        simulated: {type: boolean}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [id, version, kind, customer, subject, title, start, stop, assessed_at, provisional, blocked,
-                        review, simulated, amount]
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  updating: {type: boolean}
-                required: [count, next, previous, results, total, updating]
+              schema: {$ref: '#/components/schemas/SettlementPage'}
           description: ''
         4XX:
           content:
@@ -5833,113 +3192,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  version: {type: integer}
-                  kind: {type: string}
-                  customer: {type: string}
-                  subject: {type: string}
-                  title: {type: string}
-                  start: {type: string, format: date-time}
-                  stop: {type: string, format: date-time}
-                  assessed_at: {type: string, format: date-time}
-                  provisional:
-                    type: [string, 'null']
-                  blocked:
-                    type: [string, 'null']
-                  review:
-                    type: [string, 'null']
-                  simulated: {type: boolean}
-                  amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  is_current: {type: boolean}
-                  rows:
-                    type: array
-                    items:
-                      anyOf:
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          resource: {type: string}
-                          basis: {type: string}
-                          planned_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          atf_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          metered_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          deviation_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          provisional: {type: boolean}
-                          flagged_under_both: {type: boolean}
-                          tiers:
-                            type: array
-                            items: {type: integer}
-                          lmp:
-                            type: [string, 'null']
-                            pattern: ^-?\d+(\.\d+)?$
-                        required: [start, reason, workings, resource, basis, planned_mwh, atf_mwh, metered_mwh, deviation_mwh,
-                          rate, charge, forfeited, waived, provisional, flagged_under_both, tiers, lmp]
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          offset: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          total_demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          customer: {type: string}
-                          stop: {type: string, format: date-time}
-                        required: [start, reason, workings, offset, demand_mwh, total_demand_mwh, amount, customer, stop]
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          transaction_id: {type: string}
-                          participant: {type: string}
-                          intertie: {type: string}
-                          direction: {type: string}
-                          failed_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          review: {type: boolean}
-                          provisional: {type: boolean}
-                        required: [start, reason, workings, transaction_id, participant, intertie, direction, failed_mwh,
-                          charge, review, provisional]
-                  tariff:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        parameter: {type: string}
-                        value: {type: string}
-                        source: {type: string}
-                        start: {type: string, format: date-time}
-                      required: [parameter, value, source, start]
-                  findings:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        at: {type: string, format: date-time}
-                        waived: {type: boolean}
-                        reason: {type: string}
-                      required: [at, waived, reason]
-                  unreviewed:
-                    type: array
-                    items: {type: string, format: date-time}
-                required: [id, version, kind, customer, subject, title, start, stop, assessed_at, provisional, blocked, review,
-                  simulated, amount, is_current, rows, tariff, findings, unreviewed]
+              schema: {$ref: '#/components/schemas/SettlementDetail'}
           description: ''
         4XX:
           content:
@@ -6003,42 +3256,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        version: {type: integer}
-                        kind: {type: string}
-                        customer: {type: string}
-                        subject: {type: string}
-                        title: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        assessed_at: {type: string, format: date-time}
-                        provisional:
-                          type: [string, 'null']
-                        blocked:
-                          type: [string, 'null']
-                        review:
-                          type: [string, 'null']
-                        simulated: {type: boolean}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        prompted_by:
-                          type: array
-                          items: {type: string}
-                      required: [id, version, kind, customer, subject, title, start, stop, assessed_at, provisional, blocked,
-                        review, simulated, amount, prompted_by]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/SettlementVersionPage'}
           description: ''
         4XX:
           content:
@@ -6071,113 +3289,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  version: {type: integer}
-                  kind: {type: string}
-                  customer: {type: string}
-                  subject: {type: string}
-                  title: {type: string}
-                  start: {type: string, format: date-time}
-                  stop: {type: string, format: date-time}
-                  assessed_at: {type: string, format: date-time}
-                  provisional:
-                    type: [string, 'null']
-                  blocked:
-                    type: [string, 'null']
-                  review:
-                    type: [string, 'null']
-                  simulated: {type: boolean}
-                  amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  is_current: {type: boolean}
-                  rows:
-                    type: array
-                    items:
-                      anyOf:
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          resource: {type: string}
-                          basis: {type: string}
-                          planned_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          atf_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          metered_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          deviation_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          provisional: {type: boolean}
-                          flagged_under_both: {type: boolean}
-                          tiers:
-                            type: array
-                            items: {type: integer}
-                          lmp:
-                            type: [string, 'null']
-                            pattern: ^-?\d+(\.\d+)?$
-                        required: [start, reason, workings, resource, basis, planned_mwh, atf_mwh, metered_mwh, deviation_mwh,
-                          rate, charge, forfeited, waived, provisional, flagged_under_both, tiers, lmp]
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          offset: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          total_demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          customer: {type: string}
-                          stop: {type: string, format: date-time}
-                        required: [start, reason, workings, offset, demand_mwh, total_demand_mwh, amount, customer, stop]
-                      - type: object
-                        properties:
-                          start: {type: string, format: date-time}
-                          reason: {type: string}
-                          workings:
-                            type: array
-                            items: {type: string}
-                          transaction_id: {type: string}
-                          participant: {type: string}
-                          intertie: {type: string}
-                          direction: {type: string}
-                          failed_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                          review: {type: boolean}
-                          provisional: {type: boolean}
-                        required: [start, reason, workings, transaction_id, participant, intertie, direction, failed_mwh,
-                          charge, review, provisional]
-                  tariff:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        parameter: {type: string}
-                        value: {type: string}
-                        source: {type: string}
-                        start: {type: string, format: date-time}
-                      required: [parameter, value, source, start]
-                  findings:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        at: {type: string, format: date-time}
-                        waived: {type: boolean}
-                        reason: {type: string}
-                      required: [at, waived, reason]
-                  unreviewed:
-                    type: array
-                    items: {type: string, format: date-time}
-                required: [id, version, kind, customer, subject, title, start, stop, assessed_at, provisional, blocked, review,
-                  simulated, amount, is_current, rows, tariff, findings, unreviewed]
+              schema: {$ref: '#/components/schemas/SettlementDetail'}
           description: ''
         4XX:
           content:
@@ -6202,9 +3314,10 @@ paths:
         schema:
           type: string
           enum: [statement, credit, debit, restatement]
+          minLength: 1
       - in: query
         name: month
-        schema: {type: string, pattern: '^\d{4}-\d\d$'}
+        schema: {type: string, pattern: '^\d{4}-\d\d$', minLength: 1}
       - in: query
         name: page
         schema: {type: integer, minimum: 1}
@@ -6216,31 +3329,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        number: {type: string}
-                        form: {type: string}
-                        customer: {type: string}
-                        note: {type: string}
-                        issued_by: {type: string}
-                        id: {type: integer}
-                        month: {type: string, pattern: '^\d{4}-\d\d$'}
-                        issued_at: {type: string, format: date-time}
-                        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        simulated: {type: boolean}
-                      required: [number, form, customer, note, issued_by, id, month, issued_at, total, simulated]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/StatementPage'}
           description: ''
         4XX:
           content:
@@ -6269,111 +3358,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  number: {type: string}
-                  form: {type: string}
-                  customer: {type: string}
-                  note: {type: string}
-                  issued_by: {type: string}
-                  id: {type: integer}
-                  month: {type: string, pattern: '^\d{4}-\d\d$'}
-                  issued_at: {type: string, format: date-time}
-                  total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  simulated: {type: boolean}
-                  lines:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        cause: {type: string}
-                        kind: {type: string}
-                        resource: {type: string}
-                        description: {type: string}
-                        note: {type: string}
-                        item: {type: integer}
-                        version:
-                          type: [integer, 'null']
-                        start: {type: string, format: date-time}
-                        stop:
-                          type: [string, 'null']
-                          format: date-time
-                        adjusts:
-                          type: [object, 'null']
-                          properties:
-                            statement: {type: integer}
-                            line: {type: integer}
-                          required: [statement, line]
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        line: {type: integer}
-                        parts:
-                          type: array
-                          items:
-                            type: object
-                            properties:
-                              kwh:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              rate:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              before:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              after:
-                                type: [string, 'null']
-                                pattern: ^-?\d+(\.\d+)?$
-                              label: {type: string}
-                              detail: {type: string}
-                              start: {type: string, format: date-time}
-                              amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            required: [kwh, rate, before, after, label, detail, start, amount]
-                      required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount, line,
-                        parts]
-                  set_apart:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        description: {type: string}
-                        start: {type: string, format: date-time}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        why: {type: string}
-                      required: [description, start, amount, why]
-                  later:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        cause: {type: string}
-                        kind: {type: string}
-                        resource: {type: string}
-                        description: {type: string}
-                        note: {type: string}
-                        item: {type: integer}
-                        version:
-                          type: [integer, 'null']
-                        start: {type: string, format: date-time}
-                        stop:
-                          type: [string, 'null']
-                          format: date-time
-                        adjusts:
-                          type: [object, 'null']
-                          properties:
-                            statement: {type: integer}
-                            line: {type: integer}
-                          required: [statement, line]
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        statement: {type: integer}
-                        line: {type: integer}
-                        number: {type: string}
-                        customer: {type: string}
-                        issued_at: {type: string, format: date-time}
-                      required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount, statement,
-                        line, number, customer, issued_at]
-                required: [number, form, customer, note, issued_by, id, month, issued_at, total, simulated, lines, set_apart,
-                  later]
+              schema: {$ref: '#/components/schemas/StatementDetail'}
           description: ''
         4XX:
           content:
@@ -6395,6 +3380,7 @@ paths:
         schema:
           type: string
           enum: [pdf, xlsx, csv]
+          minLength: 1
       - in: path
         name: id
         schema: {type: integer}
@@ -6444,108 +3430,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  cause: {type: string}
-                  kind: {type: string}
-                  resource: {type: string}
-                  description: {type: string}
-                  note: {type: string}
-                  item: {type: integer}
-                  version:
-                    type: [integer, 'null']
-                  start: {type: string, format: date-time}
-                  stop:
-                    type: [string, 'null']
-                    format: date-time
-                  adjusts:
-                    type: [object, 'null']
-                    properties:
-                      statement: {type: integer}
-                      line: {type: integer}
-                    required: [statement, line]
-                  amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                  statement: {type: integer}
-                  line: {type: integer}
-                  number: {type: string}
-                  customer: {type: string}
-                  issued_at: {type: string, format: date-time}
-                  parts:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        kwh:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        rate:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        before:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        after:
-                          type: [string, 'null']
-                          pattern: ^-?\d+(\.\d+)?$
-                        label: {type: string}
-                        detail: {type: string}
-                        start: {type: string, format: date-time}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [kwh, rate, before, after, label, detail, start, amount]
-                  changes:
-                    type: [object, 'null']
-                    properties:
-                      inputs:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            what: {type: string}
-                            was: {type: string}
-                            became: {type: string}
-                          required: [what, was, became]
-                      minutes:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            start: {type: string, format: date-time}
-                            was:
-                              type: object
-                              properties:
-                                reading_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                level_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                floor_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                rule: {type: string}
-                              required: [reading_mw, level_mw, floor_mw, kwh, rule]
-                            became:
-                              type: object
-                              properties:
-                                reading_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                level_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                floor_mw:
-                                  type: [string, 'null']
-                                  pattern: ^-?\d+(\.\d+)?$
-                                kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                                rule: {type: string}
-                              required: [reading_mw, level_mw, floor_mw, kwh, rule]
-                          required: [start, was, became]
-                      more: {type: boolean}
-                    required: [inputs, minutes, more]
-                required: [cause, kind, resource, description, note, item, version, start, stop, adjusts, amount, statement,
-                  line, number, customer, issued_at, parts, changes]
+              schema: {$ref: '#/components/schemas/LineDetail'}
           description: ''
         4XX:
           content:
@@ -6585,26 +3470,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        tag_id: {type: string}
-                        resource: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                      required: [id, tag_id, resource, start, stop]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/TagPage'}
           description: ''
         4XX:
           content:
@@ -6636,65 +3502,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  tag_id: {type: string}
-                  resource: {type: string}
-                  start: {type: string, format: date-time}
-                  stop: {type: string, format: date-time}
-                  day: {type: string, format: date}
-                  intervals:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        base_as_of: {type: string, format: date-time}
-                        fmm_as_of: {type: string, format: date-time}
-                        base_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        fmm_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        atf_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        base_set_by:
-                          type: array
-                          items: {type: string}
-                        fmm_set_by:
-                          type: array
-                          items: {type: string}
-                        atf_set_by:
-                          type: array
-                          items: {type: string}
-                        tag_id: {type: string}
-                      required: [start, base_as_of, fmm_as_of, base_mw, fmm_mw, atf_mw, base_set_by, fmm_set_by, atf_set_by,
-                        tag_id]
-                  steps:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        submitted_at:
-                          type: [string, 'null']
-                          format: date-time
-                        decided_at:
-                          type: [string, 'null']
-                          format: date-time
-                        status: {type: string}
-                        reason: {type: string}
-                        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [start, stop, submitted_at, decided_at, status, reason, mw]
-                  curtailments:
-                    type: array
-                    items: {type: string}
-                  termination:
-                    type: [object, 'null']
-                    properties:
-                      submitted_at: {type: string, format: date-time}
-                      start: {type: string, format: date-time}
-                    required: [submitted_at, start]
-                required: [id, tag_id, resource, start, stop, day, intervals, steps, curtailments, termination]
+              schema: {$ref: '#/components/schemas/TagDay'}
           description: ''
         4XX:
           content:
@@ -6722,27 +3530,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        parameter: {type: string}
-                        value: {type: string}
-                        source: {type: string}
-                        start:
-                          type: [string, 'null']
-                          format: date-time
-                      required: [parameter, value, source, start]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/DatedValuePage'}
           description: ''
         4XX:
           content:
@@ -6776,33 +3564,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        transaction_id: {type: string}
-                        participant: {type: string}
-                        intertie: {type: string}
-                        direction: {type: string}
-                        start: {type: string, format: date-time}
-                        stop: {type: string, format: date-time}
-                        predispatch_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        realtime_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                        reason:
-                          type: [string, 'null']
-                        miso_realtime: {type: boolean}
-                      required: [transaction_id, participant, intertie, direction, start, stop, predispatch_mw, realtime_mw,
-                        reason, miso_realtime]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/TransactionPage'}
           description: ''
         4XX:
           content:
@@ -6830,26 +3592,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        customers: {type: integer}
-                        ready: {type: integer}
-                        set_apart: {type: integer}
-                        month: {type: string, pattern: '^\d{4}-\d\d$'}
-                        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                      required: [customers, ready, set_apart, month, amount]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/UnissuedMonthPage'}
           description: ''
         4XX:
           content:
@@ -6874,6 +3617,7 @@ paths:
         schema:
           type: string
           enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
+          minLength: 1
       tags: [uploads]
       security:
       - token: []
@@ -6882,36 +3626,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        id: {type: integer}
-                        size: {type: integer}
-                        name: {type: string}
-                        sha256: {type: string}
-                        reason: {type: string}
-                        state:
-                          type: string
-                          enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
-                        problems:
-                          type: array
-                          items: {type: string}
-                        by: {type: string}
-                        sent_at: {type: string, format: date-time}
-                        import:
-                          type: [integer, 'null']
-                      required: [id, size, name, sha256, reason, state, problems, by, sent_at, import]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/UploadPage'}
           description: ''
         4XX:
           content:
@@ -6940,89 +3655,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  id: {type: integer}
-                  size: {type: integer}
-                  name: {type: string}
-                  sha256: {type: string}
-                  reason: {type: string}
-                  state:
-                    type: string
-                    enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
-                  problems:
-                    type: array
-                    items: {type: string}
-                  by: {type: string}
-                  sent_at: {type: string, format: date-time}
-                  import:
-                    type: [integer, 'null']
-                  settings:
-                    type: object
-                    additionalProperties: {type: string}
-                  preview:
-                    type: [object, 'null']
-                    properties:
-                      correction_count: {type: integer}
-                      charge_count: {type: integer}
-                      notices:
-                        type: array
-                        items: {type: string}
-                      tables:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            rows: {type: integer}
-                            added: {type: integer}
-                            corrected: {type: integer}
-                            unchanged: {type: integer}
-                            name: {type: string}
-                            zone: {type: string}
-                            unit:
-                              type: [string, 'null']
-                            range:
-                              type: [string, 'null']
-                            columns:
-                              type: object
-                              additionalProperties: {type: string}
-                          required: [rows, added, corrected, unchanged, name, zone, unit, range, columns]
-                      series:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            label: {type: string}
-                            range: {type: string}
-                            gaps:
-                              type: [string, 'null']
-                            beyond:
-                              type: [string, 'null']
-                            values: {type: integer}
-                          required: [label, range, gaps, beyond, values]
-                      corrections:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            what: {type: string}
-                            before: {type: string}
-                            after: {type: string}
-                          required: [what, before, after]
-                      charges:
-                        type: array
-                        items:
-                          type: object
-                          properties:
-                            before: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            after: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                            title: {type: string}
-                            issued: {type: boolean}
-                          required: [before, after, title, issued]
-                      difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-                    required: [correction_count, charge_count, notices, tables, series, corrections, charges, difference]
-                required: [id, size, name, sha256, reason, state, problems, by, sent_at, import, settings, preview]
+              schema: {$ref: '#/components/schemas/UploadDetail'}
           description: ''
         4XX:
           content:
@@ -7076,6 +3709,7 @@ paths:
         schema:
           type: string
           enum: [operator, analyst, staff, feed]
+          minLength: 1
       tags: [users]
       security:
       - token: []
@@ -7084,34 +3718,7 @@ paths:
         '200':
           content:
             application/json:
-              schema:
-                type: object
-                properties:
-                  count: {type: integer}
-                  next:
-                    type: [string, 'null']
-                  previous:
-                    type: [string, 'null']
-                  results:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        username: {type: string}
-                        email: {type: string}
-                        customers:
-                          type: array
-                          items: {type: string}
-                        plants:
-                          type: array
-                          items: {type: string}
-                        id: {type: integer}
-                        role:
-                          type: string
-                          enum: [operator, analyst, staff, feed]
-                        active: {type: boolean}
-                      required: [username, email, customers, plants, id, role, active]
-                required: [count, next, previous, results]
+              schema: {$ref: '#/components/schemas/UserPage'}
           description: ''
         4XX:
           content:
@@ -7124,24 +3731,2502 @@ paths:
               schema: {$ref: '#/components/schemas/Error'}
           description: ''
 components:
-  securitySchemes:
-    cookieAuth: {type: apiKey, in: cookie, name: touchline_session}
-    token: {type: http, scheme: bearer}
   schemas:
+    Account:
+      type: object
+      properties:
+        id: {type: integer}
+        username: {type: string}
+        email: {type: string}
+        role:
+          type: string
+          enum: [operator, analyst, staff, feed]
+        active: {type: boolean}
+        customers:
+          type: array
+          items: {type: string}
+        plants:
+          type: array
+          items: {type: string}
+        token:
+          oneOf:
+          - {$ref: '#/components/schemas/Token'}
+          - {type: 'null'}
+      required: [active, customers, email, id, plants, role, token, username]
+    AcksRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        time:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        level1:
+          type: [boolean, 'null']
+        level2:
+          type: [boolean, 'null']
+        limit:
+          type: [boolean, 'null']
+        inc_echo_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_echo_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        warning_status:
+          type: [boolean, 'null']
+        level1_status:
+          type: [boolean, 'null']
+        level2_status:
+          type: [boolean, 'null']
+      required: [resource, time]
+    AdjustedLine:
+      type: object
+      properties:
+        statement: {type: integer}
+        line: {type: integer}
+      required: [line, statement]
+    AllocationsRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        inc_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        dec_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        group:
+          type: [string, 'null']
+          maxLength: 120
+      required: [dec_mw, inc_mw, resource, start]
+    Attachment:
+      type: object
+      properties:
+        id: {type: integer}
+        name: {type: string}
+        sha256: {type: string}
+      required: [id, name, sha256]
+    AuditEntry:
+      type: object
+      properties:
+        id: {type: integer}
+        who: {type: string}
+        action: {type: string}
+        subject: {type: string}
+        link: {type: string}
+        why: {type: string}
+        before:
+          type: object
+          additionalProperties: {}
+        after:
+          type: object
+          additionalProperties: {}
+        at: {type: string, format: date-time}
+      required: [action, after, at, before, id, link, subject, who, why]
+    AuditEntryPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/AuditEntry'}
+      required: [count, next, previous, results]
+    Bias:
+      type: object
+      properties:
+        customer: {type: string}
+        tenure: {type: integer}
+        name: {type: string}
+        hours: {type: integer}
+        days: {type: integer}
+        mean_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        correlation: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        independent_days: {type: integer}
+        t:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        chance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        is_finding: {type: boolean}
+      required: [chance, correlation, customer, days, hours, independent_days, is_finding, mean_mw, name, t, tenure]
+    BiasPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Bias'}
+      required: [count, next, previous, results]
+    Bill:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        invoice:
+          type: [string, 'null']
+        billed_kwh:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        recomputed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        differs: {type: boolean}
+      required: [billed, billed_kwh, difference, differs, invoice, reason, recomputed, recomputed_kwh, resource, start]
+    BillPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        billed_total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        differences: {type: integer}
+        month:
+          type: [string, 'null']
+          pattern: ^\d{4}-\d\d$
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Bill'}
+      required: [billed_total, count, difference, differences, month, next, previous, results, updating]
+    BillsRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        kwh:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        charge:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        invoice:
+          type: [string, 'null']
+          maxLength: 120
+        invoice_date:
+          type: [string, 'null']
+          format: date
+      required: [charge, kwh, resource, start]
+    Charge:
+      type: object
+      properties:
+        id: {type: integer}
+        resource: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        missing_minutes: {type: integer}
+        outcome: {type: string}
+        provisional: {type: boolean}
+        open: {type: boolean}
+        review: {type: boolean}
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+      required: [assessed, assessed_at, billed_kwh, charge, customer, id, missing_minutes, open, outcome, provisional, resource,
+        review, simulated, start, stop, version, waived]
+    ChargeDetail:
+      type: object
+      properties:
+        id: {type: integer}
+        resource: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        missing_minutes: {type: integer}
+        outcome: {type: string}
+        provisional: {type: boolean}
+        open: {type: boolean}
+        review: {type: boolean}
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+        summary: {type: string}
+        windows:
+          type: array
+          items: {$ref: '#/components/schemas/Window'}
+        intervals:
+          type: array
+          items: {$ref: '#/components/schemas/Interval'}
+        minutes:
+          type: array
+          items: {$ref: '#/components/schemas/Minute'}
+        merged_into:
+          type: [integer, 'null']
+        updating: {type: boolean}
+        is_current: {type: boolean}
+        billed:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        own_meter:
+          oneOf:
+          - {$ref: '#/components/schemas/OwnMeter'}
+          - {type: 'null'}
+        tariff:
+          type: array
+          items: {$ref: '#/components/schemas/TariffValue'}
+        worth: {$ref: '#/components/schemas/Worth'}
+        rulings:
+          type: array
+          items: {$ref: '#/components/schemas/Ruling'}
+        waivers:
+          type: array
+          items: {$ref: '#/components/schemas/Waiver'}
+      required: [assessed, assessed_at, billed, billed_kwh, charge, customer, id, intervals, is_current, merged_into, minutes,
+        missing_minutes, open, outcome, own_meter, provisional, resource, review, rulings, simulated, start, stop, summary,
+        tariff, updating, version, waived, waivers, windows, worth]
+    ChargePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Charge'}
+      required: [count, next, previous, results, total, updating]
+    ChargeVersion:
+      type: object
+      properties:
+        id: {type: integer}
+        resource: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        missing_minutes: {type: integer}
+        outcome: {type: string}
+        provisional: {type: boolean}
+        open: {type: boolean}
+        review: {type: boolean}
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+        prompted_by:
+          type: array
+          items: {type: string}
+      required: [assessed, assessed_at, billed_kwh, charge, customer, id, missing_minutes, open, outcome, prompted_by, provisional,
+        resource, review, simulated, start, stop, version, waived]
+    ChargeVersionPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/ChargeVersion'}
+      required: [count, next, previous, results]
+    Claim:
+      type: object
+      properties:
+        charge: {type: integer}
+        order_id: {type: string}
+        event_at: {type: string, format: date-time}
+        window_at: {type: string, format: date-time}
+        deadline_at: {type: string, format: date-time}
+        notified_at: {type: string, format: date-time}
+        timely: {type: boolean}
+        best_efforts:
+          type: [boolean, 'null']
+      required: [best_efforts, charge, deadline_at, event_at, notified_at, order_id, timely, window_at]
+    ConditionsRow:
+      type: object
+      properties:
+        condition:
+          type: string
+          enum: [excess_baseload, generator_loss]
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+      required: [condition, start, stop]
+    Correction:
+      type: object
+      properties:
+        table: {type: string}
+        what: {type: string}
+        start:
+          type: [string, 'null']
+          format: date-time
+        stop:
+          type: [string, 'null']
+          format: date-time
+        before: {$ref: '#/components/schemas/LoadedValue'}
+        after: {$ref: '#/components/schemas/LoadedValue'}
+      required: [after, before, start, stop, table, what]
+    CorrectionPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Correction'}
+      required: [count, next, previous, results]
+    Cost:
+      type: object
+      properties:
+        basis: {type: string}
+        start_date: {type: string, format: date}
+        due_date: {type: string, format: date}
+        notice_date:
+          type: [string, 'null']
+          format: date
+        days_late: {type: integer}
+        share:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        penalty:
+          oneOf:
+          - {$ref: '#/components/schemas/Penalty'}
+          - {type: 'null'}
+      required: [basis, days_late, due_date, notice_date, penalty, share, start_date]
+    Customer:
+      type: object
+      properties:
+        id: {type: integer}
+        customer: {type: string}
+        simulated: {type: boolean}
+      required: [customer, id, simulated]
+    CustomerPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Customer'}
+      required: [count, next, previous, results]
+    DatedValue:
+      type: object
+      description: A value that has always applied has no start.
+      properties:
+        parameter: {type: string}
+        start:
+          type: [string, 'null']
+          format: date-time
+        value: {type: string}
+        source: {type: string}
+      required: [parameter, source, start, value]
+    DatedValuePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/DatedValue'}
+      required: [count, next, previous, results]
+    Deadline:
+      type: object
+      properties:
+        id: {type: integer}
+        kind:
+          type: string
+          enum: [force-majeure, penalties, measures]
+        customer: {type: string}
+        what: {type: string}
+        due_date: {type: string, format: date}
+        overdue: {type: boolean}
+        for_staff: {type: boolean}
+      required: [customer, due_date, for_staff, id, kind, overdue, what]
+    DeadlinePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Deadline'}
+      required: [count, next, previous, results]
+    Decision:
+      type: object
+      properties:
+        id: {type: integer}
+        outcome: {type: string}
+        finding: {type: string}
+        statement:
+          type: [integer, 'null']
+        relief: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [finding, id, outcome, relief, statement]
+    DemandRow:
+      type: object
+      properties:
+        customer: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        mwh:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+      required: [customer, mwh, start]
+    DeviationDay:
+      type: object
+      properties:
+        hours:
+          type: array
+          items: {$ref: '#/components/schemas/Hour'}
+        warnings:
+          type: array
+          items: {type: string}
+      required: [hours, warnings]
+    DeviationMonth:
+      type: object
+      properties:
+        customer: {type: string}
+        tenure: {type: integer}
+        hours: {type: integer}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        doubtful_hours: {type: integer}
+        doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        resource: {type: string}
+        warnings:
+          type: array
+          items: {type: string}
+      required: [charge, customer, doubtful, doubtful_hours, forfeited, hours, resource, tenure, warnings]
+    DeviationMonthPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        total: {$ref: '#/components/schemas/Sums'}
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/DeviationMonth'}
+      required: [count, next, previous, results, total, updating]
+    Dispute:
+      type: object
+      properties:
+        id: {type: integer}
+        number: {type: string}
+        customer: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        ground: {type: string}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        filed_at: {type: string, format: date-time}
+        state: {type: string}
+        outcome:
+          type: [string, 'null']
+        due_date:
+          type: [string, 'null']
+          format: date
+      required: [amount, customer, due_date, filed_at, ground, id, item, kind, number, outcome, state]
+    DisputeDetail:
+      type: object
+      properties:
+        id: {type: integer}
+        number: {type: string}
+        customer: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        ground: {type: string}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        filed_at: {type: string, format: date-time}
+        state: {type: string}
+        outcome:
+          type: [string, 'null']
+        due_date:
+          type: [string, 'null']
+          format: date
+        statement: {type: integer}
+        line: {type: integer}
+        ground_text: {type: string}
+        file_by:
+          type: [string, 'null']
+          format: date-time
+        late: {type: boolean}
+        owner:
+          type: [string, 'null']
+        unsettled:
+          type: [string, 'null']
+        parts:
+          type: array
+          items: {$ref: '#/components/schemas/DisputedPart'}
+        thread:
+          type: array
+          items: {$ref: '#/components/schemas/DisputeEvent'}
+      required: [amount, customer, due_date, file_by, filed_at, ground, ground_text, id, item, kind, late, line, number, outcome,
+        owner, parts, state, statement, thread, unsettled]
+    DisputeEvent:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        by:
+          type: [string, 'null']
+        step: {type: string}
+        internal: {type: boolean}
+        text: {type: string}
+        attachments:
+          type: array
+          items: {$ref: '#/components/schemas/Attachment'}
+        decision:
+          oneOf:
+          - {$ref: '#/components/schemas/Decision'}
+          - {type: 'null'}
+      required: [at, attachments, by, decision, internal, step, text]
+    DisputePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Dispute'}
+      required: [count, next, previous, results]
+    DisputedPart:
+      type: object
+      properties:
+        key: {type: string}
+        label: {type: string}
+        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        stands: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        corrected: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [billed, corrected, key, label, stands]
+    DraftLine:
+      type: object
+      properties:
+        cause: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        version:
+          type: [integer, 'null']
+        resource: {type: string}
+        description: {type: string}
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        adjusts:
+          oneOf:
+          - {$ref: '#/components/schemas/AdjustedLine'}
+          - {type: 'null'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        parts:
+          type: array
+          items: {$ref: '#/components/schemas/Part'}
+      required: [adjusts, amount, cause, description, item, kind, note, parts, resource, start, stop, version]
     Error:
       type: object
       properties:
         detail: {type: string}
         problems:
           type: array
-          items:
-            type: object
-            properties:
-              file: {type: string}
-              cause: {type: string}
-              row:
-                type: [integer, 'null']
-              column:
-                type: [string, 'null']
-            required: [file, cause, row, column]
+          items: {$ref: '#/components/schemas/Problem'}
       required: [detail, problems]
+    Event:
+      type: object
+      properties:
+        time: {type: string, format: date-time}
+        state: {type: integer}
+        state_name: {type: string}
+        reason: {type: string}
+        computed_state:
+          type: [integer, 'null']
+        announced: {type: boolean}
+        simulated: {type: boolean}
+      required: [announced, computed_state, reason, simulated, state, state_name, time]
+    EventPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Event'}
+      required: [count, next, previous, results]
+    Export:
+      type: object
+      properties:
+        id: {type: integer}
+        title: {type: string}
+        requested_at: {type: string, format: date-time}
+        state: {type: string}
+        percent: {type: integer}
+        error:
+          type: [string, 'null']
+        notes:
+          type: array
+          items: {type: string}
+        total:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        bytes:
+          type: [integer, 'null']
+        manifest_sha256:
+          type: [string, 'null']
+        file:
+          type: [string, 'null']
+      required: [bytes, error, file, id, manifest_sha256, notes, percent, requested_at, state, title, total]
+    ExportPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Export'}
+      required: [count, next, previous, results]
+    ExportRange:
+      type: object
+      properties:
+        first: {type: string, format: date}
+        last: {type: string, format: date}
+        customer: {type: string}
+        resource: {type: string}
+      required: [first, last]
+    FailedHour:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        workings:
+          type: array
+          items: {type: string}
+        transaction_id: {type: string}
+        participant: {type: string}
+        intertie: {type: string}
+        direction: {type: string}
+        failed_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        review: {type: boolean}
+        provisional: {type: boolean}
+      required: [charge, direction, failed_mwh, intertie, participant, provisional, reason, review, start, transaction_id,
+        workings]
+    FailureRate:
+      type: object
+      properties:
+        period: {type: string, format: date}
+        direction: {type: string}
+        intertie: {type: string}
+        predispatch_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        failed_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        percent: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [direction, failed_mwh, intertie, percent, period, predispatch_mwh]
+    FailureRatePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/FailureRate'}
+      required: [count, next, previous, results]
+    Finding:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        waived: {type: boolean}
+        reason: {type: string}
+      required: [at, reason, waived]
+    FlaggedHour:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        workings:
+          type: array
+          items: {type: string}
+        resource: {type: string}
+        basis: {type: string}
+        planned_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        atf_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        metered_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        deviation_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        tiers:
+          type: array
+          items: {type: integer}
+        lmp:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional: {type: boolean}
+        flagged_under_both: {type: boolean}
+      required: [atf_mwh, basis, charge, deviation_mwh, flagged_under_both, forfeited, lmp, metered_mwh, planned_mwh, provisional,
+        rate, reason, resource, start, tiers, waived, workings]
+    FtcChanges:
+      type: object
+      description: What differs from the versions that were billed. `more` is true if only some of it is listed.
+      properties:
+        inputs:
+          type: array
+          items: {$ref: '#/components/schemas/InputChange'}
+        minutes:
+          type: array
+          items: {$ref: '#/components/schemas/MinuteChange'}
+        more: {type: boolean}
+      required: [inputs, minutes, more]
+    Guidance:
+      type: object
+      properties:
+        orders:
+          type: array
+          items: {type: string}
+        instructions:
+          type: array
+          items: {$ref: '#/components/schemas/Instruction'}
+        enforced_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        interval_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        estimate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        touch_owed: {type: boolean}
+        exemption_lost_at:
+          type: [string, 'null']
+          format: date-time
+        replacements:
+          type: array
+          items: {$ref: '#/components/schemas/Replacement'}
+        charge_id:
+          type: [integer, 'null']
+      required: [charge_id, enforced_mw, estimate, exemption_lost_at, instructions, interval_kwh, orders, replacements, touch_owed]
+    Hour:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        basis: {type: string}
+        unjudged:
+          type: [string, 'null']
+        planned_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        atf_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        metered_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        deviation_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        tiers:
+          type: array
+          items: {type: integer}
+      required: [atf_mwh, basis, deviation_mwh, metered_mwh, planned_mwh, start, tiers, unjudged]
+    Import:
+      type: object
+      properties:
+        id: {type: integer}
+        at: {type: string, format: date-time}
+        source: {type: string}
+        way:
+          type: string
+          enum: [upload, load, feed, other]
+        tables:
+          type: object
+          additionalProperties: {type: string}
+        upload:
+          type: [integer, 'null']
+        by:
+          type: [string, 'null']
+        why:
+          type: [string, 'null']
+      required: [at, by, id, source, tables, upload, way, why]
+    ImportPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Import'}
+      required: [count, next, previous, results]
+    InputChange:
+      type: object
+      properties:
+        what: {type: string}
+        was: {type: string}
+        became: {type: string}
+      required: [became, was, what]
+    Instruction:
+      type: object
+      properties:
+        stay:
+          type: string
+          enum: [at_or_above, at_or_below]
+        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        start: {type: string, format: date-time}
+        window_start:
+          type: [string, 'null']
+          format: date-time
+        next_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        next_start:
+          type: [string, 'null']
+          format: date-time
+      required: [mw, next_mw, next_start, start, stay, window_start]
+    Interval:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        minutes:
+          type: array
+          items: {type: integer}
+        missing_minutes: {type: integer}
+        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        billed_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        rate: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        assessed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        waived: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional: {type: boolean}
+      required: [assessed, billed_kwh, charge, kwh, minutes, missing_minutes, provisional, rate, reason, resource, start,
+        waived]
+    IssuedLine:
+      type: object
+      properties:
+        cause: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        version:
+          type: [integer, 'null']
+        resource: {type: string}
+        description: {type: string}
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        adjusts:
+          oneOf:
+          - {$ref: '#/components/schemas/AdjustedLine'}
+          - {type: 'null'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        statement: {type: integer}
+        number: {type: string}
+        line: {type: integer}
+        customer: {type: string}
+        issued_at: {type: string, format: date-time}
+      required: [adjusts, amount, cause, customer, description, issued_at, item, kind, line, note, number, resource, start,
+        statement, stop, version]
+    JudgedMinute:
+      type: object
+      properties:
+        reading_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        level_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        floor_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        rule: {type: string}
+      required: [floor_mw, kwh, level_mw, reading_mw, rule]
+    LedgerLine:
+      type: object
+      properties:
+        cause: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        version:
+          type: [integer, 'null']
+        resource: {type: string}
+        description: {type: string}
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        adjusts:
+          oneOf:
+          - {$ref: '#/components/schemas/AdjustedLine'}
+          - {type: 'null'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        statement: {type: integer}
+        number: {type: string}
+        line: {type: integer}
+        customer: {type: string}
+        issued_at: {type: string, format: date-time}
+        balance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [adjusts, amount, balance, cause, customer, description, issued_at, item, kind, line, note, number, resource,
+        start, statement, stop, version]
+    LedgerLinePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        charges: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        corrections: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        decisions: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        unbalanced:
+          type: array
+          items: {type: string}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/LedgerLine'}
+      required: [charges, corrections, count, decisions, next, previous, results, total, unbalanced]
+    LineDetail:
+      type: object
+      properties:
+        cause: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        version:
+          type: [integer, 'null']
+        resource: {type: string}
+        description: {type: string}
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        adjusts:
+          oneOf:
+          - {$ref: '#/components/schemas/AdjustedLine'}
+          - {type: 'null'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        statement: {type: integer}
+        number: {type: string}
+        line: {type: integer}
+        customer: {type: string}
+        issued_at: {type: string, format: date-time}
+        parts:
+          type: array
+          items: {$ref: '#/components/schemas/Part'}
+        changes:
+          anyOf:
+          - {$ref: '#/components/schemas/FtcChanges'}
+          - {$ref: '#/components/schemas/SettlementChanges'}
+          - {type: 'null'}
+      required: [adjusts, amount, cause, changes, customer, description, issued_at, item, kind, line, note, number, parts,
+        resource, start, statement, stop, version]
+    LoadedValue:
+      type: object
+      properties:
+        value: {type: string}
+        loaded_at: {type: string, format: date-time}
+        source:
+          type: [string, 'null']
+      required: [loaded_at, source, value]
+    Mapping:
+      type: object
+      properties:
+        id: {type: integer}
+        name: {type: string}
+        settings:
+          type: object
+          additionalProperties: {type: string}
+      required: [id, name, settings]
+    MappingPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Mapping'}
+      required: [count, next, previous, results]
+    MeterRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        seconds:
+          type: [integer, 'null']
+          minimum: 1
+        source:
+          type: [string, 'null']
+          enum: [bpa, customer, null]
+      required: [mw, resource, start]
+    Minute:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        reading_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        level_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        floor_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        excess_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        deficit_kwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        missing: {type: boolean}
+        touch: {type: boolean}
+        order_id:
+          type: [string, 'null']
+        rule: {type: string}
+        section: {type: string}
+      required: [deficit_kwh, excess_kwh, floor_mw, level_mw, missing, order_id, reading_mw, reason, resource, rule, section,
+        start, touch]
+    MinuteChange:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        was: {$ref: '#/components/schemas/JudgedMinute'}
+        became: {$ref: '#/components/schemas/JudgedMinute'}
+      required: [became, start, was]
+    Notice:
+      type: object
+      properties:
+        id: {type: integer}
+        kind:
+          type: string
+          enum: [force-majeure, penalties, measures]
+        customer: {type: string}
+        about: {type: string}
+        status: {type: string}
+        open: {type: boolean}
+        amount:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        claim:
+          oneOf:
+          - {$ref: '#/components/schemas/Claim'}
+          - {type: 'null'}
+        cost:
+          oneOf:
+          - {$ref: '#/components/schemas/Cost'}
+          - {type: 'null'}
+        thread:
+          type: array
+          items: {$ref: '#/components/schemas/NoticeEntry'}
+      required: [about, amount, claim, cost, customer, id, kind, open, status, thread]
+    NoticeEntry:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        title: {type: string}
+        text: {type: string}
+        documents:
+          type: array
+          items: {$ref: '#/components/schemas/Attachment'}
+      required: [at, documents, text, title]
+    NoticePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Notice'}
+      required: [count, next, previous, results]
+    Offset:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        simulated: {type: boolean}
+        shares:
+          type: array
+          items: {$ref: '#/components/schemas/Share'}
+      required: [amount, shares, simulated, start, stop]
+    OffsetDay:
+      type: object
+      properties:
+        day: {type: string, format: date}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [amount, day]
+    OffsetPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        days:
+          type: array
+          items: {$ref: '#/components/schemas/OffsetDay'}
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Offset'}
+      required: [count, days, next, previous, results, total, updating]
+    OffsetsRow:
+      type: object
+      properties:
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        amount:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+      required: [amount, start, stop]
+    Order:
+      type: object
+      properties:
+        order_id: {type: string}
+        resource: {type: string}
+        kind: {type: string}
+        channel: {type: string}
+        cause: {type: string}
+        tag_id: {type: string}
+        issuer: {type: string}
+        issued_at: {type: string, format: date-time}
+        approved_at:
+          type: [string, 'null']
+          format: date-time
+        steps:
+          type: array
+          items: {$ref: '#/components/schemas/OrderStep'}
+      required: [approved_at, cause, channel, issued_at, issuer, kind, order_id, resource, steps, tag_id]
+    OrderPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Order'}
+      required: [count, next, previous, results]
+    OrderStep:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [mw, start, stop]
+    OrdersRow:
+      type: object
+      properties:
+        order_id: {type: string, maxLength: 120}
+        resource: {type: string, maxLength: 120}
+        kind:
+          type: string
+          enum: [curtailment, limit, redispatch_up, redispatch_down, load_shed]
+        channel:
+          type: string
+          enum: [etag, phone, signal]
+        issued_at:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: [string, 'null']
+          examples: ['2025-06-10T13:20:00-07:00']
+        mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        cause:
+          type: [string, 'null']
+          enum: [ocbr, omp, congestion, other, null]
+        approved_at:
+          type: [string, 'null']
+          examples: ['2025-06-10T13:20:00-07:00']
+        tag_id:
+          type: [string, 'null']
+          maxLength: 120
+        issuer:
+          type: [string, 'null']
+          maxLength: 120
+      required: [channel, issued_at, kind, mw, order_id, resource, start]
+    Outlook:
+      type: object
+      properties:
+        time:
+          type: [string, 'null']
+          format: date-time
+        stale: {type: boolean}
+        simulated: {type: boolean}
+        state:
+          type: [integer, 'null']
+        state_name:
+          type: [string, 'null']
+        since:
+          type: [string, 'null']
+          format: date-time
+        total_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        balancing_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        percent:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_max_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_max_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        next_change:
+          type: [string, 'null']
+          format: date-time
+        outlook:
+          type: array
+          items: {type: string}
+      required: [balancing_mw, dec_max_mw, inc_max_mw, next_change, outlook, percent, simulated, since, stale, state, state_name,
+        time, total_mw]
+    OwnMeter:
+      type: object
+      properties:
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        minutes: {type: integer}
+        of: {type: integer}
+      required: [charge, minutes, of]
+    Part:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        label: {type: string}
+        kwh:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        rate:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        before:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        after:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        detail: {type: string}
+      required: [after, amount, before, detail, kwh, label, rate, start]
+    Penalty:
+      type: object
+      properties:
+        standard: {type: string}
+        authority: {type: string}
+        alleged_date:
+          type: [string, 'null']
+          format: date
+        findings_date:
+          type: [string, 'null']
+          format: date
+        proposed:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        amount:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        reported_date: {type: string, format: date}
+      required: [alleged_date, amount, authority, findings_date, proposed, reported_date, standard]
+    Pending:
+      type: object
+      properties:
+        customer: {type: string}
+        customer_id: {type: integer}
+        kind: {type: string}
+        item: {type: integer}
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional:
+          type: [string, 'null']
+        blocked:
+          type: [string, 'null']
+        lines:
+          type: array
+          items: {$ref: '#/components/schemas/DraftLine'}
+      required: [amount, blocked, customer, customer_id, item, kind, lines, month, provisional]
+    PendingDetail:
+      type: object
+      properties:
+        customer: {type: string}
+        customer_id: {type: integer}
+        kind: {type: string}
+        item: {type: integer}
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional:
+          type: [string, 'null']
+        blocked:
+          type: [string, 'null']
+        lines:
+          type: array
+          items: {$ref: '#/components/schemas/DraftLine'}
+        changes:
+          anyOf:
+          - {$ref: '#/components/schemas/FtcChanges'}
+          - {$ref: '#/components/schemas/SettlementChanges'}
+          - {type: 'null'}
+      required: [amount, blocked, changes, customer, customer_id, item, kind, lines, month, provisional]
+    PendingPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Pending'}
+      required: [count, next, previous, results, total]
+    Plant:
+      type: object
+      properties:
+        resource: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        time: {type: string, format: date-time}
+        stale: {type: boolean}
+        link: {type: string}
+        group:
+          type: [string, 'null']
+        generation_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        generation_time:
+          type: [string, 'null']
+          format: date-time
+        schedule_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_allocation_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_allocation_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_target_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_target_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_share_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        target_unknown_from:
+          type: [string, 'null']
+          format: date-time
+        missing:
+          type: array
+          items: {type: string}
+        penalties_so_far:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_frozen_at:
+          type: [string, 'null']
+          format: date-time
+        expected_cuts_mw:
+          type: object
+          additionalProperties: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        echo_mismatches:
+          type: array
+          items: {type: string}
+        order:
+          oneOf:
+          - {$ref: '#/components/schemas/Guidance'}
+          - {type: 'null'}
+        group_inc_target_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        group_dec_target_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        level1_ack:
+          type: [string, 'null']
+        level1_ack_time:
+          type: [string, 'null']
+          format: date-time
+        level2_ack:
+          type: [string, 'null']
+        level2_ack_time:
+          type: [string, 'null']
+          format: date-time
+        points_sent:
+          type: object
+          additionalProperties: {}
+      required: [customer, dec_allocation_mw, dec_share_mw, dec_target_mw, echo_mismatches, expected_cuts_mw, generation_mw,
+        generation_time, group, group_dec_target_mw, group_inc_target_mw, inc_allocation_mw, inc_frozen_at, inc_target_mw,
+        level1_ack, level1_ack_time, level2_ack, level2_ack_time, link, missing, order, penalties_so_far, points_sent, resource,
+        schedule_mw, simulated, stale, target_unknown_from, time]
+    PlantPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Plant'}
+      required: [count, next, previous, results]
+    Preview:
+      type: object
+      properties:
+        notices:
+          type: array
+          items: {type: string}
+        correction_count: {type: integer}
+        charge_count: {type: integer}
+        tables:
+          type: array
+          items: {$ref: '#/components/schemas/PreviewTable'}
+        series:
+          type: array
+          items: {$ref: '#/components/schemas/PreviewSeries'}
+        corrections:
+          type: array
+          items: {$ref: '#/components/schemas/PreviewCorrection'}
+        charges:
+          type: array
+          items: {$ref: '#/components/schemas/PreviewCharge'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [charge_count, charges, correction_count, corrections, difference, notices, series, tables]
+    PreviewCharge:
+      type: object
+      properties:
+        title: {type: string}
+        issued: {type: boolean}
+        before: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        after: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [after, before, issued, title]
+    PreviewCorrection:
+      type: object
+      properties:
+        what: {type: string}
+        before: {type: string}
+        after: {type: string}
+      required: [after, before, what]
+    PreviewSeries:
+      type: object
+      properties:
+        label: {type: string}
+        values: {type: integer}
+        range: {type: string}
+        gaps:
+          type: [string, 'null']
+        beyond:
+          type: [string, 'null']
+      required: [beyond, gaps, label, range, values]
+    PreviewTable:
+      type: object
+      properties:
+        name: {type: string}
+        rows: {type: integer}
+        added: {type: integer}
+        corrected: {type: integer}
+        unchanged: {type: integer}
+        zone: {type: string}
+        unit:
+          type: [string, 'null']
+        range:
+          type: [string, 'null']
+        columns:
+          type: object
+          additionalProperties: {type: string}
+      required: [added, columns, corrected, name, range, rows, unchanged, unit, zone]
+    PricesRow:
+      type: object
+      properties:
+        series:
+          type: string
+          enum: [midc, lmp, ieso_rt, ieso_pd, ieso_bias]
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        price:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        seconds:
+          type: [integer, 'null']
+          minimum: 1
+      required: [price, series, start]
+    Problem:
+      type: object
+      properties:
+        file: {type: string}
+        cause: {type: string}
+        row:
+          type: [integer, 'null']
+        column:
+          type: [string, 'null']
+      required: [cause, column, file, row]
+    Reading:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        seconds: {type: integer}
+        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [mw, seconds, start]
+    ReadingPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Reading'}
+      required: [count, next, previous, results]
+    Replacement:
+      type: object
+      properties:
+        code: {type: string}
+        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        terminate_before: {type: string, format: date-time}
+      required: [code, mw, terminate_before]
+    Replay:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        area: {$ref: '#/components/schemas/Outlook'}
+        plants:
+          type: array
+          items: {$ref: '#/components/schemas/Plant'}
+        events:
+          type: array
+          items: {$ref: '#/components/schemas/Event'}
+      required: [area, at, events, plants]
+    ReserveSample:
+      type: object
+      properties:
+        time: {type: string, format: date-time}
+        total_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        balancing_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        inc_max_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        dec_max_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [balancing_mw, dec_max_mw, inc_max_mw, time, total_mw]
+    ReserveSamplePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        simulated: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/ReserveSample'}
+      required: [count, next, previous, results, simulated]
+    ReservesRow:
+      type: object
+      properties:
+        time:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        balancing_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_max_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        dec_max_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        total_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        state:
+          type: [integer, 'null']
+          maximum: 5
+          minimum: -3
+      required: [balancing_mw, dec_max_mw, inc_max_mw, time]
+    Resource:
+      type: object
+      properties:
+        resource: {type: string}
+        customer: {type: string}
+        kind: {type: string}
+        link:
+          type: [string, 'null']
+        group:
+          type: [string, 'null']
+        capacity_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_allocation_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_allocation_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        held_from:
+          type: [string, 'null']
+          format: date-time
+        held_until:
+          type: [string, 'null']
+          format: date-time
+        simulated: {type: boolean}
+      required: [capacity_mw, customer, dec_allocation_mw, group, held_from, held_until, inc_allocation_mw, kind, link, resource,
+        simulated]
+    ResourcePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Resource'}
+      required: [count, next, previous, results]
+    ResourcesRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        customer: {type: string, maxLength: 120}
+        kind:
+          type: string
+          enum: [wind, generator, load]
+        capacity_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        link:
+          type: [string, 'null']
+          enum: [iccp, geniccp, d20, betac, web, null]
+        inc_allocation_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_allocation_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        group:
+          type: [string, 'null']
+          maxLength: 120
+      required: [customer, kind, resource]
+    Ruling:
+      type: object
+      properties:
+        key: {type: string}
+        section: {type: string}
+        text: {type: string}
+      required: [key, section, text]
+    Run:
+      type: object
+      properties:
+        customer: {type: string}
+        tenure: {type: integer}
+        hours: {type: integer}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        doubtful_hours: {type: integer}
+        doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        tier: {type: integer}
+        positive: {type: boolean}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+      required: [charge, customer, doubtful, doubtful_hours, forfeited, hours, positive, start, stop, tenure, tier]
+    RunPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Run'}
+      required: [count, next, previous, results]
+    SetApart:
+      type: object
+      properties:
+        description: {type: string}
+        start: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        why: {type: string}
+      required: [amount, description, start, why]
+    Settlement:
+      type: object
+      properties:
+        id: {type: integer}
+        kind: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        subject: {type: string}
+        title: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional:
+          type: [string, 'null']
+        blocked:
+          type: [string, 'null']
+        review:
+          type: [string, 'null']
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+      required: [amount, assessed_at, blocked, customer, id, kind, provisional, review, simulated, start, stop, subject, title,
+        version]
+    SettlementChanges:
+      type: object
+      description: What differs from the versions that were billed. `more` is true if only some of it is listed.
+      properties:
+        inputs:
+          type: array
+          items: {$ref: '#/components/schemas/InputChange'}
+        minutes:
+          type: array
+          items: {}
+          maxItems: 0
+        more: {type: boolean}
+      required: [inputs, minutes, more]
+    SettlementDetail:
+      type: object
+      properties:
+        id: {type: integer}
+        kind: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        subject: {type: string}
+        title: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional:
+          type: [string, 'null']
+        blocked:
+          type: [string, 'null']
+        review:
+          type: [string, 'null']
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+        is_current: {type: boolean}
+        rows:
+          type: array
+          items:
+            anyOf:
+            - {$ref: '#/components/schemas/FlaggedHour'}
+            - {$ref: '#/components/schemas/WorkedShare'}
+            - {$ref: '#/components/schemas/FailedHour'}
+        tariff:
+          type: array
+          items: {$ref: '#/components/schemas/TariffValue'}
+        findings:
+          type: array
+          items: {$ref: '#/components/schemas/Finding'}
+        unreviewed:
+          type: array
+          items: {type: string, format: date-time}
+      required: [amount, assessed_at, blocked, customer, findings, id, is_current, kind, provisional, review, rows, simulated,
+        start, stop, subject, tariff, title, unreviewed, version]
+    SettlementPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Settlement'}
+      required: [count, next, previous, results, total, updating]
+    SettlementVersion:
+      type: object
+      properties:
+        id: {type: integer}
+        kind: {type: string}
+        customer: {type: string}
+        simulated: {type: boolean}
+        subject: {type: string}
+        title: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        provisional:
+          type: [string, 'null']
+        blocked:
+          type: [string, 'null']
+        review:
+          type: [string, 'null']
+        version: {type: integer}
+        assessed_at: {type: string, format: date-time}
+        prompted_by:
+          type: array
+          items: {type: string}
+      required: [amount, assessed_at, blocked, customer, id, kind, prompted_by, provisional, review, simulated, start, stop,
+        subject, title, version]
+    SettlementVersionPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/SettlementVersion'}
+      required: [count, next, previous, results]
+    Share:
+      type: object
+      properties:
+        id: {type: integer}
+        customer: {type: string}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [amount, customer, id]
+    StaffPenalty:
+      type: object
+      properties:
+        standard: {type: string}
+        authority: {type: string}
+        alleged_date:
+          type: [string, 'null']
+          format: date
+        findings_date:
+          type: [string, 'null']
+          format: date
+        proposed:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        amount:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        reported_date: {type: string, format: date}
+        id: {type: integer}
+        findings: {type: string}
+        costs:
+          type: array
+          items: {type: integer}
+      required: [alleged_date, amount, authority, costs, findings, findings_date, id, proposed, reported_date, standard]
+    StaffPenaltyPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/StaffPenalty'}
+      required: [count, next, previous, results]
+    Statement:
+      type: object
+      properties:
+        id: {type: integer}
+        number: {type: string}
+        form: {type: string}
+        customer: {type: string}
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        issued_at: {type: string, format: date-time}
+        issued_by: {type: string}
+        simulated: {type: boolean}
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+      required: [customer, form, id, issued_at, issued_by, month, note, number, simulated, total]
+    StatementDetail:
+      type: object
+      properties:
+        id: {type: integer}
+        number: {type: string}
+        form: {type: string}
+        customer: {type: string}
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        issued_at: {type: string, format: date-time}
+        issued_by: {type: string}
+        simulated: {type: boolean}
+        total: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        lines:
+          type: array
+          items: {$ref: '#/components/schemas/StatementLine'}
+        set_apart:
+          type: array
+          items: {$ref: '#/components/schemas/SetApart'}
+        later:
+          type: array
+          items: {$ref: '#/components/schemas/IssuedLine'}
+      required: [customer, form, id, issued_at, issued_by, later, lines, month, note, number, set_apart, simulated, total]
+    StatementLine:
+      type: object
+      properties:
+        cause: {type: string}
+        kind: {type: string}
+        item: {type: integer}
+        version:
+          type: [integer, 'null']
+        resource: {type: string}
+        description: {type: string}
+        start: {type: string, format: date-time}
+        stop:
+          type: [string, 'null']
+          format: date-time
+        adjusts:
+          oneOf:
+          - {$ref: '#/components/schemas/AdjustedLine'}
+          - {type: 'null'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        note: {type: string}
+        parts:
+          type: array
+          items: {$ref: '#/components/schemas/Part'}
+        line: {type: integer}
+      required: [adjusts, amount, cause, description, item, kind, line, note, parts, resource, start, stop, version]
+    StatementPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Statement'}
+      required: [count, next, previous, results]
+    Sums:
+      type: object
+      properties:
+        hours: {type: integer}
+        charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        forfeited: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        doubtful_hours: {type: integer}
+        doubtful: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [charge, doubtful, doubtful_hours, forfeited, hours]
+    SupplementalRow:
+      type: object
+      properties:
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        direction:
+          type: string
+          enum: [inc, dec]
+        mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        resource:
+          type: [string, 'null']
+          maxLength: 120
+        group:
+          type: [string, 'null']
+          maxLength: 120
+      required: [direction, mw, start, stop]
+    Tag:
+      type: object
+      properties:
+        id: {type: integer}
+        tag_id: {type: string}
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+      required: [id, resource, start, stop, tag_id]
+    TagDay:
+      type: object
+      properties:
+        id: {type: integer}
+        tag_id: {type: string}
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        day: {type: string, format: date}
+        intervals:
+          type: array
+          items: {$ref: '#/components/schemas/TagInterval'}
+        steps:
+          type: array
+          items: {$ref: '#/components/schemas/TagStep'}
+        curtailments:
+          type: array
+          items: {type: string}
+        termination:
+          oneOf:
+          - {$ref: '#/components/schemas/Termination'}
+          - {type: 'null'}
+      required: [curtailments, day, id, intervals, resource, start, steps, stop, tag_id, termination]
+    TagInterval:
+      type: object
+      properties:
+        tag_id: {type: string}
+        start: {type: string, format: date-time}
+        base_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        base_set_by:
+          type: array
+          items: {type: string}
+        base_as_of: {type: string, format: date-time}
+        fmm_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        fmm_set_by:
+          type: array
+          items: {type: string}
+        fmm_as_of: {type: string, format: date-time}
+        atf_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        atf_set_by:
+          type: array
+          items: {type: string}
+      required: [atf_mw, atf_set_by, base_as_of, base_mw, base_set_by, fmm_as_of, fmm_mw, fmm_set_by, start, tag_id]
+    TagPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Tag'}
+      required: [count, next, previous, results]
+    TagStep:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        submitted_at:
+          type: [string, 'null']
+          format: date-time
+        decided_at:
+          type: [string, 'null']
+          format: date-time
+        mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        status: {type: string}
+        reason: {type: string}
+      required: [decided_at, mw, reason, start, status, stop, submitted_at]
+    TagsRow:
+      type: object
+      properties:
+        tag_id: {type: string, maxLength: 120}
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        reason:
+          type: [string, 'null']
+          maxLength: 1000
+        submitted_at:
+          type: [string, 'null']
+          examples: ['2025-06-10T13:20:00-07:00']
+        status:
+          type: [string, 'null']
+          enum: [approved, pending, denied, withdrawn, null]
+        decided_at:
+          type: [string, 'null']
+          examples: ['2025-06-10T13:20:00-07:00']
+      required: [mw, resource, start, stop, tag_id]
+    Tally:
+      type: object
+      properties:
+        added: {type: integer}
+        corrected: {type: integer}
+        unchanged: {type: integer}
+        notices:
+          type: array
+          items: {type: string}
+      required: [added, corrected, notices, unchanged]
+    TargetsRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        seconds:
+          type: [integer, 'null']
+          minimum: 1
+      required: [mw, resource, start]
+    TariffRow:
+      type: object
+      properties:
+        parameter:
+          type: string
+          enum: [rate_floor, index_multiple, index_series, allowance_kwh, response_minutes, termination_lead_minutes, ocbr_exempt,
+            omp_limits_count, warning_percent, level1_percent, level2_percent, hold_seconds, level_minutes, inc_blackout_minute,
+            dec_blackout_minute, curtail_end_minute, sample_gap_minutes, base_lead_minutes, fmm_lead_seconds, fmm_half_hour_lead_seconds,
+            deviation_thresholds, tier1_percent, tier1_mw, tier1_hours, tier2_percent, tier2_mw, tier2_hours, tier3_percent,
+            tier3_mw, tier3_hours, tier4_percent, tier4_mw, tier4_hours, deviation_rate_floor, deviation_lmp_multiple, in_eim,
+            first_heavy_hour, last_heavy_hour, export_bias, disagreement_business_days]
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        value:
+          type: [number, string]
+        source:
+          type: [string, 'null']
+          maxLength: 1000
+      required: [parameter, start, value]
+    TariffValue:
+      type: object
+      properties:
+        parameter: {type: string}
+        start: {type: string, format: date-time}
+        value: {type: string}
+        source: {type: string}
+      required: [parameter, source, start, value]
+    Termination:
+      type: object
+      properties:
+        submitted_at: {type: string, format: date-time}
+        start: {type: string, format: date-time}
+      required: [start, submitted_at]
+    TerminationsRow:
+      type: object
+      properties:
+        tag_id: {type: string, maxLength: 120}
+        submitted_at:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+      required: [start, submitted_at, tag_id]
+    Token:
+      type: object
+      properties:
+        tables:
+          type: array
+          items: {type: string}
+        resources:
+          type: array
+          items: {type: string}
+        name: {type: string}
+        read_only: {type: boolean}
+        expires_at:
+          type: [string, 'null']
+          format: date-time
+      required: [expires_at, name, read_only, resources, tables]
+    Transaction:
+      type: object
+      properties:
+        transaction_id: {type: string}
+        participant: {type: string}
+        intertie: {type: string}
+        direction: {type: string}
+        reason:
+          type: [string, 'null']
+        miso_realtime: {type: boolean}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        predispatch_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        realtime_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [direction, intertie, miso_realtime, participant, predispatch_mw, realtime_mw, reason, start, stop, transaction_id]
+    TransactionPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Transaction'}
+      required: [count, next, previous, results]
+    TransactionsRow:
+      type: object
+      properties:
+        transaction_id: {type: string, maxLength: 120}
+        participant: {type: string, maxLength: 120}
+        intertie: {type: string, maxLength: 120}
+        direction:
+          type: string
+          enum: [import, export]
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        predispatch_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        realtime_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        reason:
+          type: [string, 'null']
+          enum: [iso_curtailment, intertie_limit, external_ramp, tagging_error, no_transmission, bid_error, economic, ramp_not_acquired,
+            null]
+        miso_realtime:
+          type: [boolean, 'null']
+      required: [direction, intertie, participant, predispatch_mw, realtime_mw, reason, start, stop, transaction_id]
+    UnissuedMonth:
+      type: object
+      properties:
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        customers: {type: integer}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        ready: {type: integer}
+        set_apart: {type: integer}
+      required: [amount, customers, month, ready, set_apart]
+    UnissuedMonthPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/UnissuedMonth'}
+      required: [count, next, previous, results]
+    Upload:
+      type: object
+      properties:
+        id: {type: integer}
+        size: {type: integer}
+        name: {type: string}
+        sha256: {type: string}
+        reason: {type: string}
+        state:
+          type: string
+          enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
+        problems:
+          type: array
+          items: {type: string}
+        by: {type: string}
+        sent_at: {type: string, format: date-time}
+        import:
+          type: [integer, 'null']
+      required: [by, id, import, name, problems, reason, sent_at, sha256, size, state]
+    UploadDetail:
+      type: object
+      properties:
+        id: {type: integer}
+        size: {type: integer}
+        name: {type: string}
+        sha256: {type: string}
+        reason: {type: string}
+        state:
+          type: string
+          enum: [reading, refused, previewed, storing, waiting, stored, rejected, discarded]
+        problems:
+          type: array
+          items: {type: string}
+        by: {type: string}
+        sent_at: {type: string, format: date-time}
+        settings:
+          type: object
+          additionalProperties: {type: string}
+        preview:
+          oneOf:
+          - {$ref: '#/components/schemas/Preview'}
+          - {type: 'null'}
+        import:
+          type: [integer, 'null']
+      required: [by, id, import, name, preview, problems, reason, sent_at, settings, sha256, size, state]
+    UploadPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Upload'}
+      required: [count, next, previous, results]
+    User:
+      type: object
+      properties:
+        id: {type: integer}
+        username: {type: string}
+        email: {type: string}
+        role:
+          type: string
+          enum: [operator, analyst, staff, feed]
+        active: {type: boolean}
+        customers:
+          type: array
+          items: {type: string}
+        plants:
+          type: array
+          items: {type: string}
+      required: [active, customers, email, id, plants, role, username]
+    UserPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/User'}
+      required: [count, next, previous, results]
+    Waiver:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        share: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        reason: {type: string}
+      required: [reason, share, start, stop]
+    WaiversRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        reason: {type: string, maxLength: 1000}
+        share:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        penalty:
+          type: [string, 'null']
+          enum: [ftc, deviation, null]
+      required: [reason, resource, start, stop]
+    WhatIf:
+      type: object
+      properties:
+        summary: {type: string}
+        windows:
+          type: array
+          items: {$ref: '#/components/schemas/Window'}
+        intervals:
+          type: array
+          items: {$ref: '#/components/schemas/Interval'}
+        minutes:
+          type: array
+          items: {$ref: '#/components/schemas/Minute'}
+        id: {type: integer}
+        version: {type: integer}
+        tried:
+          type: array
+          items: {type: string}
+        notices:
+          type: array
+          items: {type: string}
+        before: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        after: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [after, before, difference, id, intervals, minutes, notices, summary, tried, version, windows]
+    Window:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        order_id: {type: string}
+      required: [order_id, reason, resource, start]
+    WorkedShare:
+      type: object
+      properties:
+        start: {type: string, format: date-time}
+        reason: {type: string}
+        workings:
+          type: array
+          items: {type: string}
+        stop: {type: string, format: date-time}
+        customer: {type: string}
+        offset: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        total_demand_mwh: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [amount, customer, demand_mwh, offset, reason, start, stop, total_demand_mwh, workings]
+    Worth:
+      type: object
+      properties:
+        higher_of: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        touch_line: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        allowance: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [allowance, higher_of, touch_line]
+  securitySchemes:
+    cookieAuth: {type: apiKey, in: cookie, name: touchline_session}
+    token: {type: http, scheme: bearer}

@@ -1,78 +1,112 @@
 """Charges over HTTP."""
 
-from dataclasses import asdict
-from functools import partial
-from typing import Any
-
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
-from rest_framework.generics import GenericAPIView
+from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import (
+    BooleanField,
+    CharField,
+    DateTimeField,
+)
 from rest_framework.views import APIView
 
-from ftc.charges import comparison, jobs, openapi, presentation, progress, queries, uploads
+from ftc.charges import jobs, queries, uploads
 from ftc.charges.bills import BillFilter
 from ftc.charges.filters import ChargeFilter
 from ftc.charges.inputs import span
 from ftc.charges.models import Charge, Version
+from ftc.charges.serializers import (
+    BillPage,
+    ChargeDetailSerializer,
+    ChargePage,
+    CorrectionPage,
+    VersionPage,
+    WhatIfSerializer,
+    workings,
+)
 from ftc.charges.whatif import WhatIfForm
-from ftc.rules import bills, report, whatif
-from ftc.rules.assessment import Assessment
+from ftc.rules import report, whatif
 from portal.accounts import gate
-from portal.core import clock
-from portal.records.models import Correction
+from portal.records.ingest_serializers import file_options
 from portal.web import api
 from portal.web.api import check
+from portal.web.schema import describe
+from portal.web.serializers import Exact, Extended, Json, Month
+
+# These forms make their fields for each request, so the document cannot read them from the class.
+_OWNED: Json = {name: CharField(required=False, allow_blank=True) for name in ("customer", "resource")}
+_TRIED: Json = {
+    **{name: CharField(required=False, allow_blank=True) for name in ("order", "replaces")},
+    **{
+        name: DateTimeField(required=False)
+        for name in ("given", "tag_start", "tag_stop", "tag_submitted", "start", "stop")
+    },
+    **{name: Exact(required=False) for name in ("tag_mw", "mw")},
+    "own": BooleanField(required=False),
+}
 
 
-class ChargeList(GenericAPIView[Charge]):
-    @openapi.charges
+class ChargeList(api.Listing):
+    @describe("charges", "FTC charges, with the total of all pages", ChargePage, ChargeFilter, _OWNED)
     def get(self, request: Request) -> Response:
         form = ChargeFilter(request.query_params, request.user)
         check(form)
         updating, charges = jobs.behind(form.resources), form.apply(queries.charges(request.user))
-        response = self.get_paginated_response([_summary(charge) for charge in self.paginate_queryset(charges) or ()])
-        response.data["total"] = str(queries.totals(charges).amount)
-        response.data["updating"] = updating
-        return response
+        return self.respond(
+            ChargePage,
+            charges,
+            lambda page: [Extended(charge.current, charge=charge) for charge in page],
+            total=queries.totals(charges).amount,
+            updating=updating,
+        )
 
 
 class ChargeDetail(APIView):
-    @openapi.charge
+    @describe("charge", "One FTC charge, with each minute's reason", ChargeDetailSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(_detail(request.user, pk, None))
+        return _detail(request, pk, None)
 
 
 class VersionDetail(APIView):
-    @openapi.version
+    @describe("charge_version", "The same, as one version had it", ChargeDetailSerializer)
     def get(self, request: Request, pk: int, number: int) -> Response:
-        return Response(_detail(request.user, pk, number))
+        return _detail(request, pk, number)
 
 
 class VersionList(api.Listing):
-    @openapi.versions
+    @describe("charge_versions", "Its versions, newest first", VersionPage)
     def get(self, request: Request, pk: int) -> Response:
         charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
         versions = queries.versions(request.user, charge).defer("result", "inputs")
-        return self.page(versions, lambda each: _summary(charge, each) | {"prompted_by": each.prompted_by})
+        return self.respond(VersionPage, versions, lambda page: [Extended(each, charge=charge) for each in page])
 
 
 class CorrectionList(api.Listing):
-    @openapi.corrections
+    @describe(
+        "charge_corrections", "Corrections to its inputs, newest first. Only staff see their sources", CorrectionPage
+    )
     def get(self, request: Request, pk: int) -> Response:
         charge, version = _version(request.user, pk, None)
         rows = queries.corrections(request.user, charge, version.assessment())
-        return self.page(rows, partial(_correction, gate.is_staff(request.user)))
+        return self.respond(CorrectionPage, rows)
 
 
 class WhatIf(APIView):
-    @openapi.what_if
+    @describe(
+        "what_if", "The charge with another approval, tag or reading. Nothing is stored", WhatIfSerializer, query=_TRIED
+    )
     def get(self, request: Request, pk: int) -> Response:
         return self._answer(*_version(request.user, pk, None), None)
 
-    @openapi.what_if_file
+    @describe(
+        "what_if_file",
+        "The same, with a file of readings in place of BPA's",
+        WhatIfSerializer,
+        query=_TRIED | file_options(uploads.ReadingsForm.OPTIONS),
+        body={"text/csv": OpenApiTypes.STR, "application/octet-stream": OpenApiTypes.BINARY},
+    )
     def post(self, request: Request, pk: int) -> Response:
         charge, version = _version(request.user, pk, None)
         data = api.body(request, uploads.MOST_BYTES, uploads.MOST_UNPACKED, "Send only this episode's readings.")
@@ -85,7 +119,7 @@ class WhatIf(APIView):
         result = whatif.reassess(assessment, inputs, form.changes) if form.tried else assessment
         figures = {"before": assessment.total, "after": result.total, "difference": result.total - assessment.total}
         about = {"id": charge.pk, "version": version.number, "tried": form.tried, "notices": form.notices}
-        return Response(about | {name: str(amount) for name, amount in figures.items()} | _workings(result))
+        return api.respond(self.request, WhatIfSerializer, about | figures | workings(result))
 
 
 def _version(viewer: gate.Viewer, pk: int, number: int | None) -> tuple[Charge, Version]:
@@ -94,82 +128,24 @@ def _version(viewer: gate.Viewer, pk: int, number: int | None) -> tuple[Charge, 
     return charge, get_object_or_404(queries.versions(viewer, charge), **which)
 
 
-def _detail(viewer: gate.Viewer, pk: int, number: int | None) -> api.Json:
-    updating = jobs.behind(list(queries.every_charge(viewer).filter(pk=pk).values_list("resource", flat=True)))
-    charge, version = _version(viewer, pk, number)
-    assessment, inputs = version.assessment(), version.assessed_from()
-    own = comparison.own_meter(assessment, inputs, queries.own_readings(charge, version.start_at, version.stop_at))
-    checks = queries.bills(viewer, charge, assessment)
-    return {
-        **_summary(charge, version),
-        "merged_into": charge.merged_into_id,
-        "updating": updating,
-        "is_current": version.pk == charge.current_id,
-        "billed": str(bills.totals(checks).billed) if checks else None,
-        "own_meter": own and {"charge": str(own.comparison.after.total), "minutes": own.covered, "of": own.judged},
-        "tariff": [asdict(each) | {"start": clock.iso(each.start)} for each in assessment.tariff],
-        **report.grounds(assessment, inputs),
-        **_workings(assessment),
-    }
+def _detail(request: Request, pk: int, number: int | None) -> Response:
+    updating = jobs.behind(list(queries.every_charge(request.user).filter(pk=pk).values_list("resource", flat=True)))
+    charge, version = _version(request.user, pk, number)
+    return api.respond(request, ChargeDetailSerializer, Extended(version, charge=charge, updating=updating))
 
 
-def _workings(assessment: Assessment) -> api.Json:
-    return {
-        "summary": presentation.summary(progress.so_far(assessment, timezone.now())),
-        "windows": report.windows(assessment),
-        "intervals": report.intervals(assessment),
-        "minutes": report.minutes(assessment),
-    }
-
-
-def _correction(with_sources: bool, row: Correction) -> api.Json:
-    """A source is a file's path, which may name other customers."""
-    what, *values = presentation.correction(row)
-    sides = {
-        side: {
-            "value": value,
-            "loaded_at": clock.iso(origin.loaded_at),
-            "source": origin.source if with_sources else None,
-        }
-        for side, value, origin in zip(("before", "after"), values, (row.before_origin, row.origin), strict=True)
-    }
-    return {"table": row.table, "what": what, "start": api.time(row.start_at), "stop": api.time(row.stop_at)} | sides
-
-
-class BillList(GenericAPIView[Charge]):
-    @openapi.bills
+class BillList(api.Listing):
+    @describe(
+        "bills",
+        "A month's intervals, billed against recomputed",
+        BillPage,
+        BillFilter,
+        _OWNED | {"month": Month(required=False)},
+    )
     def get(self, request: Request) -> Response:
         form = BillFilter(request.query_params, request.user)
         check(form)
         updating = jobs.behind(form.resources)
         checks = [row.check for row in form.rows()]
         found = report.bill_checks(checks, differences_only=form.cleaned_data["differences"])
-        response = self.get_paginated_response(self.paginate_queryset(found.pop("bills")))
-        response.data |= found | {"month": form.first_date and f"{form.first_date:%Y-%m}"}
-        response.data["updating"] = updating
-        return response
-
-
-def _summary(charge: Charge, version: Version | None = None) -> dict[str, Any]:
-    version = version or charge.current
-    assert version
-    so_far = progress.of(version, timezone.now())
-    return {
-        "id": charge.pk,
-        "resource": charge.resource.name,
-        "customer": charge.resource.customer.name,
-        "simulated": charge.resource.customer.simulated,
-        "start": clock.iso(version.start_at),
-        "stop": clock.iso(version.stop_at),
-        "charge": str(version.total),
-        "assessed": str(version.total + version.waived),
-        "waived": str(version.waived),
-        "billed_kwh": str(version.billed_kwh),
-        "missing_minutes": so_far.missing_minutes,
-        "outcome": so_far.outcome.value,
-        "provisional": version.provisional,
-        "open": version.is_open,
-        "review": version.needs_review,
-        "version": version.number,
-        "assessed_at": clock.iso(version.created_at),
-    }
+        return self.respond(BillPage, found.pop("bills"), **found, month=form.first_date, updating=updating)

@@ -1,7 +1,6 @@
 """Supporting data over HTTP."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -10,13 +9,17 @@ from django.utils import timezone
 from rest_framework.exceptions import APIException, ParseError, Throttled
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import (
+    IntegerField,
+)
 
 from ftc.charges.access import signed_in
-from ftc.supporting import openapi, operations, queries, views
+from ftc.supporting import operations, queries, views
 from ftc.supporting.forms import RangeForm
 from ftc.supporting.models import Export
-from portal.core import clock
-from portal.web.api import FileView, Gone, check
+from ftc.supporting.serializers import ExportPage, ExportRangeSerializer, ExportSerializer
+from portal.web.api import FileView, Gone, Listing, check, respond
+from portal.web.schema import describe, download
 
 
 class TooLarge(APIException):
@@ -33,7 +36,12 @@ class DownloadView(FileView):
 
 
 class SupportingData(DownloadView):
-    @openapi.of_charge
+    @describe(
+        "charge_supporting_data",
+        "A charge's ZIP, or its export if that takes long",
+        download("application/zip") | {202: ExportSerializer},
+        query={"version": IntegerField(required=False)},
+    )
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         version = queries.version(request.user, pk, request.query_params.get("version"))
         export = operations.for_version(signed_in(request), version, timezone.now())
@@ -44,13 +52,17 @@ class SupportingData(DownloadView):
         raise TooLarge(export.error)
 
 
-class ExportList(DownloadView):
-    @openapi.exports
+class ExportList(DownloadView, Listing):
+    @describe("exports", "Supporting-data downloads", ExportPage)
     def get(self, request: Request) -> Response:
-        page = self.paginate_queryset(queries.exports(request.user)) or ()
-        return self.get_paginated_response([_summary(export) for export in page])
+        return self.respond(ExportPage, queries.exports(request.user))
 
-    @openapi.ask
+    @describe(
+        "export_range",
+        "Ask for the supporting data of up to a year",
+        {202: ExportSerializer},
+        body={"application/json": ExportRangeSerializer},
+    )
     def post(self, request: Request) -> Response:
         if not isinstance(request.data, Mapping) or not all(isinstance(each, str) for each in request.data.values()):
             raise ParseError("Send an object of text values: first, last and, if you wish, customer and resource.")
@@ -61,35 +73,17 @@ class ExportList(DownloadView):
 
 
 class ExportDetail(DownloadView):
-    @openapi.export
+    @describe("export", "How far a download has got", ExportSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(_summary(get_object_or_404(queries.exports(request.user), pk=pk)))
+        return respond(request, ExportSerializer, get_object_or_404(queries.exports(request.user), pk=pk))
 
 
 class ExportFile(DownloadView):
-    @openapi.file
+    @describe("export_file", "A finished download", download("application/zip"))
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         return views.attachment(signed_in(request), get_object_or_404(queries.exports(request.user), pk=pk))
 
 
 def _accepted(export: Export) -> Response:
-    return Response(
-        _summary(export), 202, headers={"Location": reverse("api-export", args=[export.pk]), "Retry-After": "2"}
-    )
-
-
-def _summary(export: Export) -> dict[str, Any]:
-    ready = export.is_ready
-    return {
-        "id": export.pk,
-        "title": str(export),
-        "requested_at": clock.iso(export.requested_at),
-        "state": export.state,
-        "percent": export.percent,
-        "error": export.error or None,
-        "notes": export.notes,
-        "total": str(export.total) if ready else None,
-        "bytes": export.size if ready else None,
-        "manifest_sha256": export.manifest_sha256 or None,
-        "file": reverse("api-export-file", args=[export.pk]) if ready else None,
-    }
+    headers = {"Location": reverse("api-export", args=[export.pk]), "Retry-After": "2"}
+    return Response(ExportSerializer(export).data, 202, headers=headers)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache, partial
@@ -10,7 +10,9 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.http import QueryDict
+from django.urls import URLPattern, path
 from django.utils import timezone
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework.exceptions import NotFound, ParseError, PermissionDenied, UnsupportedMediaType
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
@@ -26,8 +28,11 @@ from portal.files.reading import ParsedFiles
 from portal.files.schema import Schema
 from portal.files.table import Table
 from portal.files.tables import SCHEMAS
-from portal.records import ingest_shapes, operations, queries
+from portal.records import ingest_serializers, operations, queries
+from portal.records.ingest_serializers import TallySerializer
 from portal.web import api, option_fields
+from portal.web.schema import describe
+from portal.web.serializers import Extended
 
 _zones = cache(available_timezones)
 
@@ -39,11 +44,8 @@ class IsFeed(BasePermission):
         return isinstance(request.user, User) and request.user.role == Role.FEED
 
 
-_OF_A_RESOURCE = {"tags", "terminations", "orders", "meter", "targets", "allocations", "acks", "waivers", "bills"}
-
-
 class _Scoped(queries.Stored):
-    """To a token that lists its resources, the others do not exist, and their tags are out of bounds."""
+    """The stored records as a token sees them. A token that lists its resources cannot use others, or their tags."""
 
     def __init__(self, token: Token, now: datetime) -> None:
         super().__init__(now=now)
@@ -65,13 +67,21 @@ class IngestView(APIView):
     authentication_classes = [BearerAuthentication]  # never a session, so that no page can write records
     permission_classes = [IsFeed]
 
-    @ingest_shapes.any_table
+    @describe(
+        "ingest",
+        "Store rows of one table",
+        TallySerializer,
+        query=ingest_serializers.query(name for name in advice.SETTINGS if name != "table"),
+        body={"application/json": {"type": "array", "items": {"type": "object"}}}
+        | ingest_serializers.files(SCHEMAS["meter"]),
+        path=[OpenApiParameter("table", str, OpenApiParameter.PATH, enum=list(SCHEMAS))],
+    )
     def post(self, request: Request, table: str) -> Response:
         if table not in SCHEMAS:
             raise NotFound(f"There is no such table. The tables are {', '.join(SCHEMAS)}.")
         token, now = request.auth, timezone.now()
         assert isinstance(token, Token)
-        if (token.tables and table not in token.tables) or (token.resources and table not in _OF_A_RESOURCE):
+        if (token.tables and table not in token.tables) or (token.resources and not SCHEMAS[table].is_of_a_resource):
             raise PermissionDenied(f"This token may not post the {table} table.")
         reading, simulated = ParsedFiles(_Scoped(token, now)), request.query_params.get("simulated") == "true"
         try:
@@ -81,7 +91,29 @@ class IngestView(APIView):
         by = request.user if isinstance(request.user, User) else None
         changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)
         notices = [*map(advice.for_api, reading.notices), *changes.notices]
-        return Response({**asdict(changes.tallies[table]), "notices": notices})
+        return api.respond(request, TallySerializer, Extended(changes.tallies[table], notices=notices))
+
+
+def documented_routes() -> list[URLPattern]:
+    """Return the ingest route once for each table, so that the document can give that table's rows and options."""
+
+    def route(table: Schema) -> URLPattern:
+        class OneTable(APIView):
+            authentication_classes, permission_classes = IngestView.authentication_classes, [IsFeed]
+
+            @describe(
+                f"ingest_{table.name}",
+                f"Store rows of {table.name}",
+                TallySerializer,
+                query=ingest_serializers.query(ingest_serializers.options(table)),
+                body={"application/json": ingest_serializers.rows(table)} | ingest_serializers.files(table),
+            )
+            def post(self, request: Request) -> Response:
+                raise NotImplementedError("IngestView serves this route.")
+
+        return path(f"api/v1/ingest/{table.name}/", OneTable.as_view())
+
+    return list(map(route, SCHEMAS.values()))
 
 
 def _read(request: Request, spec: Schema, token: Token, reading: ParsedFiles) -> None:
@@ -91,10 +123,11 @@ def _read(request: Request, spec: Schema, token: Token, reading: ParsedFiles) ->
         parsed = rows.from_records(spec.name, _records(spec.name, body), spec, options)
         _check_scope(token, parsed)
         folder.read_table(spec.name, parsed, reading)
-    elif media_type in ingest_shapes.media_types(spec):
+    elif media_type in ingest_serializers.media_types(spec):
         folder.read_files(spec.name, [(spec.name, lambda: body)], options, reading, partial(_check_scope, token))
     else:
-        raise UnsupportedMediaType(media_type, f"Send application/json, {', '.join(ingest_shapes.media_types(spec))}.")
+        offered = ", ".join(ingest_serializers.media_types(spec))
+        raise UnsupportedMediaType(media_type, f"Send application/json, {offered}.")
 
 
 def _check_scope(token: Token, parsed: Table) -> None:
@@ -105,8 +138,8 @@ def _check_scope(token: Token, parsed: Table) -> None:
 def _options(query: QueryDict, spec: Schema) -> Options:
     if query.keys() <= {"simulated"}:
         return Options()
-    offered = ingest_shapes.options(spec)
-    # Passed over, a misspelt timezone or unit would store every row wrongly.
+    offered = ingest_serializers.options(spec)
+    # If a misspelt timezone or unit were ignored, every row would be stored wrongly.
     if unknown := query.keys() - {*offered, "simulated", "map"}:
         raise ParseError(printable(f"{quoted(min(unknown))} is not one of this table's options: {', '.join(offered)}."))
     form, zone = forms.Form(query), query.get("timezone", "").replace(" ", "+")  # as an unescaped Etc/GMT+8 arrives
@@ -123,7 +156,7 @@ def _options(query: QueryDict, spec: Schema) -> Options:
 
 def _records(table: str, body: bytes) -> object:
     try:
-        # As Decimal, so that no float stands between what was sent and what is stored.
+        # Numbers become Decimals, so that no float stands between what was sent and what is stored.
         return json.loads(body, parse_float=Decimal, parse_constant=str)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(Problem(table, f"the body is not JSON ({error})")) from None

@@ -4,26 +4,28 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import get_resolver
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.types import OpenApiTypes
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal.records import ingest_shapes
-from portal.web import openapi
+from portal.records.api import documented_routes
+from portal.web.schema import describe
+from portal.web.serializers import Json
 
 
-def document() -> openapi.Shape:
-    made: openapi.Shape = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
-    made["components"]["schemas"] = {"Error": openapi.ERROR}
-    made["paths"] = dict(sorted((made["paths"] | ingest_shapes.paths(made["paths"])).items()))
+def document() -> Json:
+    generator = SchemaGenerator(patterns=[*get_resolver().url_patterns, *documented_routes()])  # type: ignore[no-untyped-call]
+    made: Json = generator.get_schema(public=True)  # type: ignore[no-untyped-call]
     return made
 
 
 class Document(APIView):
-    @openapi.describe("schema", "This document", openapi.ANY)
+    @describe("schema", "This document", {200: OpenApiTypes.OBJECT})
     def get(self, request: Request) -> Response:
         return Response(document())
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from datetime import datetime
 from typing import Any
 
 from django.db.models import Q
-from django.forms import ChoiceField, Form
+from django.forms import ChoiceField, DateField, Form
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from rest_framework.exceptions import APIException, MethodNotAllowed, NotFound, ParseError
@@ -15,11 +14,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from portal.core import clock
 from portal.files import archives
 from portal.files.errors import InputError
-
-Json = dict[str, Any]
+from portal.web.forms import DayField
+from portal.web.serializers import Json as Json
+from portal.web.serializers import Output, Page
 
 
 class Gone(APIException):
@@ -70,16 +69,30 @@ def choice(values: Iterable[object]) -> ChoiceField:
 
 
 def matching(form: Form, /, **lookups: str) -> Q:
-    """Each of those fields that is given must equal its lookup."""
+    """Return the filter in which each lookup equals its field's value. Fields that were left blank are skipped."""
     given = checked(form)
     return Q(**{lookup: given[name] for name, lookup in lookups.items() if given[name] not in (None, "")})
 
 
-def time(at: datetime | None) -> str | None:
-    return clock.iso(at) if at else None
+class MonthField(DateField):
+    input_formats = ["%Y-%m"]
+
+    def validate(self, value: Any) -> None:
+        DayField(required=self.required).validate(value)
+
+
+def respond(request: Request, serializer: type[Output], instance: object) -> Response:
+    return Response(serializer(instance, context={"viewer": request.user}).data)
 
 
 class Listing(GenericAPIView[Any]):
+    def respond(
+        self, serializer: type[Page], rows: Any, prepare: Callable[[Any], Iterable[Any]] = list, **of_all_pages: object
+    ) -> Response:
+        """Answer with the page of rows that was asked for. `prepare` turns that page into what the serializer reads."""
+        page = self.get_paginated_response(list(prepare(self.paginate_queryset(rows)))).data
+        return respond(self.request, serializer, page | of_all_pages)
+
     def page(self, rows: Any, as_json: Callable[[Any], Json] = dict, **of_all_pages: object) -> Response:
         response = self.get_paginated_response([as_json(row) for row in self.paginate_queryset(rows) or ()])
         response.data |= of_all_pages
@@ -91,7 +104,7 @@ class FileView(GenericAPIView[Any]):
         return super().perform_content_negotiation(request, force=True)  # a client may accept only the file's type
 
     def as_on_page(self, view: Callable[..., HttpResponseBase], *arguments: object) -> HttpResponseBase:
-        """A page's download, with its checks and its audit entry, and its refusals in the API's shape."""
+        """Return a page's download, with the same checks and audit entry. A refusal becomes an API error."""
         response = view(self.request, *arguments)
         if refusal := {405: MethodNotAllowed("HEAD"), 410: Gone(), 503: Lost()}.get(response.status_code):
             raise refusal

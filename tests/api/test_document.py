@@ -6,11 +6,12 @@ from copy import deepcopy
 
 import pytest
 import yaml
+from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 
 from portal.site.api_index import document
 from tests.support.cases import ROOT
-from tests.support.openapi import breaks
+from tests.support.openapi import breaks, resolved
 
 FILE = ROOT / "docs" / "openapi.yaml"
 UPDATE = "UPDATE_OPENAPI=1 ./test tests/api/test_document.py"
@@ -54,6 +55,20 @@ def keys(operation):
     ],
 )
 def test_a_breaking_change_is_told_from_an_addition(current, change, told):
-    changed = current | {"paths": current["paths"] | {CHARGES: deepcopy(current["paths"][CHARGES])}}
+    current = current | {"paths": {CHARGES: current["paths"][CHARGES]}}
+    changed = resolved(current)
     change(changed["paths"][CHARGES])
-    assert [each.endswith(told) for each in breaks(current, changed)] == [True] * bool(told)
+    assert [each.endswith(told) for each in breaks(current, changed)] == ([True] if told else [])
+
+
+def test_a_change_behind_a_reference_is_told_too(current):
+    changed = deepcopy(current)
+    del changed["components"]["schemas"]["Token"]["properties"]["name"]
+    assert list(breaks(current, changed)) == ["GET /api/v1/account/ 200 application/json token name is gone"]
+
+
+def test_the_generator_has_no_complaint():
+    """It would complain of two serializers with one name, and then describe both as the first."""
+    GENERATOR_STATS.reset()
+    document()
+    assert not GENERATOR_STATS

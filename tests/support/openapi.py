@@ -3,6 +3,31 @@
 import jsonschema
 
 
+def resolved(document):
+    """The document with each $ref written out, and each "this or null" as one shape."""
+
+    def written(node):
+        if isinstance(node, list):
+            return list(map(written, node))
+        if not isinstance(node, dict):
+            return node
+        if "$ref" in node:
+            return written(document["components"]["schemas"][node["$ref"].rpartition("/")[2]])
+        node = {key: written(each) for key, each in node.items()}
+        forms = node.get("oneOf") or node.get("anyOf") or []
+        if {"type": "null"} not in forms:
+            return node
+        nullable = [_or_null(form) for form in forms if form != {"type": "null"}]
+        return nullable[0] if len(nullable) == 1 else {"anyOf": nullable}
+
+    return written(document)
+
+
+def _or_null(shape):
+    types = [shape["type"]] if isinstance(shape["type"], str) else shape["type"]
+    return shape | {"type": [*types, "null"]} | ({"enum": [*shape["enum"], None]} if "enum" in shape else {})
+
+
 def closed(shape):
     """So that a key that the document leaves out fails too."""
     if isinstance(shape, list):
@@ -21,8 +46,7 @@ def conforms(body, operation):
 
 def breaks(old, new):
     """What a client that was written against the old document can no longer rely on."""
-    for name, shape in old["components"]["schemas"].items():
-        yield from _shape(name, shape, new["components"]["schemas"].get(name), sent=False)
+    old, new = resolved(old), resolved(new)
     for path, methods in old["paths"].items():
         for method, was in methods.items():
             where, now = f"{method.upper()} {path}", new["paths"].get(path, {}).get(method)
@@ -62,7 +86,7 @@ def _shape(where, was, now, sent):
     if before - after if sent else after - before:
         yield f"{where} has another type"
     if "enum" in now and (lost := set(was.get("enum", ["any text"] * sent)) - set(now["enum"])):
-        yield f"{where} has lost {', '.join(sorted(lost))}"
+        yield f"{where} has lost {', '.join(sorted(map(str, lost)))}"
     before, after = set(was.get("required", ())), set(now.get("required", ()))
     for name in sorted(after - before if sent else before & set(now.get("properties", ())) - after):
         yield f"{where} {name} is now {'required' if sent else 'optional'}"

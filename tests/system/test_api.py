@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import sign_in
-from tests.support.openapi import conforms
+from tests.support.openapi import conforms, resolved
 from tests.support.site import Site
 
 pytestmark = pytest.mark.slow
@@ -25,7 +25,7 @@ def site(tmp_path_factory):
 
 
 def test_the_demos_own_rows_have_just_the_keys_that_the_document_gives(site):
-    paths, seen = site.api("schema/")["paths"], set()
+    paths, seen = resolved(site.api("schema/"))["paths"], set()
 
     def check(route, url):
         body = site.api(url)

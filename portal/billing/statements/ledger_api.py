@@ -1,5 +1,7 @@
 """The ledger, and what is not yet issued, over HTTP."""
 
+from functools import partial
+
 from django import forms
 from django.db.models import QuerySet, Sum
 from django.http import Http404
@@ -11,12 +13,12 @@ from rest_framework.views import APIView
 
 from portal.accounts import gate
 from portal.accounts.models import Customer
-from portal.billing import money
-from portal.billing.statements import openapi, operations, queries, rows
-from portal.billing.statements.api import MonthField, changes, issued, with_parts
-from portal.billing.statements.drafts import Pending
-from portal.billing.statements.models import Cause
+from portal.billing.statements import operations, queries
+from portal.billing.statements.models import Cause, Line
+from portal.billing.statements.serializers import LedgerPage, PendingDetailSerializer, PendingPage, UnissuedMonthPage
 from portal.web import api
+from portal.web.schema import describe
+from portal.web.serializers import Extended
 
 
 class ItemFilter(forms.Form):
@@ -33,86 +35,78 @@ class LedgerFilter(ItemFilter):
 
 
 class Ledger(api.Listing):
-    @openapi.ledger
+    @describe(
+        "ledger",
+        "Every issued line, newest first, with the balance that it left its customer",
+        LedgerPage,
+        LedgerFilter,
+    )
     def get(self, request: Request) -> Response:
         form, user = LedgerFilter(request.query_params), request.user
         given = api.matching(form, customer="statement__customer__name", kind="kind", item="item", cause="cause")
         lines = queries.lines(user).filter(given)
-        page = self.paginate_queryset(lines.order_by("-pk")) or ()
-        whose = {line.statement.customer for line in page}
-        balances = {pk: left for each in whose for pk, left in queries.ledger(user, each).values_list("pk", "balance")}  # type: ignore[misc]
-        response = self.get_paginated_response(
-            [issued(line) | {"balance": _dollars(balances[line.pk])} for line in page]
-        )
         by_cause = dict(lines.order_by().values_list("cause").annotate(Sum("cents")))
-        response.data |= {f"{cause}s": _dollars(by_cause.get(cause, 0)) for cause in Cause.values}
-        response.data["total"] = _dollars(sum(by_cause.values()))
-        response.data["unbalanced"] = [
-            n for each in form.customers(user) for n in queries.totals(user, each).unbalanced
-        ]
-        return response
+        return self.respond(
+            LedgerPage,
+            lines.order_by("-pk"),
+            partial(_with_balances, user),
+            **{f"{cause}s": by_cause.get(cause, 0) for cause in Cause.values},
+            total=sum(by_cause.values()),
+            unbalanced=[n for each in form.customers(user) for n in queries.totals(user, each).unbalanced],
+        )
 
 
 class PendingList(api.Listing):
-    @openapi.pendings
+    @describe("adjustments", "Credits and debits not yet issued", PendingPage, ItemFilter)
     def get(self, request: Request) -> Response:
         form = ItemFilter(request.query_params)
         found = queries.outstanding(form.customers(request.user), timezone.now()).corrections
         kind, item = form.cleaned_data["kind"], form.cleaned_data["item"]
-        found = [(c, each) for c, each in found if kind in ("", each.line.kind) and item in (None, *each.items)]
-        return self.page(found, lambda pair: _pending(*pair), total=_dollars(sum(each.cents for _, each in found)))
+        rows = [
+            Extended(each, customer=c)
+            for c, each in found
+            if kind in ("", each.line.kind) and item in (None, *each.items)
+        ]
+        return self.respond(PendingPage, rows, total=sum(each.cents for each in rows))
 
 
 class PendingDetail(APIView):
-    @openapi.pending
+    @describe("adjustment", "One of them, with what changed", PendingDetailSerializer)
     def get(self, request: Request, customer_id: int, kind: str, item: int) -> Response:
         customer = get_object_or_404(queries.customers(request.user), pk=customer_id)
         for each in operations.offered(customer.pk, None, timezone.now()):
             if each.line.kind == kind and item in each.items:
-                return Response(_pending(customer, each) | {"changes": changes(request.user, each.line)})
+                return api.respond(request, PendingDetailSerializer, Extended(each, customer=customer))
         raise Http404
 
 
 class MonthList(api.Listing):
-    @openapi.months
+    @describe("unissued_months", "The months that have charges on no statement, for staff", UnissuedMonthPage)
     def get(self, request: Request) -> Response:
         months = queries.outstanding(queries.customers(gate.staff(request.user)), timezone.now()).months
-        return self.page(
-            [
-                {"month": f"{month:%Y-%m}", "customers": len(left.customers), "amount": _dollars(left.cents)}
-                | {"ready": left.ready, "set_apart": left.held}
-                for month, left in months
-            ]
-        )
+        rows = [Extended(left, month=month, customers=len(left.customers)) for month, left in months]
+        return self.respond(UnissuedMonthPage, rows)
 
 
 class DraftFilter(forms.Form):
-    month = MonthField()
+    month = api.MonthField()
     customer = forms.CharField(required=False)
 
 
 class DraftList(api.Listing):
-    @openapi.drafts
+    @describe("drafts", "The lines that a month's review offers, for staff", PendingPage, DraftFilter)
     def get(self, request: Request) -> Response:
         staff, form, now = gate.staff(request.user), DraftFilter(request.query_params), timezone.now()
         whose, month = queries.customers(staff).filter(api.matching(form, customer="name")), form.cleaned_data["month"]
-        found = [(customer, each) for customer in whose for each in operations.offered(customer.pk, month, now)]
-        return self.page(found, lambda pair: _pending(*pair), total=_dollars(sum(each.cents for _, each in found)))
+        rows = [
+            Extended(each, customer=customer)
+            for customer in whose
+            for each in operations.offered(customer.pk, month, now)
+        ]
+        return self.respond(PendingPage, rows, total=sum(each.cents for each in rows))
 
 
-def _pending(customer: Customer, pending: Pending) -> api.Json:
-    return {
-        "customer": customer.name,
-        "customer_id": customer.pk,
-        "kind": pending.line.kind,
-        "item": pending.line.item,
-        "month": f"{pending.month:%Y-%m}",
-        "amount": _dollars(pending.cents),
-        "provisional": pending.provisional or None,
-        "blocked": pending.blocked or None,
-        "lines": [with_parts(rows.section(draft.line, draft.postings)) for draft in pending.drafts],
-    }
-
-
-def _dollars(cents: int) -> str:
-    return str(money.amount(cents))
+def _with_balances(viewer: gate.Viewer, lines: list[Line]) -> list[Extended]:
+    whose = {line.statement.customer for line in lines}
+    balances = {pk: left for each in whose for pk, left in queries.ledger(viewer, each).values_list("pk", "balance")}  # type: ignore[misc]
+    return [Extended(line, balance=balances[line.pk]) for line in lines]

@@ -6,13 +6,13 @@ import pytest
 
 from portal.accounts.models import Token
 from portal.files import limits
-from portal.files.tables import SCHEMAS
-from portal.records import ingest_shapes, queries
+from portal.records import queries
 from portal.records.models import Import, Resource
+from portal.site.api_index import document
 from tests.support import make
 from tests.support.cases import ROOT
 from tests.support.files import workbook, zipped
-from tests.support.openapi import closed
+from tests.support.openapi import closed, resolved
 from tests.support.portal import store
 
 URL = "/api/v1/ingest/meter/"
@@ -120,9 +120,11 @@ def test_a_workbook_or_a_zip_is_posted_within_the_tokens_scope_and_the_limit(peo
 
 
 def test_every_cases_rows_fit_their_tables_documented_shape():
+    paths = resolved(document())["paths"]
     for file in sorted(ROOT.glob("tests/cases/*/*/*.csv")):
         with file.open() as text:
             row = {name: cell or None for name, cell in next(csv.DictReader(text)).items()}
         row |= {name: json.loads(row[name].lower()) for name in row.keys() & {"seconds", "miso_realtime"} if row[name]}
-        shape = ingest_shapes.row(SCHEMAS[file.stem])
+        body = paths[f"/api/v1/ingest/{file.stem}/"]["post"]["requestBody"]
+        shape = body["content"]["application/json"]["schema"]["items"]
         assert jsonschema.Draft202012Validator(closed(shape)).is_valid(row), (file, row)

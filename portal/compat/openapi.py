@@ -1,9 +1,8 @@
-"""Short ways to describe a route for the OpenAPI document. The views return plain values, so these are JSON Schema."""
+"""The JSON Schema shorthand that described routes before the serializers did."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
 Shape = dict[str, Any]
@@ -75,11 +74,3 @@ def describe(
         request=body and dict(body),
         responses=responses | {status: {"$ref": "#/components/schemas/Error"} for status in ("4XX", "503")},
     )
-
-
-class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
-    target_class = "portal.accounts.tokens.BearerAuthentication"
-    name = "token"
-
-    def get_security_definition(self, auto_schema: object) -> Shape:
-        return {"type": "http", "scheme": "bearer"}

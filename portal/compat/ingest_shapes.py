@@ -1,24 +1,17 @@
-"""What each table's ingest route takes, as the OpenAPI document gives it."""
+"""What each table's ingest route takes, as plain JSON Schema."""
 
 from collections.abc import Iterable
 
+from portal.compat.openapi import ANY, BYTES, DAY, FLAG, TEXT, WHOLE, Shape, describe, each, many, one_of, shape
 from portal.core import facts
 from portal.core.tariff import PARAMETERS
 from portal.files import limits
 from portal.files.advice import SETTINGS
-from portal.files.schema import PARTICULAR, Schema, is_time
+from portal.files.schema import Schema, is_time
 from portal.files.tables import SCHEMAS
-from portal.web.openapi import ANY, BYTES, DAY, FLAG, TEXT, WHOLE, Shape, describe, each, many, one_of, shape
+from portal.records.ingest_serializers import _BINARY_TYPES, _MAY_BE_BLANK, options
 
 ROUTE = "/api/v1/ingest/{table}/"
-_TEXT_TYPES = ("text/csv", "text/plain", "text/tab-separated-values", "application/csv")
-_BINARY_TYPES = (
-    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "application/vnd.ms-excel",
-    "application/zip",
-    "application/x-zip-compressed",
-    "application/octet-stream",
-)
 _TIME = TEXT | {"examples": ["2025-06-10T13:20:00-07:00"]}  # no format, as it may lack an offset
 _NUMBER: Shape = {"type": ["number", "string"], "pattern": r"^-?\d+(\.\d+)?$"}
 _NAME = TEXT | {"maxLength": limits.NAME_LENGTH}
@@ -46,23 +39,6 @@ _COLUMNS = {
     "transactions.reason": one_of(facts.FailureReason),
     "supplemental.direction": one_of(facts.Direction),
 }
-_MAY_BE_BLANK = {
-    "orders.stop",
-    "transactions.reason",
-    "meter.mw",
-    "targets.mw",
-    "prices.price",
-    "reserves.balancing_mw",
-}
-
-
-def options(table: Schema) -> list[str]:
-    return [name for name in SETTINGS if name != "table" and (name not in PARTICULAR or name in table.options)]
-
-
-def media_types(table: Schema) -> tuple[str, ...]:
-    """The reader goes by a file's content, so any of these will do for any file."""
-    return *_TEXT_TYPES, *_BINARY_TYPES, *["application/xml", "text/xml"] * (table.name == "prices")
 
 
 def row(table: Schema) -> Shape:
