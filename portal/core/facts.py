@@ -154,7 +154,7 @@ class Order:
 
     @property
     def stop(self) -> datetime:
-        """The end of the last step or, until the order is released, the furthest that it can reach."""
+        """Return the end of the last step or, until the order is released, the furthest that it can reach."""
         return self.steps[-1].stop or self.start + LONGEST_ORDER
 
 

@@ -43,7 +43,7 @@ class Tenure:
         return replace(tag, steps=tuple(replace(s, start=max(s.start, first), stop=min(s.stop, last)) for s in inside))
 
     def order(self, order: Order) -> Order | None:
-        """A step with no stop is for the owner at its start. The next one is bound once a release says for how long."""
+        """Return this tenure's steps. An open step binds the owner at its start, and the next once it is released."""
         first, last = self.span
         steps = tuple(
             replace(step, start=max(step.start, first), stop=step.stop and min(step.stop, last))

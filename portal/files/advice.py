@@ -50,14 +50,14 @@ _ADVICE = re.compile(
 
 
 def for_page(message: str, offered: Collection[str] = SETTINGS) -> str:
-    """`offered` names the settings that the page has."""
+    """Reword a command's advice for a page. `offered` names the settings that the page has."""
 
     def reword(found: re.Match[str]) -> str:
         if not found["name"]:
             return found[0]
         name, verb = (
             found["name"].replace("as", "table"),
-            "Set " if found[0][0] == "G" else "set " * bool(found["give"]),
+            "Set " if found[0][0] == "G" else "set " if found["give"] else "",
         )
         if name == "map":
             return f"{verb}“Header for {found['column']}” to "
@@ -78,7 +78,7 @@ def for_api(message: str) -> str:
             return found[0]
         setting = SETTINGS.get(found["name"])
         is_value = found["column"] or (setting and (found["values"] or "").split(" or ")[0] in setting.choices)
-        return found[0].replace(f"--{found['name']}" + " " * bool(is_value), f"?{found['name']}=")
+        return found[0].replace(f"--{found['name']}" + (" " if is_value else ""), f"?{found['name']}=")
 
     return _ADVICE.sub(reword, message)
 

@@ -27,7 +27,7 @@ def is_data(label: str, suffixes: tuple[str, ...] = READABLE) -> bool:
 
 
 def is_zip(data: bytes) -> bool:
-    """A workbook is one too, but not in this sense."""
+    """Say whether the data is a ZIP of files. A workbook does not count as one."""
     with suppress(*_DAMAGE, ValueError, OSError):
         if data.startswith((workbooks.ZIP, b"PK\x05\x06")):
             return _OF_A_WORKBOOK.isdisjoint(zipfile.ZipFile(io.BytesIO(data)).namelist())
@@ -67,10 +67,10 @@ def _damaged(name: str, error: Exception) -> InputError:
 
 
 def unpacked(files: Iterable[Member]) -> Iterator[tuple[str, bytes]]:
-    """Each file in turn, with a ZIP's files of data in its place."""
+    """Yield each file in turn, with a ZIP's files of data in its place."""
     from_zips = 0
     for name, data, depth in _walk(files, 0):
-        from_zips += len(data) * bool(depth)
+        from_zips += len(data) if depth else 0
         if from_zips > limits.FILE_BYTES:
             raise InputError(Problem(name, f"unpacked, the ZIPs are over the limit of {limits.FILE_BYTES >> 20} MB"))
         yield name, data
@@ -90,7 +90,7 @@ def _walk(files: Iterable[Member], depth: int) -> Iterator[tuple[str, bytes, int
 
 
 def is_over(data: bytes, most: int) -> bool:
-    """Whether it unpacks to more than that many bytes, with the ZIPs and workbooks in it."""
+    """Say whether the data unpacks to more than `most` bytes, counting the ZIPs and workbooks in it."""
     waiting, total, count = [(data, 0)], 0, 0
     while waiting:
         packed, depth = waiting.pop()

@@ -22,7 +22,7 @@ _ZONE_IN_TITLE = re.compile(r"\b(?:times|timestamps|hours|time ?zone)\b[^\d]*", 
 
 
 def apply(table: Table, found: Header, schema: Schema, units: list[str]) -> None:
-    """`units` is the row under the header."""
+    """Apply what the file says beside its values, such as units and zones. `units` is the row under the header."""
     titles = [" ".join(cells) for number, cells in found.sheet.head if number < found.row]
     for column, position in found.positions.items():
         if unit := stated_unit(units[position]):
@@ -49,7 +49,7 @@ def _state_unit(table: Table, column: str, unit: str, where: str, row: int) -> N
 
 
 def _unit_column(table: Table, header: str, texts: list[str]) -> bool:
-    """False if it holds something else, such as the names of generating units."""
+    """Apply a column of units. Return False if it holds something else, such as the names of generating units."""
     units = {_UNITS.get(text.lower()) for text in set(texts) - {""}}
     if len(units) > 1 and units - {None}:
         index = next(index for index, text in enumerate(texts) if text and text.lower() != texts[0].lower())
@@ -61,7 +61,7 @@ def _unit_column(table: Table, header: str, texts: list[str]) -> bool:
 
 
 def _quality_column(table: Table, header: str, texts: list[str]) -> bool:
-    """A historian repeats its last value, or gives 0, beside the word that says not to trust it."""
+    """Blank each value of bad quality. A historian repeats its last value, or gives 0, beside such a word."""
     bad = {text for text in set(texts) if numbers.is_bad_quality(text)}
     if table.value_headers or not bad:
         return False
@@ -112,7 +112,7 @@ def _unit_in_titles(table: Table, titles: list[str]) -> None:
 
 
 def _is_implied(table: Table) -> bool:
-    """In a wide layout with no unit in its headers, the column has only its own name."""
+    """Say whether a wide layout has no unit in its headers, so that the column has only its own name."""
     return bool(table.value_headers) and table.headers["mw"] == "mw"
 
 
@@ -124,7 +124,7 @@ def _stamp_in_titles(table: Table, titles: list[str]) -> None:
 
 
 def _zone_in_titles(table: Table, titles: list[str]) -> None:
-    """Only a title that speaks of the times counts, and not one that says when the file was made."""
+    """Look for a zone in a title that speaks of the times, and not in one that says when the file was made."""
     about = (title[found.start() :] for title in titles if (found := _ZONE_IN_TITLE.search(title)))
     zones = {stated_zone(text) for text in about if not re.search(r"\d[-/]\d|\d\d:\d\d:", text)} - {None}
     if len(zones) == 1 and (zone := zones.pop()) and zone != "America/Los_Angeles" and not table.options.timezone:

@@ -27,7 +27,7 @@ def is_folder(path: Path) -> bool:
 
 
 def read(path: Path, options: Options | None = None, known: Known | None = None) -> ParsedFiles:
-    """Raises InputError, with the place and the cause, for anything that cannot be read as it stands."""
+    """Read a folder, ZIP or file. Raises InputError, with the place and the cause, for anything unreadable."""
     options, reading = options or Options(), ParsedFiles(known or Known())
     with _opening(path):
         if not is_folder(path):
@@ -40,7 +40,7 @@ def read(path: Path, options: Options | None = None, known: Known | None = None)
 
 
 def read_bytes(name: str, data: bytes, options: Options, known: Known) -> ParsedFiles:
-    """As `read`, for a file that was sent."""
+    """Read a file that was sent, as `read` would."""
     reading = ParsedFiles(known)
     if archives.is_zip(data) or name.lower().endswith(".zip"):
         with archives.opened(name, data) as found:
@@ -71,7 +71,7 @@ def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
 
 
 def _top(file: Member) -> Member:
-    """The first lines of a big file of plain text, which are enough to tell what it holds. Any other stays whole."""
+    """Cut a big text file to its first lines, which are enough to tell what it holds. Any other stays whole."""
     label, source = file
     if isinstance(source, Source) and source.size >= bulk.SMALLEST and (lines := source.top()):
         return label, lambda: b"".join(lines)
@@ -79,7 +79,7 @@ def _top(file: Member) -> Member:
 
 
 def _read_many(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> None:
-    """A table in each file if their names say so, and otherwise one table in all of them."""
+    """Read a table from each file if their names say so, and otherwise one table from all of them."""
     reading.is_download = any(PurePosixPath(name).name == MANIFEST for name, _ in files)
     data = [each for each in files if archives.is_data(each[0])]
     named = {table_in(_stem(name)) for name, _ in data} - {None}
@@ -95,14 +95,14 @@ def _read_many(label: str, files: list[Member], options: Options, reading: Parse
 
 
 def _stem(label: str) -> str:
-    """Also of meter.csv.zip."""
+    """Return a file's name without its suffix, or without both suffixes of a name such as meter.csv.zip."""
     file = PurePosixPath(label)
     return PurePosixPath(file.stem).stem if file.suffix.lower() == ".zip" and archives.is_data(file.stem) else file.stem
 
 
 @contextmanager
 def members(path: Path, *, deep: bool = False) -> Iterator[list[Member]]:
-    """The files of a ZIP, or of a folder and, if `deep`, of the folders in it. Each is named from `path`."""
+    """List the files of a ZIP, or of a folder and, if `deep`, of the folders in it. Each is named from `path`."""
     with _opening(path):
         if path.is_dir():
             found = list(islice(path.rglob("*"), limits.ZIP_MEMBERS + 1) if deep else path.iterdir())
@@ -139,7 +139,7 @@ def read_table(name: str, table: Table, reading: ParsedFiles) -> None:
 def read_files(
     name: str, files: list[Member], options: Options, reading: ParsedFiles, check: Callable[[Table], None] | None = None
 ) -> None:
-    """One table. Its parts may be laid out differently if no series is in two layouts. `check` may refuse each."""
+    """Read one table. Its parts may differ in layout if no series is in two of them. `check` may refuse a part."""
     spec, each = SCHEMAS[name], list[Understood]()
     if option := spec.misfit(replace(options, node=options.table and options.node)):
         raise InputError(Problem(files[0][0], f"--{option} does not apply to the {name} table"))
@@ -160,7 +160,7 @@ def read_files(
 
 
 def _read_one(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> None:
-    """One table, from a file or from all of a folder's or ZIP's."""
+    """Read one table, from a file or from all the files of a folder or ZIP."""
     if not files:
         raise InputError(Problem(label, "it holds no file of data"))
     if options.table and not table_in(options.table):
@@ -189,7 +189,8 @@ def read_members(folder: str, files: Iterable[Member], options: Options, reading
         if not archives.is_data(label):
             continue
         if not name:
-            others += [(label, read_bytes)] * (PurePosixPath(label).parent.name != RESULTS)
+            if PurePosixPath(label).parent.name != RESULTS:
+                others.append((label, read_bytes))
         elif SCHEMAS[name].feed_only:
             reading.notices.append(str(Problem(label, f"not read: {_FEED_ONLY}")))
         elif twins := [other for other, _ in found.get(name, ()) if _is_twin(other, label)]:
@@ -218,7 +219,7 @@ def _is_published(file: Member) -> bool:
 
 
 def _is_twin(*labels: str) -> bool:
-    """Each is named as the whole table."""
+    """Say whether each file is named as the whole table."""
     return all(table_named(_stem(label)) for label in labels)
 
 

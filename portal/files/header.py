@@ -54,7 +54,7 @@ class Header:
 
 
 def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collection[str] | None = ()) -> list[Header]:
-    """On each sheet, the first row that names every required column. With none, the nearest miss says what it lacks.
+    """Find each sheet's first row that names every required column. With none, say what the nearest miss lacks.
 
     `plants` are the names that may head a column of values. With None, any may.
     """
@@ -86,7 +86,7 @@ def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collectio
 
 
 def _cells(sheet: Sheet, row: int, cells: list[str]) -> list[str]:
-    """A header that is only a unit, as its neighbour's is, takes its name from the row above."""
+    """Return a row's headers. One that is only a unit, as its neighbour's is, takes its name from the row above."""
     tidy = [" ".join(cell.split()) for cell in cells]
     units = [index for index, cell in enumerate(tidy) if _UNIT_AFTER.fullmatch(f" {cell}")]
     above = next((its for number, its in sheet.head if number == row - 1), []) if len(units) > 1 else []
@@ -96,7 +96,7 @@ def _cells(sheet: Sheet, row: int, cells: list[str]) -> list[str]:
 
 
 def _named_after(sheets: list[Sheet], plants: Collection[str] | None) -> dict[str, str]:
-    """The plant that each sheet, or a file of text, is named after. One known name makes the rest names too."""
+    """Return the plant that each sheet or text file is named after. One known name makes the rest names too."""
     known = {schema.squashed(name): name for name in plants or ()} | {name: name for name in plants or ()}
     titles = {sheet.name: sheet.title.strip() or PurePosixPath(sheet.name).stem for sheet in sheets}
     if len(sheets) == 1 and schema.squashed(sheets[0].title) not in known:
@@ -161,7 +161,7 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
 
 
 def _time(header: Header, table: Schema, column: str, found: list[int]) -> list[int]:
-    """The candidates for a column of times. Where its date is apart, that is the one, and the other half is noted."""
+    """Return the candidates for a column of times. If the date is apart, return it and note the other half."""
     days = schema.candidates(header.cells, "day")
     others = [index for index in found if index not in days]
     if column == "start" and table.value and not others and (ends := schema.candidates(header.cells, "ending")):
@@ -176,7 +176,7 @@ def _time(header: Header, table: Schema, column: str, found: list[int]) -> list[
 
 
 def _find_stop(header: Header) -> None:
-    """In a time series, the end of each row's span stands in for its length."""
+    """Find the column that ends each span of a time series, which stands in for a length."""
     ends = {*schema.candidates(header.cells, "stop"), *schema.candidates(header.cells, "ending")} & {*header.free}
     if pair := schema.halves(header.cells, "stop"):
         header.positions["stop"], header.positions[f"{TIME_OF_DAY} stop"] = pair
@@ -187,7 +187,7 @@ def _find_stop(header: Header) -> None:
 
 
 def _find_hours(header: Header, value: str) -> None:
-    """A date, with either a column of hours or a column for each hour."""
+    """Find a date, with either a column of hours or a column for each hour."""
     days, numbered = schema.candidates(header.cells, "day"), schema.candidates(header.cells, hours.HOUR)
     # A column that gives the time itself is surer than an hour's number beside it.
     dates = {index: cell for index, cell in enumerate(header.cells) if times.is_day(cell)}
@@ -215,7 +215,7 @@ def _find_hours(header: Header, value: str) -> None:
 
 
 def _find_plants(header: Header, plants: Collection[str] | None) -> None:
-    """A column for each plant. One known name is enough, so that a misspelt neighbour is refused and not dropped."""
+    """Find a column for each plant. One known name is enough, so a misspelt neighbour is refused, not dropped."""
     if header.spread or "start" not in header.positions:
         return
     names = {index: _UNIT_AFTER.sub("", header.cells[index]) for index in header.free}

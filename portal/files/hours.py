@@ -74,7 +74,7 @@ def _clocks_change(midnight: datetime) -> bool:
 
 
 def _endings(table: Table, labels: Sequence[Label | None], has_value: Sequence[bool]) -> list[Label]:
-    """Every label as an hour ending."""
+    """Return every label as an hour ending."""
     table.check()
     found = [each for each in labels if each]
     words = {*schema.words(table.headers[HOUR]), *(text[:2].lower() for text in set(table.text(HOUR)))}
@@ -91,7 +91,7 @@ def _endings(table: Table, labels: Sequence[Label | None], has_value: Sequence[b
 
 
 def _intervals(table: Table) -> tuple[list[int], int]:
-    """Each row's part of its hour, and how many parts an hour has."""
+    """Return each row's part of its hour, and how many parts an hour has."""
 
     def parse(text: str) -> int:
         if not re.fullmatch(r"0?\d|1[0-2]", text, re.ASCII):
@@ -106,7 +106,7 @@ def _intervals(table: Table) -> tuple[list[int], int]:
 
 
 def _day(table: Table, rows: list[int], labels: Sequence[Label], day: date, zone: tzinfo) -> dict[int, datetime]:
-    """The start of each row of one series on one day."""
+    """Return the start of each row of one series on one day."""
     midnight, next_one = (datetime.combine(day + timedelta(n), time(), zone).astimezone(UTC) for n in (0, 1))
     hours = (next_one - midnight) // _HOUR
     its = [labels[index] for index in rows]
@@ -130,7 +130,7 @@ def _day(table: Table, rows: list[int], labels: Sequence[Label], day: date, zone
 
 
 def _counting(table: Table, rows: list[int], labels: list[Label], day: date, hours: int) -> str:
-    """Whether a day with a clock change numbers its hours by the clock, or by the time since midnight."""
+    """Say whether a day with a clock change numbers its hours by the clock, or by the time since midnight."""
     order = [each.number for each in labels]
     seen, given = set(order), table.options.hours
     if hours == 23 and {2, 3} <= seen and (24 in seen or given == "clock"):

@@ -23,12 +23,12 @@ def is_fault(text: str) -> bool:
 
 
 def is_bad_quality(text: str) -> bool:
-    """In a column of quality, a dash or N/A is no remark, and a plant that is shut down still has a meter."""
+    """Say whether a quality condemns its value. A dash or N/A does not, and a shut-down plant still has a meter."""
     return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "na", "null", "shutdown", "unit down")
 
 
 def as_code(text: str) -> str:
-    """Without the .0 that an id gains when it has been through a column of floats."""
+    """Drop the .0 that an id gains when it has been through a column of floats."""
     return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
 
 
@@ -37,7 +37,7 @@ def is_rounded_code(text: str) -> bool:
 
 
 def dotted_thousands(texts: Iterable[str], *, megawatts: bool = False) -> str | None:
-    """A value like 1.234, if all with a point are like it and others are whole numbers below a thousand."""
+    """Return a value like 1.234, if all with a point are like it and others are whole numbers below a thousand."""
     plain = [tidy(text) for text in texts if text[-1:].isdigit()]
     dotted = [text for text in plain if "." in text]
     if megawatts and any(text.lstrip("+-").index(".") > 1 for text in dotted):
@@ -47,7 +47,7 @@ def dotted_thousands(texts: Iterable[str], *, megawatts: bool = False) -> str | 
 
 
 def tidy(text: str) -> str:
-    """Without a currency sign or spaces between thousands, and with an accountant's (20) or 20- as -20."""
+    """Drop a currency sign and spaces between thousands, and write an accountant's (20) or 20- as -20."""
     text = _SPACED.sub("", text.replace("−", "-").replace("$", "")).strip()
     if text.endswith("-") and text[:1].isdigit():
         return f"-{text[:-1]}"
@@ -70,7 +70,7 @@ def parse(text: str, decimal: str = "point") -> Decimal:
 
 
 def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
-    """The mark that the values prove, if any, and otherwise a value like 1,234 that depends on it."""
+    """Return the mark that the values prove, if any, and otherwise a value like 1,234 that depends on it."""
     votes = {"point": 0, "comma": 0}
     doubtful = None
     for text in texts:

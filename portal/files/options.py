@@ -35,7 +35,7 @@ class Options:
 
     @classmethod
     def from_text(cls, given: Mapping[str, Any]) -> Self:
-        """From a form's checked values, in which a blank means none."""
+        """Make the options from a form's checked values, in which a blank means none."""
         chosen = {name: value or None for name, value in given.items()}
         zone = chosen.get("timezone")
         return cls.from_arguments(chosen | {"timezone": zone and ZoneInfo(zone)})
@@ -46,7 +46,7 @@ class Options:
 
 
 def one_node(name: str, choices: Collection[str], wanted: str | None, what: str) -> str:
-    """The node or zone that is wanted, or the file's only one."""
+    """Return the node or zone that is wanted, or the file's only one."""
     fits = [each for each in choices if not wanted or each.casefold() == wanted.casefold()]
     if len(fits) == 1:
         return fits[0]

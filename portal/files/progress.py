@@ -26,7 +26,7 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
 
 
 def bar(items: Iterable[T], doing: str, total: int | None) -> Iterable[T]:
-    """Drawn only on a terminal, and only once the step has taken a second."""
+    """Draw a progress bar, but only on a terminal and only once the step has taken a second."""
     if not sys.stderr.isatty():
         return items
     from tqdm import tqdm

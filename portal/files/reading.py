@@ -26,7 +26,7 @@ class Known:
 
     @property
     def is_offline(self) -> bool:
-        """Whether the input is only being calculated from. A result then never depends on today's date."""
+        """Say whether the input is only being calculated from. A result then never depends on today's date."""
         return self.latest_sample is None
 
     def holds_tariff_value(self, value: TariffValue) -> bool:
@@ -45,7 +45,7 @@ class Known:
         return {}
 
     def spacing(self, resource: str, source: str, near: int) -> int | None:
-        """The usual length in seconds of the resource's readings around an epoch second."""
+        """Return the usual length in seconds of the resource's readings around an epoch second."""
         return None
 
     def readings(self, resource: str, source: str, start: int, stop: int) -> Series:
@@ -55,11 +55,11 @@ class Known:
         return Series.of()
 
     def former_names(self) -> Mapping[str, str]:
-        """Each renamed customer's present name, by each of its former ones, case-folded."""
+        """Return each renamed customer's present name, by each of its former ones, case-folded."""
         return {}
 
     def objection(self, resource: str, customer: str) -> str | None:
-        """Why the resource cannot be given to that customer, if it cannot."""
+        """Return why the resource cannot be given to that customer, or None if it can."""
         return None
 
 
@@ -90,14 +90,14 @@ class ParsedFiles:
                 refuse_future(table, index, column)
 
     def plants(self, table: Schema) -> set[str] | None:
-        """The names that may head a column of that table's values, or name its sheets. None: any may."""
+        """Return the names that may head a column of that table's values, or name its sheets. With None, any may."""
         if self.known.takes_any_name and table.name != "resources":
             return None
         is_of_plants = "resource" in table.required and table.name != "resources"
         return {*self.dataset.resources, *self.known.resources()} if is_of_plants else set()
 
     def resources(self, table: Table, *, required: bool = True) -> list[str]:
-        """The table's `resource` column, with each unknown one refused once."""
+        """Return the table's `resource` column, with each unknown one refused once."""
         names = table.names("resource", required=required)
         listed = {*self.dataset.resources, *self.known.resources()}
         for name in dict.fromkeys(names):
@@ -107,7 +107,7 @@ class ParsedFiles:
         return names
 
     def customers(self, table: Table, column: str) -> list[str]:
-        """A former name stands for the present one. As a new customer, it would take a share of its own."""
+        """Return a column of customers, with the present name for a former one, which would take a share of its own."""
         names, former = table.names(column, required=True), self.known.former_names()
         meant = {name: former.get(name.casefold(), name) for name in dict.fromkeys(names)}
         for name, now in meant.items():
@@ -116,7 +116,7 @@ class ParsedFiles:
         return [meant[name] for name in names]
 
     def tag_ids(self, table: Table, *, required: bool = False) -> list[str]:
-        """The `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""
+        """Return the `tag_id` column. A number stands for a known tag whose leading zeros a spreadsheet dropped."""
         ids = list(map(numbers.as_code, table.names("tag_id", required=required)))
         for name in filter(numbers.is_rounded_code, dict.fromkeys(ids)):
             cause = f"{quoted(name)} has lost digits in a spreadsheet. Format the column as text, and export it again"
@@ -129,7 +129,7 @@ class ParsedFiles:
         return [meant.get(name, name) for name in ids]
 
     def tag_resources(self, table: Table, tag_ids: list[str]) -> dict[str, str]:
-        """The resource of each tag, with each unknown one refused once."""
+        """Return the resource of each tag, with each unknown one refused once."""
         owners = {tag_id: tag.resource for tag_id, tag in self.dataset.tags.items()}
         owners.update(self.known.tag_resources(set(tag_ids) - owners.keys() - {""}))
         for tag_id in dict.fromkeys(tag_ids):
@@ -149,7 +149,7 @@ def _suggestion(name: str, listed: Iterable[str], table: str) -> str:
 
 
 def present(values: Sequence[T | None]) -> list[T]:
-    """A required column, once the table has passed its check."""
+    """Return a required column, once the table has passed its check."""
     found = [value for value in values if value is not None]
     assert len(found) == len(values)
     return found
@@ -171,7 +171,7 @@ def check_spans(
 def one_each(
     table: Table, keys: Sequence[Key], columns: Mapping[str, Sequence[object]], describe: Callable[[Key], str]
 ) -> dict[Key, int]:
-    """The first row of each key. A later row with that key must agree with it in every one of the columns."""
+    """Return the first row of each key. A later row with that key must agree with it in every one of the columns."""
     first: dict[Key, int] = {}
     for index, key in enumerate(keys):
         earlier = first.setdefault(key, index)

@@ -12,12 +12,12 @@ from portal.files.tables import SCHEMAS, table_named
 
 
 def is_self_describing(data: bytes) -> bool:
-    """A publisher's prices that say which series they are."""
+    """Say whether the data is a publisher's prices that name their own series."""
     return (ieso.is_xml(data) and b"ieso.ca/schema" in data[:2000]) or oasis.START.encode() in data[:2000]
 
 
 def tables(name: str, data: bytes, options: Options, plants: Collection[str] | None) -> list[str]:
-    """The tables that fit it best. Readings and targets look alike, so there may be several."""
+    """Return the tables that fit a file best. Readings and targets look alike, so there may be several."""
     if ieso.is_xml(data):
         return ["prices"]
     views = sheets.sheets(name, data, options.sheet)
@@ -35,13 +35,13 @@ def tables(name: str, data: bytes, options: Options, plants: Collection[str] | N
 
 
 def sheet_tables(name: str, data: bytes) -> dict[str, str]:
-    """In a workbook that stands for a folder, the title of each table's sheet."""
+    """Return the title of each table's sheet, in a workbook that stands for a folder."""
     every = workbooks.worksheets(name, data) if workbooks.is_workbook(data) else []
     return {table: each.title for each in every if not each.hidden and (table := table_named(each.title))}
 
 
 def headers(name: str, data: bytes, sheet: str | None) -> list[str]:
-    """The row with the most words, for a user to choose among."""
+    """Return the row with the most words, for a user to choose among."""
     views = [] if ieso.is_xml(data) else sheets.sheets(name, data, sheet)
     rows = ([" ".join(cell.split()) for cell in cells if cell.strip()] for view in views for _, cells in view.head)
     wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])

@@ -19,7 +19,7 @@ from portal.files import (
     stamps,
     wide,
 )
-from portal.files.errors import MOST_PROBLEMS, InputError, Problem, quoted
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, plural, quoted
 from portal.files.header import HOURLY, Header
 from portal.files.options import Options
 from portal.files.publishers import ieso
@@ -37,17 +37,17 @@ PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
 def from_file(name: str, data: bytes, schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
-    """`plants` are the names that may head a column of values, or name a sheet. With None, any may."""
+    """Gather one file's table. `plants` may head a column of values, or name a sheet. With None, any name may."""
     return from_files([(name, lambda: data)], schema, options, plants)
 
 
 def from_files(files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
-    """One table from every file, and every worksheet, that holds a part of it."""
+    """Gather one table from every file, and every worksheet, that holds a part of it."""
     return _joined(list(_parts(files, schema, options, plants)))
 
 
 def by_layout(files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None) -> list[Table]:
-    """As `from_files`, but the parts of a time series that are laid out differently stay apart."""
+    """Gather as `from_files` does, but keep apart the parts of a time series that are laid out differently."""
     parts = list(_parts(files, schema, options, plants))
     if not schema.value:
         return [_joined(parts)]
@@ -75,7 +75,7 @@ def _parts(
         headers = header.find(views, schema, settled, plants)
         used = {found.sheet.name for found in headers}
         left = [view.name for view in views if view.name not in used and any(any(cells) for _, cells in view.head)]
-        why = f"it has no {schema.name} header" + f" for {options.resource}" * bool(options.resource)
+        why = f"it has no {schema.name} header" + (f" for {options.resource}" if options.resource else "")
         for found in headers:
             part = gather(found, found.sheet.rows_after(found.row), schema, settled, limits.ROWS - count)
             part.notices += [str(Problem(each, f"not read, as {why}")) for each in left if found is headers[-1]]
@@ -101,9 +101,8 @@ def _joined(parts: list[Table]) -> Table:
         for column, cells in table.cells.items():
             cells += part.cells[column]
     if rest:
-        table.notice(
-            f"read it together with {', '.join(part.file for part in rest[:10])}{' and more' * (len(rest) > 10)}"
-        )
+        names = ", ".join(part.file for part in rest[:10])
+        table.notice(f"read it together with {names}{' and more' if len(rest) > 10 else ''}")
     return table
 
 
@@ -117,7 +116,7 @@ def _layout(table: Table) -> object:
 
 
 def from_records(name: str, records: object, schema: Schema, options: Options) -> Table:
-    """From a JSON list of objects, with its numbers parsed as Decimal. Rows count from 1."""
+    """Gather a table from a JSON list of objects, with its numbers parsed as Decimal. Rows count from 1."""
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(Problem(name, "the body must be a JSON list of objects, one for each row"))
     keys = list(dict.fromkeys(key for record in records for key in record)) or list(schema.required)
@@ -167,15 +166,15 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     if hours.HOUR in cells:
         hours.place(table, HOURLY[schema.name])
     if (ignored := table.ignored) and not options.column:
-        table.notice(f"ignored the unknown column{'s' * (len(ignored) > 1)} {', '.join(map(quoted, ignored))}")
+        table.notice(f"ignored the unknown {plural('column', len(ignored))} {', '.join(map(quoted, ignored))}")
     if skipped := body.skipped:
-        table.notice(f"skipped comments or totals in row{'s' * (len(skipped) > 1)} {', '.join(map(str, skipped[:10]))}")
+        table.notice(f"skipped comments or totals in {plural('row', len(skipped))} {', '.join(map(str, skipped[:10]))}")
     return table
 
 
 def _refuse_uncalculated(found: Header, texts: Iterable[str]) -> None:
-    """Only the cells that are read count, so a formula in a total or an unknown column does no harm."""
-    sheet = f" of the sheet {quoted(found.sheet.title)}" * bool(found.sheet.title)
+    """Refuse a formula with no saved result. One in a total or an unknown column is not read, and does no harm."""
+    sheet = f" of the sheet {quoted(found.sheet.title)}" if found.sheet.title else ""
     cause = "holds a formula with no saved result. Open the workbook in a spreadsheet, recalculate it and save it"
     places = filter(None, (formulas.marked(text) for text in texts if text[:1] == "="))
     if first := list(islice(places, MOST_PROBLEMS)):
@@ -183,7 +182,7 @@ def _refuse_uncalculated(found: Header, texts: Iterable[str]) -> None:
 
 
 def unwrapped(text: str) -> str:
-    """="007" is how an export keeps a spreadsheet from dropping zeros."""
+    """Return the text inside ="007", which is how an export keeps a spreadsheet from dropping zeros."""
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
@@ -199,7 +198,7 @@ class Body:
         self.anchor = next(found.positions[n] for n in ("start", "time", "kind", hours.HOUR) if n in found.positions)
 
     def rows(self, raw: Iterable[sheets.Row], *, begun: bool = False) -> Iterator[sheets.Row]:
-        """`begun` says that there was data before these."""
+        """Yield the rows of data. `begun` says that there was data before these."""
         found, width = self.found, self.width
         notes: list[sheets.Row] = []  # a footer, unless more data follows
         for number, row in raw:
@@ -212,7 +211,8 @@ class Body:
             if not begun and len(row) == width and all(_UNIT.fullmatch(cell) for cell in row):
                 self.units = row
             elif self._is_remark(row):
-                self.skipped += [number][: len(self.skipped) < 10]
+                if len(self.skipped) < 10:
+                    self.skipped.append(number)
             elif begun and self.may_have_footer and len(notes) < limits.TITLE_ROWS and self._is_prose(row):
                 notes.append((number, row))
             elif any(row[width:]):
@@ -229,14 +229,14 @@ class Body:
         self.has_footer = bool(notes)
 
     def _is_remark(self, row: list[str]) -> bool:
-        """A comment or a totals row. One that has a time or a kind is data, whatever it starts with."""
+        """Say whether a row is a comment or a total. One with a time or a kind is data, whatever it starts with."""
         first = row[0] or next(filter(None, row))
         if self.found.positions.get("customer") == row.index(first) and _TOTALS.fullmatch(first):
             return True  # or it would become a customer, and take a share
         return row[self.anchor] in ("", first) and bool(_LABELLED.fullmatch(first))
 
     def _is_prose(self, row: list[str]) -> bool:
-        """Words alone in the first cell, such as "End of report". A row that was cut short has a name or a time."""
+        """Say whether a row is only words, such as "End of report". A row that was cut short has a name or a time."""
         return not any(row[1:]) and len(re.findall(r"[^\W\d_]{2,}", row[0])) > 1 and (" " in row[0] or ":" in row[0])
 
 

@@ -20,12 +20,12 @@ class Schema:
 
     @property
     def is_of_a_resource(self) -> bool:
-        """Whether every row is a record of one resource, which it names itself or through its tag."""
+        """Say whether every row is a record of one resource, which it names itself or through its tag."""
         return self.name != "resources" and not {"resource", "tag_id"}.isdisjoint(self.required)
 
     @property
     def options(self) -> list[str]:
-        """Those of the options for a single file that only some tables take, and this one does."""
+        """Return the options in `PARTICULAR` that this table takes."""
         fits = {
             "resource": "resource" in self.columns,
             "series": "series" in self.columns,
@@ -37,7 +37,7 @@ class Schema:
         return [option for option, applies in fits.items() if applies]
 
     def misfit(self, options: Options) -> str | None:
-        """An option that is given and does not apply."""
+        """Return an option that is given and does not apply, if there is one."""
         return next((name for name in PARTICULAR if getattr(options, name) and name not in self.options), None)
 
 
@@ -122,7 +122,7 @@ def words(header: str) -> list[str]:
 
 
 def squashed(text: str) -> str:
-    """Without case, spacing or punctuation, so that "Tag ID" is tag_id and "e-Tag" is etag."""
+    """Drop case, spacing and punctuation, so that "Tag ID" is tag_id and "e-Tag" is etag."""
     return "".join(words(text))
 
 
@@ -140,13 +140,13 @@ def stated_zone(header: str) -> str | None:
 
 
 def stated_unit(header: str) -> str | None:
-    short = _SPELT_OUT.sub(lambda unit: f" {unit[1][0]}w{'h' * bool(unit[2])} ", _JOINED.sub(r" \1", header))
+    short = _SPELT_OUT.sub(lambda unit: f" {unit[1][0]}w{'h' if unit[2] else ''} ", _JOINED.sub(r" \1", header))
     found = {_UNITS[word] for word in words(_APART.sub(r"\1wh", short)) if word in _UNITS}
     return found.pop() if len(found) == 1 else None
 
 
 def foreign_unit(header: str) -> str | None:
-    """A unit that a meter's values cannot be in."""
+    """Return the header's unit, if it is one that a meter's values cannot be in."""
     return found[1] or found[2] if not stated_unit(header) and (found := _FOREIGN.search(header)) else None
 
 
@@ -155,7 +155,7 @@ def names_other_zone(header: str) -> bool:
 
 
 def candidates(headers: list[str], column: str) -> list[int]:
-    """The positions of the headers that fit a column. Its own name beats any synonym."""
+    """Return the positions of the headers that fit a column. Its own name beats any synonym."""
     may_name_zone = is_time(column) or column in ("day", "hour", "ending")
     plain, own = list(map(_plain if may_name_zone else squashed, headers)), squashed(column)
     # A quantity may come in thousands of its unit, or in thousandths.
@@ -175,7 +175,7 @@ def is_time(column: str) -> bool:
 
 
 def halves(headers: list[str], column: str) -> tuple[int, int] | None:
-    """The positions of a pair such as Start Date and Start Time."""
+    """Return the positions of a pair such as Start Date and Start Time."""
     stems = {squashed(column), column.removesuffix("_at"), *(s.removesuffix("time") for s in _SYNONYMS.get(column, ()))}
     plain = list(map(_plain, headers))
     pairs = [(f"{stem}date", f"{stem}time") for stem in sorted(stems) if stem]

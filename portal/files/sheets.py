@@ -30,7 +30,7 @@ class Sheet:
 
 
 def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
-    """`only` is the title of the one worksheet that is wanted."""
+    """Return the ways to see a file as rows. `only` is the title of the one worksheet that is wanted."""
     if workbooks.is_workbook(data):
         return _worksheets(name, workbooks.worksheets(name, data), only)
     if data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<html", b"<!doctype html", b"<table", b"<?xml")):
@@ -94,7 +94,7 @@ def _text_rows(name: str, data: bytes, encoding: str, delimiter: str, after: int
 
 
 def split(name: str, lines: Iterable[str], delimiter: str, after: int) -> Iterator[Row]:
-    """`after` is the number of the line before these."""
+    """Split lines into numbered rows. `after` is the number of the line before them."""
     # Strict, because an unclosed quote would otherwise turn the rest of the file into one cell.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = after + 1

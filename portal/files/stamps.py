@@ -42,7 +42,7 @@ def join(table: Table, found: Header) -> None:
 
 
 def drop_false_stop(table: Table) -> None:
-    """In a time series, a column such as "To" may name a place."""
+    """Drop a time series' stop column if it holds no times. A column such as "To" may name a place."""
     column = half if (half := f"{TIME_OF_DAY} stop") in table.cells else "stop"
     if (texts := set(table.text(column)) - {""}) and not any(re.search(r"\d", text) for text in texts):
         table.ignored.append(table.headers[column])
@@ -51,7 +51,7 @@ def drop_false_stop(table: Table) -> None:
 
 
 def _fill_dates(table: Table, found: Header) -> None:
-    """A date that is written once for its day, as in a merged cell."""
+    """Repeat a date that is written once for its day, as in a merged cell."""
     within = table.cells.get(hours.HOUR) or table.cells.get(f"{TIME_OF_DAY} start")
     if not within or found.spread_over == "start" or "stop" in table.cells:
         return
@@ -85,7 +85,7 @@ def _as_times(texts: list[str]) -> list[str]:
 
 
 def _stamp(shares_date: bool, day: str, time: str) -> str:
-    """A stop that shares its start's date is blank when its time is."""
+    """Join a date and a time. A stop that shares its start's date is blank when its time is."""
     if _DATED.match(time) or not (time or (day and not shares_date)):
         return time
     if shares_date and re.fullmatch(r"0?0:00(:00)?|12:00(:00)? ?am", time, re.IGNORECASE):
@@ -101,5 +101,5 @@ def _ends(header: str) -> bool:
 
 
 def _is_clock_time(header: str, cells: list[str]) -> bool:
-    """Under a plain "Hour", 13:00 is a time of day. Under "Hour ending", it takes a 13:15."""
+    """Say whether hours are times of day. Under "Hour", 13:00 is one. Under "Hour ending", it takes a 13:15."""
     return any(":" in cell and not (_ends(header) and hours.is_label(cell)) for cell in set(cells))

@@ -65,7 +65,7 @@ class Table:
             self.notices.append(notice)
 
     def split(self, names: Sequence[str]) -> Iterator["Table"]:
-        """One table at a time for each of the rows' names, so that a big file's working copies stay small."""
+        """Yield a table for each of the rows' names, so that a big file's working copies stay small."""
         members: dict[str, array[int]] = defaultdict(lambda: array("i"))
         for index, name in enumerate(names):
             members[name].append(index)
@@ -82,8 +82,9 @@ class Table:
         return bisect_right(self.parts, index, key=lambda part: part[0]) - 1
 
     def place(self, index: int) -> str:
-        """A row, for a message about another one."""
-        return f"row {self.row_numbers[index]}" + f" of {self.parts[self.part(index)][1]}" * (len(self.parts) > 1)
+        """Name a row, for a message about another one."""
+        row = f"row {self.row_numbers[index]}"
+        return f"{row} of {self.parts[self.part(index)][1]}" if len(self.parts) > 1 else row
 
     def problem(self, index: int, column: str, cause: str) -> Problem:
         spread = self.value_headers and column in ("mw", "price", "mwh")
@@ -161,7 +162,7 @@ class Table:
     def scaled(
         self, column: str, scale: int, most: int, *, signed: bool = False, required: bool = False
     ) -> list[int | None]:
-        """Each number times `scale`, rounded to a whole one."""
+        """Return each number times `scale`, rounded to a whole one."""
         return self.values(
             column,
             lambda text: int((self._number(text, most, signed) * scale).to_integral_value(ROUND_HALF_UP)),
@@ -174,7 +175,7 @@ class Table:
     def quantities(
         self, column: str, unit: str, scale: int, most: int, *, signed: bool = False, required: bool = False
     ) -> list[int | None]:
-        """As `scaled`, for a column in `unit` whose header may give it in k for M, or M for k."""
+        """Scale as `scaled` does, for a column in `unit` whose header may give it in k for M, or M for k."""
         stated = schema.stated_unit(self.headers.get(column, "")) or unit
         if stated[1:] == unit[1:] and stated != unit:
             scale, most = (scale // 1000, most * 1000) if stated[0] == "k" else (scale * 1000, most // 1000)
@@ -184,7 +185,7 @@ class Table:
 
     @property
     def unit(self) -> str:
-        """Of a meter's values."""
+        """Return the unit of a meter's values."""
         if not self.options.unit and (other := schema.foreign_unit(self.headers["mw"])):
             cause = f"its header says {other}, which is none of MW, kW, MWh and kWh. If it is one, give --unit"
             raise InputError(Problem(self.file, cause, column=self.headers["mw"]))
@@ -203,7 +204,7 @@ class Table:
         return ZoneInfo(stated) if stated else self.options.timezone
 
     def written(self, column: str, *, required: bool = False) -> list[datetime | None]:
-        """Times as they stand, with a zone only where the text gives one."""
+        """Return the times as they stand, with a zone only where the text gives one."""
         return self.values(column, lambda text: times.parse(text, self.date_order), required=required)
 
     def instants(
@@ -216,7 +217,7 @@ class Table:
         needed: Sequence[bool] | None = None,
         zones: Sequence[tzinfo] | None = None,
     ) -> list[datetime | None]:
-        """Times in UTC.
+        """Return the times in UTC.
 
         `series` says which rows belong together, so that their order can settle a repeated hour. A row that is not
         `needed` helps with that, but may itself be unsettled. `zones` gives each row's default zone.
@@ -252,7 +253,7 @@ class Table:
         return chosen
 
     def check_zone(self, column: str, written: list[datetime | None]) -> None:
-        """Against what the header says. Under "PST", a time in summer may be standard time, or loosely labelled."""
+        """Check the times against their header's zone. Under "PST", a summer time may be standard or mislabelled."""
         header, given = self.headers.get(column, ""), self.options.timezone
         if (stated := schema.stated_zone(header)) and given and stated != str(given) and self.zones_used:
             self.notice(f"kept the zone that the header {quoted(header)} gives")
@@ -335,7 +336,7 @@ def _ends_by_own_clock(
 
 
 def _clock_change(text: str, possible: tuple[datetime, ...], zone: tzinfo) -> str:
-    fixed = ". If the file keeps standard time all year, give --timezone Etc/GMT+8" * (str(zone) == str(PACIFIC))
+    fixed = ". If the file keeps standard time all year, give --timezone Etc/GMT+8" if str(zone) == str(PACIFIC) else ""
     if not possible:
         return f"{quoted(text)} does not exist in {zone}: the clocks skipped that hour for daylight saving{fixed}"
     first, second = (at.astimezone(zone).isoformat() for at in possible)

@@ -36,7 +36,7 @@ def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> ParsedFi
 
 
 def table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Aligned lines. A header that starts with > marks a column of figures."""
+    """Return aligned lines. A header that starts with > marks a column of figures."""
     lines = [[header.removeprefix(">") for header in headers], *rows]
     widths = [max(len(line[index]) for line in lines) for index in range(len(headers))]
     for line in lines:

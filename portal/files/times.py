@@ -38,7 +38,7 @@ _NOT_A_TIME = "is not a date and time such as 2025-06-10 13:00"
 
 
 def parse(text: str, dates: str = "mdy") -> datetime:
-    """The time as written, with a zone only if the text gives one."""
+    """Return the time as written, with a zone only if the text gives one."""
     try:
         at = _parse(text, dates)
     except (ValueError, OverflowError):
@@ -109,12 +109,12 @@ def is_day(text: str) -> bool:
 
 
 def is_zone(text: str) -> bool:
-    """Whether it is an offset, or a name for one, that may follow a time."""
+    """Say whether the text is an offset, or a name for one, that may follow a time."""
     return text.lower() in _ZONES or bool(re.fullmatch(r"(utc|gmt)?[+-]\d\d?(:?[0-5]\d)?", text.lower(), re.ASCII))
 
 
 def in_zone(text: str, zone: str) -> str:
-    """The time with that zone after it, unless it is a date alone or has its own."""
+    """Return the time with that zone after it, unless it is a date alone or has its own."""
     parts = _written(text)
     return f"{text} {zone}".strip() if parts and parts["hour"] and not (parts["zone"] or parts["sign"]) else text
 
@@ -124,11 +124,11 @@ def zone_name(zone: tzinfo) -> str:
     if fixed is None:
         return {"America/Los_Angeles": "Pacific", "America/Denver": "Mountain"}.get(str(zone), str(zone))
     hours = fixed // timedelta(hours=1)
-    return {0: "UTC", -5: "EST", -7: "MST", -8: "PST"}.get(hours, f"UTC{hours:+}") + " all year" * bool(hours)
+    return {-5: "EST", -7: "MST", -8: "PST"}.get(hours, f"UTC{hours:+}") + " all year" if hours else "UTC"
 
 
 def from_serial(days: Decimal) -> datetime:
-    """A spreadsheet's day number. Printed to five decimals, it can miss the minute that it means by a second."""
+    """Read a spreadsheet's day number. Printed to five decimals, it can miss the minute that it means by a second."""
     seconds = days * 86400
     whole_minute = round(seconds / 60) * 60
     return datetime(1899, 12, 30) + timedelta(
@@ -137,7 +137,7 @@ def from_serial(days: Decimal) -> datetime:
 
 
 def date_order(text: str) -> str | None:
-    """For a date like 01/02/2025: mdy or dmy if only one reading is possible, and either if they differ."""
+    """Return mdy or dmy for a date like 01/02/2025 if only one reading is possible, and "either" if they differ."""
     parts = None if _ISO.fullmatch(text) else _written(text)
     if not parts or parts["mark"] == "." or len(parts["a"]) > 2 or not parts["b"].isdigit():
         return None
@@ -146,7 +146,7 @@ def date_order(text: str) -> str | None:
 
 
 def instants(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
-    """What a written time can mean, in UTC: nothing in the skipped spring hour, and two in the repeated autumn one."""
+    """Return what a written time can mean in UTC: nothing in the skipped hour, and two instants in the repeated one."""
     if at.tzinfo:
         return (at.astimezone(UTC),)
     first, second = (at.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
@@ -154,12 +154,12 @@ def instants(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
 
 
 def end_of_skipped_hour(at: datetime, zone: tzinfo) -> tuple[datetime, ...]:
-    """A span may stop at the very moment that the clock jumps, written as the 02:00 that never shows."""
+    """Return the moment that the clock jumps, for a span that stops at the 02:00 that never shows."""
     return tuple(before + timedelta(seconds=1) for before in instants(at - timedelta(seconds=1), zone)[:1])
 
 
 def resolve_ends(written: Sequence[datetime], zone: tzinfo) -> list[datetime] | None:
-    """For one night's ends of spans, if each is by its span's own clock, so that both passes end at 02:00."""
+    """Settle one night's ends of spans if each is by its span's own clock, so that both passes end at 02:00."""
     second = timedelta(seconds=1)
     chosen = resolve([instants(at - second, zone) for at in written])
     ends = [at + second for at in chosen if at]
@@ -192,7 +192,7 @@ def resolve(series: Sequence[tuple[datetime, ...]]) -> list[datetime | None]:
 
 
 def through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int = 0) -> dict[int, datetime]:
-    """The night's rows, if they make one run through the hour. `first` is the index of the series' first row."""
+    """Return the night's rows if they make one run through the hour. `first` indexes the series' first row."""
     rows = [index - first for index in night]
     rows = rows[::-1] if _runs_backward(series, rows) else rows
     clock = [series[index][0] for index in rows]
@@ -204,7 +204,7 @@ def through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int
 
 
 def _runs_backward(series: Sequence[tuple[datetime, ...]], night: list[int]) -> bool:
-    """Whether the newest rows come first, going by the row that is nearest in time to the repeated hour."""
+    """Say whether the newest rows come first, going by the row that is nearest in time to the repeated hour."""
     repeated = series[night[0]][0]
     certain = ((abs(each[0] - repeated), index) for index, each in enumerate(series) if len(each) == 1)
     _, nearest = min(certain, default=(None, None))

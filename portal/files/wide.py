@@ -17,7 +17,7 @@ class Spread:
         self.places, self.values = array("h"), list[str]()
 
     def take(self, row: list[str]) -> int:
-        """How many rows it makes."""
+        """Take one wide row, and return how many rows it makes."""
         before = len(self.values)
         for place in self.found.spread:
             if row[place] or self.found.spread_over not in (hours.HOUR, "start"):  # most days have no hour 25
@@ -26,7 +26,7 @@ class Spread:
         return len(self.values) - before
 
     def fill(self, table: Table, value: str, units: list[str]) -> None:
-        """`units` is the row under the header."""
+        """Put the values that were taken into the table. `units` is the row under the header."""
         found, first = self.found, self.found.cells[next(iter(self.found.spread))]
         stated = {stated_unit(text) for at in found.spread for text in (found.cells[at], units[at])} - {None}
         if len(stated) > 1:

@@ -41,7 +41,7 @@ def worksheets(name: str, data: bytes) -> list[Worksheet]:
 
 @contextmanager
 def kept_open() -> Iterator[None]:
-    """For one who looks into a workbook before reading it. Opening a big one takes seconds."""
+    """Keep a workbook open for a caller that looks into it before reading it. Opening a big one takes seconds."""
     token = _opener.set(lru_cache(maxsize=1)(_open))
     try:
         yield
@@ -54,7 +54,7 @@ def _open(name: str, data: bytes) -> list[Worksheet]:
 
 
 def check_unpacked_size(name: str, archive: zipfile.ZipFile, most: int) -> None:
-    """zipfile never gives more than a member's declared size, so the declared sizes bound the memory."""
+    """Refuse an archive that declares too much. zipfile never gives more than a member's declared size."""
     members = archive.infolist()
     if len(members) > limits.ZIP_MEMBERS:
         raise InputError(Problem(name, f"it holds more than the limit of {limits.ZIP_MEMBERS:,} files"))

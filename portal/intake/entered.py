@@ -56,7 +56,7 @@ def store(author: User, details: actions.Details, now: datetime) -> list[object]
         refusals: dict[str, list[str]] = {}
         for problem in error.problems:
             cause = problem.cause.replace("load this file with --move-resources", "tick the box")
-            sentence = cause[0].upper() + cause[1:] + "." * (cause[-1] not in ".?")
+            sentence = cause[0].upper() + cause[1:] + ("" if cause[-1] in ".?" else ".")
             refusals.setdefault(problem.column or NON_FIELD_ERRORS, []).append(sentence)
         raise ValidationError(refusals) from None
     if not changes.any:

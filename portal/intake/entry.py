@@ -37,7 +37,7 @@ class RowForm(forms.Form):
     seen = forms.IntegerField(required=False, widget=forms.HiddenInput)  # the import whose values the form showed
 
     def clean(self) -> None:
-        """The form sends every value, so one that was opened before a correction would undo it."""
+        """Refuse a form that was opened before a correction. It sends every value, and so would undo the correction."""
         if self.cleaned_data.get("seen") not in (None, self.initial.get("seen")):
             raise ValidationError("Not saved: this was changed after you opened it. Open it again from the list below.")
 
@@ -134,7 +134,7 @@ def _give(staff: User, given: dict[str, Any], row: Order | None) -> HttpResponse
     summary = f"{'Change' if row else 'Enter'} the phoned order {given['order_id']} of {given['resource']}"
     back = reverse("phoned-orders")
     done = approvals.propose(staff, entered.change("orders", given, summary, back), timezone.now())
-    return redirect(f"{back}?saved" + f"&request={done.pk}" * bool(done.effect["count"]))
+    return redirect(f"{back}?saved&request={done.pk}" if done.effect["count"] else f"{back}?saved")
 
 
 class PlantForm(RowForm):
@@ -206,5 +206,5 @@ def _plant_summary(form: PlantForm, plant: Resource | None) -> str:
         for name in form.changed_data
         if name in form.initial and name != "seen" and str(form.initial[name]) != str(given[name])
     ]
-    moves = ", with all its history" * (given["customer"] != plant.customer.name)
+    moves = ", with all its history" if given["customer"] != plant.customer.name else ""
     return f"Change {plant}{moves} ({'; '.join(changed)})"

@@ -88,4 +88,5 @@ class ConfirmForm(forms.Form):
 
 
 def _first_few(clauses: list[str]) -> str:
-    return "; ".join(clauses[:3]) + f"; and {len(clauses) - 3:,} more are listed above" * (len(clauses) > 3)
+    more = f"; and {len(clauses) - 3:,} more are listed above" if len(clauses) > 3 else ""
+    return "; ".join(clauses[:3]) + more

@@ -43,7 +43,7 @@ class Row:
 
     @property
     def tables(self) -> dict[str, str]:
-        """What it did to each."""
+        """Return what the import did to each table."""
         return {name: self.entry.after[name] for name in SCHEMAS if name in self.entry.after} if self.entry else {}
 
 
@@ -57,7 +57,7 @@ class ImportFilter(DayRangeForm):
     field_order = ["way", "words"]
 
     def records(self, staff: User) -> QuerySet[Entry] | QuerySet[Import]:
-        """Telemetry makes an import every few seconds, so the others are found through the audit trail."""
+        """Return the matching imports. Telemetry makes one every few seconds, so others come from the audit trail."""
         if not (self.is_valid() and gate.is_staff(staff)):
             return Import.objects.none().order_by("pk")
         way, words = self.cleaned_data["way"], self.cleaned_data["words"]
@@ -70,7 +70,7 @@ class ImportFilter(DayRangeForm):
 
 
 def rows(staff: User, page: Iterable[object]) -> list[Row]:
-    """One page of a filter's records."""
+    """Return the rows for one page of a filter's records."""
     found = list(page)
     imports = [(each.pk, each.loaded_at, each.source) for each in found if isinstance(each, Import)]
     entries = [each for each in found if isinstance(each, Entry)]

@@ -37,7 +37,7 @@ def connect() -> None:
 
 
 def start(upload: Upload, state: State, now: datetime) -> None:
-    """In the caller's transaction."""
+    """Queue the upload's next step, in the caller's transaction."""
     upload.state, upload.problems = state, []
     upload.save()
     queue.add(UPLOAD, {str(upload.pk): {}}, now)
@@ -55,7 +55,7 @@ def _closed(request: Request, now: datetime) -> None:
 
 
 def step(upload: Upload) -> tuple[str, int | None]:
-    """What the worker is doing, and the percent of it that is done."""
+    """Return what the worker is doing, and the percent of it that is done."""
     with suppress(FileNotFoundError, ValueError):
         doing, percent = _note(upload).read_text().split()
         return doing, int(percent) if percent.isdecimal() else None
@@ -63,7 +63,7 @@ def step(upload: Upload) -> tuple[str, int | None]:
 
 
 def _note(upload: Upload) -> Path:
-    """A file, because a row that is written inside the store's transaction would show to nobody."""
+    """Return the file that holds the progress. A row written inside the store's transaction would show to nobody."""
     return settings.HOME / "attachments" / f"upload-{upload.pk}.progress"
 
 

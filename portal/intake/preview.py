@@ -111,9 +111,9 @@ def _table(reading: ParsedFiles, name: str) -> Json:
 
 
 def _every_series(dataset: Dataset) -> Iterator[tuple[str, str, Series]]:
-    """Each one's label, its resource, and its values."""
+    """Yield each series' label, resource and values."""
     for (name, source), series in dataset.meter.items():
-        yield name + ", the customer's own" * (source != "bpa"), name, series
+        yield name if source == "bpa" else f"{name}, the customer's own", name, series
     yield from ((f"{name}, targets", name, series) for name, series in dataset.targets.items())
     yield from ((f"{name} prices", "", series) for name, series in dataset.prices.items())
 

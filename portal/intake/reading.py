@@ -18,7 +18,7 @@ MAPPED = "map_"  # before a column's name, in the settings
 
 
 def read(upload: Upload, now: datetime) -> ParsedFiles:
-    """Raises InputError. It also notes the file's headers, and the table if that had to be worked out."""
+    """Read an upload, and note its headers and any table that had to be worked out. Raises InputError."""
     data = attachments.read(upload.sha256)
     if data is None:
         raise InputError(Problem(upload.name, "the kept file is missing or damaged. Send it again"))
@@ -34,7 +34,7 @@ def read(upload: Upload, now: datetime) -> ParsedFiles:
 
 
 def described(settings: dict[str, str]) -> list[tuple[str, str]]:
-    """Each setting's label and value, as its form shows them."""
+    """Return each setting's label and value, as its form shows them."""
     return [
         (LABELS[name], advice.SETTINGS[name].choices.get(value, value))
         if name in LABELS
@@ -49,7 +49,7 @@ def _options(upload: Upload) -> Options:
 
 
 def _look(upload: Upload, data: bytes) -> None:
-    """Unlike a command it takes the likeliest table, because the preview shows which before anything is stored."""
+    """Note the headers and the likeliest table. A guess is safe, as the preview shows it before anything is stored."""
     name, first = next(archives.unpacked([(upload.name, lambda: data)]))
     is_named = table_in(Path(name).stem)
     if (name != upload.name and _names_tables(upload, data)) or (

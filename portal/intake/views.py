@@ -52,7 +52,7 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
     data, initial = request.POST if step == "confirm" else None, {"confirm": upload.attempt}
     form = ConfirmForm(data, upload=upload, initial=initial, label_suffix="")
     if step in ("discard", "again") or form.is_valid() or settings.is_valid():
-        return redirect(upload.get_absolute_url() + "?late" * (not _act(staff, pk, step, form, settings)))
+        return redirect(upload.get_absolute_url() + ("" if _act(staff, pk, step, form, settings) else "?late"))
     context = {
         "upload": upload,
         "preview": {} if upload.state == State.READING else upload.preview,

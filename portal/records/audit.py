@@ -12,7 +12,7 @@ MOST_VALUES = 200  # the rest are in the import's own corrections
 
 
 def is_telemetry(changes: Changes) -> bool:
-    """A feed adds these every few seconds, which would bury the trail. Each post's Import is its record."""
+    """Say whether a feed only added samples. Those would bury the trail, so each post's Import is their record."""
     tables = {table for table, tally in changes.tallies.items() if tally.added}
     return changes.from_feed and not changes.corrections and tables <= {"meter", "reserves", "acks"}
 
@@ -41,7 +41,7 @@ def record(changes: Changes, by: User | None, why: str) -> None:
 
 
 def described(row: Correction) -> tuple[str, object, object]:
-    """What was corrected, and its value before and after."""
+    """Return what was corrected, and its value before and after."""
     before, after = _value(row, row.before), _value(row, row.after)
     if isinstance(before, dict) and isinstance(after, dict):
         names = [name for name in after if before.get(name) != after[name]]

@@ -32,7 +32,7 @@ class Sourced:
 
 
 def join(parts: Iterable[Sourced]) -> Sourced:
-    """In time order. The parts must not overlap."""
+    """Join the parts in time order. They must not overlap."""
     columns = [(p.series.start, p.series.stop, p.series.value, p.origin) for p in parts] or [
         (np.zeros(0, np.int64),) * 4
     ]
@@ -74,7 +74,7 @@ def decode(start: int, data: bytes | memoryview) -> Sourced:
 
 
 def decode_all(blocks: Iterable[tuple[int, bytes | memoryview]]) -> Sourced:
-    """The readings of blocks, each given with its first second, in time order."""
+    """Return the readings of blocks, each given with its first second, in time order."""
     opens, heads, values = [], [], []
     for start, data in blocks:
         count = int.from_bytes(data[:4], "little")

@@ -50,7 +50,7 @@ class Changes:
 
     @cached_property
     def origin(self) -> Import:
-        """Made on first use, so that a resend leaves no trace."""
+        """Return the import. It is made on first use, so that a resend leaves no trace."""
         return Import.objects.create(source=self.source, loaded_at=self.at)
 
     @property

@@ -190,7 +190,7 @@ class Order(models.Model):
         return self.name
 
     def fact(self, resource: str) -> facts.Order:
-        """The caller gives the resource's name, which saves a query for each order."""
+        """Return the order as a fact. The caller gives the resource's name, which saves a query for each order."""
         return facts.Order(
             self.name,
             resource,

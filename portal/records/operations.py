@@ -79,7 +79,7 @@ def store(
 def _merge_owned(
     dataset: facts.Dataset, resources: Mapping[str, Resource], owners: Mapping[str, str], changes: Changes
 ) -> None:
-    """The facts of those resources. `owners` gives the resource of each tag."""
+    """Merge the facts of those resources. `owners` gives the resource of each tag."""
     tags, orders = defaultdict(list), defaultdict(list)
     terminations: dict[str, dict[str, facts.Termination]] = defaultdict(dict)
     for tag in dataset.tags.values():
@@ -105,7 +105,7 @@ def _merge_owned(
 def _merge_tenure(
     dataset: facts.Dataset, row: Resource, owners: Mapping[str, str], changes: Changes, by: User | None
 ) -> None:
-    """One owner's part of the facts of a resource that has had several."""
+    """Merge one owner's part of the facts of a resource that has had several."""
     part = row.tenure.part(dataset, row.name)
     if by and by.customer_id and tenure.resources_in(part) and not gate.acts_for(by, row.customer_id, row.name):
         cause = f"has rows for {quoted(row.name)} {row.tenure}, when it is not yours. Leave those out"
@@ -116,17 +116,17 @@ def _merge_tenure(
 
 
 def lock_reserves() -> None:
-    """Held by whoever writes reserves or moves the wind state. It is taken before any resource's lock."""
+    """Take the lock for writing reserves or moving the wind state. It comes before any resource's lock."""
     database.lock("reserves")
 
 
 def lock_resources(names: set[str]) -> dict[str, Resource]:
-    """As `lock_tenures`, giving each present owner's row."""
+    """Lock as `lock_tenures` does, and return each present owner's row."""
     return {name: rows[-1] for name, rows in lock_tenures(names).items()}
 
 
 def lock_tenures(names: set[str]) -> dict[str, list[Resource]]:
-    """Whoever writes a resource's records, or assesses them, holds its rows. Name order prevents deadlock."""
+    """Lock every row of those resources, before writing or assessing their records. Name order prevents deadlock."""
     found, rows = {}, Resource.objects.select_for_update(no_key=True).order_by("pk")
     for name in sorted(names):
         # A change of owner that committed while this waited has a row that the first look could not see.

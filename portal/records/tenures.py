@@ -16,7 +16,7 @@ _HOUR = timedelta(hours=1)
 
 
 def named(viewer: gate.Viewer, name: str, at: datetime | None = None) -> Resource:
-    """Of the viewer's rows of that name, the one held at that instant, or else the latest. Raises Http404."""
+    """Return the viewer's row of that name that was held at that instant, or else the latest. Raises Http404."""
     rows = gate.visible(viewer, Resource).select_related("customer").order_by("pk")
     # Postgres refuses a NUL, and no name has one.
     if not (found := [] if "\0" in name else list(rows.filter(name=name))):
@@ -25,7 +25,7 @@ def named(viewer: gate.Viewer, name: str, at: datetime | None = None) -> Resourc
 
 
 def touch_neighbours(rows: Sequence[Resource], changes: Changes) -> None:
-    """The ramp through a handover starts at one owner's level and ends at the other's."""
+    """Touch the other side of each handover, because its ramp runs from one owner's level to the other's."""
     for seller, buyer in pairwise(rows):
         at = seller.tenure.span[1]
         for row, other, span in ((seller, buyer, (at, at + RAMP)), (buyer, seller, (at - RAMP, at))):

@@ -67,7 +67,7 @@ def transfer(name: str, customer: Customer, day: date, by: User | str, why: str,
 
 @transaction.atomic
 def cancel(name: str, by: User | str, why: str, now: datetime) -> bool:
-    """Whether a transfer of that resource was planned."""
+    """Cancel a resource's planned transfer, and say whether there was one."""
     if found := PlannedTransfer.objects.filter(name=name).delete()[0]:
         trail.record(by, "resource.transfer_cancelled", name, now, why=why)
     return bool(found)
@@ -88,7 +88,7 @@ def sweep(now: datetime) -> None:
 
 
 def check(seller: Resource, customer: Customer, at: datetime, now: datetime) -> None:
-    """Raises ValidationError if the resource cannot pass to the customer at that midnight."""
+    """Raise ValidationError if the resource cannot pass to the customer at that midnight."""
     if PlannedTransfer.objects.filter(name=seller.name).exists():
         raise ValidationError(f"A change of {seller}'s owner is planned already. Cancel that first.")
     if customer == seller.customer:

@@ -29,7 +29,7 @@ class Trial(Table):
 
 
 def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
-    """The texts in the order in which they first come, and the index of each cell's."""
+    """Return the distinct texts in the order in which they first come, and the index of each cell's text."""
     if cells.is_empty():
         return [], np.zeros(0, np.int64)
     # Names and hours come in runs, and comparing costs less than hashing.
@@ -42,7 +42,7 @@ def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
 
 
 def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Counter[str]]:
-    """Each amount or BLANK, whether it is refused, and the texts that are not plain numbers.
+    """Return each amount or BLANK, whether it is refused, and the texts that are not plain numbers.
 
     Power is in kW. Energy is in halves of a kW-second, cut toward zero. Over any whole number of seconds, that rounds
     to the same kW as the exact energy does.
@@ -75,13 +75,13 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
 
 
 def kw(energies: Ints, seconds: Ints) -> Ints:
-    """The average power of those `amounts`, to the nearest kW."""
+    """Return the average power of those `amounts`, to the nearest kW."""
     power: Ints = np.sign(energies) * ((np.abs(energies) + seconds) // (2 * seconds))
     return power
 
 
 def seconds(cells: pl.Series, delimiter: str) -> tuple[Ints, Bools]:
-    """Each stated length or 0, and whether it is refused."""
+    """Return each stated length or 0, and whether it is refused."""
     texts, index = distinct(cells)
     trial = Trial("seconds", texts, delimiter=delimiter)
     return series.stated_seconds(trial, limits.READING_SECONDS)[index], trial.refused[index]

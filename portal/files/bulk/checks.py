@@ -43,7 +43,7 @@ class Checks:
         return {stream: kept.take(place) for stream, place in places.items()}
 
     def _cells(self, resource: str | None) -> None:
-        """One resource's, or with None the whole table's."""
+        """Check one resource's cells or, with None, the whole table's."""
 
         def failing(check: str) -> Table:
             return self._excerpt(self.scan.refused(check, resource))
@@ -72,17 +72,17 @@ class Checks:
         self.reading.resources(table)
 
     def _decimal_mark(self) -> str:
-        """For its notice or its refusal."""
+        """Have the general reader settle the decimal mark, so that it gives its notice or its refusal."""
         if given := self.table.options.decimal:
             return given
         return self.scan.excerpts.of_texts(self.table, "mw", self.scan.values.by_line()).decimal_mark
 
     def _date_order(self) -> str:
-        """For its notice or its refusal."""
+        """Have the general reader settle the order of dates, so that it gives its notice or its refusal."""
         return self.scan.excerpts.of_texts(self.table, "start", self.scan.dates).date_order
 
     def _series(self, streams: list[Stream]) -> Iterator[tuple[Stream, slice]]:
-        """Where the readings of each are among those kept."""
+        """Return where each series' readings are among those kept."""
         spool, numbers = self.scan.spool, self.scan.streams
         surveys = {stream: spans.survey(spool.batches(numbers[stream])) for stream in streams}
         series.notice_blanks(self.table, sum(survey.blanks for survey in surveys.values()))

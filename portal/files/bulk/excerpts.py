@@ -18,7 +18,7 @@ class Excerpts:
         self._files: list[tuple[int, str]] = []  # each one's first line and name
 
     def add(self, piece: text.Piece) -> int:
-        """Returns its first line."""
+        """Add a piece, and return the number of its first line."""
         if piece.offset == piece.file.offset:
             self._files.append((self._firsts[-1], piece.file.found.sheet.name))
         self._pieces.append(piece)

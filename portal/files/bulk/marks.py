@@ -33,7 +33,7 @@ class Sample:
         self._kinds: dict[str, dict[str, int]] = {kind: {} for kind in (*_KINDS, "odd")}
 
     def wanted(self, frame: pl.DataFrame) -> list[Example]:
-        """From a piece's `mw` and `line`. It changes nothing, so any thread may ask."""
+        """Pick the examples still wanted from a piece's `mw` and `line`. Nothing changes, so any thread may ask."""
         counts, found = Counter({kind: len(texts) for kind, texts in self._kinds.items()}), list[Example]()
         for part in (frame[:_FIRST], frame[_FIRST:]):  # the first rows leave little to look for in the rest
             found += (some := _examples(part, [kind for kind in _KINDS if counts[kind] >= _most(kind)]))
@@ -59,7 +59,7 @@ def _most(kind: str) -> int:
 
 
 def _examples(frame: pl.DataFrame, full: list[str]) -> list[Example]:
-    """`full` are the kinds of which no more are wanted."""
+    """Pick examples of each kind of number. `full` are the kinds of which no more are wanted."""
     value = pl.col("mw")
     for mark, other in (("point", ","), ("comma", ".")):
         if mark in full:  # only a vote for the other can still count

@@ -36,7 +36,7 @@ def read(files: Sequence[tuple[str, Source]], options: Options, reading: ParsedF
     reading.notices += table.notices
     reading.files["meter"] = table.file
     zone = table.zone("start")
-    zones = (times.zone_name(zone or clock.PACIFIC),) * scan.has_plain_times
+    zones = (times.zone_name(zone or clock.PACIFIC),) if scan.has_plain_times else ()
     reading.understood["meter"] = Understood(scan.count, table.headers, str(zone) if zone else None, table.unit, zones)
 
 
@@ -49,7 +49,7 @@ def _scan(
     *,
     is_first: bool,
 ) -> tuple[Table, Habits]:
-    """Returns the first file's first row with the notices so far, and the habits that were assumed."""
+    """Scan the files. Return the first row with the notices so far, and the habits that were assumed."""
     parts: list[Table] = []
     layouts: list[object] = []
     for label, source in files:
@@ -72,13 +72,13 @@ def _scan(
     table.notices += [notice for part in rest for notice in part.notices]
     if rest:
         names = ", ".join(part.file for part in rest[:10])
-        table.notice(f"read it together with {names}{' and more' * (len(rest) > 10)}")
+        table.notice(f"read it together with {names}{' and more' if len(rest) > 10 else ''}")
     table.notice_counts(FAULTS, scan.faults)
     return table, habits
 
 
 def _first_row(found: Header, opening: list[Row], options: Options, rest: Asides) -> Table:
-    """As the general reader gathers it, with the notices that the rest of the file calls for."""
+    """Return the first row as the general reader gathers it, with the notices that the rest of the file calls for."""
     units, (number, first) = opening
     if QUALITY in found.positions:
         stand_ins = {found.positions[QUALITY]: rest.bad_quality or "good", found.positions["mw"]: ""}
@@ -97,7 +97,7 @@ def _first_row(found: Header, opening: list[Row], options: Options, rest: Asides
 
 
 def _unit(head: Table) -> str:
-    """One that is refused waits for its turn among the checks."""
+    """Return the unit of the values. One that is refused counts as MW until its turn among the checks."""
     try:
         return head.unit
     except InputError:
@@ -105,7 +105,7 @@ def _unit(head: Table) -> str:
 
 
 def _guessed(found: Header, options: Options) -> Habits:
-    """From the first rows. A wrong guess costs only time."""
+    """Guess the habits from the first rows. A wrong guess costs only time."""
     under = [cells for number, cells in found.sheet.head if number > found.row and len(cells) >= len(found.cells)]
     values, starts = ([cells[found.positions[column]] for cells in under] for column in ("mw", "start"))
     points, commas = (sum(mark in value for value in values) for mark in ".,")
@@ -115,7 +115,7 @@ def _guessed(found: Header, options: Options) -> Habits:
 
 
 def _settled(scan: Scan, table: Table, assumed: Habits) -> Habits:
-    """What the files as a whole say. If they leave one in doubt, that waits for its turn among the checks."""
+    """Return the habits that the whole files show. One that is in doubt waits for its turn among the checks."""
     decimal, dates = assumed
     quiet = copy(table)
     quiet.notices = []
@@ -127,7 +127,7 @@ def _settled(scan: Scan, table: Table, assumed: Habits) -> Habits:
 
 
 def _zone_is_doubtful(table: Table) -> bool:
-    """Whether `Table.check_zone` may have something to say about times with no offset."""
+    """Say whether `Table.check_zone` may have something to say about times with no offset."""
     header, given = table.headers["start"], table.options.timezone
     stated = schema.stated_zone(header)
     if stated or given:

@@ -63,7 +63,7 @@ def read(cells: pl.Series, zone: tzinfo, dates: str) -> Moments:
 
 
 def _written(cells: pl.Series, dates: str) -> tuple[Ints, Ints]:
-    """Apart, the halves of the times each have few distinct texts. What fits no such pattern is parsed whole."""
+    """Parse the dates and the clock times apart, as each has few distinct texts. Any other form is parsed whole."""
     second, flags = _sum((cells.str.head(13), _iso_hour), (cells.str.tail(-13), _iso_rest))
     if len(left := np.flatnonzero(flags & _UNREAD)):
         day, time = cells.gather(left).str.splitn(" ", 2).struct.unnest().fill_null("")
@@ -90,8 +90,8 @@ def _whole(dates: str, text: str) -> Part:
     except ValueError:
         return 0, order | _UNREAD
     second = clock.second_of(at.replace(microsecond=0, tzinfo=at.tzinfo or UTC))
-    fraction = _FRACTION * bool(at.microsecond) | _ROUNDED_UP * (at.microsecond >= 500_000)
-    return second, order | fraction | _ZONED * bool(at.tzinfo)
+    fraction = (_FRACTION if at.microsecond else 0) | (_ROUNDED_UP if at.microsecond >= 500_000 else 0)
+    return second, order | fraction | (_ZONED if at.tzinfo else 0)
 
 
 @lru_cache(1 << 15)
@@ -122,7 +122,7 @@ def _time(text: str) -> Part:
 
 @cache
 def _phases(year: int, zone: tzinfo) -> list[tuple[int, int, int]]:
-    """From each of these clock times on, taken for UTC: what `zone` adds, and how many instants a time can mean."""
+    """Return the clock times at which `zone` changes, what it adds from each, and how many instants a time can mean."""
     days = [datetime.fromisoformat(f"{year}-01-01") + timedelta(days=n) for n in range(365)]
     changes = [day for day in days if zone.utcoffset(day) != zone.utcoffset(day + timedelta(days=1))]
     phases = []
@@ -133,7 +133,7 @@ def _phases(year: int, zone: tzinfo) -> list[tuple[int, int, int]]:
 
 
 def repeated_hour(first: Ints, doubtful: Bools) -> Ints:
-    """The instants of one series' rows around one repeated hour. Those in it are 0 if their order does not say."""
+    """Return the instants of one series' rows around a repeated hour, with 0 where their order does not say."""
     inside = np.flatnonzero(doubtful)
     # The row nearest to that hour says which way the series runs, so it must be among these.
     if len(inside) > 1 and not (np.abs(first[~doubtful] - first[inside[0]]) < NIGHT).any():

@@ -33,7 +33,7 @@ class Asides:
 
 class Scan:
     def __init__(self, spool: Spool, listed: Collection[str] | None, files: int) -> None:
-        """`listed` are the resources that there are. With None, any name is one."""
+        """Start a scan. `listed` are the resources that exist. With None, any name is one."""
         self.spool, self.listed, self.files = spool, listed, files
         self.excerpts, self.count = Excerpts(), 0
         self.streams: dict[Stream, int] = {}  # numbered in the order in which they come
@@ -45,7 +45,7 @@ class Scan:
         self._refused: dict[tuple[str, str | None], list[int]] = defaultdict(list)
 
     def refused(self, check: str, resource: str | None = None) -> list[int]:
-        """The first lines that fail it: one resource's, or anyone's."""
+        """Return the first lines that fail a check: one resource's, or anyone's."""
         return self._refused.get((check, resource), [])
 
     def add(self, file: text.File, dialect: Dialect) -> Asides:
@@ -92,7 +92,7 @@ class Scan:
             kept[:] = sorted(kept + its[:MOST_PROBLEMS].tolist())[:MOST_PROBLEMS]
 
     def _spool(self, each: Chunk) -> list[tuple[Ints, Rows, Bools]]:
-        """Returns the rows that must wait until the whole file can say which repeated hour each is in."""
+        """Spool a chunk. Return the rows that must wait until the whole file says which repeated hour each is in."""
         series = np.array([self.streams.setdefault(stream, len(self.streams)) for stream in each.streams])[each.stream]
         if not (near := each.times.near).any():
             self.spool.add(series, each.rows)
@@ -118,7 +118,7 @@ class Scan:
 def _in_threads(
     parse: Callable[[text.Piece, bytes], Chunk], pieces: Iterable[tuple[text.Piece, bytes]]
 ) -> Iterator[Chunk]:
-    """In order, and only a few chunks ahead. polars and numpy let go of the interpreter while they work."""
+    """Yield the chunks in order, parsing only a few ahead. polars and numpy release the interpreter while they work."""
     with ThreadPoolExecutor(THREADS) as pool:
         waiting: deque[Future[Chunk]] = deque()
         for piece in pieces:

@@ -53,7 +53,7 @@ def survey(batches: Iterator[Rows]) -> Survey:
 
 
 def _counted(values: Ints) -> Counter[int]:
-    """Those above zero. Nearly all are usually equal, and need no sorting."""
+    """Count the values above zero. Nearly all are usually equal, and need no sorting."""
     middle = values[len(values) // 2]
     others, counts = np.unique(values[values != middle], return_counts=True)
     found = Counter(dict(zip(others.tolist(), counts.tolist(), strict=True)))
@@ -63,7 +63,7 @@ def _counted(values: Ints) -> Counter[int]:
 
 
 def usual(batches: Iterator[Rows], own: Survey, stored: Callable[[int, int], Series], nearby: int | None) -> int | None:
-    """As `spacing.usual`, from counts in place of every stamp."""
+    """Return what `spacing.usual` would, from counts in place of every stamp."""
     under: Counter[int] = Counter()
     for rows in batches if nearby else ():
         stamps = rows["stamp"][np.diff(rows["stamp"], prepend=0) > 0]
@@ -81,7 +81,7 @@ def usual(batches: Iterator[Rows], own: Survey, stored: Callable[[int, int], Ser
 def readings(
     batches: Iterator[Rows], usual: int, faults: Faults, *, is_energy: bool, latest: datetime | None = None
 ) -> Iterator[Series]:
-    """A repeated row counts once, and a length that is not stated gives way to the next row."""
+    """Turn the rows into readings. A repeated row counts once, and an unstated length gives way to the next row."""
     waiting = np.zeros(0, ROW)  # the last row so far, whose stop depends on the next
     for batch in batches:
         has_value = batch["amount"] != BLANK

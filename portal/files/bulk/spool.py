@@ -46,7 +46,7 @@ class Spool:
         self._count += len(rows)
 
     def batches(self, series: int) -> Iterator[Rows]:
-        """Call once every row has been added. Rows with one stamp are never in two batches."""
+        """Yield a series' rows, once every row has been added. Rows with one stamp are never in two batches."""
         periods = sorted(self._places[series].items())
         data = bytearray()
         for period, places in periods:
@@ -65,12 +65,12 @@ class Spool:
         return self._kept
 
     def kept(self) -> Series:
-        """All of them, one series after another. The mapping outlasts the spool, and the files go when it does."""
+        """Return the kept readings, series by series. The mapping outlasts the spool, and its files go when it does."""
         return Series(*map(_mapped, self._columns)) if self._kept else Series.of()
 
 
 def _in_order(rows: Rows) -> Rows:
-    """By time, and then as in the files."""
+    """Sort the rows by time, and then by their order in the files."""
     if (np.diff(rows["stamp"]) > 0).all():
         return rows
     rows = rows.take(np.argsort(rows["stamp"], kind="stable"))

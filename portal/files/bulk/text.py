@@ -79,7 +79,7 @@ def _encoding(label: str, source: Source) -> str:
 
 
 def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
-    """Each with its text in UTF-8."""
+    """Yield each piece of the file, with its text in UTF-8."""
     offset, before = file.offset, file.found.row
     with file.source.open() as stream:
         stream.seek(offset)
@@ -97,7 +97,7 @@ def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
 
 
 def opening(file: File) -> list[Row]:
-    """Its row of units, and its first row of data."""
+    """Return the file's row of units and its first row of data."""
     body = rows.Body(file.found)
     for piece, data in islice(pieces(file), 1):
         for number, row in body.rows(_split(piece, data)):
@@ -106,7 +106,7 @@ def opening(file: File) -> list[Row]:
 
 
 def quickly(piece: Piece, data: bytes) -> Columns | None:
-    """If each line is plainly one row. Any row whose time is not sound may yet be a remark."""
+    """Split a piece with polars if each line is plainly one row. A row with an unsound time may yet be a remark."""
     found = piece.file.found
     names, delimiter = [str(position) for position in range(len(found.cells))], found.sheet.delimiter
     if piece.before + piece.lines > limits.ROWS + found.row or _has_lone_return(data):
@@ -135,7 +135,7 @@ def quickly(piece: Piece, data: bytes) -> Columns | None:
 
 
 def carefully(piece: Piece, data: bytes) -> Columns:
-    """By the general reader's own code, which also refuses a row that is broken."""
+    """Split a piece with the general reader's own code, which also refuses a broken row."""
     found, body = piece.file.found, rows.Body(piece.file.found)
     lines: list[int] = []
     cells: dict[str, list[str]] = {column: [] for column in found.positions}
@@ -177,7 +177,7 @@ def _has_lone_return(data: bytes) -> bool:
 
 
 def _is_plainly_quoted(data: bytes, delimiter: str) -> bool:
-    """Every quote is at an end of its cell, and hides no line's end and no other quote."""
+    """Say whether every quote is at an end of its cell, and hides no line's end and no other quote."""
     mark = rf"\x{ord(delimiter):02x}"
     cell = rf'(?:"[^"\r\n]*"|[^"\r\n{mark}]*)'
     return bool(pl.Series([data.decode()]).str.contains(rf"\A{cell}(?:(?:{mark}|\r?\n){cell})*\z").item())

@@ -70,7 +70,7 @@ def _check_tags(
 
 
 def _steps(table: Table, rows: list[tuple[int, OrderStep]]) -> tuple[OrderStep, ...]:
-    """One order's steps in time order. A repeated row counts once, and a release replaces its open step."""
+    """Return one order's steps in time order. A repeated row counts once, and a release replaces its open step."""
     by_start: dict[datetime, tuple[int, OrderStep]] = {}
     for index, step in rows:
         earlier, other = by_start.setdefault(step.start, (index, step))

@@ -16,7 +16,7 @@ from portal.core.clock import Ints
 from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
 from portal.files import limits, numbers, schema
-from portal.files.errors import quoted
+from portal.files.errors import plural, quoted
 from portal.files.reading import ParsedFiles, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
@@ -58,7 +58,7 @@ def read_targets(table: Table, reading: ParsedFiles) -> None:
 def _power_series(
     table: Table, reading: ParsedFiles, keys: list[Stream], alone: int, latest: datetime | None
 ) -> Iterator[tuple[Stream, Series]]:
-    """`alone` is how long a lone row with no length lasts. Rows that lie after `latest` are refused."""
+    """Yield each series. A lone row with no length lasts `alone` seconds. Rows after `latest` are refused."""
     table.drop_faults("mw")
     notice_unit(table)
     per_kw, is_energy, most = scale(table.unit)
@@ -76,7 +76,7 @@ def _power_series(
                 table.refuse(int(rows[0]), "seconds", TOO_FAR_APART)
             notice_spacing(table, key[0], usual, int((np.diff(every_stamp) > usual).sum()))
             seconds = np.where(seconds > 0, seconds, usual)
-        ahead = stated[rows] * (table.options.stamp != "end")
+        ahead = np.zeros_like(seconds) if table.options.stamp == "end" else stated[rows]
         for row in rows[in_future(stamps[rows], ahead, latest)].tolist():
             refuse_ahead(table, row, int(stamps[row]), latest)
         values = [amounts[row] or 0 for row in rows.tolist()]
@@ -100,7 +100,7 @@ def refuse_ahead(table: Table, row: int, stamp: int, latest: datetime | None) ->
 
 
 def scale(unit: str) -> tuple[int, bool, int]:
-    """How many kW or kWh one of it is, whether it is of energy, and the most of it that a cell may hold."""
+    """Return the kW or kWh in one unit, whether it is of energy, and the most of it that a cell may hold."""
     per_kw, is_energy = (1000 if unit.startswith("M") else 1), unit.endswith("h")
     return per_kw, is_energy, limits.MW * 1000 // per_kw * (25 if is_energy else 1)
 
@@ -117,7 +117,7 @@ def notice_blanks(table: Table, blanks: int) -> None:
 
 
 def notice_spacing(table: Table, resource: str, usual: int, gaps: int) -> None:
-    left = f". That leaves {gaps:,} gap{'s' * (gaps > 1)} between them" if gaps else ""
+    left = f". That leaves {gaps:,} {plural('gap', gaps)} between them" if gaps else ""
     table.notice(f"took the readings of {resource} to last {usual} seconds, their usual spacing{left}")
 
 
@@ -159,7 +159,7 @@ def _stamps(
     amounts: Sequence[object],
     zones: Sequence[tzinfo] | None = None,
 ) -> Ints:
-    """Each row's epoch second, or 0 for a row with neither a value nor a usable time."""
+    """Return each row's epoch second, or 0 for a row with neither a value nor a usable time."""
     has_value = [amount is not None for amount in amounts]
     ends = table.options.stamp == "end"
     instants = table.instants("start", series=keys, needed=has_value, ends_span=ends, zones=zones)
@@ -175,7 +175,7 @@ def _stamps(
 def _lengths(
     table: Table, keys: Sequence[Hashable], starts: Ints, most: int, zones: Sequence[tzinfo] | None = None
 ) -> Ints:
-    """Each row's length, from its seconds or its stop, or 0."""
+    """Return each row's length, from its seconds or its stop, or 0."""
     if "seconds" in table.cells or "stop" not in table.cells or table.options.stamp == "end":
         return stated_seconds(table, most)
     stops = table.instants("stop", series=keys, needed=[False] * len(table), ends_span=True, zones=zones)
@@ -197,7 +197,7 @@ def _lengths(
 
 
 def stated_seconds(table: Table, most: int) -> Ints:
-    """Each row's stated length, or 0."""
+    """Return each row's stated length, or 0."""
 
     def parse(text: str) -> int:
         grouped = re.fullmatch(r"[1-9]\d?\.(?!000)\d{3}", text)  # a length has no fraction, so 3.600 is an hour
@@ -210,7 +210,7 @@ def stated_seconds(table: Table, most: int) -> Ints:
 
 
 def _each_series(keys: Sequence[Key], stamps: Ints, amounts: Sequence[object]) -> Iterator[tuple[Key, Ints, Ints]]:
-    """For each series: its rows that have a value, in time order, and all of its distinct stamps."""
+    """Yield each series' key, its rows that have a value in time order, and all of its distinct stamps."""
     members = defaultdict(list)
     for index, key in enumerate(keys):
         members[key].append(index)
@@ -249,7 +249,7 @@ def refuse_power(table: Table, row: int) -> None:
 def _series(
     table: Table, column: str, rows: Ints, stamps: Ints, seconds: Ints, stated: clock.Bools, values: Ints
 ) -> Series:
-    """The rows as spans. A repeated row counts once, and rows that disagree about any instant are refused."""
+    """Return the rows as spans. A repeated row counts once, and rows that disagree about an instant are refused."""
     repeats = np.append(False, (np.diff(stamps) == 0) & (np.diff(values) == 0) & (np.diff(seconds) == 0))
     rows, stamps, seconds, stated, values = (array[~repeats] for array in (rows, stamps, seconds, stated, values))
     # A length that we guessed gives way to the neighbouring row. One that the file states does not.
@@ -265,7 +265,7 @@ def _series(
 
 
 def refuse_overlap(table: Table, column: str, pair: Sequence[int], second: int, *, agree: bool) -> None:
-    """Two rows that both cover that epoch second."""
+    """Refuse the later of two rows that both cover that epoch second."""
     earlier, later = sorted(pair)
     when, other = clock.iso(clock.at_second(second)), table.place(earlier)
     if agree:

@@ -13,20 +13,20 @@ CONVINCING_GAPS = 5
 
 
 def commonest(values: Ints) -> tuple[int, int]:
-    """The commonest value (the least, of equals) and how often it occurs."""
+    """Return the commonest value (the least, of equals) and how often it occurs."""
     distinct, counts = np.unique(values, return_counts=True)
     return (int(distinct[counts.argmax()]), int(counts.max())) if len(distinct) else (0, 0)
 
 
 def stored_lengths(stored: Series, seconds: Ints) -> Ints:
-    """The length of the stored span that holds each second, or 0."""
+    """Return the length of the stored span that holds each second, or 0."""
     index = np.searchsorted(stored.stop, seconds, "right")
     start, stop = np.append(stored.start, np.iinfo(np.int64).max), np.append(stored.stop, np.iinfo(np.int64).max)
     return np.where(start[index] <= seconds, stop[index] - start[index], 0)
 
 
 def usual(stamps: Ints, under: Ints, nearby: int | None, alone: int) -> int | None:
-    """From the distinct stamps, the stored lengths under them, the stored spacing nearby, and a lone row's length.
+    """Return a row's usual length, from the stamps, the stored lengths under and near them, and a lone row's length.
 
     None if the rows are evenly spaced over finer stored values: they may correct one value each, or replace them all.
     """
@@ -41,7 +41,7 @@ def usual(stamps: Ints, under: Ints, nearby: int | None, alone: int) -> int | No
 
 
 def whole_days(stamps: Ints) -> Ints | None:
-    """The length of each stamp's Pacific day, if every one is a midnight."""
+    """Return the length of each stamp's Pacific day, if every one is a midnight."""
     lengths = []
     for second in stamps.tolist():
         day = clock.at_second(second).astimezone(clock.PACIFIC).date()

@@ -29,7 +29,7 @@ def read_tariff(table: Table, reading: ParsedFiles) -> None:
 
 
 def _check_value(table: Table, reading: ParsedFiles, index: int, value: TariffValue) -> None:
-    """A value out of range is only pointed out if nothing will be stored, or if a portal has accepted it before."""
+    """Refuse a value out of range. If nothing will be stored, or a portal has accepted it before, give a notice."""
     parameter, named = PARAMETERS[value.parameter], f"{quoted(value.value)} for {value.parameter}"
     try:
         parameter.check(value.value)
@@ -50,7 +50,7 @@ def _parameter(text: str) -> str:
 
 
 def _plain_number(text: str, table: Table) -> str:
-    """A number in one spelling, however it was written. Words stay as they are."""
+    """Return a number in one spelling, however it was written. Words stay as they are."""
     try:
         return f"{numbers.parse(text, table.decimal_mark).normalize():f}"
     except ValueError:

@@ -16,7 +16,7 @@ from portal.core.facts import (
     Supplemental,
 )
 from portal.files import numbers
-from portal.files.errors import quoted
+from portal.files.errors import plural, quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 from portal.files.tables.spec import Cells, Columns, Storage, TableSpec, attributes, from_start, mw, no_span, one_minute
@@ -43,9 +43,8 @@ def read_reserves(table: Table, reading: ParsedFiles) -> None:
     reading.check_past(table, "time", times)
     table.check()
     if blanks := len(table) - len(rows):
-        table.notice(
-            f"passed over {blanks:,} row{'s' * (blanks > 1)} with no balancing_mw{' or maximum' * any(spoilt)}"
-        )
+        missing = "balancing_mw or maximum" if any(spoilt) else "balancing_mw"
+        table.notice(f"passed over {blanks:,} {plural('row', blanks)} with no {missing}")
 
     keys = [at if kw is not None else index for index, (at, kw) in enumerate(zip(times, balancing, strict=True))]
     columns = {"balancing_mw": balancing, **maxima, "total_mw": totals, "state": states}

@@ -17,7 +17,7 @@ MOST_LISTED = 20
 
 
 def voids(user: User) -> QuerySet[Void]:
-    """A void of several plants' records is no one plant's, so of a customer's people only its author sees it."""
+    """Return the voids that a viewer may see. Of a customer's people, only its author sees one of several plants."""
     own = Void.objects.filter(by=user, resource=None, by_customer=True)
     return (gate.visible(user, Void) | own).select_related("origin", "by").order_by("-pk")
 

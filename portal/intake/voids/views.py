@@ -84,7 +84,7 @@ def void_import(request: HttpRequest, pk: int) -> HttpResponse:
 
 @_form_page
 def void_span(request: HttpRequest, subject: str) -> HttpResponse:
-    """The span is chosen in the URL, so that other pages can link to it."""
+    """Void the records of a span. The span is chosen in the URL, so that other pages can link to it."""
     span = SpanForm(request.GET or None, _person(request), subject)
     context = {"title": "Void bill rows" if subject == "bills" else "Void readings", "span": span}
     if not span.is_valid():

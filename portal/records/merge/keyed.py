@@ -95,7 +95,7 @@ def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], chang
 
 
 def _warn_of_other_waivers(row: Row, changes: Changes) -> None:
-    """A share of 0 withdraws only the waiver with the very same span."""
+    """Name the waivers that still stand. A share of 0 withdraws only the waiver with the very same span."""
     if row.values["millionths"]:
         return
     others = models.Waiver.objects.filter(resource=row.resource, penalty=row.key["penalty"], millionths__gt=0)

@@ -55,7 +55,7 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
 
 
 def void_moved_orders(resource: Resource, whole: Sequence[facts.Order], changes: Changes) -> None:
-    """An order that is sent again with nothing left in this tenure must bind no longer here.
+    """Void each order that is sent again with nothing left in this tenure, as it no longer binds here.
 
     Its charge is evidence and cannot be deleted, so it is left a single second, which holds no minute to judge.
     """
@@ -73,7 +73,7 @@ def void_moved_orders(resource: Resource, whole: Sequence[facts.Order], changes:
 
 
 def restated(before: facts.Order, sent: facts.Order, *, released: bool = False) -> facts.Order:
-    """The order as it stands once `sent` has arrived. `released`: the stored order was open once."""
+    """Return the order as it stands once `sent` has arrived. `released` says that the stored order was once open."""
     last, sent_last = before.steps[-1], sent.steps[-1]
     # A copy from before the release, such as an old file loaded again, does not reopen the order.
     if sent.is_open and last.stop and last.stop > sent.start and (released or sent_last.start == last.start):

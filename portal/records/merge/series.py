@@ -19,7 +19,7 @@ COPY_FROM = 8  # new blocks
 
 
 def merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
-    """The caller holds the resource's lock, which covers its blocks."""
+    """Merge one source's readings. The caller holds the resource's lock, which covers its blocks."""
     for part in incoming.parts(AT_ONCE):
         _merge_readings(resource, source, part, changes)
         Correction.objects.bulk_create(changes.corrections[CORRECTIONS_HELD:], batch_size=500)
@@ -82,7 +82,7 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
 
 
 def _copy_in(resource: Resource, source: str, new: list[tuple[blocks.Key, datetime, bytes]]) -> None:
-    """An INSERT would carry each block as hexadecimal text, for both sides to parse."""
+    """Store blocks by COPY. An INSERT would carry each one as hexadecimal text, for both sides to parse."""
     columns = "resource_id, source, start_at, seconds, metered_until, data"
     with (
         connection.wrap_database_errors,

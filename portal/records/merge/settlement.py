@@ -37,7 +37,7 @@ def overlapping(offset: facts.Offset, simulated: bool) -> models.Offset | None:
 
 
 def _drop_covered(steps: list[facts.Transaction], changes: Changes) -> None:
-    """A longer step replaces the stored ones that it covers. The one with its own start is corrected in place."""
+    """Delete the stored steps that a longer step covers. The one with its own start is corrected in place."""
     by_name = defaultdict(list)
     for step in steps:
         by_name[step.transaction_id].append(step)
@@ -50,7 +50,7 @@ def _drop_covered(steps: list[facts.Transaction], changes: Changes) -> None:
 
 
 def check_transactions(names: set[str], changes: Changes) -> None:
-    """The reader has checked the new rows against each other. This checks them against the stored ones."""
+    """Check the new rows against the stored ones. The reader has checked them against each other."""
     for batch in batches(sorted(names)):
         for earlier, later in pairwise(models.Transaction.objects.filter(name__in=batch).order_by("name", "start_at")):
             if earlier.name != later.name:

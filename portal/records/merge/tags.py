@@ -56,7 +56,7 @@ def tags_named(resource: Resource, names: list[str], changes: Changes) -> dict[s
 
 
 def twin(tag: Tag, resource: Resource) -> Tag:
-    """The same tag in another tenure of its resource, with no steps yet."""
+    """Return the same tag in another tenure of its resource, with no steps yet."""
     made = Tag.objects.create(name=tag.name, resource=resource, is_twin=True)
     ended = Termination.objects.filter(tag__name=tag.name).first()
     if ended and not resource.tenure.ends_by(ended.start_at):
@@ -67,7 +67,7 @@ def twin(tag: Tag, resource: Resource) -> Tag:
 
 
 def drop_moved_requests(resource: Resource, whole: Sequence[facts.Tag], changes: Changes) -> None:
-    """A request that is sent again with nothing left in this tenure replaces what it had here."""
+    """Drop the steps of each request that is sent again with nothing left in this tenure."""
     for tag in whole:
         timed = {step.submitted_at for step in tag.steps} - {None}
         elsewhere = timed - {step.submitted_at for step in resource.tenure.tag(tag).steps}
@@ -81,7 +81,7 @@ def drop_moved_requests(resource: Resource, whole: Sequence[facts.Tag], changes:
 
 
 def _candidates(batch: list[facts.Tag], tags: Mapping[str, Tag]) -> list[TagStep]:
-    """The stored steps that the batch could replace, without reading the rest of a long-lived tag."""
+    """Return the stored steps that the batch could replace, without reading the rest of a long-lived tag."""
     steps = [step for tag in batch for step in tag.steps]
     rows = TagStep.objects.filter(tag__in=tags.values()).order_by("position", "start_at")
     found: list[TagStep] = []
@@ -152,7 +152,7 @@ def _ask(step: facts.TagStep) -> tuple[datetime, datetime, int]:
 
 
 def _is_stale(before: list[facts.TagStep], sent: list[facts.TagStep]) -> bool:
-    """Whether `sent` is the same request from before it was decided, such as an old file loaded again."""
+    """Say whether `sent` is the same request from before it was decided, such as an old file loaded again."""
     return sent == [replace(step, status=facts.RequestStatus.PENDING, decided_at=None) for step in before]
 
 
@@ -161,7 +161,7 @@ def _overlap(steps: list[facts.TagStep]) -> bool:
 
 
 def outside(step: facts.TagStep, spans: list[clock.Span]) -> list[facts.TagStep]:
-    """The parts of a step that the ordered spans leave uncovered."""
+    """Return the parts of a step that the ordered spans leave uncovered."""
     parts, start = [], step.start
     index = bisect_right(spans, start, key=lambda span: span[1])
     while index < len(spans) and spans[index][0] < step.stop:
@@ -188,7 +188,7 @@ def _row(tag: Tag, placed: Placed, origin_id: int) -> TagStep:
 
 
 def touch_named(resource: Resource, reasons: set[str], changes: Changes) -> None:
-    """A reason can make its tag a replacement wherever the tag that it names is curtailed."""
+    """Touch the tags that reasons name. A reason can make its tag a replacement wherever the named one is curtailed."""
     if reasons:
         text = "\n".join(reasons)
         curtailments = Order.objects.filter(resource=resource).exclude(tag_name="")

@@ -71,7 +71,7 @@ def void_readings(
             raise ValidationError("Only staff can void what BPA loaded.")
         for row in _own(_lock([resource.pk], by).values(), by):
             series.remove(series.Track(row.pk, source), row, start, stop or END_OF_TIME, work)
-        what = f"{queries.SOURCES[source]} of {resource} {queries.span_text(start, stop)}{' on' * (not stop)}"
+        what = f"{queries.SOURCES[source]} of {resource} {queries.span_text(start, stop)}{'' if stop else ' on'}"
         return _finish(_Kind.RECORDS, what, by, why, work)
 
 
@@ -83,7 +83,7 @@ def void_bills(resource: Resource, start: datetime, stop: datetime | None, by: U
             chosen = chosen.filter(origin__source__startswith=CUSTOMERS_UPLOAD)
         for row in _own(_lock([resource.pk], by).values(), by):
             rows.remove(BILLS, row, BILLS.rows(chosen.filter(resource=row)), work)
-        what = f"the bill rows of {resource} {queries.span_text(start, stop)}{' on' * (not stop)}"
+        what = f"the bill rows of {resource} {queries.span_text(start, stop)}{'' if stop else ' on'}"
         return _finish(_Kind.RECORDS, what, by, why, work)
 
 

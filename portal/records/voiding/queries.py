@@ -26,7 +26,7 @@ def voided() -> dict[int, Void]:
 
 
 def replaced_another(record: Record) -> bool:
-    """Whether the import that brought a record overwrote an earlier value of it."""
+    """Say whether the import that brought a record overwrote an earlier value of it."""
     table = table_of(record)
     filed = {"table": table.name, "key": table.key_text(getattr(record, table.key))}
     return Correction.objects.filter(**filed, resource=getattr(record, "resource", None), origin=record.origin).exists()

@@ -158,7 +158,7 @@ class _Layers:
 
 
 def _check_whole(layers: _Layers, target: int, corrections: Sequence[Correction]) -> None:
-    """Early releases kept nothing of a stored value that a longer, equal one replaced. It looks like a gap."""
+    """Refuse a void that needs values which an early release dropped when a longer, equal one replaced them."""
     if not corrections or corrections[0].row_key is not None:
         return
     its, beneath = layers.top(layers.origin == target), layers.covered(layers.origin < target)

@@ -40,7 +40,7 @@ def _order(fact: codec.Json) -> codec.Json:
 
 
 def _transaction(before: codec.Json) -> codec.Json:
-    """A step that was corrected in place is given by its columns, and one that a longer step covered by its fact."""
+    """Return a step's columns. A correction in place holds columns, and one by a longer step holds a fact."""
     if "transaction_id" not in before:
         return before
     named = {"name": before["transaction_id"], "customer_id": _customer_id(before["participant"])}
