@@ -36,18 +36,11 @@ _UNIT = re.compile(
 PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
 
-def from_file(name: str, data: bytes, schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
-    """Gather one file's table. `plants` may head a column of values, or name a sheet. With None, any name may."""
-    return from_files([(name, lambda: data)], schema, options, plants)
-
-
-def from_files(files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None = ()) -> Table:
-    """Gather one table from every file, and every worksheet, that holds a part of it."""
-    return _joined(list(_parts(files, schema, options, plants)))
-
-
 def by_layout(files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None) -> list[Table]:
-    """Gather as `from_files` does, but keep apart the parts of a time series that are laid out differently."""
+    """Gather one table from every file and worksheet. A time series gives one for each layout among its parts.
+
+    `plants` are the names that may head a column of values, or name a sheet. With None, any may.
+    """
     parts = list(_parts(files, schema, options, plants))
     if not schema.value:
         return [_joined(parts)]

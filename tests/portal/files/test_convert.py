@@ -157,7 +157,7 @@ def test_a_random_table_in_a_random_dialect_reads_back_equal(
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows([*[["Relevé"], []] * titles, *lines])
     reading = ParsedFiles(convert.Alone())
-    table = rows.from_file("file", text.getvalue().encode(encoding), SCHEMAS["meter"], Options(), None)
+    (table,) = rows.by_layout([("file", lambda: text.getvalue().encode(encoding))], SCHEMAS["meter"], Options(), None)
     folder.read_table("meter", table, reading)
     for name in names:
         assert reading.dataset.meter[name, "bpa"].rows() == [(at, at + step, kw[name, at]) for at in starts]
