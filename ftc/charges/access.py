@@ -1,4 +1,4 @@
-"""Who is asking, for views that record it."""
+"""Finds the user behind a request, for views that record who asked."""
 
 from django.http import Http404, HttpRequest
 
@@ -11,7 +11,7 @@ def signed_in(request: HttpRequest) -> User:
 
 
 def customers_user(request: HttpRequest) -> User:
-    """For a page that only a customer has."""
+    """Return the signed-in user of a customer. Raises Http404 for anyone else."""
     if (user := signed_in(request)).role in CUSTOMER_ROLES:
         return user
     raise Http404

@@ -47,7 +47,7 @@ class Summed:
 
 
 class _Theirs(NamedTuple):
-    """Those fields of a bill."""
+    """The fields of a bill that a check compares."""
 
     start_at: datetime
     wh: int
@@ -83,7 +83,7 @@ class _Pair:
 
 
 def _paired(name: str, its_bills: list[_Theirs], figures: dict[int, bytes | memoryview], month: range) -> list[_Pair]:
-    """`figures` are by version."""
+    """Pair each billed interval with ours. `figures` holds our intervals, by version."""
     theirs = {clock.down(each.start_at): each for each in its_bills}
     ours = {
         start: _Pair(name, start, theirs.get(start), version_id, cents, kw_seconds, billed_kw_seconds)
@@ -95,7 +95,7 @@ def _paired(name: str, its_bills: list[_Theirs], figures: dict[int, bytes | memo
 
 
 def _explained(pairs: list[_Pair]) -> list[Row]:
-    """From the very versions that came through the gate with the pairs, so that the rows agree with the totals."""
+    """Explain the pairs from the versions that came through the gate with them, so that rows agree with totals."""
     found: dict[tuple[int, int], tuple[Interval | None, int | None, int]] = {}
     versions = Version.objects.filter(pk__in={pair.version_id for pair in pairs if pair.version_id})
     for pk, its_charge, start_at, packed in versions.values_list("pk", "charge", "start_at", "result"):
@@ -136,11 +136,11 @@ class BillFilter(OwnedForm):
 
     @property
     def first_date(self) -> date | None:
-        """Of the month asked for, or else of the latest that has a bill."""
+        """Return the first day of the month asked for, or else of the latest month that has a bill."""
         return self.months.get(self.cleaned_data["month"]) or max(self.months.values(), default=None)
 
     def rows(self) -> list[Row]:
-        """Every interval, differing or not. A customer with no bill in the month has not been billed yet."""
+        """Return every interval, differing or not. A customer with no bill in the month has not been billed yet."""
         pairs = (pair for its in self._by_resource() for pair in its)
         return [row for some in stored.batches(pairs) for row in _explained(some)]
 
@@ -166,7 +166,7 @@ class BillFilter(OwnedForm):
             yield _paired(name, theirs[name], ours[name], month)
 
     def summed(self, first: int, count: int) -> Summed:
-        """The month's totals, and `count` of the rows that are shown, from the `first`."""
+        """Return the month's totals, and `count` of the shown rows, starting from the `first`."""
         billed = recomputed = over = differences = every = shown = 0
         kept: list[_Pair] = []
         for pairs in self._by_resource():
@@ -187,7 +187,7 @@ class BillFilter(OwnedForm):
 
 class BillsForm(TableForm):
     def store(self, user: User, now: datetime) -> tuple[Changes, Dataset]:
-        """Raises ValidationError, and then nothing is stored."""
+        """Store the uploaded bills. If it raises ValidationError, nothing is stored."""
         dataset = self.read("bills", set(gate.visible(user, Resource).values_list("name", flat=True)))
         if not dataset.bills:
             raise forms.ValidationError({"file": "It holds no bill."})
@@ -201,7 +201,7 @@ class BillsForm(TableForm):
 
 
 def store_upload(dataset: Dataset, user: User, file_name: str, now: datetime) -> Changes:
-    """Raises ValidationError for rows of a period in which the resource was someone else's."""
+    """Store uploaded bills. Raises ValidationError for rows of a period in which the resource was someone else's."""
     try:
         return records.store(dataset, source(user, file_name), now, by=user)
     except InputError as error:

@@ -29,7 +29,7 @@ def figure(
     own: Series | None = None,
     own_name: str = "Customer's meter",
 ) -> dict[str, Any]:
-    """The figure, as JSON, for `minutes` (one at least) and their explained `rows`. `own` is a second meter."""
+    """Return the chart's JSON for `minutes` (one at least) and their explained `rows`. `own` is a second meter."""
     start, stop = int(minutes.minute[0]), int(minutes.minute[-1]) + 1
     axis = Axis(start, stop)
     is_load = assessment.kind is ResourceKind.LOAD
@@ -87,7 +87,7 @@ def _per_minute(minutes: Minutes, kw: Ints) -> Series:
 
 
 def _scatter(**attributes: Any) -> Figure:
-    """Plain data, because Plotly's own objects take longer to check a figure than the rest of the page takes."""
+    """Return a trace as plain data, because Plotly's own objects take longer to check than the page takes to build."""
     return {"type": "scatter", **attributes}
 
 
@@ -109,7 +109,7 @@ def _shading(name: str, colour: str, axis: Axis, spans: Iterable[Any]) -> list[d
 
 
 def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: str, own: list[int]) -> Figure:
-    """One unseen point for each minute, missing ones too, that carries its figures and leads to its row."""
+    """Return an unseen point for each minute, missing ones too, which carries its figures and leads to its row."""
     labels = []
     for row, own_kw in zip(rows, own, strict=True):
         values = {
@@ -119,9 +119,10 @@ def _hover(axis: Axis, minutes: Minutes, rows: list[explain.Minute], own_name: s
             "Floor": row.floor,
         }
         lines = [f"{name}: {units.mw_text(kw)}" for name, kw in values.items() if kw is not None]
-        lines += ["No reading"] * (row.reading is None) + [
-            f"Counted: {row.excess_kwh + row.deficit_kwh:,} kWh"
-        ] * row.over
+        if row.reading is None:
+            lines.append("No reading")
+        if row.over:
+            lines.append(f"Counted: {row.excess_kwh + row.deficit_kwh:,} kWh")
         labels.append("<br>".join([f"<b>{clock.wall(row.at, '%H:%M %Z')}</b>", *lines, escape(row.rule_name)]))
     return _scatter(
         name="Minutes",

@@ -140,7 +140,7 @@ def own_readings(request: HttpRequest, pk: int) -> HttpResponse:
 @uploads.limited(MOST_BYTES)
 @form_page
 def what_if(request: HttpRequest, pk: int) -> HttpResponse:
-    """A POST only because a file may come with it. Without one, the same fields work in the URL."""
+    """Show a what-if. It takes a POST so that a file can come with it; with no file, its fields work in the URL."""
     charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
     version = get_object_or_404(queries.versions(request.user, charge), pk=charge.current_id)
     assessment, inputs = version.assessment(), version.assessed_from()

@@ -42,7 +42,7 @@ class Comparison:
 
     @property
     def rows(self) -> list[Row]:
-        """The first intervals whose energy, dollars or missing minutes differ."""
+        """Return the first intervals whose energy, dollars or missing minutes differ."""
         before, after = ({each.start: each for each in side.intervals} for side in (self.before, self.after))
         starts = [s for s in sorted({*before, *after}) if _figures(before.get(s)) != _figures(after.get(s))]
         return [
@@ -51,7 +51,7 @@ class Comparison:
 
     @property
     def unlisted(self) -> Decimal:
-        """The dollars in the intervals past those in `rows`."""
+        """Return the dollars of the differing intervals that `rows` leaves out."""
         return self.difference - sum(row.difference for row in self.rows)
 
 
@@ -68,7 +68,7 @@ class OwnMeter:
 
 
 def own_meter(assessment: Assessment, inputs: Inputs, own: Series) -> OwnMeter | None:
-    """The charge on the customer's readings where it has them, and on BPA's elsewhere."""
+    """Work out the charge from the customer's readings where it has them, and from BPA's elsewhere."""
     frame = assessment.frame
     if not (own := own.clipped(frame.start * 60, frame.stop * 60)):
         return None

@@ -40,7 +40,7 @@ class Differences:
 
     @property
     def kinds(self) -> list[str]:
-        """The inputs' names without their times."""
+        """Return the names of the changed inputs, without their times."""
         return list(dict.fromkeys(re.split(r" (?:on|from) [A-Z][a-z]{2} \d", each.what)[0] for each in self.inputs))
 
     @property
@@ -66,7 +66,7 @@ def between(before: Sequence[Version], after: Sequence[Version]) -> Differences:
 
 
 def _pair(old: _Result, new: _Result) -> Iterator[Change]:
-    """Only where both results looked, because each keeps just the inputs around it."""
+    """Compare two results' inputs only where both looked, because each keeps just the inputs around it."""
     first, second = old.assessment.frame, new.assessment.frame
     start, stop = max(first.start, second.start), min(first.stop, second.stop)
     if start >= stop:
@@ -160,7 +160,7 @@ def _order(order: Order | None) -> list[str]:
 
 
 def _series(what: str, old: Series, new: Series, start: int, stop: int, text: Callable[[int], str]) -> Iterator[Change]:
-    """One change for each stretch of the minutes over which both series hold still and differ."""
+    """List one change for each stretch of minutes over which both series hold still and differ."""
     ends = np.array([start, stop]) * 60
     edges = np.unique(np.clip(np.concatenate([old.start, old.stop, new.start, new.stop, ends]), ends[0], ends[1]))
     was, became = _values(old, edges[:-1]), _values(new, edges[:-1])

@@ -9,10 +9,10 @@ from portal.files import limits
 
 
 class PowerField(forms.DecimalField):
-    """MW in, and whole kW out."""
+    """A field that takes MW and gives whole kW."""
 
     def __init__(self, *, signed: bool = False, **kwargs: Any) -> None:
-        super().__init__(min_value=-limits.MW * signed, max_value=limits.MW, decimal_places=3, **kwargs)
+        super().__init__(min_value=-limits.MW if signed else 0, max_value=limits.MW, decimal_places=3, **kwargs)
 
     def clean(self, value: Any) -> int | None:
         mw: Decimal | None = super().clean(value)

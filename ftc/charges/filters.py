@@ -28,7 +28,7 @@ SORTS = {
 
 
 class OwnedForm(forms.Form):
-    """Starts with a choice among the viewer's customers and resources."""
+    """A form that starts with a choice among the viewer's customers and resources."""
 
     def __init__(self, data: Any, viewer: gate.Viewer, any_customer: str = "All", **more: Any) -> None:
         super().__init__(data, label_suffix="", **more)
@@ -45,7 +45,7 @@ class OwnedForm(forms.Form):
         self.order_fields(["customer", "resource"])
 
     def owned(self, rows: QuerySet[M]) -> QuerySet[M]:
-        """Those of the rows, each of which has a resource, that the choice leaves."""
+        """Narrow rows that each have a resource to the chosen customer and resource."""
         chosen = {
             "resource__customer__name": self.cleaned_data["customer"],
             "resource__name": self.cleaned_data["resource"],
@@ -62,7 +62,7 @@ class ChargeFilter(OwnedForm, DayRangeForm):
         return any(self.data.get(name) for name in self.fields if name != "sort")
 
     def apply(self, charges: QuerySet[Charge]) -> QuerySet[Charge]:
-        """A filter that cannot be read matches nothing, so that a wrong total never passes for the one asked for."""
+        """Filter the charges. An invalid filter matches none, so that a wrong total never passes for the right one."""
         if not self.is_valid():
             return charges.none().order_by("pk")
         chosen, charges = self.cleaned_data, self.owned(charges).filter(self.within("start_at"))

@@ -25,7 +25,7 @@ KEY = "ftc"
 
 
 class _Summary(NamedTuple):
-    """Those fields of a version."""
+    """The fields of a version that describe its item."""
 
     number: int
     digest: str
@@ -104,7 +104,7 @@ class FailureToComply(VersionedKind):
             yield charge_id, [Part(_key(clock.instant(start)), "", cents) for start, cents, *_ in figures if cents]
 
     def ended(self, items: Collection[Item], now: datetime) -> set[int]:
-        """An order that has once ended counts as ended, or reopening it would be a way round a hold."""
+        """Count an order that has once ended as ended, or reopening it would be a way round a hold."""
         versions = Version.objects.filter(is_open=False, stop_at__lte=now).values_list("charge", flat=True).distinct()
         return {pk for some in batches(item.id for item in items) for pk in versions.filter(charge__in=some)}
 

@@ -51,7 +51,7 @@ def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
 
 
 def _bands(figure: dict[str, Any], shown: MinuteRange, starts: list[int]) -> list[dict[str, Any]]:
-    """A strip along the top of the chart, over the intervals in dispute."""
+    """Return the shapes of a strip along the top of the chart, over the intervals in dispute."""
     origin = datetime.fromisoformat(figure["layout"]["xaxis"]["range"][0])
     common = {"type": "rect", "yref": "paper", "y0": 0.975, "y1": 1, "line": {"width": 0}}
     return [

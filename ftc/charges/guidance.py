@@ -15,7 +15,7 @@ from portal.records.models import Order, Resource
 
 
 def _recent(resource: Resource, now: datetime) -> list[Group]:
-    """From the last day's orders alone, unless an episode that is not over reaches back to that day's start."""
+    """Group only the last day's orders, unless an episode that is not over reaches back to that day's start."""
     since = now - timedelta(days=1)
     found = [each for each in groups(resource, (since, datetime.max.replace(tzinfo=UTC))) if each.stop > now]
     return groups(resource) if found and found[0].start < since + timedelta(hours=1) else found
@@ -30,7 +30,7 @@ def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Ch
 
 
 def guidance(resource: Resource, tariff: Tariff, now: datetime) -> Guidance | None:
-    """For the first episode that still asks something of the resource, or else for the one in progress."""
+    """Return guidance for the first episode that still asks something of the resource, or else the one in progress."""
     found, horizon = None, rules.horizon(now)
     for group in _recent(resource, now):
         if group.stop > now and group.start < horizon:

@@ -33,7 +33,7 @@ class Group:
 
 
 def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
-    """With `within`, of only the orders that reach into it, so a group at either edge may be incomplete."""
+    """Group a resource's orders into episodes. `within` limits the orders, so an edge's group may be incomplete."""
     orders = Order.objects.filter(resource=resource)
     if within:
         orders = orders.filter(stop_at__gt=within[0], start_at__lt=within[1])
@@ -54,7 +54,7 @@ def groups(resource: Resource, within: clock.Span | None = None) -> list[Group]:
 
 
 def batches(ordered: Iterable[Group]) -> Iterator[list[Group]]:
-    """Groups that are near enough in time to share their queries, and few enough to keep memory flat."""
+    """Batch the groups that are near enough in time to share their queries, and few enough to keep memory flat."""
     batch: list[Group] = []
     metered = timedelta()
     for group in ordered:
@@ -77,7 +77,7 @@ def gather(resource: Resource, group: Group, tariff: Tariff, metered_until: date
 def gather_each(
     resource: Resource, ordered: Iterable[Group], tariff: Tariff, metered_until: datetime | None
 ) -> Iterator[tuple[Episode, Inputs]]:
-    """Each group's episode, beside facts that it shares with its neighbours."""
+    """Gather each group's episode, with the facts that it shares with its neighbours."""
     for batch in batches(ordered):
         found, inputs = _gather(resource, batch, tariff, metered_until)
         yield from ((episode, inputs) for episode in found)

@@ -129,7 +129,7 @@ class Version(ChargeVersion):
 
 
 class IntervalFigures(Frozen):
-    """Repeats a version's intervals, if it has any, so that a month's bills are totalled with no result unpacked."""
+    """A copy of a version's intervals, if it has any, so that a month's bills are totalled with no result unpacked."""
 
     # One interval's start, cents, kW-seconds and billed kW-seconds. It is stored, so it never changes.
     LAYOUT: ClassVar[Struct] = Struct("<4q")

@@ -33,7 +33,7 @@ class Moved:
 
 
 def minutes(old: Sequence[Minutes], new: Sequence[Minutes], most: int) -> tuple[list[Moved], int]:
-    """The first few, and how many there are."""
+    """Return the first `most` minutes that moved, and how many moved in all."""
     every = np.unique(np.concatenate([m.minute for m in (*old, *new)]))
     was, became = (np.tile(_OUTSIDE, (len(every), 1)) for _ in range(2))
     for table, side in ((was, old), (became, new)):

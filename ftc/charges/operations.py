@@ -61,7 +61,7 @@ def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datet
 
 
 def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int], orderless: Sequence[Charge]) -> list[Charge]:
-    """Each group's charge, with the group's orders moved to it."""
+    """Return each group's charge, and move the group's orders to it."""
     stored = _charges().in_bulk({pk for group in batch for pk in group.charge_ids})
     stored |= {charge.pk: charge for charge in orderless}
     charges = []
@@ -89,7 +89,7 @@ def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int], orderl
 
 
 def _affected_nearby(resource: Resource, spans: Sequence[tuple[int, int]]) -> list[Group]:
-    """As `_affected` among all of the resource's groups, reading only as far from the spans as those reach."""
+    """Return what `_affected` would among all of the resource's groups, reading only the orders near the spans."""
     if not spans:
         return []
     orders, margin = Order.objects.filter(resource=resource), timedelta(days=1)
@@ -109,7 +109,7 @@ def _affected_nearby(resource: Resource, spans: Sequence[tuple[int, int]]) -> li
 
 
 def _affected(groups: list[Group], spans: Sequence[tuple[int, int]]) -> list[Group]:
-    """The groups that a span touches, and any that share a charge with those: an order may have moved between them."""
+    """Return the groups that a span touches, and any that share a charge with those, since an order may have moved."""
     sharing = defaultdict(list)
     for index, group in enumerate(groups):
         for charge_id in group.charge_ids:

@@ -45,7 +45,7 @@ class IntervalRow:
 
 
 def days(assessment: Assessment) -> list[Day]:
-    """The Pacific days of an episode too long for one page. A shorter one has none."""
+    """Return the Pacific days of an episode that is too long for one page. A shorter episode has none."""
     frame, found = assessment.frame, []
     if len(frame) <= clock.DAY:
         return []
@@ -98,7 +98,7 @@ def tariff(assessment: Assessment) -> list[tuple[str, str, str]]:
 
 
 def correction(row: Correction) -> tuple[str, str, str]:
-    """What was corrected, what it was, and what it became."""
+    """Describe what was corrected, what it was, and what it became."""
     if row.table == "meter":
         assert row.start_at
         return (

@@ -46,7 +46,7 @@ def unfinished(charges: QuerySet[Charge], now: datetime) -> dict[Version, Progre
 
 
 def is_never_enforced(assessment: Assessment, index: int) -> bool:
-    """Whether that order has ended, or will end, with no level in force from its FTC Window on."""
+    """Return whether that order has ended, or will end, with no level in force from its FTC Window on."""
     order = assessment.orders[index]
     in_window = assessment.minutes.between(assessment.windows[index], clock.down(order.stop))
     return not (order.is_open or in_window.judged.any())

@@ -21,13 +21,13 @@ from portal.records.models import Bill, Correction, Order, Shelved
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
-    """Including those that have joined another, whose links must keep working."""
+    """Return the viewer's charges, including those that have joined another, whose links must keep working."""
     charges = gate.visible(viewer, Charge).select_related("resource__customer", "current")
     return charges.defer("current__result", "current__inputs")
 
 
 def charges(viewer: gate.Viewer) -> QuerySet[Charge]:
-    """Voided orders that were dated in the future would otherwise head the list until that date."""
+    """Return the standing charges, except voided ones dated in the future, which would head the list until then."""
     return every_charge(viewer).filter(merged_into=None).exclude(current__outcome=Outcome.VOIDED, start_at__gt=Now())
 
 
@@ -36,7 +36,7 @@ def versions(viewer: gate.Viewer, charge: Charge) -> QuerySet[Version]:
 
 
 def corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> QuerySet[Correction]:
-    """Corrections to the readings that the charge judged, and to the tags and orders around it."""
+    """Return the corrections to the readings that the charge judged, and to the tags and orders around it."""
     frame, context = assessment.frame, episodes.context(assessment.frame)
     inside = Q(stop_at__gt=clock.instant(frame.start), start_at__lt=clock.instant(frame.stop), key=MeterSource.BPA)
     return (
@@ -67,12 +67,12 @@ def order_ids(viewer: gate.Viewer, charge: Charge) -> dict[str, int]:
 
 
 def own_readings(charge: Charge, start: datetime, stop: datetime) -> Series:
-    """The customer's own meter. The caller has taken the charge through the gate."""
+    """Return the readings of the customer's own meter. The caller has taken the charge through the gate."""
     return records.readings(charge.resource, start, stop, MeterSource.CUSTOMER)
 
 
 def bills(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> list[Check]:
-    """The charge's intervals against BPA's bill, if any of them has one."""
+    """Check the charge's intervals against BPA's bill, if any of them has been billed."""
     start, stop = clock.floor_to(assessment.frame.start, clock.INTERVAL), assessment.frame.stop
     rows = gate.visible(viewer, Bill).filter(
         resource=charge.resource, start_at__gte=clock.instant(start), start_at__lt=clock.instant(stop)
@@ -94,7 +94,7 @@ class Totals:
 
 
 def totals(listed: QuerySet[Charge], now: datetime | None = None) -> Totals:
-    """Given the time, count no minute that is still to come as missing."""
+    """Total the listed charges. Given `now`, count no minute that is still to come as missing."""
     sums = listed.aggregate(
         count=Count("pk"),
         charged=Count("pk", filter=Q(current__outcome=Outcome.CHARGED)),

@@ -65,7 +65,7 @@ def _steps(given: Iterable[tuple[int, datetime, datetime | None]]) -> str:
         continues = bool(steps) and (steps[-1][0], steps[-1][2]) == (kw, start)
         steps.append((kw, steps.pop()[1] if continues else start, stop))
     text = "; ".join(f"{units.mw_text(kw)} {span_text(start, stop)}" for kw, start, stop in steps[:MOST_STEPS])
-    return text + f"; and {len(steps) - MOST_STEPS} more steps" * (len(steps) > MOST_STEPS)
+    return f"{text}; and {len(steps) - MOST_STEPS} more steps" if len(steps) > MOST_STEPS else text
 
 
 def _orders(assessment: Assessment, around: MinuteRange) -> Iterator[Entry]:
@@ -90,14 +90,15 @@ def _tags(inputs: Inputs, around: MinuteRange) -> Iterator[Entry]:
             if around.overlaps(step.start, step.stop):
                 requests[step.submitted_at, step.status, step.reason].append((step.kw, step.start, step.stop))
         for (submitted_at, status, reason), steps in requests.items():
-            notes = f" Reason: {reason}" * bool(reason) + " It has no time of submission." * (not submitted_at)
+            notes = f" Reason: {reason}" if reason else ""
+            notes += "" if submitted_at else " It has no time of submission."
             yield Entry(submitted_at or steps[0][1], "Tag request", f"{name}, {status}: {_steps(steps)}.{notes}")
         if requests and (ended := tag.termination):
             yield Entry(ended.submitted_at, "Tag request", f"{name} was terminated from {clock.wall(ended.start)}.")
 
 
 def _acks(viewer: gate.Viewer, charge: Charge, around: MinuteRange) -> Iterator[Entry]:
-    """Only what changed, as a link repeats its points every few seconds."""
+    """List only the acknowledgements that changed, because a link repeats its points every few seconds."""
     acks = gate.visible(viewer, Ack).filter(resource=charge.resource_id).order_by("at")
     known: dict[str, bool | int] = {}
     for ack in (
@@ -116,12 +117,12 @@ def _point(value: bool | int) -> str:
 
 
 def _corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> Iterator[Entry]:
-    """One entry for each import."""
+    """Yield one entry for each import that made corrections."""
     corrections = queries.corrections(viewer, charge, assessment)
     for origin, count in corrections.order_by("origin").values_list("origin").annotate(Count("pk"))[: MOST_OF_EACH + 1]:
         rows = list(corrections.filter(origin=origin)[:MOST_CORRECTIONS])
         told = [
             f"{what} was {before}, and became {after}." for what, before, after in map(presentation.correction, rows)
         ]
-        more = f" There are {count - len(rows):,} more." * (count > len(rows))
+        more = f" There are {count - len(rows):,} more." if count > len(rows) else ""
         yield Entry(rows[0].origin.loaded_at, "Correction", " ".join(told) + more)

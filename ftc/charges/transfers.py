@@ -53,9 +53,9 @@ def _on_transfer(seller: Resource, buyer: Resource, now: datetime, **kwargs: Any
 
 
 def _divide(seller: Resource, buyer: Resource, now: datetime) -> None:
-    """The buyer gets new charges, because the old ones' versions hold the seller's name and its last schedules.
+    """Give the buyer new charges, because the old ones' versions hold the seller's name and its last schedules.
 
-    Here and not in a job, so that no page ever shows the seller a charge that runs into the buyer's period.
+    This is not left to a job, so that no page ever shows the seller a charge that runs into the buyer's period.
     """
     moved = ChargedOrder.objects.filter(order__resource=buyer)
     order_of = dict(moved.values_list("charge", "order"))

@@ -56,7 +56,7 @@ class TableForm(forms.Form):
         return file
 
     def read(self, table: str, resources: Collection[str], only: str | None = None) -> Dataset:
-        """Raises ValidationError, with each problem's place and cause."""
+        """Read the uploaded file. Raises ValidationError, with each problem's place and cause."""
         file, given = self.cleaned_data["file"], {name: self.cleaned_data.get(name) for name in self.OPTIONS}
         options, reading = Options.from_text(given | {"table": table, "resource": only}), ParsedFiles(_Only(resources))
         try:
@@ -74,7 +74,7 @@ class ReadingsForm(TableForm):
     OPTIONS = ("column", "unit", "stamp", *TableForm.OPTIONS, "hours", "sheet")
 
     def readings(self, resource: str) -> Series:
-        """The file's customer rows if it has any, and otherwise all of it: a copy of BPA's file is a common start."""
+        """Return the file's customer rows or, with none, all its rows, since people often start from BPA's file."""
         meter = self.read("meter", [resource], resource).meter
         found = meter.get((resource, MeterSource.CUSTOMER)) or meter.get((resource, MeterSource.BPA))
         if not found:
@@ -90,7 +90,7 @@ class OwnReadingsForm(ReadingsForm):
     beyond_capacity = forms.BooleanField(label="They are right: store them all the same", required=False)
 
     def check_capacity(self, readings: Series, capacity_kw: int | None) -> None:
-        """Raises ValidationError for readings far above the plant's capacity, unless the user has vouched for them."""
+        """Refuse readings far above the plant's capacity with ValidationError, unless the user has vouched for them."""
         beyond = readings.value[np.abs(readings.value) * 100 > (capacity_kw or 0) * _FAR_BEYOND]
         if capacity_kw and len(beyond) and not self.cleaned_data["beyond_capacity"]:
             cause = (

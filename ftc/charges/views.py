@@ -91,7 +91,7 @@ def one_page(
     other: Series | None,
     other_name: str = "Customer's meter",
 ) -> dict[str, Any]:
-    """The whole episode or, if it is long, one Pacific day of it: the one asked for, or else the dearest."""
+    """Return the context for the whole episode or, if it is long, for the Pacific day asked for or else the dearest."""
     days = presentation.days(assessment)
     day = max(days, key=lambda each: each.total, default=None)
     if asked and days:

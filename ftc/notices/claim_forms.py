@@ -128,7 +128,7 @@ class Decide(_ClaimStep, MoneyStep):
             at, owed = clock.instant(each.start), units.dollars(each.charge)
             if cap := caps.get(at):
                 owed = f"{money.text(cap.cents)} after the decision on {cap.reference}"
-            missing = f", {each.missing_minutes} min missing" * bool(each.missing_minutes)
+            missing = f", {each.missing_minutes} min missing" if each.missing_minutes else ""
             if each.billed_kw_seconds or each.missing_minutes:
                 yield each.start, f"{clock.wall(at)}, {owed}{missing}"
 

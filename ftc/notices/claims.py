@@ -64,7 +64,7 @@ def request_documents(user: User, claim: Claim, text: str, now: datetime) -> Non
 
 @transaction.atomic
 def send_documents(user: User, claim: Claim, text: str, documents: Files, now: datetime) -> None:
-    """Late documents are taken, and marked, because staff may still weigh them."""
+    """Add the customer's documents. Late ones are taken and marked, because staff may still weigh them."""
     lock(claim)
     require(claim.is_open, _ENDED)
     if claim.state != State.DOCUMENTS_REQUESTED:

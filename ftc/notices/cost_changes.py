@@ -22,7 +22,7 @@ _NOTICE, _CORRECT, _WITHDRAW, _FIND = "cost.notice", "cost.correct", "cost.withd
 
 
 def notice(cost: Cost, given_on: date | None) -> Change:
-    """`given_on` is for a notice that went by other means. Any other is dated the day that the portal sends it."""
+    """Describe a notice. `given_on` dates one that went by other means; any other is dated when the portal sends it."""
     when = f"It went by other means on {day(given_on)}." if given_on else "It is dated the day that it goes out."
     why = f"{cost.basis}\n\nThe notice is due by {day(cost.due_date)}. {when}"
     return _change(_NOTICE, cost, f"Give {cost.customer} notice of {cost}", why, {"given_on": given_on})

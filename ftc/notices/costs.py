@@ -88,7 +88,7 @@ def _record(user: User, cost: Cost, now: datetime, documents: Files = ()) -> Cos
 
 @transaction.atomic
 def give_notice(user: User, cost: Cost, notice_date: date, now: datetime) -> None:
-    """The customer sees the cost from now on. An earlier date records a notice that went by other means."""
+    """Give notice, after which the customer sees the cost. An earlier date records a notice sent by other means."""
     lock(cost)
     require(not cost.notice_date, "The notice has been given already.")
     require(not cost.withdrawn, _WITHDRAWN)

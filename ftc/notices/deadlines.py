@@ -42,14 +42,14 @@ class Deadline:
 
 
 def availability(cost: Cost, now: datetime) -> Availability:
-    """Of a cost's documents. The practice limits only those of an alternative measure (D.2.b)."""
+    """Return how long a cost's documents stay open. The practice limits only an alternative measure's (D.2.b)."""
     year = Availability(clock.pacific_date(now), None if cost.penalty_id else cost.notice_date)
     issued = standing.of(cost.kind, cost.pk, cost.customer_id) if year.year_is_over else None
     return Availability(year.today, year.from_date, bool(issued and issued.dispute_open))
 
 
 def running(claims: QuerySet[Claim], costs: QuerySet[Cost], now: datetime) -> list[Deadline]:
-    """Soonest first."""
+    """Return the deadlines that are running, soonest first."""
     found = _running(claims.select_related("customer"), costs.select_related("customer"), clock.pacific_date(now))
     return sorted(found, key=lambda each: (each.due_date, str(each.subject)))
 

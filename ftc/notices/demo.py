@@ -27,7 +27,7 @@ def seed(now: datetime, **sent: Any) -> None:
 
 
 def _claim(user: User, customer: str, nth: int, told_after: int, text: str, now: datetime) -> Claim | None:
-    """On the customer's nth oldest charge, told to dispatch so many minutes after its first window opened."""
+    """Make a claim on the customer's nth oldest charge, notified some minutes after its first window opened."""
     charged = Charge.objects.filter(resource__customer__name=customer, merged_into=None, current__cents__gt=0)
     for charge in charged.filter(start_at__lt=now - timedelta(days=1)).order_by("start_at")[nth : nth + 1]:
         assert charge.current

@@ -38,7 +38,7 @@ class Step(forms.Form):
         return True
 
     def urged(self) -> bool:
-        """Whether it is what the subject is waiting for, so that the page shows it opened."""
+        """Return whether the subject is waiting for this step, so that the page shows it opened."""
         return False
 
     def save(self) -> Any:
@@ -67,7 +67,7 @@ def files(label: str = "Documents", *, required: bool = False) -> FilesField:
 
 
 class Scaled(forms.DecimalField):
-    """Written with `places` decimals, and held as a whole number."""
+    """A number that is written with `places` decimals, and held as a whole number."""
 
     def __init__(self, places: int, most: int, **kwargs: Any) -> None:
         super().__init__(min_value=0, max_value=most, decimal_places=places, **kwargs)

@@ -37,7 +37,7 @@ class Decision:
 
 
 def version(claim: Claim) -> Version:
-    """The current version of the charge that now holds the claim's order."""
+    """Return the current version of the charge that now holds the claim's order."""
     charge = Charge.objects.get(pk=claim.charge_id)
     charge = Charge.objects.filter(resource=charge.resource_id, orders__order__name=claim.order_name).first() or charge
     assert charge.current
@@ -120,7 +120,7 @@ def caps(charge: Charge, now: datetime) -> dict[datetime | None, Cap]:
 
 
 def waived(claim: Claim, more: Sequence[Waiver]) -> Decimal:
-    """Under the stored waivers, and not the version's, because a worker may not have applied the latest yet."""
+    """Return what the stored waivers and `more` take off. The version may not have the latest stored ones yet."""
     current = version(claim)
     every = [*stored.waivers(claim.charge.resource, current.start_at, current.stop_at), *more]
     return whatif.reassess(current.assessment(), replace(current.assessed_from(), waivers=every)).waived
@@ -140,10 +140,11 @@ def letter(claim: Claim, decision: Decision) -> str:
 def terms(claim: Claim, decision: Decision) -> str:
     """Write a decision's reason, its findings and what it waives, with no dollars."""
     timely = decision.notified_at <= claim.deadline_at
+    redated = decision.notified_at != claim.notified_at
     lines = [
         decision.reason,
         f"The notice reached dispatch at {moment(decision.notified_at)}"
-        + f", not at {moment(claim.notified_at)} as the claim had it" * (decision.notified_at != claim.notified_at)
+        + (f", not at {moment(claim.notified_at)} as the claim had it" if redated else "")
         + f", and was {'timely' if timely else 'late'}. "
         + f"The customer {'used' if decision.best_efforts else 'did not use'} best efforts to comply.",
     ]

@@ -85,7 +85,7 @@ class Claim(models.Model):
 
     @property
     def misdated(self) -> bool:
-        """Whether the notice is dated before its event. Earlier releases stored such claims."""
+        """Return whether the notice is dated before its event. Earlier releases stored such claims."""
         return self.notified_at < self.event_at
 
     @property
@@ -170,7 +170,7 @@ class Cost(models.Model):
 
     @property
     def kind(self) -> str:
-        """Its key in the ledger."""
+        """The key of the cost's kind in the ledger."""
         return _PENALTY if self.penalty_id else _MEASURE
 
     @property

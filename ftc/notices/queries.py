@@ -22,7 +22,7 @@ def costs(viewer: gate.Viewer) -> QuerySet[Cost]:
 
 
 def documents(viewer: gate.Viewer) -> QuerySet[Document]:
-    """A document is open to whoever can see its claim or its cost."""
+    """Return the documents of the claims and costs that the viewer can see."""
     seen = Q(entry__claim__in=gate.visible(viewer, Claim)) | Q(entry__cost__in=gate.visible(viewer, Cost))
     return Document.objects.filter(seen).select_related("entry__claim", "entry__cost")
 
@@ -38,7 +38,7 @@ class Row:
 
 
 def rows(viewer: gate.Viewer) -> list[Row]:
-    """Everything, newest first."""
+    """Return the viewer's claims and costs, newest first."""
     waiting = set(approvals.waiting(viewer).values_list("link", flat=True))
     found = [
         Row(

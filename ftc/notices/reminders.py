@@ -13,7 +13,7 @@ _swept_at: datetime | None = None
 
 
 def sweep(now: datetime) -> None:
-    """A worker calls this every few seconds, and deadlines move only by the day."""
+    """Send the reminders that are due. A worker calls this every few seconds, but deadlines move only by the day."""
     global _swept_at
     if not _swept_at or abs(now - _swept_at) >= EVERY:
         _swept_at = now
@@ -21,7 +21,7 @@ def sweep(now: datetime) -> None:
 
 
 def send_due(now: datetime) -> None:
-    """Each goes once, however many workers there are. After a long stop, only the latest for a deadline goes."""
+    """Send each reminder once, however many workers there are. After a long stop, send only a deadline's latest."""
     if _unsent(now):  # looking first spares an idle sweep from taking the lock
         with transaction.atomic():
             steps.lock()

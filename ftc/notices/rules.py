@@ -13,17 +13,17 @@ WHOLE = 10**6  # shares are held as millionths
 
 
 def notice_deadline(event_at: datetime, window_at: datetime) -> datetime:
-    """A notice of force majeure is timely if it reaches dispatch at or before this."""
+    """Return the last moment at which a notice of force majeure can reach dispatch and be timely."""
     return max(window_at, event_at + AFTER_THE_EVENT)
 
 
 def due_date(start: date) -> date:
-    """The last of 30 calendar days. The day that starts them is not counted, and no weekend extends them."""
+    """Return the last of 30 calendar days. The day that starts them is not counted, and no weekend extends them."""
     return start + NOTICE_PERIOD
 
 
 def shares(cents: int, millionths: Sequence[int]) -> list[int]:
-    """Each customer's cents. With what BPA keeps, they add up to the penalty exactly."""
+    """Return each customer's cents. With what BPA keeps, they add up to the penalty exactly."""
     if sum(millionths) > WHOLE:
         raise ValueError("The shares add up to more than 100%.")
     rounded = [units.nearest(Fraction(cents * each, WHOLE)) for each in millionths]

@@ -20,7 +20,7 @@ Files = Sequence[attachments.Upload]
 
 
 def lock(*rows: Model) -> None:
-    """Steps are few, so they take turns. Each then acts on its rows as they now stand."""
+    """Take the one lock that all steps share, and read the rows again as they now stand."""
     database.lock("notices")
     for row in rows:
         row.refresh_from_db()
@@ -88,7 +88,7 @@ def _may_be_told(subject: Subject) -> bool:
 
 
 def plant_of(subject: Subject) -> str | None:
-    """A claim is one plant's matter. A cost is the customer's as a whole."""
+    """Return the plant that a claim is about. A cost has none, because it is the customer's as a whole."""
     return subject.charge.resource.name if isinstance(subject, Claim) else None
 
 

@@ -45,8 +45,7 @@ def assignment(cost: Cost, penalty: Penalty) -> str:
         f"On {day(penalty.findings_date)}, {penalty.authority} set the penalty at {dollars(penalty.cents)}. "
         f"{'The findings put' if penalty.shares_in_findings else 'BPA puts'} the share of {cost.customer} at "
         f"{units.percent(cost.share)}, which is {dollars(cost.cents)} (section D.1.f)."
-        + f" {_DISPUTE}"
-        * bool(cost.cents)
+        + (f" {_DISPUTE}" if cost.cents else "")
     )
 
 

@@ -15,7 +15,7 @@ from portal.records.models import Resource
 
 
 def _deviation_of(plants: list[str], to_charge: str) -> models.Q:
-    """Offsets and intertie charges are the customer's as a whole."""
+    """Pick those plants' deviation charges. Offsets and intertie charges are the customer's as a whole."""
     return models.Q(**{f"{to_charge}kind": SettlementKind.DEVIATION, f"{to_charge}subject__in": plants})
 
 
@@ -67,7 +67,7 @@ class Charge(models.Model):
         return _deviation_of(names, "")
 
     def unreviewed(self) -> list[Row]:
-        """The marked hours that no finding covers. New data can add some after a review."""
+        """Return the marked hours that no finding covers. New data can add some after a review."""
         if not (self.current and self.current.review):
             return []
         covered = {hour for finding in self.findings.all() for hour in finding.hours}
@@ -102,7 +102,7 @@ class Version(ChargeVersion, Frozen):
 
     @staticmethod
     def rows_of(packed_result: bytes | memoryview) -> tuple[Row, ...]:
-        """Without the tariff's values, which take longer to read than the rows do."""
+        """Return a packed result's rows, skipping the tariff's values, which take longer to read than the rows do."""
         return Result.restore(json.loads(zlib.decompress(packed_result)) | {"tariff": []}).rows
 
     def tables(self) -> dict[str, str]:

@@ -25,7 +25,7 @@ _KINDS = {
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
-    """Including those that no longer stand, whose links must keep working."""
+    """Return the viewer's charges, including those that no longer stand, whose links must keep working."""
     return gate.visible(viewer, Charge).select_related("customer", "current").defer("current__packed_tables")
 
 

@@ -25,13 +25,13 @@ class Upload:
 
     @property
     def plain_name(self) -> str:
-        """With no folder, and none of the unseen characters that can disguise an extension."""
+        """The file's name, with no folder and none of the unseen characters that can disguise an extension."""
         name = "".join(filter(str.isprintable, re.split(r"[/\\]", self.name)[-1])).strip(". ")
         return (name if len(name) <= 150 else f"{name[:129]}…{name[-20:]}") or "attachment"
 
 
 def keep(upload: Upload) -> None:
-    """On disk before its row commits, so that no row names a file that a crash has lost."""
+    """Write the file to disk before its row commits, so that no row names a file that a crash has lost."""
     path = _path(upload.sha256)
     path.parent.mkdir(mode=0o700, exist_ok=True)
     with durable.written(path) as file:
@@ -39,7 +39,7 @@ def keep(upload: Upload) -> None:
 
 
 def read(sha256: str) -> bytes | None:
-    """None if the file is gone, or is not what was sent."""
+    """Return the file's bytes, or None if it is gone or is not what was sent."""
     try:
         content = _path(sha256).read_bytes()
     except FileNotFoundError:

@@ -15,7 +15,6 @@ from django.db.models import Q, QuerySet
 from portal.accounts import gate
 from portal.accounts.gate import Viewer
 from portal.billing import jobs
-from portal.billing.versions import ChargeVersion
 from portal.records.changes import Changes, records_changed
 from portal.records.queries import batches
 
@@ -85,23 +84,23 @@ class ChargeKind(ABC):
 
     @abstractmethod
     def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterable[Item]:
-        """All of the customer's items, or one account's. One that was issued and is absent here gets a credit."""
+        """Return the customer's items, or one account's. An item that was issued and is absent here gets a credit."""
 
     def parts(self, item: Item) -> Sequence[Part]:
-        """The parts of that very revision. They must add up to its cents."""
+        """Return the parts of the item's own revision. They must add up to its cents."""
         return [Part(str(item.id), item.title, item.cents)]
 
     def parts_of_each(self, items: Sequence[Item]) -> Iterable[tuple[int, Sequence[Part]]]:
-        """With each item's id. A kind can read them together."""
+        """Return each item's id with its parts. A kind can override this to read them together."""
         return ((item.id, self.parts(item)) for item in items)
 
     def outlines_of_each(self, items: Sequence[Item]) -> Iterable[tuple[int, Sequence[Part]]]:
-        """As `parts_of_each`, but only the keys and cents need be right, and parts with no cents may be left out."""
+        """Return what `parts_of_each` does, but only keys and cents need be right, and parts of $0 may be left out."""
         return self.parts_of_each(items)
 
     @abstractmethod
     def url(self, item_id: int, revision: int | None = None) -> str:
-        """The item's page, for that revision if it has one."""
+        """Return the path of the item's page, for that revision if it has one."""
 
     def closed_to(self, viewer: Viewer, links: Collection[Link]) -> set[Link]:
         """Return those of the viewer's items and revisions whose pages the viewer can no longer open."""
@@ -112,7 +111,7 @@ class ChargeKind(ABC):
         return None
 
     def filing_deadline(self, issued_at: datetime) -> Deadline | None:
-        """A dispute filed after it is taken all the same, and marked as late."""
+        """Return the deadline for a dispute, if there is one. A later dispute is taken, and marked as late."""
         return None
 
     def ended(self, items: Collection[Item], now: datetime) -> set[int]:
@@ -124,28 +123,28 @@ class ChargeKind(ABC):
         return False
 
     def changes(self, viewer: Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
-        """What differs between the revisions that were billed and those that replace them."""
+        """Return a panel of what differs between the revisions that were billed and those that replace them."""
         return None
 
 
 class StoredKind(ChargeKind):
-    """One whose items are rows of a table, so that a page can leave the settled ones in the database."""
+    """A kind whose items are rows of a table, so that a page can leave the settled ones in the database."""
 
     @abstractmethod
     def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
-        """One for each item, with the item's id as its key.
+        """Return one row for each item, with the item's id as its key.
 
         Each has `owner`, which is its customer's id, `its_account`, `its_revision`, and `may_cost`, which must be true
         if it has cents or is provisional.
         """
 
     def during(self, start: datetime, stop: datetime) -> Q:
-        """Picks at least the rows whose items touch that time, ends included."""
+        """Return a filter that picks at least the rows whose items touch that time, ends included."""
         return Q()
 
     @abstractmethod
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterable[tuple[int, Item]]:
-        """Some of those customers' rows as items, each with its owner."""
+        """Turn some of those customers' rows into items, each with its customer's id."""
 
     def items(self, customer_id: int, now: datetime, account: str | None = None) -> Iterable[Item]:
         rows = self.rows([customer_id]).filter(**{} if account is None else {"its_account": account})
@@ -155,7 +154,7 @@ class StoredKind(ChargeKind):
 class VersionedKind(StoredKind):
     """A computed kind, whose items are charges and whose revisions are their versions' numbers."""
 
-    versions: type[ChargeVersion]
+    versions: type[Any]  # its subclass of `ChargeVersion`
 
     def closed_to(self, viewer: Viewer, links: Collection[Link]) -> set[Link]:
         """A resource that changes hands takes its charges' pages with it, but what was billed stays in the ledger."""
@@ -173,7 +172,7 @@ class VersionedKind(StoredKind):
 
 
 def at_revisions(versions: "QuerySet[Any, R]", items: Sequence[Item]) -> Iterator[R]:
-    """Of versions that have a `charge` and a `number`, the one that each item stands at."""
+    """Yield the version that each item stands at, from versions that have a `charge` and a `number`."""
     by_number = defaultdict(list)
     for item in items:
         by_number[item.revision].append(item.id)

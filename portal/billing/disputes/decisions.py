@@ -78,7 +78,7 @@ def figures(dispute: Dispute, billed: list[int], corrected: list[int], after: li
 
 
 def preview(dispute: Dispute, outcome: Outcome, relief: int, now: datetime) -> Preview:
-    """What deciding now would do. `relief` is the cents to credit beyond any correction, and only adjusts."""
+    """Return what deciding now would do. `relief` is the cents to credit beyond any correction, for Adjusted only."""
     settlement = settlement_of(dispute, now)
     billed, corrected = settlement.billed, settlement.corrected
     earlier = list(Decision.objects.filter(event__dispute=dispute).order_by("pk"))
@@ -130,7 +130,7 @@ def _still_claimed(dispute: Dispute, corrected: int) -> int:
 
 
 def proposed(dispute: Dispute, proposal: Proposal, now: datetime) -> Preview | None:
-    """None if the figures are no longer those that the proposer saw."""
+    """Return the proposal's preview, or None if the figures are no longer those that the proposer saw."""
     outcome = Outcome(proposal.outcome)
     return _still(dispute, outcome, proposal.relief if outcome == Outcome.ADJUSTED else 0, proposal.seen, now)
 

@@ -19,7 +19,7 @@ from portal.billing.kinds import ChargeKind
 
 
 class DollarsField(forms.RegexField):
-    """Cents, from dollars as people write them."""
+    """A field that takes dollars as people write them, and gives cents."""
 
     def __init__(self, label: str, help_text: str) -> None:
         super().__init__(

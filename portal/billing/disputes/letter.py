@@ -54,18 +54,18 @@ def as_pdf(decision: Decision) -> bytes:
         ("Billed on", f"{line.statement}, line {line.position}"),
         ("Filed", f"{clock.long_day_text(clock.pacific_date(dispute.filed_at))}, for {money.text(dispute.cents)}"),
         ("Ground", dispute.ground_text),
-        *[SIMULATED] * dispute.customer.simulated,
+        *([SIMULATED] if dispute.customer.simulated else []),
     ]
-    signed = [("Decided by", str(event.author))] + [("Approved by", str(decision.approved_by))] * bool(
-        decision.approved_by
-    )
+    signed = [("Decided by", str(event.author))]
+    if decision.approved_by:
+        signed.append(("Approved by", str(decision.approved_by)))
     content = [
         pdf.title(name),
         pdf.facts(about),
         pdf.heading("Decision"),
         pdf.paragraph(finding(decision), bold=True),
         pdf.table(headers, rows, [27, 14, 17, 14, 14, 14], total=total),
-        *[pdf.paragraph(_BEYOND, quiet=True)] * _reaches_beyond(decision, parts),
+        *([pdf.paragraph(_BEYOND, quiet=True)] if _reaches_beyond(decision, parts) else []),
         pdf.heading("Reason"),
         *(pdf.paragraph(text) for text in event.text.split("\n\n") if text.strip()),
         pdf.heading("What you can do next"),

@@ -32,7 +32,7 @@ class Disputable:
 
 
 def disputable(book: Subledger, item_id: int) -> list[Disputable]:
-    """The item's parts that stand billed. Each can be in one open dispute at a time."""
+    """Return the item's parts that stand billed. Each can be in one open dispute at a time."""
     account = book.last[item_id].account
     disputes = Dispute.objects.filter(customer=book.customer_id, line__kind=book.kind.key, line__account=account)
     taken = {key: dispute for dispute in disputes.exclude(state__in=ENDED) for key in dispute.keys}

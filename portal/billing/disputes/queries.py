@@ -10,7 +10,7 @@ ORDER = F("due_date").asc(nulls_last=True), "-pk"
 
 
 def disputes(viewer: gate.Viewer) -> QuerySet[Dispute]:
-    """The nearest deadline first."""
+    """Return the viewer's disputes, the nearest deadline first."""
     found = gate.visible(viewer, Dispute).select_related("customer", "line__statement", "owner")
     return found.order_by(*ORDER)
 

@@ -83,7 +83,7 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def _perform(
     request: HttpRequest, user: User, dispute: Dispute, message: MessageForm, decision: DecisionForm, now: datetime
 ) -> bool:
-    """Whether it is done. If not, the page is shown again with all that was typed."""
+    """Take the posted action, and return whether it is done. If not, the page is shown again with what was typed."""
     action = request.POST.get("action", "")
     if message.is_bound:
         if action not in operations.PLAIN_STEPS:

@@ -19,7 +19,7 @@ class Standing:
 
 
 def of(kind: str, item_id: int, customer_id: int) -> Standing | None:
-    """None until the item is issued. The caller has already taken the item through the gate."""
+    """Return the item's standing, or None until it is issued. The caller has taken the item through the gate."""
     lines = list(_lines(kind, item_id, customer_id).select_related("statement"))
     if not lines:
         return None
@@ -41,7 +41,7 @@ def _lines(kind: str, item_id: int, customer_id: int) -> QuerySet[Line]:
 
 
 def about(lines: list[Line], disputes: QuerySet[Dispute]) -> list[Dispute]:
-    """The disputes of the item that has those lines, and of any part that came to it from another item."""
+    """Return the disputes of the item that has those lines, and of any part that came to it from another item."""
     first = lines[0]
     near = list(disputes.filter(line__kind=first.kind, line__account=first.account).select_related("line"))
     keys = set(Posting.objects.filter(line__in=lines).values_list("key", flat=True)) if near else set()

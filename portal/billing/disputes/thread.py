@@ -34,12 +34,12 @@ class Message:
     form: str = field(default_factory=lambda: uuid4().hex)  # names the copy of the form that was filled in
 
     def once(self, user: User | None, *what: object) -> str:
-        """Equal for a second click, and not for a form that was edited and sent again."""
+        """Return a digest that is equal for a second click, and differs for a form that was edited and sent again."""
         return digest(user and user.pk, self.form, self.text, [(f.name, f.sha256) for f in self.files], what)
 
 
 def locked(dispute: Dispute) -> Dispute:
-    """The dispute as it is now. One lock covers a customer's ledger and all of its disputes."""
+    """Lock the dispute and read it again. One lock covers a customer's ledger and all of its disputes."""
     ledger.lock(dispute.customer_id)
     return Dispute.objects.select_related("line", "customer", "owner", "proposal__event").get(pk=dispute.pk)
 
@@ -134,7 +134,7 @@ def email(dispute: Dispute, users: Iterable[User], subject: str, paragraphs: Seq
 
 
 def staff_for(dispute: Dispute) -> list[User]:
-    """Its owner or, if it has none who can be reached, everyone."""
+    """Return the dispute's owner or, if it has none who can be reached, all staff."""
     owner = dispute.owner
     return [owner] if owner and gate.is_staff(owner) and owner.email else threads.all_staff()
 

@@ -90,6 +90,6 @@ def attachment(request: HttpRequest, pk: int, attachment_id: int) -> HttpRespons
 def decision_letter(request: HttpRequest, pk: int, decision_id: int) -> HttpResponse:
     decision = get_object_or_404(queries.decisions(request.user), pk=decision_id, event__dispute__pk=pk)
     dispute = decision.event.dispute
-    name = file_name("decision", dispute.number, "after escalation" * decision.after_escalation, suffix="pdf")
+    name = file_name("decision", dispute.number, "after escalation" if decision.after_escalation else "", suffix="pdf")
     content = letter.as_pdf(decision)
     return downloads.send(request, name, content, "application/pdf", dispute.customer_id, dispute.get_absolute_url())

@@ -52,7 +52,7 @@ class Adjustment:
 
     @property
     def blocked(self) -> str:
-        """Why the parts' figures may be about to change."""
+        """The reason why the parts' figures may be about to change, if there is one."""
         holders = (self.book.items.get(self._places[key].line.item) for key in self.keys if key in self._places)
         return next((item.blocked for item in holders if item and item.blocked), "")
 
@@ -61,12 +61,12 @@ class Adjustment:
         return digest(self.billed, self.corrected, [pending.token for pending in self.corrections])
 
     def after(self, relief: int) -> list[int]:
-        """What each part comes to once the relief, which is at most their sum, is shared in proportion."""
+        """Return what each part comes to once the relief, which is at most their sum, is shared in proportion."""
         shares = units.apportion(relief, self.corrected)
         return [cents - share for cents, share in zip(self.corrected, shares, strict=True)]
 
     def credits(self, relief: int, note: str, link: str) -> list[Draft]:
-        """One line for each item that holds some of the parts."""
+        """Return a line of credit for each item that holds some of the parts."""
         postings, lines = defaultdict(list), {}
         for key, before, after in zip(self.keys, self.corrected, self.after(relief), strict=True):
             if after != before:

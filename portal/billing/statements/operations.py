@@ -28,7 +28,7 @@ def lock(customer_id: int) -> None:
 
 
 def offered(customer_id: int, month: date | None, now: datetime) -> list[Pending]:
-    """A month's new charges and the corrections up to it or, with no month, every correction."""
+    """Return a month's new charges and the corrections up to it or, with no month, every correction."""
     return offered_from(books(customer_id, now), month)
 
 

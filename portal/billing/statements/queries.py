@@ -38,7 +38,7 @@ def unlink_closed(viewer: gate.Viewer, shown: Sequence[Line]) -> None:
 
 
 def ledger(viewer: gate.Viewer, customer: Customer) -> QuerySet[Line]:
-    """Newest first, each with the `balance` that it left."""
+    """Return the customer's lines, newest first, each with the `balance` that it left."""
     running = Window(Sum("cents"), order_by=F("pk").asc())
     return lines(viewer).filter(statement__customer=customer).annotate(balance=running).order_by("-pk")
 
@@ -74,7 +74,7 @@ def totals(viewer: gate.Viewer, customer: Customer) -> Totals:
 
 @dataclass(slots=True)
 class Month:
-    """What is not yet issued."""
+    """A month's charges that are not yet issued."""
 
     ready: int = 0
     cents: int = 0

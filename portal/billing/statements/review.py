@@ -79,7 +79,7 @@ def month_review(request: HttpRequest, year: int, number: int) -> HttpResponse:
 
 
 def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Customer]", list[_Sheet]]:
-    """One page of the customers who have something for the month. Only their lines are worked out."""
+    """Return one page of the customers who have something for the month, and work out only their lines."""
     customers, books, issued = list(queries.customers(request.user)), defaultdict(list), defaultdict(list)
     for book in unsettled.books([each.pk for each in customers], now, month=month):
         if book.new_in(month) or any(each.month <= month for each in book.corrections):
@@ -126,7 +126,7 @@ def _reason(request: HttpRequest, customer: Customer) -> str:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def correction(request: HttpRequest, customer_id: int, kind: str, item: int) -> HttpResponse:
-    """The customer sees it too, as soon as there is one."""
+    """Show a correction that is not yet issued, or issue it. The customer can see it as soon as it exists."""
     customer = get_object_or_404(queries.customers(request.user), pk=customer_id)
     now, error = timezone.now(), ""
     if kind not in KINDS:

@@ -92,7 +92,7 @@ def facts(statement: Statement) -> Iterator[tuple[str, str]]:
     yield "Customer", statement.customer_name
     yield "Month", f"{statement.month:%B %Y}"
     yield "Issued", f"{when(statement.issued_at)} by {statement.issued_by}"
-    yield "Total", money.text(statement.cents) + ", in the customer's favour" * (statement.cents < 0)
+    yield "Total", money.text(statement.cents) + (", in the customer's favour" if statement.cents < 0 else "")
     if statement.note:
         yield "Note", statement.note
     if statement.customer.simulated:

@@ -35,7 +35,7 @@ class Subledger:
         read: tuple[Iterable[Line], Iterable[Item]] | None = None,
         held: Collection[int] | None = None,
     ) -> None:
-        """`read` is some items and all of their lines in order, for a book of only those.
+        """Read the customer's items and lines, unless `read` gives some items with all of their lines in order.
 
         `held` gives the items whose lower figures await approval, if the caller has read them already.
         """
@@ -61,7 +61,7 @@ class Subledger:
         self._caps: dict[tuple[str, str], Cap] | None = None
 
     def billed(self, item_id: int) -> dict[str, Posting]:
-        """The parts of an item that have something standing, each with its latest posting."""
+        """Return the latest posting of each part of the item for which something stands billed."""
         if item_id not in self._billed:
             _read_postings({self: [item_id]})
         return self._billed[item_id]
@@ -79,7 +79,7 @@ class Subledger:
         return standing == {key: part.cents for key, part in self.parts(item.id).items() if part.cents}
 
     def _heirs(self, changed: list[Line]) -> list[Item]:
-        """The items, never issued, to which a part of those lines may have moved."""
+        """Return the items, never issued, to which a part of those lines may have moved."""
         spans = defaultdict(list)
         for line in changed:
             spans[line.account].append((line.start_at - NEAR, (line.stop_at or line.start_at) + NEAR))
@@ -91,12 +91,12 @@ class Subledger:
         ]
 
     def _in_doubt(self) -> list[int]:
-        """The items whose parts `corrections` may need."""
+        """Return the items whose parts `corrections` may need."""
         return [*(line.item for line in self._changed), *(item.id for item in self._heirs(self._changed))]
 
     @cached_property
     def corrections(self) -> list[Pending]:
-        """What must be issued to bring items that were billed up to date."""
+        """The corrections that must be issued to bring billed items up to date."""
         _read_postings({self: [line.item for line in self._changed]})
         _read_parts({self: self._in_doubt()})
         changed = [line for line in self._changed if not self._unmoved(line)]
@@ -133,7 +133,7 @@ class Subledger:
 
     @property
     def caps(self) -> dict[tuple[str, str], Cap]:
-        """The lowest for each account and key."""
+        """The lowest cap for each account and key."""
         if self._caps is None:
             _read_caps([self])
         return self._caps or {}
@@ -196,7 +196,7 @@ def books(customer_id: int, now: datetime) -> list[Subledger]:
 
 
 def prepare(of_one_kind: list[Subledger], month: date | None = None) -> list[Subledger]:
-    """Read together what each book would read for its corrections or, with a month, for that month's new lines.
+    """Read together what each subledger would read for its corrections or, with a month, for that month's new lines.
 
     Those lines then have their true cents and tokens, but not their postings' words, so they are only for a review.
     """
@@ -207,7 +207,7 @@ def prepare(of_one_kind: list[Subledger], month: date | None = None) -> list[Sub
     return of_one_kind
 
 
-# Each of these takes books of one kind, and of different customers.
+# Each of these takes subledgers of one kind, and of different customers.
 
 
 def _read_postings(wanted: dict[Subledger, list[int]]) -> None:
@@ -274,7 +274,7 @@ def _joined(sentences: Iterable[str]) -> str:
 
 
 def _linked(keys: dict[int, set[tuple[str, str]]]) -> list[list[int]]:
-    """The items in groups, where two that share a key are in one group."""
+    """Return the items in groups, where two that share a key are in one group."""
     holders = defaultdict(set)
     for item_id, its_keys in keys.items():
         for key in its_keys:

@@ -1,7 +1,7 @@
 """What is not yet issued, for any number of customers, in a fixed number of queries.
 
-A year's ledger is nearly all lines that still stand as they were issued. The database leaves those out, so these books
-give the same corrections and new lines as whole ones. They are for pages: issuing reads a whole book under its lock.
+A year's ledger is nearly all lines that still stand as they were issued. The database leaves those out, so these
+subledgers give the same corrections and new lines as whole ones. They are for pages: issuing reads a whole one.
 """
 
 from collections import defaultdict
@@ -21,7 +21,7 @@ from portal.core import clock
 def books(
     customer_ids: Collection[int], now: datetime, *, unissued: bool = True, month: date | None = None
 ) -> list[Subledger]:
-    """Their corrections are complete. So are their `unissued` items if asked for: all of them, or that month's."""
+    """Return subledgers with all of their corrections and, if asked for, their `unissued` items, or that month's."""
     lines = Line.objects.filter(statement__customer__in=customer_ids).order_by()
     issued, found = set(lines.values_list("kind", flat=True).distinct()), []
     held = holds.held(customer_ids)
@@ -51,7 +51,7 @@ def _books(
     new: Q | None,
     held: Mapping[int, Collection[int]],
 ) -> list[Subledger]:
-    """`new` picks among the rows that were never issued."""
+    """Return one kind's subledgers. `new` picks among the rows that were never issued."""
     rows = never = kind.rows(customer_ids)
     behind, parts = [], []
     if issued is not None:
@@ -80,7 +80,7 @@ def _books(
 
 
 def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
-    """All the lines, in order, of the items whose last line is not for the revision that they stand at."""
+    """Return, in order, all lines of the items whose last line is not for the revision that they stand at."""
     stands = rows.filter(pk=OuterRef("item"), owner=OuterRef("owner"), its_revision=OuterRef("revision"))
     later = issued.filter(item=OuterRef("item"), owner=OuterRef("owner"), pk__gt=OuterRef("pk"))
     # Selected and not filtered on, so that the database looks for later lines only after the few that do not stand.
@@ -90,7 +90,7 @@ def _behind(issued: QuerySet[Any], rows: QuerySet[Any]) -> list[Any]:
 
 
 def book_of(lines: list[Line], now: datetime) -> Subledger:
-    """For what stands billed for the item that has those lines, and for its correction if it has one."""
+    """Return a subledger that tells what stands billed for the item with those lines, and any correction to it."""
     last = lines[-1]
     customer_id, kind = last.statement.customer_id, last.of_kind
     if (
