@@ -63,14 +63,6 @@ def site(browser, tmp_path_factory):
         yield made
 
 
-@pytest.fixture(autouse=True)
-def _patience():
-    """On a busy machine, drawing a chart can take longer than the usual five seconds."""
-    expect.set_options(timeout=30_000)
-    yield
-    expect.set_options(timeout=None)
-
-
 def become(page, site, username, menu):
     page.context.clear_cookies()
     sign_in(page, site, username)
