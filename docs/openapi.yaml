@@ -3923,6 +3923,19 @@ components:
           type: [string, 'null']
           format: date
       required: [charge, kwh, resource, start]
+    Changes:
+      type: object
+      description: What differs from the versions that were billed. `more` is true if only some of it is listed.
+      properties:
+        inputs:
+          type: array
+          items: {$ref: '#/components/schemas/InputChange'}
+        minutes:
+          type: array
+          items: {}
+          maxItems: 0
+        more: {type: boolean}
+      required: [inputs, minutes, more]
     Charge:
       type: object
       properties:
@@ -4760,6 +4773,7 @@ components:
           anyOf:
           - {$ref: '#/components/schemas/FtcChanges'}
           - {$ref: '#/components/schemas/SettlementChanges'}
+          - {$ref: '#/components/schemas/Changes'}
           - {type: 'null'}
       required: [adjusts, amount, cause, changes, customer, description, issued_at, item, kind, line, note, number, parts,
         resource, start, statement, stop, version]
@@ -5132,6 +5146,7 @@ components:
           anyOf:
           - {$ref: '#/components/schemas/FtcChanges'}
           - {$ref: '#/components/schemas/SettlementChanges'}
+          - {$ref: '#/components/schemas/Changes'}
           - {type: 'null'}
       required: [amount, blocked, changes, customer, customer_id, item, kind, lines, month, provisional]
     PendingPage:

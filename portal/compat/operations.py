@@ -1,4 +1,4 @@
-"""The decorators of the apps' `openapi` modules. Each attribute is the id of an operation in the OpenAPI document."""
+"""The decorators of the apps' `openapi` modules."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,9 +8,8 @@ from drf_spectacular.utils import extend_schema
 from portal.site.api_index import document
 
 
-def __getattr__(operation_id: str) -> Callable[[Any], Any]:
-    if operation_id.startswith("_"):
-        raise AttributeError(operation_id)
+def described_as(operation_id: str) -> Callable[[Any], Any]:
+    """Return a decorator that describes a view as that operation of the OpenAPI document."""
 
     def decorator(f: Any) -> Any:
         operations = (each for methods in document()["paths"].values() for each in methods.values())

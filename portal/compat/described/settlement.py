@@ -1,0 +1,16 @@
+from portal.compat.operations import described_as
+
+charges = described_as("settlements")
+charge = described_as("settlement")
+version = described_as("settlement_version")
+versions = described_as("settlement_versions")
+supporting_data = described_as("settlement_supporting_data")
+tags = described_as("tags")
+tag = described_as("tag")
+rates = described_as("failure_rates")
+hours = described_as("deviation")
+deviation_month = described_as("deviation_month")
+runs = described_as("deviation_runs")
+patterns = described_as("deviation_patterns")
+offsets = described_as("offsets")
+transactions = described_as("transactions")
