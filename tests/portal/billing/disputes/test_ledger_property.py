@@ -11,7 +11,7 @@ from portal.billing.statements.operations import RefusedError
 from portal.core import clock
 from tests.support import billing, make
 from tests.support.offers import check_what_pages_offer
-from tests.support.portal import assess, issue, standing
+from tests.support.portal import approve_holds, assess, issue, standing
 
 
 def quarter(n):
@@ -46,6 +46,7 @@ def test_each_interval_ends_at_its_computed_amount_held_to_its_decisions(people,
         span = quarter(start), quarter(start + pick.randint(1, 3))
         if move == "order":
             assess(billing.limit(*span, pick.choice(["L1", "L2", "L3"])))
+            approve_holds()
         elif move == "reading":
             billing.correct((*span, pick.choice([95, "103.333", "112.007", 131])))
         elif move == "issue":
