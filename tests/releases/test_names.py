@@ -1,10 +1,14 @@
 """Every name that a release offered still works, with the arguments that it took."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from tests.releases import names
+from tests.support.cases import ROOT
+from tests.support.portal import environment
 
 RECORDS = sorted(Path(__file__).parent.glob("*/names.txt"))
 OTHERS = ("command ", "route ", "task ", "job ")
@@ -33,6 +37,17 @@ def test_its_commands_flags_routes_tasks_and_jobs_remain(record):
     lines = {line for line in record.read_text().splitlines() if line.startswith(OTHERS)}
     assert {line.split()[0] for line in lines} == {each.strip() for each in OTHERS}
     assert lines - set(names.other_names()) == set()
+
+
+@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.parent.name)
+def test_each_of_its_modules_can_be_imported_from_its_package(record):
+    """A new process does it, because importing a module by its whole name would make the other form work."""
+    modules = [line for line in record.read_text().splitlines() if "." in line and not {":", " "} & set(line)]
+    imports = ["from {} import {}".format(*name.rsplit(".", 1)) for name in modules]
+    code = "\n".join(["import django; django.setup()", *imports])
+    subprocess.run(
+        [sys.executable, "-c", code], check=True, cwd=ROOT, env=environment(DJANGO_SETTINGS_MODULE="portal.settings")
+    )
 
 
 def test_a_released_path_gives_the_very_same_objects():
