@@ -11,11 +11,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from types import ModuleType
 
-_TABLE: dict[str, str] = {
-    old: new
-    for path in sorted(Path(__file__).parent.glob("*.toml"))
-    for old, new in tomllib.loads(path.read_text()).items()
-}
+_TABLE: dict[str, str] = tomllib.loads(Path(__file__).with_name("names.toml").read_text(encoding="utf-8"))
 _MOVED = {old: new for old, new in _TABLE.items() if ":" not in old}
 
 
