@@ -1,8 +1,10 @@
 """A kind of charge that gives the ledger only the least that it must."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
-from portal.billing.kinds import KINDS, ChargeKind, Item
+from portal.billing.kinds import KINDS, ChargeKind, Item, Panel
+from portal.compat import dispute_panels
 from tests.support import billing, make
 from tests.support.portal import issue
 
@@ -40,3 +42,16 @@ def test_it_is_issued_beside_ftc_corrected_disputed_and_decided(people, monkeypa
 
     kind.item = None
     assert [each.cents for each in issue(people.staff.user)] == [-55_000]
+
+
+def test_a_panel_can_still_be_registered_apart_from_its_kind_before_it_or_after(monkeypatch):
+    monkeypatch.setattr(ChargeKind, "evidence", ChargeKind.evidence)
+    monkeypatch.setattr(dispute_panels, "_makers", {})
+    kind = Intertie(1)
+    dispute = SimpleNamespace(line=SimpleNamespace(of_kind=kind))
+    assert dispute_panels.of(None, dispute) is None
+    dispute_panels.register(kind.key, lambda viewer, dispute: Panel("before.html"))
+    monkeypatch.setitem(KINDS, kind.key, kind)
+    assert kind.evidence(None, dispute) == Panel("before.html")
+    dispute_panels.register(kind.key, lambda viewer, dispute: Panel("after.html"))
+    assert dispute_panels.of(None, dispute) == Panel("after.html")
