@@ -91,7 +91,7 @@ def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], chang
         if table not in ("reserves", "offsets", "demand", "conditions", "transactions"):
             merge_table(table, dataset, resources, changes)
     news = merge_table("reserves", dataset, resources, changes)
-    changes.samples = dataset.reserves if changes.issue_orders else [dataset.reserves[position] for position in news]
+    changes.samples += dataset.reserves if changes.issue_orders else [dataset.reserves[position] for position in news]
 
 
 def _warn_of_other_waivers(row: Row, changes: Changes) -> None:

@@ -126,6 +126,11 @@ def test_loading_the_same_facts_again_changes_nothing(sold):
     assert not load(both_days()).any
 
 
+def test_reserves_that_are_loaded_beside_a_sold_plant_reach_the_wind_engine(sold):
+    sample = facts.ReserveSample(make.at("12:00"), 0, 800_000, 900_000)
+    assert records.store(replace(both_days(), reserves=[sample]), "a test", make.NOW).samples == [sample]
+
+
 def test_a_range_download_is_one_owners_and_verifies(sold, tmp_path):
     form = {"resource": "RIDGE", "first": "2025-06-01", "last": "2025-06-30"}
     assert "changed owner on 2025-06-11" in sold.staff.client.post(reverse("exports"), form).text
