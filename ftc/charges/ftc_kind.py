@@ -1,6 +1,5 @@
 """Failure to Comply charges in the ledger. An item is a charge, an account is a resource, and a part is an interval."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from ftc.rules.billing import Interval
 from portal.accounts import gate
 from portal.billing import money
 from portal.billing.disputes.models import Dispute
+from portal.billing.jobs import spans_by_key
 from portal.billing.kinds import Basis, Item, Panel, Part, VersionedKind, at_revisions
 from portal.core import clock, units
 from portal.records.models import Resource
@@ -68,9 +68,8 @@ class FailureToComply(VersionedKind):
 
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
-        waiting: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        for job in jobs.waiting(Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)):
-            waiting[job.key] += job.payload["spans"]
+        resources = Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)
+        waiting = spans_by_key(jobs.waiting(resources))
         whose = "pk", "resource", "resource__name", "resource__customer"
         for pk, resource_id, name, owner, *values in rows.values_list(
             *whose, *(f"current__{n}" for n in _Summary._fields)

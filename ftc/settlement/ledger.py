@@ -14,6 +14,7 @@ from ftc.settlement.jobs import DeviationJob, IntertieJob, OffsetJob
 from ftc.settlement.models import Charge, Version
 from portal.accounts import gate
 from portal.billing.disputes.models import Dispute
+from portal.billing.jobs import spans_by_key
 from portal.billing.kinds import Basis, Deadline, Item, Panel, Part, VersionedKind, at_revisions
 from portal.core import clock
 from portal.core.settlement_tariff import DISAGREEMENT_DAYS
@@ -44,7 +45,7 @@ class _Settled(VersionedKind):
     def read(self, rows: QuerySet[Any], customer_ids: Collection[int], now: datetime) -> Iterator[tuple[int, Item]]:
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
         resources = Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)
-        spans = [span for job in queries.waiting(self.key, resources) for span in job.payload["spans"]]
+        spans = [span for its in spans_by_key(queries.waiting(self.key, resources)).values() for span in its]
         for charge in rows.select_related("current").defer("current__packed_result", "current__packed_tables"):
             version, first, last = charge.current, clock.down(charge.start_at), clock.up(charge.stop_at)
             assert version

@@ -139,6 +139,14 @@ def waiting(names: Collection[str], resource_ids: Iterable[int]) -> QuerySet[Job
     return jobs.exclude(attempts=0, due_at__gt=Now()).order_by("-error")  # a job that was put off is not yet owed
 
 
+def spans_by_key(jobs: QuerySet[Job]) -> dict[str, list[tuple[int, int]]]:
+    """Return the minutes that those jobs may change. A damaged job may change any, and must not stop other jobs."""
+    found = defaultdict[str, list[tuple[int, int]]](list)
+    for key, spans in jobs.values_list("key", "payload__spans"):
+        found[key] += [ALL_TIME] if spans is None else spans
+    return found
+
+
 def _add_for_resources(job: ResourceJob, touched: Sequence[Touched], changes: Changes) -> None:
     by_resource = defaultdict(list)
     for each in touched:

@@ -37,8 +37,8 @@ def watched(scope: Scope, job: Job, now: datetime) -> Iterator[None]:
 
     The job was created at the time of the import that called for it, which is how its author is found.
     """
-    spans = job.payload["spans"]
-    scope = replace(scope, span=(clock.instant(spans[0][0] - _MARGIN), clock.instant(spans[-1][1] + _MARGIN)))
+    if spans := job.payload["spans"]:
+        scope = replace(scope, span=(clock.instant(spans[0][0] - _MARGIN), clock.instant(spans[-1][1] + _MARGIN)))
     before = amounts.read(scope, now) if _watching.get() else {}
     yield
     if any(each.is_over or each.issued for each in before.values()):
