@@ -15,12 +15,12 @@ from portal.files import advice, archives, folder
 from portal.files.errors import InputError, printable
 from portal.files.options import Options
 from portal.files.reading import Known, ParsedFiles
+from portal.intake.preview import FAR_BEYOND
 from portal.records.queries import CLOCK_SKEW
 from portal.web import option_fields
 
 MOST_BYTES, MOST_UNPACKED = 8 << 20, 32 << 20
 MOST_DAYS = 366
-_FAR_BEYOND = 120  # percent of capacity
 
 
 class _Only(Known):
@@ -91,7 +91,7 @@ class OwnReadingsForm(ReadingsForm):
 
     def check_capacity(self, readings: Series, capacity_kw: int | None) -> None:
         """Refuse readings far above the plant's capacity with ValidationError, unless the user has vouched for them."""
-        beyond = readings.value[np.abs(readings.value) * 100 > (capacity_kw or 0) * _FAR_BEYOND]
+        beyond = readings.value[np.abs(readings.value) * 100 > (capacity_kw or 0) * FAR_BEYOND]
         if capacity_kw and len(beyond) and not self.cleaned_data["beyond_capacity"]:
             cause = (
                 f"Nothing was stored. {len(beyond):,} of the readings are far above the plant's capacity of "

@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 
+from portal.billing import money
 from portal.billing.approvals import amounts, holds
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.core import codec
@@ -46,7 +46,7 @@ class Effect:
     def needs_approval(self) -> bool:
         """Rises do not offset falls, so that moving a sum from one charge to another counts."""
         most = max(self.lowered, self.raised, self.in_steps)
-        return bool(self.unmeasured) or approvers.needed(Decimal(most).scaleb(-2))
+        return bool(self.unmeasured) or approvers.needed(money.amount(most))
 
     @property
     def basis(self) -> str:
@@ -73,7 +73,7 @@ class Effect:
 
 def credit_needs_approval(falls: Mapping[Key, int]) -> bool:
     """As Effect.needs_approval, for a page that knows the cents that it would credit on each charge."""
-    return approvers.needed(Decimal(max(sum(falls.values()), holds.in_steps(falls))).scaleb(-2))
+    return approvers.needed(money.amount(max(sum(falls.values()), holds.in_steps(falls))))
 
 
 def catch_up(now: datetime) -> None:

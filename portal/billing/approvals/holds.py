@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q
 
 from portal.accounts.models import User
 from portal.audit.models import Entry
+from portal.billing import money
 from portal.billing.approvals import amounts, letters
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.billing.approvals.models import HOLD, Lowering, Request, State
@@ -129,7 +129,7 @@ def _add(row: Lowering, moved: Moved, author_ids: Collection[int], approved: boo
         row.authors = sorted({*row.authors, *author_ids})
     elif not row.hold:
         row.cents = 0  # its approver was shown the earlier steps too
-    if not approvers.needed(Decimal(row.cents).scaleb(-2)):
+    if not approvers.needed(money.amount(row.cents)):
         row.hold = None
     elif not row.hold or (moved.cents < 0 and not row.hold.is_waiting):
         row.hold = _hold_for(moved, now)

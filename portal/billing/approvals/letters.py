@@ -2,18 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from portal.accounts.models import Role, User
 from portal.audit import trail
+from portal.billing import money
 from portal.billing.approvals.models import Request
-from portal.core import units
 from portal.notify import mail
-
-
-def dollars(cents: int) -> str:
-    return units.dollars(Decimal(cents).scaleb(-2))
 
 
 def moves(effect: dict[str, Any]) -> str:
@@ -21,7 +16,7 @@ def moves(effect: dict[str, Any]) -> str:
     if not effect:
         return "has an effect that is not worked out yet"
     ways = [("lowers", effect["lowered"]), ("raises", effect["raised"])]
-    parts = [f"{verb} charges by {dollars(cents)}" for verb, cents in ways if cents]
+    parts = [f"{verb} charges by {money.text(cents)}" for verb, cents in ways if cents]
     if effect.get("unmeasured"):
         parts.append(f"sets {effect['unmeasured']}, whose worth cannot be known yet")
     return " and ".join(parts) or "moves no money"

@@ -32,7 +32,7 @@ def submit(request: HttpRequest, change: Change, done: str = "") -> HttpResponse
 @require_safe
 def request_list(request: HttpRequest) -> HttpResponse:
     staff = gate.staff(request.user)
-    every = queries.requests(staff)
+    every, waiting = queries.requests(staff), list(queries.waiting(staff))
     still_held = Q(action=HOLD, state=State.REJECTED)
     # A change that moved no money is in the audit trail alone.
     ended = every.exclude(Q(state__in=OPEN) | still_held).filter(
@@ -40,11 +40,11 @@ def request_list(request: HttpRequest) -> HttpResponse:
     )
     context = {
         "groups": [
-            ("Waiting for a second person", queries.waiting(staff)),
+            ("Waiting for a second person", waiting),
             ("Rejected, and still kept off statements", every.filter(still_held)),
             ("Yours, not yet confirmed", every.filter(state=State.PREVIEWED, author=staff)),
         ],
-        "waiting": queries.waiting(staff).count(),
+        "waiting": len(waiting),
         "page": Paginator(ended.order_by("-closed_at", "-pk"), PAGE_SIZE).get_page(request.GET.get("page")),
     }
     return render(request, "approvals/list.html", context)

@@ -4,11 +4,12 @@ from typing import Any
 
 from django import template
 
+from portal.billing import money
 from portal.billing.approvals import letters, queries
 from portal.signin import approvers
 
 register = template.Library()
-register.filter("in_dollars", letters.dollars)
+register.filter("in_dollars", money.text)
 register.filter("moves", letters.moves)
 register.simple_tag(approvers.threshold, name="approval_threshold")
 
