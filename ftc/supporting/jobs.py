@@ -1,6 +1,5 @@
 """Making a long export in a worker."""
 
-import threading
 import time
 from datetime import datetime, timedelta
 
@@ -17,7 +16,6 @@ from portal.jobs.models import Job
 MOST_TRIES = 5
 WAIT = timedelta(seconds=5)
 PAUSE_SECONDS = 1.0
-_exporting = threading.Lock()
 
 
 def connect() -> None:
@@ -25,14 +23,8 @@ def connect() -> None:
 
 
 def _export(job: Job, now: datetime) -> None:
-    if not _exporting.acquire(blocking=False):  # this worker came here from a pause in another export
-        queue.add(EXPORT, {job.key: job.payload}, now, now + WAIT)
-        return
-    try:
-        if export := Export.objects.filter(pk=job.key, state__in=UNFINISHED).first():
-            _try(export, job, now)
-    finally:
-        _exporting.release()
+    if export := Export.objects.filter(pk=job.key, state__in=UNFINISHED).first():
+        _try(export, job, now)
 
 
 def _try(export: Export, job: Job, now: datetime) -> None:
@@ -69,7 +61,7 @@ def _make(export: Export, job: Job, now: datetime) -> None:
         if time.monotonic() - paused >= PAUSE_SECONDS:
             row.update(percent=percent)
             queue.sweep(timezone.now())
-            queue.run_due()
+            queue.run_due(but=EXPORT)
             paused = time.monotonic()
 
     chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, pause)

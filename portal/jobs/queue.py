@@ -80,13 +80,16 @@ def wake(workers: int = 1) -> None:
         logger.warning("No worker could be woken (%s). The work is stored, and a worker will find it.", error)
 
 
-def run_due(clock: Callable[[], datetime] = timezone.now, prefixes: tuple[str, ...] = ()) -> int:
-    """Run jobs until none is due, and return how many succeeded. With `prefixes`, run only jobs of such kinds."""
+def run_due(clock: Callable[[], datetime] = timezone.now, prefixes: tuple[str, ...] = (), but: str = "") -> int:
+    """Run jobs until none is due, and return how many succeeded.
+
+    With `prefixes`, run only jobs of such kinds. Jobs of the kind `but` are left for later.
+    """
     kinds = Q(kind__in=[kind for kind in _handlers if kind.startswith(prefixes)]) if prefixes else Q()
     done = 0
     while True:
         with ExitStack() as hold:
-            if not (job := _claim(Job.objects.filter(kinds), clock(), hold)):
+            if not (job := _claim(Job.objects.filter(kinds).exclude(kind=but), clock(), hold)):
                 return done
             with tracing.working_for(job.request_id, f"{job.kind} {job.pk}"):
                 done += _run(job, clock())

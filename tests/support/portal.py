@@ -37,7 +37,7 @@ def assess(*items, **more):
 
 def run_jobs():
     queue.run_due(timezone.now)
-    assert not list(Job.objects.values_list("error"))
+    assert not (left := list(Job.objects.values_list("kind", "due_at", "error"))), left
 
 
 def standing():

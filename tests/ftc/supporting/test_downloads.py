@@ -229,14 +229,12 @@ def test_a_long_episode_goes_to_a_worker_that_shows_progress_and_keeps_other_wor
     monkeypatch.setattr(queue, "_sweeps", [lambda now: seen.append(people.owner.api.get(accepted["Location"]).json())])
     second = ask(people.owner)
     queue.run_due()
-    percents = [each["percent"] for each in seen]
-    assert {each["state"] for each in seen} == {"running"}
+    percents = [each["percent"] for each in seen if each["state"] == "running"]
+    assert {each["state"] for each in seen} == {"running", "ready"}
     assert percents == sorted(percents)
     assert (percents[0], 90 < percents[-1] < 100) == (0, True)
     assert differences(save(people.owner.api.get(url(charge)), tmp_path / "d.zip")) == []
-    assert people.owner.api.get(second["Location"]).json()["state"] == "waiting", "exports do not nest"
-    later_rounds()
-    assert people.owner.api.get(second["Location"]).json()["state"] == "ready"
+    assert people.owner.api.get(second["Location"]).json()["state"] == "ready", "it follows with no wait"
 
 
 def later_rounds():
