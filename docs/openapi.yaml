@@ -3708,7 +3708,7 @@ paths:
         name: role
         schema:
           type: string
-          enum: [operator, analyst, staff, feed]
+          enum: [operator, analyst, staff, feed, admin]
           minLength: 1
       tags: [users]
       security:
@@ -3740,7 +3740,7 @@ components:
         email: {type: string}
         role:
           type: string
-          enum: [operator, analyst, staff, feed]
+          enum: [operator, analyst, staff, feed, admin]
         active: {type: boolean}
         customers:
           type: array
@@ -6140,7 +6140,7 @@ components:
         email: {type: string}
         role:
           type: string
-          enum: [operator, analyst, staff, feed]
+          enum: [operator, analyst, staff, feed, admin]
         active: {type: boolean}
         customers:
           type: array

@@ -67,6 +67,7 @@ MIDDLEWARE = [
     "portal.web.uploads.LimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     *signin.MIDDLEWARE,
+    "portal.site.middleware.SideMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
@@ -78,6 +79,7 @@ TEMPLATES = [
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
+                "portal.accounts.installation.context",
             ]
         },
     }

@@ -137,11 +137,7 @@ def _list_static_files_once():
 @pytest.fixture
 def people(db):
     """Ridge Wind's owner and teammate, another customer's outsider, staff and a feed. Each has a client and a token."""
-    from django.test import Client
-
-    from portal.accounts import operations
-    from portal.accounts.models import Customer, User
-    from tests.support import make
+    from portal.accounts.models import Customer
 
     ridge, vale = (Customer.objects.get_or_create(name=name)[0] for name in ("Ridge Wind LLC", "Vale Power"))
     roles = {
@@ -151,6 +147,16 @@ def people(db):
         "staff": ("staff", None),
         "feed": ("feed", None),
     }
+    return _signed_in(roles)
+
+
+def _signed_in(roles):
+    from django.test import Client
+
+    from portal.accounts import operations
+    from portal.accounts.models import User
+    from tests.support import make
+
     found = {}
     for name, (role, customer) in roles.items():
         made = operations.add_user(name, role, customer, make.NOW, f"{name}@example.test")
@@ -159,3 +165,31 @@ def people(db):
         api = Client(headers={"Authorization": f"Bearer {made.token}"})
         found[name] = SimpleNamespace(user=user, client=client, api=api, password=made.password)
     return SimpleNamespace(**found)
+
+
+@pytest.fixture(autouse=True)
+def _operators_portal(monkeypatch):
+    """A process remembers whose installation it is, which must not pass from one test to the next."""
+    from portal.accounts.models import Side
+
+    monkeypatch.setattr("portal.accounts.installation._settled", Side.OPERATOR)
+
+
+@pytest.fixture
+def empty_portal(db, monkeypatch, _operators_portal):
+    """A portal that nobody has set up."""
+    monkeypatch.setattr("portal.accounts.installation._settled", None)
+
+
+@pytest.fixture
+def own(empty_portal):
+    """Ridge Wind's own copy, with its admin, an analyst (owner), an operator (teammate) and a feed."""
+    from portal.accounts import installation
+    from portal.accounts.models import Customer, Installation
+    from tests.support import make
+
+    Installation.objects.create(side="own", set_up_at=make.NOW)
+    assert installation.is_own()
+    ridge = Customer.objects.get_or_create(name="Ridge Wind LLC")[0]
+    roles = {"owner": ("analyst", ridge), "teammate": ("operator", ridge)}
+    return _signed_in(roles | {"admin": ("admin", None), "feed": ("feed", None)})

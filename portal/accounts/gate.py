@@ -6,7 +6,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import Model, Q, QuerySet
 from django.http import Http404
 
-from portal.accounts.models import CUSTOMER_ROLES, Role, User
+from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, User
 
 M = TypeVar("M", bound=Model)
 Viewer = User | AnonymousUser
@@ -25,7 +25,7 @@ def visible(viewer: Viewer, model: type[M]) -> QuerySet[M]:
     owner = getattr(model, "OWNER", None)
     if not (owner and isinstance(viewer, User) and viewer.is_active):
         return rows.none()
-    if viewer.role == Role.STAFF:
+    if viewer.manages:
         return rows
     if owner == STAFF_ONLY or not (customers := viewer.customer_ids):
         return rows.none()
@@ -56,12 +56,18 @@ def people(customer_id: int, plant: str | None = None) -> list[User]:
     return [user for user in maybe.order_by("pk") if acts_for(user, customer_id, plant)]
 
 
+def managers() -> QuerySet[User]:
+    """Return the operator's staff, or an own copy's administrators."""
+    return User.objects.filter(role__in=MANAGING_ROLES)
+
+
 def is_staff(viewer: Viewer) -> bool:
-    return isinstance(viewer, User) and viewer.is_active and viewer.role == Role.STAFF
+    """Return whether the viewer runs this installation, as the operator's staff or an own copy's administrator."""
+    return isinstance(viewer, User) and viewer.is_active and viewer.manages
 
 
 def staff(viewer: Viewer) -> User:
-    """Return the viewer if they are staff. To anyone else, the page does not exist."""
+    """Return the viewer if they run this installation. To anyone else, the page does not exist."""
     if isinstance(viewer, User) and is_staff(viewer):
         return viewer
     raise Http404

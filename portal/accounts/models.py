@@ -5,6 +5,22 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 
 
+class Side(models.TextChoices):
+    OWN = "own", "A customer's own copy"
+    OPERATOR = "operator", "The grid operator's"
+
+
+class Installation(models.Model):
+    """Whose installation this is. It has one row at most, which `installation.side` reads."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1)
+    side = models.CharField(max_length=16, choices=Side)
+    set_up_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.get_side_display()
+
+
 class Customer(models.Model):
     OWNER: ClassVar[str] = "pk"
 
@@ -20,9 +36,12 @@ class Role(models.TextChoices):
     ANALYST = "analyst", "Analyst"
     STAFF = "staff", "BPA staff"
     FEED = "feed", "Data feed"
+    ADMIN = "admin", "Administrator"
 
 
 CUSTOMER_ROLES = (Role.OPERATOR, Role.ANALYST)
+# These run an installation, and see all that it holds: staff run the operator's, and administrators an own copy.
+MANAGING_ROLES = (Role.STAFF, Role.ADMIN)
 
 
 class User(AbstractBaseUser):
@@ -46,8 +65,8 @@ class User(AbstractBaseUser):
             models.CheckConstraint(
                 name="user_role_fits_customer",
                 condition=models.Q(role__in=CUSTOMER_ROLES, customer__isnull=False)
-                | models.Q(role__in=[Role.STAFF, Role.FEED], customer__isnull=True),
-                violation_error_message="An operator or an analyst needs a customer. Staff and feeds have none.",
+                | models.Q(role__in=[*MANAGING_ROLES, Role.FEED], customer__isnull=True),
+                violation_error_message="An operator or an analyst needs a customer. Other roles have none.",
             )
         ]
 
@@ -57,9 +76,14 @@ class User(AbstractBaseUser):
         return [self.customer_id, *self.agent_for] if self.role in CUSTOMER_ROLES and self.customer_id else []
 
     @property
+    def manages(self) -> bool:
+        """Return whether the user manages the installation's data, sources and people."""
+        return self.role in MANAGING_ROLES
+
+    @property
     def sees_several(self) -> bool:
         """Return whether the user sees several customers, so that a list must say whose each row is."""
-        return self.role == Role.STAFF or len(self.customer_ids) > 1
+        return self.manages or len(self.customer_ids) > 1
 
 
 class Token(models.Model):

@@ -21,7 +21,7 @@ class TokenForm(forms.Form):
 
     def __init__(self, data: Any, holder: User) -> None:
         super().__init__(data, label_suffix="")
-        if holder.role == Role.STAFF and settings.STAFF_NEED_SECOND_FACTOR:
+        if holder.manages and settings.STAFF_NEED_SECOND_FACTOR:
             most = tokens.MOST_STAFF_DAYS
             self.fields["days"] = forms.IntegerField(
                 label="Days that it lasts", min_value=1, max_value=most, initial=most

@@ -7,7 +7,8 @@ from typing import Any
 from django.db import models
 from django.db.models import QuerySet, Sum
 
-from portal.accounts.models import Role, User
+from portal.accounts import gate
+from portal.accounts.models import User
 from portal.audit.frozen import Frozen
 from portal.billing import attachments
 from portal.billing.attachments import Upload
@@ -54,7 +55,7 @@ def attach(files: "models.Manager[Any]", uploads: Iterable[Upload]) -> None:
 
 
 def all_staff() -> list[User]:
-    return list(User.objects.filter(role=Role.STAFF))
+    return list(gate.managers())
 
 
 def email(users: Iterable[User], subject: str, paragraphs: Sequence[str], path: str, now: datetime) -> None:

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from portal.accounts import gate
 from portal.accounts.models import Role, User
 from portal.audit import trail
 from portal.config import database
@@ -87,7 +88,7 @@ def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
 def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None:
     subject = f"{news}: {', '.join(map(str, feeds))}"
     closing = f"See each feed, and set how long it may be silent, at {mail.link(reverse('status'))}"
-    mail.send(User.objects.filter(role=Role.STAFF), subject, "\n".join([*lines, closing]), now)
+    mail.send(gate.managers(), subject, "\n".join([*lines, closing]), now)
     logger.warning("%s", subject)
 
 

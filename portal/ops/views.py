@@ -13,7 +13,6 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from portal.accounts import gate
-from portal.accounts.models import Role, User
 from portal.audit import trail
 from portal.config import redis_url
 from portal.jobs import queue
@@ -103,7 +102,7 @@ def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
 def _cautions(seen: dict[str, Any]) -> list[str]:
     worker, scheduler = seen["pulses"]
     watched = any(feed.alert_minutes and not feed.simulated for feed, _ in seen["feeds"])
-    reachable = User.objects.filter(role=Role.STAFF, is_active=True).exclude(email="")
+    reachable = gate.managers().filter(is_active=True).exclude(email="")
     plain_smtp = "smtp" in settings.EMAIL_BACKEND and not (settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL)
     shortage = connections.shortage(connections.web_processes())
     found = {

@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from portal.accounts import installation
 from portal.accounts.models import Role, User
 from portal.accounts.operations import announce
 from portal.audit.models import Entry
@@ -27,7 +28,8 @@ def threshold() -> Decimal:
 
 
 def needed(dollars: Decimal) -> bool:
-    return dollars > threshold()
+    """Return whether a change of this size needs a second person. An own copy's estimates never do."""
+    return dollars > threshold() and not installation.is_own()
 
 
 @dataclass(slots=True)

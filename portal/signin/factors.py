@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.crypto import constant_time_compare
 
-from portal.accounts.models import Role, Token, User
+from portal.accounts.models import Token, User
 from portal.accounts.operations import announce
 from portal.signin import vault, visits
 from portal.signin.models import Factor
@@ -21,7 +21,7 @@ APP, RECOVERY = "an app's code", "a recovery code"
 
 
 def required(user: User) -> bool:
-    return bool(settings.STAFF_NEED_SECOND_FACTOR) and user.role == Role.STAFF
+    return bool(settings.STAFF_NEED_SECOND_FACTOR) and user.manages
 
 
 def of(user: User) -> Factor | None:

@@ -16,7 +16,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from portal.accounts import gate, once, operations, tokens
+from portal.accounts import gate, installation, once, operations, tokens
 from portal.accounts.models import Customer, Role, Token, User
 from portal.accounts.operations import Credentials
 from portal.audit import trail
@@ -86,7 +86,7 @@ def _name(customer: Customer | None, name: str, staff: User, now: datetime) -> N
 class UserForm(forms.Form):
     username = forms.CharField(max_length=150, help_text="Letters, digits and @ . + - _ only. It cannot be changed.")
     email = forms.EmailField(required=False, max_length=254, help_text="For the invitation, resets and notices.")
-    role = forms.ChoiceField(choices=Role.choices)
+    role = forms.ChoiceField(choices=lambda: [(role.value, role.label) for role in installation.roles()])
     customer = forms.ModelChoiceField(
         Customer.objects.order_by("name"),
         required=False,

@@ -9,7 +9,7 @@ from django import forms
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from portal.accounts.models import Role, User
+from portal.accounts.models import User
 from portal.core import clock
 from portal.records.queries import CLOCK_SKEW
 from portal.web.forms import DayRangeForm
@@ -30,7 +30,7 @@ class EventFilter(DayRangeForm):
         super().__init__(data, label_suffix="")
         self.user = user
         choices = [("", "Every change"), *((key, kind[0]) for key, kind in KINDS.items())]
-        if user.role == Role.STAFF:
+        if user.manages:
             choices.append((DIFFERENCES, "Where the computed state differs"))
         self.fields["kind"] = forms.ChoiceField(label="Show", required=False, choices=choices)
 

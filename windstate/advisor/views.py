@@ -76,7 +76,7 @@ def events_csv(request: HttpRequest) -> HttpResponseBase:
     form = history.EventFilter(request.GET, gate.signed_in(request.user))
     if not form.is_valid():
         return events(request)
-    lines = history.as_csv(form.events(), with_computed=gate.signed_in(request.user).role == Role.STAFF)
+    lines = history.as_csv(form.events(), with_computed=gate.signed_in(request.user).manages)
     headers = {"Content-Disposition": 'attachment; filename="wind-states.csv"'}
     return StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8", headers=headers)
 

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMER_ROLES, Customer, Role, User
+from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, Customer, Role, User
 from portal.core import clock, facts, units
 from portal.live import pulse
 from portal.notify import mail
@@ -34,7 +34,7 @@ _ASKS = {
 
 def subscribers() -> QuerySet[User]:
     wants = Q(alert_choice__by_email=True) | Q(alert_choice=None, role=Role.OPERATOR)
-    return User.objects.filter(wants, role__in=[*CUSTOMER_ROLES, Role.STAFF])
+    return User.objects.filter(wants, role__in=[*CUSTOMER_ROLES, *MANAGING_ROLES])
 
 
 def order_text(order: Order, now: datetime) -> str:
@@ -100,7 +100,7 @@ def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, n
     subject = f"{label}{state.label}: no target is known for {', '.join(alert.resource.name for alert in found)}"
     advice = "Touchline gives no order, and so no charge, for those minutes. It gives the order once it has the data."
     closing = f"See each plant at {mail.link(reverse('advisor-fleet'))}"
-    mail.send(User.objects.filter(role=Role.STAFF), subject, "\n".join([*causes, "", advice, closing]), now)
+    mail.send(gate.managers(), subject, "\n".join([*causes, "", advice, closing]), now)
     pulse.beat()
 
 
@@ -111,7 +111,7 @@ def unknown_text(alert: Alert) -> str:
 
 def feed_changed(simulated: bool, subject: str, body: str, now: datetime) -> None:
     """Send news of the feed. Staff must mend a real one, so they hear of it even if they take no other alerts."""
-    staff = () if simulated else User.objects.filter(role=Role.STAFF)
+    staff = () if simulated else gate.managers()
     mail.send({*_area_readers(simulated), *staff}, _label(simulated) + subject, f"{body}\n\n{_closing()}", now)
 
 

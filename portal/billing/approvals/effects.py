@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
+from portal.accounts import installation
 from portal.billing import money
 from portal.billing.approvals import amounts, holds
 from portal.billing.approvals.amounts import Key, Moved, Scope
@@ -46,7 +47,7 @@ class Effect:
     def needs_approval(self) -> bool:
         """Rises do not offset falls, so that moving a sum from one charge to another counts."""
         most = max(self.lowered, self.raised, self.in_steps)
-        return bool(self.unmeasured) or approvers.needed(money.amount(most))
+        return (bool(self.unmeasured) and not installation.is_own()) or approvers.needed(money.amount(most))
 
     @property
     def basis(self) -> str:

@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal.accounts import operations, tokens
+from portal.accounts import installation, operations, tokens
 from portal.accounts.models import Customer, Role, Token, User
 from portal.accounts.tokens import DAYS
 from portal.config import database
@@ -25,6 +25,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, username: str, role: str, reset: bool, customer: str | None, **options: Any) -> None:
         database.prepare()
+        if role and role not in installation.roles():
+            raise CommandError(f"This installation has no role {role!r}. Its roles: {', '.join(installation.roles())}.")
         by, why = operations.command_user(), printable(options["reason"])
         try:
             if reset:
