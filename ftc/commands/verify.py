@@ -98,7 +98,7 @@ def _passed(verdict: Verdict, *, matched: bool) -> Iterator[str]:
     count = len(verdict.claims.charges)
     yield f"Verified. {verdict.claims.title}"
     yield f"  All {verdict.files} files match the manifest."
-    yield f"  The tables recompute to every figure of {count:,} charge{'' if count == 1 else 's'}."
+    yield f"  The tables recompute to every figure of {units.counted(count, 'charge')}."
     yield from (f"  {note}" for note in verdict.claims.notes)
     yield f"  Manifest SHA-256: {verdict.manifest_sha256}"
     yield "  That is the sum expected." if matched else "  If the portal shows that sum, this is the download it made."

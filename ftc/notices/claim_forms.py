@@ -153,33 +153,4 @@ class Decide(_ClaimStep, MoneyStep):
         return claims.change(self.subject, decision)
 
 
-class Approve(_ClaimStep):
-    key, title, button = "approve", "Approve the grant", "Approve"
-    seen = forms.CharField(widget=forms.HiddenInput)
-
-    def offered(self) -> bool:
-        return self.staff and bool(self.subject.proposal) and not claims.objection(self.user, self.subject)
-
-    def prepare(self) -> None:
-        self.initial["seen"] = (self.subject.proposal or {}).get("id")
-
-    def urged(self) -> bool:
-        return True
-
-    def save(self) -> None:
-        claims.approve(self.user, self.subject, self.cleaned_data["seen"], self.now)
-
-
-class SendBack(_ClaimStep):
-    key, title, button = "send-back", "Send the grant back", "Send it back"
-    reason = text("Reason", "Only staff read this.")
-
-    def offered(self) -> bool:
-        return self.staff and bool(self.subject.proposal)
-
-    def save(self) -> None:
-        claims.send_back(self.user, self.subject, self.cleaned_data["reason"], self.now)
-
-
-# Approve and SendBack are on no page. A waiting grant is answered on its request's page, as every change is.
 STEPS = (SendDocuments, Decide, RequestDocuments, Withdraw)

@@ -72,7 +72,7 @@ def send_documents(user: User, claim: Claim, text: str, documents: Files, now: d
         return
     assert claim.due_date
     late = (clock.pacific_date(now) - claim.due_date).days
-    title = f"Documents sent {late} day{'s' * (late > 1)} late" if late > 0 else "Documents sent in time"
+    title = f"Documents sent {units.counted(late, 'day')} late" if late > 0 else "Documents sent in time"
     _move(claim, user, State.DOCUMENTS_SENT, title, text, now, documents)
 
 
@@ -90,7 +90,7 @@ def change(claim: Claim, decision: Decision) -> actions.Change:
     summary = f"Deny {claim}, for {resource.name}"
     if count:
         share = units.percent(decision.share)
-        summary = f"Grant {claim}, for {resource.name}: waive {share} of {count} interval{'s' * (count > 1)}"
+        summary = f"Grant {claim}, for {resource.name}: waive {share} of {units.counted(count, 'interval')}"
     details = codec.plain(asdict(decision) | {"claim": claim.pk})
     terms = grants.terms(claim, decision)
     return actions.Change(DECIDE, details, summary, terms, claim.get_absolute_url(), [resource.customer_id])
@@ -139,17 +139,6 @@ def objection(user: User, claim: Claim) -> str:
     """Say why that user cannot approve the waiting grant, or return "" if they can."""
     asked = claim.waiting_grant
     return requests.objection(asked, user) if asked else _NOT_WAITING
-
-
-def send_back(user: User, claim: Claim, text: str, now: datetime) -> None:
-    """Reject the waiting grant or, for its author, withdraw it."""
-    asked = claim.waiting_grant
-    require(asked, _NOT_WAITING)
-    assert asked
-    if asked.author == user:
-        approvals.withdraw(user, asked.pk, now, text)
-    else:
-        approvals.reject(user, asked.pk, text, now)
 
 
 def _check_notice(notified_at: datetime, event_at: datetime, opens_at: datetime, now: datetime) -> None:

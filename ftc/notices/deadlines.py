@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from ftc.notices.models import Claim, Cost, State, Subject
 from ftc.supporting.retention import Availability
 from portal.billing.disputes import standing
-from portal.core import clock
+from portal.core import clock, units
 
 WARNING_DAYS, YEAR_WARNING_DAYS = 7, 30
 
@@ -37,7 +37,7 @@ class Deadline:
 
     @property
     def when(self) -> str:
-        days = f"{abs(self.days_left):,} day{'s' * (abs(self.days_left) != 1)}"
+        days = units.counted(abs(self.days_left), "day")
         return f"{days} overdue" if self.overdue else f"{days} left" if self.days_left else "last day"
 
 

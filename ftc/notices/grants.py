@@ -119,22 +119,10 @@ def caps(charge: Charge, now: datetime) -> dict[datetime | None, Cap]:
     return {part.start_at: cap for part, cap in found if cap and cap.cents < part.cents}
 
 
-def waived(claim: Claim, more: Sequence[Waiver]) -> Decimal:
-    """Return what the stored waivers and `more` take off. The version may not have the latest stored ones yet."""
-    current = version(claim)
-    every = [*stored.waivers(claim.charge.resource, current.start_at, current.stop_at), *more]
-    return whatif.reassess(current.assessment(), replace(current.assessed_from(), waivers=every)).waived
-
-
 def waivers(claim: Claim, decision: Decision) -> list[Waiver]:
     spans = clock.union((start, start + clock.INTERVAL) for start in decision.intervals)
     name, reason = claim.charge.resource.name, f"{claim}, granted under section A.4"
     return [Waiver(name, clock.instant(start), clock.instant(stop), reason, decision.share) for start, stop in spans]
-
-
-def letter(claim: Claim, decision: Decision) -> str:
-    """Write what the customer would be told of a decision that is not yet carried out."""
-    return _letter(claim, decision, worth(claim, decision)) if decision.intervals else terms(claim, decision)
 
 
 def terms(claim: Claim, decision: Decision) -> str:

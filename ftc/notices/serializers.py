@@ -2,14 +2,7 @@
 
 from typing import Any
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateField, DateTimeField, IntegerField, ListField
 
 from ftc.notices import queries
 from ftc.notices.models import Claim, Cost, Penalty

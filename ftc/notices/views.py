@@ -19,8 +19,7 @@ from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, quer
 from ftc.notices.forms import MoneyStep, Step
 from ftc.notices.models import Done, Penalty, State
 from portal.accounts import gate
-from portal.audit import downloads
-from portal.billing import attachments
+from portal.billing import attachments, threads
 from portal.billing.approvals import views as approvals
 from portal.config import database
 from portal.core import clock
@@ -127,12 +126,7 @@ def document(request: HttpRequest, pk: int) -> HttpResponseBase:
         assert year.last_date
         why = f"This has expired. It was available through {steps.day(year.last_date)}, one year from the notice."
         return render(request, "supporting/refused.html", {"why": why}, status=410)
-    if (content := attachments.read(found.sha256)) is None:
-        return render(request, "disputes/lost.html", {"attachment": found, "dispute": subject}, status=503)
-    # Never the type that it claims, so that no browser shows or runs it as part of the portal.
-    return downloads.send(
-        request, found.name, content, "application/octet-stream", subject.customer_id, subject.get_absolute_url()
-    )
+    return threads.download(request, found, subject)
 
 
 def _page(

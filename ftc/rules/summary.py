@@ -46,4 +46,4 @@ _WITHOUT_LEVEL = {
 
 
 def _minutes(count: int) -> str:
-    return f"{count:,} minute{'' if count == 1 else 's'}"
+    return units.counted(count, "minute")

@@ -6,9 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import (
-    IntegerField,
-)
+from rest_framework.serializers import IntegerField
 from rest_framework.views import APIView
 
 from ftc.settlement import queries

@@ -1,12 +1,6 @@
 """Deviation, offset and intertie charges, as the API gives them."""
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
 from ftc.settlement.deviation.serializers import FlaggedHourSerializer
 from ftc.settlement.intertie.serializers import FailedHourSerializer

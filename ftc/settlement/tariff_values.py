@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from portal.accounts.models import User
-from portal.billing.approvals import actions
+from portal.billing.approvals import actions, effects
 from portal.core import clock, facts
 from portal.core.tariff import PARAMETERS
 from portal.records import operations as records
@@ -33,3 +33,8 @@ def add(author: User | None, details: actions.Details, now: datetime) -> dict[st
     if not changes.any:
         raise ValidationError("Nothing was changed, because that value is stored already, with that day and source.")
     return {"value": value, "replaced": changes.corrections[0].before if changes.corrections else None}
+
+
+def effect_of(value: facts.TariffValue, now: datetime) -> effects.Effect:
+    """Return what the value would do to the charges. Raise ValidationError if it is stored already."""
+    return effects.rehearse(lambda: add(None, change(value).details, now), now)

@@ -9,9 +9,7 @@ from django.utils import timezone
 from rest_framework.exceptions import APIException, ParseError, Throttled
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import (
-    IntegerField,
-)
+from rest_framework.serializers import IntegerField
 
 from ftc.charges.access import signed_in
 from ftc.supporting import operations, queries, views

@@ -1,13 +1,7 @@
 """Supporting-data downloads, as the API gives them."""
 
 from django.urls import reverse
-from rest_framework.serializers import (
-    CharField,
-    DateField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import CharField, DateField, DateTimeField, IntegerField, ListField
 
 from ftc.supporting.models import Export
 from portal.web.serializers import Exact, Json, Output, TextOrNull, paged

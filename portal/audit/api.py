@@ -2,9 +2,7 @@
 
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import (
-    IntegerField,
-)
+from rest_framework.serializers import IntegerField
 
 from portal.accounts import gate
 from portal.audit.models import Entry

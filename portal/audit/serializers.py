@@ -1,11 +1,6 @@
 """The audit trail, as the API gives it."""
 
-from rest_framework.serializers import (
-    CharField,
-    DateTimeField,
-    DictField,
-    IntegerField,
-)
+from rest_framework.serializers import CharField, DateTimeField, DictField, IntegerField
 
 from portal.web.serializers import Output, paged
 

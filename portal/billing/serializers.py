@@ -2,12 +2,7 @@
 
 from typing import Any
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, IntegerField, ListField
 
 from portal.billing import money
 from portal.web.serializers import Exact, Json, Output

@@ -6,9 +6,12 @@ from typing import Any
 
 from django.db import models
 from django.db.models import QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 
 from portal.accounts import gate
 from portal.accounts.models import User
+from portal.audit import downloads
 from portal.audit.frozen import Frozen
 from portal.billing import attachments
 from portal.billing.attachments import Upload
@@ -45,6 +48,15 @@ def fits(uploads: Sequence[Upload], earlier: QuerySet[Any], most_bytes: int) -> 
     """Return whether the uploads and the earlier files come to no more than the limit."""
     used: int = earlier.aggregate(size=Sum("size", default=0))["size"]
     return used + sum(len(upload.content) for upload in uploads) <= most_bytes
+
+
+def download(request: HttpRequest, file: Any, subject: Any) -> HttpResponse:
+    """Send a file of the subject's thread, or a page that says that its bytes are lost."""
+    if (content := attachments.read(file.sha256)) is None:
+        return render(request, "disputes/lost.html", {"attachment": file, "dispute": subject}, status=503)
+    # Never the type that it claims, so that no browser shows or runs it as part of the portal.
+    content_type = "application/octet-stream"
+    return downloads.send(request, file.name, content, content_type, subject.customer_id, subject.get_absolute_url())
 
 
 def attach(files: "models.Manager[Any]", uploads: Iterable[Upload]) -> None:

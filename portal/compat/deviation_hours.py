@@ -56,7 +56,9 @@ class Hours(Sequence[Hour]):
 
 
 def _why(missing: bool, under_order: bool) -> str:
-    return "a reading is missing" if missing else "it is under a dispatch order" * under_order
+    if missing:
+        return "a reading is missing"
+    return "it is under a dispatch order" if under_order else ""
 
 
 def measured(

@@ -55,6 +55,11 @@ def trimmed(value: Decimal) -> str:
     return f"{value.normalize():,f}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun: 1 day, or 1,200 days."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def mw_text(kw: int) -> str:
     return f"{trimmed(mw(kw))} MW"
 

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.crypto import salted_hmac
 
 from portal.config import database
+from portal.core import units
 from portal.signin.models import Attempt
 
 QUARTER, HOUR, DAY = timedelta(minutes=15), timedelta(hours=1), timedelta(days=1)
@@ -32,7 +33,7 @@ class ThrottledError(Exception):
         self.seconds = math.ceil(wait.total_seconds())
         minutes = math.ceil(self.seconds / 60)
         count, unit = (minutes, "minute") if minutes < 120 else (math.ceil(minutes / 60), "hour")
-        super().__init__(f"There have been too many tries. Try again in {count} {unit}{'' if count == 1 else 's'}.")
+        super().__init__(f"There have been too many tries. Try again in {units.counted(count, unit)}.")
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,13 +2,7 @@
 
 from typing import Any
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
 from ftc.settlement.deviation.rules import deviation
 from portal.core import clock

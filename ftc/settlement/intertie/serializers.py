@@ -1,12 +1,6 @@
 """Intertie transactions and their failures, as the API gives them."""
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateField,
-    DateTimeField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateField, DateTimeField, ListField
 
 from portal.web.serializers import Exact, Megawatts, Output, paged
 

@@ -1,13 +1,6 @@
 """Congestion offsets and their shares, as the API gives them."""
 
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateField, DateTimeField, IntegerField, ListField
 
 from portal.billing.serializers import Dollars
 from portal.web.serializers import Exact, Output, paged

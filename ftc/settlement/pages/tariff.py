@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from ftc.settlement import preview, tariff_values
+from ftc.settlement import tariff_values
 from portal.accounts import gate
 from portal.billing.approvals import effects
 from portal.billing.approvals import operations as approvals
@@ -31,7 +31,6 @@ GROUPS = {
     "Intertie failures": settlement.INTERTIE_PARAMETERS,
     "Wind states": WIND_PARAMETERS,
 }
-MOST_SHOWN = 100
 
 
 class ValueForm(forms.Form):
@@ -81,7 +80,7 @@ def page(request: HttpRequest) -> HttpResponse:
                     effects.catch_up(now)
                     asked = approvals.propose(staff, tariff_values.change(value), now, seen)
                     return redirect(f"{reverse('tariff')}?saved" if asked.is_done else asked)
-            effect = preview.effect_of(value, now)
+            effect = tariff_values.effect_of(value, now)
             context |= {"seen": effect.seen, "effect": effect.shown(), "cents": effect.cents, "stale": bool(seen)}
             context |= {"result": effect.result}
         except ValidationError as refusal:

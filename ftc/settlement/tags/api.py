@@ -4,9 +4,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import (
-    DateField,
-)
+from rest_framework.serializers import DateField
 from rest_framework.views import APIView
 
 from ftc.settlement.tags import views

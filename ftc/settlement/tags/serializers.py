@@ -2,13 +2,7 @@
 
 from typing import Any
 
-from rest_framework.serializers import (
-    CharField,
-    DateField,
-    DateTimeField,
-    IntegerField,
-    ListField,
-)
+from rest_framework.serializers import CharField, DateField, DateTimeField, IntegerField, ListField
 
 from ftc.settlement.tags import rules
 from portal.web.serializers import Exact, Json, Megawatts, Output, paged

@@ -6,9 +6,7 @@ from django.utils import timezone
 from rest_framework.exceptions import ParseError
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import (
-    CharField,
-)
+from rest_framework.serializers import CharField
 from rest_framework.views import APIView
 
 from portal.billing.disputes import queries, views

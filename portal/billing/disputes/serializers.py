@@ -1,13 +1,7 @@
 """Disputes, as the API gives them."""
 
 from django.utils import timezone
-from rest_framework.serializers import (
-    BooleanField,
-    CharField,
-    DateField,
-    DateTimeField,
-    IntegerField,
-)
+from rest_framework.serializers import BooleanField, CharField, DateField, DateTimeField, IntegerField
 
 from portal.accounts import gate
 from portal.billing.disputes import decisions, letter, queries

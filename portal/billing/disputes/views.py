@@ -10,7 +10,7 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit import downloads
-from portal.billing import attachments
+from portal.billing import attachments, threads
 from portal.billing.disputes import letter, operations, queries, workflow
 from portal.billing.disputes.forms import FilingForm, QueueFilter
 from portal.billing.disputes.models import ENDED, Attachment, State
@@ -78,12 +78,7 @@ def file_dispute(request: HttpRequest, kind: str, item: int) -> HttpResponse:
 @require_GET
 def attachment(request: HttpRequest, pk: int, attachment_id: int) -> HttpResponse:
     found = get_object_or_404(gate.visible(request.user, Attachment), pk=attachment_id, event__dispute__pk=pk)
-    dispute, content = found.event.dispute, attachments.read(found.sha256)
-    if content is None:
-        return render(request, "disputes/lost.html", {"attachment": found, "dispute": dispute}, status=503)
-    # Never the type that it claims, so that no browser shows or runs it as part of the portal.
-    content_type = "application/octet-stream"
-    return downloads.send(request, found.name, content, content_type, dispute.customer_id, dispute.get_absolute_url())
+    return threads.download(request, found, found.event.dispute)
 
 
 @require_GET
