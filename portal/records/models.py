@@ -19,9 +19,43 @@ class Import(models.Model):
 
     source = models.TextField()
     loaded_at = models.DateTimeField()
+    reports_from = models.DateTimeField(
+        null=True, help_text="Its earliest reading or report, if it only added telemetry and is to join a span."
+    )
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["reports_from"], condition=models.Q(reports_from__isnull=False), name="post_by_time")
+        ]
 
     def __str__(self) -> str:
         return self.source
+
+
+def origin_field(related_name: str = "+", *, indexed: bool = False) -> "models.ForeignKey[Import | int, Import]":
+    """Return the field that names a row's import.
+
+    A post's row is deleted when it joins a span. With a constraint, each such deletion would search this table.
+    """
+    return models.ForeignKey(
+        Import, models.DO_NOTHING, related_name=related_name, db_constraint=False, db_index=indexed
+    )
+
+
+class PostSpan(Frozen):
+    """Up to an hour of one feed's posts of telemetry, in place of their own rows. See spans.py."""
+
+    origin = models.OneToOneField(
+        Import, models.PROTECT, primary_key=True, related_name="span", help_text="It stands for all of the posts."
+    )
+    first_id = models.BigIntegerField()
+    last_id = models.BigIntegerField(db_index=True)
+    count = models.PositiveIntegerField()
+    until = models.DateTimeField(help_text="When the last post came. The first came at the import's `loaded_at`.")
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"posts {self.first_id} to {self.last_id}"
 
 
 class Resource(models.Model):
@@ -42,7 +76,7 @@ class Resource(models.Model):
     inc_allocation_kw = models.IntegerField(null=True)
     dec_allocation_kw = models.IntegerField(null=True)
     group = models.CharField(max_length=120, blank=True)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+    origin = origin_field()
 
     class Meta:
         constraints = [
@@ -128,7 +162,7 @@ class TagStep(models.Model):
     decided_at = models.DateTimeField(null=True)
     reason = models.TextField(blank=True)
     position = models.IntegerField(help_text="Row order, which decides between overlapping steps of one request.")
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         indexes = [
@@ -153,7 +187,7 @@ class Termination(models.Model):
     tag = models.OneToOneField(Tag, models.PROTECT, related_name="termination")
     submitted_at = models.DateTimeField()
     start_at = models.DateTimeField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+    origin = origin_field()
 
     def __str__(self) -> str:
         return f"the termination of {self.tag}"
@@ -180,7 +214,7 @@ class Order(models.Model):
     stop_at = models.DateTimeField()
     is_open = models.BooleanField()
     released = models.BooleanField(default=False, help_text="It was open once, and has been given a stop.")
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "name"], name="order_once_a_resource")]
@@ -215,13 +249,40 @@ class ReadingBlock(models.Model):
     start_at = models.DateTimeField()
     seconds = models.IntegerField()
     metered_until = models.DateTimeField(help_text="The end of its last reading.")
+    # The lowest and the highest id of its readings' imports. Null until a block of an earlier release is compacted.
+    first_origin = models.BigIntegerField(null=True)
+    last_origin = models.BigIntegerField(null=True)
     data = models.BinaryField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "source", "start_at", "seconds"], name="block_once")]
+        indexes = [models.Index(fields=["id"], condition=models.Q(first_origin=None), name="block_to_compact")]
 
     def __str__(self) -> str:
         return f"readings from {self.start_at}"
+
+
+class ReportBlock(models.Model):
+    """One resource's or area's reports in one table and one settled hour. See reports.py."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    table = models.CharField(max_length=16)
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", db_index=False)
+    simulated = models.BooleanField(default=False, help_text="Which area's it is, if it has no resource.")
+    start_at = models.DateTimeField()
+    first_origin = models.BigIntegerField()
+    last_origin = models.BigIntegerField()
+    columns = models.JSONField(help_text="The names of the columns that follow each report's second and microsecond.")
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "table", "start_at", "simulated"], name="report_block_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.table} from {self.start_at}"
 
 
 class Price(models.Model):
@@ -230,7 +291,7 @@ class Price(models.Model):
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField()
     millionths = models.BigIntegerField(help_text="Millionths of a dollar a MWh.")
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["series", "stop_at", "simulated"], name="price_once")]
@@ -244,7 +305,7 @@ class TariffValue(models.Model):
     start_at = models.DateTimeField()
     value = models.CharField(max_length=120)
     source = models.TextField(blank=True)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+")
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["parameter", "start_at"], name="tariff_value_once")]
@@ -265,7 +326,7 @@ class Waiver(models.Model):
     reason = models.TextField()
     millionths = models.IntegerField(help_text="The share waived.")
     penalty = models.CharField(max_length=16, default="ftc")
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [
@@ -288,7 +349,7 @@ class Bill(models.Model):
     cents = models.BigIntegerField()
     invoice = models.CharField(max_length=120, blank=True)
     invoice_date = models.DateField(null=True)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="bill_once")]
@@ -309,7 +370,7 @@ class ReserveSample(models.Model):
     dec_max_kw = models.IntegerField()
     total_kw = models.IntegerField(null=True)
     state = models.SmallIntegerField(null=True)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["simulated", "at"], name="sample_once")]
@@ -326,7 +387,7 @@ class Allocation(models.Model):
     inc_kw = models.IntegerField()
     dec_kw = models.IntegerField()
     group = models.CharField(max_length=120, null=True, help_text="Null leaves the group as it was.")  # noqa: DJ001
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="allocation_once")]
@@ -347,7 +408,7 @@ class Supplemental(models.Model):
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField(db_index=True)
     kw = models.IntegerField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     def __str__(self) -> str:
         return f"Supplemental Service from {self.start_at}"
@@ -372,7 +433,7 @@ class Ack(models.Model):
     warning_status = models.BooleanField(null=True)
     level1_status = models.BooleanField(null=True)
     level2_status = models.BooleanField(null=True)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "at"], name="ack_once")]
@@ -388,7 +449,7 @@ class Offset(models.Model):
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField()
     cents = models.BigIntegerField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "stop_at"], name="offset_once")]
@@ -407,7 +468,7 @@ class Demand(models.Model):
     simulated = models.BooleanField()
     start_at = models.DateTimeField()
     wh = models.BigIntegerField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "customer"], name="demand_once")]
@@ -431,7 +492,7 @@ class Transaction(models.Model):
     realtime_kw = models.IntegerField()
     reason = models.CharField(max_length=32, blank=True)
     miso_realtime = models.BooleanField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["name", "start_at"], name="transaction_step_once")]
@@ -459,7 +520,7 @@ class Condition(models.Model):
     condition = models.CharField(max_length=32)
     start_at = models.DateTimeField()
     stop_at = models.DateTimeField()
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
+    origin = origin_field()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["simulated", "start_at", "condition"], name="condition_once")]
@@ -492,8 +553,8 @@ class Correction(models.Model):
     )
     before = models.JSONField()
     after = models.JSONField()
-    before_origin = models.ForeignKey(Import, models.PROTECT, related_name="+", db_index=False)
-    origin = models.ForeignKey(Import, models.PROTECT, related_name="corrections")
+    before_origin = origin_field()  # if it is a post, it may be in a span: see `spans.with_sources`
+    origin = origin_field("corrections", indexed=True)
 
     class Meta:
         indexes = [models.Index(fields=["resource", "stop_at", "start_at"], name="correction_by_time")]
@@ -550,9 +611,7 @@ class Shelved(Frozen):
     stop_at = models.DateTimeField(null=True)
     rows = models.JSONField(default=list, help_text="Each row's columns.")
     packed = models.BinaryField(default=b"", help_text="Readings or prices, as `blocks.pack` writes them.")
-    origin = models.ForeignKey(
-        Import, models.PROTECT, related_name="+", help_text="The import or void that shelved it."
-    )
+    origin = origin_field(indexed=True)  # the import or void that shelved it
 
     class Meta:
         indexes = [models.Index(fields=["resource", "table", "key"], name="shelved_by_key")]

@@ -51,6 +51,7 @@ class Storage:
     span: SpanOf = start_to_stop  # the time that a row bears on
     recalculates: SpanOf | None = None  # the time that a new or changed row makes stale, if that is not its span
     partial: bool = False  # a None leaves the stored value as it is
+    packed: bool = False  # a feed reports it every few seconds, in whole numbers: see portal/records/reports.py
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -165,6 +165,7 @@ TABLES = [
             resource=None,
             span=one_minute,
             recalculates=no_span,
+            packed=True,
         ),
     ),
     TableSpec(
@@ -200,6 +201,7 @@ TABLES = [
             lambda facts: map(_every_attribute, facts.acks),
             span=one_minute,
             recalculates=no_span,
+            packed=True,
             partial=True,  # a link may report its points for one instant in several posts
         ),
     ),
