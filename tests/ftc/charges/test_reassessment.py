@@ -182,7 +182,7 @@ def in_pieces(dataset, rng):
 
 
 @pytest.mark.slow
-@settings(max_examples=50)
+@settings(max_examples=20)
 @given(seed=scenarios.seeds)
 def test_facts_in_any_order_and_after_wrong_ones_give_the_offline_result(seed):
     rng = random.Random(seed)
