@@ -1,6 +1,8 @@
 from django.urls import path
 
 from ftc.notices import api, views
+from portal.accounts import installation
+from portal.accounts.models import Side
 
 urlpatterns = [
     path("charges/<int:pk>/force-majeure/", views.claim_new, name="force-majeure-new"),
@@ -16,3 +18,4 @@ urlpatterns = [
     path("api/v1/notices/penalties/", api.PenaltyList.as_view(), name="api-penalties"),
     path("api/v1/notices/documents/<int:pk>/", api.DocumentFile.as_view(), name="api-notice-document"),
 ]
+installation.only_for(Side.OPERATOR, urlpatterns)

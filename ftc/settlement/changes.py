@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from ftc.settlement.models import Charge, Review
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.billing import money
@@ -89,7 +89,9 @@ def _store_waiver(staff: User, details: Details, now: datetime) -> object:
     near = {each for row in rows for each in stored.waivers(row, waiver.start, waiver.stop, facts.Penalty.DEVIATION)}
     _check_effective(waiver, sorted((each for each in near if each.share), key=lambda each: (each.start, each.stop)))
     dataset = facts.Dataset(deviation_waivers=[waiver])
-    changes = records.store(dataset, "a waiver entered by staff", now, by=staff, why=waiver.reason)
+    changes = records.store(
+        dataset, f"a waiver entered by {installation.managers_text()}", now, by=staff, why=waiver.reason
+    )
     # The effect is measured on the owners' charges, so a request is out of date once the resource has another owner.
     return {"owners": [row.customer_id for row in rows], "was": [each.before for each in changes.corrections]}
 
@@ -148,5 +150,12 @@ def _store_offset(staff: User, details: Details, now: datetime) -> object:
         advice = f" An amount is shared {_period(other.fact())}. To withdraw it, give that period." if other else ""
         raise ValidationError(f"No amount has that period, so nothing was withdrawn.{advice}")
     dataset = facts.Dataset(offsets=[offset])
-    records.store(dataset, "an offset entered by staff", now, simulated=simulated, by=staff, why=details["source"])
+    records.store(
+        dataset,
+        f"an offset entered by {installation.managers_text()}",
+        now,
+        simulated=simulated,
+        by=staff,
+        why=details["source"],
+    )
     return {"was": was, "beside": other and other.fact()}

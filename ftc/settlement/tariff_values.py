@@ -5,6 +5,7 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
+from portal.accounts import installation
 from portal.accounts.models import User
 from portal.billing.approvals import actions, effects
 from portal.core import clock, facts
@@ -29,7 +30,13 @@ def add(author: User | None, details: actions.Details, now: datetime) -> dict[st
     """Store the value. Return it, with the one of the same day that it replaced."""
     start = datetime.fromisoformat(details["start"])
     value = facts.TariffValue(details["parameter"], start, details["value"], details["source"])
-    changes = records.store(facts.Dataset(tariff=[value]), "a value entered by staff", now, by=author, why=value.source)
+    changes = records.store(
+        facts.Dataset(tariff=[value]),
+        f"a value entered by {installation.managers_text()}",
+        now,
+        by=author,
+        why=value.source,
+    )
     if not changes.any:
         raise ValidationError("Nothing was changed, because that value is stored already, with that day and source.")
     return {"value": value, "replaced": changes.corrections[0].before if changes.corrections else None}

@@ -6,7 +6,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import Model, Q, QuerySet
 from django.http import Http404
 
-from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, User
+from portal.accounts.models import MANAGING_ROLES, Role, User
 
 M = TypeVar("M", bound=Model)
 Viewer = User | AnonymousUser
@@ -47,12 +47,14 @@ def audience(user: User) -> tuple[object, ...]:
 
 def acts_for(user: User, customer_id: int, plant: str | None = None) -> bool:
     """Return whether the user may see and act on a matter of that plant, or with none, of the whole customer."""
+    if user.role == Role.ADMIN:  # an own copy's administrator works for every company in it
+        return user.is_active
     return user.is_active and customer_id in user.customer_ids and (not user.plants or plant in user.plants)
 
 
 def people(customer_id: int, plant: str | None = None) -> list[User]:
     """Return the users who act for the customer in that matter, agents included."""
-    maybe = User.objects.filter(Q(customer=customer_id) | ~Q(agent_for=[]), role__in=CUSTOMER_ROLES)
+    maybe = User.objects.filter(Q(customer=customer_id) | ~Q(agent_for=[]) | Q(role=Role.ADMIN))
     return [user for user in maybe.order_by("pk") if acts_for(user, customer_id, plant)]
 
 

@@ -8,6 +8,7 @@ from django.urls import URLPattern
 from portal.accounts.models import Installation, Role, Side, User
 
 Patterns = TypeVar("Patterns", bound=list[URLPattern])
+MANAGER = {Side.OWN: Role.ADMIN, Side.OPERATOR: Role.STAFF}
 _settled: Side | None = None
 
 
@@ -31,8 +32,17 @@ def is_own() -> bool:
 
 def roles() -> list[Role]:
     """Return the roles that an account can have here."""
-    foreign = Role.STAFF if is_own() else Role.ADMIN
-    return [role for role in Role if role != foreign]
+    return [role for role in Role if role == manager() or role not in MANAGER.values()]
+
+
+def manager() -> Role:
+    """Return the role of those who run this installation."""
+    return MANAGER[side() or Side.OPERATOR]
+
+
+def managers_text() -> str:
+    """Name those who run this installation, for the middle of a sentence."""
+    return "an administrator" if is_own() else "staff"
 
 
 def only_for(owner: Side, patterns: Patterns) -> Patterns:

@@ -10,8 +10,9 @@ from django.conf import settings
 from django.db import transaction
 from django.dispatch import Signal
 
+from portal.accounts import installation
 from portal.accounts import operations as accounts
-from portal.accounts.models import Customer, Role, User
+from portal.accounts.models import Customer, Installation, Role, Side, User
 from portal.accounts.operations import Credentials
 from portal.config import database, home, program
 from portal.demo import history
@@ -27,9 +28,12 @@ ACCOUNTS = [
     ("demo-staff-2", Role.STAFF, None),
     ("demo-feed", Role.FEED, None),
 ]
+OWN_ACCOUNTS = [("demo-admin", Role.ADMIN, None), *(each for each in ACCOUNTS if each[1] != Role.STAFF)]
+USERNAMES = {name for name, _, _ in (*ACCOUNTS, *OWN_ACCOUNTS)}
 
 # Sent with `now` at each start of the demo, once its records, charges and accounts exist, for apps to add their own.
 seeded = Signal()
+_ELSEWHERE = "To try it, name an empty folder in TOUCHLINE_HOME."
 
 
 class RefusedError(Exception):
@@ -50,11 +54,20 @@ def refuse_in_production() -> None:
 
 
 @transaction.atomic
-def seed(now: datetime) -> list[Credentials]:
-    """Make whatever of the demo is not there yet, and return its accounts."""
+def seed(now: datetime, *, own: bool = False) -> list[Credentials]:
+    """Make whatever of the demo is not there yet, and return its accounts. With `own`, it is a customer's own copy."""
     refuse_in_production()
     database.lock("demo")
-    if not Customer.objects.filter(simulated=True).exists():
+    is_new = not Customer.objects.filter(simulated=True).exists()
+    if is_new and installation.is_own():
+        # Its administrator sees every customer, so simulated dollars would join the real ones.
+        print(f"This is a customer's own copy, so the demo is left out. {_ELSEWHERE}", file=sys.stderr)
+        return []
+    if own and not installation.is_own():
+        if installation.side():
+            raise RefusedError(f"This portal is the grid operator's. {_ELSEWHERE}")
+        Installation.objects.create(side=Side.OWN, set_up_at=now)
+    if is_new:
         print("Making the demo's simulated month. This happens once.", file=sys.stderr)
         _history(now)
     made = _accounts(now)
@@ -63,8 +76,9 @@ def seed(now: datetime) -> list[Credentials]:
 
 
 def _accounts(now: datetime) -> list[Credentials]:
-    users = {user.username: user for user in User.objects.filter(username__in=[name for name, _, _ in ACCOUNTS])}
-    if len(users) == len(ACCOUNTS) and (written := _written()):
+    wanted = OWN_ACCOUNTS if installation.is_own() else ACCOUNTS
+    users = {user.username: user for user in User.objects.filter(username__in=[name for name, _, _ in wanted])}
+    if len(users) == len(wanted) and (written := _written()):
         return written
     for user in users.values():
         user.is_active = True  # production may have shut it
@@ -72,7 +86,7 @@ def _accounts(now: datetime) -> list[Credentials]:
         accounts.reset_credentials(users[name], now)
         if name in users
         else accounts.add_user(name, role, Customer.objects.get(name=customer) if customer else None, now)
-        for name, role, customer in ACCOUNTS
+        for name, role, customer in wanted
     ]
     home.write_private(accounts_path(), json.dumps([asdict(each) for each in made], indent=1) + "\n")
     return made

@@ -14,8 +14,7 @@ logger = logging.getLogger(__name__)
 
 
 def shut_accounts(now: datetime) -> None:
-    names = [name for name, _, _ in seed.ACCOUNTS]
-    still_open = User.objects.filter(username__in=names, is_active=True)
+    still_open = User.objects.filter(username__in=seed.USERNAMES, is_active=True)
     if not settings.PRODUCTION or not still_open.exists():
         return
     with transaction.atomic():

@@ -108,7 +108,7 @@ def _cautions(seen: dict[str, Any]) -> list[str]:
     found = {
         "Redis does not answer. Work goes on, a few seconds later than usual.": seen["redis"] is False,
         "No scheduler is running. The workers wake themselves meanwhile.": worker.alive and not scheduler.alive,
-        "No staff account has an email address, so nobody hears of a silent feed.": watched and not reachable.exists(),
+        "Nobody would hear of a silent feed: give your account an email address.": watched and not reachable.exists(),
         "EMAIL_URL is not set, so email is written to files and not sent.": (
             settings.PRODUCTION and "filebased" in settings.EMAIL_BACKEND
         ),

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.crypto import constant_time_compare
 
+from portal.accounts import installation
 from portal.accounts.models import Token, User
 from portal.accounts.operations import announce
 from portal.signin import vault, visits
@@ -31,7 +32,7 @@ def of(user: User) -> Factor | None:
 def token_objection(token: Token) -> str:
     """Return why a token cannot be used, if it would be a way round the second factor."""
     if required(token.user) and not Factor.objects.filter(user=token.user, since_at__lte=token.created_at).exists():
-        return "A staff token works only if its account had a second factor when it was issued. Issue a new one."
+        return "This role's token works only if its account had a second factor when it was issued. Issue a new one."
     return ""
 
 
@@ -87,7 +88,9 @@ def renew_recovery_codes(user: User, now: datetime) -> list[str]:
 def remove(user: User, by: User | str, now: datetime, why: str = "") -> bool:
     """Remove a second factor, and return whether there was one. Raises ValidationError for one's own required one."""
     if by == user and required(user):
-        raise ValidationError("Staff must have a second factor. You can move it to another app.")
+        raise ValidationError(
+            f"{installation.managers_text().capitalize()} must have a second factor. You can move it to another app."
+        )
     if not Factor.objects.filter(user=user).delete()[0]:
         return False
     announce(user, "second_factor_removed" if by == user else "second_factor_reset", by, now, why=why)

@@ -17,7 +17,7 @@ NOTICE = "signin.notice"
 def notify(address: str, user: User, news: str, now: datetime) -> None:
     """Tell an account's holder of something that a thief might have done. It must hold no secret."""
     if address:
-        advice = f"If you did not expect this, tell the portal's staff, and choose a new password at {_reset_page()}"
+        advice = f"If you did not expect this, tell whoever runs the portal, and reset your password at {_reset_page()}"
         body = f"{news}\n\nAccount: {user}\nTime: {clock.wall(now)}\n\n{advice}"
         queue.add(NOTICE, {str(user.pk): {"to": address, "body": body}}, now)
 

@@ -92,7 +92,7 @@ def objection(job: Job, now: datetime) -> str:
     if _unsent(job, now).exists():
         return ""
     return (
-        "Its link has expired, or was withdrawn by staff or a change of address. Send a new one from the user's page."
+        "Its link has expired, or was withdrawn by hand or by a change of address. Send a new one from the user's page."
     )
 
 

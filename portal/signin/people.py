@@ -17,7 +17,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate, installation, once, operations, tokens
-from portal.accounts.models import Customer, Role, Token, User
+from portal.accounts.models import MANAGING_ROLES, Customer, Token, User
 from portal.accounts.operations import Credentials
 from portal.audit import trail
 from portal.config import database
@@ -194,7 +194,7 @@ def _take(step: str, form: QueryDict, user: User, staff: User, now: datetime) ->
 
 def _to_hand_over(made: Credentials) -> Credentials:
     """Return the credentials to show. Staff get only their own token, as a colleague's would need no second factor."""
-    if made.role != Role.STAFF:
+    if made.role not in MANAGING_ROLES:
         return made
     Token.objects.filter(user__username=made.username).delete()
     return replace(made, token="")

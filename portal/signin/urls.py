@@ -4,7 +4,7 @@ from django.urls import path
 from portal.accounts import token_page
 from portal.accounts import views as accounts
 from portal.signin.flow import recently
-from portal.signin.views import own_sessions, passwords, second_factor, sso
+from portal.signin.views import own_sessions, passwords, second_factor, setup, sso
 
 urlpatterns = [
     path("sign-in/", passwords.sign_in, name="sign-in"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("sign-in/forgotten/", passwords.forgotten, name="forgotten-password"),
     path("sign-in/sso/", sso.start, name="sso"),
     path("sign-in/sso/return/", sso.come_back, name="sso-return"),
+    path("setup/", setup.page, name="setup"),
     path("welcome/", passwords.welcome, name="welcome"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/", recently(accounts.account), name="account"),

@@ -31,6 +31,7 @@ These need no database:
 
 These use the portal's:
 
+  setup             make a new portal a customer's own copy, or the grid operator's
   load PATH         store a folder, ZIP or single file in the portal
   adduser NAME      make an account
   transfer NAME     record that a resource changes owner

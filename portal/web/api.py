@@ -32,7 +32,7 @@ class TooLarge(APIException):
 
 class Lost(APIException):
     status_code = 503
-    default_detail = "The kept file is missing or damaged. Staff can restore it from a backup."
+    default_detail = "The kept file is missing or damaged. Whoever runs the portal can restore it from a backup."
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -15,7 +15,7 @@ from ftc.settlement import evidence as settled
 from ftc.settlement.models import Archive, Charge, Review, Version
 from ftc.supporting import retention
 from ftc.supporting.operations import GoneError
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.audit import downloads
 from portal.billing.approvals import views as approvals
 from portal.documents.names import file_name
@@ -37,6 +37,8 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
     waiting = queries.waiting(which.kind, [resource.pk] if resource else []).first()
     version, now, sent = queries.version(request.user, pk, number), timezone.now(), request.method == "POST"
     charge = version.charge
+    if sent and installation.is_own():  # a review is the grid operator's decision
+        raise Http404
     form = ReviewForm(request.POST if sent else None, initial={"version": version.number}, label_suffix="")
     if sent and gate.staff(request.user) and form.is_valid():
         chosen = form.cleaned_data

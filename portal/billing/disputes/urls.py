@@ -1,5 +1,7 @@
 from django.urls import path
 
+from portal.accounts import installation
+from portal.accounts.models import Side
 from portal.billing.disputes import api, review, views
 
 urlpatterns = [
@@ -17,3 +19,4 @@ urlpatterns = [
     ),
     path("api/v1/disputes/<int:pk>/letters/<int:decision_id>/", api.Letter.as_view(), name="api-dispute-letter"),
 ]
+installation.only_for(Side.OPERATOR, urlpatterns)

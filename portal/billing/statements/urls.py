@@ -1,5 +1,7 @@
 from django.urls import path
 
+from portal.accounts import installation
+from portal.accounts.models import Side
 from portal.billing.statements import api, ledger_api, review, views
 
 urlpatterns = [
@@ -24,3 +26,4 @@ urlpatterns = [
     path("api/v1/unissued-months/", ledger_api.MonthList.as_view(), name="api-unissued-months"),
     path("api/v1/drafts/", ledger_api.DraftList.as_view(), name="api-drafts"),
 ]
+installation.only_for(Side.OPERATOR, urlpatterns)

@@ -8,7 +8,7 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.config import database
@@ -36,7 +36,7 @@ def void_import(target: Import, by: User, why: str, now: datetime) -> Void:
         if target.pk in work.voided:
             raise ValidationError("That import is voided already.")
         if not (gate.is_staff(by) or target.source.startswith(CUSTOMERS_UPLOAD)):
-            raise ValidationError("Only staff can void what BPA loaded.")
+            raise _not_theirs()
         work.voided.add(target.pk)
         _redo(target.pk, by, work)
         what = f"the import of {clock.moment_text(target.loaded_at)} ({target.source})"
@@ -51,7 +51,7 @@ def void_record(record: queries.Record, by: User, why: str, now: datetime) -> Vo
         if not (record := table.model.objects.filter(pk=record.pk).first()):
             raise ValidationError("That is voided already.")
         if not (gate.is_staff(by) or (isinstance(record, Bill) and record.origin.source.startswith(CUSTOMERS_UPLOAD))):
-            raise ValidationError("Only staff can void what BPA loaded.")
+            raise _not_theirs()
         what = queries.described(record)
         if isinstance(record, Order):  # one that runs across a change of owner has a row for each owner
             for resource in held.values():
@@ -68,7 +68,7 @@ def void_readings(
     """Remove each reading that shares time with the span. With no stop, all later ones go too."""
     with _voiding(by, now) as work:
         if not (gate.is_staff(by) or source == facts.MeterSource.CUSTOMER):
-            raise ValidationError("Only staff can void what BPA loaded.")
+            raise _not_theirs()
         for row in _own(_lock([resource.pk], by).values(), by):
             series.remove(series.Track(row.pk, source), row, start, stop or END_OF_TIME, work)
         what = f"{queries.SOURCES[source]} of {resource} {queries.span_text(start, stop)}{'' if stop else ' on'}"
@@ -95,11 +95,16 @@ def undo(void: Void, by: User, why: str, now: datetime) -> Void:
         if void.origin_id in work.voided:
             raise ValidationError("That void is undone already.")
         if not (gate.is_staff(by) or void.by_customer):
-            raise ValidationError("Only staff can undo what staff voided.")
+            raise ValidationError(f"Only {installation.managers_text()} can undo that void.")
         work.voided.add(void.origin_id)
         work.voided.discard(void.target_id or 0)
         _redo(void.target_id or void.origin_id, by, work)
         return _finish(_Kind.UNDO, void.what, by, why, work, void.origin)
+
+
+def _not_theirs() -> ValidationError:
+    loader = "an administrator or a feed" if installation.is_own() else "BPA"
+    return ValidationError(f"Only {installation.managers_text()} can void what {loader} loaded.")
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from portal.accounts import installation
 from portal.accounts import views as accounts
 from portal.accounts.models import User
 from portal.signin import browsers, flow, guesses, links, sessions, visits
@@ -40,7 +41,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             if user := guesses.password(request, given["username"], given["password"], timezone.now()):
                 return flow.proceed(request, user, "a password", then)
             raise ValidationError("That username and password do not match. Capital letters matter in both.")
-    return show(request, "accounts/sign_in.html", form, refused=200, next=then)
+    return show(request, "accounts/sign_in.html", form, refused=200, next=then, side=installation.side)
 
 
 class ResetForm(forms.Form):

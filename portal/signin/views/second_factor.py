@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 _OFFERED = "offered secret"
 _UNREADABLE = (
     "The portal cannot check your app's codes, because its own key has changed. "
-    "Use a recovery code, or ask the portal's staff to reset your second factor."
+    "Use a recovery code, or ask whoever runs the portal to reset your second factor."
 )
 
 

@@ -13,7 +13,7 @@ ROUTES = {
     **dict.fromkeys(["second-factor", "enrol", "sessions"], (200, 200, 200, 200, 200, 302)),
     **dict.fromkeys(["sign-in-code", "sign-in-enrol"], (302,) * 6),
     "forgotten-password": (200,) * 6,
-    "welcome": (410,) * 6,
+    **dict.fromkeys(["welcome", "setup"], (410,) * 6),
     "sso": (405,) * 6,
     "sso-return": (404,) * 6,
     "sso-link": (405, 405, 405, 405, 405, 302),

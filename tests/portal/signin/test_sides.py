@@ -1,11 +1,13 @@
 """A customer's own copy and the grid operator's."""
 
+import re
+
 import pytest
 from django.core.management import CommandError, call_command
 
 from portal.accounts import gate, installation, operations
 from portal.accounts.models import Customer, Side
-from tests.support import make
+from tests.support import make, walk
 
 
 def test_a_portal_that_got_accounts_without_a_set_up_is_the_operators(empty_portal):
@@ -31,3 +33,36 @@ def test_an_own_copy_has_no_bpa_staff(own):
 def test_the_operators_portal_has_no_administrators(people):
     with pytest.raises(CommandError, match="has no role 'admin'"):
         call_command("adduser", "ada", "--role", "admin")
+
+
+def menu(person, path="/charges/", name="Main"):
+    links = re.search(rf'aria-label="{name}">(.*?)</nav>', person.client.get(path).text, re.DOTALL)[1]
+    return [
+        label + "*" * bool(current) for current, label in re.findall(r'( aria-current="page")?>([^<>]+)</a>', links)
+    ]
+
+
+def test_an_own_copys_menu_follows_the_persons_work(own):
+    assert menu(own.admin) == ["Advisor", "Charges*", "Bills", "Data"]
+    assert menu(own.owner, "/advisor/events/") == ["Advisor*", "Charges", "Bills"]
+    assert menu(own.owner, "/advisor/events/", "This section") == ["Wind state", "Plants", "Events*"]
+
+
+def test_the_operators_menu_has_its_issuing_and_deciding_pages(people):
+    assert {"Charges*", "Statements", "Disputes", "Notices", "Approvals"} <= set(menu(people.staff))
+    assert not {"Approvals", "Data"} & set(menu(people.owner))
+
+
+def test_an_own_copy_has_no_route_that_issues_or_decides(own):
+    deciding = re.compile(r"(api/v1/)?(statements|disputes|notices|ledger|adjustments|drafts|unissued|approvals/$)")
+    paths = ["/" + re.sub("<[^>]+>", "1", pattern) for _, pattern in walk.routes() if deciding.match(pattern)]
+    assert {"/statements/", "/disputes/", "/notices/", "/approvals/", "/api/v1/drafts/"} <= set(paths)
+    for path in paths:
+        assert (own.admin.client.get(path).status_code, own.admin.client.post(path).status_code) == (404, 404), path
+    assert own.admin.api.get("/api/v1/statements/").json() == own.admin.api.get("/api/v1/nowhere/").json()
+    assert not [path for path in own.admin.api.get("/api/v1/schema/").json()["paths"] if deciding.match(path[1:])]
+
+
+def test_an_administrator_hears_of_every_companys_plants(own):
+    vale = Customer.objects.create(name="Vale Power")
+    assert gate.people(vale.pk, "VALE") == [own.admin.user]

@@ -7,8 +7,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 from django.utils import timezone
 
-from portal.accounts import operations
-from portal.accounts.models import Role, User
+from portal.accounts import installation, operations
+from portal.accounts.models import User
 from portal.config import database, program
 from portal.demo import seed
 from portal.signin import factors, links
@@ -34,12 +34,13 @@ class Command(BaseCommand):
 @transaction.atomic
 def _make(username: str, email: str, password: str | None) -> str:
     database.lock("first admin")
-    real = User.objects.exclude(username__in=[name for name, _, _ in seed.ACCOUNTS])
-    if first := real.filter(role=Role.STAFF, is_active=True).order_by("pk").first():
-        raise ValidationError(f"There is staff already. To get back in, run: {program.NAME} adduser {first} --reset")
+    real = User.objects.exclude(username__in=seed.USERNAMES)
+    if first := real.filter(role=installation.manager(), is_active=True).order_by("pk").first():
+        way_back = f"To get back in, run: {program.NAME} adduser {first} --reset"
+        raise ValidationError(f"There is {installation.managers_text()} already. {way_back}")
     now = timezone.now()
     user = operations.add_account(
-        username, Role.STAFF, None, now, email, by=operations.command_user(), why="firstadmin"
+        username, installation.manager(), None, now, email, by=operations.command_user(), why="firstadmin"
     )
     then = " Have an authenticator app ready." if factors.required(user) else ""
     if password is None:

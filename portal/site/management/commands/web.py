@@ -11,8 +11,11 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import connection
 from prometheus_client import multiprocess
 
+from portal.accounts import installation
+from portal.config import program
 from portal.jobs import supervisor
 from portal.ops import connections, server
 from portal.ops.metrics import FOLDER_VARIABLE
@@ -54,6 +57,9 @@ def lead(host: ipaddress.IPv4Address | ipaddress.IPv6Address, processes: int) ->
     with server.listen(str(host)) as listener:
         server.prepare(processes)
         logger.info("Listening on %s, port %s. Processes: %s.", *listener.getsockname()[:2], processes)
+        if not installation.side():  # its log may be kept where many can read it, so it holds no set-up link
+            logger.info("This portal is empty. To set it up, run: %s setup", program.NAME)
+        connection.close()
         if processes == 1:
             server.Server().run([listener])
             return
