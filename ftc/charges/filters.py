@@ -7,7 +7,7 @@ from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
 from ftc.charges import progress
-from ftc.charges.models import Charge, Outcome
+from ftc.charges.models import Charge, Outcome, ResourceTotals
 from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.records.models import Resource
@@ -60,6 +60,12 @@ class ChargeFilter(OwnedForm, DayRangeForm):
     @property
     def narrows(self) -> bool:
         return any(self.data.get(name) for name in self.fields if name != "sort")
+
+    def summaries(self, viewer: gate.Viewer) -> QuerySet[ResourceTotals] | None:
+        """Return the totals of the chosen resources, if the viewer sees all of their charges and asks for all."""
+        if not (gate.is_staff(viewer) and self.is_valid()) or any(map(self.data.get, ("first", "last", "status"))):
+            return None
+        return self.owned(gate.visible(viewer, ResourceTotals))
 
     def apply(self, charges: QuerySet[Charge]) -> QuerySet[Charge]:
         """Filter the charges. An invalid filter matches none, so that a wrong total never passes for the right one."""

@@ -54,13 +54,15 @@ class FailureToComply(VersionedKind):
     )
 
     def rows(self, customer_ids: Collection[int]) -> QuerySet[Any]:
+        provisional = ~Q(current__missing_minutes=0, current__provisional=False, current__is_open=False)
         return Charge.objects.filter(resource__customer__in=customer_ids, merged_into=None).alias(
             owner=F("resource__customer"),
             its_account=Cast("resource", TextField()),
             its_revision=F("current__number"),
-            may_cost=~Q(
-                current__cents=0, current__missing_minutes=0, current__provisional=False, current__is_open=False
-            ),
+            its_start=F("start_at"),
+            its_stop=F("current__stop_at"),
+            is_provisional=provisional,
+            may_cost=~Q(current__cents=0) | provisional,
         )
 
     def during(self, start: datetime, stop: datetime) -> Q:

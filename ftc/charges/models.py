@@ -4,17 +4,18 @@ from struct import Struct
 from typing import Any, ClassVar, NoReturn
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Aggregate, Count, F, Q, Sum
 
 from ftc.rules import archive
 from ftc.rules.assessment import Assessment, Inputs
 from ftc.rules.billing import Interval
+from portal.accounts.gate import STAFF_ONLY
 from portal.audit.frozen import Frozen
-from portal.billing.versions import ChargeVersion
+from portal.billing.versions import ChargeVersion, VersionedCharge
 from portal.records.models import Order, Resource
 
 
-class Charge(models.Model):
+class Charge(VersionedCharge):
     """One resource's episode of orders. Its identity lasts while its results change."""
 
     OWNER: ClassVar[str] = "resource__customer"
@@ -29,8 +30,45 @@ class Charge(models.Model):
         "self", models.PROTECT, null=True, related_name="+", help_text="Set once its orders have joined another charge."
     )
 
+    class Meta:
+        indexes = [
+            models.Index(fields=["resource"], condition=Q(settled=False), name="charge_open"),
+            models.Index(fields=["start_at", "id"], condition=Q(merged_into=None), name="charge_listed"),
+        ]
+
     def __str__(self) -> str:
         return f"charge {self.pk}"
+
+
+class ResourceTotals(models.Model):
+    """What a resource's standing charges add up to. The transaction that changes any of them writes this again."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY  # a seller may not see all of the charges that it counts
+
+    resource = models.OneToOneField(Resource, models.PROTECT, primary_key=True, related_name="+")
+    count = models.PositiveIntegerField()
+    charged = models.PositiveIntegerField()
+    review = models.PositiveIntegerField()
+    missing_minutes = models.BigIntegerField()
+    cents = models.BigIntegerField()
+    provisional_cents = models.BigIntegerField()
+    wh = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"the totals of {self.resource}"
+
+    @staticmethod
+    def of_charges() -> dict[str, Aggregate]:
+        """Return how each field is worked out from charges."""
+        return {
+            "count": Count("pk"),
+            "charged": Count("pk", filter=Q(current__outcome=Outcome.CHARGED)),
+            "review": Count("pk", filter=Q(current__needs_review=True)),
+            "missing_minutes": Sum("current__missing_minutes", default=0),
+            "cents": Sum("current__cents", default=0),
+            "provisional_cents": Sum("current__cents", filter=Q(current__provisional=True), default=0),
+            "wh": Sum("current__billed_wh", default=0),
+        }
 
 
 class ChargedOrder(models.Model):
@@ -103,7 +141,9 @@ class Version(ChargeVersion):
                     "outcome",
                 ],
                 name="version_figures",
-            )
+            ),
+            models.Index(fields=["cents"], name="version_by_cents"),
+            models.Index(fields=["stop_at"], name="version_by_stop"),
         ]
 
     def save(self, *args: Any, **kwargs: Any) -> None:

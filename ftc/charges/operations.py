@@ -9,7 +9,7 @@ from functools import partial
 from django.db.models import QuerySet
 
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
-from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, Version
+from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, ResourceTotals, Version
 from ftc.rules import archive, explain
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.minutes import Minutes
@@ -37,9 +37,16 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
             heirs |= dict.fromkeys(group.charge_ids, charge)
         _save(charges, assess_all(gather_each(resource, batch, tariff, metered_until)), tables, now)
     for charge_id in heirs.keys() - claimed:
-        Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id])
+        Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id], settled=False)
     if orderless:
         _empty(resource, tariff, tables, now)
+    save_totals(resource)
+
+
+def save_totals(resource: Resource) -> None:
+    """Add up the resource's charges again. Whoever changes one calls this, under the resource's lock."""
+    sums = Charge.objects.filter(resource=resource, merged_into=None).aggregate(**ResourceTotals.of_charges())
+    ResourceTotals(resource=resource, **sums).save()
 
 
 def _charges() -> QuerySet[Charge]:

@@ -8,7 +8,7 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.db.models.functions import Now
 
 from ftc.charges import progress
-from ftc.charges.models import Charge, Outcome, Version
+from ftc.charges.models import Charge, Outcome, ResourceTotals, Version
 from ftc.rules import episodes
 from ftc.rules.assessment import Assessment
 from ftc.rules.bills import Check, check
@@ -28,7 +28,11 @@ def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
 
 def charges(viewer: gate.Viewer) -> QuerySet[Charge]:
     """Return the standing charges, except voided ones dated in the future, which would head the list until then."""
-    return every_charge(viewer).filter(merged_into=None).exclude(current__outcome=Outcome.VOIDED, start_at__gt=Now())
+    return every_charge(viewer).filter(merged_into=None).exclude(pk__in=_unlisted())
+
+
+def _unlisted() -> QuerySet[Charge]:
+    return Charge.objects.filter(merged_into=None, current__outcome=Outcome.VOIDED, start_at__gt=Now())
 
 
 def versions(viewer: gate.Viewer, charge: Charge) -> QuerySet[Version]:
@@ -93,18 +97,22 @@ class Totals:
     billed_kwh: Decimal
 
 
-def totals(listed: QuerySet[Charge], now: datetime | None = None) -> Totals:
-    """Total the listed charges. Given `now`, count no minute that is still to come as missing."""
-    sums = listed.aggregate(
-        count=Count("pk"),
-        charged=Count("pk", filter=Q(current__outcome=Outcome.CHARGED)),
-        review=Count("pk", filter=Q(current__needs_review=True)),
-        simulated=Count("pk", filter=Q(resource__customer__simulated=True)),
-        missing_minutes=Sum("current__missing_minutes", default=0),
-        cents=Sum("current__cents", default=0),
-        provisional_cents=Sum("current__cents", filter=Q(current__provisional=True), default=0),
-        wh=Sum("current__billed_wh", default=0),
-    )
+def totals(
+    listed: QuerySet[Charge], now: datetime | None = None, summaries: QuerySet[ResourceTotals] | None = None
+) -> Totals:
+    """Total the listed charges. Given `now`, count no minute that is still to come as missing.
+
+    If they are all of some resources' charges, those resources' `summaries` save reading them.
+    """
+    is_simulated, figures = Q(resource__customer__simulated=True), ResourceTotals.of_charges()
+    if summaries is None:
+        sums = listed.aggregate(simulated=Count("pk", filter=is_simulated), **figures)
+    else:
+        simulated = Sum("count", filter=is_simulated, default=0)
+        sums = summaries.aggregate(simulated=simulated, **{name: Sum(name, default=0) for name in figures})
+        voided = _unlisted().filter(resource__in=summaries.values("resource"))  # these have no other figure
+        for name, count in voided.aggregate(count=Count("pk"), simulated=Count("pk", filter=is_simulated)).items():
+            sums[name] -= count
     for version, so_far in progress.unfinished(listed, now).items() if now and sums["missing_minutes"] else ():
         sums["missing_minutes"] -= version.missing_minutes - so_far.missing_minutes
     return Totals(

@@ -66,3 +66,4 @@ def _divide(seller: Resource, buyer: Resource, now: datetime) -> None:
     for charge in Charge.objects.filter(pk__in=order_of, merged_into=None, orders=None):
         charge.merged_into_id = heirs[order_of[charge.pk]]
         charge.save(update_fields=["merged_into"])
+    operations.save_totals(seller)

@@ -27,7 +27,7 @@ def charge_list(request: HttpRequest) -> HttpResponse:
     form = ChargeFilter(request.GET, request.user)
     waiting = jobs.waiting(form.resources).first() if form.resources else None
     charges = form.apply(queries.charges(request.user))
-    totals = queries.totals(charges, timezone.now())
+    totals = queries.totals(charges, timezone.now(), form.summaries(request.user))
     page: Page[Any] = Paginator(range(totals.count), PAGE_SIZE).get_page(request.GET.get("page"))
     # The keys first, so that a late page or a sort by amount does not carry every whole row along.
     keys = charges.values("pk")[max(page.start_index() - 1, 0) : page.end_index()]

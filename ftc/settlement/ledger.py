@@ -35,8 +35,18 @@ class _Settled(VersionedKind):
             owner=F("customer"),
             its_account=F("subject"),
             its_revision=F("current__number"),
+            its_start=F("start_at") + self.late_start,
+            its_stop=F("stop_at"),
+            is_provisional=~Q(current__provisional="", current__blocked=""),
             may_cost=~Q(current__cents=0, current__provisional="", current__blocked=""),
         )
+
+    @property
+    def charges(self) -> QuerySet[Any]:
+        return Charge.objects.filter(kind=self.key)
+
+    def of_resources(self, resource_ids: Collection[int]) -> Q:
+        return Q(subject__in=Resource.objects.filter(pk__in=resource_ids).values("name"))
 
     def during(self, start: datetime, stop: datetime) -> Q:
         # An intertie's item starts later than its charge does, and no later than it stops.

@@ -6,11 +6,12 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from ftc.settlement.results import Result, Row, SettlementKind
+from ftc.settlement.results import Result, Row, SettlementKind, Sums
 from portal.accounts.gate import STAFF_ONLY
 from portal.accounts.models import Customer, User
 from portal.audit.frozen import Frozen
-from portal.billing.versions import ChargeVersion
+from portal.billing import money
+from portal.billing.versions import ChargeVersion, VersionedCharge
 from portal.records.models import Resource
 
 
@@ -34,7 +35,7 @@ def _still_its_own(to_charge: str) -> models.Q:
     return ~models.Q(**{f"{to_charge}kind": SettlementKind.DEVIATION}) | models.Q(models.Exists(held))
 
 
-class Charge(models.Model):
+class Charge(VersionedCharge):
     """A resource's day of deviation, a transaction's day of failures, or one customer's share of one offset."""
 
     OWNER: ClassVar[str] = "customer"
@@ -55,6 +56,7 @@ class Charge(models.Model):
                 fields=["kind", "start_at", "subject", "customer", "simulated"], name="settled_once"
             )
         ]
+        indexes = [models.Index(fields=["kind", "customer"], condition=models.Q(settled=False), name="settlement_open")]
 
     def __str__(self) -> str:
         return f"{self.kind} charge {self.pk}"
@@ -108,6 +110,23 @@ class Version(ChargeVersion, Frozen):
     def tables(self) -> dict[str, str]:
         found: dict[str, str] = json.loads(zlib.decompress(self.packed_tables))
         return found
+
+
+class DeviationFigures(Frozen):
+    """What a deviation version's hours add up to besides its cents, so that a month is totalled with none unpacked."""
+
+    version = models.OneToOneField(Version, models.PROTECT, primary_key=True, related_name="figures")
+    forfeited_cents = models.BigIntegerField()
+    doubtful_hours = models.PositiveIntegerField(help_text="Those not flagged if both thresholds were required.")
+    doubtful_cents = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"the figures of {self.version}"
+
+    @classmethod
+    def of(cls, version: Version) -> "DeviationFigures":
+        sums = Sums.of(Version.rows_of(version.packed_result))
+        return cls(version.pk, money.cents(sums.forfeited), sums.doubtful_hours, money.cents(sums.doubtful))
 
 
 class Archive(Frozen):

@@ -12,8 +12,8 @@ from django.db.models import QuerySet
 
 from ftc.settlement import download
 from ftc.settlement import evidence as settled
-from ftc.settlement.models import Archive, Charge, Version
-from ftc.settlement.results import Found
+from ftc.settlement.models import Archive, Charge, DeviationFigures, Version
+from ftc.settlement.results import Found, SettlementKind
 from portal.accounts.models import Customer
 from portal.billing.versions import Computed, save_changed
 from portal.config import database
@@ -23,7 +23,10 @@ from portal.core.facts import Dataset
 
 def sync(stored: QuerySet[Charge], found: Iterable[Found], tables: Sequence[str], now: datetime) -> None:
     """Make the charges of one scope agree with what was just worked out for it. The caller holds the scope's lock."""
-    save_changed(Version, _results(stored, found), settled.RULES_VERSION, tables, now)
+    versions = save_changed(Version, _results(stored, found), settled.RULES_VERSION, tables, now)
+    DeviationFigures.objects.bulk_create(
+        DeviationFigures.of(version) for version in versions if version.charge.kind == SettlementKind.DEVIATION
+    )
 
 
 def _results(stored: QuerySet[Charge], found: Iterable[Found]) -> Iterator[Computed]:

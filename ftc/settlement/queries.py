@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from ftc.settlement.models import Charge, Version
-from ftc.settlement.results import Row, SettlementKind
+from ftc.settlement.results import Row, SettlementKind, Sums
 from portal.accounts import gate
-from portal.billing import jobs
+from portal.billing import jobs, money
 from portal.core import clock
 from portal.core.facts import Penalty
 from portal.jobs.models import Job
@@ -64,6 +64,24 @@ def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: cloc
             if resource.tenure.holds(start):
                 found[resource] += Version.rows_of(packed)
     return found
+
+
+def deviation_sums(viewer: gate.Viewer, span: clock.Span) -> dict[int, Sums]:
+    """Return what `flagged_hours` add up to, for the id of each resource's row that has any."""
+    start = OuterRef("start_at")
+    owned = Resource.objects.filter(
+        Q(held_from=None) | Q(held_from__lte=start),
+        Q(held_until=None) | Q(held_until__gt=start),
+        name=OuterRef("subject"),
+        customer=OuterRef("customer"),
+    )
+    within = charges(viewer, SettlementKind.DEVIATION).filter(start_at__gte=span[0], start_at__lt=span[1]).order_by()
+    columns = "rows", "cents", "figures__forfeited_cents", "figures__doubtful_hours", "figures__doubtful_cents"
+    sums = within.values_list(Subquery(owned.values("pk"))).annotate(*(Sum(f"current__{name}") for name in columns))
+    return {
+        pk: Sums(hours, money.amount(cents - forfeited), money.amount(forfeited), doubtful, money.amount(its_cents))
+        for pk, hours, cents, forfeited, doubtful, its_cents in sums
+    }
 
 
 def waivers(viewer: gate.Viewer, resource: Resource, span: clock.Span) -> QuerySet[Waiver]:

@@ -3,8 +3,8 @@
 Stored versions and downloads hold these names, so add to them and never change them.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -65,6 +65,28 @@ class Row:
         parsed: codec.Json = {"mwh": Decimal(data["mwh"]), "workings": tuple(data["workings"])}
         parsed |= {name: Decimal(figures[name]) for name in ("rate", "forfeited") if name in figures}
         return cls(**codec.with_times(data, "start") | parsed)
+
+
+@dataclass(frozen=True, slots=True)
+class Sums:
+    """What some flagged hours of deviation add up to."""
+
+    hours: int
+    charge: Decimal
+    forfeited: Decimal
+    doubtful_hours: int  # those that would not be flagged if both thresholds were required
+    doubtful: Decimal
+
+    @classmethod
+    def of(cls, flagged: Iterable[Row]) -> "Sums":
+        rows = list(flagged)
+        doubtful = [row.amount for row in rows if not row.figures["flagged_under_both"]]
+        charge = sum((row.charge for row in rows), Decimal())
+        forfeited = sum((row.forfeited for row in rows), Decimal())
+        return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
 
 
 @dataclass(frozen=True, slots=True)

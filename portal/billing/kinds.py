@@ -152,13 +152,26 @@ class StoredKind(ChargeKind):
 
 
 class VersionedKind(StoredKind):
-    """A computed kind, whose items are charges and whose revisions are their versions' numbers."""
+    """A computed kind, whose items are charges and whose revisions are their versions' numbers.
+
+    The database totals its `rows`, so they also have their items' `its_start`, `its_stop` and `is_provisional`, and
+    `may_cost` is exact. An item that is not provisional is blocked only until it is over, or while a job waits.
+    """
 
     versions: type[Any]  # its subclass of `ChargeVersion`
 
+    @property
+    def charges(self) -> QuerySet[Any]:
+        """Every charge in its table, whoever owns it and whether or not it stands."""
+        return QuerySet(self.versions.charge.field.related_model)
+
+    def of_resources(self, resource_ids: Collection[int]) -> Q:
+        """Return a filter for the charges that change hands with those resources."""
+        return Q(resource__in=resource_ids)
+
     def closed_to(self, viewer: Viewer, links: Collection[Link]) -> set[Link]:
         """A resource that changes hands takes its charges' pages with it, but what was billed stays in the ledger."""
-        charges = gate.visible(viewer, self.versions.charge.field.related_model).filter(pk__in={pk for pk, _ in links})
+        charges = gate.visible(viewer, self.charges.model).filter(pk__in={pk for pk, _ in links})
         versions: QuerySet[Any] = gate.visible(viewer, self.versions).filter(charge__in=charges)
         seen = list(versions.values_list("charge", "number", "charge__current__number"))
         return set(links) - {(pk, n) for pk, n, _ in seen} - {(pk, None) for pk, n, current in seen if n == current}
@@ -197,3 +210,8 @@ def registered_jobs() -> list[jobs.ChargeJob]:
 
 def _on_change(changes: Changes, **kwargs: Any) -> None:
     jobs.add(registered_jobs(), changes)
+    # A new owner changes who owes a charge, although it may give the charge no new version.
+    if moved := {each.resource_id for each in changes.touched if each.table == "resources" and each.resource_id}:
+        for kind in KINDS.values():
+            if isinstance(kind, VersionedKind):
+                kind.charges.filter(kind.of_resources(moved)).update(settled=False)

@@ -11,10 +11,22 @@ from django.db.models import OuterRef, Subquery
 from portal.billing import money
 
 
+class VersionedCharge(models.Model):
+    """The field that every computed charge has. A subclass adds `current`, which points to its newest version."""
+
+    settled = models.BooleanField(
+        default=False,
+        help_text="Nothing is left to issue for it, so pages skip it. Whatever may change that must clear it.",
+    )
+
+    class Meta:
+        abstract = True
+
+
 class ChargeVersion(models.Model):
     """The fields that every kind's version has.
 
-    A subclass adds its result and a foreign key, `charge`. The charge points to its newest version with `current`.
+    A subclass adds its result and a foreign key, `charge`, to its subclass of `VersionedCharge`.
     """
 
     charge: Any
@@ -71,5 +83,5 @@ def save_changed(
         newest = model._default_manager.filter(charge=OuterRef("pk")).order_by("-number")[:1]
         charges = type(versions[0].charge).objects.filter(pk__in=[version.charge.pk for version in versions])
         copies = {name: Subquery(newest.values(name)) for name in repeated}
-        charges.update(current=Subquery(newest.values("pk")), **copies)
+        charges.update(current=Subquery(newest.values("pk")), settled=False, **copies)
     return versions

@@ -28,13 +28,13 @@ NOW, DECEMBER = make.at("2026-01-05 12:00"), date(2025, 12, 1)
 RIDGE = "Ridge Wind LLC"
 # For staff, and for a customer.
 COUNTS = {
-    "/charges/": (7, 8),
+    "/charges/": (8, 8),
     "/charges/{charge}/": (31, 31),
     "/bills/": (10, 11),
-    "/statements/": (26, 16),
+    "/statements/": (29, 20),
     "/statements/{statement}/": (6, 8),
-    "/statements/ledger/{customer}/": (19, 20),
-    "/statements/review/2025/12/": (28, None),
+    "/statements/ledger/{customer}/": (23, 24),
+    "/statements/review/2025/12/": (43, None),
     "/disputes/": (6, 6),
     "/notices/": (8, 8),
     "/supporting-data/": (5, 7),

@@ -1,13 +1,11 @@
 """Persistent deviation: every resource's month, and one resource's heat map, runs, hours and patterns."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import timedelta
-from decimal import Decimal
 from itertools import groupby
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -19,7 +17,7 @@ from ftc.settlement import changes, filters, queries
 from ftc.settlement.deviation import alerts, heat_map, sources
 from ftc.settlement.deviation.heat_map import Cell
 from ftc.settlement.deviation.rules import deviation, hours, patterns
-from ftc.settlement.results import Row, SettlementKind
+from ftc.settlement.results import SettlementKind, Sums
 from portal.accounts import gate
 from portal.billing.approvals import views as approvals
 from portal.core import clock, facts
@@ -30,22 +28,7 @@ from portal.records import queries as stored
 from portal.records.models import Resource
 from portal.web.forms import MomentField
 
-
-@dataclass(frozen=True, slots=True)
-class Sums:
-    hours: int
-    charge: Decimal
-    forfeited: Decimal
-    doubtful_hours: int  # those that would not be flagged if both thresholds were required
-    doubtful: Decimal
-
-    @classmethod
-    def of(cls, flagged: Iterable[Row]) -> "Sums":
-        rows = list(flagged)
-        doubtful = [row.amount for row in rows if not row.figures["flagged_under_both"]]
-        charge = sum((row.charge for row in rows), Decimal())
-        forfeited = sum((row.forfeited for row in rows), Decimal())
-        return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
+PAGE_SIZE = 50
 
 
 class WaiverForm(forms.Form):
@@ -77,12 +60,13 @@ def overview(request: HttpRequest) -> HttpResponse:
     resources = [each for each in visible if each.tenure.overlaps(*month.span)]
     keys = {"", *(str(resource.pk) for resource in resources)}
     waiting = next((job for job in jobs if job.key in keys), None)
-    flagged = queries.flagged_hours(request.user, resources, month.span)
-    rows = [(resource, Sums.of(its)) for resource, its in flagged.items()]
+    sums, nothing = queries.deviation_sums(request.user, month.span), Sums.of(())
+    rows = [(resource, sums.get(resource.pk, nothing)) for resource in resources]
+    rows.sort(key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours))
     context = {
         "month": month,
-        "rows": sorted(rows, key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours)),
-        "sums": Sums.of(row for its in flagged.values() for row in its),
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "sums": sum((its for _, its in rows), nothing),
         "warnings": alerts.of_each(resources, tariff, now),
         "now": now,
         "values": _thresholds(tariff, month),

@@ -4,19 +4,25 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import Count, Sum
+from django.db.models import Count, Exists, OuterRef, Sum
 
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.billing import money
+from portal.billing.kinds import KINDS, VersionedKind
+from portal.billing.statements import unsettled
 from portal.billing.statements.adjustment import Adjustment
 from portal.billing.statements.drafts import Draft, Pending, digest, month_of
-from portal.billing.statements.models import Cap, Form, Posting, Statement
+from portal.billing.statements.models import Cap, Form, Line, Posting, Statement
 from portal.billing.statements.subledger import Subledger, books
 from portal.config import database
 from portal.core import codec
+from portal.jobs.models import Job
 from portal.notify import mail
+from portal.records.queries import batches
+
+MARK_SETTLED = "statements.mark_settled"  # the job that an upgrade queues for each customer
 
 
 class RefusedError(Exception):
@@ -75,7 +81,34 @@ def issue(
     hidden = {(book.kind.key, item.id) for book in its_books for item in book.items.values() if item.hidden}
     left = [each for each in left if (each.line.kind, each.line.item) not in hidden]
     drafts = [draft for each in chosen for draft in each.drafts]
-    return _write(staff, customer, month, drafts, now, reason, approved, left)
+    statement = _write(staff, customer, month, drafts, now, reason, approved, left)
+    mark_settled(customer.pk, now)
+    return statement
+
+
+def mark_settled(customer_id: int, now: datetime) -> None:
+    """Mark the customer's charges that have nothing left to issue. The caller holds the `lock`.
+
+    They are locked before they are read, so no new version can come in between. One that a job holds is passed over,
+    and so is one that another customer was billed for. An unmarked charge only costs the pages some time.
+    """
+    unmarked: dict[VersionedKind, set[int]] = {}
+    for kind in (each for each in KINDS.values() if isinstance(each, VersionedKind)):
+        others = Line.objects.filter(kind=kind.key, item=OuterRef("pk")).exclude(statement__customer=customer_id)
+        rows = kind.rows([customer_id]).filter(~Exists(others), settled=False)
+        locked = rows.select_for_update(skip_locked=True, of=["self"], no_key=True)
+        unmarked[kind] = {charge.pk for charge in locked.only("pk")}
+    for book in unsettled.books([customer_id], now):
+        if isinstance(book.kind, VersionedKind):
+            unmarked[book.kind] -= {item.id for item in book.unissued}.union(*(each.items for each in book.corrections))
+    for kind, ids in unmarked.items():
+        for some in batches(ids):
+            kind.charges.filter(pk__in=some).update(settled=True)
+
+
+def mark_in_job(job: Job, now: datetime) -> None:
+    lock(int(job.key))
+    mark_settled(int(job.key), now)
 
 
 def settle(

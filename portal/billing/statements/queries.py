@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
+from django.core.paginator import Page, Paginator
 from django.db.models import F, QuerySet, Sum, Window
 
 from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.billing.kinds import KINDS
 from portal.billing.statements import unsettled
-from portal.billing.statements.drafts import Pending, month_of
+from portal.billing.statements.drafts import Pending
 from portal.billing.statements.models import Cause, Line, Posting, Statement
+
+CUSTOMERS_A_PAGE = 10
 
 
 def customers(viewer: gate.Viewer) -> QuerySet[Customer]:
@@ -86,22 +89,30 @@ class Month:
 class Outstanding:
     months: list[tuple[date, Month]]
     corrections: list[tuple[Customer, Pending]]
+    page: "Page[Customer] | None" = None  # of the customers whose issued charges have changed
 
 
-def outstanding(whose: QuerySet[Customer], now: datetime, *, by_month: bool = True) -> Outstanding:
-    months: dict[date, Month] = defaultdict(Month)
-    corrections: dict[int, list[Pending]] = {customer.pk: [] for customer in whose}
-    for book in unsettled.books(list(corrections), now, unissued=by_month):
+def outstanding(
+    whose: QuerySet[Customer], now: datetime, *, by_month: bool = True, page: str | None = None
+) -> Outstanding:
+    """Return what is not yet issued. With `page`, work out the corrections of only that page of customers."""
+    backlog, months = unsettled.Backlog([customer.pk for customer in whose], now), defaultdict[date, Month](Month)
+    for tally in backlog.tallies() if by_month else ():
+        month = months[tally.month]
+        month.customers.add(tally.customer_id)
+        if tally.is_set_apart:
+            month.held += tally.number
+        else:
+            month.ready += tally.number
+            month.cents += tally.cents
+    changed = backlog.changed()
+    size = CUSTOMERS_A_PAGE if page else len(changed) or 1
+    shown = Paginator([customer for customer in whose if customer.pk in changed], size).get_page(page)
+    corrections: dict[int, list[Pending]] = {customer.pk: [] for customer in shown}
+    for book in backlog.books(corrections, unissued=False):
         corrections[book.customer_id] += book.corrections
-        for item in book.unissued if by_month else ():
-            month = months[month_of(item.start_at)]
-            month.customers.add(book.customer_id)
-            if item.provisional or item.blocked:
-                month.held += 1
-            else:
-                month.ready += 1
-                month.cents += item.cents
     return Outstanding(
         sorted(months.items(), key=lambda pair: pair[0], reverse=True),
-        [(customer, pending) for customer in whose for pending in corrections[customer.pk]],
+        [(customer, pending) for customer in shown for pending in corrections[customer.pk]],
+        shown,
     )

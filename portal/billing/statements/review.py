@@ -1,6 +1,6 @@
 """What is not yet issued: a month's review, and a correction that waits to be."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -22,7 +22,7 @@ from portal.billing.statements.operations import RefusedError
 from portal.billing.statements.subledger import Subledger
 from portal.files import limits
 
-CUSTOMERS_A_PAGE = 10
+CUSTOMERS_A_PAGE, LINES_A_PAGE = 10, 300
 _REASON = forms.CharField(required=False, max_length=1000)
 
 
@@ -78,21 +78,37 @@ def month_review(request: HttpRequest, year: int, number: int) -> HttpResponse:
     return render(request, "statements/review.html", context, status=409 if error else 200)
 
 
-def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Customer]", list[_Sheet]]:
+def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[list[Customer]]", list[_Sheet]]:
     """Return one page of the customers who have something for the month, and work out only their lines."""
-    customers, books, issued = list(queries.customers(request.user)), defaultdict(list), defaultdict(list)
-    for book in unsettled.books([each.pk for each in customers], now, month=month):
-        if book.new_in(month) or any(each.month <= month for each in book.corrections):
-            books[book.customer_id].append(book)
-    for statement in queries.statements(request.user).filter(month=month).reverse():
-        issued[statement.customer_id].append(statement)
+    customers, lines = list(queries.customers(request.user)), Counter[int]()
+    backlog = unsettled.Backlog([each.pk for each in customers], now)
+    for tally in backlog.tallies(month):
+        lines[tally.customer_id] += tally.number
+    for book in backlog.books(backlog.changed() - lines.keys(), unissued=False):
+        lines[book.customer_id] += sum(each.month <= month for each in book.corrections)
+    statements = queries.statements(request.user).filter(month=month).reverse()
+    done = set(statements.values_list("customer", flat=True))
     # Those with nothing left go last, so that the first page is always the next to issue.
-    listed = sorted((each for each in customers if books[each.pk] or issued[each.pk]), key=lambda c: not books[c.pk])
-    page = Paginator(listed, CUSTOMERS_A_PAGE).get_page(request.GET.get("page"))
-    unsettled.for_month([book for each in page for book in books[each.pk]], month)
-    return page, [
-        _sheet(request, each, operations.offered_from(books[each.pk], month), issued[each.pk]) for each in page
-    ]
+    listed = sorted((each for each in customers if lines[each.pk] or each.pk in done), key=lambda c: not lines[c.pk])
+    page = Paginator(_in_pages(listed, lines), 1).get_page(request.GET.get("page"))
+    shown, issued = page[0], defaultdict(list)
+    for statement in statements.filter(customer__in=shown):
+        issued[statement.customer_id].append(statement)
+    books = backlog.books([each.pk for each in shown], month=month)
+    unsettled.for_month(books, month)
+    offers = (operations.offered_from((book for book in books if book.customer_id == c.pk), month) for c in shown)
+    return page, [_sheet(request, each, its, issued[each.pk]) for each, its in zip(shown, offers, strict=True)]
+
+
+def _in_pages(customers: list[Customer], lines: Counter[int]) -> list[list[Customer]]:
+    """Divide the customers into pages. A customer's lines stay together, however many there are."""
+    pages: list[list[Customer]] = [[]]
+    for customer in customers:
+        count = sum(lines[each.pk] for each in (*pages[-1], customer))
+        if len(pages[-1]) == CUSTOMERS_A_PAGE or (pages[-1] and count > LINES_A_PAGE):
+            pages.append([])
+        pages[-1].append(customer)
+    return pages
 
 
 def _sheet(request: HttpRequest, customer: Customer, pendings: list[Pending], issued: list[Statement]) -> _Sheet:

@@ -21,7 +21,9 @@ def statement_list(request: HttpRequest) -> HttpResponse:
     context = {
         "page": Paginator(queries.statements(request.user), PAGE_SIZE).get_page(request.GET.get("page")),
         "customers": customers,
-        "outstanding": queries.outstanding(customers, timezone.now(), by_month=gate.is_staff(request.user)),
+        "outstanding": queries.outstanding(
+            customers, timezone.now(), by_month=gate.is_staff(request.user), page=request.GET.get("corrections") or "1"
+        ),
     }
     return render(request, "statements/list.html", context)
 

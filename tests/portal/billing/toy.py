@@ -3,20 +3,20 @@
 from functools import partial
 
 from django.db import models
-from django.db.models import F, TextField, Value
+from django.db.models import F, Q, TextField, Value
 from django.db.models.functions import Cast
 from django.template import Template
 
 from portal.billing.jobs import ResourceJob
 from portal.billing.kinds import Item, Panel, Part, VersionedKind, at_revisions
-from portal.billing.versions import ChargeVersion, Computed, save_changed
+from portal.billing.versions import ChargeVersion, Computed, VersionedCharge, save_changed
 from portal.records.models import Resource, Waiver
 from tests.support import make
 
 JUNE = make.at("2025-06-01 00:00"), make.at("2025-07-01 00:00")
 
 
-class Fee(models.Model):
+class Fee(VersionedCharge):
     OWNER = "resource__customer"
 
     resource = models.OneToOneField(Resource, models.PROTECT, related_name="+")
@@ -55,7 +55,10 @@ class MonthlyFee(VersionedKind):
             owner=F("resource__customer"),
             its_account=Cast("resource", TextField()),
             its_revision=F("current__number"),
-            may_cost=Value(True),
+            its_start=Value(JUNE[0]),
+            its_stop=Value(JUNE[1]),
+            is_provisional=Value(False),
+            may_cost=Q(current__cents__gt=0),
         )
 
     def read(self, rows, customer_ids, now):
