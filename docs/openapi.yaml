@@ -1238,8 +1238,8 @@ paths:
         name: table
         schema:
           type: string
-          enum: [acks, allocations, bills, conditions, demand, meter, offsets, orders, prices, reserves, resources, supplemental,
-            tags, targets, tariff, terminations, transactions, waivers]
+          enum: [acks, allocations, approvals, bills, conditions, demand, meter, offsets, orders, prices, profiles, reserves,
+            resources, signals, supplemental, tags, targets, tariff, terminations, transactions, waivers]
         required: true
       - in: query
         name: timezone
@@ -1403,6 +1403,76 @@ paths:
             schema:
               type: array
               items: {$ref: '#/components/schemas/AllocationsRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/approvals/:
+    post:
+      operationId: ingest_approvals
+      summary: Store rows of approvals
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/ApprovalsRow'}
           text/csv:
             schema: {type: string}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
@@ -1963,6 +2033,79 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Error'}
           description: ''
+  /api/v1/ingest/profiles/:
+    post:
+      operationId: ingest_profiles
+      summary: Store rows of profiles
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/ProfilesRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
   /api/v1/ingest/reserves/:
     post:
       operationId: ingest_reserves
@@ -2080,6 +2223,79 @@ paths:
             schema:
               type: array
               items: {$ref: '#/components/schemas/ResourcesRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/signals/:
+    post:
+      operationId: ingest_signals
+      summary: Store rows of signals
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/SignalsRow'}
           text/csv:
             schema: {type: string}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
@@ -3802,6 +4018,20 @@ components:
           type: [string, 'null']
           maxLength: 120
       required: [dec_mw, inc_mw, resource, start]
+    ApprovalsRow:
+      type: object
+      properties:
+        tag_id: {type: string, maxLength: 120}
+        request_id: {type: string, maxLength: 120}
+        request: {type: string, maxLength: 120}
+        action: {type: string, maxLength: 120}
+        time:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        company:
+          type: [string, 'null']
+          maxLength: 120
+      required: [action, request, request_id, tag_id, time]
     Attachment:
       type: object
       properties:
@@ -5024,6 +5254,8 @@ components:
         issuer:
           type: [string, 'null']
           maxLength: 120
+        approval_assumed:
+          type: [boolean, 'null']
       required: [channel, issued_at, kind, mw, order_id, resource, start]
     Outlook:
       type: object
@@ -5031,6 +5263,9 @@ components:
         time:
           type: [string, 'null']
           format: date-time
+        source:
+          type: string
+          enum: [reserves, signals, estimate]
         stale: {type: boolean}
         simulated: {type: boolean}
         state:
@@ -5061,8 +5296,8 @@ components:
         outlook:
           type: array
           items: {type: string}
-      required: [balancing_mw, dec_max_mw, inc_max_mw, next_change, outlook, percent, simulated, since, stale, state, state_name,
-        time, total_mw]
+      required: [balancing_mw, dec_max_mw, inc_max_mw, next_change, outlook, percent, simulated, since, source, stale, state,
+        state_name, time, total_mw]
     OwnMeter:
       type: object
       properties:
@@ -5215,6 +5450,12 @@ components:
         echo_mismatches:
           type: array
           items: {type: string}
+        signals_time:
+          type: [string, 'null']
+          format: date-time
+        signal_differences:
+          type: array
+          items: {$ref: '#/components/schemas/SignalDifference'}
         order:
           oneOf:
           - {$ref: '#/components/schemas/Guidance'}
@@ -5241,7 +5482,7 @@ components:
       required: [customer, dec_allocation_mw, dec_share_mw, dec_target_mw, echo_mismatches, expected_cuts_mw, generation_mw,
         generation_time, group, group_dec_target_mw, group_inc_target_mw, inc_allocation_mw, inc_frozen_at, inc_target_mw,
         level1_ack, level1_ack_time, level2_ack, level2_ack_time, link, missing, order, penalties_so_far, points_sent, resource,
-        schedule_mw, simulated, stale, target_unknown_from, time]
+        schedule_mw, signal_differences, signals_time, simulated, stale, target_unknown_from, time]
     PlantPage:
       type: object
       properties:
@@ -5345,6 +5586,33 @@ components:
         column:
           type: [string, 'null']
       required: [cause, column, file, row]
+    ProfilesRow:
+      type: object
+      properties:
+        tag_id: {type: string, maxLength: 120}
+        resource: {type: string, maxLength: 120}
+        start:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        stop:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        market_mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        mw:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        approved_at:
+          type: [string, 'null']
+          examples: ['2025-06-10T13:20:00-07:00']
+        reason:
+          type: [string, 'null']
+          maxLength: 1000
+        cause:
+          type: [string, 'null']
+          enum: [ocbr, omp, congestion, other, null]
+      required: [market_mw, mw, resource, start, stop, tag_id]
     Reading:
       type: object
       properties:
@@ -5668,6 +5936,45 @@ components:
         customer: {type: string}
         amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
       required: [amount, customer, id]
+    SignalDifference:
+      type: object
+      properties:
+        point: {type: string}
+        sent_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        computed_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [computed_mw, point, sent_mw]
+    SignalsRow:
+      type: object
+      properties:
+        resource: {type: string, maxLength: 120}
+        time:
+          type: string
+          examples: ['2025-06-10T13:20:00-07:00']
+        state:
+          type: [integer, 'null']
+          maximum: 5
+          minimum: -3
+        inc_target_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_target_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        inc_allocation_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        dec_allocation_mw:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        warning:
+          type: [boolean, 'null']
+        level1:
+          type: [boolean, 'null']
+        level2:
+          type: [boolean, 'null']
+        limit:
+          type: [boolean, 'null']
+      required: [resource, time]
     StaffPenalty:
       type: object
       properties:
@@ -5946,10 +6253,10 @@ components:
           type: string
           enum: [rate_floor, index_multiple, index_series, allowance_kwh, response_minutes, termination_lead_minutes, ocbr_exempt,
             omp_limits_count, warning_percent, level1_percent, level2_percent, hold_seconds, level_minutes, inc_blackout_minute,
-            dec_blackout_minute, curtail_end_minute, sample_gap_minutes, base_lead_minutes, fmm_lead_seconds, fmm_half_hour_lead_seconds,
-            deviation_thresholds, tier1_percent, tier1_mw, tier1_hours, tier2_percent, tier2_mw, tier2_hours, tier3_percent,
-            tier3_mw, tier3_hours, tier4_percent, tier4_mw, tier4_hours, deviation_rate_floor, deviation_lmp_multiple, in_eim,
-            first_heavy_hour, last_heavy_hour, export_bias, disagreement_business_days]
+            dec_blackout_minute, curtail_end_minute, sample_gap_minutes, curtail_cuts_tags, base_lead_minutes, fmm_lead_seconds,
+            fmm_half_hour_lead_seconds, deviation_thresholds, tier1_percent, tier1_mw, tier1_hours, tier2_percent, tier2_mw,
+            tier2_hours, tier3_percent, tier3_mw, tier3_hours, tier4_percent, tier4_mw, tier4_hours, deviation_rate_floor,
+            deviation_lmp_multiple, in_eim, first_heavy_hour, last_heavy_hour, export_bias, disagreement_business_days]
         start:
           type: string
           examples: ['2025-06-10T13:20:00-07:00']

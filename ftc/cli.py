@@ -11,8 +11,8 @@ from ftc.rules.billing import Interval
 from ftc.rules.episodes import Episode
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
-from portal.core import clock, units
-from portal.core.facts import Dataset
+from portal.core import clock, implied, units
+from portal.core.facts import Dataset, MeterSource
 from portal.core.tags import code, former_code
 from portal.files import terminal
 from portal.files.errors import InputError, Problem
@@ -33,9 +33,12 @@ def main(argv: Sequence[str]) -> None:
     assessments = [assessment for assessment, _ in assessed]
     intervals = ((each.resource, interval) for each in assessments for interval in each.intervals)
     checks = bills.check(reading.dataset.bills, intervals) if has_bills else []
+    unjudged = list(_unjudged(reading.dataset))
 
     if arguments.json:
-        whole = report.whole(assessments, with_minutes=arguments.minutes)
+        for each in unjudged:
+            print(f"Notice: {each['reason']}", file=sys.stderr)
+        whole = report.whole(assessments, with_minutes=arguments.minutes) | {"not_judged": unjudged}
         for charge, (assessment, inputs) in zip(whole["charges"], assessed, strict=True):
             charge |= report.grounds(assessment, inputs)
         if has_bills:
@@ -47,6 +50,8 @@ def main(argv: Sequence[str]) -> None:
         print(*_lines(assessment, arguments.minutes), *grounds, sep="\n", end="\n\n")
     if has_bills:
         print(*_bills(checks, arguments.differences_only), sep="\n", end="\n\n")
+    for each in unjudged:
+        print(each["reason"], end="\n\n")
     provisional = " (provisional)" if any(each.provisional for each in assessments) else ""
     print(f"Total: {units.dollars(report.total(assessments))}{provisional}")
 
@@ -71,11 +76,29 @@ def _to_judge(dataset: Dataset, download: claims.Claims | None) -> Iterator[tupl
             yield episode, inputs
 
 
+def _unjudged(dataset: Dataset) -> Iterator[dict[str, str]]:
+    """Yield each time that no charge stands for, so that a total of $0 is never taken for compliance."""
+
+    def entry(name: str, span: clock.Span, why: str) -> dict[str, str]:
+        reason = f"{name}, {clock.wall(span[0])} to {clock.wall(span[1])}: {why}."
+        return {"resource": name, "start": clock.iso(span[0]), "stop": clock.iso(span[1]), "reason": reason}
+
+    for name in sorted(dataset.resources):
+        spans = [span for limit in implied.limits(dataset, name) if (span := limit.without_target)]
+        yield from (entry(name, span, "not judged, for want of a target. A Limit was sent with none") for span in spans)
+        if (readings := dataset.meter.get((name, MeterSource.BPA))) and not implied.orders(dataset, name):
+            metered = clock.at_second(readings.start[0]), clock.at_second(readings.stop[-1])
+            why = "nothing was judged, as it has readings but no orders. Those come from orders, profiles or signals"
+            yield entry(name, metered, why)
+
+
 def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:
     start, stop = (clock.wall(clock.instant(minute)) for minute in (assessment.frame.start, assessment.frame.stop))
     yield f"{assessment.resource}, {start} to {stop}: {units.dollars(assessment.total)}"
     if assessment.is_open:
         yield "  Provisional: an order has not been released, so it is judged as far as the readings go."
+    if assessment.assumes_approval:
+        yield "  Provisional: a curtailment's time of approval is assumed. Add its tag's history, as approvals."
     if assessment.needs_review:
         yield "  For review: a second order removed the OCBR exemption (B.3)."
     yield ""

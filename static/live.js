@@ -104,6 +104,7 @@ function problem() {
   if (ended) return [ended, "Nothing here is live. The page comes back by itself when you can see it again."];
   if (silence() > LOST_AFTER) return ["The connection is lost.", "Nothing here is live. Trying again."];
   if (now() <= frame.fresh_until) return null;
+  if (frame.source === "signals") return ["No current signals are arriving.", "Follow your link: a Limit would not show here."];
   return frame.sampled_at
     ? ["The reserves feed is stale.", "The wind state may have changed."]
     : ["There is no reserves feed.", "The wind state is not known."];

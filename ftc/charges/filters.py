@@ -1,15 +1,18 @@
 """The filters on the list of charges. They live in the URL, and the API takes the same ones."""
 
+from datetime import timedelta
 from typing import Any, TypeVar
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
-from ftc.charges import progress
+from ftc.charges import progress, unjudged
 from ftc.charges.models import Charge, Outcome, ResourceTotals
 from portal.accounts import gate
 from portal.accounts.models import Customer
+from portal.core import clock
+from portal.files.tables.spec import END_OF_TIME
 from portal.records.models import Resource
 from portal.web.forms import DayRangeForm
 
@@ -66,6 +69,16 @@ class ChargeFilter(OwnedForm, DayRangeForm):
         if not (gate.is_staff(viewer) and self.is_valid()) or any(map(self.data.get, ("first", "last", "status"))):
             return None
         return self.owned(gate.visible(viewer, ResourceTotals))
+
+    def not_judged(self, viewer: gate.Viewer) -> unjudged.Unjudged:
+        """Return what no charge stands for, in the chosen days of the chosen resources. The form must be valid."""
+        first, last = self.cleaned_data["first"], self.cleaned_data["last"]
+        chosen = {"customer__name": self.cleaned_data["customer"], "name": self.cleaned_data["resource"]}
+        return unjudged.within(
+            gate.visible(viewer, Resource).filter(**{lookup: name for lookup, name in chosen.items() if name}),
+            clock.pacific_midnight(first) if first else clock.EPOCH,
+            clock.pacific_midnight(last + timedelta(days=1)) if last else END_OF_TIME,
+        )
 
     def apply(self, charges: QuerySet[Charge]) -> QuerySet[Charge]:
         """Filter the charges. An invalid filter matches none, so that a wrong total never passes for the right one."""

@@ -147,7 +147,8 @@ def _provisional(version: _Summary) -> str:
         return f"{count:,} minute{'s have' if count > 1 else ' has'} no reading."
     if version.is_open:
         return "An order has not been released."
-    return "The price index does not cover every billed hour." if version.provisional else ""
+    doubts = "The price index does not cover every billed hour, or a curtailment's approval is assumed."
+    return doubts if version.provisional else ""
 
 
 def _blocked(version: _Summary, waiting: list[tuple[int, int]], now: datetime) -> str:

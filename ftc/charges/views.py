@@ -14,7 +14,7 @@ from ftc.rules import bills, explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.core import clock
 from portal.core.series import Series
 
@@ -39,6 +39,9 @@ def charge_list(request: HttpRequest) -> HttpResponse:
         "waiting": waiting,
         "now": timezone.now(),
     }
+    # The grid operator has every order that was given, so there only an empty list needs explaining.
+    if form.is_valid() and (installation.is_own() or not totals.count):
+        context["unjudged"] = form.not_judged(request.user)
     return render(request, "charges/list.html", context, status=200 if form.is_valid() else 400)
 
 

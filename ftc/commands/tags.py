@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ftc.settlement.tags import rules as snapshots
-from portal.core import clock
+from portal.core import clock, implied
 from portal.core.tariff import Tariff
 from portal.files import terminal
 from portal.files.errors import InputError, Problem
@@ -18,12 +18,17 @@ def main(argv: Sequence[str]) -> None:
     arguments = terminal.folder_parser("tags", "Work out each tag's Base, FMM and ATF values.").parse_args(argv)
     reading = terminal.read_folder(arguments, needs=["tags"])
     dataset, tariff, orders = reading.dataset, Tariff(reading.dataset.tariff), defaultdict(list)
-    for order in dataset.orders:
+    for order in (order for name in dataset.resources for order in implied.orders(dataset, name)):
         orders[order.tag_id].append(order)
     tags = [replace(tag, termination=dataset.terminations.get(name)) for name, tag in sorted(dataset.tags.items())]
     days = [(tag, frame) for tag in tags for frame in snapshots.days(tag)]
     if sum(len(frame) for _, frame in days) > MOST_DAYS * clock.DAY:
-        raise InputError(Problem(reading.files["tags"], f"its tags span over {MOST_DAYS:,} days in all. Split it"))
+        raise InputError(
+            Problem(
+                reading.files.get("tags") or reading.files["profiles"],
+                f"its tags span over {MOST_DAYS:,} days in all. Split it",
+            )
+        )
     found = [
         (tag.tag_id, each) for tag, day in days for each in snapshots.intervals(tag, orders[tag.tag_id], day, tariff)
     ]

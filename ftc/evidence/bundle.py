@@ -59,6 +59,8 @@ class Bundle:
             yield "This is simulated data. No plant, order or price here is real."
         if any(entry.assessment.provisional for entry in self.entries):
             yield "Provisional: a missing reading, a missing index or an unreleased order can still change the total."
+        if any(entry.assessment.assumes_approval for entry in self.entries):
+            yield "A curtailment's time of approval is assumed, for want of its tag's approval history."
         for entry in self.entries:
             if misread := entry.inputs.misread_tags:
                 yield (

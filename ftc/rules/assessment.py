@@ -13,7 +13,7 @@ from ftc.rules.episodes import Episode
 from ftc.rules.judge import judge
 from ftc.rules.levels import levels
 from ftc.rules.minutes import Minutes, Note
-from portal.core import clock, units
+from portal.core import clock, implied, units
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
@@ -112,8 +112,12 @@ class Assessment:
         return any(order.is_open for order in self.orders)
 
     @property
+    def assumes_approval(self) -> bool:
+        return any(order.approval_assumed for order in self.orders)
+
+    @property
     def provisional(self) -> bool:
-        return self.is_open or any(interval.provisional for interval in self.intervals)
+        return self.is_open or self.assumes_approval or any(interval.provisional for interval in self.intervals)
 
     @property
     def needs_review(self) -> bool:
@@ -184,7 +188,7 @@ def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:
         readings = dataset.meter.get((name, MeterSource.BPA), Series.of())
         inputs = Inputs(
             resource=resource,
-            orders=[order for order in dataset.orders if order.resource == name],
+            orders=implied.orders(dataset, name),
             tags=[
                 replace(tag, termination=dataset.terminations.get(tag.tag_id, tag.termination))
                 for tag in dataset.tags.values()

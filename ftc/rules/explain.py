@@ -24,6 +24,7 @@ KINDS = {
     OrderKind.REDISPATCH_DOWN: "redispatch-down order",
     OrderKind.LOAD_SHED: "load-shed order",
 }
+APPROVAL_ASSUMED = "It is taken as approved ten minutes before its start, until its tag's approval history is loaded."
 CAUSES = {Cause.OCBR: "OCBR", Cause.OMP: "oversupply", Cause.CONGESTION: "congestion", Cause.OTHER: ""}
 CHANNELS = {Channel.ETAG: "e-Tag", Channel.PHONE: "phone", Channel.SIGNAL: "signal"}
 _POWER = ("reading", "level", "enforced", "higher_of", "floor")
@@ -204,6 +205,11 @@ def _kwh(kw_seconds: int) -> str:
 
 def window(order: Order, opens: int) -> str:
     """Say why the order's FTC Window opens when it does."""
+    reason = _window(order, opens)
+    return f"{reason} {APPROVAL_ASSUMED}" if order.approval_assumed else reason
+
+
+def _window(order: Order, opens: int) -> str:
     start, given = clock.up(order.start), clock.up(order.given_at)
     if order.channel is not Channel.ETAG:
         if opens == start:

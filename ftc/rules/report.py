@@ -40,7 +40,7 @@ def intervals(assessment: Assessment) -> list[Json]:
             "charge": str(interval.charge),
             "assessed": str(interval.assessed),
             "waived": str(interval.waived),
-            "provisional": interval.provisional,
+            "provisional": interval.provisional or assessment.assumes_approval,
             "reason": explain.interval(interval),
         }
         for interval in assessment.intervals

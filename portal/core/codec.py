@@ -18,7 +18,10 @@ Json = dict[str, Any]
 
 
 def plain(value: Any) -> Any:
-    """Return facts as JSON's own types. Exact numbers become text, and a field marked `stored: False` is left out."""
+    """Return facts as JSON's own types. Exact numbers become text.
+
+    A field marked `stored: False` is left out. So is one marked `stored: "if set"`, while it is false.
+    """
     kind: type = type(value)
     return _writer(kind)(value)
 
@@ -36,8 +39,10 @@ def _writer(kind: type) -> Callable[[Any], Any]:
     if issubclass(kind, np.ndarray):
         return np.ndarray.tolist
     if is_dataclass(kind):
-        names = [field.name for field in fields(kind) if field.metadata.get("stored", True)]
-        return lambda value: {name: plain(getattr(value, name)) for name in names}
+        marks = {field.name: mark for field in fields(kind) if (mark := field.metadata.get("stored", True))}
+        return lambda value: {
+            name: plain(getattr(value, name)) for name, mark in marks.items() if mark is True or getattr(value, name)
+        }
     if issubclass(kind, dict):
         return lambda value: {str(key): plain(item) for key, item in value.items()}
     return lambda value: [plain(item) for item in value]

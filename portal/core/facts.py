@@ -139,6 +139,8 @@ class Order:
     approved_at: datetime | None = None
     tag_id: str = ""
     issuer: str = ""
+    # Its time of approval is a guess, for want of its tag's history. Orders stored before this field had no such key.
+    approval_assumed: bool = field(default=False, metadata={"stored": "if set"})
 
     @property
     def given_at(self) -> datetime:
@@ -156,6 +158,37 @@ class Order:
     def stop(self) -> datetime:
         """Return the end of the last step or, until the order is released, the furthest that it can reach."""
         return self.steps[-1].stop or self.start + LONGEST_ORDER
+
+
+@dataclass(frozen=True, slots=True)
+class ProfileRow:
+    """One step of a tag, as it was scheduled and as it was left by curtailments."""
+
+    tag_id: str
+    resource: str
+    start: datetime
+    stop: datetime
+    market_kw: int
+    kw: int
+    approved_at: datetime | None = None
+    reason: str = ""
+    cause: Cause = Cause.OTHER
+
+    @property
+    def is_curtailed(self) -> bool:
+        return self.kw < self.market_kw
+
+
+@dataclass(frozen=True, slots=True)
+class Approval:
+    """One action in a tag's approval history, in the e-Tag system's own words."""
+
+    tag_id: str
+    request_id: str
+    request: str  # its type, such as Curtailment
+    action: str  # such as CREATE, APPROVE or APPROVED
+    at: datetime
+    company: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,6 +249,23 @@ class Ack:
     warning_status: bool | None = None
     level1_status: bool | None = None
     level2_status: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """The points that a plant was sent at one instant. None: that point keeps the value before it."""
+
+    resource: str
+    at: datetime
+    state: int | None = None
+    inc_target_kw: int | None = None
+    dec_target_kw: int | None = None
+    inc_allocation_kw: int | None = None
+    dec_allocation_kw: int | None = None
+    warning: bool | None = None
+    level1: bool | None = None
+    level2: bool | None = None
+    limit: bool | None = None
 
 
 _ICCP_POINTS = ("level1", "level2", "inc_echo_kw", "dec_echo_kw")
@@ -345,3 +395,6 @@ class Dataset:
     conditions: list[Condition] = field(default_factory=list)
     deviation_waivers: list[Waiver] = field(default_factory=list)  # `waivers` are of FTC alone
     more: dict[str, list[Any]] = field(default_factory=dict)  # the facts of any other table, by the table's name
+    profiles: list[ProfileRow] = field(default_factory=list)  # their steps at the market level are in `tags` too
+    approvals: list[Approval] = field(default_factory=list)
+    signals: list[Signal] = field(default_factory=list)  # in time order

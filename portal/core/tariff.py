@@ -118,6 +118,9 @@ SAMPLE_GAP_MINUTES = Parameter(
     ((ALWAYS, "5", "Touchline's ruling"),),
     sane=("1", "60"),
 )
+CURTAIL_CUTS_TAGS = Parameter(
+    "curtail_cuts_tags", "A Curtail level cuts tags", kinds.yes_or_no, ((ALWAYS, "yes", "BPA's DSO 216, III.A"),)
+)
 
 WIND_PARAMETERS: tuple[Parameter[Any], ...] = (
     WARNING_PERCENT,
@@ -129,6 +132,7 @@ WIND_PARAMETERS: tuple[Parameter[Any], ...] = (
     DEC_BLACKOUT,
     CURTAIL_END,
     SAMPLE_GAP_MINUTES,
+    CURTAIL_CUTS_TAGS,
 )
 PARAMETERS = {parameter.name: parameter for parameter in FTC_PARAMETERS + WIND_PARAMETERS + SETTLEMENT_PARAMETERS}
 

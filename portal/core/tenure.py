@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from portal.core import clock
-from portal.core.facts import Dataset, Order, Tag, Waiver
+from portal.core.facts import Dataset, Order, ProfileRow, Tag, Waiver
 from portal.core.series import Series
 
 _NEVER = datetime(2200, 1, 1, tzinfo=UTC)
@@ -71,6 +71,8 @@ class Tenure:
         """Return this tenure's part of a row, or None. Most rows belong to the owner at their `start` or `at`."""
         if isinstance(row, Order):
             return self.order(row)
+        if isinstance(row, ProfileRow) and self.overlaps(row.start, row.stop):
+            return replace(row, start=max(row.start, self.span[0]), stop=min(row.stop, self.span[1]))
         if isinstance(row, Waiver):  # it stays whole, because a waiver is known by its start and stop
             return row if self.overlaps(row.start, row.stop) else None
         return row if self.holds(row.start if hasattr(row, "start") else row.at) else None

@@ -22,6 +22,7 @@ class Known:
     """What is already stored. Offline, nothing is."""
 
     takes_any_name = False  # a file by itself has nothing to check its resources, groups and tags against
+    takes_history_first = True  # an approval history may name a tag that is not known yet
     latest_sample: datetime | None = None  # a measurement or an event that is stamped later than this is refused
 
     @property

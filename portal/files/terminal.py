@@ -10,6 +10,8 @@ from portal.files import folder, options, recognise
 from portal.files.errors import InputError, Problem
 from portal.files.reading import ParsedFiles
 
+_STAND_INS = {"tags": ("profiles",), "orders": ("profiles", "signals")}
+
 
 def folder_parser(command: str, description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"{program.NAME} {command}", description=description)
@@ -27,9 +29,8 @@ def read_folder(arguments: argparse.Namespace, needs: Sequence[str]) -> ParsedFi
             Problem(str(arguments.path), "this is a single file. Give the folder or ZIP that holds the tables")
         )
     reading = folder.read(arguments.path, options.Options.from_arguments(vars(arguments)))
-    reading.notices += [
-        str(Problem(str(arguments.path), f"it has no {n} table")) for n in needs if n not in reading.files
-    ]
+    absent = [name for name in needs if reading.files.keys().isdisjoint([name, *_STAND_INS.get(name, ())])]
+    reading.notices += [str(Problem(str(arguments.path), f"it has no {name} table")) for name in absent]
     for notice in reading.notices:
         print(f"Notice: {notice}", file=sys.stderr)
     return reading

@@ -50,6 +50,7 @@ class _Scoped(queries.Stored):
     def __init__(self, token: Token, now: datetime) -> None:
         super().__init__(now=now)
         self.only = set(token.resources)
+        self.takes_history_first = not self.only  # a tag that is not known yet may turn out to be another's
 
     def resources(self) -> Collection[str]:
         return self.only & {*super().resources()} if self.only else super().resources()

@@ -14,7 +14,7 @@ MOST_VALUES = 200  # the rest are in the import's own corrections
 def is_telemetry(changes: Changes) -> bool:
     """Say whether a feed only added samples. Those would bury the trail, so each post's Import is their record."""
     tables = {table for table, tally in changes.tallies.items() if tally.added}
-    return changes.from_feed and not changes.corrections and tables <= {"meter", "reserves", "acks"}
+    return changes.from_feed and not changes.corrections and tables <= {"meter", "reserves", "acks", "signals"}
 
 
 def record(changes: Changes, by: User | None, why: str) -> None:

@@ -47,6 +47,7 @@ class Changes:
     resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
     reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
     removes: bool = False  # it is a void, so the time that it touched may have no records left
+    tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
 
     @cached_property
     def origin(self) -> Import:

@@ -57,7 +57,7 @@ _Name = partial(CharField, max_length=limits.NAME_LENGTH)
 # The field of each "column" or "table.column" that is not a time, MW or a name.
 _COLUMNS: dict[str, Callable[..., AnyField]] = {
     **dict.fromkeys(["price", "kwh", "mwh", "charge", "share", "amount"], _Number),
-    **dict.fromkeys(["miso_realtime", "level1", "level2", "limit"], BooleanField),
+    **dict.fromkeys(["miso_realtime", "level1", "level2", "limit", "warning", "approval_assumed"], BooleanField),
     **dict.fromkeys(["warning_status", "level1_status", "level2_status"], BooleanField),
     **dict.fromkeys(["reason", "tariff.source"], partial(CharField, max_length=limits.NOTE_LENGTH)),
     "seconds": partial(IntegerField, min_value=1),

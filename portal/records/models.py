@@ -214,6 +214,10 @@ class Order(models.Model):
     stop_at = models.DateTimeField()
     is_open = models.BooleanField()
     released = models.BooleanField(default=False, help_text="It was open once, and has been given a stop.")
+    approval_assumed = models.BooleanField(db_default=False, default=False)
+    implied_by = models.CharField(
+        max_length=16, blank=True, db_default="", default="", help_text="The table that it is worked out from, if any."
+    )
     origin = origin_field()
 
     class Meta:
@@ -236,7 +240,59 @@ class Order(models.Model):
             self.approved_at,
             self.tag_name,
             self.issuer,
+            self.approval_assumed,
         )
+
+
+class ProfileRow(models.Model):
+    """One step of a tag's profile. Its market level and its reason are stored as a TagStep too."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    tag_name = models.CharField(max_length=120, db_index=True)
+    start_at = models.DateTimeField()
+    stop_at = models.DateTimeField()
+    market_kw = models.IntegerField()
+    kw = models.IntegerField()
+    approved_at = models.DateTimeField(null=True)
+    cause = models.CharField(max_length=16)
+    origin = origin_field()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "start_at", "tag_name"], name="profile_row_once")]
+
+    def __str__(self) -> str:
+        return f"the profile of {self.tag_name} from {self.start_at}"
+
+    def fact(self, resource: str) -> facts.ProfileRow:
+        values = self.start_at, self.stop_at, self.market_kw, self.kw, self.approved_at
+        return facts.ProfileRow(self.tag_name, resource, *values, cause=facts.Cause(self.cause))
+
+
+class Approval(models.Model):
+    """One action in a tag's approval history. It names no resource, as it may come before its tag."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY
+
+    tag_name = models.CharField(max_length=120, db_index=True)
+    request_id = models.CharField(max_length=120)
+    request = models.CharField(max_length=120)
+    action = models.CharField(max_length=120)
+    at = models.DateTimeField()
+    company = models.CharField(max_length=120, blank=True)
+    origin = origin_field()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["at", "tag_name", "request_id", "action", "company"], name="approval_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.action} of request {self.request_id} on {self.tag_name}"
+
+    def fact(self) -> facts.Approval:
+        return facts.Approval(self.tag_name, self.request_id, self.request, self.action, self.at, self.company)
 
 
 class ReadingBlock(models.Model):
@@ -440,6 +496,51 @@ class Ack(models.Model):
 
     def __str__(self) -> str:
         return f"a report at {self.at}"
+
+
+class Signal(models.Model):
+    """What a plant was sent at one instant. Null: that point keeps the value before it."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField()
+    state = models.SmallIntegerField(null=True)
+    inc_target_kw = models.IntegerField(null=True)
+    dec_target_kw = models.IntegerField(null=True)
+    inc_allocation_kw = models.IntegerField(null=True)
+    dec_allocation_kw = models.IntegerField(null=True)
+    warning = models.BooleanField(null=True)
+    level1 = models.BooleanField(null=True)
+    level2 = models.BooleanField(null=True)
+    limit = models.BooleanField(null=True)
+    origin = origin_field()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "at"], name="signal_once")]
+
+    def __str__(self) -> str:
+        return f"a signal at {self.at}"
+
+
+class SentHour(models.Model):
+    """A summary of one clock hour of a plant's signals, so that no post or live page has to read them all."""
+
+    OWNER: ClassVar[str] = "resource__customer"
+
+    resource = models.ForeignKey(Resource, models.CASCADE, related_name="+", db_index=False)
+    start_at = models.DateTimeField()
+    turning_points = models.JSONField(help_text="See portal.core.signals.")
+    lacks_target = models.BooleanField(help_text="A Limit stood with no target, so some minutes are not judged.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="sent_hour_once")]
+
+    def __str__(self) -> str:
+        return f"the signals of the hour from {self.start_at}"
+
+    def signals(self, resource: str) -> list[facts.Signal]:
+        return [facts.Signal(**codec.with_times(row | {"resource": resource}, "at")) for row in self.turning_points]
 
 
 class Offset(models.Model):

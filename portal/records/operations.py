@@ -12,7 +12,7 @@ from portal.config import database
 from portal.core import facts, tenure
 from portal.files import progress
 from portal.files.errors import InputError, Problem, quoted
-from portal.records import audit, queries, tenures
+from portal.records import audit, implied, queries, tenures
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.keyed import merge_keyed
 from portal.records.merge.orders import merge_orders, void_moved_orders
@@ -45,9 +45,10 @@ def store(
     if dataset.reserves:
         lock_reserves()
     settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
-    if dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or dataset.more or settles:
+    shared = dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or dataset.more
+    if shared or settles or dataset.profiles or dataset.approvals:  # a history must not miss a profile beside it
         database.lock("shared tables")
-    owners = {**queries.Stored().tag_resources(dataset.terminations)}
+    owners = {**queries.Stored().tag_resources({*dataset.terminations, *(row.tag_id for row in dataset.approvals)})}
     owners |= {tag_id: tag.resource for tag_id, tag in dataset.tags.items()}
     names = {*dataset.resources, *owners.values(), *tenure.resources_in(dataset)}
     held = lock_tenures(names)
@@ -67,6 +68,7 @@ def store(
     if dataset.tariff:
         merge_tariff(dataset.tariff, changes)
     merge_settlement(dataset, changes)
+    implied.refresh(changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
     if changes.any and not audit.is_telemetry(changes):

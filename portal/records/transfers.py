@@ -171,6 +171,11 @@ def _move_the_rest(seller: Resource, buyer: Resource, at: datetime) -> None:
     for waiver in models.Waiver.objects.filter(resource=seller, stop_at__gt=at):
         waiver.pk, waiver.resource = None, buyer
         waiver.save()
+    for row in models.ProfileRow.objects.filter(resource=seller, stop_at__gt=at):
+        models.ProfileRow.objects.filter(pk=row.pk).update(stop_at=at)
+        row.pk, row.resource, row.start_at = None, buyer, at
+        row.save()
+    models.SentHour.objects.filter(resource=seller, start_at__gte=at).update(resource=buyer)
     if standing := allocations.order_by("start_at").last():
         buyer.inc_allocation_kw, buyer.dec_allocation_kw = standing.inc_kw, standing.dec_kw
         buyer.save()

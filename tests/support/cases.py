@@ -8,7 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 FTC = ROOT / "tests" / "cases" / "ftc"
-NAMES = sorted(path.name for path in FTC.iterdir())
+IMPLIED = sorted(path.name for path in FTC.iterdir() if not (path / "orders.csv").exists())  # by profiles or signals
+NAMES = sorted(path.name for path in FTC.iterdir() if path.name not in IMPLIED)
 
 
 def expected(folder):

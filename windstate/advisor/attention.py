@@ -49,6 +49,10 @@ def _flags(view: PlantView) -> Iterator[Flag]:
         yield Flag(3, "review", "OCBR exemption lost")
     if view.generation is None:
         yield Flag(3 if view.is_under_order else 6, "caution", "No recent reading")
+    if view.is_silent:
+        yield Flag(3 if view.heard else 6, "caution", "No recent signals")
+    if view.differences or view.other_state:
+        yield Flag(4, "review", "Sent differs from computed")
     if view.mismatches:
         yield Flag(4, "caution", "Echo differs")
     if instruction and wrong is not None and wrong <= 0:

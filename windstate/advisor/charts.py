@@ -89,7 +89,7 @@ def plant(view: PlantView) -> Figure:
     traces = [
         line("Schedule", each_minute(lambda at: its.known_schedule(clock.instant(at))), "band", 1.5),
         line(
-            "DEC target",
+            "DEC target, as computed" if view.sent else "DEC target",
             each_minute(lambda at: dec_target(at) if view.pool and at not in ceilings else None),
             "level",
             1.5,

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.http import Http404
 from django.template.loader import render_to_string
 
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.core import clock
 from portal.core.tariff import Tariff
@@ -63,10 +63,15 @@ class _AreaParts:
         return {
             **(_regions(context, "state") if self.brief else _regions(context, "state", "reserves")),
             "fresh_until": milliseconds(view.fresh_until) if view.fresh_until else 0,
-            "sampled_at": milliseconds(view.sample.at) if view.sample else None,
-            "headline": view.state.label,
+            "sampled_at": milliseconds(view.at) if view.at else None,
+            "source": view.source if view.at or not installation.is_own() else "signals",
+            "headline": _headline(view, view.shown.label),
             "stale": view.stale,
         }
+
+
+def _headline(view: AreaView, label: str) -> str:
+    return f"Estimate: {label}" if view.is_estimate else label
 
 
 def _own(
@@ -158,6 +163,7 @@ def _about(view: AreaView, tariff: Tariff, is_staff: bool) -> dict[str, Any]:
         "bands": [(band, f"{min(float(band) / GAUGE_REACH, 1):.1%}") for band in bands],
         "gauge": f"{min(float(view.percent or 0) / GAUGE_REACH, 1):.1%}",
         "is_staff": is_staff,
+        "own_copy": installation.is_own(),
     }
 
 
@@ -169,7 +175,10 @@ def _alerts(user: User, view: AreaView) -> list[dict[str, str]]:
     """Return the alerts, with the headline first. A state that another has followed gives none."""
     since, label = view.now - ALERTS_LAST, "Simulated: " if view.simulated else ""
     found = [
-        {"id": f"event-{event.pk}", "text": f"{label}{event.state.label} at {clock.wall(event.at, '%H:%M %Z')}"}
+        {
+            "id": f"event-{event.pk or milliseconds(event.at)}",
+            "text": f"{label}{_headline(view, (view.told or event.state).label)} at {clock.wall(event.at, '%H:%M %Z')}",
+        }
         for event in [each for each in view.events if each.is_event][-1:]
         if event.announced_at and event.announced_at > since
     ]

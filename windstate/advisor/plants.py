@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.core import clock, facts
 from portal.core.facts import Direction, Link
 from portal.core.guidance import Guidance, Instruction
@@ -17,11 +17,14 @@ from portal.core.tariff import Tariff
 from portal.live import guidance
 from portal.records.models import Ack, Allocation, Resource
 from portal.records.queries import CLOCK_SKEW
+from windstate.advisor import signals
 from windstate.advisor.area import AreaView
+from windstate.advisor.signals import Heard
 from windstate.engine import queries
 from windstate.engine.models import Event, FrozenTarget
 from windstate.rules import echoes, limits, links, targets
-from windstate.rules.links import AckState
+from windstate.rules.links import AckState, AckStatus
+from windstate.rules.sent import POWERS, Difference, differences
 from windstate.rules.states import State
 from windstate.rules.targets import Plant, Reading, Target
 
@@ -53,6 +56,9 @@ class PlantView:
     inc_lacks: list[str] = field(default_factory=list)
     unknown_from: datetime | None = None  # under a Limit, the first minute from now whose DEC target is not known
     penalties: Decimal | None = None  # so far, of the orders that ran in this hour or ended at its start
+    heard: Heard | None = None
+    sent: dict[str, int] = field(default_factory=dict)  # in an own copy, the points that are shown as they were sent
+    differences: list[Difference] = field(default_factory=list)
 
     @property
     def link(self) -> Link:
@@ -99,7 +105,19 @@ class PlantView:
 
     @property
     def allocations(self) -> dict[str, int | None]:
-        return {each: self.plant.allocation(each, self.area.now) for each in Direction}
+        now = self.area.now
+        return {each: self.sent.get(f"{each}_allocation_kw", self.plant.allocation(each, now)) for each in Direction}
+
+    @property
+    def is_silent(self) -> bool:
+        """Return whether a Limit would give this wind plant no order here, because its signals are not arriving."""
+        return bool(self.pool) and installation.is_own() and not (self.heard and self.heard.is_fresh)
+
+    @property
+    def other_state(self) -> str:
+        """Name the state that the plant is being sent, if it is not the area's."""
+        told = self.heard.told if self.heard and self.heard.is_fresh and not self.area.stale else None
+        return told.label if told and told.fits.isdisjoint(self.area.shown.fits) else ""
 
     @property
     def bought(self) -> dict[str, int]:
@@ -161,6 +179,9 @@ def views(
         _add_targets(pool, found, names)
     wind = [view for view in found.values() if view.pool]
     _add_frozen(wind, names)
+    heard = signals.heard(now, as_known=as_known, resource__in=[view.row.pk for view in wind])
+    for view in wind:
+        _add_signals(view, heard.get(view.row.pk))
     _add_reports(wind, as_known)
     if not as_known:
         _add_guidance(list(found.values()), tariff, now)
@@ -226,13 +247,39 @@ def _lacks(
     return named or ([f"Another member of {view.group} has data missing"] if bites else [])
 
 
+def _add_signals(view: PlantView, heard: Heard | None) -> None:
+    """Compare what the plant was sent with what we compute. In an own copy, then show it in place of ours."""
+    view.heard, now = heard, view.area.now
+    if heard and heard.is_fresh:
+        ours = (each.share_kw if each else None for each in (view.dec, view.inc))
+        computed = (*ours, view.allocations[Direction.DEC], view.allocations[Direction.INC])
+        view.differences = list(differences(heard.held, dict(zip(POWERS, computed, strict=True))))
+    if not installation.is_own():
+        return
+    # A Limit's target stands with its order. Any other value is shown only while it is current.
+    is_limited = bool(heard and heard.told and heard.told.state.is_limit)
+    if heard and (heard.is_fresh or is_limited):
+        view.sent = {point: kw for point in POWERS if (kw := getattr(heard.held, point)) is not None}
+    view.unknown_from = None
+    if (kw := view.sent.get("dec_target_kw")) is not None:
+        view.dec, view.dec_lacks, view.shares = Target(0, kw), [], {}
+    if (kw := view.sent.get("inc_target_kw")) is not None:
+        view.inc, view.inc_lacks, view.frozen_at = Target(0, kw), [], None
+        if view.area.state.is_curtail:
+            view.cuts = targets.cuts_by_tag(view.plant, max((view.scheduled or 0) - kw, 0), now)
+    is_ordered = is_limited and "dec_target_kw" in view.sent
+    if not is_ordered and (is_limited or (view.is_silent and view.area.told and view.area.state.is_limit)):
+        lack = "was sent no DEC target" if is_limited else "has no recent signals"
+        view.dec, view.unknown_from, view.dec_lacks = None, now, [f"{view.row.name} {lack}"]
+
+
 def _add_frozen(wind: list[PlantView], visible: set[str]) -> None:
     last = {}
     for view in wind:
         this_hour = [e for e in view.area.events if e.is_event and e.at >= clock.hour_of(view.area.now)]
         if event := next((each for each in reversed(this_hour) if each.state.is_curtail), None):
             last[view.row.pk] = event
-    rows = FrozenTarget.objects.filter(event__in=set(last.values()), resource__in=last)
+    rows = FrozenTarget.objects.filter(event__in={event.pk for event in last.values() if event.pk}, resource__in=last)
     frozen = {(row.event_id, row.resource_id): row for row in rows}
     for view in (each for each in wind if each.row.pk in last):
         event = last[view.row.pk]
@@ -271,6 +318,8 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
     for view in wind:
         its = reports[view.row.pk]
         view.acks = {level: links.ack(view.link, level, since, its) for level, since in required[view.row.pk].items()}
+        if installation.is_own() and not its:  # few own copies collect ACKs, and none is missing for that reason
+            view.acks = dict.fromkeys(view.acks, AckState(AckStatus.UNAVAILABLE))
         view.reported_at = its[-1].at if its else None
         view.mismatches = list(echoes.mismatches(its, _sent(view), now))
 
@@ -278,7 +327,7 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
 def _required(view: PlantView) -> Iterator[tuple[int, datetime | None]]:
     """Yield since when each level's ACK is owed. A level that was never announced, or that has ended, needs none."""
     events = [(e.at, e.state) for e in view.area.events if e.is_event and (e.announced_at or not e.state.is_limit)]
-    stands = view.area.state_at(view.area.now).is_limit
+    stands = view.area.state_at(view.area.now).is_limit and not view.area.is_estimate
     for level in links.LEVELS:
         yield level, links.required_since(view.link, level, events) if stands else None
 

@@ -21,11 +21,12 @@ from windstate.rules import links
 
 
 class AreaSerializer(Output):
-    time = DateTimeField(source="sample.at", allow_null=True)
+    time = DateTimeField(source="at", allow_null=True)
+    known_from = Choice(["reserves", "signals", "estimate"], source="source")
     stale = BooleanField()
     simulated = BooleanField()
     state = IntegerField(source="state.value", allow_null=True)
-    state_name = CharField(source="state.label", allow_null=True)
+    state_name = CharField(source="shown.label", allow_null=True)
     since = DateTimeField(allow_null=True)
     total_mw = Megawatts(source="sample.total_kw", allow_null=True)
     balancing_mw = Megawatts(source="sample.balancing_kw", allow_null=True)
@@ -34,7 +35,7 @@ class AreaSerializer(Output):
     dec_max_mw = Megawatts(source="sample.dec_max_kw", allow_null=True)
 
     def computed(self, view: AreaView) -> Json:
-        return {} if view.sample else {"state": None, "percent": None}
+        return {} if view.at else {"state": None, "shown": None}
 
 
 class OutlookSerializer(AreaSerializer):
@@ -72,6 +73,12 @@ class GuidanceSerializer(Output):
     charge_id = IntegerField(allow_null=True)
 
 
+class SignalDifferenceSerializer(Output):
+    point = CharField(source="label")
+    sent_mw = Megawatts(source="sent")
+    computed_mw = Megawatts(source="ours")
+
+
 class PlantSerializer(Output):
     resource = CharField(source="row.name")
     customer = CharField(source="row.customer.name")
@@ -94,6 +101,8 @@ class PlantSerializer(Output):
     inc_frozen_at = DateTimeField(source="frozen_at", allow_null=True)
     expected_cuts_mw = DictField(child=Megawatts(), source="cuts")
     echo_mismatches = ListField(child=CharField())
+    signals_time = DateTimeField(source="heard.at", allow_null=True)
+    signal_differences = SignalDifferenceSerializer(source="differences", many=True)
     order = GuidanceSerializer(source="guidance", allow_null=True)
     group_inc_target_mw = Megawatts(source="group_inc", allow_null=True)
     group_dec_target_mw = Megawatts(source="group_dec", allow_null=True)

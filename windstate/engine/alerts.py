@@ -1,19 +1,19 @@
 """Emails about a new state, an order that needs action, an unknown target and a lost feed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import TypeVar
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, Customer, Role, User
-from portal.core import clock, facts, units
+from portal.core import clock, facts, signals, units
 from portal.live import pulse
 from portal.notify import mail
-from portal.records.models import Order, Resource
+from portal.records.models import Order, Resource, SentHour
 from windstate.engine import order_alerts, queries
 from windstate.engine.models import Alert, Event
 from windstate.rules import limits
@@ -21,6 +21,7 @@ from windstate.rules.states import State
 from windstate.rules.targets import Plant
 
 NO_TARGET = "A Limit is on. Your target is not known here: follow your link"
+_ESTIMATE = "This is an estimate, and gives no order. Follow your link."
 _SHARES_MOVE = "A level in a group moves with the members' output. Small moves give no alert, so follow your link."
 _News = TypeVar("_News", Order, Alert)
 _ASKS = {
@@ -51,9 +52,13 @@ def order_text(order: Order, now: datetime) -> str:
 def state_changed(event: Event, now: datetime) -> None:
     when = clock.moment_text(event.at)
     body = f"The wind state became {event.state.label} at {when}: {event.reason}.\n{event.state.meaning}"
-    if event.state.is_limit and now - event.at > queries.MOST_LAG:
+    what = "Wind state"
+    if installation.is_own():
+        what = "Estimated wind state"
+        body = f"From the reserves, we compute {event.state.label} at {when}: {event.reason}.\n{_ESTIMATE}"
+    elif event.state.is_limit and now - event.at > queries.MOST_LAG:
         body += f"\nTouchline learned of it late, at {_time(now)}. Its orders count from then."
-    subject = f"{_label(event.simulated)}Wind state: {event.state.label} at {_time(event.at)}"
+    subject = f"{_label(event.simulated)}{what}: {event.state.label} at {_time(event.at)}"
     mail.send(_area_readers(event.simulated), subject, f"{body}\n\n{_closing()}", now)
 
 
@@ -91,16 +96,38 @@ def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, n
                 causes.append(f"So no member of {pool[0].group(at)} has a target then.")
     if not found:
         return
-    Alert.objects.bulk_create(found)
-    for customer, its, users in _readers(found):
-        lines = [unknown_text(alert) for alert in its]
-        subject = lines[0] if len(its) == 1 else f"{len(its):,} plants: {NO_TARGET}"
-        mail.send(users, _label(customer.simulated) + subject, "\n".join([*lines, "", _closing()]), now)
+    _tell_of_no_target(found, now)
     label = _label(all(alert.resource.customer.simulated for alert in found))
     subject = f"{label}{state.label}: no target is known for {', '.join(alert.resource.name for alert in found)}"
     advice = "Touchline gives no order, and so no charge, for those minutes. It gives the order once it has the data."
     closing = f"See each plant at {mail.link(reverse('advisor-fleet'))}"
     mail.send(gate.managers(), subject, "\n".join([*causes, "", advice, closing]), now)
+
+
+def sent_no_target(resource_ids: Collection[int], now: datetime) -> None:
+    """Tell a plant's people, once an hour, that it stands under a Limit and has been sent no target."""
+    hour = clock.hour_of(now)
+    told = Alert.objects.filter(at__gte=hour, unknown_from__isnull=False).values("resource")
+    lacking = SentHour.objects.filter(resource__in=resource_ids, start_at=hour, lacks_target=True)
+    latest = (
+        (row.resource, row.signals("")[-1])
+        for row in lacking.exclude(resource__in=told).select_related("resource__customer")
+    )
+    found = [
+        Alert(resource=resource, at=now, unknown_from=min(sent.at, now))
+        for resource, sent in latest
+        if signals.is_limit(sent) and sent.dec_target_kw is None
+    ]
+    if found:
+        _tell_of_no_target(found, now)
+
+
+def _tell_of_no_target(found: Sequence[Alert], now: datetime) -> None:
+    Alert.objects.bulk_create(found)
+    for customer, its, users in _readers(found):
+        lines = [unknown_text(alert) for alert in its]
+        subject = lines[0] if len(its) == 1 else f"{len(its):,} plants: {NO_TARGET}"
+        mail.send(users, _label(customer.simulated) + subject, "\n".join([*lines, "", _closing()]), now)
     pulse.beat()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
+from portal.accounts import installation
 from portal.core import facts
 from portal.core.tariff import Tariff
 from portal.records import operations as records
@@ -25,8 +26,15 @@ def followers(simulated: bool, at: datetime, tariff: Tariff, *, with_demo: bool 
     return queries.plants(rows, queries.hour_frame(at), tariff)
 
 
+def gives_orders() -> bool:
+    """Return whether a state gives orders here. In an own copy only the signals that a plant was sent do."""
+    return not installation.is_own()
+
+
 def act(event: Event, at: datetime, tariff: Tariff, now: datetime) -> None:
     """Give a Limit's orders at `at`, or freeze a Curtail level's targets as they were when it began."""
+    if event.state.is_limit and not gives_orders():
+        return
     plants = followers(event.simulated, at, tariff)
     pools, by_name = queries.pools(plants, at), {row.name: row for row in plants}
     if event.state.is_limit:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from portal.accounts import installation
 from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
@@ -15,7 +16,8 @@ from windstate.engine import alerts, effects, operations, order_alerts, replay, 
 from windstate.engine.models import Area, FrozenTarget
 
 REPLAY, REVIEW = "wind.replay", "wind.review"
-TELEMETRY = {"reserves", "meter", "acks", "targets"}
+TELEMETRY = {"reserves", "meter", "acks", "targets", "signals"}
+AREA_TABLES = {"reserves", "signals"}
 TARGET_TABLES = {"resources", "tags", "terminations", "orders", "allocations", "supplemental"}
 
 
@@ -36,16 +38,21 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
         history = operations.advance(changes.simulated, history, now)
         if history:
             changes.notices.append(f"{len(history):,} of the samples came too late to move the live wind state")
+    if changes.issue_orders and not effects.gives_orders():
+        changes.notices.append("no order was made from the reserves: in an own copy, only signals give a Limit's order")
     settings = {"simulated": changes.simulated, "issue_orders": changes.issue_orders}
     queue.add(REPLAY, {str(span[0]): settings | {"span": span} for span in replay.days(history)}, now)
     alerts.orders_added(order_alerts.needing_action(changes), now)
     tables = {table for table, tally in changes.tallies.items() if tally.added or tally.corrected}
-    if changes.source != effects.SOURCE:
+    tables |= {each.table for each in changes.touched if each.table == "orders"}  # implied orders are not tallied
+    if "signals" in tables and installation.is_own():
+        alerts.sent_no_target(changes.resource_ids, now)
+    if changes.source != effects.SOURCE and effects.gives_orders():
         _ask_for_review(tables, now)
     if not tables or tables - TELEMETRY:  # an order is news to all who see its plant, on whatever page
         pulse.beat()
     else:
-        pulse.beat(*map(pulse.topic, changes.resource_ids), *([pulse.AREA] if "reserves" in tables else []))
+        pulse.beat(*map(pulse.topic, changes.resource_ids), *([pulse.AREA] if tables & AREA_TABLES else []))
 
 
 def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:

@@ -6,9 +6,11 @@ restart, a resent sample or a second worker can neither lose an event nor double
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from django.db import transaction
 
+from portal.accounts import installation
 from portal.core import clock, codec
 from portal.core.facts import ReserveSample
 from portal.core.tariff import Tariff
@@ -39,7 +41,7 @@ def advance(simulated: bool, samples: Sequence[ReserveSample], now: datetime) ->
     # A live post that starts hours back is a backfill as well. Only this hour and the last bear on the state now.
     recent = clock.hour_of(now) - clock.HOUR * clock.MINUTE
     live = [sample for sample in samples if sample.at >= recent and not tracker.computed.is_late(sample)]
-    if outranked or not live or now - live[-1].at > LIVE:
+    if outranked or not live or now - live[-1].at > LIVE or _are_public(simulated, live[-1].at):
         return list(samples)
     if not simulated and other and other.saved:
         _close(other, tariff, now)
@@ -54,6 +56,14 @@ def advance(simulated: bool, samples: Sequence[ReserveSample], now: datetime) ->
     )
     taken = {sample.at for sample in live}
     return [sample for sample in samples if sample.at not in taken]
+
+
+def _are_public(simulated: bool, newest: datetime) -> bool:
+    """Return whether an own copy's reserves come minutes apart, as public ones do. They give only an estimate."""
+    if not installation.is_own():
+        return False
+    latest = queries.latest_samples(simulated, newest)
+    return all(later.at - earlier.at > queries.LATEST_STALE for later, earlier in pairwise(latest))
 
 
 def tick(now: datetime) -> None:
@@ -72,7 +82,7 @@ def review(now: datetime) -> None:
     records.lock_reserves()
     for area in Area.objects.filter(saved__isnull=False):
         tracker = area.tracker(now)
-        if tracker.state.is_limit and _this_hour(tracker, now):
+        if tracker.state.is_limit and _this_hour(tracker, now) and effects.gives_orders():
             effects.revise(area.simulated, tracker.state, stored.tariff(), now)
 
 

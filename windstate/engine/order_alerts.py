@@ -46,9 +46,11 @@ def is_group_share(row: Order, now: datetime) -> bool:
 
 
 def _is_small_reshare(row: Order, now: datetime) -> bool:
-    if not is_group_share(row, now):
+    """Return whether the order is one more small move of a level that moves all the time, as a sent target can."""
+    if not (row.implied_by == "signals" or is_group_share(row, now)):
         return False
     recent = Alert.objects.filter(resource=row.resource, at__gt=now - QUIET, at__gte=clock.hour_of(now))
-    alerted = [each.fact(row.resource.name) for each in Order.objects.filter(pk__in=recent.values("order"))]
+    alike = Order.objects.filter(pk__in=recent.values("order"), implied_by=row.implied_by, issuer=row.issuer)
+    alerted = [each.fact(row.resource.name) for each in alike]
     order = row.fact(row.resource.name)
-    return any(not asks_more(order, [each], now, DEEP_DROP_PERCENT) for each in alerted if limits.is_ours(each))
+    return any(not asks_more(order, [each], now, DEEP_DROP_PERCENT) for each in alerted)

@@ -48,7 +48,7 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
         if hour not in settled:
             Event.objects.filter(simulated=simulated, at__gte=hour, at__lt=hour + HOUR).delete()
             Event.objects.bulk_create(as_event(simulated, step) for step in by_hour[hour])
-        if issue_orders and any(step.state.is_limit for step in by_hour[hour]):
+        if issue_orders and effects.gives_orders() and any(step.state.is_limit for step in by_hour[hour]):
             _issue(area.simulated, hour, tariff, now)
 
 

@@ -13,7 +13,7 @@ from portal.core.clock import Bools, Ints
 from portal.core.facts import Direction
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
-from portal.core.tariff import Tariff
+from portal.core.tariff import CURTAIL_CUTS_TAGS, Tariff
 from windstate.rules.states import State
 
 # A reading that ended longer ago than this is not the plant's generation now.
@@ -255,6 +255,8 @@ def _add(bases: list[int], extra: int, weights: list[int]) -> list[int]:
 
 def cuts_by_tag(plant: Plant, cut: int, at: datetime) -> dict[str, int]:
     """Spread a plant's cut, in kW, over its tags in proportion to their MW (a ruling)."""
+    if not plant.tariff.at(CURTAIL_CUTS_TAGS, clock.down(at)):
+        return {}
     sizes = {tag_id: int(kw[clock.down(at) - plant.frame.start]) for tag_id, kw in plant.tag_kw.items()}
     return {tag_id: kw for tag_id, kw in zip(sizes, units.apportion(cut, list(sizes.values())), strict=True) if kw}
 

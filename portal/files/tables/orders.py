@@ -20,6 +20,7 @@ def read_orders(table: Table, reading: ParsedFiles) -> None:
     starts = table.instants("start", required=True, series=keys)
     stops = table.instants("stop", series=keys, ends_span=True)
     kws, tag_ids, issuers = table.kw("mw", required=True), reading.tag_ids(table), table.names("issuer")
+    assumed = list(map(bool, table.switches("approval_assumed")))
     check_spans(table, starts, stops)
     reading.check_past(table, "issued_at", issued)
     reading.check_past(table, "approved_at", approved)
@@ -34,6 +35,7 @@ def read_orders(table: Table, reading: ParsedFiles) -> None:
         "approved_at": approved,
         "tag_id": tag_ids,
         "issuer": issuers,
+        "approval_assumed": assumed,
     }
     first = one_each(table, keys, columns, lambda key: f"order {quoted(key[0])}")
     rows = defaultdict(list)
@@ -42,7 +44,7 @@ def read_orders(table: Table, reading: ParsedFiles) -> None:
     fixed = list(zip(present(kinds), present(channels), present(issued), strict=True))
     for key, index in first.items():
         (order_id, resource), (kind, channel, issued_at) = key, fixed[index]
-        optional = causes[index], approved[index], tag_ids[index], issuers[index]
+        optional = causes[index], approved[index], tag_ids[index], issuers[index], assumed[index]
         steps = _steps(table, rows[key])
         order = Order(order_id, resource, kind, channel, issued_at, steps, *optional)
         reading.dataset.orders.append(order)
@@ -92,17 +94,19 @@ def _steps(table: Table, rows: list[tuple[int, OrderStep]]) -> tuple[OrderStep, 
 def _write(facts: Dataset) -> Iterator[Cells]:
     for order in facts.orders:
         given = order.order_id, order.resource, order.kind, order.channel, order.issued_at
+        optional = order.cause, order.approved_at, order.tag_id, order.issuer, order.approval_assumed
         for step in order.steps:
-            yield *given, step.start, step.stop, mw(step.kw), order.cause, order.approved_at, order.tag_id, order.issuer
+            yield *given, step.start, step.stop, mw(step.kw), *optional
 
 
 TABLES = [
     TableSpec(
         "orders",
         ("order_id", "resource", "kind", "channel", "issued_at", "start", "stop", "mw"),
-        ("cause", "approved_at", "tag_id", "issuer"),
+        ("cause", "approved_at", "tag_id", "issuer", "approval_assumed"),
         read=read_orders,
         write=_write,
+        omits_last_column=lambda facts: not any(order.approval_assumed for order in facts.orders),
         storage=Storage("records.Order", ("name",)),
     )
 ]

@@ -1,7 +1,9 @@
-"""The tables behind the wind states: reserves, allocations, Supplemental Service and ACKs."""
+"""The tables behind the wind states: reserves, allocations, Supplemental Service, ACKs and signals."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from datetime import datetime
 from typing import Any
 
 from portal.core.facts import (
@@ -13,6 +15,7 @@ from portal.core.facts import (
     Link,
     ReserveSample,
     Resource,
+    Signal,
     Supplemental,
 )
 from portal.files import numbers
@@ -123,11 +126,37 @@ def read_acks(table: Table, reading: ParsedFiles) -> None:
     reading.dataset.acks = [Ack(resource, at, **points[index]) for (resource, at), index in first.items()]
 
 
+def read_signals(table: Table, reading: ParsedFiles) -> None:
+    resources = reading.resources(table)
+    times = table.instants("time", required=True, series=resources)
+    columns = {column: _sent(table, column) for column in table.cells if column not in ("resource", "time")}
+    if not columns and len(table):
+        table.refuse(0, "state", "it has no column for a point, such as state, dec_target_mw or limit")
+    reading.check_past(table, "time", times)
+    table.check()
+    # A historian may write each point of one instant in a row of its own.
+    sent: dict[tuple[datetime, str], dict[str, Any]] = defaultdict(dict)
+    for index, key in enumerate(zip(present(times), resources, strict=True)):
+        for column, values in columns.items():
+            if (value := values[index]) is not None and sent[key].setdefault(_point(column), value) != value:
+                table.refuse(index, column, "an earlier row gives this instant another value")
+    reading.dataset.signals = [Signal(resource, at, **sent[at, resource]) for at, resource in sorted(sent)]
+
+
+def _sent(table: Table, column: str) -> Sequence[int | None]:
+    table.drop_faults(column)
+    if column == "state":
+        return table.values(column, _state)
+    if column.endswith("allocation_mw"):
+        return [kw and abs(kw) for kw in table.kw(column, signed=True)]
+    return table.kw(column, signed=column == "inc_target_mw") if column.endswith("_mw") else table.switches(column)
+
+
 def _point(column: str) -> str:
     return column.replace("_mw", "_kw")
 
 
-def _every_attribute(fact: Ack | ReserveSample) -> Columns:
+def _every_attribute(fact: Ack | ReserveSample | Signal) -> Columns:
     return attributes(fact, *(field.name for field in fields(fact)))
 
 
@@ -148,6 +177,13 @@ def _write_acks(facts: Dataset) -> Iterator[Cells]:
         yield ack.resource, ack.at, ack.level1, ack.level2, ack.limit, *echoes, *statuses
 
 
+def _write_signals(facts: Dataset) -> Iterator[Cells]:
+    for row in facts.signals:
+        powers = map(mw, (row.inc_target_kw, row.dec_target_kw, row.inc_allocation_kw, row.dec_allocation_kw))
+        yield row.resource, row.at, row.state, *powers, row.warning, row.level1, row.level2, row.limit
+
+
+_SENT_MW = "inc_target_mw", "dec_target_mw", "inc_allocation_mw", "dec_allocation_mw"
 TABLES = [
     TableSpec(
         "reserves",
@@ -203,6 +239,21 @@ TABLES = [
             recalculates=no_span,
             packed=True,
             partial=True,  # a link may report its points for one instant in several posts
+        ),
+    ),
+    TableSpec(
+        "signals",
+        ("resource", "time"),
+        ("state", *_SENT_MW, "warning", "level1", "level2", "limit"),
+        read=read_signals,
+        write=_write_signals,
+        storage=Storage(
+            "records.Signal",
+            ("at",),
+            lambda facts: map(_every_attribute, facts.signals),
+            span=one_minute,
+            partial=True,
+            packed=True,
         ),
     ),
 ]

@@ -1,7 +1,7 @@
 """Tables in which a key names one row: a row with a stored key replaces it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.apps import apps
@@ -11,6 +11,7 @@ from portal.files.errors import quoted
 from portal.files.tables import SCHEMAS
 from portal.records import models
 from portal.records.changes import Changes
+from portal.records.merge.profiles import make_room
 from portal.records.merge.resources import customers_named
 from portal.records.models import Resource
 
@@ -87,6 +88,8 @@ def merge_table(table: str, dataset: facts.Dataset, resources: Mapping[str, Reso
 
 def merge_keyed(dataset: facts.Dataset, resources: Mapping[str, Resource], changes: Changes) -> None:
     """Merge every table that declares its stored rows, apart from those that `merge_settlement` checks as it merges."""
+    changes.tag_names |= {row.tag_id for row in dataset.profiles} | {row.tag_id for row in dataset.approvals}
+    dataset = replace(dataset, profiles=[*dataset.profiles, *make_room(dataset.profiles, resources, changes)])
     for table in SCHEMAS:
         if table not in ("reserves", "offsets", "demand", "conditions", "transactions"):
             merge_table(table, dataset, resources, changes)

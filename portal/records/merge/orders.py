@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.db.models import Q
 
 from portal.core import clock, codec, facts
+from portal.core.tightening import asks_more
 from portal.files.errors import quoted
 from portal.records.changes import Changes
 from portal.records.models import Order, Resource
@@ -54,6 +55,29 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
     changes.added_orders += Order.objects.bulk_create(added, batch_size=500)
 
 
+def replace_implied(
+    resource: Resource, table: str, stored: Sequence[Order], wanted: Sequence[facts.Order], changes: Changes
+) -> None:
+    """Store the orders that a table now implies, in place of those that it did. The table itself keeps the history."""
+    rows, added = {row.name: row for row in stored}, []
+    for order in wanted:
+        if not (row := rows.pop(order.order_id, None)):
+            added.append(order)
+        elif (before := row.fact(resource.name)) != order:
+            changes.touch("orders", resource, (min(before.start, order.start), max(before.stop, order.stop)))
+            _fill(row, order, changes, table).save()
+            changes.tightened_orders += [row] if asks_more(order, [before], changes.at) else []
+    for batch in batches(added):
+        listed = set(resource.orders.filter(name__in=[o.order_id for o in batch]).values_list("name", flat=True))
+        new = (_fill(Order(resource=resource, name=o.order_id), o, changes, table) for o in batch)
+        changes.added_orders += Order.objects.bulk_create(row for row in new if row.name not in listed)
+    for pks in batches(row.pk for row in rows.values()):
+        Order.objects.filter(pk__in=pks).delete()
+        changes.removes = True
+    for order in (*added, *(row.fact(resource.name) for row in rows.values())):
+        changes.touch("orders", resource, (order.start, order.stop))
+
+
 def void_moved_orders(resource: Resource, whole: Sequence[facts.Order], changes: Changes) -> None:
     """Void each order that is sent again with nothing left in this tenure, as it no longer binds here.
 
@@ -86,7 +110,8 @@ def restated(before: facts.Order, sent: facts.Order, *, released: bool = False) 
     return sent
 
 
-def _fill(row: Order, order: facts.Order, changes: Changes) -> Order:
+def _fill(row: Order, order: facts.Order, changes: Changes, implied_by: str = "") -> Order:
+    row.approval_assumed, row.implied_by = order.approval_assumed, implied_by
     row.kind, row.channel, row.cause = order.kind, order.channel, order.cause
     row.issued_at, row.approved_at = order.issued_at, order.approved_at
     row.tag_name, row.issuer, row.origin = order.tag_id, order.issuer, changes.origin

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
+from typing import TypeVar
 
 from django.db.models import Max
 
@@ -20,6 +21,7 @@ from portal.records.changes import Changes
 from portal.records.models import Order, Resource, Tag, TagStep, Termination
 from portal.records.queries import batches
 
+Step = TypeVar("Step", facts.TagStep, facts.ProfileRow)
 APPROVED = facts.RequestStatus.APPROVED
 Placed = tuple[int, facts.TagStep]  # a step and its position
 
@@ -160,9 +162,10 @@ def _overlap(steps: list[facts.TagStep]) -> bool:
     return any(later.start < earlier.stop for earlier, later in pairwise(sorted(steps, key=lambda step: step.start)))
 
 
-def outside(step: facts.TagStep, spans: list[clock.Span]) -> list[facts.TagStep]:
+def outside(step: Step, spans: list[clock.Span]) -> list[Step]:
     """Return the parts of a step that the ordered spans leave uncovered."""
-    parts, start = [], step.start
+    parts: list[Step] = []
+    start = step.start
     index = bisect_right(spans, start, key=lambda span: span[1])
     while index < len(spans) and spans[index][0] < step.stop:
         parts.append(replace(step, start=start, stop=spans[index][0]))

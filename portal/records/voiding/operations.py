@@ -15,10 +15,11 @@ from portal.config import database
 from portal.core import clock, facts
 from portal.files.errors import InputError
 from portal.files.tables.spec import END_OF_TIME
+from portal.records import implied, tenures
 from portal.records import operations as records
-from portal.records import tenures
 from portal.records.changes import Changes, records_changed
 from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Order, Resource, TariffValue, Void
+from portal.records.queries import Stored
 from portal.records.voiding import queries, rows, series
 from portal.records.voiding.tables import BILLS, RESERVES, RESOURCES, every_table
 from portal.records.voiding.work import Work
@@ -52,6 +53,8 @@ def void_record(record: queries.Record, by: User, why: str, now: datetime) -> Vo
             raise ValidationError("That is voided already.")
         if not (gate.is_staff(by) or (isinstance(record, Bill) and record.origin.source.startswith(CUSTOMERS_UPLOAD))):
             raise _not_theirs()
+        if isinstance(record, Order) and record.implied_by:
+            raise ValidationError(f"That order follows from the {record.implied_by}. Void or correct their import.")
         what = queries.described(record)
         if isinstance(record, Order):  # one that runs across a change of owner has a row for each owner
             for resource in held.values():
@@ -157,6 +160,8 @@ def _finish(kind: Void.Kind, what: str, by: User, why: str, work: Work, target: 
     changes = work.changes
     if not changes.any:
         raise ValidationError(changes.notices or _NOTHING[kind])
+    records.lock_tenures(set(Stored().tag_resources(changes.tag_names).values()))  # a history names no resource
+    implied.refresh(changes)
     resources = list(Resource.objects.filter(pk__in=changes.resource_ids))
     for name in {row.name for row in resources if row.held_from or row.held_until}:
         tenures.touch_neighbours(list(Resource.objects.filter(name=name).order_by("pk")), changes)

@@ -23,15 +23,15 @@ from portal.records.voiding.work import Work, check_not_handed_over
 Keys = dict[int | None, set[str]]  # by resource
 _Change = tuple[Place, list[Row]]  # a place, and the rows that it is to hold
 # These differ between copies of one row.
-_INCIDENTAL = {"id", "tag_id", "resource_id", "position", "released", "held_from", "held_until"}
+_INCIDENTAL = {"id", "tag_id", "resource_id", "position", "released", "held_from", "held_until", "implied_by"}
 
 
 def keys_of(table: Table, target: int, voids: Sequence[int]) -> Keys:
     """Return the keys that an import wrote to. `voids` are the import's earlier voids, or the void itself."""
     found: Keys = defaultdict(set)
-    for key, *resource in table.model.objects.filter(origin=target).values_list(
-        table.key, *filter(None, [table.resource])
-    ):
+    # An implied order follows the table that it comes from.
+    written = table.model.objects.filter(origin=target, **{"implied_by": ""} if table is ORDERS else {})
+    for key, *resource in written.values_list(table.key, *filter(None, [table.resource])):
         found[resource[0] if resource else None].add(table.key_text(key))
     corrections = Correction.objects.filter(Q(origin=target) | Q(before_origin=target), table=table.name)
     for pk, key in corrections.values_list("resource", "key").distinct():
@@ -173,6 +173,8 @@ def _follow(table: Table, resource: Resource | None, gone: list[Row], made: list
     elif table is ORDERS:
         told = {row["name"]: [Order(**_columns(row)).fact("")] for row in gone}
         changes.tightened_orders += [row for row in made if asks_more(row.fact(""), told.get(row.name, []), changes.at)]
+    elif table.name in ("profiles", "approvals"):
+        changes.tag_names |= {*(row["tag_name"] for row in gone), *(row.tag_name for row in made)}
     elif table.name == "transactions":
         check_transactions({row.name for row in made}, changes)
     elif table.name == "reserves":

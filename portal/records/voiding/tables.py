@@ -36,6 +36,7 @@ def _resource(fact: codec.Json) -> codec.Json:
 def _order(fact: codec.Json) -> codec.Json:
     order = codec.order(fact)
     derived = {"start_at": order.start, "stop_at": order.stop, "is_open": order.is_open, "released": False}
+    derived["approval_assumed"] = order.approval_assumed
     return fact | derived | {"name": order.order_id, "tag_name": order.tag_id}
 
 

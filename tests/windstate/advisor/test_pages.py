@@ -29,6 +29,7 @@ def test_the_api_gives_the_six_area_values_and_their_time(people, area):
     assert answer.pop("next_change").startswith("2025-06-10T1")
     assert answer.pop("outlook")
     assert answer == {
+        "known_from": "reserves",
         "time": "2025-06-10T13:05:30-07:00",
         "stale": False,
         "simulated": False,

@@ -10,7 +10,7 @@ from itertools import groupby
 from ftc.settlement.deviation.rules import hours as hourly
 from ftc.settlement.deviation.rules.hours import KW_MINUTES, Hour, Run
 from ftc.settlement.results import Result, Row, SettlementKind, dollars
-from portal.core import clock, facts, units
+from portal.core import clock, facts, implied, units
 from portal.core import settlement_tariff as parameters
 from portal.core.facts import Dataset, MeterSource, PriceSeries, ResourceKind
 from portal.core.minute_range import MinuteRange
@@ -217,7 +217,7 @@ def inputs_of(dataset: Dataset, name: str, tariff: Tariff) -> Inputs:
             for tag in dataset.tags.values()
             if tag.resource == name
         ],
-        orders=[order for order in dataset.orders if order.resource == name],
+        orders=implied.orders(dataset, name),
         readings=dataset.meter.get((name, MeterSource.BPA), Series.of()),
         targets=dataset.targets.get(name, Series.of()),
         lmp=dataset.prices.get(PriceSeries.LMP, Series.of()),
