@@ -5263,7 +5263,7 @@ components:
         time:
           type: [string, 'null']
           format: date-time
-        source:
+        known_from:
           type: string
           enum: [reserves, signals, estimate]
         stale: {type: boolean}
@@ -5296,8 +5296,8 @@ components:
         outlook:
           type: array
           items: {type: string}
-      required: [balancing_mw, dec_max_mw, inc_max_mw, next_change, outlook, percent, simulated, since, source, stale, state,
-        state_name, time, total_mw]
+      required: [balancing_mw, dec_max_mw, inc_max_mw, known_from, next_change, outlook, percent, simulated, since, stale,
+        state, state_name, time, total_mw]
     OwnMeter:
       type: object
       properties:
