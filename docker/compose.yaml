@@ -63,7 +63,16 @@ services:
 
   worker:
     <<: *portal
-    command: [worker, --no-scheduler]
+    command: [worker, --no-scheduler, --queues, calculation, files]
+    networks: [stores]
+    stop_grace_period: 1m
+    healthcheck:
+      <<: *check
+      test: [CMD, touchline, health, worker]
+
+  live:  # a process of its own, so that no large file can take its processor or its memory
+    <<: *portal
+    command: [worker, --no-scheduler, --queues, live, mail]
     networks: [mail, stores]
     stop_grace_period: 1m
     healthcheck:
@@ -117,7 +126,7 @@ networks:
           ip_range: "${EDGE_NETWORK:-172.29.71}.128/25"
           gateway: "${EDGE_NETWORK:-172.29.71}.1"
         - subnet: "${EDGE_PREFIX:-fd7c:29:71}::/64"
-  mail: {}  # the workers' way out
+  mail: {}  # the way out for email
   stores:
     internal: true
 

@@ -64,6 +64,7 @@ MIDDLEWARE = [
     "portal.web.middleware.never_cached",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "portal.web.outage.RefusalMiddleware",
     "portal.web.uploads.LimitMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     *signin.MIDDLEWARE,
@@ -93,14 +94,16 @@ if _database_url := environment.text("DATABASE_URL"):
         DATABASES = {"default": dj_database_url.parse(_database_url, conn_max_age=60, conn_health_checks=True)}
     except ValueError as error:
         raise SystemExit(f"DATABASE_URL cannot be read. {error}") from None
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    # Without these, a server that has gone silent would hold a thread for hours.
+    _limits = {"connect_timeout": 10, "keepalives_idle": 15, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+    DATABASES["default"]["OPTIONS"] = _limits | DATABASES["default"].get("OPTIONS", {})
 else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": HOME / "touchline.sqlite3",
             "CONN_MAX_AGE": 60,
-            # IMMEDIATE makes writers queue up, which stands in for the row locks that SQLite lacks.
+            # IMMEDIATE makes writers queue up, in place of the row locks that SQLite lacks. See config/turns.py.
             "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": "PRAGMA synchronous=FULL"},
         }
     }
@@ -128,7 +131,13 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # The sweeper. Jobs are rows in the database, so a lost message costs at most this many seconds.
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.run_due", "schedule": 2}}
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": "portal.jobs.tasks.run_due", "args": [name], "options": {"queue": name}, "schedule": 2}
+    for name in ("live", "calculation")
+}
+CELERY_TASK_QUEUES = {name: {"routing_key": name} for name in ("live", "calculation", "files", "mail")}
+CELERY_TASK_DEFAULT_QUEUE = "calculation"
+POST_WAIT_SECONDS = environment.number("POST_WAIT_SECONDS", 2, 1, 600)
 
 EMAIL_TOKEN_URL: str  # these two are set only for Microsoft 365
 EMAIL_GRAPH_URL: str

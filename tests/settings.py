@@ -12,6 +12,7 @@ atexit.register(shutil.rmtree, os.environ["TOUCHLINE_HOME"], ignore_errors=True)
 os.environ["TOUCHLINE_STATIC"] = str(Path(__file__).parent.parent / ".pytest_cache" / "static")
 for name in ("TOUCHLINE_ENV", "DATABASE_URL_FILE", "REDIS_URL_FILE", "EMAIL_URL", "EMAIL_URL_FILE"):
     os.environ.pop(name, None)
+os.environ["POST_WAIT_SECONDS"] = "120"  # so that no post is refused merely because the machine is busy
 # With --services, the runner starts one Postgres and one Redis for each parallel worker.
 worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
 for name in ("DATABASE_URL", "REDIS_URL"):

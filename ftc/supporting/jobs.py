@@ -3,8 +3,6 @@
 import time
 from datetime import datetime, timedelta
 
-from django.utils import timezone
-
 from ftc.charges import jobs as charge_jobs
 from ftc.evidence import writer
 from ftc.supporting import bundles, operations
@@ -15,11 +13,11 @@ from portal.jobs.models import Job
 
 MOST_TRIES = 5
 WAIT = timedelta(seconds=5)
-PAUSE_SECONDS = 1.0
+PAUSE_SECONDS = 1.0  # between two notes of its progress
 
 
 def connect() -> None:
-    queue.register(EXPORT, _export, atomic=False)
+    queue.register(EXPORT, _export, atomic=False, queue=queue.FILES)
 
 
 def _export(job: Job, now: datetime) -> None:
@@ -52,18 +50,15 @@ def _try(export: Export, job: Job, now: datetime) -> None:
 
 
 def _make(export: Export, job: Job, now: datetime) -> None:
-    row, paused = Export.objects.filter(pk=export.pk, state__in=UNFINISHED), time.monotonic()
+    row, noted_at = Export.objects.filter(pk=export.pk, state__in=UNFINISHED), time.monotonic()
     row.update(state=State.RUNNING, percent=0)
 
-    def pause(percent: int = 0) -> None:
-        """Let urgent jobs run, because a wind alert or an email must not wait for a year's export."""
-        nonlocal paused
-        if time.monotonic() - paused >= PAUSE_SECONDS:
+    def note(percent: int = 0) -> None:
+        nonlocal noted_at
+        if time.monotonic() - noted_at >= PAUSE_SECONDS:
             row.update(percent=percent)
-            queue.sweep(timezone.now())
-            queue.run_due(but=EXPORT)
-            paused = time.monotonic()
+            noted_at = time.monotonic()
 
-    chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, pause)
-    operations.make(export, chosen, pause)
+    chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, note)
+    operations.make(export, chosen, note)
     export.save()

@@ -134,7 +134,7 @@ def _give(staff: User, given: dict[str, Any], row: Order | None) -> HttpResponse
     summary = f"{'Change' if row else 'Enter'} the phoned order {given['order_id']} of {given['resource']}"
     back = reverse("phoned-orders")
     done = approvals.propose(staff, entered.change("orders", given, summary, back), timezone.now())
-    return redirect(f"{back}?saved&request={done.pk}" if done.effect["count"] else f"{back}?saved")
+    return redirect(f"{back}?saved&request={done.pk}" if done.effect.get("count") else f"{back}?saved")
 
 
 class PlantForm(RowForm):

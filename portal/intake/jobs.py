@@ -10,13 +10,13 @@ from typing import TypeVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import QuerySet
 
 from portal.billing.approvals import actions, effects
 from portal.billing.approvals.models import Request
 from portal.billing.approvals.models import State as RequestState
 from portal.billing.approvals.operations import StaleError
+from portal.config import turns
 from portal.files import progress
 from portal.files.errors import InputError, Problem
 from portal.files.reading import ParsedFiles
@@ -31,7 +31,7 @@ MOST_TRIES = 3
 
 
 def connect() -> None:
-    queue.register(UPLOAD, _work, atomic=False)
+    queue.register(UPLOAD, _work, atomic=False, queue=queue.FILES)
     actions.register(actions.Action(operations.STORE, operations.store, slow=True, closed=_closed))
     actions.register(actions.Action(operations.STORE_ORDERS, operations.store, at_once=True))
 
@@ -102,11 +102,15 @@ def _work(job: Job, now: datetime) -> None:
 
 def _store(upload: Upload, unchanged: QuerySet[Upload], read: ParsedFiles, now: datetime) -> None:
     """Put a confirmed upload to the approval rule. If the data has changed since its preview, preview it again."""
+
+    @turns.long
+    def propose() -> None:
+        if unchanged.select_for_update().first():
+            operations.propose(upload, read, now)
+
     effects.catch_up(now)
     try:
-        with transaction.atomic():
-            if unchanged.select_for_update().first():
-                operations.propose(upload, read, now)
+        propose()
     except StaleError:
         shown = preview.make(read, None, now) | {"was_stale": True}
         unchanged.update(state=State.PREVIEWED, preview=shown, attempt=upload.attempt + 1)

@@ -38,7 +38,7 @@ def register(kind: str, handler: queue.Handler, objection: Objection = lambda jo
                 raise
             _give_up(job, email, refusal or f"Still failing after {job.attempts} tries: {error}", now)
 
-    queue.register(kind, run, atomic=False)
+    queue.register(kind, run, atomic=False, queue=queue.MAIL)
     _objections[kind] = objection
 
 

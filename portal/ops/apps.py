@@ -9,10 +9,11 @@ class OpsConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.jobs import presence, queue
-        from portal.ops import feeds, heartbeats
+        from portal.ops import feeds, heartbeats, space
 
         presence.alive.connect(heartbeats.beat)
-        queue.on_sweep(feeds.sweep)
+        queue.on_sweep(feeds.sweep, queue.LIVE)
+        queue.on_sweep(space.sweep, queue.LIVE)
         if settings.PRODUCTION:
             from portal.demo.shut import shut_accounts
 

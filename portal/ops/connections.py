@@ -5,8 +5,9 @@ from django.db import connection
 from portal.config import environment
 
 MOST_PROCESSES = 64
-PER_WEB_PROCESS = 10  # portal.asgi's eight threads, and the two that build live pages
-FOR_THE_REST = 10  # two workers at three each, a scheduler, and a few commands
+PAGE_THREADS, POST_THREADS, LIVE_THREADS = 6, 3, 3  # see portal.site.pools
+PER_WEB_PROCESS = PAGE_THREADS + POST_THREADS + LIVE_THREADS + 2  # two more build live pages
+FOR_THE_REST = 14  # two workers at five each, a scheduler, and a few commands
 
 # Limits on a role or a database are -1 when there is none, and bind no superuser.
 _ALLOWED = """

@@ -9,6 +9,7 @@ from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.http import HttpRequest, HttpResponse
 
+from portal.config import disk
 from portal.jobs.models import Job
 
 logger = logging.getLogger(__name__)
@@ -31,6 +32,8 @@ def not_ready() -> str:
         return "The database's tables need upgrading."
     if not os.access(settings.HOME, os.W_OK):
         return "The data folder cannot be written."
+    if not disk.has_room():
+        return "The data folder's disk is full."
     return ""
 
 

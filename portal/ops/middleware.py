@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
 from portal.accounts.models import User
-from portal.config import tracing
+from portal.config import tracing, turns
 from portal.ops import feeds, logs, metrics
 from portal.web.middleware import View, never_cached
 
@@ -60,7 +60,8 @@ def feeds_heard(get_response: View) -> View:
             tally = getattr(response, "data", {})
             new, simulated = tally.get("added") or tally.get("corrected"), request.GET.get("simulated") == "true"
             try:
-                feeds.heard(user, match.kwargs["table"], timezone.now(), new=bool(new), simulated=simulated)
+                with turns.live():
+                    feeds.heard(user, match.kwargs["table"], timezone.now(), new=bool(new), simulated=simulated)
             except DatabaseError as error:  # the rows are committed, so the feed must still be told so
                 logger.warning("A feed's post could not be timed: %s", error)
         return response

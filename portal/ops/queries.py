@@ -1,12 +1,12 @@
 """Queries that the status page and the metrics share."""
 
-import shutil
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models import Count, Min, Q
 
+from portal.config import disk
 from portal.jobs import queue
 from portal.jobs.models import Job
 
@@ -47,4 +47,4 @@ def redis_answers() -> bool | None:
 
 
 def free_bytes() -> int:
-    return shutil.disk_usage(settings.HOME).free
+    return disk.free()

@@ -14,14 +14,14 @@ from django.views.decorators.http import require_POST
 
 from portal.accounts import gate
 from portal.audit import trail
-from portal.config import redis_url
+from portal.config import disk, redis_url
 from portal.jobs import queue
 from portal.notify import queries as emails
-from portal.ops import connections, feeds, heartbeats, logs, queries
+from portal.ops import connections, feeds, heartbeats, logs, queries, space
 from portal.ops.models import Feed
 
 MOST_FAILED = 50
-LOW_SPACE = 1 << 30
+LOW_SPACE = disk.LOW
 
 
 class AlertForm(forms.Form):
@@ -94,7 +94,7 @@ def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
         "The workers are behind with their jobs.": worker.alive and oldest and now - oldest > queries.BEHIND,
         "A job has failed." if failed == 1 else f"{failed:,} jobs have failed.": failed,
         "An email was not delivered." if unsent == 1 else f"{unsent:,} emails were not delivered.": unsent,
-        "The data folder's disk is nearly full.": seen["free"] < LOW_SPACE,
+        space.NEARLY_FULL: seen["free"] < LOW_SPACE + disk.database_bytes(),
     } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
     return [*feeds.faults(now).values(), *(text for text, holds in found.items() if holds)]
 

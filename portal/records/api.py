@@ -9,6 +9,7 @@ from functools import cache, partial
 from zoneinfo import available_timezones
 
 from django import forms
+from django.conf import settings
 from django.http import QueryDict
 from django.urls import URLPattern, path
 from django.utils import timezone
@@ -21,6 +22,7 @@ from rest_framework.views import APIView
 
 from portal.accounts.models import Role, Token, User
 from portal.accounts.tokens import BearerAuthentication
+from portal.config import turns
 from portal.files import advice, folder, limits, rows
 from portal.files.errors import InputError, Problem, printable, quoted
 from portal.files.options import Options
@@ -90,7 +92,9 @@ class IngestView(APIView):
         except InputError as error:
             raise advice.reworded(error, advice.for_api) from None
         by = request.user if isinstance(request.user, User) else None
-        changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)
+        # A live row waits only for brief writes, and refusing it would cost more than waiting a little longer.
+        with turns.waiting_at_most(settings.POST_WAIT_SECONDS * (2 if table in operations.LIVE_TABLES else 1)):
+            changes = operations.store(reading.dataset, f"feed {by}", now, simulated=simulated, from_feed=True, by=by)
         notices = [*map(advice.for_api, reading.notices), *changes.notices]
         return api.respond(request, TallySerializer, Extended(changes.tallies[table], notices=notices))
 

@@ -10,7 +10,7 @@ from django.db.models import Min, Q
 
 from portal.accounts import installation
 from portal.core import clock, codec, facts, profiles, signals
-from portal.records import queries, reports
+from portal.records import queries, reports, tenures
 from portal.records.changes import Changes
 from portal.records.merge.orders import replace_implied
 from portal.records.models import Approval, Order, ProfileRow, Resource, SentHour
@@ -65,6 +65,8 @@ def _summarise(hour: datetime, changed: Mapping[Resource, datetime], changes: Ch
     """Bring one hour's summaries and orders up to date. Return the resources whose summary has changed."""
     stored = SentHour.objects.filter(resource__in=changed, start_at=hour)
     names = {resource.pk: resource.name for resource in changed}
+    if hour >= clock.hour_of(changes.at) - _HOUR:  # a live post may be adding to it
+        tenures.lock_links({*names.values()})
     was = {row.resource_id: row.signals(names[row.resource_id]) for row in stored}
     # A live post only adds to the end of its hour, and then the summary stands for all that came before.
     added = {row.pk: at for row, at in changed.items() if row.pk in was and was[row.pk][-1].at < at}

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from datetime import datetime
+from contextlib import nullcontext
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
 
-from django.db import transaction
+from django.db import connection
 
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.config import database
+from portal.config import database, turns
 from portal.core import facts, tenure
 from portal.files import progress
 from portal.files.errors import InputError, Problem, quoted
@@ -23,8 +26,12 @@ from portal.records.merge.tags import drop_moved_requests, merge_tags, merge_ter
 from portal.records.merge.tariff import merge_tariff
 from portal.records.models import Correction, Resource
 
+# A few rows of these tables, from about now, are live work.
+REPORTS = ("reserves", "acks", "signals")
+LIVE_TABLES, LIVE_ROWS, LIVE_AGE = ("orders", *REPORTS), 2_000, timedelta(minutes=30)
+MOVES_STATE = timedelta(hours=1)  # a feed's older reserves are only history
 
-@transaction.atomic
+
 def store(
     dataset: facts.Dataset,
     source: str,
@@ -41,9 +48,35 @@ def store(
 
     An open copy of a released order is taken for an old one, unless a person asks to `reopen` it.
     """
-    changes = Changes(source, now, simulated=simulated, from_feed=from_feed, issue_orders=issue_orders, reopen=reopen)
-    if dataset.reserves:
-        lock_reserves()
+    new = partial(Changes, source, now, simulated, from_feed=from_feed, issue_orders=issue_orders, reopen=reopen)
+    # An enclosing transaction may be long, and would keep the live locks for all that time.
+    with turns.live() if not connection.in_atomic_block and _is_live(dataset, now) else nullcontext():
+        return turns.long(lambda: _store(dataset, new(), by, why))()
+
+
+def _is_live(dataset: facts.Dataset, now: datetime) -> bool:
+    rows = {table: getattr(dataset, table) for table in LIVE_TABLES}
+    return (
+        sum(map(len, rows.values())) <= LIVE_ROWS
+        and replace(facts.Dataset(), **rows) == dataset
+        and all(now - row.at <= LIVE_AGE for table in REPORTS for row in rows[table])
+    )
+
+
+def _lock_live_tables(dataset: facts.Dataset, changes: Changes) -> None:
+    if turns.is_live():
+        if dataset.reserves or dataset.orders:
+            lock_reserves()
+        tenures.lock_links({*(row.resource for row in dataset.acks), *(row.resource for row in dataset.signals)})
+    elif dataset.reserves:
+        lock_past_reserves()
+        if changes.from_feed and changes.at - dataset.reserves[-1].at <= MOVES_STATE:
+            lock_reserves()
+
+
+def _store(dataset: facts.Dataset, changes: Changes, by: User | None, why: str) -> Changes:
+    simulated = changes.simulated
+    _lock_live_tables(dataset, changes)
     settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
     shared = dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or dataset.more
     if shared or settles or dataset.profiles or dataset.approvals:  # a history must not miss a profile beside it
@@ -118,8 +151,14 @@ def _merge_tenure(
 
 
 def lock_reserves() -> None:
-    """Take the lock for writing reserves or moving the wind state. It comes before any resource's lock."""
+    """Take the lock for moving the wind state or giving live orders. Live work waits for it, so take it late."""
+    turns.stay()
     database.lock("reserves")
+
+
+def lock_past_reserves() -> None:
+    """Take the lock for writing or replaying reserves that are not live. It comes before any other of the records'."""
+    database.lock("past reserves")
 
 
 def lock_resources(names: set[str]) -> dict[str, Resource]:
@@ -128,8 +167,13 @@ def lock_resources(names: set[str]) -> dict[str, Resource]:
 
 
 def lock_tenures(names: set[str]) -> dict[str, list[Resource]]:
-    """Lock every row of those resources, before writing or assessing their records. Name order prevents deadlock."""
-    found, rows = {}, Resource.objects.select_for_update(no_key=True).order_by("pk")
+    """Lock every row of those resources, before writing or assessing their records. Name order prevents deadlock.
+
+    Live work has locks of its own instead. It may commit during an assessment, and its own job then follows that.
+    """
+    found, rows = {}, Resource.objects.order_by("pk")
+    if not turns.is_live():
+        rows = rows.select_for_update(no_key=True)
     for name in sorted(names):
         # A change of owner that committed while this waited has a row that the first look could not see.
         while (held := list(rows.filter(name=name))) and held[-1].held_until:

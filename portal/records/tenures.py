@@ -7,6 +7,7 @@ from itertools import pairwise
 from django.http import Http404
 
 from portal.accounts import gate
+from portal.config import database
 from portal.core import clock
 from portal.records.changes import Changes
 from portal.records.models import Resource
@@ -36,3 +37,9 @@ def touch_neighbours(rows: Sequence[Resource], changes: Changes) -> None:
             }
             for table in sorted(tables & {"tags", "terminations", "orders"}):
                 changes.touch(table, other, span)
+
+
+def lock_links(names: set[str]) -> None:
+    """Take the locks under which those plants' live ACKs and signals are written. Take them late, as posts wait."""
+    for name in sorted(names):
+        database.lock(f"link {name}")

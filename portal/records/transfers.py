@@ -15,7 +15,7 @@ from portal.audit import trail
 from portal.config import database
 from portal.core import clock, codec
 from portal.files.tables import SCHEMAS
-from portal.records import blocks, models, operations, queries
+from portal.records import blocks, models, operations, queries, tenures
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.tags import twin
 from portal.records.models import PlannedTransfer, Resource
@@ -33,7 +33,6 @@ def transfer(name: str, customer: Customer, day: date, by: User | str, why: str,
     Raises ValidationError.
     """
     at = clock.pacific_midnight(day)
-    operations.lock_reserves()  # so that no Limit is being given to the row that is about to close
     database.lock("shared tables")
     seller = operations.lock_resources({name}).get(name)
     if not seller:
@@ -45,6 +44,8 @@ def transfer(name: str, customer: Customer, day: date, by: User | str, why: str,
         trail.record(by, "resource.transfer_planned", name, now, why=why, before=before, after=after)
         return None
 
+    operations.lock_reserves()  # so that no live order or report goes to the row that is about to close
+    tenures.lock_links({name})
     changes = Changes(f"the transfer of {name} by {by}", now)
     seller.held_until = at
     seller.save(update_fields=["held_until"])

@@ -17,5 +17,5 @@ class SigninConfig(AppConfig):
         tokens.objections.append(factors.token_objection)
         delivery.register(letters.NOTICE, letters.deliver_notice)
         delivery.register(links.SEND, links.deliver, links.objection)
-        queue.register(links.FIND, links.find_accounts)
+        queue.register(links.FIND, links.find_accounts, queue=queue.MAIL)
         queue.on_sweep(housekeeping.clear_hourly)

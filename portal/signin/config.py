@@ -8,6 +8,7 @@ from portal.config import environment
 
 MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.signin.middleware.signing_in_is_live",
     "portal.signin.middleware.ExpiryMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "portal.signin.middleware.browser_policies",

@@ -1,6 +1,7 @@
 """Keeping a session alive while a person uses it, and the browser's policies that Django does not set."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -10,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
+from portal.config import turns
 from portal.signin import sessions
 from portal.web.middleware import View
 
@@ -32,6 +34,17 @@ class ExpiryMiddleware(MiddlewareMixin):
                 request.user = AnonymousUser()
         elif request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate":  # a script's fetch is no sign of a person
             session.note_activity(request, now)
+
+
+def signing_in_is_live(get_response: View) -> View:
+    """Let an operator sign in during a long write. Somebody who has not signed in can change no record."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        signs_in = not request.path.startswith("/api/") and SESSION_KEY not in request.session
+        with turns.live() if signs_in else nullcontext():
+            return get_response(request)
+
+    return middleware
 
 
 def browser_policies(get_response: View) -> View:

@@ -8,10 +8,11 @@ from django.conf import settings
 from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.backends.base import UpdateError
-from django.db import connection, transaction
+from django.db import transaction
 from django.http import HttpRequest
 from django.utils import timezone
 
+from portal.config import turns
 from portal.signin.models import Visit
 
 SIGNED_OUT = timedelta(minutes=30)  # long enough to install an authenticator app
@@ -31,7 +32,7 @@ class SessionStore(db.SessionStore):
         return data
 
     def save(self, must_create: bool = False) -> None:
-        with transaction.atomic():
+        with turns.live(), transaction.atomic():
             super().save(must_create)
             if user := self.get(SESSION_KEY):
                 Visit.objects.get_or_create(session_id=self.session_key, defaults={"user_id": user})
@@ -66,21 +67,9 @@ class SessionStore(db.SessionStore):
             return
         self.update({"seen": now.timestamp(), "address": address(request)})
         self.modified = False
-        with suppress(UpdateError):  # it was signed out meanwhile
-            if connection.vendor == "sqlite":
-                self._save_unless_busy()
-            else:
-                self.save()
-
-    def _save_unless_busy(self) -> None:
-        """Save the session unless SQLite is busy, as a page must not wait for a load. The next page tries again."""
-        with connection.cursor() as cursor:
-            (usual,) = cursor.execute("PRAGMA busy_timeout").fetchone()
-            cursor.execute("PRAGMA busy_timeout = 100")
-            try:
-                super().save()
-            finally:
-                cursor.execute(f"PRAGMA busy_timeout = {usual}")
+        # A page must not wait for a load, and the next one tries again. The session may also have been ended meanwhile.
+        with suppress(UpdateError), turns.live(), turns.waiting_at_most(0.1):
+            super().save()
 
 
 def of(request: HttpRequest) -> SessionStore:

@@ -1,13 +1,16 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 
 
 class PortalConfig(AppConfig):
     name, label = "portal.site", "portal"
 
     def ready(self) -> None:
+        from portal.config import turns
         from portal.jobs import queue
         from portal.notify import mail
         from portal.records import transfers
 
+        connection_created.connect(turns.keep_order)
         mail.connect()
         queue.on_sweep(transfers.sweep)

@@ -36,7 +36,7 @@ These use the portal's:
   adduser NAME      make an account
   transfer NAME     record that a resource changes owner
   serve             start the portal and a worker, with no demo data
-  worker            start one more worker
+  worker            start one more worker, for every queue or for some
   runjobs           do the waiting work now, with no worker
 
 These run a deployment:
@@ -106,13 +106,15 @@ def _django() -> None:
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
-    from portal.config import database
+    from portal.config import database, disk
 
     try:
         execute_from_command_line(sys.argv)
-    except OperationalError as error:
-        sys.exit(f"The database cannot be used: {str(error).strip()}")
-    except Exception as error:  # Django reports a missing permission under several classes
-        if advice := database.missing_permission(error):
+    except Exception as error:
+        if disk.is_cause(error):
+            sys.exit("The disk is full, so nothing was stored. Make room, and run this again.")
+        if isinstance(error, OperationalError):
+            sys.exit(f"The database cannot be used: {str(error).strip()}")
+        if advice := database.missing_permission(error):  # Django reports that under several classes
             sys.exit(advice)
         raise

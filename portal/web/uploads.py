@@ -1,4 +1,4 @@
-"""Refusing an upload that is too large before it is read."""
+"""Refusing an upload that is too large, or has no room, before it is read."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -6,6 +6,9 @@ from typing import Any, TypeVar
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
+
+from portal.config import disk
+from portal.web import outage
 
 V = TypeVar("V", bound=Callable[..., Any])
 ROOM = 3 << 20  # for a form's text and its framing
@@ -30,4 +33,6 @@ class LimitMiddleware(MiddlewareMixin):
             most = ROOM  # Django would write a file of any size to disk, even for a page that takes none
         if most is not None and length.isdecimal() and int(length[:20]) > most + ROOM:
             return render(request, "413.html", {"megabytes": most >> 20}, status=413)
+        if hasattr(view, "most_bytes") and request.content_type == "multipart/form-data" and length.isdecimal():
+            return None if disk.has_room(int(length[:20])) else outage.try_again(request.path, disk.FULL)
         return None

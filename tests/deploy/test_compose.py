@@ -92,14 +92,14 @@ def stack(tmp_path_factory):
         (folder / "Caddyfile").write_text(made.local((folder / "Caddyfile").read_text()).replace("{", on_loopback, 1))
         made.services["redis"]["command"] += ["--bind", "127.0.0.1"]
         made.postbox, made.sso, neighbours = _neighbours(ending, folder)
-        for name in ("web", "worker"):
+        for name in ("web", "worker", "live"):
             made.services[name]["environment"] |= neighbours
         made.url, made.tls_port, made.web_port = f"https://localhost:{https}", int(https), int(web)
         made.authority = str(folder / "caddy/caddy/pki/authorities/local/root.crt")
 
         assert not any(made.healthy(name) for name in ("redis", "proxy", "web"))
         # All at once on an empty database, as at the first `up`.
-        names = "redis", "proxy", "web", "worker", "scheduler"
+        names = "redis", "proxy", "web", "worker", "live", "scheduler"
         made.processes = {name: ending.enter_context(made.running(name)) for name in names}
         wait_for(lambda: "Listening" in made.log("web") or made.processes["web"].poll() is not None, "web", 180)
         for name, process in made.processes.items():
@@ -253,9 +253,9 @@ def test_metrics_add_up_every_web_process_and_outlive_one(stack, browser):
 
 def test_each_service_stops_cleanly_and_the_proxy_logs_no_link(stack, browser):
     pair = children(stack.processes["web"])
-    for name in ("web", "worker", "scheduler"):
+    for name in ("web", "worker", "live", "scheduler"):
         stack.processes[name].terminate()
-    for name in ("web", "worker", "scheduler"):
+    for name in ("web", "worker", "live", "scheduler"):
         assert stack.processes[name].wait(60) == 0, stack.log(name)
         assert not [line for line in stack.lines(name) if line["level"] == "error"]
     assert not set(pair) & set(processes())

@@ -55,12 +55,12 @@ def test_the_advice_mends_a_missing_permission_and_too_many_web_processes_get_a_
     (advice,) = (line for line in refusal(portal).splitlines() if "GRANT" in line)
     administer(url, advice)
 
-    administer(url, "ALTER ROLE portal CONNECTION LIMIT 25")
+    administer(url, "ALTER ROLE portal CONNECTION LIMIT 30")
     log, env = tmp_path / "web.log", portal.env | {"WEB_PROCESSES": "2", "PORT": str(free_port()), "LOG_LEVEL": "info"}
     with log.open("w") as output, subprocess.Popen([*MANAGE, "web"], env=env, stderr=output) as web:
         try:
             wait_for(lambda: "Listening" in log.read_text() or web.poll() is not None, "the web server", 180)
         finally:
             web.terminate()
-    assert "can need 30 connections, and Postgres allows 25" in log.read_text()
+    assert "can need 42 connections, and Postgres allows 30" in log.read_text()
     assert "lower WEB_PROCESSES to 1" in log.read_text()

@@ -40,7 +40,7 @@ def test_a_kill_inside_a_jobs_transaction_and_a_restart_finish_the_work(running)
                     database.execute("BEGIN IMMEDIATE")
                 except sqlite3.OperationalError:
                     return True  # the job is claimed, and its transaction has had the write lock for a second
-        return False
+        return (portal.home / "draft.sqlite3").exists()  # or it has given way to a heartbeat
 
     (portal, undisturbed), plant = running, Plant("STALLED")
     portal.post(plant.posts("resources", "tags", "meter"))
@@ -54,7 +54,7 @@ def test_a_kill_inside_a_jobs_transaction_and_a_restart_finish_the_work(running)
     portal.sql("DROP TRIGGER stall")  # which also shows that the worker has gone with its parent
     assert portal.jobs()
     # What a power cut can leave of a message.
-    (portal.home / "broker" / "0_cut.celery.msg").touch()
+    (portal.home / "broker" / "0_cut.calculation.msg").touch()
     start_again(portal)
     portal.check(plant, undisturbed)
     portal.check_nothing_is_doubled()

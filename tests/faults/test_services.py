@@ -14,7 +14,7 @@ from tests.faults.workload import Plant
 from tests.support.services import wait_for
 
 pytestmark = pytest.mark.slow
-QUEUE = "touchline:celery"
+QUEUE = "touchline:calculation"
 
 
 @pytest.fixture(scope="module")

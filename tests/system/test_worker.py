@@ -63,7 +63,7 @@ def test_bpas_own_wind_file_gives_the_real_fleet_total(people, tmp_path, arrival
 
 
 def test_the_sweeper_finds_a_job_whose_message_was_lost(monkeypatch):
-    monkeypatch.setattr(queue, "wake", lambda workers: None)
+    monkeypatch.setattr(queue, "wake", lambda *_: None)
     load(cases.FTC / "reload")
     assert cases.essence(portal.stored_report()) == cases.expected(cases.FTC / "reload")
 

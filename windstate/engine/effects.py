@@ -18,7 +18,7 @@ SOURCE = "the wind state engine"
 
 
 def followers(simulated: bool, at: datetime, tariff: Tariff, *, with_demo: bool = True) -> dict[Resource, Plant]:
-    """Return an area's wind plants for the hour of `at`. They are locked first, so that no tag can change unseen."""
+    """Return an area's wind plants for the hour of `at`. A replay locks them first, as a load would."""
     rows = queries.wind_plants(at)
     if simulated or not with_demo:
         rows = rows.filter(customer__simulated=simulated)

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from portal.accounts import installation
+from portal.config import turns
 from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
@@ -25,9 +26,9 @@ def connect() -> None:
     records_changed.connect(_on_change)
     resource_transferred.connect(_on_transfer)
     queue.register(REPLAY, _replay)
-    queue.register(REVIEW, lambda job, now: operations.review(now))
-    queue.on_sweep(operations.tick)
-    queue.on_sweep(watch.sweep)
+    queue.register(REVIEW, lambda job, now: operations.review(now), queue=queue.LIVE)
+    queue.on_sweep(operations.tick, queue.LIVE)
+    queue.on_sweep(watch.sweep, queue.LIVE)
     feeds.watched_elsewhere("reserves", watch.fault)
 
 
@@ -35,7 +36,8 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     now, history = changes.at, changes.samples
     if history and changes.from_feed:
         # This is not left to a job, so that an order never waits behind other work while its response time runs.
-        history = operations.advance(changes.simulated, history, now)
+        with turns.live():
+            history = operations.advance(changes.simulated, history, now)
         if history:
             changes.notices.append(f"{len(history):,} of the samples came too late to move the live wind state")
     if changes.issue_orders and not effects.gives_orders():
@@ -60,12 +62,13 @@ def _on_transfer(seller: Resource, buyer: Resource, **kwargs: Any) -> None:
 
 
 def _ask_for_review(tables: set[str], now: datetime) -> None:
-    if not tables & (TARGET_TABLES | {"meter"}) or not any(
-        each.tracker(now).state.is_limit for each in Area.objects.all()
-    ):
-        return
+    live = Area.objects.filter(saved__isnull=False)
     if tables & TARGET_TABLES:
-        queue.add(REVIEW, {"": {}}, now)
+        # Asked for in any state, because a Limit that begins before this commits is given from the old records.
+        if live.exists():
+            queue.add(REVIEW, {"": {}}, now)
+        return
+    if "meter" not in tables or not any(each.tracker(now).state.is_limit for each in live):
         return
     # Readings move only a group's shares, and FTC judges whole minutes, so once a minute is enough.
     due_at = clock.instant(clock.down(now) + 1)

@@ -30,7 +30,7 @@ def days(samples: Iterable[ReserveSample]) -> list[tuple[int, int]]:
 
 def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, issue_orders: bool = False) -> None:
     """Draw the hours from `start` to `stop` again, except those that are settled."""
-    records.lock_reserves()
+    records.lock_past_reserves()
     area, tracker, tariff = Area.objects.get_or_create(simulated=simulated)[0], Tracker(), stored.tariff()
     so_far = queries.samples(simulated).filter(at__lte=now + stored.CLOCK_SKEW)
     samples = queries.as_samples(so_far.filter(at__gte=start - WARM_UP, at__lt=stop))
@@ -42,6 +42,8 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
     for step in steps:
         by_hour[clock.hour_of(step.at)].append(step)
 
+    if stop > clock.hour_of(now) - HOUR:  # a live sample may be settling one of these hours
+        records.lock_reserves()
     hours = SettledHour.objects.filter(simulated=simulated, start_at__gte=start, start_at__lt=stop)
     settled = set(hours.values_list("start_at", flat=True))
     for hour in map(clock.instant, range(clock.down(start), clock.down(stop), clock.HOUR)):

@@ -12,6 +12,7 @@ from portal.accounts import installation
 from portal.billing import money
 from portal.billing.approvals import amounts, holds
 from portal.billing.approvals.amounts import Key, Moved, Scope
+from portal.config import turns
 from portal.core import codec
 from portal.jobs import queue
 from portal.records import queries as records
@@ -82,7 +83,7 @@ def catch_up(now: datetime) -> None:
 
     Call this with no lock held.
     """
-    queue.run_due(lambda: now, amounts.source().jobs)
+    queue.finish(now, amounts.source().jobs)
 
 
 def measure(do: Callable[[], object], now: datetime, customers: Collection[int] = ()) -> Effect:
@@ -126,7 +127,11 @@ def _unmeasured(changes: Changes, now: datetime) -> Iterator[str]:
 def rehearse(do: Callable[[], object], now: datetime, customers: Collection[int] = ()) -> Effect:
     """Return what a change would do, and store nothing. The change must give `now` as the time of what it stores."""
     catch_up(now)
-    with transaction.atomic():
-        effect = measure(do, now, customers)
-        transaction.set_rollback(True)
+    return _measure_and_undo(do, now, customers)
+
+
+@turns.long
+def _measure_and_undo(do: Callable[[], object], now: datetime, customers: Collection[int]) -> Effect:
+    effect = measure(do, now, customers)
+    transaction.set_rollback(True)
     return effect

@@ -7,8 +7,9 @@ the one that was read. So an app that holds a lock of its own may call `propose`
 from collections.abc import Callable
 from datetime import datetime
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 
 from portal.accounts import gate
 from portal.accounts.models import User
@@ -16,7 +17,7 @@ from portal.billing.approvals import effects, holds, letters, queries
 from portal.billing.approvals.actions import ACTIONS, APPROVER, Change
 from portal.billing.approvals.effects import Effect
 from portal.billing.approvals.models import HOLD, OPEN, Request, State
-from portal.config import database
+from portal.config import database, disk, turns
 from portal.jobs import queue
 from portal.jobs.models import Job
 
@@ -33,23 +34,42 @@ def preview(author: User, change: Change, now: datetime, done_link: str = "") ->
     """Make a change that moves no money, or is an order. Any other is kept, for its author to see and confirm."""
     if not ACTIONS[change.action].at_once:
         effects.catch_up(now)
-    with transaction.atomic():
-        request = _new(author, change, now, done_link)
-        if _try(request, now, lambda effect: not (effect.moved or effect.needs_approval)):
-            return _done(request, now)
-        if same := _twin(request, State.WAITING, State.WORKING):
-            return same
-        request.pk = twin.pk if (twin := _twin(request, State.PREVIEWED)) else None
-        request.save()
+    return _preview(author, change, now, done_link)
+
+
+@turns.long
+def _preview(author: User, change: Change, now: datetime, done_link: str) -> Request:
+    request = _new(author, change, now, done_link)
+    if _try(request, now, lambda effect: not (effect.moved or effect.needs_approval)):
+        return _done(request, now)
+    if same := _twin(request, State.WAITING, State.WORKING):
+        return same
+    request.pk = twin.pk if (twin := _twin(request, State.PREVIEWED)) else None
+    request.save()
     return request
 
 
-@transaction.atomic
 def propose(author: User, change: Change, now: datetime, seen: str | None = None) -> Request:
     """Make a change whose effect its author has seen or, above the threshold, leave it waiting for a second person.
 
     Raises StaleError if `seen` is given, and is not the effect's.
     """
+    if not ACTIONS[change.action].at_once or connection.in_atomic_block:
+        return _propose(author, change, now, seen)
+    try:
+        with turns.waiting_at_most(settings.POST_WAIT_SECONDS / 2):
+            return _propose(author, change, now, seen)
+    except (OperationalError, OSError) as error:
+        if not (turns.is_busy(error) or disk.is_cause(error)):
+            raise
+    # An order does not wait for its effect to be known. The workers assess it, and hold whatever it lowers.
+    with turns.live(), transaction.atomic():
+        ACTIONS[change.action].perform(author, change.details, now)
+        return _done(_new(author, change, now), now)
+
+
+@turns.long
+def _propose(author: User, change: Change, now: datetime, seen: str | None) -> Request:
     request = _new(author, change, now)
     if _try(request, now, lambda effect: seen in (None, effect.seen) and not effect.needs_approval):
         return _done(request, now)
@@ -61,19 +81,26 @@ def propose(author: User, change: Change, now: datetime, seen: str | None = None
 def confirm(author: User, pk: int, seen: str, now: datetime) -> Request:
     """As `propose`, for a change that `preview` kept. Confirming it twice does it once."""
     effects.catch_up(now)
-    with transaction.atomic():
-        request = _locked(pk)
-        _require(request.author == author, "Only its author can confirm it.")
-        if request.state != State.PREVIEWED:
-            return request
-        if _try_again(request, now, lambda effect: effect.seen == seen and not effect.needs_approval):
-            return _done(request, now)
-        if request.state != State.PREVIEWED:
-            return request
-        if request.seen == seen:
-            return _ask(request, now)
-        request.save()
+    if request := _confirm(author, pk, seen, now):
+        return request
     raise StaleError(_CHANGED)
+
+
+@turns.long
+def _confirm(author: User, pk: int, seen: str, now: datetime) -> Request | None:
+    """Return None if the figures have changed. The new ones are then saved."""
+    request = _locked(pk)
+    _require(request.author == author, "Only its author can confirm it.")
+    if request.state != State.PREVIEWED:
+        return request
+    if _try_again(request, now, lambda effect: effect.seen == seen and not effect.needs_approval):
+        return _done(request, now)
+    if request.state != State.PREVIEWED:
+        return request
+    if request.seen == seen:
+        return _ask(request, now)
+    request.save()
+    return None
 
 
 def approve(user: User, pk: int, seen: str | None, now: datetime) -> Request:
@@ -82,26 +109,31 @@ def approve(user: User, pk: int, seen: str | None, now: datetime) -> Request:
     The request that is returned is done, with a worker, or out of date.
     """
     effects.catch_up(now)
-    with transaction.atomic():
-        request = _locked(pk)
-        if request.closed_by == user and request.state in (State.DONE, State.WORKING):
-            return request
-        _require(request.can_be_approved, _answered(request))
-        objection = queries.objection(request, user)
-        _require(not objection, objection)
-        if seen not in (None, request.seen):
-            raise StaleError(_CHANGED)
-        request.closed_by, request.note = user, ""
-        if request.is_hold:
-            _done(request, now)
-            request.lowerings.all().delete()
-        elif ACTIONS[request.action].slow:
-            _save(request, State.WORKING)
-            queue.add(CARRY_OUT, {str(pk): {}}, now)
-        else:
-            _carry_out(request, seen, now)
+    request = _approve(user, pk, seen, now)
     if request.is_waiting:
         raise StaleError(_CHANGED)
+    return request
+
+
+@turns.long
+def _approve(user: User, pk: int, seen: str | None, now: datetime) -> Request:
+    request = _locked(pk)
+    if request.closed_by == user and request.state in (State.DONE, State.WORKING):
+        return request
+    _require(request.can_be_approved, _answered(request))
+    objection = queries.objection(request, user)
+    _require(not objection, objection)
+    if seen not in (None, request.seen):
+        raise StaleError(_CHANGED)
+    request.closed_by, request.note = user, ""
+    if request.is_hold:
+        _done(request, now)
+        request.lowerings.all().delete()
+    elif ACTIONS[request.action].slow:
+        _save(request, State.WORKING)
+        queue.add(CARRY_OUT, {str(pk): {}}, now)
+    else:
+        _carry_out(request, seen, now)
     return request
 
 
@@ -134,7 +166,7 @@ def lapse(action: str, link: str, why: str, now: datetime, by: User | None = Non
         _close(request, state, by, why, now, tell_action=False)
 
 
-@transaction.atomic
+@turns.long
 def work(job: Job, now: datetime) -> None:
     """Carry out a slow request that has been approved."""
     request = _locked(int(job.key))

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from portal.accounts.models import User
 from portal.billing.approvals import actions
+from portal.config import turns
 from portal.records.models import Bill, Import, Order, Resource, TariffValue, Void, Waiver
 from portal.records.voiding import operations as voiding
 
@@ -19,7 +20,7 @@ def connect() -> None:
     actions.register(actions.Action(VOID, _perform))
 
 
-@transaction.atomic
+@turns.long
 def rehearse(author: User, details: actions.Details, now: datetime) -> Void:
     """Return the void that would be recorded, and store nothing. Raises ValidationError."""
     void = _void(author, details | {"why": ""}, now)

@@ -18,7 +18,7 @@ def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: C
     stored = {
         row.name: row
         for batch in batches(order.order_id for order in incoming)
-        for row in Order.objects.filter(resource=resource, name__in=batch)
+        for row in Order.objects.select_for_update(no_key=True).filter(resource=resource, name__in=batch)
     }
     for order in incoming:
         row = stored.get(order.order_id)

@@ -144,7 +144,7 @@ def _redo(target: int, by: User, work: Work) -> None:
     keys = {table: found for table in every_table().values() if (found := rows.keys_of(table, target, voids))}
     tracks = series.tracks_of(target, voids)
     if RESERVES in keys:
-        records.lock_reserves()
+        records.lock_past_reserves()
     plants = keys.pop(RESOURCES, {None: set()})[None]
     ids = {pk for found in keys.values() for pk in found} | {track.resource_id for track in tracks}
     held = _lock([*ids, *Resource.objects.filter(name__in=plants).values_list("pk", flat=True)], by)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from ftc.charges.models import Charge
@@ -216,7 +217,7 @@ def test_a_range_leaves_out_what_has_expired_and_says_so(people, today, tmp_path
     assert len(verify(export(people.staff, tmp_path / "staff.zip", resource="RIDGE")).claims.charges) == 2
 
 
-def test_a_long_episode_goes_to_a_worker_that_shows_progress_and_keeps_other_work_moving(people, monkeypatch, tmp_path):
+def test_a_long_episode_goes_to_a_worker_that_shows_progress(people, monkeypatch, tmp_path):
     monkeypatch.setattr(operations, "QUICK_SPAN", timedelta(minutes=10))
     monkeypatch.setattr(jobs, "PAUSE_SECONDS", 0)
     assess(make.resource(), billing.limit("13:00", "13:20"), meter=make.readings(("13:00", "14:00", 112)))
@@ -226,9 +227,15 @@ def test_a_long_episode_goes_to_a_worker_that_shows_progress_and_keeps_other_wor
     assert "Waiting for a worker" in people.owner.client.get(f"/charges/{charge.pk}/supporting-data/", follow=True).text
     assert people.owner.api.get(f"{accepted['Location']}file/").status_code == 404
 
-    monkeypatch.setattr(queue, "_sweeps", [lambda now: seen.append(people.owner.api.get(accepted["Location"]).json())])
+    def watch(execute, sql, *rest):
+        result = execute(sql, *rest)
+        if sql.startswith('UPDATE "supporting_export"'):
+            seen.append(people.owner.api.get(accepted["Location"]).json())
+        return result
+
     second = ask(people.owner)
-    queue.run_due()
+    with connection.execute_wrapper(watch):
+        queue.run_due()
     percents = [each["percent"] for each in seen if each["state"] == "running"]
     assert {each["state"] for each in seen} == {"running", "ready"}
     assert percents == sorted(percents)

@@ -54,7 +54,7 @@ def broken(db, monkeypatch):
         if causes:
             raise ValueError(causes[0])
 
-    monkeypatch.setattr(queue, "wake", lambda workers=1: None)
+    monkeypatch.setattr(queue, "wake", lambda *_: None)
     queue.register("test.broken", handler)
     queue.add("test.broken", {"7": {"body": "a private link"}}, timezone.now())
     queue.run_due()

@@ -39,7 +39,7 @@ def test_a_failing_job_leaves_nothing_blocks_no_other_and_is_tried_again_later(h
 def test_a_worker_is_woken_through_the_broker_only_once_the_job_is_committed():
     def take_messages():
         with app.connection_for_read() as connection:
-            return connection.default_channel.queue_purge("celery")
+            return connection.default_channel.queue_purge(queue.CALCULATION)
 
     take_messages()
     with transaction.atomic():

@@ -13,6 +13,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         database.prepare()
+        queue.sweep(timezone.now())
         Job.objects.update(due_at=timezone.now())
         self.stdout.write(f"Jobs done: {queue.run_due()}")
         if failed := Job.objects.exclude(error=""):

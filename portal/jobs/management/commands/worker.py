@@ -14,11 +14,14 @@ from portal.jobs import presence, queue, supervisor, waking
 
 
 class Command(BaseCommand):
-    help = "Start a Celery worker with its sweeper. It uses one core; start more of them to use more."
+    help = "Start a Celery worker, with a thread for each queue. It uses one core; start more of them to use more."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--until-eof", action="store_true", help="stop when standard input closes")
         parser.add_argument("--no-scheduler", action="store_true", help="leave the sweeps to the scheduler command")
+        parser.add_argument(
+            "--queues", nargs="+", choices=queue.QUEUES, default=queue.QUEUES, help="take only these queues' work"
+        )
 
     def handle(self, *args: Any, until_eof: bool, no_scheduler: bool = False, **options: Any) -> None:
         database.prepare()
@@ -27,13 +30,11 @@ class Command(BaseCommand):
             supervisor.stop_at_eof(signal.SIGKILL)  # a job rolls back and stays due, so there is nothing to wait for
         # Celery spends eight lines warning root of pickled messages, and this worker accepts only JSON.
         warnings.simplefilter("ignore", SecurityWarning)
-        queue.wake()
         if no_scheduler:
             presence.announce(presence.WORKER)
         else:
             presence.announce(presence.WORKER, presence.SCHEDULER)
             threading.Thread(target=waking.scheduler().start, name="sweeper", daemon=True).start()
         gc.freeze()  # or each full collection in a long job would walk all the loaded code
-        app.worker_main(
-            ["--quiet", "worker", "--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
-        )
+        alone = ["--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
+        app.worker_main(["--quiet", "worker", *alone, f"--queues={','.join(options.get('queues', queue.QUEUES))}"])
