@@ -8,7 +8,7 @@ import numpy as np
 from ftc.rules import whatif, windows
 from ftc.rules.assessment import Assessment, Inputs
 from ftc.rules.minutes import Note, Rule
-from portal.core import clock
+from portal.core import clock, profiles, signals
 from portal.core.clock import Bools
 from portal.core.facts import Cause, Channel, OrderKind, ResourceKind
 from portal.core.tariff import ALLOWANCE_KWH, RESPONSE_MINUTES
@@ -46,6 +46,9 @@ RULINGS = {
         ("shared_interval", "B.5.e", "Orders that share a scheduling interval are one charge"),
         ("generators_exempt", "B.3", "Every generator is exempt from 2021-10-01"),
         ("oversupply", "A.2", "Oversupply (OMP) limits cover no minute before 2023-05-04"),
+        ("final_profile", "B.4", "A profile is its tag's final state, so it shows no reload and no late change"),
+        ("profile_request", "B.1.c", "A curtailed row belongs to the last request made by the end of its first minute"),
+        ("sent_target", "B.1.b", "A sent target that changes gives a new order, at most once a minute"),
         ("waiver", "A.4", "A waiver forgives its share of the minutes that it holds"),
     )
 }
@@ -62,6 +65,10 @@ def _of_orders(assessment: Assessment) -> Iterator[tuple[str, bool]]:
     off_boundary = (o for o in orders if o.channel is Channel.ETAG and not windows.starts_on_boundary(o))
     yield "early_approval", any(clock.up(order.given_at) < clock.up(order.start) for order in off_boundary)
     yield "one_response_time", any(len(order.steps) > 1 for order in orders)
+    from_profiles = list(filter(profiles.is_from_profile, orders))
+    yield "final_profile", bool(from_profiles)
+    yield "profile_request", any(not order.approval_assumed for order in from_profiles)
+    yield "sent_target", sum(order.order_id.startswith(signals.PREFIX) for order in orders) > 1
     yield "open_order", assessment.is_open
     yield "shared_interval", len(orders) > 1
 

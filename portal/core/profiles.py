@@ -81,10 +81,19 @@ def _owned(cut: Sequence[ProfileRow], approved: Sequence[Request]) -> Iterator[t
             yield row, assumed
 
 
+def is_from_profile(order: Order) -> bool:
+    """Return whether a profile gave the order. Its id says so, even in a download that lists it among the orders."""
+    return order.order_id == _order_id(order.tag_id, order.start)
+
+
+def _order_id(tag_id: str, start: datetime) -> str:
+    """Name an order without its request, so that it keeps its identity when its history arrives."""
+    return f"{tag_id[-100:]}-{start:%Y%m%dT%H%M%S}Z"
+
+
 def _order(request: Request, first: ProfileRow, steps: Sequence[OrderStep]) -> Order:
     return Order(
-        # The id leaves out the request, so that an order keeps its identity when its history arrives.
-        order_id=f"{first.tag_id[-100:]}-{first.start:%Y%m%dT%H%M%S}Z",
+        order_id=_order_id(first.tag_id, first.start),
         resource=first.resource,
         kind=OrderKind.CURTAILMENT,
         channel=Channel.ETAG,

@@ -10,6 +10,7 @@ from portal.core import clock
 from portal.core.facts import Cause, Channel, Order, OrderKind, OrderStep, Signal
 
 LIMIT_STATES = (-2, -3)
+PREFIX = "SIGNAL-"  # of its orders' ids
 POINTS = tuple(each.name for each in fields(Signal))[2:]
 _points = attrgetter(*POINTS)
 states = attrgetter("state", "warning", "level1", "level2", "limit")  # the points of a row that tell the wind state
@@ -97,4 +98,4 @@ def _one_a_minute(limit: Limit) -> Iterator[tuple[datetime, int]]:
 
 def _order(limit: Limit, at: datetime, kw: int) -> Order:
     steps = (OrderStep(at, limit.stop, kw),)
-    return Order(f"SIGNAL-{at:%Y%m%dT%H%M%S}Z", limit.resource, OrderKind.LIMIT, Channel.SIGNAL, at, steps, Cause.OCBR)
+    return Order(f"{PREFIX}{at:%Y%m%dT%H%M%S}Z", limit.resource, OrderKind.LIMIT, Channel.SIGNAL, at, steps, Cause.OCBR)

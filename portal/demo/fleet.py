@@ -33,6 +33,7 @@ RESOURCES = {
     )
 }
 INC_MAX_KW, DEC_MAX_KW = 850_000, 1_050_000
+DEC_BOUGHT_KW = {"BASALT-1": 4_000}  # of Supplemental Service
 
 
 def seed_of(resource: Resource) -> int:

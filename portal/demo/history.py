@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,11 +16,12 @@ from portal.core.facts import (
     PriceSeries,
     ReserveSample,
     ResourceKind,
+    Signal,
     Supplemental,
 )
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
-from portal.demo import fleet, markets, reserves, stories
+from portal.demo import fleet, markets, reserves, sent, stories
 from portal.demo.plant import Plant
 
 DAYS = 30
@@ -56,7 +59,7 @@ STORIES: dict[str, dict[int, Story]] = {
         25: stories.sheds_load,
     },
 }
-# How many days ago each excursion of the area's reserves happened. The engine gives the Limit orders.
+# How many days ago each excursion of the area's reserves happened. The engine, or the signals, give the Limit orders.
 EXCURSIONS = {
     2: reserves.LIMIT_2,
     5: reserves.CURTAIL_2,
@@ -69,8 +72,8 @@ SLOW = {"BASALT-2", "ASPEN-2"}  # to answer a Limit
 DEAR_DAY, CORRECTED_DAY = 3, 9
 
 
-def month(now: datetime) -> Dataset:
-    """Return the demo's records for the days up to the last whole hour."""
+def month(now: datetime, *, own: bool = False) -> Dataset:
+    """Return the demo's records for the days up to the last whole hour. An `own` copy's hold the plants' signals."""
     stop = clock.floor_to(clock.down(now), clock.HOUR)
     frame, dataset = MinuteRange(stop - DAYS * clock.DAY, stop), Dataset()
     # Late in the Pacific evening, well away from the stories.
@@ -88,13 +91,15 @@ def month(now: datetime) -> Dataset:
                 stories.meets_limit(plant, minutes=45 if name in SLOW else 5)
             elif excursion in (reserves.CURTAIL, reserves.CURTAIL_2):
                 stories.loses_wind(plant)
+            dataset.signals += _signals(plant, excursion) if own else []
         plant.finish()
+    dataset.signals.sort(key=lambda row: row.at)
     markets.add(dataset, frame)
     dataset.reserves = _reserves(frame, excursions)
     dataset.allocations = [Allocation("ASPEN-1", clock.instant(stop - 10 * clock.DAY), 25_000, 30_000)]
     bought = clock.instant(frame.start), clock.instant(stop + 366 * clock.DAY)
     dataset.supplemental = [
-        Supplemental("BASALT-1", "", Direction.DEC, *bought, 4_000),
+        *(Supplemental(name, "", Direction.DEC, *bought, kw) for name, kw in fleet.DEC_BOUGHT_KW.items()),
         Supplemental("", fleet.NETTED, Direction.INC, *bought, 6_000),
     ]
 
@@ -112,6 +117,14 @@ def _reserves(frame: MinuteRange, excursions: dict[int, reserves.Excursion]) -> 
         for hour in range(frame.start, frame.stop, clock.HOUR)
         for second in range(hour * 60, hour * 60 + 3600, 10 if hour in excursions else 300)
     ]
+
+
+def _signals(plant: Plant, excursion: reserves.Excursion) -> list[Signal]:
+    """Return each change in what the plant was sent in its story's hour."""
+    hour, scheduled = plant.hour * 60, int(plant.scheduled[(plant.hour - plant.frame.start) // clock.HOUR])
+    states = sent.states(hour, reserves.starting(excursion, hour + 600))
+    changes = [*(next(run) for _, run in groupby(states, itemgetter(1))), (hour + 3600, 0)]
+    return [row for second, state in changes if (row := sent.signal(plant.resource, second, state, scheduled))]
 
 
 def correction(first: Dataset, now: datetime) -> Dataset:

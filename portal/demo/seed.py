@@ -93,7 +93,7 @@ def _accounts(now: datetime) -> list[Credentials]:
 
 
 def _history(now: datetime) -> None:
-    month = history.month(now)
+    month = history.month(now, own=installation.is_own())
     if taken := Resource.objects.filter(name__in=month.resources).first():
         raise NameTakenError(f"The demo needs the name {taken}, which a real resource has. Use {program.NAME} serve.")
     records.store(month, "the demo's simulator", now, simulated=True, issue_orders=True)

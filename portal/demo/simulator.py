@@ -11,9 +11,10 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from portal.core import clock, units
-from portal.core.facts import POINTS_RECEIVED, Resource, ResourceKind
-from portal.demo import fleet, reserves
+from portal.core import clock, codec, units
+from portal.core.facts import POINTS_RECEIVED, Dataset, Resource, ResourceKind
+from portal.demo import fleet, reserves, sent
+from portal.documents import tables
 
 logger = logging.getLogger(__name__)
 
@@ -48,6 +49,8 @@ class Simulator:
             "ingest/meter/", [self._reading(each, plants.get(name), second) for name, each in fleet.RESOURCES.items()]
         )
         self.api("ingest/reserves/", [self._sample(second)])
+        if area["known_from"] != "reserves":  # it is a customer's own copy
+            self.api("ingest/signals/", self._signals(plants, second))
         if acks := [row for plant in plants.values() if (row := _ack(plant, area, now))]:
             self.api("ingest/acks/", acks)
         if cuts := [row for plant in plants.values() for row in _curtailments(plant, now)]:
@@ -62,6 +65,14 @@ class Simulator:
         sample = reserves.sample(second, self._excursion(second))
         names = "balancing", "inc_max", "dec_max", "total"
         return {"time": clock.iso(sample.at)} | {f"{n}_mw": units.mw_json(getattr(sample, f"{n}_kw")) for n in names}
+
+    def _signals(self, plants: dict[str, Json], second: int) -> list[Json]:
+        states = sent.states(clock.floor_to(second, 3600), self._excursion(second))
+        state = dict(states)[clock.floor_to(second, sent.STEP)]
+        scheduled = {name: int(Decimal(plant["schedule_mw"] or 0) * 1000) for name, plant in plants.items()}
+        every = (sent.signal(fleet.RESOURCES[name], second, state, kw) for name, kw in scheduled.items())
+        columns, rows = tables.written(Dataset(signals=list(filter(None, every))), "signals")
+        return [dict(zip(columns, codec.plain(row), strict=True)) for row in rows]
 
     def _post_tags(self, second: int) -> None:
         hour = clock.floor_to(second // 60, clock.HOUR)
@@ -123,15 +134,15 @@ def _meter(resource: Resource, second: int, seconds: int, kw: float) -> Json:
 
 
 def _ack(plant: Json, area: Json, now: datetime) -> Json | None:
-    sent, name = plant["points_sent"], plant["resource"]
+    given, name = plant["points_sent"], plant["resource"]
     answers = name != IGNORES and area["since"] and now - datetime.fromisoformat(area["since"]) >= ACKS_AFTER
     points = {"level1": area["state"] == -2, "level2": area["state"] == -3, "limit": area["state"] in (-2, -3)}
     # A plant that has not answered yet says nothing of that point, which is not the same as dropping it.
     points = {point: on for point, on in points.items() if answers or not on}
-    points |= {f"{point}_status": sent.get(point) for point in ("warning", "level1", "level2")}
-    points |= {f"{way}_echo_mw": sent.get(f"{way}_target_mw") for way in ("inc", "dec")}
-    if name == ECHOES_WRONG and area["state"] == -2 and sent["dec_target_mw"]:
-        points["dec_echo_mw"] = str(Decimal(sent["dec_target_mw"]) + 10)
+    points |= {f"{point}_status": given.get(point) for point in ("warning", "level1", "level2")}
+    points |= {f"{way}_echo_mw": given.get(f"{way}_target_mw") for way in ("inc", "dec")}
+    if name == ECHOES_WRONG and area["state"] == -2 and given["dec_target_mw"]:
+        points["dec_echo_mw"] = str(Decimal(given["dec_target_mw"]) + 10)
     carried = POINTS_RECEIVED[plant["link"]]
     row = {
         point: value for point, value in points.items() if point.replace("_mw", "_kw") in carried and value is not None

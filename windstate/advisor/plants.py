@@ -251,7 +251,8 @@ def _add_signals(view: PlantView, heard: Heard | None) -> None:
     """Compare what the plant was sent with what we compute. In an own copy, then show it in place of ours."""
     view.heard, now = heard, view.area.now
     if heard and heard.is_fresh:
-        ours = (each.share_kw if each else None for each in (view.dec, view.inc))
+        # How BPA shares a group's target is not known, so our ruling on that is no cross-check.
+        ours = (each.share_kw if each and not view.group else None for each in (view.dec, view.inc))
         computed = (*ours, view.allocations[Direction.DEC], view.allocations[Direction.INC])
         view.differences = list(differences(heard.held, dict(zip(POWERS, computed, strict=True))))
     if not installation.is_own():

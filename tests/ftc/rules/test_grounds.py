@@ -80,6 +80,8 @@ def test_every_ruling_can_arise_and_is_in_the_manual():
     found = keys(make.dataset(make.resource(kind="load"), open_order, make.waiver("13:00", "14:00"), meter=small))
     for seed in range(80):
         found |= keys(scenarios.scenario(seed, scenarios.STARTS["oversupply begins to count"]))
+    for name in ("profile-with-history", "signals-two-levels"):
+        found |= keys(folder.read(cases.FTC / name).dataset)
     assert found == set(RULINGS)
     manual = " ".join((cases.ROOT / "docs" / "ftc-rules.md").read_text().split())
     written = {text.rstrip(".").lower() for text in re.findall(r"\*\*Ruling: (.+?)\*\*", manual)}

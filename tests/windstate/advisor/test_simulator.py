@@ -24,13 +24,13 @@ def test_a_newcomer_sees_a_warning_and_then_a_limit_as_soon_as_the_rules_allow(m
 
 @pytest.fixture
 def simulator(people, area):
+    return simulating(people.feed, people.staff, area)
+
+
+def simulating(feed, reader, area):
     def api(route, rows):
         url = f"/api/v1/{route}"
-        response = (
-            people.feed.api.post(f"{url}?simulated=true", rows, "application/json")
-            if rows
-            else people.staff.api.get(url)
-        )
+        response = feed.api.post(f"{url}?simulated=true", rows, "application/json") if rows else reader.api.get(url)
         assert response.status_code == 200, response.text
         return response.json()
 
@@ -59,6 +59,14 @@ def test_the_simulated_plants_answer_a_limit_through_the_api_and_one_ignores_it(
     assert [name for name, each in plants.items() if each["echo_mismatches"]] == ["ASPEN-1"]
     assert not Order.objects.filter(resource__customer__simulated=False).exists()
     assert not Correction.objects.exists()
+
+
+def test_in_an_own_copy_the_simulated_plants_are_sent_the_limit(own, area):
+    plants = simulating(own.feed, own.admin, area).run("13:05", "13:08:40", 44)
+    assert {row.implied_by for row in Order.objects.all()} == {"signals"}
+    assert plants["BASALT-2"]["order"]["instructions"][0]["mw"] == plants["BASALT-2"]["dec_target_mw"]
+    assert plants["BASALT-2"]["signal_differences"] == []
+    assert plants["JUNIPER-2"]["missing"] == ["JUNIPER-2 was sent no DEC target"]
 
 
 def test_the_simulated_e_tag_system_answers_a_curtail_level(simulator):
