@@ -1238,8 +1238,8 @@ paths:
         name: table
         schema:
           type: string
-          enum: [acks, allocations, approvals, bills, conditions, demand, meter, offsets, orders, prices, profiles, reserves,
-            resources, signals, supplemental, tags, targets, tariff, terminations, transactions, waivers]
+          enum: [acks, allocations, approvals, bills, conditions, demand, invoices, meter, offsets, orders, prices, profiles,
+            reserves, resources, signals, supplemental, tags, targets, tariff, terminations, transactions, waivers]
         required: true
       - in: query
         name: timezone
@@ -1686,6 +1686,79 @@ paths:
             schema:
               type: array
               items: {$ref: '#/components/schemas/DemandRow'}
+          text/csv:
+            schema: {type: string}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          application/vnd.ms-excel:
+            schema: {type: string, format: binary}
+          application/zip:
+            schema: {type: string, format: binary}
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/ingest/invoices/:
+    post:
+      operationId: ingest_invoices
+      summary: Store rows of invoices
+      parameters:
+      - in: query
+        name: dates
+        schema:
+          type: string
+          enum: [mdy, dmy]
+          minLength: 1
+      - in: query
+        name: decimal
+        schema:
+          type: string
+          enum: [point, comma]
+          minLength: 1
+      - in: query
+        name: hours
+        schema:
+          type: string
+          enum: [clock, elapsed]
+          minLength: 1
+      - in: query
+        name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: resource
+        schema: {type: string}
+      - in: query
+        name: sheet
+        schema: {type: string}
+      - in: query
+        name: simulated
+        schema: {type: boolean}
+      - in: query
+        name: timezone
+        schema: {type: string}
+      tags: [ingest]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/InvoicesRow'}
           text/csv:
             schema: {type: string}
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
@@ -2828,6 +2901,63 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Tally'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/invoices/:
+    get:
+      operationId: invoices
+      summary: Each month's total against the stored charges, newest first
+      parameters:
+      - in: query
+        name: page
+        schema: {type: integer, minimum: 1}
+      tags: [invoices]
+      security:
+      - token: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/InvoicePage'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+  /api/v1/invoices/{id}/:
+    get:
+      operationId: invoice
+      summary: One month's total, with the search for what explains it
+      parameters:
+      - in: path
+        name: id
+        schema: {type: integer}
+        required: true
+      tags: [invoices]
+      security:
+      - token: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/AnsweredInvoice'}
           description: ''
         4XX:
           content:
@@ -4018,6 +4148,45 @@ components:
           type: [string, 'null']
           maxLength: 120
       required: [dec_mw, inc_mw, resource, start]
+    AnsweredInvoice:
+      type: object
+      properties:
+        id: {type: integer}
+        customer: {type: string}
+        resource:
+          type: [string, 'null']
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        invoice:
+          type: [string, 'null']
+        invoice_date:
+          type: [string, 'null']
+          format: date
+        entered_by: {type: string}
+        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        reproduced: {type: boolean}
+        explained_by:
+          type: array
+          items:
+            type: array
+            items:
+              type: string
+              enum: [no_higher_of, no_touch_needed, no_allowance, allowance_deducted, replacements_ignored, no_ocbr_exemption,
+                no_response_time, five_minute_meter, rate_floor, waivers_ignored]
+        answer: {type: string}
+        missing:
+          type: array
+          items: {type: string}
+        ask_for:
+          type: array
+          items: {$ref: '#/components/schemas/Stretch'}
+        supporting_data:
+          oneOf:
+          - {$ref: '#/components/schemas/SuppliedAnswer'}
+          - {type: 'null'}
+      required: [answer, ask_for, billed, customer, difference, entered_by, explained_by, id, invoice, invoice_date, missing,
+        month, recomputed, reproduced, resource, supporting_data]
     ApprovalsRow:
       type: object
       properties:
@@ -4113,7 +4282,10 @@ components:
         recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
         difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
         differs: {type: boolean}
-      required: [billed, billed_kwh, difference, differs, invoice, reason, recomputed, recomputed_kwh, resource, start]
+        entered_by:
+          type: [string, 'null']
+      required: [billed, billed_kwh, difference, differs, entered_by, invoice, reason, recomputed, recomputed_kwh, resource,
+        start]
     BillPage:
       type: object
       properties:
@@ -4319,6 +4491,13 @@ components:
           type: string
           examples: ['2025-06-10T13:20:00-07:00']
       required: [condition, start, stop]
+    Contrast:
+      type: object
+      properties:
+        what: {type: string}
+        ours: {type: string}
+        theirs: {type: string}
+      required: [ours, theirs, what]
     Correction:
       type: object
       properties:
@@ -4882,6 +5061,58 @@ components:
         provisional: {type: boolean}
       required: [assessed, billed_kwh, charge, kwh, minutes, missing_minutes, provisional, rate, reason, resource, start,
         waived]
+    Invoice:
+      type: object
+      properties:
+        id: {type: integer}
+        customer: {type: string}
+        resource:
+          type: [string, 'null']
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        invoice:
+          type: [string, 'null']
+        invoice_date:
+          type: [string, 'null']
+          format: date
+        entered_by: {type: string}
+        billed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+      required: [billed, customer, difference, entered_by, id, invoice, invoice_date, month, recomputed, resource]
+    InvoicePage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        updating: {type: boolean}
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/Invoice'}
+      required: [count, next, previous, results, updating]
+    InvoicesRow:
+      type: object
+      properties:
+        customer: {type: string, maxLength: 120}
+        month: {type: string, maxLength: 120}
+        charge:
+          type: [number, string]
+          pattern: ^-?\d+(\.\d+)?$
+        resource:
+          type: [string, 'null']
+          maxLength: 120
+        kwh:
+          type: [number, string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        invoice:
+          type: [string, 'null']
+          maxLength: 120
+        invoice_date:
+          type: [string, 'null']
+          format: date
+      required: [charge, customer, month]
     IssuedLine:
       type: object
       properties:
@@ -6085,6 +6316,13 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Statement'}
       required: [count, next, previous, results]
+    Stretch:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+      required: [resource, start, stop]
     Sums:
       type: object
       properties:
@@ -6116,6 +6354,43 @@ components:
           type: [string, 'null']
           maxLength: 120
       required: [direction, mw, start, stop]
+    SuppliedAnswer:
+      type: object
+      properties:
+        recomputed: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        difference: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        reproduced: {type: boolean}
+        explained_by:
+          type: array
+          items:
+            type: array
+            items:
+              type: string
+              enum: [no_higher_of, no_touch_needed, no_allowance, allowance_deducted, replacements_ignored, no_ocbr_exemption,
+                no_response_time, five_minute_meter, rate_floor, waivers_ignored]
+        answer: {type: string}
+        missing:
+          type: array
+          items: {type: string}
+        ask_for:
+          type: array
+          items: {$ref: '#/components/schemas/Stretch'}
+        differences:
+          type: array
+          items: {$ref: '#/components/schemas/SuppliedDifference'}
+      required: [answer, ask_for, difference, differences, explained_by, missing, recomputed, reproduced]
+    SuppliedDifference:
+      type: object
+      properties:
+        resource: {type: string}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+        kind: {type: string}
+        worth: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        contrasts:
+          type: array
+          items: {$ref: '#/components/schemas/Contrast'}
+      required: [contrasts, kind, resource, start, stop, worth]
     Tag:
       type: object
       properties:

@@ -1,12 +1,24 @@
 """The offline `ftc` command: files in, charges out, with no database."""
 
+import argparse
 import json
 import sys
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from pathlib import Path
 
 from ftc.evidence import claims
-from ftc.rules import bills, explain, report
-from ftc.rules.assessment import LAST_WITH_FORMER_CODES, RULES_VERSION, Assessment, Inputs, assess_all, episodes_of
+from ftc.rules import bills, explain, invoices, report
+from ftc.rules.assessment import (
+    LAST_WITH_FORMER_CODES,
+    RULES_VERSION,
+    Assessment,
+    Inputs,
+    assess_all,
+    episodes_of,
+    plants_of,
+)
+from ftc.rules.beside import supplied_in
 from ftc.rules.billing import Interval
 from ftc.rules.episodes import Episode
 from ftc.rules.rulings import rulings
@@ -14,8 +26,10 @@ from ftc.rules.worth import worth
 from portal.core import clock, implied, units
 from portal.core.facts import Dataset, MeterSource
 from portal.core.tags import code, former_code
-from portal.files import terminal
+from portal.files import folder, terminal
 from portal.files.errors import InputError, Problem
+from portal.files.options import Options
+from portal.files.reading import Alone
 
 
 def main(argv: Sequence[str]) -> None:
@@ -23,6 +37,12 @@ def main(argv: Sequence[str]) -> None:
     parser.add_argument("--minutes", action="store_true", help="also give each minute, with its reason")
     parser.add_argument(
         "--differences-only", action="store_true", help="list only the intervals in which the bills table differs"
+    )
+    parser.add_argument(
+        "--supporting-data",
+        type=Path,
+        metavar="PATH",
+        help="a folder or ZIP of BPA's data, to compare for each invoice",
     )
     arguments = parser.parse_args(argv)
     reading = terminal.read_folder(arguments, needs=["orders", "meter"])
@@ -34,6 +54,7 @@ def main(argv: Sequence[str]) -> None:
     intervals = ((each.resource, interval) for each in assessments for interval in each.intervals)
     checks = bills.check(reading.dataset.bills, intervals) if has_bills else []
     unjudged = list(_unjudged(reading.dataset))
+    months = _checked_invoices(arguments, reading.dataset)
 
     if arguments.json:
         for each in unjudged:
@@ -43,6 +64,8 @@ def main(argv: Sequence[str]) -> None:
             charge |= report.grounds(assessment, inputs)
         if has_bills:
             whole |= report.bill_checks(checks, differences_only=arguments.differences_only)
+        if "invoices" in reading.files:
+            whole["invoices"] = list(map(report.invoice, months))
         print(json.dumps(whole, indent=1))
         return
     for assessment, inputs in [] if arguments.differences_only else assessed:
@@ -52,6 +75,8 @@ def main(argv: Sequence[str]) -> None:
         print(*_bills(checks, arguments.differences_only), sep="\n", end="\n\n")
     for each in unjudged:
         print(each["reason"], end="\n\n")
+    for checked in months:
+        print(*_invoice(checked), sep="\n", end="\n\n")
     provisional = " (provisional)" if any(each.provisional for each in assessments) else ""
     print(f"Total: {units.dollars(report.total(assessments))}{provisional}")
 
@@ -90,6 +115,45 @@ def _unjudged(dataset: Dataset) -> Iterator[dict[str, str]]:
             metered = clock.at_second(readings.start[0]), clock.at_second(readings.stop[-1])
             why = "nothing was judged, as it has readings but no orders. Those come from orders, profiles or signals"
             yield entry(name, metered, why)
+
+
+def _checked_invoices(arguments: argparse.Namespace, dataset: Dataset) -> list[invoices.Checked]:
+    if not dataset.invoices:
+        if arguments.supporting_data:
+            raise InputError(Problem(str(arguments.path), "--supporting-data needs an invoices table, and it has none"))
+        return []
+    theirs = {}
+    if arguments.supporting_data:
+        reading = folder.read(arguments.supporting_data, Options.from_arguments(vars(arguments)), Alone())
+        for notice in reading.notices:
+            print(f"Notice: {notice}", file=sys.stderr)
+        theirs = supplied_in(reading.dataset, dataset.resources)
+        if not theirs:
+            raise InputError(Problem(str(arguments.supporting_data), "it holds nothing for any of the resources"))
+    plants = [(plant, theirs.get(plant.resource.name)) for plant in plants_of(dataset)]
+    return [
+        invoices.check(each, [pair for pair in plants if invoices.is_for(each, pair[0])])
+        for each in sorted(dataset.invoices, key=attrgetter("month", "customer", "plant"))
+    ]
+
+
+def _invoice(checked: invoices.Checked) -> Iterator[str]:
+    answer = checked.ours
+    yield f"{answer.invoice.plant or answer.invoice.customer}, {answer.invoice.month:%B %Y}: {answer.headline}"
+    notes = ["The billed figure is from the invoices table.", answer.energy, *answer.gaps]
+    if answer.leads:
+        notes.append("That is a lead, and not proof of what BPA did.")
+    yield from (f"  {note}" for note in notes if note)
+    if not (checked.theirs or answer).reproduced and not answer.reproduced:
+        yield f"  {invoices.WHAT_TO_ASK}{' These matter most:' if answer.to_ask else ''}"
+        yield from (
+            f"    {each.resource}, {clock.wall(each.start)} to {clock.wall(each.stop)}" for each in answer.to_ask
+        )
+    if checked.theirs:
+        yield f"  {checked.headline}"
+    for each in checked.differences:
+        yield f"    {each.resource}, {clock.wall(each.start)}. {each.kind}, worth {units.dollars(each.worth)}"
+        yield from (f"      {what}. Ours: {ours}. BPA's: {theirs}." for what, ours, theirs in each.contrasts)
 
 
 def _lines(assessment: Assessment, with_minutes: bool) -> Iterator[str]:

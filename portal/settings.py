@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "ftc.charges",
     "portal.billing.statements",
     "portal.billing.disputes",
+    "ftc.invoices",
     "ftc.supporting",
     "ftc.notices",
     "ftc.settlement",

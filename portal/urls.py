@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("portal.intake.voids.urls")),
     path("", include("windstate.advisor.urls")),
     path("", include("ftc.charges.urls")),
+    path("", include("ftc.invoices.urls")),
     path("", include("portal.billing.statements.urls")),
     path("", include("portal.billing.disputes.urls")),
     path("", include("ftc.supporting.urls")),

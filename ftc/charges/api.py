@@ -146,6 +146,8 @@ class BillList(api.Listing):
         form = BillFilter(request.query_params, request.user)
         check(form)
         updating = jobs.behind(form.resources)
-        checks = [row.check for row in form.rows()]
-        found = report.bill_checks(checks, differences_only=form.cleaned_data["differences"])
-        return self.respond(BillPage, found.pop("bills"), **found, month=form.first_date, updating=updating)
+        rows = form.rows()
+        found = report.bill_checks([row.check for row in rows], differences_only=form.cleaned_data["differences"])
+        shown = zip(found.pop("bills"), form.shown(rows), strict=True)
+        listed = [each | {"entered_by": row.entered_by} for each, row in shown]
+        return self.respond(BillPage, listed, **found, month=form.first_date, updating=updating)

@@ -1,6 +1,6 @@
 """Stored bills against stored charges, a month at a time, and storing what users send."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,24 +9,27 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.db import transaction
-from django.db.models.functions import TruncMonth
+from django.db.models import Max, Min, QuerySet, Sum
 
-from ftc.charges import queries
+from ftc.charges import month_totals, queries
 from ftc.charges.filters import OwnedForm
-from ftc.charges.models import IntervalFigures, Version
+from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.charges.uploads import TableForm
 from ftc.rules import archive, bills
 from ftc.rules.billing import Interval
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.core import clock, facts
+from portal.billing import money
+from portal.core import clock
 from portal.core.facts import Dataset
 from portal.files.errors import InputError
 from portal.records import operations as records
 from portal.records import queries as stored
 from portal.records.changes import Changes
 from portal.records.models import CUSTOMERS_UPLOAD as CUSTOMERS_UPLOAD
-from portal.records.models import Bill, Resource
+from portal.records.models import Bill, Import, Resource
+
+MOST_PLANTS = 20  # with bills for more resources than this, a month is listed by resource
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,23 @@ class Row:
     first_minute: int  # of the interval, in that charge
     from_customer: bool  # the bill was entered by its customer, and not by BPA
     bill_id: int | None = None
+    entered_by: str = ""
+
+
+class PlantRow(NamedTuple):
+    """One resource's month, where there are too many resources to list their intervals."""
+
+    resource: str
+    billed: Decimal
+    recomputed: Decimal
+
+    @property
+    def difference(self) -> Decimal:
+        return self.billed - self.recomputed
+
+    @property
+    def differs(self) -> bool:
+        return bool(self.difference)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +75,7 @@ class _Theirs(NamedTuple):
     invoice: str
     invoice_date: date | None
     id: int
-    source: str
-
-
-_FIELDS = _Theirs._fields[:-1]  # the bill's own columns
+    origin_id: int
 
 
 @dataclass(slots=True)
@@ -101,22 +118,27 @@ def _explained(pairs: list[_Pair]) -> list[Row]:
     for pk, its_charge, start_at, packed in versions.values_list("pk", "charge", "start_at", "result"):
         for each in archive.unpack_intervals(packed):
             found[pk, each.start] = each, its_charge, max(each.start, clock.down(start_at))
+    origins = Import.objects.select_related("by").in_bulk({pair.bill.origin_id for pair in pairs if pair.bill})
     rows = []
     for pair in pairs:
         name, start, bill, version_id = pair.resource, pair.start, pair.bill, pair.version_id
         interval, charge_id, first_minute = found[version_id, start] if version_id else (None, None, start)
-        check = bills.Check(name, start, _fact(name, bill) if bill else None, interval)
-        from_customer = bool(bill and bill.source.startswith(CUSTOMERS_UPLOAD))
-        rows.append(Row(check, charge_id, first_minute, from_customer, bill.id if bill else None))
+        check = bills.Check(name, start, bill and Bill(**bill._asdict()).fact(name), interval)
+        if bill:
+            origin = origins[bill.origin_id]
+            rows.append(Row(check, charge_id, first_minute, origin.from_customer, bill.id, origin.entered_by))
+        else:
+            rows.append(Row(check, charge_id, first_minute, from_customer=False))
     return rows
 
 
-def _fact(name: str, bill: _Theirs) -> facts.Bill:
-    return Bill(**dict(zip(_FIELDS, bill, strict=False))).fact(name)
-
-
-def _dollars(cents: int) -> Decimal:
-    return Decimal(cents).scaleb(-2)
+def _months(rows: QuerySet[Bill]) -> Iterator[date]:
+    """Yield the first day of each month, from the last bill's back to the first bill's."""
+    ends = rows.aggregate(first=Min("start_at"), last=Max("start_at"))
+    at = ends["last"]
+    while at and at >= ends["first"]:
+        yield (month := clock.pacific_date(at).replace(day=1))
+        at = clock.pacific_midnight(month) - clock.MINUTE
 
 
 class BillFilter(OwnedForm):
@@ -126,8 +148,7 @@ class BillFilter(OwnedForm):
     def __init__(self, data: Any, viewer: gate.Viewer) -> None:
         super().__init__(data, viewer)
         self.viewer, self.bills = viewer, gate.visible(viewer, Bill)
-        months = self.bills.annotate(month=TruncMonth("start_at", tzinfo=clock.PACIFIC)).values_list("month", flat=True)
-        self.months = {f"{at:%Y-%m}": at.date() for at in months.distinct().order_by("-month")}
+        self.months = {f"{day:%Y-%m}": day for day in _months(self.bills)}
         self.fields["month"] = forms.ChoiceField(
             required=False,
             choices=[(key, f"{day:%B %Y}") for key, day in self.months.items()],
@@ -144,23 +165,43 @@ class BillFilter(OwnedForm):
         pairs = (pair for its in self._by_resource() for pair in its)
         return [row for some in stored.batches(pairs) for row in _explained(some)]
 
+    def _of_month(self, first: date) -> tuple[QuerySet[Bill], QuerySet[Charge]]:
+        """Return the chosen resources' bills in the month, and their charges if their customer has any such bill."""
+        start, stop = clock.pacific_month(first)
+        billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
+        customers = billed.values("resource__customer").distinct()
+        return self.owned(billed), self.owned(queries.charges(self.viewer)).filter(resource__customer__in=customers)
+
+    def by_plant(self) -> list[PlantRow] | None:
+        """Return each resource's month, largest difference first, if the filter leaves too many to list by interval."""
+        if len(self.resources) <= MOST_PLANTS or not self.is_valid() or not (first := self.first_date):
+            return None
+        billed, charges = self._of_month(first)
+        theirs, ours = Counter[str](), Counter[str]()
+        for pk, cents in billed.values_list("resource").annotate(Sum("cents")):
+            theirs[self.resources[pk]] += cents
+        if len(theirs) <= MOST_PLANTS:
+            return None
+        for pk, cents in month_totals.recomputed(charges, first).items():
+            ours[self.resources[pk]] += cents
+        names = sorted({*theirs, *+ours}, key=lambda name: (-abs(theirs[name] - ours[name]), name))
+        return [PlantRow(name, money.amount(theirs[name]), money.amount(ours[name])) for name in names]
+
+    def entered_by(self) -> str:
+        """Say who entered the month's bills."""
+        return queries.entered_by(self._of_month(self.first_date)[0]) if self.is_valid() and self.first_date else ""
+
     def _by_resource(self) -> Iterator[list[_Pair]]:
         if not self.is_valid() or not (first := self.first_date):
             return
-        start, stop = clock.pacific_month(first)
-        billed = self.bills.filter(start_at__gte=start, start_at__lt=stop)
-        month = range(clock.down(start), clock.down(stop))
-        charges = self.owned(queries.charges(self.viewer)).filter(
-            resource__customer__in=billed.values("resource__customer"),
-            start_at__lt=stop,
-            current__intervals__last_start__gte=month.start,
-        )
+        billed, charges = self._of_month(first)
+        month, charges = range(*map(clock.down, clock.pacific_month(first))), month_totals.reaching(charges, first)
         # By name, because a resource that changed owner in the month has two rows.
         ours: dict[str | None, dict[int, bytes | memoryview]] = defaultdict(dict)
         for pk, version_id, packed in charges.values_list("resource", "current", "current__intervals__packed"):
             ours[self.resources.get(pk)][version_id] = packed
         theirs: dict[str | None, list[_Theirs]] = defaultdict(list)
-        for pk, *fields in self.owned(billed).values_list("resource", *_FIELDS, "origin__source"):
+        for pk, *fields in billed.values_list("resource", *_Theirs._fields):
             theirs[self.resources.get(pk)].append(_Theirs(*fields))
         for name in dict.fromkeys(self.resources.values()):
             yield _paired(name, theirs[name], ours[name], month)
@@ -178,7 +219,9 @@ class BillFilter(OwnedForm):
             kept += its[max(first - shown, 0) : max(first + count - shown, 0)]
             every, shown, differences = every + len(pairs), shown + len(its), differences + len(differing)
         under = over - (billed - recomputed)
-        totals = bills.Totals(_dollars(billed), _dollars(recomputed), _dollars(over), _dollars(under), differences)
+        totals = bills.Totals(
+            money.amount(billed), money.amount(recomputed), money.amount(over), money.amount(under), differences
+        )
         return Summed(totals, every, shown, _explained(kept))
 
     def shown(self, rows: list[Row]) -> list[Row]:
@@ -194,7 +237,7 @@ class BillsForm(TableForm):
         with transaction.atomic():
             changes = store_upload(dataset, user, self.cleaned_data["file"].name, now)
             for row in changes.corrections if user.customer_id else ():
-                if not row.before_origin.source.startswith(CUSTOMERS_UPLOAD):
+                if not row.before_origin.from_customer:
                     cause = f"It changes what BPA loaded for {row.resource} at {row.key}. Only staff can correct that."
                     raise forms.ValidationError({"file": cause})
         return changes, dataset

@@ -20,12 +20,15 @@ from ftc.charges.uploads import MOST_BYTES, OwnReadingsForm
 from ftc.charges.whatif import WhatIfForm
 from ftc.evidence.layout import sha256
 from ftc.rules import whatif
+from ftc.rules.bills import totals
 from ftc.rules.summary import summary
-from portal.accounts.models import Role
+from portal.accounts import gate
+from portal.accounts.models import Customer, Role
 from portal.audit import trail
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
 from portal.documents import csvfile
+from portal.files.tables.spec import Cells
 from portal.records.changes import Changes
 from portal.web import uploads
 
@@ -37,22 +40,50 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 def bill_list(request: HttpRequest) -> HttpResponse:
     form = bills.BillFilter(request.GET, request.user)
     waiting = jobs.waiting(form.resources).first() if form.resources else None
-    asked = request.GET.get("page", "")
+    plants = form.by_plant()
+    context = _intervals(form, request.GET.get("page", "")) if plants is None else _plants(form, plants, request)
+    context |= {"form": form, "waiting": waiting}
+    if context["count"]:
+        simulated = gate.visible(request.user, Customer).filter(simulated=True)
+        context["simulated"] = form.owned(form.bills).filter(resource__customer__in=simulated).exists()
+    return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)
+
+
+def _intervals(form: bills.BillFilter, asked: str) -> dict[str, Any]:
     number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
     found = form.summed((number - 1) * PAGE_SIZE, PAGE_SIZE)
     page: Page[Any] = Paginator(range(found.shown), PAGE_SIZE).get_page(number)
     if page.number != number:  # it is past the last
         found = form.summed((page.number - 1) * PAGE_SIZE, PAGE_SIZE)
     page.object_list = found.rows
-    context = {
-        "form": form,
-        "totals": found.totals,
-        "count": found.count,
-        "simulated": bool(found.count) and form.owned(form.bills).filter(resource__customer__simulated=True).exists(),
-        "page": page,
-        "waiting": waiting,
-    }
-    return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)
+    return {"totals": found.totals, "count": found.count, "page": page}
+
+
+def _plants(form: bills.BillFilter, plants: list[bills.PlantRow], request: HttpRequest) -> dict[str, Any]:
+    shown = [each for each in plants if each.difference or not form.cleaned_data["differences"]]
+    page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
+    return {"totals": totals(plants), "count": len(plants), "page": page, "by_plant": True}
+
+
+_CSV_HEADERS = [
+    "resource",
+    "start",
+    "invoice",
+    "billed_kwh",
+    "recomputed_kwh",
+    "billed",
+    "recomputed",
+    "difference",
+    "reason",
+    "entered_by",
+]
+
+
+def _csv_row(row: bills.Row) -> Cells:
+    each = row.check
+    stated = (each.bill.invoice, each.bill.kwh) if each.bill else (None, None)
+    dollars = each.billed, each.recomputed, each.difference
+    return each.resource, each.at, *stated, each.recomputed_kwh, *dollars, each.why, row.entered_by
 
 
 @require_GET
@@ -60,33 +91,7 @@ def bill_csv(request: HttpRequest) -> HttpResponse:
     form, user = bills.BillFilter(request.GET, request.user), signed_in(request)
     if not form.is_valid() or not form.first_date:
         raise Http404
-    headers = [
-        "resource",
-        "start",
-        "invoice",
-        "billed_kwh",
-        "recomputed_kwh",
-        "billed",
-        "recomputed",
-        "difference",
-        "reason",
-    ]
-    data = csvfile.build(
-        headers,
-        (
-            (
-                *(
-                    each.resource,
-                    each.at,
-                    each.bill.invoice if each.bill else None,
-                    each.bill.kwh if each.bill else None,
-                ),
-                *(each.recomputed_kwh, each.billed, each.recomputed, each.difference, each.why),
-            )
-            for each in (row.check for row in form.shown(form.rows()))
-        ),
-    )
-    data = csvfile.for_excel(data)
+    data = csvfile.for_excel(csvfile.build(_CSV_HEADERS, map(_csv_row, form.shown(form.rows()))))
     name = f"bill-check-{form.first_date:%Y-%m}.csv"
     trail.downloaded(user, name, timezone.now(), sha256=sha256(data), customer_id=user.customer_id)
     disposition = {"Content-Disposition": content_disposition_header(True, name)}

@@ -8,8 +8,9 @@ from ftc.charges import handover
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
 from ftc.rules.episodes import Episode
-from portal.core import clock
+from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
+from portal.core.series import Series
 from portal.core.tariff import INDEX_SERIES, Tariff
 from portal.records import queries
 from portal.records.models import Order, Resource
@@ -91,12 +92,36 @@ def _gather(
     by_name = {order.order_id: order for order in orders}
     found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
     frames = [episode.frame(metered_until) for episode in found]
+    return found, _facts(resource, orders, frames, tariff, metered_until)
+
+
+def for_period(resource: Resource, period: MinuteRange, tariff: Tariff, more: Iterable[facts.Order] = ()) -> Inputs:
+    """Gather the facts for each episode that reaches into the period, and for the time of any more orders."""
+    extents = [(each.start, each.stop) for each in groups(resource)] + [(each.start, each.stop) for each in more]
+    inside = (
+        (clock.down(start), min(clock.up(stop), period.stop)) for start, stop in extents if period.overlaps(start, stop)
+    )
+    if not (frames := [MinuteRange(*each) for each in clock.union(inside)]):
+        return Inputs(resource.fact(), (), (), Series.of(), {}, tariff, None)
+    # An interval more at each end, for the readings of a five-minute average.
+    frames = [MinuteRange(each.start - clock.INTERVAL, each.stop + clock.INTERVAL) for each in frames]
+    orders = queries.orders(resource, *span(episodes.context(MinuteRange(frames[0].start, frames[-1].stop))))
+    return _facts(resource, orders, frames, tariff, queries.metered_until(resource))
+
+
+def _facts(
+    resource: Resource,
+    orders: list[facts.Order],
+    frames: Sequence[MinuteRange],
+    tariff: Tariff,
+    metered_until: datetime | None,
+) -> Inputs:
     frame = MinuteRange(frames[0].start, frames[-1].stop)
     context = span(episodes.context(frame))
     near = clock.union(span(episodes.context(each)) for each in frames)
     simulated = resource.customer.simulated
     indexes = tariff.during(INDEX_SERIES, frame.start, frame.stop + 1)
-    return found, Inputs(
+    return Inputs(
         resource=resource.fact(),
         orders=orders,
         tags=queries.tags_in(resource, near, naming={order.tag_id for order in orders if order.tag_id})

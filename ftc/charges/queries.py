@@ -9,7 +9,7 @@ from django.db.models.functions import Now
 
 from ftc.charges import progress
 from ftc.charges.models import Charge, Outcome, ResourceTotals, Version
-from ftc.rules import episodes
+from ftc.rules import episodes, gaps
 from ftc.rules.assessment import Assessment
 from ftc.rules.bills import Check, check
 from portal.accounts import gate
@@ -17,7 +17,7 @@ from portal.core import clock
 from portal.core.facts import MeterSource
 from portal.core.series import Series
 from portal.records import queries as records
-from portal.records.models import Bill, Correction, Order, Shelved
+from portal.records.models import Bill, Correction, Import, Order, Shelved
 
 
 def every_charge(viewer: gate.Viewer) -> QuerySet[Charge]:
@@ -77,12 +77,21 @@ def own_readings(charge: Charge, start: datetime, stop: datetime) -> Series:
 
 def bills(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> list[Check]:
     """Check the charge's intervals against BPA's bill, if any of them has been billed."""
+    billed = [row.fact(assessment.resource) for row in bill_rows(viewer, charge, assessment)]
+    return check(billed, ((assessment.resource, each) for each in assessment.intervals)) if billed else []
+
+
+def bill_rows(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> QuerySet[Bill]:
     start, stop = clock.floor_to(assessment.frame.start, clock.INTERVAL), assessment.frame.stop
-    rows = gate.visible(viewer, Bill).filter(
+    return gate.visible(viewer, Bill).filter(
         resource=charge.resource, start_at__gte=clock.instant(start), start_at__lt=clock.instant(stop)
     )
-    billed = [row.fact(assessment.resource) for row in rows]
-    return check(billed, ((assessment.resource, each) for each in assessment.intervals)) if billed else []
+
+
+def entered_by(rows: QuerySet[Bill]) -> str:
+    """Say who entered those bills, in words that follow "entered by". It is blank if there are none."""
+    origins = Import.objects.filter(pk__in=rows.values("origin")).select_related("by").order_by("pk")
+    return gaps.listed(authors) if (authors := [each.entered_by for each in origins]) else ""
 
 
 @dataclass(frozen=True, slots=True)

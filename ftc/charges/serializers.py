@@ -18,7 +18,7 @@ from portal.accounts import gate
 from portal.billing.serializers import ChangesSerializer
 from portal.records.models import Correction
 from portal.records.serializers import TariffValueSerializer
-from portal.web.serializers import Exact, Extended, Json, Megawatts, Month, Output, paged
+from portal.web.serializers import Exact, Extended, Json, Megawatts, Month, Output, TextOrNull, paged
 
 
 class ChargeSerializer(Output):
@@ -196,6 +196,7 @@ class BillSerializer(ExplainedSerializer):
     recomputed = Exact()
     difference = Exact()
     differs = BooleanField()
+    entered_by = TextOrNull()
 
 
 class JudgedMinuteSerializer(Output):

@@ -51,7 +51,7 @@ class TableForm(forms.Form):
         file: UploadedFile | None = self.cleaned_data["file"]
         if file and (file.size or 0) > MOST_BYTES:
             raise forms.ValidationError(f"It is over the limit of {MOST_BYTES >> 20} MB.")
-        if file and archives.is_over(_contents(file), MOST_UNPACKED):  # a small ZIP can keep a page busy for minutes
+        if file and archives.is_over(contents(file), MOST_UNPACKED):  # a small ZIP can keep a page busy for minutes
             raise forms.ValidationError(f"Unpacked, it is over the limit of {MOST_UNPACKED >> 20} MB. Save it as .csv.")
         return file
 
@@ -60,7 +60,7 @@ class TableForm(forms.Form):
         file, given = self.cleaned_data["file"], {name: self.cleaned_data.get(name) for name in self.OPTIONS}
         options, reading = Options.from_text(given | {"table": table, "resource": only}), ParsedFiles(_Only(resources))
         try:
-            folder.read_files(table, [(printable(file.name), lambda: _contents(file))], options, reading)
+            folder.read_files(table, [(printable(file.name), lambda: contents(file))], options, reading)
         except InputError as error:
             raise forms.ValidationError({"file": [self._for_page(str(each)) for each in error.problems]}) from None
         self.notices = list(map(self._for_page, reading.notices))
@@ -105,6 +105,6 @@ class OwnReadingsForm(ReadingsForm):
         return self.has_error("file", "beyond_capacity") or bool(self.errors and self["beyond_capacity"].data)
 
 
-def _contents(file: UploadedFile) -> bytes:
+def contents(file: UploadedFile) -> bytes:
     file.seek(0)
     return bytes(file.read())

@@ -71,6 +71,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "rulings": rulings(assessment, inputs),
         "own": own,
         "billed": bills.totals(checks) if checks else None,
+        "billed_by": lambda: queries.entered_by(queries.bill_rows(request.user, charge, assessment)),
         "billed_month": next((clock.wall(each.at, "%Y-%m") for each in checks if each.bill), ""),
         "tariff": presentation.tariff(assessment),
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],

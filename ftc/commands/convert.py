@@ -8,11 +8,7 @@ from pathlib import Path
 from portal.config import program
 from portal.documents import csvfile, tables
 from portal.files import folder, options
-from portal.files.reading import Known
-
-
-class Alone(Known):
-    takes_any_name = True
+from portal.files.reading import Alone
 
 
 def main(argv: Sequence[str]) -> None:

@@ -25,6 +25,8 @@ B.5.d      Deficit under a redispatch order            levels.floor, judge.defic
 B.5.e      The 100 kWh allowance                       billing.after_allowance
 F.1 (v13)  Rate and charge                             billing.rate, billing.priced
 
+`invoices.answer` checks a month's bill, by way of the other readings in `variants`, and `beside` compares BPA's data.
+
 Power is whole kW, in arrays with one value for each minute. `NONE` stands for no level or no reading, and is higher
 than any real value. An array with two dimensions has a row for each order. Energy is kW-seconds.
 """

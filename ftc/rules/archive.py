@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from ftc.rules.assessment import LAST_WITH_FORMER_CODES, Assessment, Inputs
+from ftc.rules.beside import Supplied
 from ftc.rules.billing import Interval, Rate
 from ftc.rules.minutes import Minutes
 from portal.core import codec
@@ -73,6 +74,20 @@ def unpack_inputs(packed: bytes | memoryview) -> Inputs:
         metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),
         waivers=tuple(map(codec.waiver, data.get("waivers", ()))),
         rules_version=data.get("rules_version", LAST_WITH_FORMER_CODES),  # that version packed no number
+    )
+
+
+def pack_supplied(supplied: Supplied) -> bytes:
+    return zlib.compress(_text(codec.plain(supplied)))
+
+
+def unpack_supplied(packed: bytes | memoryview) -> Supplied:
+    data = json.loads(zlib.decompress(packed))
+    return Supplied(
+        orders=list(map(codec.order, data["orders"])),
+        tags=list(map(codec.tag, data["tags"])),
+        readings=codec.series(data["readings"]),
+        prices={PriceSeries(name): codec.series(series) for name, series in data["prices"].items()},
     )
 
 

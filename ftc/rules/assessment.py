@@ -40,6 +40,7 @@ class Inputs:
     metered_until: datetime | None  # the end of the resource's last reading
     waivers: Sequence[Waiver] = ()
     rules_version: int = RULES_VERSION  # a stored result is worked out again under the rules that gave it
+    window_of: windows.WindowOf = windows.ftc_window  # only a what-if has another
 
     @property
     def code_of(self) -> CodeOf:
@@ -138,13 +139,14 @@ def _assess(episode: Episode, frame: MinuteRange, inputs: Inputs) -> Assessment:
         # The episode's own orders come first, so that their indexes hold without the neighbouring orders.
         own = {order.order_id for order in episode.orders}
         orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
-        minutes = judge(kind, levels(kind, orders, inputs.tags, frame, tariff, inputs.code_of), inputs.readings, frame)
+        its_levels = levels(kind, orders, inputs.tags, frame, tariff, inputs.code_of, inputs.window_of)
+        minutes = judge(kind, its_levels, inputs.readings, frame)
     return Assessment(
         resource=inputs.resource.name,
         kind=kind,
         frame=frame,
         orders=episode.orders,
-        windows=tuple(windows.window(order, tariff) for order in episode.orders),
+        windows=tuple(windows.window(order, tariff, inputs.window_of) for order in episode.orders),
         minutes=minutes,
         intervals=bill(kind, minutes, inputs.prices, tariff, inputs.waivers),
         tariff=tuple(tariff.in_effect(FTC_PARAMETERS, frame.start, frame.stop)),
@@ -183,10 +185,15 @@ def assess_dataset(dataset: Dataset) -> Iterator[Assessment]:
 
 def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:
     """Yield each episode with all of its resource's facts."""
+    return ((episode, inputs) for inputs in plants_of(dataset) for episode in episodes.episodes(inputs.orders))
+
+
+def plants_of(dataset: Dataset) -> Iterator[Inputs]:
+    """Yield each resource's facts, by name."""
     tariff = Tariff(dataset.tariff)
     for name, resource in sorted(dataset.resources.items()):
         readings = dataset.meter.get((name, MeterSource.BPA), Series.of())
-        inputs = Inputs(
+        yield Inputs(
             resource=resource,
             orders=implied.orders(dataset, name),
             tags=[
@@ -200,5 +207,3 @@ def episodes_of(dataset: Dataset) -> Iterator[tuple[Episode, Inputs]]:
             metered_until=clock.at_second(int(np.max(readings.stop))) if readings else None,
             waivers=[waiver for waiver in dataset.waivers if waiver.resource == name],
         )
-        for episode in episodes.episodes(inputs.orders):
-            yield episode, inputs

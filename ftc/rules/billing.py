@@ -1,7 +1,7 @@
 """From each minute's excess to each interval's charge (B.5, C.3, and F.1 of version 13)."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +14,7 @@ from portal.core.series import Series
 from portal.core.tariff import ALLOWANCE_KWH, INDEX_MULTIPLE, INDEX_SERIES, RATE_FLOOR, Tariff
 
 _NOTHING, _NO_SHARE = Decimal("0.00"), Fraction()
+Allowance = Callable[[int, Decimal | None], int]  # `after_allowance`, or another reading of it
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +115,7 @@ def bill(
     prices: Mapping[PriceSeries, Series],
     tariff: Tariff,
     waivers: Sequence[Waiver] = (),
+    to_bill: Allowance = after_allowance,
 ) -> tuple[Interval, ...]:
     """Apply the rules above to every interval that has a minute with a level or a floor."""
     at, missing = minutes.minute.tolist(), minutes.missing.tolist()
@@ -126,9 +128,9 @@ def bill(
         part = slice(bisect_left(at, start), bisect_left(at, start + clock.INTERVAL))
         kw_seconds = billing_factor(excess[part], deficit[part])
         allowance = None if kind is ResourceKind.LOAD else tariff.at(ALLOWANCE_KWH, start)
-        billed, its_rate = after_allowance(kw_seconds, allowance), rates[clock.floor_to(start, clock.HOUR)]
+        billed, its_rate = to_bill(kw_seconds, allowance), rates[clock.floor_to(start, clock.HOUR)]
         assessed = priced(billed, its_rate)
-        share = Fraction(sum(forgiven[part]), billed * WHOLE) if billed and waivers else _NO_SHARE
+        share = Fraction(sum(forgiven[part]), kw_seconds * WHOLE) if billed and waivers else _NO_SHARE
         waived = units.rounded(Fraction(assessed) * share, 2) if share else _NOTHING
         over = (at[i] % clock.HOUR for i in range(part.start, part.stop) if excess[i] or deficit[i])
         intervals.append(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from typing import Protocol
 
 from ftc.rules.billing import Interval
 from portal.core import clock, units
@@ -157,7 +158,20 @@ def check(bills: Iterable[Bill], intervals: Iterable[tuple[str, Interval]]) -> l
     return [Check(*key, billed.get(key), ours.get(key)) for key in sorted(keys)]
 
 
-def totals(checks: Sequence[Check]) -> Totals:
+class Compared(Protocol):
+    """An interval or a whole month, billed against recomputed."""
+
+    @property
+    def billed(self) -> Decimal: ...
+    @property
+    def recomputed(self) -> Decimal: ...
+    @property
+    def difference(self) -> Decimal: ...
+    @property
+    def differs(self) -> bool: ...
+
+
+def totals(checks: Sequence[Compared]) -> Totals:
     return Totals(
         billed=sum((each.billed for each in checks), _NOTHING),
         recomputed=sum((each.recomputed for each in checks), _NOTHING),

@@ -9,7 +9,7 @@ from ftc.rules import attribution, episodes
 from ftc.rules.ceiling import combine
 from ftc.rules.limits import order_limits
 from ftc.rules.minutes import Note, as_flags
-from ftc.rules.windows import ftc_window
+from ftc.rules.windows import WindowOf, ftc_window
 from portal.core import clock
 from portal.core.clock import Ints
 from portal.core.facts import Order, ResourceKind, Tag
@@ -56,13 +56,14 @@ def levels(
     frame: MinuteRange,
     tariff: Tariff,
     code_of: CodeOf = code,
+    window_of: WindowOf = ftc_window,
 ) -> Levels:
     """Return the levels over a frame of at least one minute. Orders in the result are indexes into `orders`.
 
     The work goes a day at a time, to bound memory in a long episode, and no day spans a change of tariff.
     """
     days = [
-        _one_day(kind, orders, tags, MinuteRange(start, min(start + clock.DAY, stop)), tariff, code_of)
+        _one_day(kind, orders, tags, MinuteRange(start, min(start + clock.DAY, stop)), tariff, code_of, window_of)
         for first, stop in tariff.periods(frame.start, frame.stop)
         for start in range(first, stop, clock.DAY)
     ]
@@ -72,7 +73,13 @@ def levels(
 
 
 def _one_day(
-    kind: ResourceKind, every: Sequence[Order], tags: Sequence[Tag], day: MinuteRange, tariff: Tariff, code_of: CodeOf
+    kind: ResourceKind,
+    every: Sequence[Order],
+    tags: Sequence[Tag],
+    day: MinuteRange,
+    tariff: Tariff,
+    code_of: CodeOf,
+    window_of: WindowOf,
 ) -> Levels:
     hours, minutes, response = episodes.context(day), day.minutes, tariff.at(RESPONSE_MINUTES, day.start)
     # A day may fall in a gap between an order's steps, and the arrays need at least one row.
@@ -82,7 +89,7 @@ def _one_day(
     now = minutes - hours.start
     limits = all_hours.at(now)
 
-    window_open = minutes >= np.array([[ftc_window(order, response)] for order in orders])
+    window_open = minutes >= np.array([[window_of(order, response)] for order in orders])
     in_force = limits.covers & window_open
     enforced = combine(limits, window_open)  # B.5.b: only the orders whose window has opened
     ordered = combine(all_hours)

@@ -5,8 +5,9 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-from ftc.rules import bills, explain
+from ftc.rules import bills, explain, invoices
 from ftc.rules.assessment import Assessment, Inputs
+from ftc.rules.beside import Difference
 from ftc.rules.minutes import Note
 from ftc.rules.rulings import rulings
 from ftc.rules.worth import worth
@@ -119,6 +120,41 @@ def bill_checks(checks: Sequence[bills.Check], *, differences_only: bool = False
         "difference": str(sums.difference),
         "differences": sums.differences,
     }
+
+
+def invoice(checked: invoices.Checked) -> Json:
+    fact, theirs = checked.ours.invoice, None
+    if checked.theirs:
+        differences = [
+            _stretch(each)
+            | {"kind": each.kind, "worth": str(each.worth), "contrasts": [c._asdict() for c in each.contrasts]}
+            for each in checked.differences
+        ]
+        theirs = _answer(checked.theirs) | {"answer": checked.headline, "differences": differences}
+    return {
+        "customer": fact.customer,
+        "resource": fact.plant or None,
+        "month": f"{fact.month:%Y-%m}",
+        "billed": str(fact.charge),
+        **_answer(checked.ours),
+        "supporting_data": theirs,
+    }
+
+
+def _answer(answer: invoices.Answer) -> Json:
+    return {
+        "recomputed": str(answer.recomputed),
+        "difference": str(answer.difference),
+        "reproduced": answer.reproduced,
+        "explained_by": [list(map(str, lead.variants)) for lead in answer.leads],
+        "answer": answer.headline,
+        "missing": answer.gaps,
+        "ask_for": [] if answer.reproduced else list(map(_stretch, answer.to_ask)),
+    }
+
+
+def _stretch(row: invoices.Stretch | Difference) -> Json:
+    return {"resource": row.resource, "start": clock.iso(row.start), "stop": clock.iso(row.stop)}
 
 
 def total(assessments: Sequence[Assessment]) -> Decimal:

@@ -1,8 +1,12 @@
 """When an order's FTC Window opens (B.1, C.1)."""
 
+from collections.abc import Callable
+
 from portal.core import clock
 from portal.core.facts import Channel, Order
 from portal.core.tariff import RESPONSE_MINUTES, Tariff
+
+WindowOf = Callable[[Order, int], int]  # `ftc_window`, or another reading of it
 
 
 def ftc_window(order: Order, response: int) -> int:
@@ -29,10 +33,10 @@ def starts_on_boundary(order: Order) -> bool:
     return clock.down(order.start) == clock.up(order.start) and clock.up(order.start) % clock.INTERVAL == 0
 
 
-def window(order: Order, tariff: Tariff) -> int:
+def window(order: Order, tariff: Tariff, window_of: WindowOf = ftc_window) -> int:
     """Return the first minute that is in the order's FTC Window under the response time in effect in that minute."""
     for start, stop in tariff.periods(clock.up(order.start), ftc_window(order, clock.DAY) + 1):
-        minute = max(start, ftc_window(order, tariff.at(RESPONSE_MINUTES, start)))
+        minute = max(start, window_of(order, tariff.at(RESPONSE_MINUTES, start)))
         if minute < stop:
             break
     return minute

@@ -1,15 +1,10 @@
 """What Higher Of, the Touch Line and the allowance were worth: the charge worked out again without each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
-import numpy as np
-
 from ftc.rules.assessment import Assessment, Inputs
-from ftc.rules.billing import bill, priced
-from ftc.rules.judge import excess
-from portal.core.clock import Ints
-from portal.core.units import NONE
+from ftc.rules.variants import Variant, rebilled
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,18 +17,11 @@ class Worth:
 
 
 def worth(assessment: Assessment, inputs: Inputs) -> Worth:
-    minutes, nothing = assessment.minutes, Decimal("0.00")
+    def added_by(variant: Variant) -> Decimal:
+        return rebilled(assessment, inputs, {variant}).assessed - assessment.assessed
 
-    def held_to(level: Ints) -> Decimal:
-        if np.array_equal(level, minutes.level):
-            return assessment.assessed
-        over = excess(assessment.kind, minutes.reading, inputs.readings, level, assessment.frame)
-        intervals = bill(assessment.kind, replace(minutes, level=level, excess=over), inputs.prices, inputs.tariff)
-        return sum((interval.charge for interval in intervals), nothing)
-
-    forgiven = (each for each in assessment.intervals if not each.billed_kw_seconds)
     return Worth(
-        higher_of=held_to(minutes.enforced) - assessment.assessed,
-        touch_line=assessment.assessed - held_to(np.where(minutes.higher_of == NONE, minutes.level, minutes.higher_of)),
-        allowance=sum((priced(each.kw_seconds, each.rate) for each in forgiven), nothing),
+        higher_of=added_by(Variant.NO_HIGHER_OF),
+        touch_line=0 - added_by(Variant.NO_TOUCH_NEEDED),
+        allowance=added_by(Variant.NO_ALLOWANCE),
     )

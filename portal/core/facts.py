@@ -306,6 +306,19 @@ class Bill:
 
 
 @dataclass(frozen=True, slots=True)
+class Invoice:
+    """What BPA billed for a Pacific month. It is the customer's record, so it stays with them when a plant is sold."""
+
+    customer: str
+    month: date  # its first day
+    charge: Decimal
+    plant: str = ""  # the one resource that it is for, or blank for all of the customer's
+    kwh: Decimal | None = None
+    invoice: str = ""
+    invoice_date: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Offset:
     """A real-time congestion offset for a period. A credit is negative."""
 
@@ -398,3 +411,4 @@ class Dataset:
     profiles: list[ProfileRow] = field(default_factory=list)  # their steps at the market level are in `tags` too
     approvals: list[Approval] = field(default_factory=list)
     signals: list[Signal] = field(default_factory=list)  # in time order
+    invoices: list[Invoice] = field(default_factory=list)

@@ -36,6 +36,10 @@ class Known:
     def resources(self) -> Collection[str]:
         return ()
 
+    def owners(self) -> Collection[tuple[str, str]]:
+        """Return each (customer, resource) in which that customer holds the resource, or once did."""
+        return ()
+
     def groups(self) -> Collection[str]:
         return ()
 
@@ -62,6 +66,10 @@ class Known:
     def objection(self, resource: str, customer: str) -> str | None:
         """Return why the resource cannot be given to that customer, or None if it can."""
         return None
+
+
+class Alone(Known):
+    takes_any_name = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +111,7 @@ class ParsedFiles:
         listed = {*self.dataset.resources, *self.known.resources()}
         for name in dict.fromkeys(names):
             if name and name not in listed and not self.known.takes_any_name:
-                cause = f"unknown resource {quoted(name)}. {_suggestion(name, listed, 'resources')}"
+                cause = f"unknown resource {quoted(name)}. {suggestion(name, listed, 'resources')}"
                 table.refuse(names.index(name), "resource", cause)
         return names
 
@@ -143,7 +151,7 @@ def refuse_future(table: Table, index: int, column: str) -> None:
     table.refuse(index, column, f"{quoted(table.text(column)[index])} is in the future. Are its date and zone right?")
 
 
-def _suggestion(name: str, listed: Iterable[str], table: str) -> str:
+def suggestion(name: str, listed: Iterable[str], table: str) -> str:
     by_fold = {each.casefold(): each for each in listed}
     close = get_close_matches(name.casefold(), by_fold, n=1, cutoff=0.8)
     return f"Is it {quoted(by_fold[close[0]])}?" if close else f"Add it to the {table} table"

@@ -188,7 +188,8 @@ class Body:
         self.units = [""] * self.width  # from a row of units under the header
         self.skipped: list[int] = []
         self.has_footer = False
-        self.anchor = next(found.positions[n] for n in ("start", "time", "kind", hours.HOUR) if n in found.positions)
+        anchors = "start", "time", "kind", hours.HOUR, "month"
+        self.anchor = next(found.positions[name] for name in anchors if name in found.positions)
 
     def rows(self, raw: Iterable[sheets.Row], *, begun: bool = False) -> Iterator[sheets.Row]:
         """Yield the rows of data. `begun` says that there was data before these."""

@@ -95,6 +95,8 @@ _SYNONYMS = {
     "submitted_at": ("submitted", "submittime"),
     "decided_at": ("decided",),
     "mw": ("megawatts", "powermw", "mwmw", "avgmw", "averagemw"),
+    "month": ("billingmonth", "billmonth", "servicemonth", "billingperiod", "period"),
+    "charge": ("amount", "total", "amountbilled", "billed"),
     "price": ("pricemwh", "priceusdmwh"),
     "seconds": ("secs", "secondss", "durationseconds"),
 }

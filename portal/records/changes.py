@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.dispatch import Signal
 
+from portal.accounts.models import User
 from portal.core import codec, facts
 from portal.core.clock import Span
 from portal.records.models import Correction, Import, Order, Resource
@@ -48,11 +49,12 @@ class Changes:
     reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
     removes: bool = False  # it is a void, so the time that it touched may have no records left
     tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
+    by: User | None = None
 
     @cached_property
     def origin(self) -> Import:
         """Return the import. It is made on first use, so that a resend leaves no trace."""
-        return Import.objects.create(source=self.source, loaded_at=self.at)
+        return Import.objects.create(source=self.source, loaded_at=self.at, by=self.by)
 
     @property
     def any(self) -> bool:

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import ClassVar
 
@@ -6,12 +6,13 @@ from django.db import models
 from django.urls import reverse
 
 from portal.accounts.gate import STAFF_ONLY
-from portal.accounts.models import Customer, User
+from portal.accounts.models import Customer, Role, User
 from portal.audit.frozen import Frozen
-from portal.core import codec, facts
+from portal.core import clock, codec, facts
 from portal.core.tenure import Tenure
 
 CUSTOMERS_UPLOAD = "a customer's upload"  # how the source of each import by a customer begins
+_AUTHORS: dict[str, str] = {Role.STAFF: "BPA staff", Role.FEED: "a data feed", Role.ADMIN: "an administrator"}
 
 
 class Import(models.Model):
@@ -19,6 +20,9 @@ class Import(models.Model):
 
     source = models.TextField()
     loaded_at = models.DateTimeField()
+    by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", db_index=False, help_text="Null if no account sent it."
+    )
     reports_from = models.DateTimeField(
         null=True, help_text="Its earliest reading or report, if it only added telemetry and is to join a span."
     )
@@ -30,6 +34,17 @@ class Import(models.Model):
 
     def __str__(self) -> str:
         return self.source
+
+    @property
+    def from_customer(self) -> bool:
+        return self.source.startswith(CUSTOMERS_UPLOAD)
+
+    @property
+    def entered_by(self) -> str:
+        """Who brought it, in words that follow "Entered by". The source may name a file, which not all may see."""
+        if not self.by:
+            return "the demo's simulator" if "simulator" in self.source else "a command on the server"
+        return f"{'the customer' if self.from_customer else _AUTHORS.get(self.by.role, 'a user')} ({self.by})"
 
 
 def origin_field(related_name: str = "+", *, indexed: bool = False) -> "models.ForeignKey[Import | int, Import]":
@@ -409,6 +424,7 @@ class Bill(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="bill_once")]
+        indexes = [models.Index(fields=["start_at"], name="bill_by_start")]
 
     def __str__(self) -> str:
         return f"the bill for {self.start_at}"
@@ -416,6 +432,48 @@ class Bill(models.Model):
     def fact(self, resource: str) -> facts.Bill:
         kwh, charge = Decimal(self.wh).scaleb(-3), Decimal(self.cents).scaleb(-2)
         return facts.Bill(resource, self.start_at, kwh, charge, self.invoice, self.invoice_date)
+
+
+class Invoice(models.Model):
+    """A month's total. A void deletes the row, so refer to one by its customer, plant and month."""
+
+    OWNER: ClassVar[str] = "customer"
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    plant = models.CharField(max_length=120, blank=True, help_text="A resource's name. Blank means all the customer's.")
+    start_at = models.DateTimeField(help_text="The Pacific midnight that begins the month.")
+    cents = models.BigIntegerField()
+    wh = models.BigIntegerField(null=True)
+    invoice = models.CharField(max_length=120, blank=True)
+    invoice_date = models.DateField(null=True)
+    origin = origin_field()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["start_at", "customer", "plant"], name="invoice_once")]
+
+    def __str__(self) -> str:
+        return f"{self.plant or self.customer}'s bill for {self.month:%B %Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("invoice", args=[self.pk])
+
+    @staticmethod
+    def of_plants(names: list[str]) -> models.Q:
+        return models.Q(plant__in=names)
+
+    @property
+    def month(self) -> date:
+        return clock.pacific_date(self.start_at)
+
+    @property
+    def charge(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
+
+    def fact(self) -> facts.Invoice:
+        kwh = None if self.wh is None else Decimal(self.wh).scaleb(-3)
+        return facts.Invoice(
+            self.customer.name, self.month, self.charge, self.plant, kwh, self.invoice, self.invoice_date
+        )
 
 
 class ReserveSample(models.Model):

@@ -48,7 +48,7 @@ def store(
 
     An open copy of a released order is taken for an old one, unless a person asks to `reopen` it.
     """
-    new = partial(Changes, source, now, simulated, from_feed=from_feed, issue_orders=issue_orders, reopen=reopen)
+    new = partial(Changes, source, now, simulated, from_feed=from_feed, issue_orders=issue_orders, reopen=reopen, by=by)
     # An enclosing transaction may be long, and would keep the live locks for all that time.
     with turns.live() if not connection.in_atomic_block and _is_live(dataset, now) else nullcontext():
         return turns.long(lambda: _store(dataset, new(), by, why))()
@@ -77,7 +77,7 @@ def _lock_live_tables(dataset: facts.Dataset, changes: Changes) -> None:
 def _store(dataset: facts.Dataset, changes: Changes, by: User | None, why: str) -> Changes:
     simulated = changes.simulated
     _lock_live_tables(dataset, changes)
-    settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions
+    settles = dataset.offsets or dataset.demand or dataset.transactions or dataset.conditions or dataset.invoices
     shared = dataset.resources or dataset.prices or dataset.tariff or dataset.supplemental or dataset.more
     if shared or settles or dataset.profiles or dataset.approvals:  # a history must not miss a profile beside it
         database.lock("shared tables")

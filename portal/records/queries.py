@@ -180,6 +180,9 @@ class Stored(Known):
     def resources(self) -> Collection[str]:
         return set(Resource.objects.values_list("name", flat=True))
 
+    def owners(self) -> Collection[tuple[str, str]]:
+        return set(Resource.objects.values_list("customer__name", "name"))
+
     def holds_tariff_value(self, value: facts.TariffValue) -> bool:
         return TariffValue.objects.filter(parameter=value.parameter, start_at=value.start, value=value.value).exists()
 

@@ -29,8 +29,8 @@ RIDGE = "Ridge Wind LLC"
 # For staff, and for a customer.
 COUNTS = {
     "/charges/": (8, 8),
-    "/charges/{charge}/": (31, 31),
-    "/bills/": (10, 11),
+    "/charges/{charge}/": (32, 32),
+    "/bills/": (13, 14),
     "/statements/": (29, 20),
     "/statements/{statement}/": (6, 8),
     "/statements/ledger/{customer}/": (23, 24),

@@ -1,12 +1,12 @@
 """The tables of the folder format. A table is one `TableSpec` in one module, and one entry in `SCHEMAS`."""
 
 from portal.files.schema import squashed
-from portal.files.tables import billing, orders, profiles, resources, series, settlement, tags, tariff, wind
+from portal.files.tables import billing, invoices, orders, profiles, resources, series, settlement, tags, tariff, wind
 
 # The tables are read in this order, so each may refer to those before it.
 SCHEMAS = {
     spec.name: spec
-    for module in (resources, tags, profiles, orders, series, tariff, billing, settlement, wind)
+    for module in (resources, tags, profiles, orders, series, tariff, billing, invoices, settlement, wind)
     for spec in module.TABLES
 }
 

@@ -9,11 +9,11 @@ from django.db import transaction
 from portal.accounts.models import User
 from portal.billing.approvals import actions
 from portal.config import turns
-from portal.records.models import Bill, Import, Order, Resource, TariffValue, Void, Waiver
+from portal.records.models import Bill, Import, Invoice, Order, Resource, TariffValue, Void, Waiver
 from portal.records.voiding import operations as voiding
 
 VOID = "records.void"
-RECORDS: dict[str, Any] = {"order": Order, "waiver": Waiver, "tariff": TariffValue, "bill": Bill}
+RECORDS: dict[str, Any] = {"order": Order, "waiver": Waiver, "tariff": TariffValue, "bill": Bill, "invoice": Invoice}
 
 
 def connect() -> None:

@@ -1,6 +1,7 @@
 """What a person may void, and the voids that they may see."""
 
 from datetime import datetime
+from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import Max, QuerySet
@@ -10,7 +11,7 @@ from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.core import clock, facts
-from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Order, ReadingBlock, Void
+from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Invoice, Order, ReadingBlock, Void
 from portal.records.voiding import queries as voiding
 
 MOST_LISTED = 20
@@ -31,8 +32,8 @@ def imports(user: User) -> QuerySet[Import]:
     return Import.objects.filter(pk__in=ids, source__startswith=CUSTOMERS_UPLOAD)
 
 
-def bills(user: User) -> QuerySet[Bill]:
-    rows = gate.visible(user, Bill)
+def bills(user: User, model: type[Bill | Invoice] = Bill) -> QuerySet[Any]:
+    rows = gate.visible(user, model)
     return rows if gate.is_staff(user) else rows.filter(origin__source__startswith=CUSTOMERS_UPLOAD)
 
 

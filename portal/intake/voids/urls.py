@@ -11,6 +11,7 @@ urlpatterns = [
     path("voids/waiver/<int:pk>/", views.void_record, {"subject": "waiver"}, name="void-waiver"),
     path("voids/tariff/<int:pk>/", views.void_record, {"subject": "tariff"}, name="void-tariff"),
     path("voids/bill/<int:pk>/", views.void_record, {"subject": "bill"}, name="void-bill"),
+    path("voids/invoice/<int:pk>/", views.void_record, {"subject": "invoice"}, name="void-invoice"),
     path("voids/readings/", views.void_span, {"subject": "readings"}, name="void-readings"),
     path("voids/bills/", views.void_span, {"subject": "bills"}, name="void-bills"),
 ]

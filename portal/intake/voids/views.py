@@ -21,7 +21,13 @@ from portal.records.models import Void
 from portal.records.voiding import queries as voiding
 
 PAGE_SIZE = 50
-_NOUNS = {"order": "an order", "waiver": "a waiver", "tariff": "a tariff value", "bill": "a bill row"}
+_NOUNS = {
+    "order": "an order",
+    "waiver": "a waiver",
+    "tariff": "a tariff value",
+    "bill": "a bill row",
+    "invoice": "a month's total",
+}
 _form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
@@ -65,10 +71,10 @@ def void_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @_form_page
 def void_record(request: HttpRequest, subject: str, pk: int) -> HttpResponse:
-    user = _person(request)
-    if subject != "bill":
+    user, model, is_billed = _person(request), operations.RECORDS[subject], subject in ("bill", "invoice")
+    if not is_billed:
         gate.staff(user)
-    record = get_object_or_404(queries.bills(user) if subject == "bill" else operations.RECORDS[subject], pk=pk)
+    record = get_object_or_404(queries.bills(user, model) if is_billed else model, pk=pk)
     corrected = gate.is_staff(user) and voiding.replaced_another(record)
     context = {"title": f"Void {_NOUNS[subject]}", "corrected_by": record.origin if corrected else None}
     return _ask(request, {"subject": subject, "id": pk}, "voids/ask.html", context)

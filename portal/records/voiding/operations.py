@@ -18,7 +18,7 @@ from portal.files.tables.spec import END_OF_TIME
 from portal.records import implied, tenures
 from portal.records import operations as records
 from portal.records.changes import Changes, records_changed
-from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Order, Resource, TariffValue, Void
+from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Invoice, Order, Resource, TariffValue, Void
 from portal.records.queries import Stored
 from portal.records.voiding import queries, rows, series
 from portal.records.voiding.tables import BILLS, RESERVES, RESOURCES, every_table
@@ -36,7 +36,7 @@ def void_import(target: Import, by: User, why: str, now: datetime) -> Void:
             raise ValidationError("That is a change of owner, which cannot be voided. Record another change of owner.")
         if target.pk in work.voided:
             raise ValidationError("That import is voided already.")
-        if not (gate.is_staff(by) or target.source.startswith(CUSTOMERS_UPLOAD)):
+        if not (gate.is_staff(by) or target.from_customer):
             raise _not_theirs()
         work.voided.add(target.pk)
         _redo(target.pk, by, work)
@@ -45,13 +45,13 @@ def void_import(target: Import, by: User, why: str, now: datetime) -> Void:
 
 
 def void_record(record: queries.Record, by: User, why: str, now: datetime) -> Void:
-    """Remove an order, a waiver, a tariff value or a bill row, whichever imports made or changed it."""
+    """Remove an order, a waiver, a tariff value, a bill row or an invoice, whichever imports made or changed it."""
     with _voiding(by, now) as work:
         table = queries.table_of(record)
-        held = _lock([] if isinstance(record, TariffValue) else [record.resource_id], by)
+        held = _lock([] if isinstance(record, TariffValue | Invoice) else [record.resource_id], by)
         if not (record := table.model.objects.filter(pk=record.pk).first()):
             raise ValidationError("That is voided already.")
-        if not (gate.is_staff(by) or (isinstance(record, Bill) and record.origin.source.startswith(CUSTOMERS_UPLOAD))):
+        if not (gate.is_staff(by) or (isinstance(record, Bill | Invoice) and record.origin.from_customer)):
             raise _not_theirs()
         if isinstance(record, Order) and record.implied_by:
             raise ValidationError(f"That order follows from the {record.implied_by}. Void or correct their import.")

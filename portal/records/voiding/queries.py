@@ -4,10 +4,10 @@ from datetime import datetime
 
 from portal.core import clock, facts, units
 from portal.core.tariff import PARAMETERS
-from portal.records.models import Bill, Correction, Order, TariffValue, Void, Waiver
+from portal.records.models import Bill, Correction, Invoice, Order, TariffValue, Void, Waiver
 from portal.records.voiding.tables import Table, every_table
 
-Record = Order | Waiver | TariffValue | Bill
+Record = Order | Waiver | TariffValue | Bill | Invoice
 PENALTIES = {facts.Penalty.FTC.value: "Failure to Comply", facts.Penalty.DEVIATION.value: "Persistent deviation"}
 SOURCES = {
     facts.MeterSource.BPA.value: "BPA's readings",
@@ -43,6 +43,8 @@ def described(record: Record) -> str:
     if isinstance(record, Bill):
         fact = record.fact(record.resource.name)
         return f"{fact.resource}'s bill row of {units.dollars(fact.charge)} for {clock.moment_text(fact.start)}"
+    if isinstance(record, Invoice):
+        return f"the total of {units.dollars(record.charge)} on {record}"
     if isinstance(record, Order):
         levels = ", ".join(dict.fromkeys(units.mw_text(step["kw"]) for step in record.steps))
         when = span_text(record.start_at, None) + " until released" if record.is_open else _span_of(record)

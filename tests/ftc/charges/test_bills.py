@@ -82,7 +82,7 @@ def test_the_portal_shows_a_pacific_month_against_the_charges(people, billed):
     page = people.owner.client.get("/bills/?differences=on")
     assert [str(row.check.difference) for row in page.context["page"]] == ["100.00", "-1500.00"]
     assert "$3,100.00" in page.text
-    assert "BPA billed $3,100.00" in people.owner.client.get(f"/charges/{billed.pk}/").text
+    assert "by a command on the server, it is $3,100.00" in people.owner.client.get(f"/charges/{billed.pk}/").text
     lines = people.owner.client.get("/bills/csv/?differences=on").text.splitlines()
     assert lines[1].startswith("RIDGE,2025-06-10T13:15:00-07:00,'=1+1,3200.000,3000.000,1600.00,1500.00,100.00,")
     assert (len(lines), Entry.objects.filter(action="file.downloaded").count()) == (3, 1)

@@ -5,6 +5,7 @@ their history, and SOLDGAS is sold to it from June 11, which is recorded late. E
 """
 
 from datetime import date
+from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
 
@@ -114,6 +115,7 @@ SUBJECTS = {
     "voids/waiver/*": by(records.Waiver),
     "voids/tariff/*": by(records.TariffValue),
     "voids/bill/*": by(records.Bill),
+    **dict.fromkeys(["voids/invoice/*", "bills/months/*", "invoices/*"], by(records.Invoice)),
     "approvals/*": by(Request),
     "audit/*": lambda: by(Entry)()[-3:],
     "status/feeds/*": by(Feed),
@@ -191,6 +193,7 @@ def world(frozen, people):
     )
     bills = (make.bill(start, 1, 5, "MOVEDGAS", "MOVEDBILL") for start in ("13:15", "13:30"))
     store_upload(make.dataset(*bills), owner, "bills.csv", NOW)
+    store_upload(facts.Dataset(invoices=[facts.Invoice(ridge.name, date(2025, 6, 1), Decimal(5))]), owner, "total", NOW)
     void_record(records.Bill.objects.latest("start_at"), owner, "MOVEDVOID", NOW)
     at, proof = make.at("13:00"), [Upload("log.txt", b"CLAIMFILE")]
     claims.notify(owner, charge_of("MOVEDORDER"), "MOVEDORDER", at, at, "MOVEDCLAIM", NOW, proof)
