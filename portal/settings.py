@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "ftc.supporting",
     "ftc.notices",
     "ftc.settlement",
+    "ftc.report",
     "portal.intake",
 ]
 MIDDLEWARE = [

@@ -28,5 +28,7 @@ urlpatterns = [
     path("", include("ftc.settlement.urls")),
     path("", include("portal.intake.urls")),
     path("", include("ftc.owners.urls")),
+    path("", include("ftc.report.urls")),
+    path("", include("ftc.overview.urls")),
     re_path(r"^api/v1/[\s\S]*/\Z", api_index.Unknown.as_view(), name="api-unknown"),
 ]

@@ -40,6 +40,7 @@ class Role(models.TextChoices):
 
 
 CUSTOMER_ROLES = (Role.OPERATOR, Role.ANALYST)
+CUSTOMERS_PEOPLE = (*CUSTOMER_ROLES, Role.ADMIN)
 # These run an installation, and see all that it holds: staff run the operator's, and administrators an own copy.
 MANAGING_ROLES = (Role.STAFF, Role.ADMIN)
 

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal.accounts import operations
+from portal.accounts import installation, operations
 from portal.accounts.models import Role, User
 
 
@@ -24,7 +24,9 @@ class AccountForm(forms.ModelForm):  # type: ignore[type-arg]
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    return redirect("advisor" if getattr(request.user, "role", "") == Role.OPERATOR else "charges")
+    if getattr(request.user, "role", "") == Role.OPERATOR:
+        return redirect("advisor")
+    return redirect("overview" if installation.is_own() else "charges")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.urls import resolve, reverse
 
 from portal.accounts import gate, installation
-from portal.accounts.models import User
+from portal.accounts.models import CUSTOMERS_PEOPLE, User
 
 register = template.Library()
 
@@ -34,6 +34,7 @@ def _sees_whole_customers(user: User) -> bool:
 
 # An own copy shows these sections, which follow a customer's work. The operator's portal shows their entries in a row.
 SECTIONS = {
+    "Home": [Entry("Home", "overview")],
     "Advisor": [
         Entry("Wind state", "advisor-area"),
         Entry("Plants", "advisor"),
@@ -50,6 +51,7 @@ SECTIONS = {
         Entry("Notices", "notices"),
         Entry("Approvals", "approvals", gate.is_staff),
     ],
+    "Report": [Entry("Report", "report", lambda user: user.role in CUSTOMERS_PEOPLE)],
     "Data": [
         Entry("Data", "uploads", gate.is_staff, "Files, plants and people", also=("/voids/", "/waivers/")),
         Entry("Audit", "audit", gate.is_staff),

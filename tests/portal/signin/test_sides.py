@@ -43,8 +43,8 @@ def menu(person, path="/charges/", name="Main"):
 
 
 def test_an_own_copys_menu_follows_the_persons_work(own):
-    assert menu(own.admin) == ["Advisor", "Charges*", "Bills", "Data"]
-    assert menu(own.owner, "/advisor/events/") == ["Advisor*", "Charges", "Bills"]
+    assert menu(own.admin) == ["Home", "Advisor", "Charges*", "Bills", "Report", "Data"]
+    assert menu(own.owner, "/advisor/events/") == ["Home", "Advisor*", "Charges", "Bills", "Report"]
     assert menu(own.owner, "/advisor/events/", "This section") == ["Wind state", "Plants", "Events*"]
 
 

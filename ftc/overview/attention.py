@@ -1,0 +1,74 @@
+"""What needs a person now."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from ftc.charges import month_totals
+from ftc.charges import queries as charges
+from ftc.invoices import queries as invoices
+from ftc.report import periods
+from portal.accounts import gate
+from portal.accounts.models import User
+from portal.billing import money
+from portal.core import clock, units
+from portal.ops import feeds
+from portal.records.models import Order, Resource
+
+MONTHS = 12  # how far back bills are looked at
+UNBILLED_MONTHS = 3
+
+
+class Item(NamedTuple):
+    sentence: str
+    link: str
+
+
+def items(user: User, now: datetime) -> list[Item]:
+    """Return the most urgent first."""
+    return [item for find in (_orders, _feeds, _differences, _unbilled, _gaps) for item in find(user, now)]
+
+
+def _orders(user: User, now: datetime) -> Iterator[Item]:
+    running = gate.visible(user, Order).filter(start_at__lte=now, stop_at__gt=now)
+    if names := sorted(set(running.values_list("resource__name", flat=True))):
+        yield Item(f"An order is in force for {', '.join(names)}.", reverse("advisor"))
+
+
+def _feeds(user: User, now: datetime) -> Iterator[Item]:
+    for feed in feeds.current().exclude(silent_since=None).select_related("user") if user.manages else ():
+        yield Item(f"The feed {feed} has been silent since {clock.minute_text(feed.heard_at)}.", reverse("status"))
+
+
+def _differences(user: User, now: datetime) -> Iterator[Item]:
+    since = clock.pacific_midnight(periods.shifted(periods.month_of(now), -MONTHS))
+    for each in invoices.listed(user, invoices.invoices(user).filter(start_at__gte=since)):
+        if each.difference > 0:
+            sentence = f"{each.invoice} is {units.dollars(each.difference)} more than your data accounts for."
+            yield Item(sentence, each.invoice.get_absolute_url())
+
+
+def _unbilled(user: User, now: datetime) -> Iterator[Item]:
+    months = [periods.shifted(periods.month_of(now), -ago) for ago in range(1, UNBILLED_MONTHS + 1)]
+    billed = {each[:3] for each in invoices.billed(user, months[-1], months[0])}
+    plants = gate.visible(user, Resource).in_bulk()
+    for month in months:
+        if cents := sum(
+            its
+            for pk, its in month_totals.recomputed(charges.charges(user), month).items()
+            if billed.isdisjoint((plants[pk].customer_id, name, month) for name in (plants[pk].name, None))
+        ):
+            sentence = f"We estimate {money.text(cents)} for {month:%B %Y} that no bill has been entered for."
+            yield Item(sentence, f"{reverse('invoice-new')}?month={month:%Y-%m}")
+
+
+def _gaps(user: User, now: datetime) -> Iterator[Item]:
+    first = periods.shifted(periods.month_of(now), -UNBILLED_MONTHS)
+    recent = charges.charges(user).filter(start_at__gte=clock.pacific_midnight(first), current__stop_at__lt=now)
+    if count := recent.filter(current__missing_minutes__gt=0).count():
+        sentence = f"{count:,} recent {pluralize(count, 'episode has,episodes have')} minutes with no reading."
+        yield Item(sentence, f"{reverse('charges')}?{urlencode({'status': 'provisional', 'first': first})}")

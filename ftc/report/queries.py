@@ -1,0 +1,164 @@
+"""A report's facts, read through the gate."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from ftc.charges import jobs, month_totals, progress, unjudged
+from ftc.charges import queries as charges
+from ftc.charges.models import Charge, Outcome
+from ftc.report import amounts, measures, periods
+from ftc.report.amounts import Amount
+from ftc.report.periods import Period
+from ftc.rules import archive, explain
+from ftc.rules.assessment import Assessment
+from portal.accounts import gate, installation
+from portal.accounts.models import User
+from portal.billing import money
+from portal.core import clock
+from portal.core.facts import Channel, MeterSource, ResourceKind
+from portal.records import queries as records
+from portal.records.models import Order, ReadingBlock, Resource, SentHour, TagStep
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """The part of an episode that lies in one month."""
+
+    charge_id: int
+    plant: Resource
+    month: date
+    start: datetime
+    orders_text: str
+    responses: list[measures.Response]  # to the orders that start in the month
+    given_up: int | None  # kW-seconds
+    penalty: Decimal
+    missing_minutes: int
+    provisional: bool
+    causes: str
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    period: Period
+    subject: str
+    plants: list[Resource]
+    events: list[Event]
+    # Each plant's penalty in each month of the trend. A month is left out if the plant's data cannot say.
+    penalties: dict[tuple[Resource, date], Decimal]
+    billed: list[Amount]
+    claimed: list[Amount] | None  # None: the reader may not see claims
+    recovered: list[Amount] | None
+    unsignalled: list[str]  # an own copy's wind plants whose Limits are not known
+    lacks_target: bool  # a Limit came with no target
+    behind: bool  # stored data is waiting for a worker
+    made_at: datetime
+
+    @property
+    def title(self) -> str:
+        return f"Dispatch orders and penalties, {self.period.name}"
+
+    @property
+    def simulated(self) -> bool:
+        return any(plant.customer.simulated for plant in self.plants)
+
+
+def report(user: User, period: Period, now: datetime, customer: str = "", resource: str = "") -> Report:
+    rows = gate.visible(user, Resource).select_related("customer").order_by("name", "pk")
+    rows = rows.filter(**{lookup: name for lookup, name in (("customer__name", customer), ("name", resource)) if name})
+    plants = {row.pk: row for row in rows}
+    behind = jobs.behind(plants)
+    standing = charges.charges(user).filter(resource__in=plants).exclude(current__outcome=Outcome.VOIDED)
+    # A whole customer's amount belongs to no one plant.
+    wanted = {(row.customer_id, name) for row in plants.values() for name in (row.name, resource or None)}
+    disputed = [pair for pair in amounts.claimed_and_recovered(user, period.months) if pair[0][:2] in wanted]
+    sees_claims, span = installation.is_own() or not user.plants, periods.span(period.months)
+    return Report(
+        period=period,
+        subject=resource or ", ".join(sorted({row.customer.name for row in plants.values()})),
+        plants=list(plants.values()),
+        events=sorted(_events(standing, plants, period, now), key=lambda each: (each.start, each.plant.name)),
+        penalties=_penalties(standing, rows, plants, period.trend),
+        billed=[each for each in amounts.billed(user, period.months) if each[:2] in wanted],
+        claimed=[claimed for claimed, _ in disputed] if sees_claims else None,
+        recovered=[recovered for _, recovered in disputed] if sees_claims else None,
+        unsignalled=_unsignalled(rows, *span) if installation.is_own() else [],
+        lacks_target=bool(unjudged.within(rows, *span).without_target),
+        behind=behind,
+        made_at=now,
+    )
+
+
+def _events(standing: QuerySet[Charge], plants: dict[int, Resource], period: Period, now: datetime) -> Iterator[Event]:
+    start, stop = periods.span(period.months)
+    overlapping = standing.filter(start_at__lt=min(stop, now), current__stop_at__gt=start).order_by("start_at")
+    by_plant = defaultdict(dict[int, Assessment])
+    for plant_id, pk, packed in overlapping.values_list("resource", "pk", "current__result"):
+        by_plant[plants[plant_id]][pk] = progress.so_far(archive.unpack_assessment(packed), now)
+    for plant, its in by_plant.items():
+        before = {pk: measures.minute_before(assessment) for pk, assessment in its.items()}
+        near = clock.union((clock.instant(minute), clock.instant(minute + 1)) for minute in before.values())
+        readings = records.readings(plant, near[0][0], near[-1][1], near=near)
+        for pk, assessment in its.items():
+            kw = int(readings.minute_averages(before[pk], before[pk] + 1)[0])
+            yield from (each for each in _by_month(pk, plant, assessment, kw, now) if each.month in period.months)
+
+
+def _by_month(pk: int, plant: Resource, assessment: Assessment, kw_before: int, now: datetime) -> Iterator[Event]:
+    responses, frame = list(measures.responses(assessment, clock.down(now))), assessment.frame
+    month = periods.month_of(min(order.start for order in assessment.orders))
+    while (start := clock.down(clock.pacific_midnight(month))) < frame.stop:
+        stop = clock.down(clock.pacific_month(month)[1])
+        minutes = assessment.minutes.between(start, stop)
+        intervals = [each for each in assessment.intervals if start <= each.start < stop]
+        yield Event(
+            charge_id=pk,
+            plant=plant,
+            month=month,
+            start=clock.instant(max(start, frame.start)),
+            orders_text=", ".join(map(explain.named, assessment.orders[:3])) + " and more" * (len(responses) > 3),
+            responses=[each for each in responses if start <= clock.down(each.order.start) < stop],
+            given_up=measures.given_up(minutes, kw_before),
+            penalty=sum((each.charge for each in intervals), money.amount(0)),
+            missing_minutes=sum(each.missing_minutes for each in intervals),
+            provisional=assessment.provisional,
+            causes=" ".join(measures.causes(minutes, responses)),
+        )
+        month = periods.shifted(month, 1)
+
+
+def _penalties(
+    standing: QuerySet[Charge], rows: QuerySet[Resource], plants: dict[int, Resource], months: list[date]
+) -> dict[tuple[Resource, date], Decimal]:
+    found = {}
+    for pk, *has_data in rows.values_list("pk", *map(_has_data, months)):
+        found |= {(plants[pk], month): money.amount(0) for month, has in zip(months, has_data, strict=True) if has}
+    for month in months:
+        for pk, cents in month_totals.recomputed(standing, month).items():
+            if cents:
+                found[plants[pk], month] = money.amount(cents)
+    return found
+
+
+def _unsignalled(rows: QuerySet[Resource], start: datetime, stop: datetime) -> list[str]:
+    its = {"resource": OuterRef("pk"), "start_at__gte": start, "start_at__lt": stop}
+    sent = Exists(SentHour.objects.filter(**its)) | Exists(Order.objects.filter(**its, channel=Channel.SIGNAL))
+    return list(rows.filter(~sent, kind=ResourceKind.WIND).values_list("name", flat=True))
+
+
+def _has_data(month: date) -> Exists:
+    """Match a resource whose records can show that a month had no penalty.
+
+    That takes readings. An own copy also needs tags or orders, or it would take an order that it lacks for none.
+    """
+    start, stop = clock.pacific_month(month)
+    blocks = ReadingBlock.objects.filter(resource=OuterRef("pk"), source=MeterSource.BPA)
+    blocks = blocks.filter(start_at__range=(start - timedelta(days=2), stop))  # so that the index serves
+    blocks = blocks.filter(metered_until__gt=start, metered_until__lte=stop)
+    tags = TagStep.objects.filter(resource=OuterRef("resource"), stop_at__gt=start, start_at__lt=stop)
+    orders = Order.objects.filter(resource=OuterRef("resource"), stop_at__gt=start, start_at__lt=stop)
+    return Exists(blocks.filter(Exists(tags) | Exists(orders)) if installation.is_own() else blocks)
