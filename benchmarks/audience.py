@@ -9,12 +9,13 @@ from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
+from itertools import cycle
 
 HOST = "127.0.0.1"
 SAMPLE_SECONDS = 2
 WARM_UP = 3  # samples that are not counted
 _SAMPLED_AT = re.compile(rb'"sampled_at": ?(\d{13})')
-Post = Callable[[datetime], Coroutine[None, None, None]]
+Post = Callable[[datetime], Coroutine[None, None, object]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,8 @@ class Viewer(asyncio.Protocol):
         self.tail = data[-40:]
 
 
-async def post(port: int, token: str, table: str, rows: Sequence[object]) -> None:
+async def post(port: int, token: str, table: str, rows: Sequence[object], *, refusable: bool = False) -> bool:
+    """Whether it was stored. Only a `refusable` post may be told to come back."""
     body = json.dumps(rows)
     reader, writer = await asyncio.open_connection(HOST, port)
     writer.write(
@@ -54,8 +56,10 @@ async def post(port: int, token: str, table: str, rows: Sequence[object]) -> Non
     )
     answer = await reader.read()
     writer.close()
-    if not answer.startswith(b"HTTP/1.1 20"):
+    stored = answer.startswith(b"HTTP/1.1 20")
+    if not (stored or (refusable and answer.startswith(b"HTTP/1.1 503"))):
         raise RuntimeError(f"A post to {table} was answered: {answer[-400:]!r}")
+    return stored
 
 
 async def every(seconds: int, phase: float, send: Post) -> None:
@@ -68,11 +72,16 @@ async def every(seconds: int, phase: float, send: Post) -> None:
             due += seconds
 
 
-async def listen(port: int, streams: Sequence[tuple[str, str]], samples: int, send: Post) -> Heard:
-    """Open each (path, cookie), then send samples one at a time and see when each viewer has each."""
+async def listen(port: int | Sequence[int], streams: Sequence[tuple[str, str]], samples: int, send: Post) -> Heard:
+    """Open each (path, cookie), then send samples one at a time and see when each viewer has each.
+
+    Several ports share the viewers evenly.
+    """
     loop, opened = asyncio.get_running_loop(), []
-    for path, cookie in streams:
-        opened.append(await loop.create_connection(partial(Viewer, path, cookie), HOST, port))
+    for (path, cookie), each in zip(streams, cycle([port] if isinstance(port, int) else port)):
+        opened.append(await loop.create_connection(partial(Viewer, path, cookie), HOST, each))
+        if not len(opened) % 500:  # or the server's backlog would overflow
+            await asyncio.wait([viewer.status for _, viewer in opened[-500:]], timeout=300)
     statuses = set(await asyncio.wait_for(asyncio.gather(*(viewer.status for _, viewer in opened)), 300))
     if statuses != {b"HTTP/1.1 200 OK"}:
         raise RuntimeError(f"The streams were answered: {statuses}")

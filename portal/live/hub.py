@@ -35,6 +35,8 @@ REBUILD_SECONDS = 5
 OLDEST_SECONDS = 12
 # One frame takes at most this share of the thread for news, such as an order, and this for its plants' telemetry.
 NEWS_SHARE, TELEMETRY_SHARE = 1 / 10, 1 / 80
+# A frame waits behind at most this many new viewers, even when thousands come back together after a restart.
+MOST_ARRIVING = 100
 
 
 @dataclass(eq=False)
@@ -77,6 +79,7 @@ class Hub:
     def __init__(self) -> None:
         self.viewers: set[Viewer] = set()
         self._slow, self._quick = ThreadPoolExecutor(1, "live"), ThreadPoolExecutor(1, "live-area")
+        self.arriving = asyncio.Semaphore(MOST_ARRIVING)
         self._task: asyncio.Task[None] | None = None
         self._feeds: dict[Hashable, LiveView] = {}
         self._common: dict[Hashable, Encoded] = {}

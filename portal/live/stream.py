@@ -48,7 +48,8 @@ def with_streams(django: Application) -> Application:
 
 async def _serve_page(scope: Message, receive: Receive, send: Send) -> bool:
     """Stream one page. Return False if there is no first frame, in which case nothing has been sent or read."""
-    viewer = await hub.query(lambda: _viewer(scope))
+    async with hub.arriving:
+        viewer = await hub.query(lambda: _viewer(scope))
     if not viewer:
         return False
     hub.join(viewer)
@@ -66,7 +67,8 @@ async def _serve_tabs(scope: Message, receive: Receive, send: Send) -> bool:
     """Stream several pages. Return False if none can be streamed, in which case nothing has been sent or read."""
     request = ASGIRequest(scope, io.BytesIO())
     paths = [unquote(page) for page in request.GET.getlist("page")[:_MOST_PAGES]]
-    found = await hub.query(lambda: _viewers(request, paths))
+    async with hub.arriving:
+        found = await hub.query(lambda: _viewers(request, paths))
     viewers = {f"event: {place}\n".encode(): viewer for place, viewer in enumerate(found) if viewer}
     if not viewers:
         return False

@@ -4,9 +4,11 @@ import errno
 import gc
 import logging
 import os
+import resource
 import socket
 import sys
 import threading
+from contextlib import suppress
 
 import uvicorn
 from django.core.management.base import CommandError
@@ -23,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 3
+MOST_FILES = 65_536
 
 
 def port() -> int:
@@ -50,12 +53,20 @@ def listen(host: str = LOOPBACK) -> socket.socket:
 
 def prepare(processes: int = 1) -> None:
     """Do what must be done before the first request is answered."""
+    _allow_viewers()
     database.prepare()
     shut_accounts(timezone.now())
     os.environ["WEB_PROCESSES"] = str(processes)  # so that each process's status page knows how many really run
     if shortage := connections.shortage(processes):
         logger.warning(shortage)
     connection.close()
+
+
+def _allow_viewers() -> None:
+    """Each viewer is an open file, and a process usually starts with leave for only 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError):  # macOS can refuse less than its hard limit
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, MOST_FILES)), hard))
 
 
 class Server(uvicorn.Server):
