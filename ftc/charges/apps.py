@@ -5,13 +5,16 @@ class ChargesConfig(AppConfig):
     name = "ftc.charges"
 
     def ready(self) -> None:
-        from ftc.charges import demo, ftc_kind, guidance, transfers
+        from ftc.charges import demo, ftc_kind, guidance, transfers, unreleased, working
         from portal.billing import kinds
         from portal.demo.seed import seeded
+        from portal.jobs import queue
         from portal.live.guidance import provide, provide_charged
 
         kinds.register(ftc_kind.FailureToComply())
         seeded.connect(demo.add)
         transfers.connect()
+        queue.on_sweep(working.freeze_ended)
+        queue.on_sweep(unreleased.remind)
         provide(guidance.guidance)
         provide_charged(guidance.charged)

@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.urls import reverse
 
-from ftc.charges import differences, ftc_panel, jobs
+from ftc.charges import differences, ftc_panel, jobs, working
 from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.rules import archive, explain
 from ftc.rules.billing import Interval
@@ -108,6 +108,11 @@ class FailureToComply(VersionedKind):
         """Count an order that has once ended as ended, or reopening it would be a way round a hold."""
         versions = Version.objects.filter(is_open=False, stop_at__lte=now).values_list("charge", flat=True).distinct()
         return {pk for some in batches(item.id for item in items) for pk in versions.filter(charge__in=some)}
+
+    def freeze(self, items: Sequence[Item]) -> bool:
+        working.freeze(list(at_revisions(working.results().values_list("pk", flat=True), items)))
+        kept = at_revisions(Version.objects.values_list("charge", "digest"), items)
+        return dict(kept) == {item.id: item.digest for item in items}
 
     def url(self, item_id: int, revision: int | None = None) -> str:
         return reverse("charge-version", args=[item_id, revision]) if revision else reverse("charge", args=[item_id])

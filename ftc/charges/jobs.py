@@ -1,11 +1,11 @@
 """Which changes to the records call for a resource to be assessed again, and when."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
 
-from ftc.charges import operations
+from ftc.charges import operations, unreleased
 from ftc.rules import episodes
 from portal.billing import jobs
 from portal.billing.jobs import Payload, ResourceJob, Spans
@@ -17,6 +17,7 @@ from portal.records.models import Order, Resource
 
 ASSESS, FAN_OUT = "ftc.assess", "ftc.fan_out"
 TABLES = {"resources", "tags", "terminations", "orders", "meter", "prices", "tariff", "waivers"}
+MOST_LAG = timedelta(hours=1)  # older readings are a backfill, and are assessed at once
 
 
 class AssessJob(ResourceJob):
@@ -30,20 +31,38 @@ class AssessJob(ResourceJob):
         return reached.start, reached.stop
 
     def reached(self, payload: Payload) -> QuerySet[Resource]:
-        return Resource.objects.filter(pk__in=_orders_near(payload).values("resource"))
+        return Resource.objects.filter(pk__in=_orders_near(*_hull(payload)).values("resource"))
 
     def needed(self, payloads: dict[int, Payload], changes: Changes) -> list[int]:
-        return [pk for pk, its in payloads.items() if changes.removes or _orders_near(its).filter(resource=pk).exists()]
+        """Return the resources that have an order near their change. Mark those whose order has stood for a day."""
+        if changes.removes or not payloads:
+            return list(payloads)
+        spans = {pk: _hull(its) for pk, its in payloads.items()}
+        whole = min(start for start, _ in spans.values()), max(stop for _, stop in spans.values())
+        found = set()
+        orders = _orders_near(*whole).filter(resource__in=payloads)
+        for pk, start, stop, is_open in orders.values_list("resource", "start_at", "stop_at", "is_open"):
+            if start < spans[pk][1] and (is_open or stop > spans[pk][0]):
+                found.add(pk)
+                if is_open and changes.at - start >= unreleased.TOO_LONG:
+                    payloads[pk]["has_stood"] = True
+        return [pk for pk in payloads if pk in found]
 
     def due_at(self, payload: Payload, changes: Changes) -> datetime | None:
-        """Telemetry that only adds to the minute in progress waits for its end, or each post would make a version."""
-        minute, earliest = clock.down(changes.at), changes.earliest_reading
-        if not changes.from_feed or changes.corrections or not earliest or clock.down(earliest) != minute:
+        """Let one assessment serve the posts of a minute or, once an order has stood for a day, of an hour."""
+        first, last = changes.earliest_reading, changes.latest_reading
+        if not (changes.from_feed and first and last) or changes.corrections or payload["tables"] != ["meter"]:
             return None
-        return clock.instant(minute + 1) if all(each.table == "meter" for each in changes.touched) else None
+        minute = clock.down(changes.at)
+        is_live = clock.down(first) == minute or (last - first < clock.MINUTE and changes.at - first < MOST_LAG)
+        if payload.get("has_stood") and changes.at - first < MOST_LAG:
+            return clock.instant(clock.ceil_to(minute + 1, clock.HOUR))
+        return clock.instant(minute + 1) if is_live else None
 
     def compute(self, resource: Resource, spans: Spans, tables: Sequence[str], now: datetime) -> None:
-        operations.reassess(resource, spans, tables, now)
+        # Every job is asked, because this one sees a correction even if another was queued for it.
+        queued = Job.objects.filter(kind__in=self.names, key__in=["", resource.pk], payload__has_key="corrector")
+        operations.reassess(resource, spans, tables, now, set(queued.values_list("payload__corrector", flat=True)))
 
 
 def waiting(resource_ids: Iterable[int]) -> QuerySet[Job]:
@@ -56,6 +75,9 @@ def behind(resource_ids: Collection[int]) -> bool:
     return bool(resource_ids) and waiting(resource_ids).exists()
 
 
-def _orders_near(payload: Payload) -> QuerySet[Order]:
-    start, stop = clock.instant(payload["spans"][0][0]), clock.instant(payload["spans"][-1][1])
+def _hull(payload: Payload) -> clock.Span:
+    return clock.instant(payload["spans"][0][0]), clock.instant(payload["spans"][-1][1])
+
+
+def _orders_near(start: datetime, stop: datetime) -> QuerySet[Order]:
     return Order.objects.filter(Q(stop_at__gt=start) | Q(is_open=True), start_at__lt=stop)

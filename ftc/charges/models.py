@@ -78,6 +78,7 @@ class ChargedOrder(models.Model):
 
     order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="charged")
     charge = models.ForeignKey(Charge, models.PROTECT, related_name="orders")
+    reminded_at = models.DateTimeField(null=True, help_text="When staff were told that it had not been released.")
 
     def __str__(self) -> str:
         return f"order {self.order_id} in {self.charge}"
@@ -121,6 +122,7 @@ class Version(ChargeVersion):
     provisional = models.BooleanField()
     is_open = models.BooleanField()
     needs_review = models.BooleanField()
+    working = models.BooleanField(default=False, help_text="The next assessment replaces it. See working.py.")
 
     objects = VersionQuerySet.as_manager()
 
@@ -144,6 +146,7 @@ class Version(ChargeVersion):
             ),
             models.Index(fields=["cents"], name="version_by_cents"),
             models.Index(fields=["stop_at"], name="version_by_stop"),
+            models.Index(fields=["charge"], condition=Q(working=True), name="version_working"),
         ]
 
     def save(self, *args: Any, **kwargs: Any) -> None:
@@ -177,6 +180,7 @@ class IntervalFigures(Frozen):
     version = models.OneToOneField(Version, models.PROTECT, primary_key=True, related_name="intervals")
     last_start = models.IntegerField(db_index=True, help_text="In minutes from the Unix epoch, as each start is.")
     packed = models.BinaryField()
+    working = models.BooleanField(default=False, help_text="As its version's.")
 
     def __str__(self) -> str:
         return f"the intervals of {self.version}"
@@ -187,4 +191,4 @@ class IntervalFigures(Frozen):
             cls.LAYOUT.pack(each.start, int(each.charge.scaleb(2)), each.kw_seconds, each.billed_kw_seconds)
             for each in intervals
         )
-        return cls(version_id=version.pk, last_start=intervals[-1].start, packed=packed)
+        return cls(version_id=version.pk, last_start=intervals[-1].start, packed=packed, working=version.working)

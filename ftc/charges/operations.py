@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 
 from django.db.models import QuerySet
 
+from ftc.charges import working
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, ResourceTotals, Version
 from ftc.rules import archive, explain
@@ -22,10 +23,17 @@ from portal.records import queries
 from portal.records.models import Order, Resource
 
 
-def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Sequence[str], now: datetime) -> None:
+def reassess(
+    resource: Resource,
+    spans: Sequence[tuple[int, int]],
+    tables: Sequence[str],
+    now: datetime,
+    correctors: Collection[str] = (),
+) -> None:
     """Bring up to date each charge that the ordered spans of minutes touch.
 
-    The caller holds the resource's lock, so that no load or other worker is at work on it.
+    The caller holds the resource's lock, so that no load or other worker is at work on it. `correctors` says who
+    has corrected its records since it was last assessed, as `Touched.corrector` does.
     """
     tariff, metered_until = queries.tariff(), queries.metered_until(resource)
     claimed: set[int] = set()
@@ -35,7 +43,7 @@ def reassess(resource: Resource, spans: Sequence[tuple[int, int]], tables: Seque
         charges = _claim(resource, batch, claimed, orderless)
         for group, charge in zip(batch, charges, strict=True):
             heirs |= dict.fromkeys(group.charge_ids, charge)
-        _save(charges, assess_all(gather_each(resource, batch, tariff, metered_until)), tables, now)
+        _save(charges, assess_all(gather_each(resource, batch, tariff, metered_until)), tables, now, correctors)
     for charge_id in heirs.keys() - claimed:
         Charge.objects.filter(pk=charge_id).update(merged_into=heirs[charge_id], settled=False)
     if orderless:
@@ -64,7 +72,7 @@ def _empty(resource: Resource, tariff: Tariff, tables: Sequence[str], now: datet
     inputs = Inputs(resource.fact(), (), (), Series.of(), {}, tariff, None)
     frames = (MinuteRange(clock.down(charge.start_at), clock.down(charge.start_at)) for charge in charges)
     nothing = (Assessment(resource.name, inputs.resource.kind, f, (), (), Minutes.empty(), (), ()) for f in frames)
-    _save(charges, ((each, inputs) for each in nothing), tables, now)
+    _save(charges, ((each, inputs) for each in nothing), tables, now, ["person"])
 
 
 def _claim(resource: Resource, batch: Sequence[Group], claimed: set[int], orderless: Sequence[Charge]) -> list[Charge]:
@@ -137,21 +145,32 @@ def _touches(group: Group, spans: Sequence[tuple[int, int]]) -> bool:
 
 
 def _save(
-    charges: Sequence[Charge], assessed: Iterable[tuple[Assessment, Inputs]], tables: Sequence[str], now: datetime
+    charges: Sequence[Charge],
+    assessed: Iterable[tuple[Assessment, Inputs]],
+    tables: Sequence[str],
+    now: datetime,
+    correctors: Collection[str],
 ) -> None:
-    """Save a new version, with its intervals' figures, for each charge whose result has changed."""
-    results, intervals = [], {}
+    """Save the result, with its intervals' figures, of each charge whose result has changed."""
+    results, intervals, corrected = [], {}, []
     for charge, (assessment, inputs) in zip(charges, assessed, strict=True):
         packed, digest = archive.pack_assessment(assessment)
-        results.append(Computed(charge, digest, partial(_fields, assessment, inputs, packed)))
+        results.append(Computed(charge, digest, partial(_fields, assessment, inputs, packed, now)))
         intervals[charge.pk] = assessment.intervals
-    versions = save_changed(Version, results, RULES_VERSION, tables, now, repeated=["start_at"])
+        if (last := charge.current) and last.digest != digest and working.is_outdated_by(last, correctors):
+            corrected.append(last.pk)
+    working.freeze(corrected)
+    versions = save_changed(
+        Version, results, RULES_VERSION, tables, now, repeated=["start_at"], working=working.results()
+    )
+    if replaced := [each.current.pk for each in charges if each.current and each.current in versions]:
+        IntervalFigures.objects.filter(version__in=replaced).delete()
     IntervalFigures.objects.bulk_create(
         IntervalFigures.of(version, its) for version in versions if (its := intervals[version.charge_id])
     )
 
 
-def _fields(assessment: Assessment, inputs: Inputs, packed: bytes) -> dict[str, object]:
+def _fields(assessment: Assessment, inputs: Inputs, packed: bytes, now: datetime) -> dict[str, object]:
     start, stop = span(assessment.frame)
     first, *others = [explain.named(order) for order in assessment.orders] or ["orders voided"]
     return {
@@ -168,6 +187,7 @@ def _fields(assessment: Assessment, inputs: Inputs, packed: bytes) -> dict[str, 
         "provisional": assessment.provisional,
         "is_open": assessment.is_open,
         "needs_review": assessment.needs_review,
+        "working": bool(assessment.orders) and (assessment.is_open or stop > now),
     }
 
 

@@ -39,6 +39,7 @@ class ChargeSerializer(Output):
     open = BooleanField(source="is_open")
     review = BooleanField(source="needs_review")
     version = IntegerField(source="number")
+    working = BooleanField(help_text="The charge is in progress, and its next result replaces this one.")
     assessed_at = DateTimeField(source="created_at")
 
     def computed(self, version: Any) -> Json:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from itertools import groupby
 from operator import itemgetter
 
-from ftc.charges import handover
+from ftc.charges import handover, working
 from ftc.charges.inputs import span
 from ftc.charges.models import Version
 from ftc.evidence import writer
@@ -63,6 +63,8 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
             for (version, assessment), inputs, its in week:
                 # The readings are copied, or each charge would keep its whole week's in memory.
                 own = Series.join([metered.overlapping(its.start * 60, its.stop * 60)])
+                if version.is_open or version.stop_at > now:  # more readings have come since it was assessed
+                    own = version.assessed_from().readings
                 entries.append(_entry(version, assessment, replace(inputs, readings=own)))
                 readings += len(own)
                 writer.check_size(0, readings)
@@ -76,8 +78,10 @@ def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]
     assert export.first_date
     assert export.last_date
     charges = queries.in_range(export.customer_id, export.resource_id, export.first_date, export.last_date)
-    rows = Version.objects.filter(pk__in=charges.values("current")).select_related("charge__resource__customer")
-    versions = list(rows.defer("inputs").order_by("charge__resource__name", "start_at"))
+    current = list(charges.values_list("current", flat=True))
+    working.freeze(current)
+    rows = Version.objects.select_related("charge__resource__customer").defer("inputs")
+    versions = sorted(rows.in_bulk(current).values(), key=lambda each: (each.charge.resource.name, each.start_at))
     expired: dict[Version, date] = {}
     if not gate.is_staff(export.requested_by):
         expired = {each: day for each in versions if (day := retention.expired_on(each, export.customer_id, now))}

@@ -8,6 +8,7 @@ from typing import IO
 from django.db import transaction
 from django.http import Http404
 
+from ftc.charges import working
 from ftc.charges.models import Version
 from ftc.evidence import writer
 from ftc.supporting import bundles, models, retention
@@ -41,6 +42,9 @@ def for_version(user: User, version: Version, now: datetime) -> Export:
     """Return the version's export, making it if there is none. A long episode's is left for a worker to make."""
     resource = version.charge.resource
     _check_year(user, version, resource.customer_id, now)
+    if version.working:
+        working.freeze([version.pk])
+        version = Version.objects.get(pk=version.pk)
     same = Export.objects.filter(customer=resource.customer, version=version)
     for export in same.filter(state=State.READY).order_by("-pk"):
         if export.path.is_file():

@@ -19,6 +19,7 @@ class Freeze(Operation):
     """A migration step that refuses every update and delete, as in Freeze("version") or Freeze("records.correction").
 
     SQLite drops a table's triggers when a migration rebuilds the table, so such a migration must end with this again.
+    If the table has a column named `working`, a row is frozen only once that is false.
     """
 
     def __init__(self, model: str) -> None:
@@ -54,16 +55,26 @@ class Freeze(Operation):
 def _drops(model: type[models.Model], schema_editor: BaseDatabaseSchemaEditor) -> list[str]:
     table = model._meta.db_table
     if schema_editor.connection.vendor == "postgresql":
-        return [f'DROP TRIGGER IF EXISTS frozen ON "{table}"']
+        return [f'DROP TRIGGER IF EXISTS {name} ON "{table}"' for name in ("frozen", "frozen_rows")]
     return [f'DROP TRIGGER IF EXISTS "frozen_{table}_{verb}"' for verb in ("update", "delete", "insert")]
 
 
+def _has_working_rows(model: type[models.Model]) -> bool:
+    return any(field.name == "working" for field in model._meta.concrete_fields)
+
+
 def _postgres(model: type[models.Model]) -> list[str]:
+    table = f'"{model._meta.db_table}"'
+    triggers = [f"frozen BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} FOR EACH STATEMENT"]
+    if _has_working_rows(model):
+        triggers = [
+            f"frozen BEFORE TRUNCATE ON {table} FOR EACH STATEMENT",
+            f"frozen_rows BEFORE UPDATE OR DELETE ON {table} FOR EACH ROW WHEN (NOT OLD.working)",
+        ]
     return [
         "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
         f"RAISE EXCEPTION '% {_REFUSAL}', TG_TABLE_NAME USING ERRCODE = 'integrity_constraint_violation'; END $$",
-        f'CREATE TRIGGER frozen BEFORE UPDATE OR DELETE OR TRUNCATE ON "{model._meta.db_table}" '
-        "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()",
+        *(f"CREATE TRIGGER {each} EXECUTE FUNCTION refuse_change()" for each in triggers),
     ]
 
 
@@ -80,8 +91,9 @@ def _sqlite(model: type[models.Model]) -> list[str]:
         + ")"
         for key in keys
     )
+    frozen = "WHEN NOT OLD.working" if _has_working_rows(model) else ""
     return [
         f'CREATE TRIGGER "frozen_{table}_{verb}" BEFORE {verb.upper()} ON "{table}" {when} '
         f"BEGIN SELECT RAISE(ABORT, '{table} {_REFUSAL}'); END"
-        for verb, when in (("update", ""), ("delete", ""), ("insert", f"WHEN {taken}"))
+        for verb, when in (("update", frozen), ("delete", frozen), ("insert", f"WHEN {taken}"))
     ]

@@ -1,6 +1,7 @@
 """How changed records become jobs, and how those jobs run. Each kind of charge subclasses one of the two classes.
 
 A job's payload holds `spans`, the ordered ranges of minutes to work out again, and `tables`, the tables that changed.
+After a correction it also holds `corrector`, which says who made it.
 Every job runs under `holds.watched`, so that a large fall in a final charge waits for a second person.
 """
 
@@ -52,7 +53,10 @@ class ChargeJob(ABC):
             else ALL_TIME
             for each in touched
         )
-        return {"spans": [list(span) for span in spans], "tables": sorted({each.table for each in touched})}
+        payload: Payload = {"spans": [list(span) for span in spans], "tables": sorted({each.table for each in touched})}
+        if corrector := max((each.corrector for each in touched), default=""):
+            payload["corrector"] = corrector
+        return payload
 
 
 class AreaJob(ChargeJob):

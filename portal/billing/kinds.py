@@ -118,6 +118,10 @@ class ChargeKind(ABC):
         """Return the ids of those items whose order or period has ended."""
         return {item.id for item in items if (item.stop_at or item.start_at) <= now}
 
+    def freeze(self, items: Sequence[Item]) -> bool:
+        """Keep the revisions of items that are being issued. Return False if one has changed since it was read."""
+        return True
+
     def conceals(self, customer_id: int, title: str, why: str) -> bool:
         """Return whether an item that a statement set apart, with that title and reason, must not be shown on it."""
         return False

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 from django.db import models
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from portal.billing import money
 
@@ -67,19 +67,25 @@ def save_changed(
     now: datetime,
     *,
     repeated: Sequence[str] = (),
+    working: QuerySet[V] | None = None,
 ) -> list[V]:
     """Give a new current version to each charge whose digest has changed, and return those versions.
 
     The caller holds the charges' lock. `repeated` names the fields that a charge copies from its current version.
+    A current version that is among the `working` results is replaced, and keeps its id and number.
     """
     shared = {"created_at": now, "prompted_by": list(tables), "rules_version": rules_version}
     versions = []
     for charge, digest, fields in results:
-        if not charge.current or charge.current.digest != digest:
-            number = charge.current.number + 1 if charge.current else 1
-            versions.append(model(charge=charge, number=number, digest=digest, **shared, **fields()))
+        if (last := charge.current) and last.digest == digest:
+            continue
+        values = {"digest": digest, **shared, **fields()}
+        if working is not None and last and last.working and working.filter(pk=last.pk).update(**values):
+            versions.append(model(pk=last.pk, charge=charge, number=last.number, **values))
+        else:
+            versions.append(model(charge=charge, number=last.number + 1 if last else 1, **values))
     if versions:
-        model._default_manager.bulk_create(versions)
+        model._default_manager.bulk_create(version for version in versions if not version.pk)
         newest = model._default_manager.filter(charge=OuterRef("pk")).order_by("-number")[:1]
         charges = type(versions[0].charge).objects.filter(pk__in=[version.charge.pk for version in versions])
         copies = {name: Subquery(newest.values(name)) for name in repeated}

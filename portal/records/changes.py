@@ -28,6 +28,7 @@ class Touched:
     table: str
     resource_id: int | None  # None: it bears on every resource
     span: Span | None  # None: at all times
+    corrector: str = ""  # "feed" or "person", if it changed what was stored about the past
 
 
 @dataclass
@@ -45,23 +46,40 @@ class Changes:
     added_orders: list[Order] = field(default_factory=list)
     tightened_orders: list[Order] = field(default_factory=list)  # sent again with a new level, or for longer
     earliest_reading: datetime | None = None  # of those that are new or corrected
+    latest_reading: datetime | None = None  # the end of the last of those
+    reports_from: datetime | None = None  # the time of a feed's earliest new reading or report
     resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
     reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
     removes: bool = False  # it is a void, so the time that it touched may have no records left
     tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
     by: User | None = None
+    _rewritten: set[tuple[str, Resource | None]] = field(default_factory=set)
 
     @cached_property
     def origin(self) -> Import:
         """Return the import. It is made on first use, so that a resend leaves no trace."""
-        return Import.objects.create(source=self.source, loaded_at=self.at, by=self.by)
+        return Import.objects.create(source=self.source, loaded_at=self.at, by=self.by, reports_from=self.reports_from)
 
     @property
     def any(self) -> bool:
         return any(tally.added or tally.corrected for tally in self.tallies.values())
 
+    def reported(self, at: datetime) -> None:
+        if self.from_feed:
+            self.reports_from = min(at, self.reports_from or at)
+
+    def finish(self, *, is_telemetry: bool) -> None:
+        """Record whether the import is to join a span. Its row was made before all of it was known."""
+        wanted = self.reports_from if is_telemetry else None
+        if self.origin.reports_from != wanted:
+            self.origin.reports_from = wanted
+            self.origin.save(update_fields=["reports_from"])
+
     def touch(self, table: str, resource: Resource | None, span: Span | None) -> None:
-        self.touched.append(Touched(table, resource.pk if resource else None, span))
+        """Note the time that a change bears on. Call this after `correct`, if the change is a correction."""
+        rewrites = self.removes or (table, resource) in self._rewritten
+        corrector = ("feed" if self.from_feed else "person") if rewrites else ""
+        self.touched.append(Touched(table, resource.pk if resource else None, span, corrector))
 
     def correct(
         self,
@@ -75,6 +93,11 @@ class Changes:
         row_key: dict[str, object] | None = None,
     ) -> None:
         start, stop = span or (None, None)
+        is_release = (
+            isinstance(before, facts.Order) and isinstance(after, facts.Order) and before.is_open > after.is_open
+        )
+        if not (is_release or (start and start >= self.at)):
+            self._rewritten.add((table, resource))
         self.corrections.append(
             Correction(
                 table=table,

@@ -237,7 +237,10 @@ class Order(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["resource", "name"], name="order_once_a_resource")]
-        indexes = [models.Index(fields=["resource", "stop_at", "start_at"], name="order_by_time")]
+        indexes = [
+            models.Index(fields=["resource", "stop_at", "start_at"], name="order_by_time"),
+            models.Index(fields=["start_at"], condition=models.Q(is_open=True), name="open_order"),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -23,6 +23,7 @@ from portal.notify import mail
 from portal.records.queries import batches
 
 MARK_SETTLED = "statements.mark_settled"  # the job that an upgrade queues for each customer
+_CHANGED = "These figures have changed, or someone has issued them, since you saw them. Check them again."
 
 
 class RefusedError(Exception):
@@ -67,9 +68,7 @@ def issue(
     pendings = offered_from(its_books, month)
     chosen = [each for each in pendings if each.token in tokens]
     if len(chosen) != len(tokens):
-        raise RefusedError(
-            "These figures have changed, or someone has issued them, since you saw them. Check them again."
-        )
+        raise RefusedError(_CHANGED)
     for each in chosen:
         if each.blocked:
             raise RefusedError(f"{each.line.title} cannot be issued yet. {each.blocked}")
@@ -81,6 +80,8 @@ def issue(
     hidden = {(book.kind.key, item.id) for book in its_books for item in book.items.values() if item.hidden}
     left = [each for each in left if (each.line.kind, each.line.item) not in hidden]
     drafts = [draft for each in chosen for draft in each.drafts]
+    for book in its_books:
+        _freeze(book, drafts)
     statement = _write(staff, customer, month, drafts, now, reason, approved, left)
     mark_settled(customer.pk, now)
     return statement
@@ -136,8 +137,15 @@ def settle(
         )
     if not drafts:
         return None
+    _freeze(book, drafts)
     customer = Customer.objects.get(pk=book.customer_id)
     return _write(staff, customer, None, drafts, now, f"Follows the decision on {reference}.")
+
+
+def _freeze(book: Subledger, drafts: Sequence[Draft]) -> None:
+    billed = {draft.line.item for draft in drafts if draft.line.kind == book.kind.key}
+    if not book.kind.freeze([book.items[pk] for pk in billed & book.items.keys()]):
+        raise RefusedError(_CHANGED)
 
 
 def _write(

@@ -42,8 +42,9 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
     )
     if not result.changed:
         return
-    first = clock.at_second(result.changed.start[0])
+    first, last = _span(result.changed)
     changes.earliest_reading = min(first, changes.earliest_reading or first)
+    changes.latest_reading = max(last, changes.latest_reading or last)
 
     origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
     wanted = blocks.split(blocks.Sourced(result.merged, origin))
