@@ -29,6 +29,7 @@ from ftc.charges.serializers import (
 from ftc.charges.whatif import WhatIfForm
 from ftc.rules import report, whatif
 from portal.accounts import gate
+from portal.records import spans
 from portal.records.ingest_serializers import file_options
 from portal.web import api
 from portal.web.api import check
@@ -90,7 +91,7 @@ class CorrectionList(api.Listing):
     def get(self, request: Request, pk: int) -> Response:
         charge, version = _version(request.user, pk, None)
         rows = queries.corrections(request.user, charge, version.assessment())
-        return self.respond(CorrectionPage, rows)
+        return self.respond(CorrectionPage, rows, spans.with_sources)
 
 
 class WhatIf(APIView):

@@ -47,7 +47,7 @@ def corrections(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> 
         gate.visible(viewer, Correction)
         .filter(resource=charge.resource, stop_at__gt=clock.instant(context.start))
         .filter(inside | ~Q(table="meter"), start_at__lt=clock.instant(context.stop))
-        .select_related("origin", "before_origin")
+        .select_related("origin")
         .order_by("-origin", "start_at")
     )
 

@@ -16,7 +16,8 @@ from ftc.rules.assessment import Assessment, Inputs
 from portal.accounts import gate
 from portal.core import clock, tags, units
 from portal.core.minute_range import MinuteRange
-from portal.records.models import Ack
+from portal.records import reports
+from portal.records.models import Resource
 
 MOST_OF_EACH, MOST_STEPS, MOST_CORRECTIONS = 100, 6, 2
 _POINTS = {
@@ -99,16 +100,12 @@ def _tags(inputs: Inputs, around: MinuteRange) -> Iterator[Entry]:
 
 def _acks(viewer: gate.Viewer, charge: Charge, around: MinuteRange) -> Iterator[Entry]:
     """List only the acknowledgements that changed, because a link repeats its points every few seconds."""
-    acks = gate.visible(viewer, Ack).filter(resource=charge.resource_id).order_by("at")
+    visible = gate.visible(viewer, Resource).filter(pk=charge.resource_id).values_list("pk", flat=True)
     known: dict[str, bool | int] = {}
-    for ack in (
-        acks.filter(at__gte=clock.instant(around.start), at__lt=clock.instant(around.stop))
-        .values("at", *_POINTS)
-        .iterator()
-    ):
-        now = {name: value for name, value in dict(ack).items() if name in _POINTS and isinstance(value, int)}
+    for ack in reports.between("acks", list(visible), clock.instant(around.start), clock.instant(around.stop)):
+        now = {name: value for name in _POINTS if (value := getattr(ack, name)) is not None}
         if changed := [f"{_POINTS[name]} {_point(value)}" for name, value in now.items() if known.get(name) != value]:
-            yield Entry(ack["at"], "ACK", f"{', '.join(changed)}.")
+            yield Entry(ack.at, "ACK", f"{', '.join(changed)}.")
         known |= now
 
 

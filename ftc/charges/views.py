@@ -17,6 +17,7 @@ from ftc.rules.worth import worth
 from portal.accounts import gate, installation
 from portal.core import clock
 from portal.core.series import Series
+from portal.records import spans
 
 PAGE_SIZE = 50
 MOST_HISTORY = 100
@@ -61,7 +62,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
     own = comparison.own_meter(assessment, inputs, queries.own_readings(charge, version.start_at, version.stop_at))
     checks = queries.bills(request.user, charge, assessment)
     corrections = queries.corrections(request.user, charge, assessment)
-    latest = list(corrections[:MOST_HISTORY])
+    latest = spans.with_sources(corrections[:MOST_HISTORY])
     context = {
         "charge": charge,
         "version": version,

@@ -13,7 +13,7 @@ from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.files.tables import SCHEMAS
 from portal.intake.models import Upload
-from portal.records.models import Import, Void
+from portal.records.models import Import, PostSpan, Void
 from portal.records.voiding.queries import voided
 from portal.web.forms import DayRangeForm
 
@@ -32,6 +32,7 @@ class Row:
     entry: Entry | None  # None: a feed's telemetry, which the audit trail leaves out
     upload: int | None
     void: Void | None = None  # the one that has taken it out of force
+    span: PostSpan | None = None  # if it stands for many posts
 
     @property
     def way(self) -> str:
@@ -80,4 +81,8 @@ def rows(staff: User, page: Iterable[object]) -> list[Row]:
     by_import = {each.after["import"]: each for each in entries}
     uploads = dict(gate.visible(staff, Upload).filter(origin__in=by_import).values_list("origin", "pk"))
     voids = voided()
-    return [Row(pk, at, source, by_import.get(pk), uploads.get(pk), voids.get(pk)) for pk, at, source in imports]
+    spans = PostSpan.objects.defer("data").in_bulk([pk for pk, _, _ in imports if pk not in by_import])
+    return [
+        Row(pk, at, source, by_import.get(pk), uploads.get(pk), voids.get(pk), spans.get(pk))
+        for pk, at, source in imports
+    ]

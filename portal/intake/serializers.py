@@ -97,6 +97,8 @@ class ImportSerializer(Output):
     upload = IntegerField(allow_null=True)
     by = CharField(allow_null=True)
     why = CharField(source="entry.why", allow_null=True)
+    posts = IntegerField(source="span.count", allow_null=True, help_text="If it is a span, how many posts it holds.")
+    until = DateTimeField(source="span.until", allow_null=True, help_text="If it is a span, when its last post came.")
 
     def computed(self, row: history.Row) -> Json:
         return {"by": row.entry.who if row.entry and row.entry.user_id else None}

@@ -3,20 +3,27 @@
 All little-endian: an int32 count of runs, the runs, then one int32 kW for each reading. A run is readings of one length
 that follow each other with no gap and came from one import. So a missing reading takes no room, and readings of any
 length and alignment can share a block.
+
+A live feed makes a run of each reading. A block of many runs therefore has another layout: a count of -1, and then each
+reading's offset, length, kW and import, as `differences.pack` writes them.
 """
 
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from portal.core import clock
 from portal.core.clock import Bools, Ints
 from portal.core.series import Series
+from portal.records import differences
 
 DAY, HOUR = 86_400, 3_600
 _RUN = np.dtype([("offset", "<i4"), ("seconds", "<i4"), ("count", "<i4"), ("origin", "<i8")])
+_MOST_RUNS, _AS_DIFFERENCES = 16, b"\xff\xff\xff\xff"
 Key = tuple[int, int]  # a block's first epoch second, and its length
 
 
@@ -57,10 +64,22 @@ def split(readings: Sourced) -> dict[Key, Sourced]:
     return blocks
 
 
+def contents(start: int, readings: Sourced) -> dict[str, Any]:
+    """Return the columns of a block's row that follow from its readings."""
+    return {
+        "metered_until": clock.at_second(readings.series.stop[-1]),
+        "first_origin": int(readings.origin.min()),
+        "last_origin": int(readings.origin.max()),
+        "data": encode(start, readings),
+    }
+
+
 def encode(start: int, readings: Sourced) -> bytes:
     series, origin = readings.series, readings.origin
     seconds = series.stop - series.start
     breaks = (series.start[1:] != series.stop[:-1]) | (seconds[1:] != seconds[:-1]) | (origin[1:] != origin[:-1])
+    if np.count_nonzero(breaks) >= _MOST_RUNS:
+        return _AS_DIFFERENCES + differences.pack(np.array([series.start - start, seconds, series.value, origin]))
     edges = np.concatenate([[0], breaks.nonzero()[0] + 1, [len(series)]])
     firsts = edges[:-1]
     runs = np.zeros(len(firsts), _RUN)
@@ -75,6 +94,19 @@ def decode(start: int, data: bytes | memoryview) -> Sourced:
 
 def decode_all(blocks: Iterable[tuple[int, bytes | memoryview]]) -> Sourced:
     """Return the readings of blocks, each given with its first second, in time order."""
+    in_runs, parts = [], []
+    for start, data in blocks:
+        if bytes(data[:4]) == _AS_DIFFERENCES:
+            offset, seconds, kw, origin = differences.unpack(data[4:], 4)
+            parts.append(Sourced(Series(start + offset, start + offset + seconds, kw), origin))
+        else:
+            in_runs.append((start, data))
+    if in_runs or not parts:
+        parts.append(_decode_runs(in_runs))
+    return parts[0] if len(parts) == 1 else join(parts)
+
+
+def _decode_runs(blocks: Iterable[tuple[int, bytes | memoryview]]) -> Sourced:
     opens, heads, values = [], [], []
     for start, data in blocks:
         count = int.from_bytes(data[:4], "little")

@@ -104,8 +104,10 @@ def _store(dataset: facts.Dataset, changes: Changes, by: User | None, why: str) 
     implied.refresh(changes)
 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
-    if changes.any and not audit.is_telemetry(changes):
-        audit.record(changes, by, why)
+    if changes.any:
+        changes.finish(is_telemetry=audit.is_telemetry(changes))
+        if not changes.origin.reports_from:
+            audit.record(changes, by, why)
     if changes.any or changes.samples:
         records_changed.send(sender=Changes, changes=changes)
     return changes

@@ -2,7 +2,7 @@
 
 A report is a row while it is recent. Once its hour has settled, it moves into that hour's block, which keeps only how
 each column changed and loses nothing. A report that is corrected or voided becomes a row again. Read these tables only
-through `between` and `latest`, which look in both places. A page must get its resources through the gate first.
+through the functions here, which look in both places. A page must get its resources through the gate first.
 
 A stream is one resource's reports, named by its id, or one area's, named by whether the area is simulated.
 """
@@ -16,23 +16,25 @@ from typing import Any
 
 import numpy as np
 from django.apps import apps
-from django.db.models import BooleanField, QuerySet
+from django.db.models import BooleanField, F, OuterRef, Q, QuerySet, Subquery, Window
+from django.db.models.functions import Lag
 
 from portal.core import clock
 from portal.files.tables import SCHEMAS
 from portal.records import differences
-from portal.records.models import ReportBlock
+from portal.records.models import ReportBlock, Resource
 from portal.records.queries import batches
 
 Report = Any  # a named tuple: `resource_id` or `simulated`, then `at`, the table's points, and `origin_id`
 HOUR = timedelta(hours=1)
-SETTLES_AFTER = timedelta(minutes=10)  # the end of its hour
+# From the end of an hour. A post of reports that are younger takes no lock, so none of them may be moved.
+SETTLES_AFTER = timedelta(hours=1)
 _NOT_REPORTED = -(1 << 62)
 _in_time_order = attrgetter("at")
 
 
 class ReportTable:
-    """One such table's rows and blocks. Whoever writes them holds the lock that a post of that stream takes."""
+    """One such table's rows and blocks. Whoever changes a block holds the lock that a load of that stream takes."""
 
     def __init__(self, name: str, model: Any, stream: str) -> None:
         self.name, self.model, self.stream = name, model, stream
@@ -48,6 +50,18 @@ class ReportTable:
     def blocks(self, streams: Collection[int]) -> QuerySet[ReportBlock]:
         whose: dict[str, Any] = {"resource": None} if self.stream == "simulated" else {}
         return ReportBlock.objects.filter(table=self.name, **whose, **{f"{self.stream}__in": streams})
+
+    def blocks_in(self, streams: Collection[int], start: datetime, stop: datetime) -> QuerySet[ReportBlock]:
+        return self.blocks(streams).filter(start_at__gt=start - HOUR, start_at__lt=stop)
+
+    def with_packed(
+        self, rows: QuerySet[Any], streams: Collection[int], start: datetime, stop: datetime
+    ) -> list[Report]:
+        """Return the reports of a span, from those rows and from the streams' blocks."""
+        # The rows are read first, so that those which are being packed meanwhile are still found.
+        loose = self.read(rows.filter(at__gte=start, at__lt=stop))
+        packed = (report for block in self.blocks_in(streams, start, stop) for report in self.unpack(block))
+        return _merged((report for report in packed if start <= report.at < stop), loose)
 
     def read(self, rows: QuerySet[Any]) -> list[Report]:
         return list(map(self.report._make, rows.values_list(*self.report._fields)))
@@ -65,15 +79,22 @@ class ReportTable:
             for block in self.blocks(streams).filter(start_at__in=hours):
                 yield from (report for report in self.unpack(block) if report.at in times)
 
+    def packed_from(self, origins: Collection[int]) -> Iterator[Report]:
+        """Yield the reports from those imports that are in blocks."""
+        near = ReportBlock.objects.filter(
+            table=self.name, first_origin__lte=max(origins), last_origin__gte=min(origins)
+        )
+        for block in near.iterator(100):
+            yield from (report for report in self.unpack(block) if report.origin_id in origins)
+
     def pack(self, stream: int, hour: datetime) -> None:
         """Move a stream's rows of one hour into its block."""
         rows = self.rows([stream]).filter(at__gte=hour, at__lt=hour + HOUR)
-        packed = [report for block in self.blocks([stream]).filter(start_at=hour) for report in self.unpack(block)]
-        self._write(stream, hour, _merged(packed, self.read(rows)))
+        self._write(stream, hour, self.with_packed(rows, [stream], hour, hour + HOUR))
         rows.delete()
 
     def loosen(self, reports: Iterable[Report]) -> None:
-        """Move those reports out of their blocks, and make them rows again."""
+        """Move those reports out of their blocks, and make a row of each that has none."""
         by_block = defaultdict(set)
         for report in reports:
             by_block[report[0], clock.hour_of(report.at)].add(report)
@@ -123,10 +144,26 @@ def settled_before(now: datetime) -> datetime:
 def between(name: str, streams: Collection[int], start: datetime, stop: datetime) -> list[Report]:
     """Return those streams' reports from `start` until just before `stop`, in time order."""
     table = tables()[name]
-    # The rows are read first, so that those which are being packed meanwhile are still found.
-    rows = table.read(table.rows(streams).filter(at__gte=start, at__lt=stop))
-    blocks = table.blocks(streams).filter(start_at__gt=start - HOUR, start_at__lt=stop)
-    return _merged((each for block in blocks for each in table.unpack(block) if start <= each.at < stop), rows)
+    return table.with_packed(table.rows(streams), streams, start, stop)
+
+
+def changes(name: str, resource_ids: Collection[int], start: datetime, stop: datetime, point: str) -> list[Report]:
+    """Return some of what `between` does: at least each resource's first report of a point, and its changes."""
+    table = tables()[name]
+    if table.blocks_in(resource_ids, start, stop).exists():  # a row's previous report may be in a block
+        return between(name, resource_ids, start, stop)
+    rows = table.rows(resource_ids).filter(at__gte=start, at__lt=stop, **{f"{point}__isnull": False})
+    rows = rows.annotate(before=Window(Lag(point), partition_by="resource", order_by="at"))
+    return _merged((), table.read(rows.filter(Q(before__isnull=True) | ~Q(before=F(point)))))
+
+
+def last_of_each(name: str, resource_ids: Collection[int], start: datetime, stop: datetime) -> list[Report]:
+    """Return some of what `between` does: at least each resource's last report of each point."""
+    table = tables()[name]
+    its = table.model.objects.filter(resource=OuterRef("pk"), at__gte=start, at__lt=stop).order_by("-at")
+    lasts = (Subquery(its.filter(**{f"{point}__isnull": False}).values("pk")[:1]) for point in table.values[:-1])
+    ids = {pk for each in Resource.objects.filter(pk__in=resource_ids).values_list(*lasts) for pk in each if pk}
+    return table.with_packed(table.model.objects.filter(pk__in=ids), resource_ids, start, stop)
 
 
 def latest(name: str, stream: int, until: datetime, count: int = 1) -> list[Report]:

@@ -128,8 +128,7 @@ def _add_block(resource: Resource, source: str, key: blocks.Key, readings: block
         "seconds": key[1],
     }
     whole = blocks.join([readings, queries.decoded(models.ReadingBlock.objects.filter(**place))])
-    values = {"metered_until": clock.at_second(whole.series.stop[-1]), "data": blocks.encode(key[0], whole)}
-    models.ReadingBlock.objects.update_or_create(**place, defaults=values)
+    models.ReadingBlock.objects.update_or_create(**place, defaults=blocks.contents(key[0], whole))
 
 
 def _move_tags(seller: Resource, buyer: Resource, at: datetime) -> None:
@@ -169,6 +168,7 @@ def _move_the_rest(seller: Resource, buyer: Resource, at: datetime) -> None:
         if storage and storage.rows and storage.resource:
             later = {"resource": seller, f"{storage.key[0]}__gte": at}
             apps.get_model(storage.model).objects.filter(**later).update(resource=buyer)
+    models.ReportBlock.objects.filter(resource=seller, start_at__gte=at).update(resource=buyer)
     for waiver in models.Waiver.objects.filter(resource=seller, stop_at__gt=at):
         waiver.pk, waiver.resource = None, buyer
         waiver.save()

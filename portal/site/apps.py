@@ -9,8 +9,9 @@ class PortalConfig(AppConfig):
         from portal.config import turns
         from portal.jobs import queue
         from portal.notify import mail
-        from portal.records import transfers
+        from portal.records import compaction, transfers
 
         connection_created.connect(turns.keep_order)
         mail.connect()
         queue.on_sweep(transfers.sweep)
+        compaction.connect()

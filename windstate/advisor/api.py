@@ -96,7 +96,7 @@ class HourFilter(forms.Form):
         hour, simulated = clock.hour_of(given["at"]), given["simulated"]
         within = {"at__gte": hour, "at__lt": hour + clock.HOUR * clock.MINUTE}
         if simulated is None:
-            simulated = queries.areas()[True].simulated and not queries.samples(False).filter(**within).exists()
+            simulated = queries.areas()[True].simulated and not queries.samples_between(False, *within.values())
         return given["at"], within, simulated and area.sees_demo(user)
 
 
@@ -123,7 +123,7 @@ class ReserveList(api.Listing):
     @describe("reserves", "The samples of reserves in the clock hour of an instant", ReservePage, HourFilter, _AT)
     def get(self, request: Request) -> Response:
         _, within, simulated = HourFilter(request.query_params).chosen(gate.signed_in(request.user))
-        samples = list(queries.as_samples(queries.samples(simulated).filter(**within)))
+        samples = queries.samples_between(simulated, *within.values())
         return self.respond(ReservePage, samples, simulated=simulated)
 
 

@@ -130,7 +130,7 @@ def _from_reserves(area: Area, now: datetime) -> AreaView:
 
 
 def past(simulated: bool, at: datetime, tariff: Tariff) -> AreaView:
-    sample = next(queries.as_samples(queries.samples(simulated).filter(at__lte=at).reverse()[:1]), None)
+    sample = next(iter(queries.latest_samples(simulated, at)), None)
     sample = sample if sample and machine.within_gap(sample.at, at, tariff) else None
     events = _events(simulated, at, at)
     view = AreaView(simulated, at, sample, *_states(_its_hour(events, at)), at if sample else None, events)

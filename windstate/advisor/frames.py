@@ -94,9 +94,7 @@ def area(user: User, now: datetime) -> Own:
     view, tariff = current_areas(user, now)[True], records.tariff()
     stop = clock.down(now) + 2
     start = stop - TREND_MINUTES
-    recent = list(
-        queries.as_samples(queries.samples(view.simulated).filter(at__range=(clock.instant(start), now + GRACE)))
-    )
+    recent = queries.samples_between(view.simulated, clock.instant(start), now + GRACE + now.resolution)
     context = _about(view, tariff, gate.is_staff(user)) | {"recent": [e for e in view.events[::-1] if e.is_event][:6]}
     parts = _regions(context, "recent") | {"figure": charts.reserves(recent, view.events, start, stop, now, tariff)}
     return _own(user, view, tariff, parts, None)
@@ -122,7 +120,7 @@ def plant(user: User, now: datetime, name: str) -> Own:
 def replay(user: User, simulated: bool, at: datetime) -> Parts:
     tariff, hour = records.tariff(), clock.hour_of(at)
     view, stop = areas.past(simulated, at, tariff), hour + clock.HOUR * clock.MINUTE
-    samples = list(queries.as_samples(queries.samples(simulated).filter(at__gte=hour, at__lte=stop)))
+    samples = queries.samples_between(simulated, hour, stop + stop.resolution)
     whole = [event for event in areas.past(simulated, stop - clock.SECOND, tariff).events if event.at >= hour]
     views = plants.views(user, {False: view, True: view}, tariff, as_known=True)
     followed = [each for each in views if each.pool and (each.row.customer.simulated or not simulated)]

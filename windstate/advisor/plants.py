@@ -15,7 +15,8 @@ from portal.core.guidance import Guidance, Instruction
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.live import guidance
-from portal.records.models import Ack, Allocation, Resource
+from portal.records import reports
+from portal.records.models import Allocation, Resource
 from portal.records.queries import CLOCK_SKEW
 from windstate.advisor import signals
 from windstate.advisor.area import AreaView
@@ -309,15 +310,22 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
         return
     required = {view.row.pk: dict(_required(view)) for view in wind}
     now = wind[0].area.now
-    start = min([now - targets.FRESH, *(at for each in required.values() for at in each.values() if at)])
-    rows = Ack.objects.filter(resource__in=required, at__gte=start).order_by("at")
-    reports = defaultdict(list)
-    for pk, *values in (rows.filter(at__lte=now if as_known else now + CLOCK_SKEW)).values_list(
-        "resource", *_ACK_FIELDS
-    ):
-        reports[pk].append(facts.Ack("", *values))
+    owed = defaultdict(list)
     for view in wind:
-        its = reports[view.row.pk]
+        for level, since in required[view.row.pk].items():
+            if since:
+                owed[links.ack_point(view.link, level), since].append(view.row.pk)
+    start = min([now - targets.FRESH, *(since for _, since in owed)])
+    stop = (now if as_known else now + CLOCK_SKEW) + now.resolution
+    # A link repeats its points every few seconds, so only each point's last report and an owed ACK's changes are read.
+    found = set(reports.last_of_each("acks", required, start, stop))
+    for (point, since), plants in owed.items():
+        found.update(reports.changes("acks", plants, since, stop, point))
+    by_plant = defaultdict(list)
+    for report in sorted(found, key=lambda each: each.at):
+        by_plant[report.resource_id].append(facts.Ack("", *(getattr(report, name) for name in _ACK_FIELDS)))
+    for view in wind:
+        its = by_plant[view.row.pk]
         view.acks = {level: links.ack(view.link, level, since, its) for level, since in required[view.row.pk].items()}
         if installation.is_own() and not its:  # few own copies collect ACKs, and none is missing for that reason
             view.acks = dict.fromkeys(view.acks, AckState(AckStatus.UNAVAILABLE))

@@ -95,10 +95,11 @@ def replay(request: HttpRequest) -> HttpResponse:
     except ValueError as error:
         return render(request, "advisor/replay.html", {"error": error}, status=400)
     hour = clock.hour_of(at)
-    real = queries.samples(False).filter(at__gte=hour, at__lt=hour + HOUR)
     asked = request.GET.get("simulated")
     simulated = area.sees_demo(user) and (
-        asked == "true" if asked else queries.areas()[True].simulated and not real.exists()
+        asked == "true"
+        if asked
+        else queries.areas()[True].simulated and not queries.samples_between(False, hour, hour + HOUR)
     )
     parts = frames.replay(user, simulated, at)
     if "frame" in request.GET:

@@ -11,7 +11,7 @@ from django.db.models import F, Q, QuerySet
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
-from portal.records import models
+from portal.records import models, reports
 from portal.records import queries as records
 from portal.records.models import Resource
 from windstate.engine.models import Area
@@ -24,6 +24,7 @@ SOONEST_STALE, LATEST_STALE, MOST_LAG = timedelta(seconds=15), timedelta(seconds
 
 
 def samples(simulated: bool) -> QuerySet[models.ReserveSample]:
+    """Return the samples that are still rows, as those of the last hour are. `samples_between` finds them all."""
     return models.ReserveSample.objects.filter(simulated=simulated).order_by("at")
 
 
@@ -31,9 +32,18 @@ def as_samples(rows: QuerySet[models.ReserveSample]) -> Iterator[facts.ReserveSa
     return (facts.ReserveSample(*values) for values in rows.values_list(*_SAMPLE_FIELDS))
 
 
+def samples_between(simulated: bool, start: datetime, stop: datetime) -> list[facts.ReserveSample]:
+    """Return the samples from `start` until just before `stop`, in time order."""
+    return list(map(_sample, reports.between("reserves", [simulated], start, stop)))
+
+
+def _sample(report: reports.Report) -> facts.ReserveSample:
+    return facts.ReserveSample(*(getattr(report, name) for name in _SAMPLE_FIELDS))
+
+
 def latest_samples(simulated: bool, until: datetime) -> list[facts.ReserveSample]:
     """Return the last few samples up to an instant, newest first."""
-    return list(as_samples(samples(simulated).filter(at__lte=until).reverse()[:6]))
+    return list(map(_sample, reports.latest("reserves", simulated, until, 6)))
 
 
 def fresh_until(latest: list[facts.ReserveSample], arrived_at: datetime) -> datetime:

@@ -32,11 +32,11 @@ def replay(simulated: bool, start: datetime, stop: datetime, now: datetime, *, i
     """Draw the hours from `start` to `stop` again, except those that are settled."""
     records.lock_past_reserves()
     area, tracker, tariff = Area.objects.get_or_create(simulated=simulated)[0], Tracker(), stored.tariff()
-    so_far = queries.samples(simulated).filter(at__lte=now + stored.CLOCK_SKEW)
-    samples = queries.as_samples(so_far.filter(at__gte=start - WARM_UP, at__lt=stop))
+    until = now + stored.CLOCK_SKEW
+    samples = queries.samples_between(simulated, start - WARM_UP, min(stop, until + until.resolution))
     steps = [step for sample in samples for step in tracker.feed(sample, tariff)]
     # The clock may end the last state once the samples have ended, but it starts none.
-    goes_on = so_far.filter(at__gte=stop).exists()
+    goes_on = any(sample.at >= stop for sample in queries.latest_samples(simulated, until))
     steps += [s for s in tracker.tick(min(stop - stop.resolution, now), tariff) if goes_on or not s.state]
     by_hour = defaultdict(list)
     for step in steps:

@@ -70,6 +70,11 @@ def required_since(link: Link, level: int, events: Sequence[tuple[datetime, Stat
     return since
 
 
+def ack_point(link: Link, level: int) -> str:
+    """Return the point by which a link acknowledges a level."""
+    return "limit" if link is Link.BETAC else f"level{level}"
+
+
 def ack(link: Link, level: int, since: datetime | None, reports: Sequence[Ack]) -> AckState:
     """Return the state of an ACK that has been required `since` then, from reports in time order (IV.B).
 
@@ -86,7 +91,7 @@ def ack(link: Link, level: int, since: datetime | None, reports: Sequence[Ack]) 
         return AckState(AckStatus.NOT_REQUIRED)
     found = AckState(AckStatus.WAITING, since)
     for report in reports:
-        value = getattr(report, "limit" if link is Link.BETAC else f"level{level}") if report.at >= since else None
+        value = getattr(report, ack_point(link, level)) if report.at >= since else None
         if value is not None and value != (found.status is AckStatus.ACKNOWLEDGED):
             found = AckState(AckStatus.ACKNOWLEDGED if value else AckStatus.DROPPED, report.at)
     return found

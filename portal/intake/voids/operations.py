@@ -9,7 +9,8 @@ from django.db import transaction
 from portal.accounts.models import User
 from portal.billing.approvals import actions
 from portal.config import turns
-from portal.records.models import Bill, Import, Invoice, Order, Resource, TariffValue, Void, Waiver
+from portal.records import spans
+from portal.records.models import Bill, Invoice, Order, Resource, TariffValue, Void, Waiver
 from portal.records.voiding import operations as voiding
 
 VOID = "records.void"
@@ -36,7 +37,7 @@ def _perform(author: User, details: actions.Details, now: datetime) -> object:
 def _void(author: User, details: actions.Details, now: datetime) -> Void:
     subject, pk, signed = details["subject"], details["id"], (author, details["why"], now)
     if subject == "import":
-        return voiding.void_import(Import.objects.get(pk=pk), *signed)
+        return voiding.void_import(spans.find([pk])[pk], *signed)
     if subject == "void":
         return voiding.undo(Void.objects.get(pk=pk), *signed)
     if not (found := RECORDS.get(subject, Resource).objects.filter(pk=pk).first()):

@@ -11,6 +11,7 @@ from portal.accounts import gate
 from portal.accounts.models import User
 from portal.audit.models import Entry
 from portal.core import clock, facts
+from portal.records import spans
 from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Invoice, Order, ReadingBlock, Void
 from portal.records.voiding import queries as voiding
 
@@ -30,6 +31,13 @@ def imports(user: User) -> QuerySet[Import]:
     sent = Entry.objects.filter(user=user, action__in=("records.added", "records.corrected"))
     ids = [after["import"] for after in sent.values_list("after", flat=True)]
     return Import.objects.filter(pk__in=ids, source__startswith=CUSTOMERS_UPLOAD)
+
+
+def an_import(user: User, pk: int) -> Import | None:
+    """Return an import that the person may void. For staff, that may be a post that has joined a span."""
+    if gate.is_staff(user) and Import.objects.filter(pk__gte=pk).exists():
+        return spans.find([pk]).get(pk)
+    return imports(user).filter(pk=pk).first()
 
 
 def bills(user: User, model: type[Bill | Invoice] = Bill) -> QuerySet[Any]:

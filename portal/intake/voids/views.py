@@ -83,7 +83,8 @@ def void_record(request: HttpRequest, subject: str, pk: int) -> HttpResponse:
 @_form_page
 def void_import(request: HttpRequest, pk: int) -> HttpResponse:
     user = _person(request)
-    target = get_object_or_404(queries.imports(user), pk=pk)
+    if not (target := queries.an_import(user, pk)):
+        raise Http404
     context = {"title": "Void an import" if gate.is_staff(user) else "Void an upload", "target": target}
     return _ask(request, {"subject": "import", "id": pk}, "voids/ask.html", context)
 

@@ -1,7 +1,8 @@
 """Tables in which a key names one row: a row with a stored key replaces it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 
 from django.apps import apps
@@ -9,11 +10,12 @@ from django.apps import apps
 from portal.core import clock, facts
 from portal.files.errors import quoted
 from portal.files.tables import SCHEMAS
-from portal.records import models
+from portal.records import models, reports
 from portal.records.changes import Changes
 from portal.records.merge.profiles import make_room
 from portal.records.merge.resources import customers_named
 from portal.records.models import Resource
+from portal.records.queries import batches
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,14 +31,11 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
     if not rows:
         return []
     names, tally = list(rows[0].key), changes.tallies[table]
-    near: dict[str, Any] = {
-        f"{names[0]}__range": (min(row.key[names[0]] for row in rows), max(row.key[names[0]] for row in rows))
-    }
-    # The unique index starts with one of these, so naming them keeps a live post from scanning the table.
-    leading = {name: {row.key[name] for row in rows} for name in ("simulated", "resource_id") if name in names}
-    near |= {f"{name}__in": values for name, values in leading.items() if None not in values}
-    stored = {tuple(getattr(each, name) for name in names): each for each in model.objects.filter(**near)}
-    added, news = [], []
+    stored = {tuple(getattr(each, name) for name in names): each for each in _stored(model, rows)}
+    if packed := reports.tables().get(table):
+        stored = _packed(packed, rows, changes.at) | stored
+        changes.reported(min(row.key["at"] for row in rows))
+    added, news, loosened = [], [], []
     for position, row in enumerate(rows):
         old = stored.get(tuple(row.key.values()))
         if old:
@@ -52,7 +51,11 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
             changes.correct(table, row.resource, key, span, before, after, old.origin_id, row_key)
             if row.span and "stop_at" in before:  # the time that it no longer covers has changed too
                 changes.touch(table, row.resource, (row.span[0], before["stop_at"]))
-            model.objects.filter(pk=old.pk).update(**after, origin=changes.origin)
+            if isinstance(old, model):
+                model.objects.filter(pk=old.pk).update(**after, origin=changes.origin)
+            else:
+                loosened.append(old)
+                added.append(model(**row.key, **after, origin=changes.origin))
         else:
             tally.added += 1
             added.append(model(**row.key, **row.values, origin=changes.origin))
@@ -60,7 +63,28 @@ def merge_rows(table: str, model: Any, rows: Sequence[Row], changes: Changes, *,
         if row.span:
             changes.touch(table, row.resource, row.span)
     model.objects.bulk_create(added, batch_size=500)
+    if packed:
+        packed.loosen(loosened)  # their corrected rows are in place, and stay
     return news
+
+
+def _stored(model: Any, rows: Sequence[Row]) -> Iterator[Any]:
+    """Yield the stored rows of those very instants, so that one old row does not load every row since then."""
+    instant, *others = rows[0].key
+    # The unique index starts with one of these, so naming them keeps a live post from scanning the table.
+    leading = {name: {row.key[name] for row in rows} for name in ("simulated", "resource_id") if name in others}
+    whose = {f"{name}__in": values for name, values in leading.items() if None not in values}
+    for times in batches({row.key[instant] for row in rows}):
+        yield from model.objects.filter(**whose, **{f"{instant}__in": times})
+
+
+def _packed(table: reports.ReportTable, rows: Sequence[Row], now: datetime) -> dict[tuple[Any, ...], reports.Report]:
+    """Return the reports of those instants that are in blocks, by their keys."""
+    settled, found = reports.settled_before(now), {}
+    if old := [row.key for row in rows if row.key["at"] < settled]:
+        for report in table.packed_at({key[table.stream] for key in old}, {key["at"] for key in old}):
+            found[report.at, getattr(report, table.stream)] = report
+    return found
 
 
 def merge_table(table: str, dataset: facts.Dataset, resources: Mapping[str, Resource], changes: Changes) -> list[int]:

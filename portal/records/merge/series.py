@@ -1,6 +1,8 @@
 """Readings and prices. New values fill empty time, and a value that changes is logged with its source."""
 
-from datetime import datetime
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from django.db import connection
@@ -16,14 +18,23 @@ from portal.records.models import Correction, Price, ReadingBlock, Resource, She
 AT_ONCE = 1 << 17
 CORRECTIONS_HELD = 50_000
 COPY_FROM = 8  # new blocks
+MOST_GAPS = 16  # at which readings are merged apart
 
 
 def merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
     """Merge one source's readings. The caller holds the resource's lock, which covers its blocks."""
-    for part in incoming.parts(AT_ONCE):
+    for part in (part for near in _apart(incoming) for part in near.parts(AT_ONCE)):
         _merge_readings(resource, source, part, changes)
         Correction.objects.bulk_create(changes.corrections[CORRECTIONS_HELD:], batch_size=500)
         del changes.corrections[CORRECTIONS_HELD:]
+
+
+def _apart(incoming: Series) -> Iterator[Series]:
+    """Split readings at their longest gaps, so that one with an old time does not load every block since then."""
+    gaps = incoming.start[1:] - incoming.stop[:-1]
+    long = np.flatnonzero(gaps > blocks.HOUR)
+    cuts = np.sort(long[np.argsort(gaps[long])[-MOST_GAPS:]]) + 1
+    return (incoming.take(slice(*ends)) for ends in pairwise([0, *cuts.tolist(), len(incoming)]))
 
 
 def _merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
@@ -45,6 +56,7 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
     first, last = _span(result.changed)
     changes.earliest_reading = min(first, changes.earliest_reading or first)
     changes.latest_reading = max(last, changes.latest_reading or last)
+    changes.reported(clock.at_second(result.changed.stop[0]))
 
     origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
     wanted = blocks.split(blocks.Sourced(result.merged, origin))
@@ -58,41 +70,34 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
 
     for key in rows.keys() - wanted.keys():
         rows[key].delete()
-    encoded = {key: blocks.encode(key[0], readings) for key, readings in wanted.items()}
+    encoded = {key: blocks.contents(key[0], readings) for key, readings in wanted.items()}
     new = [key for key in encoded if key not in rows]
     if len(new) >= COPY_FROM and connection.vendor == "postgresql":
-        _copy_in(resource, source, [(key, _span(wanted[key].series)[1], encoded.pop(key)) for key in new])
+        _copy_in(resource, source, {key: encoded.pop(key) for key in new})
     ReadingBlock.objects.bulk_create(
         (
-            ReadingBlock(
-                resource=resource,
-                source=source,
-                start_at=clock.at_second(key[0]),
-                seconds=key[1],
-                metered_until=_span(wanted[key].series)[1],
-                data=data,
-            )
-            for key, data in encoded.items()
-            if key not in rows or bytes(rows[key].data) != data
+            ReadingBlock(resource=resource, source=source, start_at=clock.at_second(key[0]), seconds=key[1], **contents)
+            for key, contents in encoded.items()
+            if key not in rows or bytes(rows[key].data) != contents["data"]
         ),
         batch_size=100,
         update_conflicts=True,
-        update_fields=["metered_until", "data"],
+        update_fields=["metered_until", "first_origin", "last_origin", "data"],
         unique_fields=["resource", "source", "start_at", "seconds"],
     )
 
 
-def _copy_in(resource: Resource, source: str, new: list[tuple[blocks.Key, datetime, bytes]]) -> None:
+def _copy_in(resource: Resource, source: str, new: dict[blocks.Key, dict[str, Any]]) -> None:
     """Store blocks by COPY. An INSERT would carry each one as hexadecimal text, for both sides to parse."""
-    columns = "resource_id, source, start_at, seconds, metered_until, data"
+    columns = "resource_id, source, start_at, seconds, metered_until, first_origin, last_origin, data"
     with (
         connection.wrap_database_errors,
         connection.cursor() as cursor,
         cursor.copy(f"COPY {ReadingBlock._meta.db_table} ({columns}) FROM STDIN (FORMAT BINARY)") as copy,
     ):
-        copy.set_types(["int8", "text", "timestamptz", "int4", "timestamptz", "bytea"])
-        for (start, seconds), metered_until, data in new:
-            copy.write_row((resource.pk, str(source), clock.at_second(start), seconds, metered_until, data))
+        copy.set_types(["int8", "text", "timestamptz", "int4", "timestamptz", "int8", "int8", "bytea"])
+        for (start, seconds), contents in new.items():
+            copy.write_row((resource.pk, str(source), clock.at_second(start), seconds, *contents.values()))
 
 
 def merge_prices(name: facts.PriceSeries, incoming: Series, changes: Changes, *, simulated: bool) -> None:

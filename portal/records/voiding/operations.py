@@ -12,10 +12,10 @@ from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.config import database
-from portal.core import clock, facts
+from portal.core import facts
 from portal.files.errors import InputError
 from portal.files.tables.spec import END_OF_TIME
-from portal.records import implied, tenures
+from portal.records import implied, spans, tenures
 from portal.records import operations as records
 from portal.records.changes import Changes, records_changed
 from portal.records.models import CUSTOMERS_UPLOAD, Bill, Import, Invoice, Order, Resource, TariffValue, Void
@@ -28,7 +28,10 @@ _Kind = Void.Kind
 
 
 def void_import(target: Import, by: User, why: str, now: datetime) -> Void:
-    """Take back all that an import stored, and put back what it replaced. Later changes stay."""
+    """Take back all that an import stored, and put back what it replaced. Later changes stay.
+
+    The void of a span is that of each of its posts.
+    """
     with _voiding(by, now) as work:
         if Void.objects.filter(origin=target).exists():
             raise ValidationError("That is a void. Undo it on its own page.")
@@ -38,10 +41,10 @@ def void_import(target: Import, by: User, why: str, now: datetime) -> Void:
             raise ValidationError("That import is voided already.")
         if not (gate.is_staff(by) or target.from_customer):
             raise _not_theirs()
-        work.voided.add(target.pk)
+        spans.keep_row(target)
+        work.voided |= spans.with_posts([target.pk])
         _redo(target.pk, by, work)
-        what = f"the import of {clock.moment_text(target.loaded_at)} ({target.source})"
-        return _finish(_Kind.IMPORT, what, by, why, work, target)
+        return _finish(_Kind.IMPORT, queries.import_text(target), by, why, work, target)
 
 
 def void_record(record: queries.Record, by: User, why: str, now: datetime) -> Void:
@@ -99,8 +102,7 @@ def undo(void: Void, by: User, why: str, now: datetime) -> Void:
             raise ValidationError("That void is undone already.")
         if not (gate.is_staff(by) or void.by_customer):
             raise ValidationError(f"Only {installation.managers_text()} can undo that void.")
-        work.voided.add(void.origin_id)
-        work.voided.discard(void.target_id or 0)
+        work.voided = spans.with_posts({*queries.voided(), void.origin_id} - {void.target_id or 0})
         _redo(void.target_id or void.origin_id, by, work)
         return _finish(_Kind.UNDO, void.what, by, why, work, void.origin)
 
@@ -117,7 +119,9 @@ def _voiding(by: User, now: datetime) -> Iterator[Work]:
             database.lock("voids")
             kinds = dict(Void.objects.values_list("origin", "kind"))
             removals = {pk for pk, kind in kinds.items() if kind == _Kind.RECORDS}
-            yield Work(Changes(f"a void by {by}", now, removes=True), set(queries.voided()), kinds, removals)
+            yield Work(
+                Changes(f"a void by {by}", now, removes=True), spans.with_posts(queries.voided()), kinds, removals
+            )
     except InputError as error:
         causes = [f"What it would put back clashes with a later import: {each.cause}." for each in error.problems]
         raise ValidationError(causes) from None
@@ -140,9 +144,10 @@ def _own(resources: Iterable[Resource], by: User) -> list[Resource]:
 
 def _redo(target: int, by: User, work: Work) -> None:
     """Work out again every place that an import, or a void of chosen records, wrote to."""
-    voids = [target, *Void.objects.filter(target=target).values_list("origin", flat=True)]
-    keys = {table: found for table in every_table().values() if (found := rows.keys_of(table, target, voids))}
-    tracks = series.tracks_of(target, voids)
+    targets = spans.with_posts([target])
+    voids = [*targets, *Void.objects.filter(target__in=targets).values_list("origin", flat=True)]
+    keys = {table: found for table in every_table().values() if (found := rows.keys_of(table, targets, voids))}
+    tracks = series.tracks_of(targets, voids)
     if RESERVES in keys:
         records.lock_past_reserves()
     plants = keys.pop(RESOURCES, {None: set()})[None]
@@ -150,10 +155,10 @@ def _redo(target: int, by: User, work: Work) -> None:
     held = _lock([*ids, *Resource.objects.filter(name__in=plants).values_list("pk", flat=True)], by)
     for table, found in keys.items():
         for pk, its in found.items():
-            rows.redo(table, held.get(pk or 0), its, target, work)
-    for track, spans in tracks.items():
-        series.redo(track, held.get(track.resource_id or 0), spans, target, work)
-    rows.redo(RESOURCES, None, plants, target, work)  # last, to see whether any record still names one
+            rows.redo(table, held.get(pk or 0), its, targets, work)
+    for track, seconds in tracks.items():
+        series.redo(track, held.get(track.resource_id or 0), seconds, targets, work)
+    rows.redo(RESOURCES, None, plants, targets, work)  # last, to see whether any record still names one
 
 
 def _finish(kind: Void.Kind, what: str, by: User, why: str, work: Work, target: Import | None = None) -> Void:

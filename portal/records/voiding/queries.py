@@ -4,7 +4,7 @@ from datetime import datetime
 
 from portal.core import clock, facts, units
 from portal.core.tariff import PARAMETERS
-from portal.records.models import Bill, Correction, Invoice, Order, TariffValue, Void, Waiver
+from portal.records.models import Bill, Correction, Import, Invoice, Order, PostSpan, TariffValue, Void, Waiver
 from portal.records.voiding.tables import Table, every_table
 
 Record = Order | Waiver | TariffValue | Bill | Invoice
@@ -51,6 +51,14 @@ def described(record: Record) -> str:
         return f"{record.resource}'s order {record.name} ({levels} {when})"
     share = units.percent(record.fact(record.resource.name).share)
     return f"{record.resource}'s waiver of {share} of {PENALTIES[record.penalty]} {_span_of(record)}"
+
+
+def import_text(origin: Import) -> str:
+    if span := PostSpan.objects.filter(origin=origin.pk).first():
+        return (
+            f"{span.count:,} post{'s' * (span.count > 1)} {span_text(origin.loaded_at, span.until)} ({origin.source})"
+        )
+    return f"the import of {clock.moment_text(origin.loaded_at)} ({origin.source})"
 
 
 def span_text(start: datetime, stop: datetime | None) -> str:

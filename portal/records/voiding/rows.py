@@ -1,15 +1,16 @@
 """Voiding in the tables that hold rows."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields
+from datetime import datetime
 from typing import Any
 
 from django.db.models import ForeignObjectRel, Q
 
 from portal.core import codec, facts
 from portal.core.tightening import asks_more
-from portal.records import models
+from portal.records import models, reports
 from portal.records.changes import Changes
 from portal.records.merge.settlement import check_transactions
 from portal.records.merge.tags import tags_named, touch_named
@@ -26,14 +27,17 @@ _Change = tuple[Place, list[Row]]  # a place, and the rows that it is to hold
 _INCIDENTAL = {"id", "tag_id", "resource_id", "position", "released", "held_from", "held_until", "implied_by"}
 
 
-def keys_of(table: Table, target: int, voids: Sequence[int]) -> Keys:
-    """Return the keys that an import wrote to. `voids` are the import's earlier voids, or the void itself."""
+def keys_of(table: Table, targets: Collection[int], voids: Sequence[int]) -> Keys:
+    """Return the keys that some imports wrote to. `voids` are their earlier voids, or the void itself."""
     found: Keys = defaultdict(set)
     # An implied order follows the table that it comes from.
-    written = table.model.objects.filter(origin=target, **{"implied_by": ""} if table is ORDERS else {})
+    written = table.model.objects.filter(origin__in=targets, **{"implied_by": ""} if table is ORDERS else {})
     for key, *resource in written.values_list(table.key, *filter(None, [table.resource])):
         found[resource[0] if resource else None].add(table.key_text(key))
-    corrections = Correction.objects.filter(Q(origin=target) | Q(before_origin=target), table=table.name)
+    if packed := reports.tables().get(table.name):
+        for report in packed.packed_from(targets):
+            found[report.resource_id if table.resource else None].add(table.key_text(report.at))
+    corrections = Correction.objects.filter(Q(origin__in=targets) | Q(before_origin__in=targets), table=table.name)
     for pk, key in corrections.values_list("resource", "key").distinct():
         found[pk if table.resource else None].add(key)
     for pk, key in Shelved.objects.filter(origin__in=voids, table=table.name).values_list("resource", "key"):
@@ -41,16 +45,20 @@ def keys_of(table: Table, target: int, voids: Sequence[int]) -> Keys:
     return found
 
 
-def redo(table: Table, resource: Resource | None, keys: set[str], target: int, work: Work) -> None:
-    """Give each place that the target import wrote to the rows of the latest import in force."""
+def redo(table: Table, resource: Resource | None, keys: set[str], targets: set[int], work: Work) -> None:
+    """Give each place that the target imports wrote to the rows of the latest import in force."""
+    if packed := reports.tables().get(table.name):
+        streams = [resource.pk] if resource else [False, True]
+        packed.loosen(packed.packed_at(streams, set(map(datetime.fromisoformat, keys))))
     for some in history.places(table, resource, keys):
         changed = []
         for place in some:
-            if target not in {*place.replaced, *place.shelved, *(row["origin_id"] for row in place.versions())}:
+            writers = {*place.replaced, *place.shelved, *(row["origin_id"] for row in place.versions())}
+            if not (its := writers & targets):
                 continue
             _check_owner(table, resource, place)
             rows = (
-                schedules.replayed(place, target, work.voided) if place.is_schedule else _in_force(table, place, work)
+                schedules.replayed(place, max(its), work.voided) if place.is_schedule else _in_force(table, place, work)
             )
             if table is RESOURCES and not rows and place.rows and _in_use(place.rows[0]):
                 rows = next(iter(place.said(work).values()))

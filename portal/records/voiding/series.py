@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from django.db.models import BinaryField, Func, IntegerField, Max, Min, Q, Value
+from django.db.models import Max, Min, Q
 
 from portal.core import clock, facts
 from portal.core.clock import Bools, Ints
@@ -40,31 +40,22 @@ class Track:
         return {} if self.resource_id else {"simulated": self.simulated}
 
 
-class _Position(Func):
-    """Where some bytes first occur in a column, counting from 1, or else 0."""
-
-    function, output_field = "instr", IntegerField()
-
-    def as_postgresql(self, compiler: Any, connection: Any, **context: Any) -> Any:
-        return self.as_sql(compiler, connection, template="pg_catalog.position(%(expressions)s)")
-
-
-def tracks_of(target: int, voids: Sequence[int]) -> dict[Track, list[_Seconds]]:
-    """Return where an import may have written. `voids` are the import's earlier voids, or the void itself."""
+def tracks_of(targets: set[int], voids: Sequence[int]) -> dict[Track, list[_Seconds]]:
+    """Return where some imports may have written. `voids` are their earlier voids, or the void itself."""
     found: dict[Track, list[_Seconds]] = {}
 
     def add(track: Track, *span: Any) -> None:
         found.setdefault(track, []).append((clock.second_of(span[0]), clock.second_of(span[1])))
 
-    # A block names each run's import, so the database can find the blocks without any being decoded.
-    named = ReadingBlock.objects.alias(at=_Position("data", Value(target.to_bytes(8, "little"), BinaryField())))
-    for row in named.filter(at__gt=0).iterator(100):
-        if (its := _of(queries.decoded([row]), target)).series:
+    near = Q(first_origin__lte=max(targets), last_origin__gte=min(targets)) | Q(first_origin=None)
+    for row in ReadingBlock.objects.filter(near).iterator(100):
+        if (its := _of(queries.decoded([row]), targets)).series:
             add(Track(row.resource_id, row.source), *map(clock.at_second, _hull(its)))
     hull = Min("start_at"), Max("stop_at")
-    for key, simulated, *span in Price.objects.filter(origin=target).values_list("series", "simulated").annotate(*hull):
+    prices = Price.objects.filter(origin__in=targets)
+    for key, simulated, *span in prices.values_list("series", "simulated").annotate(*hull):
         add(Track(None, key, simulated), *span)
-    corrections = Correction.objects.filter(Q(origin=target) | Q(before_origin=target), table__in=_TABLES)
+    corrections = Correction.objects.filter(Q(origin__in=targets) | Q(before_origin__in=targets), table__in=_TABLES)
     shelved = Shelved.objects.filter(origin__in=voids, table__in=_TABLES)
     for pk, key, *span in (
         *corrections.values_list("resource", "key").annotate(*hull),
@@ -75,12 +66,12 @@ def tracks_of(target: int, voids: Sequence[int]) -> dict[Track, list[_Seconds]]:
     return found
 
 
-def redo(track: Track, resource: Resource | None, spans: Iterable[_Seconds], target: int, work: Work) -> None:
-    """Give each second that the target import covered the value of the latest import in force."""
+def redo(track: Track, resource: Resource | None, spans: Iterable[_Seconds], targets: set[int], work: Work) -> None:
+    """Give each second that the target imports covered the value of the latest import in force."""
     for window in _windows(spans):
         stored = _read(track, window)
         corrections, shelved = _history(track, window)
-        concerned: list[Correction | Shelved] = [c for c in corrections if target in (c.origin_id, c.before_origin_id)]
+        concerned: list[Correction | Shelved] = [c for c in corrections if targets & {c.origin_id, c.before_origin_id}]
         for each in concerned + [entry for entry in shelved if entry.origin_id in work.voids]:
             check_not_handed_over(resource, each.stop_at, each.origin_id)
         earlier = [_replaced(corrections), *(blocks.unpack(entry.packed) for entry in shelved)]
@@ -91,10 +82,10 @@ def redo(track: Track, resource: Resource | None, spans: Iterable[_Seconds], tar
             if entry.origin_id in work.removals
         ]
         layers = _Layers([stored, *earlier, *removals], window)
-        its = layers.covered(layers.origin == target) & layers.inside
+        its = layers.covered(np.isin(layers.origin, list(targets))) & layers.inside
         if not its.any():
             continue
-        if target in work.voided:
+        for target in {each.origin_id for each in corrections} & targets & work.voided:
             _check_whole(layers, target, [each for each in corrections if each.origin_id == target])
         before = layers.top(np.arange(len(layers.origin)) < len(stored.origin))
         after = layers.top(~np.isin(layers.origin, list(work.voided)))
@@ -176,8 +167,8 @@ def _windows(spans: Iterable[_Seconds]) -> Iterator[_Seconds]:
         yield from ((first, min(first + _AT_ONCE, stop)) for first in range(start, stop, _AT_ONCE))
 
 
-def _of(values: Sourced, origin: int) -> Sourced:
-    return values.take(values.origin == origin)
+def _of(values: Sourced, origins: set[int]) -> Sourced:
+    return values.take(np.isin(values.origin, list(origins)))
 
 
 def _hull(values: Sourced) -> _Seconds:
@@ -234,8 +225,7 @@ def _write(track: Track, window: _Seconds, values: Sourced) -> None:
                 source=track.key,
                 start_at=clock.at_second(start),
                 seconds=seconds,
-                metered_until=clock.at_second(part.series.stop[-1]),
-                data=blocks.encode(start, part),
+                **blocks.contents(start, part),
             )
             for (start, seconds), part in blocks.split(values).items()
         )
