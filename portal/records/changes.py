@@ -53,7 +53,7 @@ class Changes:
     removes: bool = False  # it is a void, so the time that it touched may have no records left
     tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
     by: User | None = None
-    _rewritten: set[tuple[str, Resource | None]] = field(default_factory=set)
+    _rewritten: set[Resource | None] = field(default_factory=set)  # those whose past it has corrected
 
     @cached_property
     def origin(self) -> Import:
@@ -70,14 +70,15 @@ class Changes:
 
     def finish(self, *, is_telemetry: bool) -> None:
         """Record whether the import is to join a span. Its row was made before all of it was known."""
-        wanted = self.reports_from if is_telemetry else None
+        implies_orders = any(each.table == "orders" for each in self.touched)
+        wanted = self.reports_from if is_telemetry and not implies_orders else None
         if self.origin.reports_from != wanted:
             self.origin.reports_from = wanted
             self.origin.save(update_fields=["reports_from"])
 
     def touch(self, table: str, resource: Resource | None, span: Span | None) -> None:
         """Note the time that a change bears on. Call this after `correct`, if the change is a correction."""
-        rewrites = self.removes or (table, resource) in self._rewritten
+        rewrites = self.removes or not self._rewritten.isdisjoint([resource, None])
         corrector = ("feed" if self.from_feed else "person") if rewrites else ""
         self.touched.append(Touched(table, resource.pk if resource else None, span, corrector))
 
@@ -97,7 +98,7 @@ class Changes:
             isinstance(before, facts.Order) and isinstance(after, facts.Order) and before.is_open > after.is_open
         )
         if not (is_release or (start and start >= self.at)):
-            self._rewritten.add((table, resource))
+            self._rewritten.add(resource)
         self.corrections.append(
             Correction(
                 table=table,

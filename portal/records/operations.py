@@ -106,7 +106,7 @@ def _store(dataset: facts.Dataset, changes: Changes, by: User | None, why: str) 
     Correction.objects.bulk_create(changes.corrections, batch_size=500)
     if changes.any:
         changes.finish(is_telemetry=audit.is_telemetry(changes))
-        if not changes.origin.reports_from:
+        if not audit.is_telemetry(changes):
             audit.record(changes, by, why)
     if changes.any or changes.samples:
         records_changed.send(sender=Changes, changes=changes)
