@@ -14,7 +14,7 @@ from portal.accounts.models import Customer
 from portal.core import clock
 from portal.files.tables.spec import END_OF_TIME
 from portal.records.models import Resource
-from portal.web.forms import DayRangeForm
+from portal.web.forms import DayRangeForm, LongSelect
 
 M = TypeVar("M", bound=Model)
 STATUSES = {
@@ -44,7 +44,9 @@ class OwnedForm(forms.Form):
             choices = [("", blank), *((value, value) for value in values)]
             # The same words whether the name is another customer's or nobody's.
             errors = {"invalid_choice": f"You have no {name} of that name."}
-            self.fields[name] = forms.ChoiceField(required=False, choices=choices, error_messages=errors)
+            self.fields[name] = forms.ChoiceField(
+                required=False, choices=choices, widget=LongSelect, error_messages=errors
+            )
         self.order_fields(["customer", "resource"])
 
     def owned(self, rows: QuerySet[M]) -> QuerySet[M]:
@@ -91,4 +93,6 @@ class ChargeFilter(OwnedForm, DayRangeForm):
             charges = charges.filter(STATUSES[chosen["status"]][1] & ~Q(current__in=running) | Q(current__in=matching))
         elif chosen["status"]:
             charges = charges.filter(STATUSES[chosen["status"]][1])
+        if chosen["sort"] == "largest":  # every charge has a version, and saying so lets their index give the order
+            charges = charges.filter(current__cents__isnull=False)
         return charges.order_by(*SORTS[chosen["sort"] or "newest"][1])

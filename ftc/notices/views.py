@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -33,14 +32,13 @@ takes_documents = uploads.limited(attachments.FILES * attachments.FILE_BYTES)
 def notice_list(request: HttpRequest) -> HttpResponse:
     running = deadlines.running(queries.claims(request.user), queries.costs(request.user), timezone.now())
     kind, only_overdue = request.GET.get("kind", ""), bool(request.GET.get("overdue"))
-    rows = [row for row in queries.rows(request.user) if kind not in queries.KINDS or row.kind == kind]
     context = {
         "deadlines": [each for each in running if each.overdue or not only_overdue],
         "overdue": sum(each.overdue for each in running),
         "only_overdue": only_overdue,
         "kinds": queries.KINDS,
         "kind": kind,
-        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": queries.page(request.user, kind, request.GET.get("page"), PAGE_SIZE),
     }
     return render(request, "notices/list.html", context)
 

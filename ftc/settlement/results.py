@@ -3,7 +3,7 @@
 Stored versions and downloads hold these names, so add to them and never change them.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from decimal import Decimal
@@ -85,8 +85,10 @@ class Sums:
         forfeited = sum((row.forfeited for row in rows), Decimal())
         return cls(len(rows), charge, forfeited, len(doubtful), sum(doubtful, Decimal()))
 
-    def __add__(self, other: "Sums") -> "Sums":
-        return Sums(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
+    @classmethod
+    def total(cls, every: Collection["Sums"]) -> "Sums":
+        nothing = cls.of(())
+        return cls(*(sum((getattr(its, f.name) for its in every), getattr(nothing, f.name)) for f in fields(cls)))
 
 
 @dataclass(frozen=True, slots=True)

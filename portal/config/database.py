@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import Error, connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from filelock import FileLock, Timeout
@@ -61,6 +62,15 @@ def missing_permission(error: BaseException | None) -> str:
         f'  GRANT USAGE, CREATE ON SCHEMA public TO "{user}";\n\n'
         "If another user made the tables, give them to this one with REASSIGN OWNED."
     )
+
+
+def tune(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
+    """Receive `connection_created`. Postgres's defaults suit long reports and spinning disks, and not pages.
+
+    With them, it reads whole tables in place of a few thousand rows, and compiles a query for longer than it runs.
+    """
+    if connection.vendor == "postgresql":
+        connection.connection.execute("SET jit = off; SET random_page_cost = 1.1")
 
 
 def lock(name: str) -> None:

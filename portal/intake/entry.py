@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -22,7 +23,7 @@ from portal.core.facts import Cause, Link, OrderKind, ResourceKind
 from portal.files import limits
 from portal.intake import entered
 from portal.records.models import Order, Resource
-from portal.web.forms import MomentField
+from portal.web.forms import LongSelect, MomentField
 
 
 def _choice(kind: type[StrEnum], **more: Any) -> forms.ChoiceField:
@@ -91,7 +92,7 @@ def order_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         initial |= {"start": step.start, "stop": step.stop, "mw": units.mw(step.kw), "seen": row.origin_id}
     form = OrderForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     names = gate.visible(staff, Resource).filter(held_until=None).order_by("name").values_list("name", "name")
-    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names])
+    form.fields["resource"] = forms.ChoiceField(choices=[("", ""), *names], widget=LongSelect)
     for name in ("resource", "order_id") if order else ():
         form.fields[name].disabled = True
     if form.is_valid():
@@ -174,7 +175,7 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         }
     form = PlantForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     customers = gate.visible(staff, Customer).order_by("name").values_list("name", "name")
-    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers])
+    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers], widget=LongSelect)
     if plant:
         form.fields["resource"].disabled = True
         form.fields["move"] = forms.BooleanField(
@@ -193,7 +194,8 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             change = entered.change("resources", given, summary, request.path, move=given.get("move", False))
             if response := form.submit(lambda: views.submit(request, change, done=f"{back}?saved"), back):
                 return response
-    context = {"form": form, "plant": plant, "plants": [(each.pk, each.fact()) for each in plants]}
+    page = Paginator(plants, 100).get_page(request.GET.get("page"))
+    context = {"form": form, "plant": plant, "page": page, "plants": [(each.pk, each.fact()) for each in page]}
     return render(request, "intake/plants.html", context, status=400 if form.errors else 200)
 
 

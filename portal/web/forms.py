@@ -5,6 +5,9 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from portal.core import clock
 from portal.files import limits, times
@@ -17,6 +20,20 @@ class DayField(forms.DateField):
         super().validate(value)
         if value and not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
             raise forms.ValidationError(f"Enter a date from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
+
+
+class LongSelect(forms.Select):
+    """A choice among hundreds of names. Django renders a template for each option, which is slow."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen = self.format_value(value) or ()
+        options = ((key, " selected" * (str(key) in chosen), label) for key, label in self.choices)
+        return format_html(
+            '<select name="{}"{}>{}</select>',
+            name,
+            flatatt(self.build_attrs(self.attrs, attrs)),
+            format_html_join("", '<option value="{}"{}>{}</option>', options),
+        )
 
 
 class DayRangeForm(forms.Form):

@@ -1,6 +1,10 @@
 """The short cuts that the long lists take give the same rows as the long way."""
 
+import re
+
 import pytest
+from django.forms import Select
+from django.test.html import parse_html
 
 from ftc.charges import checking
 from ftc.charges.guidance import guidance
@@ -9,8 +13,10 @@ from portal.billing.statements import review
 from portal.billing.statements.models import Statement
 from portal.core.tariff import Tariff
 from portal.records.models import Resource, Tag
+from portal.web.forms import LongSelect
 from tests.support import billing, make
 from tests.support.portal import assess, store
+from windstate.advisor import frames
 
 
 @pytest.mark.parametrize("few", [0, tags.FEW_TAGS])
@@ -72,3 +78,28 @@ def test_guidance_counts_an_episode_from_its_start_however_long_ago(people):
     assess(make.resource(), *orders, meter=make.readings(("13:00", "13:15", 112)), midc=billing.INDEX)
     for now in ("2025-06-10 14:00", "2025-06-11 11:59", "2025-06-13 11:00"):
         assert guidance(Resource.objects.get(), Tariff(), make.at(now)).estimate == 1500
+
+
+def test_the_count_of_tags_stops_well_past_the_page_and_says_so(people, monkeypatch):
+    monkeypatch.setattr(tags, "FEW_TAGS", 0)
+    monkeypatch.setattr(tags, "PAGE_SIZE", 1)
+    store(make.resource(), *(make.tag(make.step("09:00", "10:00", 1), tag_id=name) for name in "ABCD"))
+    assert "1–1 of 2 or more." in people.owner.client.get("/settlement/tags/").text
+    assert "4–4 of 4." in people.owner.client.get("/settlement/tags/?page=4").text
+
+
+def test_a_large_fleet_names_the_plants_that_its_table_leaves_out(people, monkeypatch):
+    monkeypatch.setattr(frames, "MOST_ROWS", 1)
+    store(make.resource("A"), make.resource("B & <C>/D", kind="generator"))
+    table, others = people.staff.client.get("/advisor/plants/").text.split('id="other-plants"')
+    assert (table.count('<th scope="row"'), "No recent reading:" in others) == (1, True)
+    links = re.findall(r'<a href="(/advisor/plants/[^"]+)">([^<]+)</a>', others)
+    assert "B &amp; &lt;C&gt;/D" in [name for _, name in links]
+    assert {people.staff.client.get(path).status_code for path, _ in links} == {200}
+
+
+def test_a_long_choice_is_drawn_as_djangos_own_is():
+    def drawn(widget):
+        return parse_html(widget(choices=[("", "All"), ('"A"', "<A>"), ("B", "B")]).render("plant", '"A"', {"id": "x"}))
+
+    assert drawn(LongSelect) == drawn(Select)

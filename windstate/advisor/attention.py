@@ -1,5 +1,6 @@
 """What is wrong at a plant, worst first."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,6 +22,14 @@ def flags(view: PlantView) -> list[Flag]:
 def worst_first(views: list[PlantView]) -> list[tuple[PlantView, list[Flag]]]:
     """Sort plants by their flags and then by name, so that rows do not trade places with every reading."""
     return sorted(((view, flags(view)) for view in views), key=lambda pair: [*(flag.rank for flag in pair[1]), 99])
+
+
+def by_worst_flag(ranked: list[tuple[PlantView, list[Flag]]]) -> list[tuple[str, list[str]]]:
+    """Return the plants' names under the words of their worst flag, in the order of their rank."""
+    names = defaultdict(list)
+    for view, its in ranked:
+        names[its[0].text if its else "Nothing needs attention"].append(view.row.name)
+    return list(names.items())
 
 
 def _flags(view: PlantView) -> Iterator[Flag]:

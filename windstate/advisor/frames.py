@@ -29,6 +29,7 @@ TREND_MINUTES = 60
 # An alert stays in the frames this long, so that a browser that was cut off still gets it.
 ALERTS_LAST = timedelta(minutes=10)
 GAUGE_REACH = 115
+MOST_ROWS = 50  # of a fleet's table, unless more plants are in alarm. The others are only named
 
 
 def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
@@ -136,8 +137,13 @@ def one_plant(user: User, name: str, tariff: Tariff, now: datetime) -> plants.Pl
 
 
 def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
+    ranked = attention.worst_first(views)
+    alarmed = sum(any(flag.style == "alarm" for flag in flags) for _, flags in ranked)
+    in_full = max(MOST_ROWS, alarmed)
     return {
-        "rows": attention.worst_first(views),
+        "rows": ranked[:in_full],
+        "others": attention.by_worst_flag(ranked[in_full:]),
+        "count": len(views),
         "customers": len({view.row.customer_id for view in views}),
         "ordered": sum(view.is_under_order for view in views),
         "wrong_side": sum((view.wrong_side_kw or 0) > 0 for view in views),

@@ -66,7 +66,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "month": month,
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
-        "sums": sum((its for _, its in rows), nothing),
+        "sums": Sums.total([its for _, its in rows]),
         "warnings": alerts.of_each(resources, tariff, now),
         "now": now,
         "values": _thresholds(tariff, month),

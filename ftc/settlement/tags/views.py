@@ -27,7 +27,7 @@ from portal.records.models import Order, Tag, TagStep
 from portal.web.charts import Axis, figure, line
 from portal.web.forms import DayRangeForm
 
-FEW_TAGS = 4000
+FEW_TAGS, PAGE_SIZE = 4000, 50
 
 
 class _Listing:
@@ -39,13 +39,14 @@ class _Listing:
 
     def __init__(self, tags: QuerySet[Tag], before: datetime | None, *, is_search: bool = False) -> None:
         self.tags, self.before, self.is_search = tags, before, is_search
+        self.most: int | None = None  # where counting stops
 
     def count(self) -> int:
         return self._count
 
     @cached_property
     def _count(self) -> int:
-        return self._listed().count()
+        return self._listed()[: self.most].count()
 
     def _listed(self) -> QuerySet[Tag]:
         steps = TagStep.objects.filter(tag=OuterRef("pk"))
@@ -112,8 +113,12 @@ def one_day(row: Any, asked: str | None, now: datetime) -> Day:
 @require_safe
 def tag_list(request: HttpRequest) -> HttpResponse:
     form = TagFilter(request.GET, label_suffix="")
-    page = Paginator(form.tags(request.user), 50).get_page(request.GET.get("page"))
-    return render(request, "settlement/tags.html", {"form": form, "page": page}, status=200 if form.is_valid() else 400)
+    tags, asked = form.tags(request.user), request.GET.get("page", "")
+    # Counting years of tags would take longer than all the rest, so the count stops well past this page.
+    tags.most = FEW_TAGS + PAGE_SIZE * (max(int(asked[:9]), 1) if asked.isdecimal() else 1) + PAGE_SIZE
+    page = Paginator(tags, PAGE_SIZE).get_page(asked)
+    context = {"form": form, "page": page, "or_more": tags.count() == tags.most}
+    return render(request, "settlement/tags.html", context, status=200 if form.is_valid() else 400)
 
 
 @require_safe

@@ -22,6 +22,7 @@ from portal.billing.statements.models import Line
 from portal.billing.statements.subledger import NEAR, Subledger, prepare
 from portal.core import clock
 from portal.jobs.models import Job
+from portal.records.queries import batches
 
 
 class Tally(NamedTuple):
@@ -39,9 +40,8 @@ class Backlog:
 
     def __init__(self, customer_ids: Collection[int], now: datetime) -> None:
         held = holds.held(customer_ids)
-        self._kinds = [
-            _of_kind(kind)(kind, {pk: held[pk, kind.key] for pk in customer_ids}, now) for kind in KINDS.values()
-        ]
+        kinds = (_of_kind(kind)(kind, {pk: held[pk, kind.key] for pk in customer_ids}, now) for kind in KINDS.values())
+        self._kinds = [kind for kind in kinds if not kind.is_empty()]
 
     def changed(self) -> set[int]:
         """Return the customers with an issued item that has changed. Only they can have corrections."""
@@ -67,6 +67,10 @@ class _Whole:
         """`held` has every customer, each with its items that wait for a second person."""
         self.kind, self.held, self.now = kind, held, now
 
+    def is_empty(self) -> bool:
+        """Return True if a glance shows that nothing is left to issue. Most portals use few of the kinds."""
+        return False
+
     def changed(self) -> Collection[int]:
         return [book.customer_id for book in self.books(self.held, False, None) if book.corrections]
 
@@ -83,6 +87,9 @@ class _Stored(_Whole):
 
     kind: StoredKind
 
+    def is_empty(self) -> bool:
+        return not (self._rows.exists() or Line.objects.filter(kind=self.kind.key).exists())
+
     def changed(self) -> Collection[int]:
         return {line.owner for line in self._behind}
 
@@ -98,9 +105,10 @@ class _Stored(_Whole):
         lines = Line.objects.filter(statement__customer__in=list(self.held), kind=self.kind.key)
         return lines.annotate(owner=F("statement__customer")).order_by()
 
-    @cached_property
-    def _never_issued(self) -> QuerySet[Any]:
-        return self._rows.filter(~Exists(self._issued.filter(item=OuterRef("pk"), owner=OuterRef("owner"))))
+    def _never_issued(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        # As a value and not with Exists, so that the database looks up each row's lines and does not read them all.
+        lines = self._issued.filter(item=OuterRef("pk"), owner=OuterRef("owner"))
+        return rows.alias(first_line=Subquery(lines.values("pk")[:1])).filter(first_line=None)
 
     @cached_property
     def _is_held(self) -> Q:
@@ -110,12 +118,18 @@ class _Stored(_Whole):
         return self._issued
 
     @cached_property
-    def _behind(self) -> list[Any]:
-        """All lines, in order, of the items whose last line is not for the revision that they stand at."""
+    def _revisions(self) -> dict[tuple[int, int], tuple[int | None, int | None]]:
+        """By customer and item that may have changed: the revision last billed, and the one that stands for them."""
         standing = self._rows.filter(pk=OuterRef("item"), owner=OuterRef("owner")).values(number=F("its_revision"))
         found = self._may_have_changed().order_by("pk").values_list("owner", "item", "revision", Subquery(standing))
-        last_differs = {(owner, item): billed != stands_at for owner, item, billed, stands_at in found}
-        changed = {key for key, differs in last_differs.items() if differs}
+        return {(owner, item): (billed, stands) for owner, item, billed, stands in found}
+
+    @cached_property
+    def _behind(self) -> list[Any]:
+        """All lines, in order, of the items whose last line is not for the revision that they stand at."""
+        changed = {key for key, (billed, stands) in self._revisions.items() if billed != stands}
+        if not changed:
+            return []
         lines = self._issued.filter(item__in={item for _, item in changed}).order_by("statement", "position")
         return [line for line in lines.defer("basis") if (line.owner, line.item) in changed]
 
@@ -132,22 +146,21 @@ class _Stored(_Whole):
 
     def _books(self, customer_ids: Collection[int], new: Q | None) -> list[Subledger]:
         """Return those customers' subledgers. `new` picks among the rows that were never issued."""
-        rows, never = (each.filter(owner__in=list(customer_ids)) for each in (self._rows, self._never_issued))
         behind = [line for line in self._behind if line.owner in customer_ids]
-        parts = [never.filter(new)] if new else []
-        if behind:
-            # Even one that comes to nothing can take over a part of a charge that was issued.
-            parts += [never.filter(self._near(behind)), rows.filter(pk__in={each.item for each in behind})]
-        if not parts:
+        if not (new or behind):
             return []
-        first, *others = (part.values("pk") for part in parts)
+        rows = self.kind.rows(list(customer_ids))
+        never, ids = self._never_issued(rows).values_list("pk", flat=True), {line.item for line in behind}
+        ids.update(never.filter(new) if new else ())
+        # Even one that comes to nothing can take over a part of a charge that was issued.
+        ids.update(never.filter(self._near(behind)) if behind else ())
         lines: dict[int, list[Line]] = defaultdict(list)
         items: dict[int, list[Item]] = defaultdict(list)
         for line in behind:
             lines[line.owner].append(line)
-        chosen = rows.filter(pk__in=first.union(*others) if others else first)
-        for owner, item in self.kind.read(chosen, customer_ids, self.now):
-            items[owner].append(item)
+        for some in batches(sorted(ids), 10_000):
+            for owner, item in self.kind.read(rows.filter(pk__in=some), customer_ids, self.now):
+                items[owner].append(item)
         return [
             Subledger(pk, self.kind, self.now, read=(lines[pk], items[pk]), held=self.held[pk])
             for pk in sorted({*lines, *items})
@@ -159,10 +172,16 @@ class _Versioned(_Stored):
 
     kind: VersionedKind
 
+    def is_empty(self) -> bool:
+        return not (any(self.held.values()) or self.kind.charges.filter(settled=False).exists())
+
     def tallies(self, month: date | None) -> Iterator[Tally]:
         """Only a subledger can tell whether an item is blocked or part of a correction, so it gets those in doubt."""
-        in_doubt = self._is_held | self._in_flux() | (self._near(self._behind) if self._behind else Q())
-        groups = self._never_issued.filter(self._new(month)).values_list(
+        billed = [item for (_, item), (_, stands) in self._revisions.items() if stands]
+        rows = self._rows.filter(self._new(month)).exclude(pk__in=billed)
+        heirs = list(rows.filter(self._near(self._behind)).values_list("pk", flat=True)) if self._behind else []
+        in_doubt = self._is_held | self._in_flux() | Q(pk__in=heirs)
+        groups = rows.values_list(
             F("owner"),
             TruncMonth("its_start", DateField(), tzinfo=clock.PACIFIC),
             F("is_provisional"),
@@ -196,7 +215,7 @@ class _Versioned(_Stored):
             account=OuterRef("its_account"),
             pk__in=[line.pk for line in lines],
         )
-        return Q(Exists(near))
+        return super()._near(lines) & Q(Exists(near))
 
 
 def _of_kind(kind: ChargeKind) -> type[_Whole]:

@@ -2,9 +2,11 @@
 
 from datetime import datetime
 from typing import Any
+from urllib.parse import quote
 
 from django import template
-from django.utils.html import format_html
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 
 from portal.core import clock, units
 from portal.live.frames import milliseconds
@@ -30,6 +32,12 @@ def age(context: Any, at: datetime, old_after: int = 0) -> str:
 @register.simple_tag
 def countdown(at: datetime) -> str:
     return format_html('<time datetime="{}" data-countdown role="timer"></time>', clock.iso(at))
+
+
+@register.filter
+def plant_links(names: list[str]) -> str:
+    fleet = reverse("advisor-fleet")
+    return format_html_join(", ", '<a href="{}{}/">{}</a>', ((fleet, quote(name), name) for name in names))
 
 
 @register.filter
