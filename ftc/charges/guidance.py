@@ -7,18 +7,37 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from ftc.charges.inputs import Group, gather, groups
+from ftc.charges.models import Charge
 from ftc.rules import guidance as rules
+from ftc.rules.episodes import Checkpoint
+from portal.core import clock
 from portal.core.guidance import Guidance
 from portal.core.tariff import Tariff
 from portal.live.guidance import Charged
 from portal.records.models import Order, Resource
 
+_NEVER = datetime.max.replace(tzinfo=UTC)
+
 
 def _recent(resource: Resource, now: datetime) -> list[Group]:
     """Group only the last day's orders, unless an episode that is not over reaches back to that day's start."""
     since = now - timedelta(days=1)
-    found = [each for each in groups(resource, (since, datetime.max.replace(tzinfo=UTC))) if each.stop > now]
-    return groups(resource) if found and found[0].start < since + timedelta(hours=1) else found
+    found = [each for each in groups(resource, (since, _NEVER)) if each.stop > now]
+    if not found or found[0].start >= since + timedelta(hours=1):
+        return found
+    return _from_checkpoint(resource, found[0], now) or groups(resource)
+
+
+def _from_checkpoint(resource: Resource, long: Group, now: datetime) -> list[Group]:
+    """Return the groups from the checkpoint of that one's charge on, so that its length costs nothing."""
+    stored = list(Charge.objects.filter(pk__in=long.charge_ids).values_list("current__checkpoint", flat=True))
+    if len(stored) != 1 or not stored[0] or (since := Checkpoint(*stored[0])).minute > clock.down(now) - clock.HOUR:
+        return []
+    found = groups(resource, (clock.instant(since.minute), _NEVER))
+    # An order that has changed since then may have parted the episode.
+    if clock.down(found[0].start) > since.minute or not found[0].orders.keys() & long.orders.keys():
+        return []
+    return [replace(found[0], since=since), *found[1:]]
 
 
 def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Charged:

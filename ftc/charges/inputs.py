@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from ftc.charges import handover
 from ftc.rules import episodes
 from ftc.rules.assessment import Inputs
-from ftc.rules.episodes import Episode
+from ftc.rules.episodes import FROM_THE_START, Checkpoint, Episode
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
@@ -27,6 +27,7 @@ class Group:
     start: datetime
     stop: datetime
     is_open: bool
+    since: Checkpoint = FROM_THE_START
 
     @property
     def charge_ids(self) -> set[int]:
@@ -87,10 +88,13 @@ def gather_each(
 def _gather(
     resource: Resource, batch: Sequence[Group], tariff: Tariff, metered_until: datetime | None
 ) -> tuple[list[Episode], Inputs]:
-    stated = MinuteRange(clock.down(batch[0].start), clock.up(batch[-1].stop))
+    stated = MinuteRange(max(clock.down(batch[0].start), batch[0].since.minute), clock.up(batch[-1].stop))
     orders = queries.orders(resource, *span(episodes.context(stated)))
     by_name = {order.order_id: order for order in orders}
-    found = [Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given))) for group in batch]
+    found = [
+        Episode(tuple(sorted(map(by_name.__getitem__, group.orders), key=episodes.as_given)), group.since)
+        for group in batch
+    ]
     frames = [episode.frame(metered_until) for episode in found]
     return found, _facts(resource, orders, frames, tariff, metered_until)
 

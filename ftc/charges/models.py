@@ -122,6 +122,7 @@ class Version(ChargeVersion):
     provisional = models.BooleanField()
     is_open = models.BooleanField()
     needs_review = models.BooleanField()
+    checkpoint = models.JSONField(null=True, help_text="Where the Advisor takes up a long episode that is not over.")
     working = models.BooleanField(default=False, help_text="The next assessment replaces it. See working.py.")
 
     objects = VersionQuerySet.as_manager()

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from ftc.charges import working
 from ftc.charges.inputs import Group, batches, gather_each, groups, span
 from ftc.charges.models import Charge, ChargedOrder, IntervalFigures, Outcome, ResourceTotals, Version
-from ftc.rules import archive, explain
+from ftc.rules import archive, explain, guidance
 from ftc.rules.assessment import RULES_VERSION, Assessment, Inputs, assess_all
 from ftc.rules.minutes import Minutes
 from portal.billing.versions import Computed, save_changed
@@ -173,6 +173,7 @@ def _save(
 def _fields(assessment: Assessment, inputs: Inputs, packed: bytes, now: datetime) -> dict[str, object]:
     start, stop = span(assessment.frame)
     first, *others = [explain.named(order) for order in assessment.orders] or ["orders voided"]
+    is_working = bool(assessment.orders) and (assessment.is_open or stop > now)
     return {
         "result": packed,
         "inputs": archive.pack_inputs(inputs, assessment),
@@ -187,7 +188,8 @@ def _fields(assessment: Assessment, inputs: Inputs, packed: bytes, now: datetime
         "provisional": assessment.provisional,
         "is_open": assessment.is_open,
         "needs_review": assessment.needs_review,
-        "working": bool(assessment.orders) and (assessment.is_open or stop > now),
+        "working": is_working,
+        "checkpoint": guidance.checkpoint(assessment, now) if is_working else None,
     }
 
 

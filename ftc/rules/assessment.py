@@ -140,7 +140,7 @@ def _assess(episode: Episode, frame: MinuteRange, inputs: Inputs) -> Assessment:
         own = {order.order_id for order in episode.orders}
         orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
         its_levels = levels(kind, orders, inputs.tags, frame, tariff, inputs.code_of, inputs.window_of)
-        minutes = judge(kind, its_levels, inputs.readings, frame)
+        minutes = judge(kind, its_levels, inputs.readings, frame, episode.since.touch_owed)
     return Assessment(
         resource=inputs.resource.name,
         kind=kind,

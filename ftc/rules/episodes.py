@@ -3,15 +3,29 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from portal.core import clock
 from portal.core.facts import Order
 from portal.core.minute_range import MinuteRange
 
 
+class Checkpoint(NamedTuple):
+    """All that an episode carries past the start of an hour, so that the rest of it can be judged alone."""
+
+    minute: int
+    cents: int  # charged until then
+    missing_minutes: int
+    touch_owed: bool
+
+
+FROM_THE_START = Checkpoint(0, 0, 0, False)
+
+
 @dataclass(frozen=True, slots=True)
 class Episode:
     orders: tuple[Order, ...]  # in the order in which they were given
+    since: Checkpoint = FROM_THE_START  # only guidance takes an episode up part way. A charge judges all of it
 
     @property
     def start(self) -> datetime:
@@ -27,7 +41,7 @@ class Episode:
 
     def frame(self, metered_until: datetime | None) -> MinuteRange:
         """Return the minutes to judge. An order that is not yet released is judged as far as the readings go."""
-        start, stop = clock.up(self.start), clock.down(self.stop)
+        start, stop = max(clock.up(self.start), self.since.minute), clock.down(self.stop)
         if self.is_open:
             stated = max(clock.down(order.steps[-1].stop or order.steps[-1].start) for order in self.orders)
             stop = min(stop, max(stated, clock.up(metered_until) if metered_until else stated))

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 
 import numpy as np
 
 from ftc.rules import episodes, explain
 from ftc.rules.assessment import Assessment, Inputs, assess
-from ftc.rules.episodes import Episode
+from ftc.rules.episodes import Checkpoint, Episode
 from ftc.rules.minutes import Minutes, Note, Rule
 from ftc.rules.replacements import replacements
 from portal.core import clock, schedules, tags, units
@@ -19,12 +20,23 @@ from portal.core.minute_range import MinuteRange
 from portal.core.tariff import ALLOWANCE_KWH, TERMINATION_LEAD_MINUTES
 from portal.core.units import NONE
 
-LOOK_AHEAD = 3 * clock.HOUR
+LOOK_AHEAD, LOOK_BACK = 3 * clock.HOUR, 2 * clock.HOUR
 
 
 def horizon(now: datetime) -> datetime:
     """Return how far ahead an order that is not yet released is followed."""
     return now + LOOK_AHEAD * clock.MINUTE
+
+
+def checkpoint(assessment: Assessment, now: datetime) -> Checkpoint | None:
+    """Return where `guide` can take up a long episode. It leaves the last hours, whose readings may still come."""
+    minute = clock.floor_to(min(clock.down(now), assessment.frame.stop), clock.HOUR) - LOOK_BACK
+    if minute <= assessment.frame.start:
+        return None
+    minutes = assessment.minutes
+    charged = sum((each.charge for each in assessment.intervals if each.start < minute), Decimal())
+    owed = minutes.between(minute, minute + 1).noted(Note.TOUCH_OWED).any()
+    return Checkpoint(minute, int(charged.scaleb(2)), int(minutes.between(0, minute).missing.sum()), bool(owed))
 
 
 def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
@@ -50,9 +62,9 @@ def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
         without_level="" if instructions else _why_not(assessment, ahead),
         interval_kwh=units.kwh(int((interval.excess + interval.deficit).sum())),
         allowance_kwh=None if assessment.kind is ResourceKind.LOAD else inputs.tariff.at(ALLOWANCE_KWH, minute),
-        estimate=assessment.total,
+        estimate=Decimal(episode.since.cents).scaleb(-2) + assessment.total,
         # The minute just ended may still be on its way.
-        missing_minutes=int(minutes.between(0, minute - 1).missing.sum()),
+        missing_minutes=episode.since.missing_minutes + int(minutes.between(0, minute - 1).missing.sum()),
         touch_owed=any(owed),
         exemption_lost_at=clock.instant(lost[0]) if len(lost) else None,
         replacements=tuple(_replacements(inputs, ahead, now)),

@@ -40,7 +40,7 @@ def touches(averages: Ints, ordered: Ints) -> Bools:
     return averages <= ordered
 
 
-def touch_line(change: Ints, has_ceiling: Bools, touched: Bools) -> Bools:
+def touch_line(change: Ints, has_ceiling: Bools, touched: Bools, owed: bool = False) -> Bools:
     """Return whether a touch is owed on entering each minute (A.2.b).
 
     `change` is the ordered level less the previous minute's, in kW. Here it drops by 30 MW in the second minute, and
@@ -49,7 +49,7 @@ def touch_line(change: Ints, has_ceiling: Bools, touched: Bools) -> Bools:
     >>> touch_line(np.array([0, -30_000, 0, 0]), np.full(4, True), touched=np.array([False, False, True, False]))
     array([False,  True,  True, False])
     """
-    owed, found = False, []
+    found = []
     for kw, capped, touch in zip(change.tolist(), has_ceiling.tolist(), touched.tolist(), strict=True):
         if kw > 0 or not capped:
             owed = False
@@ -98,12 +98,12 @@ def deficit(averages: Ints, floor: Ints) -> Ints:
     return np.where((averages != NONE) & (floor != NONE), np.maximum(floor - averages, 0) * 60, 0)
 
 
-def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: MinuteRange) -> Minutes:
-    """Apply the rules above to one episode's minutes."""
+def judge(kind: ResourceKind, levels: Levels, readings: Series, frame: MinuteRange, was_owed: bool = False) -> Minutes:
+    """Apply the rules above to one episode's minutes. A touch `was_owed` only if the episode began before them."""
     minute = frame.minutes
     averages = readings.minute_averages(frame.start, frame.stop)  # B.5.a: a longer reading stands for each minute
     touched = touches(averages, levels.ordered)
-    owed = touch_line(levels.ordered - levels.previous_ordered, levels.ordered_ceiling != NONE, touched)
+    owed = touch_line(levels.ordered - levels.previous_ordered, levels.ordered_ceiling != NONE, touched, was_owed)
     in_ramp = in_higher_of_period(minute) & (levels.enforced != NONE)
     level = ftc_level(levels.enforced, levels.ramp_start, levels.ramp_end, in_ramp, owed)
     if_touched = higher_of(levels.enforced, levels.ramp_start, levels.ramp_end)
