@@ -3,7 +3,7 @@
 from django.http import Http404, HttpRequest
 
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMER_ROLES, User
+from portal.accounts.models import CUSTOMER_ROLES, Role, User
 
 
 def signed_in(request: HttpRequest) -> User:
@@ -11,7 +11,7 @@ def signed_in(request: HttpRequest) -> User:
 
 
 def customers_user(request: HttpRequest) -> User:
-    """Return the signed-in user of a customer. Raises Http404 for anyone else."""
-    if (user := signed_in(request)).role in CUSTOMER_ROLES:
+    """Return the signed-in user of a customer, or an own copy's administrator. Raises Http404 for anyone else."""
+    if (user := signed_in(request)).role in (*CUSTOMER_ROLES, Role.ADMIN):
         return user
     raise Http404

@@ -17,7 +17,7 @@ from ftc.charges.models import Charge, IntervalFigures, Version
 from ftc.charges.uploads import TableForm
 from ftc.rules import archive, bills
 from ftc.rules.billing import Interval
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.billing import money
 from portal.core import clock
@@ -111,7 +111,7 @@ def _paired(name: str, its_bills: list[_Theirs], figures: dict[int, bytes | memo
     return [ours.get(start) or _Pair(name, start, theirs[start]) for start in sorted({*theirs, *ours})]
 
 
-def _explained(pairs: list[_Pair]) -> list[Row]:
+def _explained(viewer: gate.Viewer, pairs: list[_Pair]) -> list[Row]:
     """Explain the pairs from the versions that came through the gate with them, so that rows agree with totals."""
     found: dict[tuple[int, int], tuple[Interval | None, int | None, int]] = {}
     versions = Version.objects.filter(pk__in={pair.version_id for pair in pairs if pair.version_id})
@@ -126,7 +126,9 @@ def _explained(pairs: list[_Pair]) -> list[Row]:
         check = bills.Check(name, start, bill and Bill(**bill._asdict()).fact(name), interval)
         if bill:
             origin = origins[bill.origin_id]
-            rows.append(Row(check, charge_id, first_minute, origin.from_customer, bill.id, origin.entered_by))
+            rows.append(
+                Row(check, charge_id, first_minute, origin.from_customer, bill.id, origin.entered_by_for(viewer))
+            )
         else:
             rows.append(Row(check, charge_id, first_minute, from_customer=False))
     return rows
@@ -163,7 +165,7 @@ class BillFilter(OwnedForm):
     def rows(self) -> list[Row]:
         """Return every interval, differing or not. A customer with no bill in the month has not been billed yet."""
         pairs = (pair for its in self._by_resource() for pair in its)
-        return [row for some in stored.batches(pairs) for row in _explained(some)]
+        return [row for some in stored.batches(pairs) for row in _explained(self.viewer, some)]
 
     def _of_month(self, first: date) -> tuple[QuerySet[Bill], QuerySet[Charge]]:
         """Return the chosen resources' bills in the month, and their charges if their customer has any such bill."""
@@ -189,7 +191,8 @@ class BillFilter(OwnedForm):
 
     def entered_by(self) -> str:
         """Say who entered the month's bills."""
-        return queries.entered_by(self._of_month(self.first_date)[0]) if self.is_valid() and self.first_date else ""
+        first = self.is_valid() and self.first_date
+        return queries.entered_by(self.viewer, self._of_month(first)[0]) if first else ""
 
     def _by_resource(self) -> Iterator[list[_Pair]]:
         if not self.is_valid() or not (first := self.first_date):
@@ -222,7 +225,7 @@ class BillFilter(OwnedForm):
         totals = bills.Totals(
             money.amount(billed), money.amount(recomputed), money.amount(over), money.amount(under), differences
         )
-        return Summed(totals, every, shown, _explained(kept))
+        return Summed(totals, every, shown, _explained(self.viewer, kept))
 
     def shown(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.check.differs or not self.cleaned_data["differences"]]
@@ -238,8 +241,10 @@ class BillsForm(TableForm):
             changes = store_upload(dataset, user, self.cleaned_data["file"].name, now)
             for row in changes.corrections if user.customer_id else ():
                 if not row.before_origin.from_customer:
-                    cause = f"It changes what BPA loaded for {row.resource} at {row.key}. Only staff can correct that."
-                    raise forms.ValidationError({"file": cause})
+                    cause = f"It changes what {row.before_origin.entered_by} entered for {row.resource} at {row.key}."
+                    raise forms.ValidationError(
+                        {"file": f"{cause} Only {installation.managers_text()} can correct that."}
+                    )
         return changes, dataset
 
 

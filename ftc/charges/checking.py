@@ -22,7 +22,7 @@ from ftc.evidence.layout import sha256
 from ftc.rules import whatif
 from ftc.rules.bills import totals
 from ftc.rules.summary import summary
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.accounts.models import Customer, Role
 from portal.audit import trail
 from portal.core import clock
@@ -171,7 +171,7 @@ def what_if(request: HttpRequest, pk: int) -> HttpResponse:
             whatif.applied(inputs, changes).readings,
             None,
             inputs.readings if changes.readings else None,
-            "BPA's meter",
+            "Main meter" if installation.is_own() else "BPA's meter",
         ),
     }
     return render(request, "charges/whatif.html", context, status=400 if form.errors else 200)

@@ -88,10 +88,10 @@ def bill_rows(viewer: gate.Viewer, charge: Charge, assessment: Assessment) -> Qu
     )
 
 
-def entered_by(rows: QuerySet[Bill]) -> str:
+def entered_by(viewer: gate.Viewer, rows: QuerySet[Bill]) -> str:
     """Say who entered those bills, in words that follow "entered by". It is blank if there are none."""
     origins = Import.objects.filter(pk__in=rows.values("origin")).select_related("by").order_by("pk")
-    return gaps.listed(authors) if (authors := [each.entered_by for each in origins]) else ""
+    return gaps.listed(authors) if (authors := [each.entered_by_for(viewer) for each in origins]) else ""
 
 
 @dataclass(frozen=True, slots=True)

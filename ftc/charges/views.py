@@ -62,6 +62,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
     own = comparison.own_meter(assessment, inputs, queries.own_readings(charge, version.start_at, version.stop_at))
     checks = queries.bills(request.user, charge, assessment)
     corrections = queries.corrections(request.user, charge, assessment)
+    second = "Second meter" if installation.is_own() else "Customer's meter"
     latest = spans.with_sources(corrections[:MOST_HISTORY])
     context = {
         "charge": charge,
@@ -72,7 +73,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "rulings": rulings(assessment, inputs),
         "own": own,
         "billed": bills.totals(checks) if checks else None,
-        "billed_by": lambda: queries.entered_by(queries.bill_rows(request.user, charge, assessment)),
+        "billed_by": lambda: queries.entered_by(request.user, queries.bill_rows(request.user, charge, assessment)),
         "billed_month": next((clock.wall(each.at, "%Y-%m") for each in checks if each.bill), ""),
         "tariff": presentation.tariff(assessment),
         "versions": versions.defer("result", "inputs")[:MOST_HISTORY],
@@ -84,7 +85,7 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         "order_ids": queries.order_ids(request.user, charge).items() if gate.is_staff(request.user) else (),
         "waiting": waiting,
         "now": timezone.now(),
-        **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None),
+        **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None, second),
     }
     return render(request, "charges/detail.html", context)
 

@@ -86,13 +86,13 @@ class WhatIfForm(ReadingsForm):
         layers = []
         if self.cleaned_data["own"] and self.own_readings:
             layers.append(self.own_readings)
-            self.tried.append("The customer's stored readings take the place of BPA's.")
+            self.tried.append("The customer's stored readings take the place of those that were judged.")
         if self.cleaned_data["file"]:
             inside = self.readings(self.assessment.resource).clipped(*map(clock.second_of, self.span))
             if not inside:
                 raise forms.ValidationError({"file": "None of its readings is in this episode. Check the time zone."})
             layers.append(inside)
-            self.tried.append(f"{len(inside):,} of the file's readings take the place of BPA's.")
+            self.tried.append(f"{len(inside):,} of the file's readings take the place of those that were judged.")
         if (kw := self.cleaned_data["mw"]) is not None:
             start, stop = self._between("start", "stop")
             layers.append(Series.of([(clock.second_of(start), clock.second_of(stop), kw)]))

@@ -10,6 +10,7 @@ from ftc.charges.bills import source
 from ftc.invoices.models import SuppliedFile
 from ftc.rules import archive
 from ftc.rules.beside import Supplied
+from portal.accounts import installation
 from portal.accounts.models import User
 from portal.audit import trail
 from portal.billing import money
@@ -25,7 +26,7 @@ def enter(user: User, total: facts.Invoice, now: datetime, *, replace: bool = Fa
     for row in changes.corrections:
         was = f"That month's total is {money.text(row.before['cents'])}, as entered by {row.before_origin.entered_by}"
         if not (user.manages or row.before_origin.from_customer):
-            raise ValidationError(f"{was}. Only they can correct it.")
+            raise ValidationError(f"{was}. Only {installation.managers_text()} can correct it.")
         if not replace:
             raise ValidationError(f"{was}. To replace it, tick the box.", "exists")
     start = clock.pacific_midnight(total.month)

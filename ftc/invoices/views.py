@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from ftc.charges import queries as charges
+from ftc.charges import unjudged
 from ftc.charges.checking import form_page
 from ftc.charges.uploads import MOST_BYTES, contents
 from ftc.invoices import operations, queries
@@ -60,7 +61,8 @@ def total_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def invoice_detail(request: HttpRequest, pk: int) -> HttpResponse:
     invoice = get_object_or_404(queries.invoices(request.user), pk=pk)
     checked, link = queries.checked(request.user, invoice), _charge_links(request.user, invoice)
-    answer = checked.ours
+    answer, (start, stop) = checked.ours, clock.pacific_month(invoice.month)
+    not_judged = unjudged.within(queries.resources(request.user, invoice), start, stop)
 
     def linked(rows: Any) -> list[tuple[Any, str]]:
         """Pair the first rows, which each begin with a resource and an instant, with their charges' pages."""
@@ -75,7 +77,8 @@ def invoice_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "what_to_ask": WHAT_TO_ASK,
         "differences": linked(checked.differences),
         "files": queries.supplied_files(request.user, invoice).defer("packed"),
-        "last_day": clock.pacific_date(clock.pacific_month(invoice.month)[1] - clock.MINUTE),
+        "last_day": clock.pacific_date(stop - clock.MINUTE),
+        "unjudged": {"without_target": not_judged.without_target},  # the answer's gaps name the plants with no order
         "may_change": invoice.origin.from_customer or gate.is_staff(request.user),
         "most_rows": MOST_ROWS,
     }

@@ -5,7 +5,7 @@ from typing import ClassVar
 from django.db import models
 from django.urls import reverse
 
-from portal.accounts.gate import STAFF_ONLY
+from portal.accounts.gate import STAFF_ONLY, Viewer
 from portal.accounts.models import Customer, Role, User
 from portal.audit.frozen import Frozen
 from portal.core import clock, codec, facts
@@ -45,6 +45,15 @@ class Import(models.Model):
         if not self.by:
             return "the demo's simulator" if "simulator" in self.source else "a command on the server"
         return f"{'the customer' if self.from_customer else _AUTHORS.get(self.by.role, 'a user')} ({self.by})"
+
+    def entered_by_for(self, viewer: Viewer) -> str:
+        """Do as `entered_by` does, but keep the name of another customer's user, such as a plant's earlier owner."""
+        shared = (
+            self.by
+            and isinstance(viewer, User)
+            and (viewer.manages or {*viewer.customer_ids} & {*self.by.customer_ids})
+        )
+        return "a customer" if self.from_customer and not shared else self.entered_by
 
 
 def origin_field(related_name: str = "+", *, indexed: bool = False) -> "models.ForeignKey[Import | int, Import]":

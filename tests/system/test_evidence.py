@@ -1,5 +1,7 @@
 """Checking a bill, a range's supporting data and force majeure, in Chromium on the demo."""
 
+from datetime import datetime, timedelta
+
 import pytest
 from playwright.sync_api import expect
 
@@ -24,9 +26,10 @@ def test_an_analyst_finds_a_difference_tries_a_what_if_and_verifies_a_range(page
     page.get_by_label("Differences only").check()
     page.get_by_role("button", name="Apply").click()
     page.wait_for_url("**differences=on")
-    expect(page.get_by_text("Agrees.")).to_have_count(0)
+    intervals = page.get_by_role("region", name="Intervals")
+    expect(intervals.get_by_text("Agrees.")).to_have_count(0)
     check_page(page)
-    page.locator("tbody a").first.click()
+    intervals.locator("tbody a").first.click()
     page.get_by_role("link", name="What if…").click()
     page.get_by_role("group", name="Other readings").get_by_label("MW").fill("0")
     page.get_by_role("button", name="Work it out").click()
@@ -42,6 +45,38 @@ def test_an_analyst_finds_a_difference_tries_a_what_if_and_verifies_a_range(page
     verified = site.run("verify", tmp_path / "range.zip", "--sum", page.locator("#manifest-sum").inner_text())
     assert (verified.returncode, "simulated data" in verified.stdout) == (0, True)
     check_page(page)
+    assert page.problems == []
+
+
+def test_an_analyst_enters_a_months_total_corrects_it_and_loads_bpas_readings(page, site, tmp_path):
+    sign_in(page, site, "demo-analyst")
+    charge = site.api("charges/?sort=largest", "demo-analyst")["results"][0]
+    start = datetime.fromisoformat(charge["start"])
+    page.goto("/bills/")
+    page.get_by_role("link", name="Enter a month's total").click()
+    page.get_by_label("For", exact=True).select_option(label=f"{charge['resource']} only ({charge['customer']})")
+    page.get_by_label("Month").fill(f"{start:%Y-%m}")
+    page.get_by_label("Failure to Comply charge").fill("1.23")
+    check_page(page)
+    page.get_by_role("button", name="Check this bill").click()
+    expect(page.locator("#answer")).to_contain_text("No reading of the practice")
+    page.get_by_role("link", name="Correct the total").click()
+    page.get_by_label("Failure to Comply charge").fill("$12,300")
+    page.get_by_role("button", name="Check this bill").click()
+    expect(page.locator("#answer")).to_contain_text("BPA billed $12,300.00.")
+
+    rows = (f"{(start + timedelta(minutes=minute)).isoformat()},0\n" for minute in range(60))
+    (tmp_path / "from-bpa.csv").write_text("Time,MW\n" + "".join(rows))
+    page.get_by_role("link", name="Load BPA's supporting data").click()
+    page.get_by_label("File", exact=False).first.set_input_files(tmp_path / "from-bpa.csv")
+    page.get_by_role("button", name="Load it beside ours").click()
+    page.get_by_role("link", name="See where it differs").click()
+    expect(page.locator("#supplied")).to_contain_text("BPA's: 0 MW")
+    page.get_by_text("What each other reading").click()
+    page.set_viewport_size({"width": 390, "height": 800})
+    check_page(page)
+    page.get_by_role("button", name="Set aside").click()
+    expect(page.locator("#their-answer")).to_have_count(0)
     assert page.problems == []
 
 

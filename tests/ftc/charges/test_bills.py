@@ -124,3 +124,12 @@ def test_a_customer_can_enter_and_correct_its_own_bill_but_not_change_bpas(peopl
 def test_a_bad_bill_is_refused_and_hints_at_no_other_customer(people, billed, row, cause):
     refused = upload(people.owner, row)
     assert (refused.status_code, cause in refused.text, Bill.objects.count()) == (400, True, 4)
+
+
+def test_a_plants_new_owner_is_not_told_the_names_of_the_old_owners_users(people, billed):
+    upload(people.owner, "RIDGE,2025-06-10 13:30,3000,1500")
+    assess(make.resource(customer="Vale Power"))
+    assert "by the customer (owner)" in people.staff.client.get("/bills/").text
+    for path in ("/bills/", "/bills/csv/", f"/charges/{billed.pk}/"):
+        text = people.outsider.client.get(path).text
+        assert ("a customer" in text, "(owner)" in text) == (True, False)

@@ -4,6 +4,7 @@ import io
 import zipfile
 from datetime import date
 from decimal import Decimal
+from html import unescape
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -67,7 +68,7 @@ def test_a_loaded_table_is_stored_once_and_answered(people):
     assert ("replacement tag 0012346 is overlooked" in text, "a command on the server" in text) == (True, True)
     assert "Correct the total" not in text
     refused = post(people.owner, "1", replace="on")
-    assert ("Only they can correct it" in refused.text, Invoice.objects.get().cents) == (True, 416667)
+    assert ("Only staff can correct it" in refused.text, Invoice.objects.get().cents) == (True, 416667)
     assert people.owner.client.get(reverse("void-invoice", args=[Invoice.objects.get().pk])).status_code == 404
 
 
@@ -225,3 +226,11 @@ def test_a_wrong_file_is_refused(people, text, cause):
     billing.charge()
     refused = supply(people.owner, enter(people.owner, "1"), "export.csv", text)
     assert (refused.status_code, cause in refused.text, SuppliedFile.objects.exists()) == (400, True, False)
+
+
+def test_an_own_copy_never_calls_its_meter_bpas(own):
+    charge, file = billing.charge(), SimpleUploadedFile("check.csv", METER.encode())
+    assert "5 new" in own.admin.client.post(reverse("charge-readings", args=[charge.pk]), {"file": file}).text
+    for path in (reverse("charge", args=[charge.pk]), reverse("charge-what-if", args=[charge.pk]) + "?own=on"):
+        text = unescape(own.admin.client.get(path).text)
+        assert ("Main meter" in text, "BPA's meter" in text, "on BPA's" in text) == (True, False, False)
