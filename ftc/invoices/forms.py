@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from pathlib import PurePath
 from typing import Any
 
@@ -10,6 +10,7 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 
 from ftc.charges.uploads import MOST_BYTES, ReadingsForm, TableForm
+from ftc.rules import months
 from ftc.rules.beside import Supplied, supplied_in
 from ftc.rules.gaps import listed
 from portal.accounts import gate
@@ -17,6 +18,7 @@ from portal.accounts.models import User
 from portal.billing import money
 from portal.billing.disputes.forms import DollarsField
 from portal.core import clock, facts
+from portal.core.minute_range import MinuteRange
 from portal.files import archives, folder, limits, recognise
 from portal.files.errors import InputError, printable
 from portal.files.options import Options
@@ -102,7 +104,6 @@ _TABLES = {
     "profiles": "Tag profiles",
     "prices": "The price index",
 }
-_MARGIN = timedelta(hours=2)  # a ramp and its hour reach beyond the month
 _COMPARED = {*_TABLES, "terminations", "approvals", "signals", "resources"}
 
 
@@ -129,14 +130,8 @@ class SuppliedForm(TableForm):
         if unused := [table for table in reading.files if table not in _COMPARED]:
             self.notices.append(f"These tables are not compared, and were left out: {listed(unused)}.")
         ours = {row.name: row.fact() for row in self.resources}
-        theirs, (start, stop) = supplied_in(reading.dataset, ours), clock.pacific_month(self.month)
-        held = {
-            row: theirs[row.name].within(
-                max(start - _MARGIN, row.tenure.span[0]), min(stop + _MARGIN, row.tenure.span[1])
-            )
-            for row in self.resources
-            if row.name in theirs
-        }
+        theirs, month = supplied_in(reading.dataset, ours), months.minutes_of(self.month)
+        held = {row: theirs[row.name].around(_held_in(month, row)) for row in self.resources if row.name in theirs}
         if not (held := {row: its for row, its in held.items() if its.counted}):
             cause = f"It holds no reading, order, tag or index for {listed(ours, 'or')} in {self.month:%B %Y}"
             raise forms.ValidationError({"file": f"{cause}. Check the month, and the name that it gives the plant."})
@@ -154,3 +149,8 @@ class SuppliedForm(TableForm):
             fits = recognise.tables(name, data, options, None) or recognise.tables(name, data, with_plant, None)
             table = "meter" if "meter" in fits else fits[0] if len(fits) == 1 else None
         return replace(options if table == "prices" else with_plant, table=table)
+
+
+def _held_in(month: MinuteRange, resource: Resource) -> MinuteRange:
+    start, stop = map(clock.down, resource.tenure.span)
+    return MinuteRange(max(month.start, start), min(month.stop, stop))

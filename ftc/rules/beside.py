@@ -12,7 +12,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from ftc.rules import contrasts, months
+from ftc.rules import contrasts, episodes, months
 from ftc.rules.assessment import Inputs, plants_of
 from ftc.rules.contrasts import Contrast
 from ftc.rules.months import NOTHING
@@ -42,7 +42,10 @@ class Supplied:
         }
         return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count)
 
-    def within(self, start: datetime, stop: datetime) -> "Supplied":
+    def around(self, period: MinuteRange) -> "Supplied":
+        """Return just the facts that can bear on the period."""
+        context = episodes.context(period)
+        start, stop = clock.instant(context.start), clock.instant(context.stop)
         seconds = clock.second_of(start), clock.second_of(stop)
         return Supplied(
             [order for order in self.orders if order.start < stop and order.stop > start],
@@ -81,7 +84,7 @@ class Difference(NamedTuple):
 
 def compare(ours: Inputs, theirs: Supplied, period: MinuteRange) -> tuple[Inputs, list[Difference]]:
     """Return our facts with BPA's in their place, and the differences in time order."""
-    stages = dict(_stages(ours, _under_our_tag_ids(theirs, ours)))
+    stages = dict(_stages(ours, _under_our_tag_ids(theirs.around(period), ours)))
     judged = [months.judged([each], period) for each in (ours, *(inputs for inputs, _ in stages.values()))]
     frames = (each.assessment.frame for stage in judged for each in stage)
     # An episode of ours and one of BPA's may differ in extent, so a row covers both.

@@ -46,7 +46,7 @@ def _terms(order: Order | None, frame: MinuteRange) -> list[str]:
 
 
 def schedules(ours: Inputs, theirs: Inputs, frame: MinuteRange) -> Iterator[Contrast]:
-    mine, other = ({tag.tag_id: tag for tag in side.tags} for side in (ours, theirs))
+    mine, other = ({tag.tag_id: tag for tag in side.around(frame).tags} for side in (ours, theirs))
     for tag_id in sorted(mine | other):
         was, became = (side.get(tag_id) or Tag(tag_id, "", ()) for side in (mine, other))
         levels = _scheduled(was, frame), _scheduled(became, frame)
