@@ -4354,12 +4354,14 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
+        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
+        working: {type: boolean, description: 'The charge is in progress, and its next result replaces this one.'}
         assessed_at: {type: string, format: date-time}
-      required: [assessed, assessed_at, billed_kwh, charge, customer, id, missing_minutes, open, outcome, provisional, resource,
-        review, simulated, start, stop, version, waived]
+      required: [assessed, assessed_at, billed_kwh, charge, customer, estimate, id, missing_minutes, open, outcome, provisional,
+        resource, review, simulated, start, stop, version, waived, working]
     ChargeDetail:
       type: object
       properties:
@@ -4376,9 +4378,11 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
+        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
+        working: {type: boolean, description: 'The charge is in progress, and its next result replaces this one.'}
         assessed_at: {type: string, format: date-time}
         summary: {type: string}
         windows:
@@ -4411,9 +4415,9 @@ components:
         waivers:
           type: array
           items: {$ref: '#/components/schemas/Waiver'}
-      required: [assessed, assessed_at, billed, billed_kwh, charge, customer, id, intervals, is_current, merged_into, minutes,
-        missing_minutes, open, outcome, own_meter, provisional, resource, review, rulings, simulated, start, stop, summary,
-        tariff, updating, version, waived, waivers, windows, worth]
+      required: [assessed, assessed_at, billed, billed_kwh, charge, customer, estimate, id, intervals, is_current, merged_into,
+        minutes, missing_minutes, open, outcome, own_meter, provisional, resource, review, rulings, simulated, start, stop,
+        summary, tariff, updating, version, waived, waivers, windows, working, worth]
     ChargePage:
       type: object
       properties:
@@ -4444,15 +4448,17 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
+        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
+        working: {type: boolean, description: 'The charge is in progress, and its next result replaces this one.'}
         assessed_at: {type: string, format: date-time}
         prompted_by:
           type: array
           items: {type: string}
-      required: [assessed, assessed_at, billed_kwh, charge, customer, id, missing_minutes, open, outcome, prompted_by, provisional,
-        resource, review, simulated, start, stop, version, waived]
+      required: [assessed, assessed_at, billed_kwh, charge, customer, estimate, id, missing_minutes, open, outcome, prompted_by,
+        provisional, resource, review, simulated, start, stop, version, waived, working]
     ChargeVersionPage:
       type: object
       properties:
@@ -5004,7 +5010,14 @@ components:
           type: [string, 'null']
         why:
           type: [string, 'null']
-      required: [at, by, id, source, tables, upload, way, why]
+        posts:
+          type: [integer, 'null']
+          description: If it is a span, how many posts it holds.
+        until:
+          type: [string, 'null']
+          format: date-time
+          description: If it is a span, when its last post came.
+      required: [at, by, id, posts, source, tables, until, upload, way, why]
     ImportPage:
       type: object
       properties:

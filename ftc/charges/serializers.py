@@ -14,7 +14,7 @@ from rest_framework.serializers import (
 from ftc.charges import comparison, presentation, progress, queries
 from ftc.rules import bills, report
 from ftc.rules.assessment import Assessment
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.billing.serializers import ChangesSerializer
 from portal.records.models import Correction
 from portal.records.serializers import TariffValueSerializer
@@ -36,6 +36,7 @@ class ChargeSerializer(Output):
     missing_minutes = IntegerField(source="so_far.missing_minutes")
     outcome = CharField(source="so_far.outcome.value")
     provisional = BooleanField()
+    estimate = BooleanField(help_text="This is a customer's own copy, which issues nothing.")
     open = BooleanField(source="is_open")
     review = BooleanField(source="needs_review")
     version = IntegerField(source="number")
@@ -43,7 +44,8 @@ class ChargeSerializer(Output):
     assessed_at = DateTimeField(source="created_at")
 
     def computed(self, version: Any) -> Json:
-        return {"assessed": version.total + version.waived, "so_far": progress.of(version, timezone.now())}
+        so_far = progress.of(version, timezone.now())
+        return {"assessed": version.total + version.waived, "so_far": so_far, "estimate": installation.is_own()}
 
 
 class ChargeVersionSerializer(ChargeSerializer):

@@ -6,6 +6,7 @@ from django.views.decorators.http import require_safe
 from ftc.charges import jobs
 from ftc.overview import attention, checklist
 from portal.accounts import gate
+from portal.accounts.models import Customer
 from portal.records.models import Resource
 
 
@@ -20,6 +21,7 @@ def page(request: HttpRequest) -> HttpResponse:
         "first": first,
         "next": next((step for step in first if not step.done), None),
         "fuller": sorted(fuller, key=lambda step: step.done),
+        "simulated": gate.visible(user, Customer).filter(simulated=True).exists(),
         "now": now,
     }
     return render(request, "overview/page.html", context)

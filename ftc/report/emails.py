@@ -43,7 +43,7 @@ def sweep(now: datetime) -> None:
 
 
 def _reader(job: Job) -> User | None:
-    subscribed = Subscription.objects.filter(user=job.key).values("user")
+    subscribed = Subscription.objects.filter(user=int(job.key)).values("user")
     return User.objects.filter(pk__in=subscribed, is_active=True, role__in=CUSTOMERS_PEOPLE).exclude(email="").first()
 
 

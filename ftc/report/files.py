@@ -1,6 +1,8 @@
 """The report as a PDF and as a workbook."""
 
+import math
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from reportlab.platypus import Flowable
@@ -27,7 +29,7 @@ def as_pdf(report: Report) -> File:
         pdf.title(report.title),
         pdf.paragraph(report.subject, quiet=True),
         pdf.paragraph(tables.answer(report), bold=True),
-        *map(pdf.paragraph, tables.remarks(report)),
+        pdf.paragraph(" ".join(tables.remarks(report))),
         pdf.facts((column.header, tables.text(value, column)) for column, value in figures),
         *(part for table in tables.tables(report) if table.rows for part in _printed(table)),
         pdf.paragraph(tables.METHOD, quiet=True),
@@ -42,8 +44,10 @@ def _printed(table: tables.Table) -> Iterator[Flowable]:
     yield heading
     rows = [table.texts(row.cells) for row in table.rows[:MOST_PRINTED]]
     total = table.texts(table.total) if table.total else []
-    for first in range(1, len(table.columns), _MOST_ACROSS):
-        band = [0, *range(len(table.columns))[first : first + _MOST_ACROSS]]
+    across = len(table.columns) - 1
+    bands = math.ceil(across / _MOST_ACROSS)
+    for first, stop in pairwise(1 + across * number // bands for number in range(bands + 1)):
+        band = [0, *range(first, stop)]
         columns = [table.columns[index] for index in band]
         yield pdf.table(
             [">" * bool(column.number_format) + column.header for column in columns],

@@ -1,12 +1,14 @@
 """A report's facts, read through the gate."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import compress
+from typing import Any, cast
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, QuerySet
 
 from ftc.charges import jobs, month_totals, progress, unjudged
 from ftc.charges import queries as charges
@@ -20,9 +22,11 @@ from portal.accounts import gate, installation
 from portal.accounts.models import User
 from portal.billing import money
 from portal.core import clock
-from portal.core.facts import Channel, MeterSource, ResourceKind
+from portal.core.facts import Channel, ResourceKind
 from portal.records import queries as records
 from portal.records.models import Order, ReadingBlock, Resource, SentHour, TagStep
+
+_DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +54,7 @@ class Report:
     events: list[Event]
     # Each plant's penalty in each month of the trend. A month is left out if the plant's data cannot say.
     penalties: dict[tuple[Resource, date], Decimal]
+    partly_read: set[tuple[Resource, date]]  # the readings start after the month's first day or end before its last
     billed: list[Amount]
     claimed: list[Amount] | None  # None: the reader may not see claims
     recovered: list[Amount] | None
@@ -82,7 +87,8 @@ def report(user: User, period: Period, now: datetime, customer: str = "", resour
         subject=resource or ", ".join(sorted({row.customer.name for row in plants.values()})),
         plants=list(plants.values()),
         events=sorted(_events(standing, plants, period, now), key=lambda each: (each.start, each.plant.name)),
-        penalties=_penalties(standing, rows, plants, period.trend),
+        penalties=_penalties(standing, plants, _matching(rows, plants, period.trend, _has_data), period.trend),
+        partly_read=_matching(rows, plants, period.trend, lambda month: _lacks_an_end(month, now)),
         billed=[each for each in amounts.billed(user, period.months) if each[:2] in wanted],
         claimed=[claimed for claimed, _ in disputed] if sees_claims else None,
         recovered=[recovered for _, recovered in disputed] if sees_claims else None,
@@ -96,7 +102,7 @@ def report(user: User, period: Period, now: datetime, customer: str = "", resour
 def _events(standing: QuerySet[Charge], plants: dict[int, Resource], period: Period, now: datetime) -> Iterator[Event]:
     start, stop = periods.span(period.months)
     overlapping = standing.filter(start_at__lt=min(stop, now), current__stop_at__gt=start).order_by("start_at")
-    by_plant = defaultdict(dict[int, Assessment])
+    by_plant: dict[Resource, dict[int, Assessment]] = defaultdict(dict)
     for plant_id, pk, packed in overlapping.values_list("resource", "pk", "current__result"):
         by_plant[plants[plant_id]][pk] = progress.so_far(archive.unpack_assessment(packed), now)
     for plant, its in by_plant.items():
@@ -131,12 +137,18 @@ def _by_month(pk: int, plant: Resource, assessment: Assessment, kw_before: int, 
         month = periods.shifted(month, 1)
 
 
+def _matching(
+    rows: QuerySet[Resource], plants: dict[int, Resource], months: list[date], test: Callable[[date], Any]
+) -> set[tuple[Resource, date]]:
+    """Return each plant and month for which the database finds the test true, in one query."""
+    answers = rows.values_list("pk", *map(test, months))
+    return {(plants[pk], month) for pk, *its in answers for month in compress(months, its)}
+
+
 def _penalties(
-    standing: QuerySet[Charge], rows: QuerySet[Resource], plants: dict[int, Resource], months: list[date]
+    standing: QuerySet[Charge], plants: dict[int, Resource], known: set[tuple[Resource, date]], months: list[date]
 ) -> dict[tuple[Resource, date], Decimal]:
-    found = {}
-    for pk, *has_data in rows.values_list("pk", *map(_has_data, months)):
-        found |= {(plants[pk], month): money.amount(0) for month, has in zip(months, has_data, strict=True) if has}
+    found = dict.fromkeys(known, money.amount(0))
     for month in months:
         for pk, cents in month_totals.recomputed(standing, month).items():
             if cents:
@@ -156,9 +168,18 @@ def _has_data(month: date) -> Exists:
     That takes readings. An own copy also needs tags or orders, or it would take an order that it lacks for none.
     """
     start, stop = clock.pacific_month(month)
-    blocks = ReadingBlock.objects.filter(resource=OuterRef("pk"), source=MeterSource.BPA)
-    blocks = blocks.filter(start_at__range=(start - timedelta(days=2), stop))  # so that the index serves
-    blocks = blocks.filter(metered_until__gt=start, metered_until__lte=stop)
+    blocks = _blocks(start, stop).filter(metered_until__lte=stop)  # a block can begin the evening before its readings
     tags = TagStep.objects.filter(resource=OuterRef("resource"), stop_at__gt=start, start_at__lt=stop)
     orders = Order.objects.filter(resource=OuterRef("resource"), stop_at__gt=start, start_at__lt=stop)
     return Exists(blocks.filter(Exists(tags) | Exists(orders)) if installation.is_own() else blocks)
+
+
+def _lacks_an_end(month: date, now: datetime) -> Any:
+    start, stop = clock.pacific_month(month)
+    stop = min(stop, now)
+    both = Exists(_blocks(start, start + _DAY)) & Exists(_blocks(stop - _DAY, stop))
+    return ExpressionWrapper(~both, BooleanField())
+
+
+def _blocks(start: datetime, stop: datetime) -> QuerySet[ReadingBlock]:
+    return records.reading_blocks(cast(Resource, OuterRef("pk")), records.BPA, start, stop)

@@ -1,6 +1,5 @@
 """The report's rows, from which the page, the PDF, the workbook and the email are all made."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -132,10 +131,15 @@ def totals(report: Report, plant: Resource | None = None, month: date | None = N
     )
     on_a_bill = {each[:3] for each in report.billed}
     unbilled = {
-        its for each, its in held if on_a_bill.isdisjoint((each.customer_id, n, its) for n in (each.name, None))
+        its
+        for each, its in held
+        if report.penalties.get((each, its))
+        and on_a_bill.isdisjoint((each.customer_id, name, its) for name in (each.name, None))
     }
+    unit = "month" if len(plants) == 1 else "plant-month"
     gaps = [
-        (len(blank), "Readings or orders are missing for {}.", "month" if len(plants) == 1 else "plant-month"),
+        (len(blank), "Readings or orders are missing for {}.", unit),
+        (len((held - blank) & report.partly_read), "Readings cover only part of {}.", unit),
         (sum(each.missing_minutes for each in events), "There is no reading for {} under orders.", "minute"),
         (len(events) - len(energies), "The energy of {} is not known.", "event"),
         (sum(each.provisional for each in events), "The estimate of {} can still change.", "event"),
@@ -156,25 +160,28 @@ def totals(report: Report, plant: Resource | None = None, month: date | None = N
 
 
 def trend(report: Report) -> Table:
-    """Return each plant's estimate for each month, from the first of the last twelve in which any is known."""
-    first = min((month for _, month in report.penalties), default=report.period.months[-1])
+    """Return each plant's estimate for each month, from the first of the last twelve in which any is known.
+
+    Having no penalty in a part of a month says little of the whole, so that is not known.
+    """
+    known = {key: amount for key, amount in report.penalties.items() if amount or key not in report.partly_read}
+    first = min((month for _, month in known), default=report.period.months[-1])
     months = [month for month in report.period.trend if month >= first]
     columns = [Column("Plant", 20), *(Column(f"{month:%b %Y}", 12, DOLLARS) for month in months)]
-    rows = [Row([_name(plant), *(report.penalties.get((plant, month)) for month in months)]) for plant in report.plants]
+    rows = [Row([_name(plant), *(known.get((plant, month)) for month in months)]) for plant in report.plants]
     return Table("Trend of estimated penalties", columns, rows)
 
 
 def _by_plant(report: Report) -> Table:
     rows = [Row([_name(plant), *totals(report, plant)]) for plant in report.plants]
-    whole = defaultdict(lambda: defaultdict[str, list[Amount]](list))
-    for figure in ("billed", "claimed", "recovered"):
-        for each in getattr(report, figure) or ():
-            if not each.resource:
-                whole[each.customer_id][figure].append(each)
-    names = {plant.customer_id: plant.customer.name for plant in report.plants}
-    for customer_id, its in whole.items():
-        figures = _sum(its["billed"] or None), _sum(its["claimed"]), _sum(its["recovered"])
-        rows.append(Row([f"{names[customer_id]}, not by plant", *[""] * 5, *figures, ""]))
+    for customer in dict.fromkeys(plant.customer for plant in report.plants):
+        billed, claimed, recovered = (
+            [each for each in its or () if each[:2] == (customer.pk, None)]
+            for its in (report.billed, report.claimed, report.recovered)
+        )
+        if billed or claimed:
+            figures = _sum(billed or None), _sum(claimed), _sum(recovered)
+            rows.append(Row([f"{customer}, not by plant", *[""] * 5, *figures, ""]))
     return Table("By plant", [Column("Plant", 20), *FIGURES, _GAPS], rows, ["Total", *totals(report)[:-1], ""])
 
 

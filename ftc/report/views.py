@@ -32,7 +32,7 @@ class ReportForm(OwnedForm):
         begun = charges.charges(self.user).filter(start_at__lte=now)
         first, last = (periods.month_of(at or now) for at in begun.aggregate(Min("start_at"), Max("start_at")).values())
         super().__init__({"period": f"{last:%Y-%m}"} | request.GET.dict(), self.user)
-        choices, month = {}, periods.month_of(now)
+        choices, month = dict[str, str](), periods.month_of(now)
         while month >= first:
             choices |= {f"{month:%Y}": f"All of {month:%Y}", f"{month:%Y-%m}": f"{month:%B %Y}"}
             month = periods.shifted(month, -1)
@@ -104,4 +104,6 @@ def _figure(trend: tables.Table) -> charts.Figure:
         for (name, *its), _ in trend.rows
         if any(its)
     ]
-    return charts.figure(traces, {"type": "category"}, {"tickprefix": "$"}, barmode="stack", showlegend=True)
+    return charts.figure(
+        traces, {"type": "category"}, {"tickprefix": "$"}, barmode="stack", bargap=0.5, showlegend=True
+    )

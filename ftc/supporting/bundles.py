@@ -15,7 +15,7 @@ from ftc.rules import episodes
 from ftc.rules.assessment import Assessment, Inputs
 from ftc.supporting import queries, retention
 from ftc.supporting.models import Export
-from portal.accounts import gate
+from portal.accounts import gate, installation
 from portal.core import clock
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
@@ -137,5 +137,7 @@ def _chosen(
 ) -> Chosen:
     # The bundle is dated by its charges, not the clock, so that asking again gives the same file.
     as_of, customer = max(entry.assessed_at for entry in entries), export.customer
+    if installation.is_own():
+        notes = ["These charges are the customer's estimates, from its own records. They are not BPA's.", *notes]
     bundle = Bundle(f"Supporting data: {export}", customer.name, customer.simulated, as_of, entries, sources, notes)
     return Chosen(bundle, [version.pk for version in versions])

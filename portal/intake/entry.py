@@ -175,7 +175,9 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         }
     form = PlantForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     customers = gate.visible(staff, Customer).order_by("name").values_list("name", "name")
-    form.fields["customer"] = forms.ChoiceField(choices=[("", ""), *customers], widget=LongSelect)
+    form.fields["customer"] = forms.ChoiceField(
+        choices=[("", "")] * (len(customers) != 1) + [*customers], widget=LongSelect
+    )
     if plant:
         form.fields["resource"].disabled = True
         form.fields["move"] = forms.BooleanField(

@@ -45,7 +45,7 @@ def june(own):
 
 def test_a_month_gives_its_orders_energy_and_dollars(june):
     enter_bill("1200.00")
-    assert tables.totals(report(june.owner)) == (1, 1, 20, 4, 1000, 1200, 0, 0, "")
+    assert tables.totals(report(june.owner)) == (1, 1, 20, 4, 1000, 1200, 0, 0, "Readings cover only part of 1 month.")
     [event] = table(report(june.owner), "The costliest").rows
     assert event.cells[2:] == ["Congestion limit L1", "It took 20 minutes to comply.", 1000]
 
@@ -71,10 +71,14 @@ def test_what_is_not_known_is_not_zero(june):
     assert (knoll.cells[1:7], ridge.cells[5:7]) == ([None] * 6, [1000, None])
     assert tables.remarks(report(june.owner)) == [
         "There are no signals for KNOLL, so any Limit is left out.",
-        "Readings or orders are missing for 1 plant-month.",
+        "Readings or orders are missing for 1 plant-month. Readings cover only part of 1 plant-month.",
     ]
     assess(make.tag(tag_id="KNOLL-TAG", resource="KNOLL"))
     assert table(report(june.owner), "By plant").rows[0].cells[1:6] == [0, 0, "–", 0, 0]
+    assert table(report(june.owner), "Trend").rows[0].cells == ["KNOLL", None]
+    assess(meter=make.readings(("2025-06-01 00:00", "2025-07-01 00:00", 50), seconds=3600), of="KNOLL")
+    assert table(report(june.owner), "Trend").rows[0].cells == ["KNOLL", 0]
+    assert table(report(june.owner), "By plant").rows[0].cells[-1] == ""
 
 
 def test_a_whole_companys_bill_is_in_the_total_and_in_no_plants_row(june):

@@ -7,7 +7,10 @@ from django.core.management import CommandError, call_command
 
 from portal.accounts import gate, installation, operations
 from portal.accounts.models import Customer, Side
-from tests.support import make, walk
+from portal.billing.approvals.models import Request, State
+from portal.records.models import Order
+from tests.support import billing, make, walk
+from tests.support.portal import run_jobs
 
 
 def test_a_portal_that_got_accounts_without_a_set_up_is_the_operators(empty_portal):
@@ -66,3 +69,22 @@ def test_an_own_copy_has_no_route_that_issues_or_decides(own):
 def test_an_administrator_hears_of_every_companys_plants(own):
     vale = Customer.objects.create(name="Vale Power")
     assert gate.people(vale.pk, "VALE") == [own.admin.user]
+
+
+def test_an_own_copys_charge_is_an_estimate_on_its_page_in_the_api_and_in_its_download(own):
+    pk = billing.charge().pk
+    assert "Estimated from your data" in own.owner.client.get(f"/charges/{pk}/").text
+    assert own.owner.api.get(f"/api/v1/charges/{pk}/").json()["estimate"] is True
+    download = own.owner.client.get(f"/charges/{pk}/supporting-data/").getvalue()
+    assert "the customer's estimates" in walk.words(download)
+
+
+def test_a_lone_administrator_can_lower_any_sum(own):
+    charge = billing.charge()
+    void = own.admin.client.post(f"/voids/order/{Order.objects.get().pk}/", {"why": "It was never given."}, follow=True)
+    seen = re.search(r'name="seen" value="(\w+)"', void.text)[1]
+    own.admin.client.post(void.request["PATH_INFO"], {"action": "confirm", "seen": seen})
+    run_jobs()
+    charge.refresh_from_db()
+    assert (charge.current.cents, "second person" in void.text) == (0, False)
+    assert not Request.objects.filter(state=State.WAITING).exists()
