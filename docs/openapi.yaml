@@ -127,7 +127,7 @@ paths:
   /api/v1/audit/:
     get:
       operationId: audit
-      summary: The audit trail, for staff
+      summary: The audit trail, for staff and administrators
       parameters:
       - in: query
         name: action
@@ -689,7 +689,7 @@ paths:
   /api/v1/deviation/patterns/:
     get:
       operationId: deviation_patterns
-      summary: The tests of a resource's month for bias by time of day, for staff
+      summary: The tests of a resource's month for bias by time of day, for staff and administrators
       parameters:
       - in: query
         name: month
@@ -1138,7 +1138,7 @@ paths:
   /api/v1/imports/:
     get:
       operationId: imports
-      summary: Each upload, load and post that changed something, for staff. Feeds' telemetry is listed only on request
+      summary: Each import that changed something, for staff and administrators. Telemetry is listed only on request
       parameters:
       - in: query
         name: first
@@ -3015,7 +3015,7 @@ paths:
   /api/v1/mappings/:
     get:
       operationId: mappings
-      summary: Saved mappings, for staff
+      summary: Saved mappings, for staff and administrators
       parameters:
       - in: query
         name: page
@@ -3953,7 +3953,7 @@ paths:
   /api/v1/uploads/:
     get:
       operationId: uploads
-      summary: The files that staff have sent, for staff
+      summary: Uploaded files, for staff and administrators
       parameters:
       - in: query
         name: page
@@ -4045,7 +4045,7 @@ paths:
   /api/v1/users/:
     get:
       operationId: users
-      summary: Every account, for staff
+      summary: Every account, for staff and administrators
       parameters:
       - in: query
         name: page
@@ -4354,7 +4354,7 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
-        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
@@ -4378,7 +4378,7 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
-        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
@@ -4448,7 +4448,7 @@ components:
         missing_minutes: {type: integer}
         outcome: {type: string}
         provisional: {type: boolean}
-        estimate: {type: boolean, description: 'This is a customer''s own copy, which issues nothing.'}
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
         open: {type: boolean}
         review: {type: boolean}
         version: {type: integer}
@@ -6068,8 +6068,9 @@ components:
           type: [string, 'null']
         version: {type: integer}
         assessed_at: {type: string, format: date-time}
-      required: [amount, assessed_at, blocked, customer, id, kind, provisional, review, simulated, start, stop, subject, title,
-        version]
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
+      required: [amount, assessed_at, blocked, customer, estimate, id, kind, provisional, review, simulated, start, stop,
+        subject, title, version]
     SettlementChanges:
       type: object
       description: What differs from the versions that were billed. `more` is true if only some of it is listed.
@@ -6103,6 +6104,7 @@ components:
           type: [string, 'null']
         version: {type: integer}
         assessed_at: {type: string, format: date-time}
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
         is_current: {type: boolean}
         rows:
           type: array
@@ -6120,8 +6122,8 @@ components:
         unreviewed:
           type: array
           items: {type: string, format: date-time}
-      required: [amount, assessed_at, blocked, customer, findings, id, is_current, kind, provisional, review, rows, simulated,
-        start, stop, subject, tariff, title, unreviewed, version]
+      required: [amount, assessed_at, blocked, customer, estimate, findings, id, is_current, kind, provisional, review, rows,
+        simulated, start, stop, subject, tariff, title, unreviewed, version]
     SettlementPage:
       type: object
       properties:
@@ -6156,11 +6158,12 @@ components:
           type: [string, 'null']
         version: {type: integer}
         assessed_at: {type: string, format: date-time}
+        estimate: {type: boolean, description: 'True in a customer''s own copy, whose charges are never issued.'}
         prompted_by:
           type: array
           items: {type: string}
-      required: [amount, assessed_at, blocked, customer, id, kind, prompted_by, provisional, review, simulated, start, stop,
-        subject, title, version]
+      required: [amount, assessed_at, blocked, customer, estimate, id, kind, prompted_by, provisional, review, simulated,
+        start, stop, subject, title, version]
     SettlementVersionPage:
       type: object
       properties:

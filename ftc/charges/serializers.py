@@ -14,7 +14,8 @@ from rest_framework.serializers import (
 from ftc.charges import comparison, presentation, progress, queries
 from ftc.rules import bills, report
 from ftc.rules.assessment import Assessment
-from portal.accounts import gate, installation
+from portal.accounts import gate
+from portal.accounts.serializers import EstimateField
 from portal.billing.serializers import ChangesSerializer
 from portal.records.models import Correction
 from portal.records.serializers import TariffValueSerializer
@@ -36,7 +37,7 @@ class ChargeSerializer(Output):
     missing_minutes = IntegerField(source="so_far.missing_minutes")
     outcome = CharField(source="so_far.outcome.value")
     provisional = BooleanField()
-    estimate = BooleanField(help_text="This is a customer's own copy, which issues nothing.")
+    estimate = EstimateField()
     open = BooleanField(source="is_open")
     review = BooleanField(source="needs_review")
     version = IntegerField(source="number")
@@ -44,8 +45,7 @@ class ChargeSerializer(Output):
     assessed_at = DateTimeField(source="created_at")
 
     def computed(self, version: Any) -> Json:
-        so_far = progress.of(version, timezone.now())
-        return {"assessed": version.total + version.waived, "so_far": so_far, "estimate": installation.is_own()}
+        return {"assessed": version.total + version.waived, "so_far": progress.of(version, timezone.now())}
 
 
 class ChargeVersionSerializer(ChargeSerializer):

@@ -132,7 +132,9 @@ def steps(user: User) -> tuple[list[Step], list[Step]]:
         Step(PRICES, stored.Price.objects.filter(series=PriceSeries.MIDC).exists()),
         Step(PHONED, orders.filter(channel=Channel.PHONE).exists()),
         Step(TERMINATIONS, gate.visible(user, stored.Termination).exists()),
-        Step(RESERVES, stored.ReserveSample.objects.exists()),
+        Step(
+            RESERVES, stored.ReserveSample.objects.exists() or stored.ReportBlock.objects.filter(resource=None).exists()
+        ),
         Step(SOURCES, feeds.current().exists()),
     ]
     return first, fuller

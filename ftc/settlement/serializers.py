@@ -7,6 +7,7 @@ from ftc.settlement.intertie.serializers import FailedHourSerializer
 from ftc.settlement.models import Review, Version
 from ftc.settlement.offset.serializers import WorkedShareSerializer
 from portal.accounts import gate
+from portal.accounts.serializers import EstimateField
 from portal.billing.serializers import ChangesSerializer, Dollars
 from portal.core import codec
 from portal.records.serializers import TariffValueSerializer
@@ -29,6 +30,7 @@ class SettlementSerializer(Output):
     review = TextOrNull()
     version = IntegerField(source="number")
     assessed_at = DateTimeField(source="created_at")
+    estimate = EstimateField()
 
 
 class SettlementVersionSerializer(SettlementSerializer):

@@ -27,7 +27,7 @@ class UserFilter(forms.Form):
 
 
 class UserList(api.Listing):
-    @describe("users", "Every account, for staff", UserPage, UserFilter)
+    @describe("users", "Every account, for staff and administrators", UserPage, UserFilter)
     def get(self, request: Request) -> Response:
         names = dict(gate.visible(gate.staff(request.user), Customer).values_list("pk", "name"))
         rows = User.objects.filter(api.matching(UserFilter(request.query_params), role="role")).order_by("username")

@@ -8,8 +8,17 @@ from rest_framework.serializers import (
     ListField,
 )
 
+from portal.accounts import installation
 from portal.accounts.models import Role
 from portal.web.serializers import Choice, Output, paged
+
+
+class EstimateField(BooleanField):
+    def __init__(self) -> None:
+        super().__init__(help_text="True in a customer's own copy, whose charges are never issued.")
+
+    def get_attribute(self, instance: object) -> bool:
+        return installation.is_own()
 
 
 class UserSerializer(Output):

@@ -14,7 +14,11 @@ from portal.web.schema import describe
 
 class EntryList(api.Listing):
     @describe(
-        "audit", "The audit trail, for staff", AuditEntryPage, EntryFilter, {"customer": IntegerField(required=False)}
+        "audit",
+        "The audit trail, for staff and administrators",
+        AuditEntryPage,
+        EntryFilter,
+        {"customer": IntegerField(required=False)},
     )
     def get(self, request: Request) -> Response:
         staff = gate.staff(request.user)

@@ -20,7 +20,7 @@ class UploadFilter(forms.Form):
 
 
 class UploadList(api.Listing):
-    @describe("uploads", "The files that staff have sent, for staff", UploadPage, UploadFilter)
+    @describe("uploads", "Uploaded files, for staff and administrators", UploadPage, UploadFilter)
     def get(self, request: Request) -> Response:
         rows = gate.visible(gate.staff(request.user), Upload).select_related("by").defer("preview").order_by("-pk")
         return self.respond(UploadPage, rows.filter(api.matching(UploadFilter(request.query_params), state="state")))
@@ -42,7 +42,7 @@ class UploadFile(api.FileView):
 class ImportList(api.Listing):
     @describe(
         "imports",
-        "Each upload, load and post that changed something, for staff. Feeds' telemetry is listed only on request",
+        "Each import that changed something, for staff and administrators. Telemetry is listed only on request",
         ImportPage,
         history.ImportFilter,
     )
@@ -53,7 +53,7 @@ class ImportList(api.Listing):
 
 
 class MappingList(api.Listing):
-    @describe("mappings", "Saved mappings, for staff", MappingPage)
+    @describe("mappings", "Saved mappings, for staff and administrators", MappingPage)
     def get(self, request: Request) -> Response:
         rows = gate.visible(gate.staff(request.user), Mapping).order_by("name")
         return self.respond(MappingPage, rows)

@@ -112,7 +112,7 @@ def _runs(resource: Resource, frame: MinuteRange, tariff: Tariff) -> list[Extend
 class PatternList(api.Listing):
     @describe(
         "deviation_patterns",
-        "The tests of a resource's month for bias by time of day, for staff",
+        "The tests of a resource's month for bias by time of day, for staff and administrators",
         BiasPage,
         ResourceFilter,
     )

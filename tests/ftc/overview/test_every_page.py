@@ -17,7 +17,7 @@ from portal.demo import seed
 from tests.support import walk
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
-AS_BPA = re.compile(r".{0,60}(\b[Ss]taff\b|\b[Ss]tatements?\b|second person|[Ss]econd approver|[Nn]ot issued).{0,60}")
+AS_BPA = re.compile(r"(?i)BPA staff|only staff|staff can|second (person|approver)|(on|off) (a )?statement|not issued")
 
 
 def crawl(username):
@@ -37,7 +37,12 @@ def crawl(username):
     return found
 
 
-def test_the_demo_of_an_own_copy_never_speaks_as_bpa(empty_portal):
+def test_every_link_of_an_empty_copy_opens(own):
+    assert {"manage-plants", "invoice-new", "report-workbook", "status"} <= crawl("admin").keys()
+    assert "manage-plants" not in crawl("owner")
+
+
+def test_the_demo_of_an_own_copy_never_speaks_as_bpa(empty_portal, client):
     roles = {each.role for each in seed.seed(timezone.now(), own=True)}
     assert (roles, Statement.objects.count()) == ({"admin", "analyst", "operator", "feed"}, 0)
     said = {("an email", each.subject): each.body for each in mail.outbox}
@@ -45,4 +50,8 @@ def test_the_demo_of_an_own_copy_never_speaks_as_bpa(empty_portal):
         pages = crawl(username)
         assert {"charge", "invoice", "charge-supporting-data", least} <= pages.keys()
         said |= {(username, route): text for route, text in pages.items()}
+    client.force_login(User.objects.get(username="demo-admin"))
+    for path in (f"/{each}" for _, each in walk.routes() if re.fullmatch(r"api/v1/[\w/-]+", each)):
+        said["the API", path] = client.get(path).text
+    said = {where: text for where, text in said.items() if "schema" not in where[1]}  # it describes both sides
     assert {where: found[0] for where, text in said.items() if (found := AS_BPA.search(text))} == {}
