@@ -11,7 +11,7 @@ Long work that keeps somebody at the door rolls back, and starts again on a draf
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
@@ -35,9 +35,11 @@ class _StartAgain(BaseException):
     """Long work must start again elsewhere. It is no Exception, so that the work itself cannot swallow it."""
 
 
-def live() -> AbstractContextManager[None]:
+@contextmanager
+def live() -> Iterator[None]:
     """Mark writes as live. They must be few, and must need no lock that long work holds."""
-    return _setting(_live, True)
+    with _setting(_live, True):
+        yield
 
 
 def is_live() -> bool:

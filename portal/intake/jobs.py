@@ -31,7 +31,7 @@ MOST_TRIES = 3
 
 
 def connect() -> None:
-    queue.register(UPLOAD, _work, atomic=False, queue=queue.FILES)
+    queue.register(UPLOAD, _work, atomic=False)
     actions.register(actions.Action(operations.STORE, operations.store, slow=True, closed=_closed))
     actions.register(actions.Action(operations.STORE_ORDERS, operations.store, at_once=True))
 

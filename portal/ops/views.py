@@ -96,6 +96,7 @@ def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
         "An email was not delivered." if unsent == 1 else f"{unsent:,} emails were not delivered.": unsent,
         space.NEARLY_FULL: seen["free"] < LOW_SPACE + disk.database_bytes(),
     } | {f"The feed {feed} is silent.": silent for feed, silent in seen["feeds"]}
+    found |= {f"No worker takes the {name} queue.": True for name in heartbeats.unserved(now)}
     return [*feeds.faults(now).values(), *(text for text, holds in found.items() if holds)]
 
 

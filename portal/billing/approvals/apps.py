@@ -10,4 +10,4 @@ class ApprovalsConfig(AppConfig):
         from portal.records.changes import records_changed
 
         records_changed.connect(effects.note_import)
-        queue.register(operations.CARRY_OUT, operations.work, atomic=False, queue=queue.FILES)
+        queue.register(operations.CARRY_OUT, operations.work, atomic=False)

@@ -30,11 +30,12 @@ class Command(BaseCommand):
             supervisor.stop_at_eof(signal.SIGKILL)  # a job rolls back and stays due, so there is nothing to wait for
         # Celery spends eight lines warning root of pickled messages, and this worker accepts only JSON.
         warnings.simplefilter("ignore", SecurityWarning)
+        queues = list(dict.fromkeys(options.get("queues", queue.QUEUES)))
         if no_scheduler:
-            presence.announce(presence.WORKER)
+            presence.announce(presence.WORKER, *queues)
         else:
-            presence.announce(presence.WORKER, presence.SCHEDULER)
+            presence.announce(presence.WORKER, *queues, presence.SCHEDULER)
             threading.Thread(target=waking.scheduler().start, name="sweeper", daemon=True).start()
         gc.freeze()  # or each full collection in a long job would walk all the loaded code
         alone = ["--pool=solo", "--without-mingle", "--without-gossip", "--without-heartbeat"]
-        app.worker_main(["--quiet", "worker", *alone, f"--queues={','.join(options.get('queues', queue.QUEUES))}"])
+        app.worker_main(["--quiet", "worker", *alone, f"--queues={','.join(queues)}"])
