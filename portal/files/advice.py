@@ -14,6 +14,7 @@ from portal.files.tables import SCHEMAS
 class Setting:
     label: str
     choices: dict[str, str] = field(default_factory=dict)  # with none, it is free text
+    hint: str = ""
 
 
 def _same(values: Collection[str]) -> dict[str, str]:
@@ -41,11 +42,15 @@ SETTINGS = {
     "hours": Setting("Numbered hours", {"clock": "By the clock", "elapsed": "Elapsed since midnight"}),
     "sheet": Setting("Sheet"),
     "node": Setting("Node"),
+    "between": Setting("Between rows", {"hold": "Each value holds until the next"}),
+    "where": Setting("Only rows where", hint="COLUMN=VALUE, one on each line."),
+    "missing": Setting("Values that mean no reading", hint="One on each line, such as -999."),
+    "name": Setting("Other names", hint="OTHER=RESOURCE, one on each line."),
 }
 # What is in quotes is the file's own text, and stays as it is.
 _ADVICE = re.compile(
     rf'"[^"]*"|(?P<give>[Gg]ive )?(?<![\w-])--(?P<name>as|map|{"|".join(SETTINGS)})\b'
-    r"(?: (?P<word>with|for)\b| (?P<column>\w+)=| (?P<values>(?:[\w/+]+ or )?[\w/+]+))?"
+    r"(?: (?P<word>with|for)\b| (?P<column>\w+)=| (?P<values>(?:[\w/+]+ or )?(?:-?[\d.]*\d(?:[eE][-+]?\d+)?|[\w/+]+)))?"
 )
 
 

@@ -1,6 +1,8 @@
 """Bad input, reported by place and cause."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
 
 MOST_PROBLEMS = 20
 
@@ -11,6 +13,7 @@ class Problem:
     cause: str
     row: int | None = None
     column: str | None = None
+    answers: tuple[str, ...] = field(default=(), compare=False)  # likely values for the option that it asks for
 
     def __str__(self) -> str:
         place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
@@ -35,6 +38,13 @@ def printable(text: str) -> str:
 
 def quoted(text: str) -> str:
     return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+
+
+def asking(file: str, cause: str, option: str, answers: Iterable[str], column: str | None = None) -> InputError:
+    """Return a refusal that asks for an option, and lists its likely values."""
+    some = tuple(answer[:200] for answer in islice(answers, 30))
+    listed = ", ".join(f'"{answer}"' for answer in some)
+    return InputError(Problem(file, f"{cause}. Give --{option} with one of {listed}", column=column, answers=some))
 
 
 def plural(noun: str, count: int) -> str:

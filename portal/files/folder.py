@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from portal.files import archives, bulk, limits, recognise, rows, times
+from portal.files import archives, bulk, limits, plausible, recognise, rows, times
 from portal.files.errors import InputError, Problem, quoted
 from portal.files.options import Options
 from portal.files.reading import Known, ParsedFiles, Understood
@@ -52,7 +52,7 @@ def read_bytes(name: str, data: bytes, options: Options, known: Known) -> Parsed
 
 def _read_file(file: Member, options: Options, reading: ParsedFiles) -> None:
     label = file[0]
-    if options.table or table_in(PurePosixPath(label).stem):
+    if options.table or table_in(archives.stem(label)):
         _read_one(label, [file], options, reading)
         return
     given, file = file, (label, cache(_top(file)[1]))
@@ -81,23 +81,17 @@ def _top(file: Member) -> Member:
 def _read_many(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> None:
     """Read a table from each file if their names say so, and otherwise one table from all of them."""
     reading.is_download = any(PurePosixPath(name).name == MANIFEST for name, _ in files)
-    data = [each for each in files if archives.is_data(each[0])]
-    named = {table_in(_stem(name)) for name, _ in data} - {None}
+    data = archives.of_data(files)
+    named = {table_in(archives.stem(name)) for name, _ in data} - {None}
     if options.table or (data and not named):
         _read_one(label, data, options, reading)
     elif options.suit_a_folder:
         read_members(label, files, options, reading)
     elif len(named) == 1:
-        its = [each for each in data if table_in(_stem(each[0]))]
+        its = [each for each in data if table_in(archives.stem(each[0]))]
         _read_one(label, its, replace(options, table=named.pop()), reading)
     else:
         raise InputError(Problem(label, "those options are for a single table. Give --as to name it"))
-
-
-def _stem(label: str) -> str:
-    """Return a file's name without its suffix, or without both suffixes of a name such as meter.csv.zip."""
-    file = PurePosixPath(label)
-    return PurePosixPath(file.stem).stem if file.suffix.lower() == ".zip" and archives.is_data(file.stem) else file.stem
 
 
 @contextmanager
@@ -140,12 +134,19 @@ def read_files(
     name: str, files: list[Member], options: Options, reading: ParsedFiles, check: Callable[[Table], None] | None = None
 ) -> None:
     """Read one table. Its parts may differ in layout if no series is in two of them. `check` may refuse a part."""
-    spec, each = SCHEMAS[name], list[Understood]()
-    if option := spec.misfit(replace(options, node=options.table and options.node)):
+    if option := SCHEMAS[name].misfit(replace(options, node=options.table and options.node)):
         raise InputError(Problem(files[0][0], f"--{option} does not apply to the {name} table"))
-    if name == "meter" and not check and bulk.read_meter(files, options, reading):
-        return
-    for table in rows.by_layout(files, spec, options, reading.plants(spec)):
+    if name != "meter" or check or not bulk.read_meter(files, options, reading):
+        _read_in_memory(name, files, options, reading, check)
+    if name == "meter":
+        plausible.check(reading, options)
+
+
+def _read_in_memory(
+    name: str, files: list[Member], options: Options, reading: ParsedFiles, check: Callable[[Table], None] | None
+) -> None:
+    spec, each = SCHEMAS[name], list[Understood]()
+    for table in rows.by_layout(files, spec, options, reading.plants(spec, options)):
         if check:
             check(table)
         series: Mapping[object, object] = getattr(reading.dataset, name) if spec.value else {}
@@ -165,7 +166,7 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Parsed
         raise InputError(Problem(label, "it holds no file of data"))
     if options.table and not table_in(options.table):
         raise InputError(Problem(label, f"{quoted(options.table)} is not a table. Give --as with one of {_EVERY}"))
-    name = table_in(options.table or _stem(label)) or _by_content(label, files, options, reading)
+    name = table_in(options.table or archives.stem(label)) or _by_content(label, files, options, reading)
     if SCHEMAS[name].feed_only:
         raise InputError(Problem(label, _FEED_ONLY))
     read_files(name, files, replace(options, table=name), reading)
@@ -173,10 +174,11 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Parsed
 
 def _by_content(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> str:
     first, data = next(archives.unpacked(map(_top, files)))
-    fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"]))
+    fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"], options))
     if len(fits) != 1:
         what = "its name is not a table's" if first == label else "it holds no table by name"
-        raise InputError(Problem(label, f"{what}. Give --as with one of {', '.join(fits) or _EVERY}"))
+        cause = f"{what}. Give --as with one of {', '.join(fits) or _EVERY}"
+        raise InputError(Problem(label, cause, answers=tuple(fits)))
     reading.notices.append(str(Problem(label, f"took it for the {fits[0]} table, by what it holds")))
     return fits[0]
 
@@ -185,8 +187,8 @@ def read_members(folder: str, files: Iterable[Member], options: Options, reading
     found: dict[str, list[Member]] = {}
     others: list[Member] = []
     for label, read_bytes in files:
-        name = table_in(_stem(label))
-        if not archives.is_data(label):
+        name = table_in(archives.stem(label))
+        if not archives.is_data(label) or (label.endswith(".json") and not name):
             continue
         if not name:
             if PurePosixPath(label).parent.name != RESULTS:
@@ -220,7 +222,7 @@ def _is_published(file: Member) -> bool:
 
 def _is_twin(*labels: str) -> bool:
     """Say whether each file is named as the whole table."""
-    return all(table_named(_stem(label)) for label in labels)
+    return all(table_named(archives.stem(label)) for label in labels)
 
 
 def _on_disk(path: Path) -> Source:

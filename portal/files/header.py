@@ -1,13 +1,13 @@
 """Finds a table's header row, and which of its headers is which column."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from portal.files import hours, limits, schema, times
+from portal.files import hours, limits, numbers, quality, schema, times
 from portal.files.errors import InputError, Problem, quoted
-from portal.files.options import Options
+from portal.files.options import UNITS, Options
 from portal.files.schema import Schema
 from portal.files.sheets import Sheet
 
@@ -15,6 +15,22 @@ from portal.files.sheets import Sheet
 TIME_OF_DAY = "time of day"
 # Columns that are no table's own, and say how to read its others.
 UNIT, QUALITY, ZONE, MINUTE = "unit", "quality", "zone", "minute"
+# A label tells one series from another, and a state is a request's. These and QUALITY may have a number after them.
+LABEL, STATE = "label", "state of"
+ANY = "*"  # for --where: every row, whatever that column says
+_UNIT_HEADER = re.compile(
+    r"(eng(ineering)?|value|data|measure(ment)?|reading|default|display|energy|power|usage|price)?"
+    r"(units?|uom|eu)(of\w+|abbr\w*|name|code|symbol|type)?"
+)
+_NAMING = re.compile(
+    r"(pi|scada|historian|data)?(tag|point|path|name|item|meter|generator|turbine|site|station|asset|device)"
+    r"(name|id|no|number|path)?"
+)
+_LABELLING = re.compile(
+    rf"{_NAMING.pattern}|(channel|measurement|variable|signal|parameter|attribute|metric|register|product|market"
+    r"|(flow)?direction|(price|pricing|trading)?(hub|node|location))(name|id|no|number|type|runid)?"
+    r"|(data|value|lmp|price)type"
+)
 _CLOCK = re.compile(r"\d\d?:[0-5]\d(:00)?( ?[ap]m)?", re.IGNORECASE)
 # The tables whose rows may give a date and a numbered hour, each with its column of values.
 HOURLY = {"meter": "mw", "targets": "mw", "prices": "price", "demand": "mwh", "tags": "mw"}
@@ -39,18 +55,39 @@ class Header:
     spread: dict[int, str] = field(default_factory=dict)
     ends: bool = False  # its times mark the ends of spans
     resource: str = ""  # the plant that its sheet or file is named after
+    where: dict[int, set[str]] = field(default_factory=dict)  # the `comparable` values that --where asks of a position
+    aside: set[int] = field(default_factory=set)  # positions that hold no values, but may say something of them
+    spread_quality: dict[int, int] = field(default_factory=dict)  # where each spread column has its own
 
     @property
     def unused(self) -> list[str]:
-        return [self.cells[index] for index in self.free]
+        used = {*self.positions.values(), *self.spread, *self.where, *self.spread_quality.values()}
+        return [cell for index, cell in enumerate(self.cells) if cell and index not in used]
 
     @property
     def free(self) -> list[int]:
-        used = {*self.positions.values(), *self.spread}
+        used = {*self.positions.values(), *self.spread, *self.where, *self.aside}
         return [index for index, cell in enumerate(self.cells) if cell and index not in used]
 
-    def refuse(self, column: str, cause: str) -> None:
-        self.problems.append(Problem(self.sheet.name, cause, self.row, column))
+    @property
+    def filters(self) -> dict[int, set[str]]:
+        """Return what --where asks of a row. Of a quality, it only says what is good, and leaves the row its time."""
+        qualities = {index for column, index in self.positions.items() if column.startswith(QUALITY)}
+        return {index: wanted for index, wanted in self.where.items() if ANY not in wanted and index not in qualities}
+
+    def sample(self, index: int) -> set[str]:
+        """Return the texts in a column's first rows."""
+        under = (cells for number, cells in self.sheet.head if number > self.row and len(cells) > index)
+        return {cells[index].strip() for cells in under} - {""}
+
+    def refuse(self, column: str, cause: str, answers: Iterable[int] = ()) -> None:
+        """Note a problem. `answers` are the positions of the headers that the user may choose among."""
+        likely = tuple(self.cells[index][:200] for index in answers)[:30]
+        self.problems.append(Problem(self.sheet.name, cause, self.row, column, likely))
+
+
+def comparable(text: str) -> str:
+    return numbers.as_code(" ".join(text.split()).casefold())
 
 
 def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collection[str] | None = ()) -> list[Header]:
@@ -63,16 +100,17 @@ def find(sheets: list[Sheet], table: Schema, options: Options, plants: Collectio
     named = _named_after(sheets, plants) if "resource" in table.required else {}
     if options.resource and options.resource in named.values():
         sheets = [sheet for sheet in sheets if named.get(sheet.name) == options.resource]
-    for resource in (False, True)[: 1 + bool(named and not options.resource)]:
-        for sheet in sheets:
-            plant = named.get(sheet.name, "") * resource
-            its = replace(options, resource=plant, table=table.name) if plant else options
-            for row, cells in sheet.head if plant or not resource else ():
-                if sheet.name not in whole and any(cell.strip() for cell in cells):
-                    header = Header(sheet, row, _cells(sheet, row, cells), resource=plant)
-                    tried.insert(0 if plant else len(tried), _match(header, table, its, plants))
-                    if not header.problems:
-                        whole[sheet.name] = header
+    # A sheet's name stands for its plant only if no row of it is a whole header without that.
+    by_name = [(sheet, named[sheet.name]) for sheet in sheets if sheet.name in named and not options.resource]
+    for sheet, plant in [(sheet, "") for sheet in sheets] + by_name:
+        its = replace(options, resource=plant, table=table.name) if plant else options
+        for row, cells in sheet.head:
+            if sheet.name not in whole and any(cell.strip() for cell in cells):
+                header = Header(sheet, row, _cells(sheet, row, cells), resource=plant)
+                _match(header, table, its, plants, is_named=sheet.name in named)
+                tried.insert(0 if plant else len(tried), header)
+                if not header.problems:
+                    whole[sheet.name] = header
     if not tried:
         raise InputError(Problem(sheets[0].name, f"it is empty. Its header should be {', '.join(table.required)}", 1))
     if not whole:
@@ -107,10 +145,10 @@ def _named_after(sheets: list[Sheet], plants: Collection[str] | None) -> dict[st
     return likely | sure if sure or (plants is None and len(likely) > 1) else {}
 
 
-def _match(header: Header, table: Schema, options: Options, plants: Collection[str] | None) -> Header:
+def _match(header: Header, table: Schema, options: Options, plants: Collection[str] | None, *, is_named: bool) -> None:
     if any(header.cells[limits.COLUMNS :]):
         header.refuse(str(limits.COLUMNS + 1), f"a table may have at most {limits.COLUMNS:,} columns")
-        return header
+        return
     for column, name in options.mapping or ():
         fits = [
             index for index, cell in enumerate(header.cells) if cell.casefold() == " ".join(name.split()).casefold()
@@ -136,19 +174,24 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
             found = [index for index in header.free if schema.stated_unit(header.cells[index]) in ("MW", "kW")]
             found = found if len(found) == 1 and not header.spread else []
         if len(found) > 1:
-            header.refuse(column, f"more than one header could be this column: {_listed(header, found)}")
+            cause = f"more than one header could be this column: {_listed(header, found)}"
+            header.refuse(column, f"{cause}. Give --map {column}=HEADER", found)
         if found:
             header.positions[column] = found[0]
-    for aside in (UNIT, QUALITY, ZONE) if table.value == "mw" else (ZONE,):
-        fits = [index for index in schema.candidates(header.cells, aside) if index in header.free]
-        if fits and header.cells[fits[0]].casefold() != (options.column or "").casefold():
-            header.positions[aside] = fits[0]
+    _find_filters(header, options)
+    if not {"start", "time"}.isdisjoint(header.positions) or header.spread:
+        _set_aside(header, table, options)
+        if table.value == "mw" and not (options.resource or is_named):
+            _find_naming(header, options, plants)
+    if table.value and "start" in header.positions and hours.HOUR not in (*header.positions, header.spread_over):
+        _check_start(header, table, options)
     if table.value and not header.ends and not {hours.HOUR, "seconds"} & {*header.positions, header.spread_over}:
         _find_stop(header)
     if table.value == "mw" and not ({"mw", "resource"} & header.positions.keys() or options.resource or options.column):
         _find_plants(header, plants)
     if table.value and table.value not in header.positions and not header.spread:
         _pick_values(header, table, table.value, options)
+    _find_qualities(header, table)
     given = {"resource": options.resource, "series": options.series}
     implied = {table.value, header.spread_over, HOURLY[table.name] if header.spread else None}
     implied |= {"stop"} if hours.HOUR in (*header.positions, header.spread_over) else set()
@@ -156,8 +199,97 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
         if column not in header.positions and column not in implied and not given.get(column):
             hint = f". Add it, or give --{column}" if options.table and column in given else ""
             listed = "" if hint and header.problems else f". The headers are {_listed(header)}"
-            header.refuse(column, f"this column is missing{hint}{listed}")
-    return header
+            header.refuse(column, f"this column is missing{hint}{listed}", () if hint else header.free)
+
+
+def _find_filters(header: Header, options: Options) -> None:
+    for name, value in options.where or ():
+        fits = [index for index, cell in enumerate(header.cells) if comparable(cell) == comparable(name)]
+        fits = fits or [
+            index for index, cell in enumerate(header.cells) if schema.squashed(cell) == schema.squashed(name)
+        ]
+        if fits or name in header.positions:
+            header.where.setdefault(fits[0] if fits else header.positions[name], set()).add(comparable(value))
+        else:
+            header.refuse(name, f"--where names none of the headers {_listed(header)}")
+    if options.resource and len(header.filters.get(header.positions.get("resource", -1), ())) == 1:
+        del header.positions["resource"]  # the rows that it picks are the resource's, whatever the file calls it
+
+
+def _set_aside(header: Header, table: Schema, options: Options) -> None:
+    """Find the columns of units, zones and labels, and keep those of quality from being taken for values."""
+    has_units = table.value or "mw" in table.columns
+    taken, zones = {*header.positions.values(), *header.spread}, schema.candidates(header.cells, ZONE)
+    others = [index for index, cell in enumerate(header.cells) if cell and index not in taken]
+    lacks_values = table.value and table.value not in header.positions and not header.spread
+    for index in others:
+        cell, sample = header.cells[index], header.sample(index)
+        if comparable(cell) == comparable(options.column or "") or (lacks_values and len(others) == 1):
+            continue
+        if index in zones[:1]:
+            header.positions[ZONE] = index
+        elif (
+            has_units
+            and UNIT not in header.positions
+            and (_UNIT_HEADER.fullmatch(schema.squashed(cell)) or (sample and sample <= {*UNITS}))
+        ):
+            header.positions[UNIT] = index
+        elif quality.subject(cell) is not None:
+            header.aside.add(index)
+        elif table.value and index not in header.where and _is_label(cell, sample):
+            header.positions[f"{LABEL} {index}"] = index
+
+
+def _is_label(cell: str, sample: set[str]) -> bool:
+    """Say whether a column names series. Decimals under such a header as Meter are its readings."""
+    has_decimals = any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in sample)
+    return bool(_LABELLING.fullmatch(schema.squashed(cell))) and not has_decimals
+
+
+def _find_naming(header: Header, options: Options, plants: Collection[str] | None) -> None:
+    """Take a column of a historian's tags, or of meters' numbers, for the resource if nothing else gives one."""
+    labels = [index for column, index in header.positions.items() if column.startswith(LABEL)]
+    for index in sorted([*labels, *header.where]):
+        is_naming = _NAMING.fullmatch(schema.squashed(header.cells[index]))
+        is_known = not header.sample(index).isdisjoint(plants or ())
+        if is_naming and "resource" not in header.positions and (options.table or is_known):
+            header.positions["resource"] = header.positions.pop(f"{LABEL} {index}", index)
+
+
+def _check_start(header: Header, table: Schema, options: Options) -> None:
+    """Heed what the header of a time series' times says about them."""
+    cell = header.cells[header.positions["start"]]
+    said, is_mapped = {*schema.words(cell)}, "start" in dict(options.mapping or ())
+    header.ends |= is_mapped and bool(said & {"end", "ending"})
+    is_daily = f"{TIME_OF_DAY} start" not in header.positions and not header.spread
+    if table.value == "price" and is_daily and said & {"trade", "trading"} and not is_mapped:
+        cause = (
+            "a price belongs to its delivery date, which may follow its trade date. Add that column or, if they agree, "
+        )
+        header.refuse("start", f"{cause}give --map start={cell}", [header.positions["start"]])
+
+
+def _find_qualities(header: Header, table: Schema) -> None:
+    """Find the quality of the values that are read, among those of other columns. Elsewhere, find a row's state."""
+    subjects = {index: quality.subject(header.cells[index]) or "" for index in sorted(header.aside)}
+
+    def own(values: int, index: int) -> bool:
+        """Say whether it is that column's quality: by naming it or, of several with one header, by following it."""
+        if subjects[index]:
+            return subjects[index] in schema.squashed(header.cells[values])
+        twins = [each for each in subjects if header.cells[each] == header.cells[index]]
+        return len(twins) > 1 and index == next((each for each in twins if each > values), None)
+
+    values = header.positions.get(table.value or "")
+    for index in subjects:
+        owners = [each for each, cell in enumerate(header.cells) if each not in subjects and own(each, index)]
+        if spread := [each for each in owners if each in header.spread]:
+            header.spread_quality[min(spread, key=lambda each: len(header.cells[each]))] = index
+        elif not (table.value or "time" in table.columns):
+            if quality.is_only_a_status(header.cells[index]) and index not in header.where:
+                header.positions[f"{STATE} {index}"] = index
+        elif values in owners or not (owners or (subjects[index] and quality.is_only_a_status(header.cells[index]))):
+            header.positions[f"{QUALITY} {index}" if QUALITY in header.positions else QUALITY] = index
 
 
 def _time(header: Header, table: Schema, column: str, found: list[int]) -> list[int]:
@@ -242,14 +374,15 @@ def _pick_values(header: Header, table: Schema, column: str, options: Options) -
     else:
         fits = [index for index in free if options.resource == _UNIT_AFTER.sub("", header.cells[index])]
         fits = fits or [index for index in free if table.value == "mw" and schema.stated_unit(header.cells[index])]
+        fits = fits or [index for index in free if options.table and header.cells[index].casefold() == "value"]
         fits = free if options.table and len(fits) != 1 else fits
         cause = "this column is missing"
     if len(fits) == 1:
         header.positions[column] = fits[0]
     elif options.table and free:
-        header.refuse(column, f"{cause}. Give --column for one of {_listed(header, fits or free)}")
+        header.refuse(column, f"{cause}. Give --column for one of {_listed(header, fits or free)}", fits or free)
     else:
-        header.refuse(column, f"{cause}. The headers are {_listed(header)}")
+        header.refuse(column, f"{cause}. The headers are {_listed(header)}", free)
 
 
 def _listed(header: Header, positions: list[int] | None = None) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from portal.core import clock
-from portal.files import numbers, schema
+from portal.files import schema
 from portal.files.errors import quoted
 from portal.files.table import Table
 
@@ -39,7 +39,7 @@ def is_label(text: str) -> bool:
 
 def place(table: Table, value: str) -> None:
     """Turn each row's date and hour into a start, a stop and a length."""
-    has_value = [bool(text) and not numbers.is_fault(text) for text in table.text(value)]
+    has_value = [bool(text) and not table.is_missing(value, text) for text in table.text(value)]
     labels = _endings(table, table.values(HOUR, label, required=True), has_value)
     days, zone = table.written("start", required=True), table.zone("start")
     if timed := [index for index, at in enumerate(days) if at and at.time() != time()]:

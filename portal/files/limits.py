@@ -2,10 +2,13 @@
 
 FILE_BYTES = 2048 * 2**20  # also for a ZIP once unpacked. A year of minutes for 50 plants is half of this
 WORKBOOK_BYTES = 512 * 2**20  # once unpacked
+MARKUP_BYTES = 32 * 2**20  # of XML or JSON, which takes some ten times this once parsed
 POST_BYTES = 32 * 2**20
 UNPACKED_POST_BYTES = 128 * 2**20
 ZIP_MEMBERS = 10_000
 ROWS = 30_000_000
+# A meter table that is not plain cannot be read in chunks. These keep it within a gigabyte of memory.
+HELD_ROWS, HELD_BYTES = 3_000_000, 160 * 2**20
 COLUMNS = 1_000
 TITLE_ROWS = 100
 NAME_LENGTH = 120

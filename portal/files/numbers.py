@@ -9,7 +9,11 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234 and 1.234
 _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _SWAP = str.maketrans(",.", ".,")
-# Not NaN, inf or #REF!: those come from a broken calculation, whose other results cannot be trusted either.
+NO_READING = "-9999"  # how a logger's negative run of nines begins
+_NINES = re.compile(rf"{NO_READING}9*([.,][09]*)?")
+_RANGE_ENDS = {2**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}
+_NAN = re.compile(r"[+-]?(nan(\(ind\))?|1\.#(qnan|ind))", re.IGNORECASE)
+# Not inf or #REF!: those come from a broken calculation, whose other results cannot be trusted either.
 _FAULT = re.compile(
     r"(\[-?\d+\] )?(bad( (input|data|value|quality|total))?|i/o timeout|no (good )?(data|sample|result|value).{0,40}"
     r"|comm fail(ure)?|(calc )?failed|shutdown|pt created|intf shut|configure|scan (off|timeout)|not connect(ed)?"
@@ -19,12 +23,44 @@ _FAULT = re.compile(
 
 
 def is_fault(text: str) -> bool:
-    return not text[-1:].isdigit() and bool(_FAULT.fullmatch(text))
+    """Say whether the text is what a historian or a logger writes in place of a value."""
+    if text.startswith(NO_READING):
+        return bool(_NINES.fullmatch(text))
+    return not text[-1:].isdigit() and bool(_FAULT.fullmatch(text) or is_nan(text))
+
+
+def is_nan(text: str) -> bool:
+    return bool(_NAN.fullmatch(text))
+
+
+def is_overflow(value: Decimal) -> bool:
+    """Say whether a number is one that systems write when they have none: the end of a range, or a run of nines."""
+    size = abs(int(value))
+    return size in _RANGE_ENDS or size >= 10**30 or (size >= 999 and not str(size).strip("9"))
+
+
+def sentinels(given: Iterable[str]) -> str:
+    """Return a pattern for those values, in any case and with any zeros after them. polars can use it too."""
+    patterns = []
+    for text in given:
+        if number := re.fullmatch(r"(-?\d+)(?:[.,](\d*?)0*)?", text):
+            patterns.append(number[1] + (f"[.,]{number[2]}0*" if number[2] else "([.,]0*)?"))
+        else:
+            patterns.append(re.escape(text))
+    return f"(?i)^({'|'.join(patterns)})$"
 
 
 def is_bad_quality(text: str) -> bool:
     """Say whether a quality condemns its value. A dash or N/A does not, and a shut-down plant still has a meter."""
-    return is_fault(text) and text.lower().strip("#-–—") not in ("", "n/a", "na", "null", "shutdown", "unit down")
+    return is_fault(text) and text.lower().strip("#-–—") not in (
+        "",
+        "n/a",
+        "na",
+        "null",
+        "nan",
+        "shutdown",
+        "unit down",
+    )
 
 
 def as_code(text: str) -> str:

@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import tzinfo
+from difflib import get_close_matches
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
-from portal.files.errors import InputError, Problem, quoted
+from portal.files.errors import InputError, Problem, asking, quoted
 
 UNITS = ("MW", "kW", "MWh", "kWh")
 
@@ -76,13 +77,16 @@ def parse(given: Mapping[str, object]) -> Options:
 
 def one_node(name: str, choices: Collection[str], wanted: str | None, what: str) -> str:
     """Return the node or zone that is wanted, or the file's only one."""
-    fits = [each for each in choices if not wanted or each.casefold() == wanted.casefold()]
+    # IESO ends each location's name with :LMP.
+    fits = [
+        each for each in choices if not wanted or wanted.upper() in (each.upper(), each.upper().removesuffix(":LMP"))
+    ]
     if len(fits) == 1:
         return fits[0]
     if not choices:
         raise InputError(Problem(name, "it holds no energy price"))
     cause = f"it has no {what} {quoted(wanted)}" if wanted else f"it has {len(choices):,} {what}s"
-    raise InputError(Problem(name, f"{cause}. Give --node with one of {', '.join(map(quoted, sorted(choices)[:30]))}"))
+    raise asking(name, cause, "node", [*get_close_matches(wanted or "", choices, 30, 0.8)] or sorted(choices))
 
 
 def add_folder_arguments(parser: argparse.ArgumentParser) -> None:

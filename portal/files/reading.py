@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from typing import TypeVar
 
 from portal.core.facts import Dataset, PriceSeries, TariffValue
@@ -11,6 +11,7 @@ from portal.core.series import Series
 from portal.core.tags import CODE_LENGTH
 from portal.files import numbers
 from portal.files.errors import quoted
+from portal.files.options import Options
 from portal.files.schema import Schema
 from portal.files.table import Table
 
@@ -39,6 +40,13 @@ class Known:
     def owners(self) -> Collection[tuple[str, str]]:
         """Return each (customer, resource) in which that customer holds the resource, or once did."""
         return ()
+
+    def other_names(self) -> Mapping[str, str]:
+        """Return each resource's name by its other names, such as a historian's tag or a meter's number."""
+        return {}
+
+    def capacities(self) -> Mapping[str, int | None]:
+        return {}
 
     def groups(self) -> Collection[str]:
         return ()
@@ -89,6 +97,7 @@ class ParsedFiles:
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
     understood: dict[str, Understood] = field(default_factory=dict)
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
+    other_names: dict[str, str] = field(default_factory=dict)  # those that were met, each with its resource
     is_download: bool = False  # it is supporting data, which an earlier release may have written
 
     def check_past(self, table: Table, column: str, times: Sequence[datetime | None]) -> None:
@@ -98,22 +107,39 @@ class ParsedFiles:
             if at and latest and at > latest:
                 refuse_future(table, index, column)
 
-    def plants(self, table: Schema) -> set[str] | None:
+    def plants(self, table: Schema, options: Options | None = None) -> set[str] | None:
         """Return the names that may head a column of that table's values, or name its sheets. With None, any may."""
         if self.known.takes_any_name and table.name != "resources":
             return None
         is_of_plants = "resource" in table.required and table.name != "resources"
-        return {*self.dataset.resources, *self.known.resources()} if is_of_plants else set()
+        if not is_of_plants:
+            return set()
+        return {*self.dataset.resources, *self.known.resources(), *self._other_names(options or Options())}
 
     def resources(self, table: Table, *, required: bool = True) -> list[str]:
-        """Return the table's `resource` column, with each unknown one refused once."""
+        """Return the table's `resource` column, with its own name for another, and each unknown one refused once."""
         names = table.names("resource", required=required)
         listed = {*self.dataset.resources, *self.known.resources()}
-        for name in dict.fromkeys(names):
-            if name and name not in listed and not self.known.takes_any_name:
+        if not (unlisted := [name for name in dict.fromkeys(names) if name and name not in listed]):
+            return names
+        meant = self.own_names(unlisted, table.options)
+        for written, name in meant.items():
+            if name not in listed and not self.known.takes_any_name:
                 cause = f"unknown resource {quoted(name)}. {suggestion(name, listed, 'resources')}"
-                table.refuse(names.index(name), "resource", cause)
-        return names
+                answers = [f"{written}={each}" for each in likeliest(written, listed)]
+                table.refuse(names.index(written), "resource", cause, answers)
+            elif name != written:
+                table.notice(f"took {quoted(written)} for the resource {quoted(name)}")
+                self.other_names[written] = name
+        return [meant.get(name, name) for name in names]
+
+    def own_names(self, written: Iterable[str], options: Options) -> dict[str, str]:
+        """Return the resource that each text is another name of, or else the text itself."""
+        others = {other.casefold(): name for other, name in self._other_names(options).items()}
+        return {text: others.get(text.casefold(), text) for text in written}
+
+    def _other_names(self, options: Options) -> dict[str, str]:
+        return {**self.known.other_names(), **dict(options.names or ())}
 
     def customers(self, table: Table, column: str) -> list[str]:
         """Return a column of customers, with the present name for a former one, which would take a share of its own."""
@@ -155,6 +181,15 @@ def suggestion(name: str, listed: Iterable[str], table: str) -> str:
     by_fold = {each.casefold(): each for each in listed}
     close = get_close_matches(name.casefold(), by_fold, n=1, cutoff=0.8)
     return f"Is it {quoted(by_fold[close[0]])}?" if close else f"Add it to the {table} table"
+
+
+def likeliest(written: str, names: Iterable[str]) -> list[str]:
+    """Return up to thirty of the names, beginning with those that are most like what was written."""
+
+    def shared(name: str) -> int:
+        return SequenceMatcher(None, name.casefold(), written.casefold()).find_longest_match().size
+
+    return sorted(sorted(names), key=shared, reverse=True)[:30]
 
 
 def present(values: Sequence[T | None]) -> list[T]:

@@ -4,27 +4,26 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from portal.files import header, publishers, sheets, workbooks
+from portal.files import header, markup, publishers, sheets, workbooks
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.files.publishers import bpa, ieso, oasis
+from portal.files.publishers import oasis
 from portal.files.tables import SCHEMAS, table_named
+
+_PRICE_MARKS = (b"ieso.ca/schema", b"OASISReport", oasis.START.encode(), b"Interval,Pricing Location,LMP")
 
 
 def is_self_describing(data: bytes) -> bool:
     """Say whether the data is a publisher's prices that name their own series."""
-    return (ieso.is_xml(data) and b"ieso.ca/schema" in data[:2000]) or oasis.START.encode() in data[:2000]
+    return any(mark in data[:2000] for mark in _PRICE_MARKS)
 
 
 def tables(name: str, data: bytes, options: Options, plants: Collection[str] | None) -> list[str]:
     """Return the tables that fit a file best. Readings and targets look alike, so there may be several."""
-    if ieso.is_xml(data):
-        return ["prices"]
-    views = sheets.sheets(name, data, options.sheet)
-    if publishers.are_prices(views):
-        return ["prices"]
-    if any(map(bpa.is_report, views)):
-        return ["meter"]
+    found = publishers.views(name, data, options)
+    if found[0].table:
+        return [found[0].table]
+    views = [each.sheet for each in found]
     fits = {}
     for table, spec in SCHEMAS.items():
         with suppress(InputError):
@@ -42,7 +41,7 @@ def sheet_tables(name: str, data: bytes) -> dict[str, str]:
 
 def headers(name: str, data: bytes, sheet: str | None) -> list[str]:
     """Return the row with the most words, for a user to choose among."""
-    views = [] if ieso.is_xml(data) else sheets.sheets(name, data, sheet)
+    views = [] if markup.is_xml(data) else sheets.sheets(name, data, sheet)
     rows = ([" ".join(cell.split()) for cell in cells if cell.strip()] for view in views for _, cells in view.head)
     wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])
     return [cell for cell in wordiest if cell.isprintable() and len(cell) <= 200][:200]

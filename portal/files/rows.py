@@ -2,8 +2,10 @@
 
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
+from functools import lru_cache
 from itertools import chain, islice
 
 from portal.files import (
@@ -19,11 +21,11 @@ from portal.files import (
     stamps,
     wide,
 )
-from portal.files.errors import MOST_PROBLEMS, InputError, Problem, plural, quoted
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, asking, plural, quoted
 from portal.files.header import HOURLY, Header
 from portal.files.options import Options
-from portal.files.publishers import ieso
 from portal.files.schema import Schema, stated_unit, stated_zone, words
+from portal.files.source import Source
 from portal.files.table import Table
 
 Member = archives.Member
@@ -32,6 +34,10 @@ _TOTALS = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
 _LABELLED = re.compile(rf"#.*|({_SUMS})\b.*|.* ({_SUMS})\W*", re.IGNORECASE)  # such as "RIDGE Total"
 _UNIT = re.compile(
     r"[(\[]?(|-|[mk]wh?|s|sec|seconds|(\$|usd)(/[mk]wh)?|utc|gmt|p?pt|[pem]st|pdt|[mdyhs/: -]{5,})[)\]]?", re.IGNORECASE
+)
+_CLOSING = re.compile(
+    r"\W*(end\W*$|end of\b|page \d|(report )?(generated|printed|exported|created|run) (by|on|at)\b|[a-z ]+:$)",
+    re.IGNORECASE,
 )
 PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a\0"
 
@@ -56,24 +62,44 @@ def by_layout(files: Iterable[Member], schema: Schema, options: Options, plants:
 def _parts(
     files: Iterable[Member], schema: Schema, options: Options, plants: Collection[str] | None
 ) -> Iterator[Table]:
-    count = 0
-    for name, data in archives.unpacked(files):
-        settled = options
-        if schema.name == "prices" and ieso.is_xml(data):
-            views, settled = ieso.sheets(name, data, options)
-        else:
-            views = sheets.sheets(name, data, options.sheet)
-            if schema.name == "prices":
-                views, settled = publishers.recognise(views, options)
+    count, most = 0, limits.HELD_ROWS if _is_bounded(schema) else limits.ROWS
+    for name, data in archives.unpacked(map(_within_limit, files) if _is_bounded(schema) else files):
+        published = publishers.views(name, data, options)
+        views, first = [each.sheet for each in published], published[0]
+        settled = first.options
+        if settled.node and settled.table:  # a layout that has nodes uses the option up
+            raise InputError(Problem(name, "--node applies only to CAISO's and IESO's price reports"))
         headers = header.find(views, schema, settled, plants)
         used = {found.sheet.name for found in headers}
         left = [view.name for view in views if view.name not in used and any(any(cells) for _, cells in view.head)]
         why = f"it has no {schema.name} header" + (f" for {options.resource}" if options.resource else "")
         for found in headers:
-            part = gather(found, found.sheet.rows_after(found.row), schema, settled, limits.ROWS - count)
+            expected = ((found.sheet.lines or 0) - found.row - limits.TITLE_ROWS) * max(len(found.spread), 1)
+            if _is_bounded(schema) and not found.filters and count + expected > limits.HELD_ROWS:
+                raise _not_plain(name)
+            part = gather(found, found.sheet.rows_after(found.row), schema, settled, most - count)
             part.notices += [str(Problem(each, f"not read, as {why}")) for each in left if found is headers[-1]]
+            part.notices += [str(Problem(name, each)) for each in first.notices if found is headers[0]]
+            part.edition = first.edition
             count += len(part)
             yield part
+
+
+def _is_bounded(schema: Schema) -> bool:
+    """Say whether the table has a lower limit here, because a large one can be saved plain and read in chunks."""
+    return schema.name == "meter" and limits.HELD_ROWS < limits.ROWS
+
+
+def _within_limit(file: Member) -> Member:
+    if isinstance(file[1], Source) and file[1].size > limits.HELD_BYTES:
+        raise _not_plain(file[0])
+    return file
+
+
+def _not_plain(name: str) -> InputError:
+    limit = f"{limits.HELD_ROWS:,} readings, and {limits.HELD_BYTES >> 20} MB in a file"
+    advice = "Split it by time, or save it as a CSV of resource, start and mw, which may be far larger"
+    return InputError(Problem(name, f"a meter table in this layout may have at most {limit}. {advice}"))
 
 
 def differs(table: Table, other: str) -> InputError:
@@ -82,6 +108,7 @@ def differs(table: Table, other: str) -> InputError:
 
 
 def _joined(parts: list[Table]) -> Table:
+    parts = _without_superseded(parts)
     table, *rest = [part for part in parts if len(part)] or parts[:1]
     table.notices = [notice for part in parts for notice in part.notices]
     for part in rest:
@@ -97,6 +124,19 @@ def _joined(parts: list[Table]) -> Table:
         names = ", ".join(part.file for part in rest[:10])
         table.notice(f"read it together with {names}{' and more' if len(rest) > 10 else ''}")
     return table
+
+
+def _without_superseded(parts: list[Table]) -> list[Table]:
+    """Drop each price that a later issue of the same report gives again."""
+    kept: dict[Table, Table] = {}
+    priced: dict[str, set[str]] = defaultdict(set)
+    for part in sorted((part for part in parts if part.edition), key=lambda part: part.edition, reverse=True):
+        starts, later = part.cells["start"], priced[part.edition[0]]
+        if not later.isdisjoint(starts):
+            part.notice("a later version of this report gives some of its prices again, and that one stands")
+            kept[part] = part.take([index for index, start in enumerate(starts) if start not in later])
+        later.update(filter(None, starts))  # a row with no price has no start
+    return [kept.get(part, part) for part in parts]
 
 
 def _layout(table: Table) -> object:
@@ -131,9 +171,10 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     wanted = [(position, cells[column].append) for column, position in found.positions.items()]
     seen: dict[str, str] = {}  # one copy of each distinct text, or a big file would not fit in memory
     numbers, body, spread = array("l"), Body(found), wide.Spread(found, seen)
-    for number, row in body.rows(progress.through(rows, "Reading", found.sheet.lines)):
+    data = body.rows(progress.through(rows, "Reading", found.sheet.lines))
+    for number, row in _picked(found, data) if found.filters else data:
         if len(numbers) > most:
-            raise _too_long(found, number)
+            raise _not_plain(found.sheet.name) if _is_bounded(schema) else _too_long(found, number)
         for _ in range(spread.take(row) if found.spread else 1):
             numbers.append(number)
             for position, append in wanted:
@@ -151,7 +192,7 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     if schema.value:
         stamps.drop_false_stop(table)
     stamps.join(table, found)
-    asides.apply(table, found, schema, body.units)
+    asides.apply(table, found, schema, body.units, body.remarks)
     supply(table, "resource", options.resource or found.resource)
     supply(table, "series", options.series)
     if found.resource:
@@ -163,6 +204,23 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     if skipped := body.skipped:
         table.notice(f"skipped comments or totals in {plural('row', len(skipped))} {', '.join(map(str, skipped[:10]))}")
     return table
+
+
+def _picked(found: Header, rows: Iterable[sheets.Row]) -> Iterator[sheets.Row]:
+    """Yield the rows that --where asks for. If there are rows and it picks none, say what they hold."""
+    filters, is_picked, comparable = found.filters, False, lru_cache(4096)(header.comparable)
+    others: dict[int, dict[str, None]] = defaultdict(dict)
+    for number, row in rows:
+        unlike = next((at for at, wanted in filters.items() if comparable(unwrapped(row[at])) not in wanted), None)
+        if unlike is None:
+            is_picked = True
+            yield number, row
+        elif len(others[unlike]) < 30:
+            others[unlike][row[unlike]] = None
+    if others and not is_picked:
+        at = [at for at in filters if at in others][-1]  # the rows that came nearest
+        name, cause = found.cells[at], f"no row has {' or '.join(map(quoted, sorted(filters[at])))}"
+        raise asking(found.sheet.name, cause, "where", [f"{name}={text}" for text in others[at] if text], name)
 
 
 def _refuse_uncalculated(found: Header, texts: Iterable[str]) -> None:
@@ -187,6 +245,9 @@ class Body:
         self.may_have_footer = bool(found.sheet.lines or found.sheet.title)  # JSON has none
         self.units = [""] * self.width  # from a row of units under the header
         self.skipped: list[int] = []
+        self.remarks: list[
+            str
+        ] = []  # the text of the first comments and of the footer, which may name a unit or a zone
         self.has_footer = False
         anchors = "start", "time", "kind", hours.HOUR, "month"
         self.anchor = next(found.positions[name] for name in anchors if name in found.positions)
@@ -202,11 +263,12 @@ class Body:
             if not any(row) or row == found.cells or (row[0][:3] in ("---", "===") and not "".join(row).strip("-=+ ")):
                 continue
             row += [""] * (width - len(row))
-            if not begun and len(row) == width and all(_UNIT.fullmatch(cell) for cell in row):
+            if not begun and len(row) == width and self._is_units(row):
                 self.units = row
             elif self._is_remark(row):
                 if len(self.skipped) < 10:
                     self.skipped.append(number)
+                    self.remarks += [" ".join(row)] if row[0].startswith("#") else []
             elif begun and self.may_have_footer and len(notes) < limits.TITLE_ROWS and self._is_prose(row):
                 notes.append((number, row))
             elif any(row[width:]):
@@ -220,7 +282,17 @@ class Body:
                     notes = []
                 yield number, row
         self.skipped += [number for number, _ in notes]
+        self.remarks += [" ".join(row) for _, row in notes]
         self.has_footer = bool(notes)
+
+    def _is_units(self, row: list[str]) -> bool:
+        if all(_UNIT.fullmatch(cell) for cell in row):
+            return True
+        # A logger's other columns have units of their own, such as m/s.
+        is_timeless = not any(char.isdigit() for char in row[self.anchor]) and not any(
+            cell[:1].isdigit() for cell in row
+        )
+        return is_timeless and any(cell and _UNIT.fullmatch(cell) and stated_unit(cell) for cell in row)
 
     def _is_remark(self, row: list[str]) -> bool:
         """Say whether a row is a comment or a total. One with a time or a kind is data, whatever it starts with."""
@@ -231,7 +303,12 @@ class Body:
 
     def _is_prose(self, row: list[str]) -> bool:
         """Say whether a row is only words, such as "End of report". A row that was cut short has a name or a time."""
-        return not any(row[1:]) and len(re.findall(r"[^\W\d_]{2,}", row[0])) > 1 and (" " in row[0] or ":" in row[0])
+        first, *rest = filter(None, row)
+        if rest:
+            is_timed = row[self.anchor][:1].isdigit() and len(rest) > 1
+            return not is_timed and bool(_CLOSING.match(first))
+        is_words = len(re.findall(r"[^\W\d_]{2,}", first)) > 1 and (" " in first or ":" in first)
+        return is_words or bool(_CLOSING.match(first))
 
 
 def _too_long(found: Header, number: int) -> InputError:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from portal.files import zones
 from portal.files.options import Options
 
 
@@ -32,6 +33,7 @@ class Schema:
             "column": bool(self.value),
             "stamp": bool(self.value),
             "unit": self.value == "mw",
+            "between": self.value == "mw",
             "node": self.value == "price",
         }
         return [option for option, applies in fits.items() if applies]
@@ -41,13 +43,19 @@ class Schema:
         return next((name for name in PARTICULAR if getattr(options, name) and name not in self.options), None)
 
 
-PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node")
+PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node", "between")
 
 
+_STAMPS = (
+    *("timestamp", "datetime", "dateandtime", "timeanddate", "datetimestamp", "dateandtimestamp"),
+    *("tstamp", "pctimestamp", "sourcetimestamp", "readingtime", "readtime", "sampletime"),
+)
 _SYNONYMS = {
     "resource": ("resourceid", "resourcename", "plant", "plantname", "plantid", "facility", "facilityname"),
-    "unit": ("units", "uom", "unitofmeasure", "engunits"),
-    "quality": ("status", "dataquality", "qualityflag"),
+    "status": (
+        *("state", "requeststate", "requeststatus", "tagstate", "tagstatus", "etagstate", "etagstatus"),
+        *("compositestate", "compositestatus", "approvalstate", "approvalstatus", "resolution", "disposition"),
+    ),
     "zone": ("timezone", "tz", "utcoffset"),
     "customer": ("customername", "owner"),
     "kind": ("type", "ordertype", "orderkind", "resourcetype", "planttype"),
@@ -65,13 +73,32 @@ _SYNONYMS = {
         "intervalstarttime",
         "intervalbeginning",
         "periodstart",
-        "timestamp",
-        "datetime",
+        "periodbeginning",
+        "intervalbegin",
+        "intervalstartdatetime",
+        "starttimestamp",
+        "startdateandtime",
+        "deliverystart",
+        "deliverystartdate",
+        *_STAMPS,
         "date",
         "time",
     ),
-    "stop": ("stoptime", "stopat", "stopdate", "end", "endtime", "enddate", "to", "until"),
-    "day": ("date", "deliverydate", "tradedate", "operatingdate", "operatingday", "oprdt", "flowdate"),
+    "stop": (
+        "stoptime",
+        "stopat",
+        "stopdate",
+        "end",
+        "endtime",
+        "enddate",
+        "to",
+        "until",
+        "enddatetime",
+        "enddateandtime",
+        "deliveryend",
+        "deliveryenddate",
+    ),
+    "day": ("date", "deliverydate", "deliveryday", "operatingdate", "operatingday", "oprdt", "flowdate"),
     "hour": ("he", "hourending", "hourend", "hr", "hb", "hourbeginning", "deliveryhour", "oprhr", "tradehour"),
     "interval": ("deliveryinterval", "oprinterval"),
     "ending": (
@@ -83,9 +110,13 @@ _SYNONYMS = {
         "hourending",
         "endtime",
         "timeending",
+        "intervalenddatetime",
+        "enddatetime",
+        "endtimestamp",
+        "timestampend",
         "end",
     ),
-    "time": ("timestamp", "datetime", "date", "start", "actiontime"),
+    "time": (*_STAMPS, "date", "start", "actiontime"),
     "market_mw": ("marketlevel", "marketlevelmw", "scheduledmw"),
     "request_id": ("reqid", "requestno", "requestnumber"),
     "request": ("requesttype", "reqtype"),
@@ -119,6 +150,7 @@ _FOREIGN = re.compile(
     re.IGNORECASE,
 )
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+−]) ?(0?\d|1[0-2])(?::?00)?(?![\d:])", re.IGNORECASE | re.ASCII)
+_FORMAT = re.compile(r"[(\[](?=.*(yy|hh))[dmyhst/:. -]+[)\]]", re.IGNORECASE)  # (dd/mm/yyyy hh:mm)
 _TIME_COLUMN = re.compile(r"start|stop|time|.*_at")
 _UNITS = {"mw": "MW", "kw": "kW", "mwh": "MWh", "kwh": "kWh"}
 
@@ -134,6 +166,8 @@ def squashed(text: str) -> str:
 
 def stated_zone(header: str) -> str | None:
     found = set(words(header))
+    if named := zones.place(header) or (not found & _FIXED.keys() and zones.region(header)):
+        return named
     if offset := _OFFSET.search(header):
         return f"Etc/GMT{'-' if offset[1] == '+' else '+'}{int(offset[2])}"
     if fixed := found & _FIXED.keys():
@@ -166,14 +200,20 @@ def candidates(headers: list[str], column: str) -> list[int]:
     plain, own = list(map(_plain if may_name_zone else squashed, headers)), squashed(column)
     # A quantity may come in thousands of its unit, or in thousandths.
     rescaled = re.sub(r"([mk])(wh?)$", lambda unit: {"m": "k", "k": "m"}[unit[1]] + unit[2], own)
-    for names in ([own], _SYNONYMS.get(column, ()), [rescaled], [squashed(column.removesuffix("_mw"))]):
+    # Beside a day of delivery, the day of trading is an earlier one. CAISO has only the one name for both.
+    is_delivered = any(text.startswith(("delivery", "flow")) and "hour" not in text for text in plain)
+    last = ["tradedate", "tradingdate"] if column == "day" and not is_delivered else []
+    for names in ([own], _SYNONYMS.get(column, ()), [rescaled], [squashed(column.removesuffix("_mw")), *last]):
         if found := [index for index, text in enumerate(plain) if text in names]:
             return found
     return []
 
 
 def _plain(header: str) -> str:
-    return "".join(word for word in words(_OFFSET.sub("", header)) if word not in _ASIDES)
+    """Drop what a header says of its zone or its format."""
+    name, bracket, rest = header.partition("(")
+    named = name if bracket and (zones.place(rest) or zones.region(bracket + rest)) else header
+    return "".join(word for word in words(_OFFSET.sub("", _FORMAT.sub("", named))) if word not in _ASIDES)
 
 
 def is_time(column: str) -> bool:

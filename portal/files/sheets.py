@@ -3,14 +3,15 @@
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from portal.files import limits, workbooks
-from portal.files.errors import InputError, Problem, quoted
+from portal.files import limits, markup, workbooks
+from portal.files.errors import InputError, Problem, asking
 
 Row = workbooks.Row
 DELIMITERS = ",;\t|"
@@ -33,8 +34,11 @@ def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
     """Return the ways to see a file as rows. `only` is the title of the one worksheet that is wanted."""
     if workbooks.is_workbook(data):
         return _worksheets(name, workbooks.worksheets(name, data), only)
-    if data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<html", b"<!doctype html", b"<table", b"<?xml")):
-        raise InputError(Problem(name, "this is a web page or XML. Open it in a spreadsheet, and save it as .xlsx"))
+    if markup.is_page(data) or markup.is_xml(data):
+        raise markup.not_a_table(name, data)
+    if markup.is_json(data):
+        rows = list(enumerate(markup.json_rows(name, data)))  # so that the first object is row 1
+        return [Sheet(name, ",", rows[:1], lambda after: iter(rows[after + 1 :]))]
     encoding = encoding_of(name, data)
     lines = [line[:100_000] for line in islice(_lines(data, encoding), limits.TITLE_ROWS + 1)]
     count = data.count(b"\n") or None
@@ -48,8 +52,7 @@ def _worksheets(name: str, every: list[workbooks.Worksheet], only: str | None) -
     # A hidden sheet is often an old copy, and nobody who looks at the file would know that it was read.
     wanted = [each for each in every if (each.title.casefold() == only.casefold() if only else not each.hidden)]
     if not wanted:
-        titles = ", ".join(quoted(each.title) for each in every[:30])
-        raise InputError(Problem(name, f"it shows no such sheet. Give --sheet with one of {titles}"))
+        raise asking(name, "it shows no such sheet", "sheet", (each.title for each in every))
     return [
         Sheet(
             name if len(every) == 1 else f"{name} [{each.title}]",
@@ -82,11 +85,24 @@ def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:
 
 
 def _head(lines: list[str], delimiter: str) -> list[Row]:
-    # A line at a time, so that a stray quote in a title cannot swallow the header.
-    return [
-        (number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []))
-        for number, line in enumerate(lines, 1)
-    ]
+    """Split a line at a time, so that a stray quote in a title cannot swallow the header."""
+    head: list[Row] = []
+    number = 0
+    while number < len(lines):
+        count, cells = _broken_row(lines[number:], delimiter) if lines[number].count('"') % 2 else (0, [])
+        cells = cells or next(csv.reader([lines[number]], delimiter=delimiter, skipinitialspace=True), [])
+        number += count or 1
+        head.append((number, cells))
+    return head
+
+
+def _broken_row(lines: list[str], delimiter: str) -> tuple[int, list[str]]:
+    """Return how many lines make the first row, and its cells, if they are short ones with line breaks inside."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    with suppress(csv.Error):
+        if len(cells := next(reader)) > 1 and all(cell.count("\n") < 4 for cell in cells):
+            return reader.line_num, cells
+    return 0, []
 
 
 def _text_rows(name: str, data: bytes, encoding: str, delimiter: str, after: int) -> Iterator[Row]:

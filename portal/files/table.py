@@ -5,8 +5,9 @@ import unicodedata
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from datetime import date, datetime, timedelta, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
@@ -52,6 +53,7 @@ class Table:
         self.parts = [(0, file)]  # the first index of each file or worksheet that the rows came from
         self.value_headers: list[str] = []  # where one row gave several values, the header that each was under
         self.zones_used: set[tzinfo] = set()  # for the times that have no offset
+        self.edition: tuple[str, ...] = ()  # of a publisher's report that is reissued
         self._problems: list[Problem] = []
 
     def __len__(self) -> int:
@@ -71,12 +73,16 @@ class Table:
             members[name].append(index)
         self.decimal_mark, self.date_order  # noqa: B018 (the whole file settles these, and each copy keeps them)
         for indexes in progress.through(members.values(), "Checking", len(members)):
-            some = copy(self)
-            some.row_numbers = [self.row_numbers[index] for index in indexes]
-            some.cells = {column: [cells[index] for index in indexes] for column, cells in self.cells.items()}
-            some.value_headers = [self.value_headers[index] for index in indexes] if self.value_headers else []
-            some.parts = [(bisect_left(indexes, first), file) for first, file in self.parts]
-            yield some
+            yield self.take(indexes)
+
+    def take(self, indexes: Sequence[int]) -> "Table":
+        """Return a table of those rows, which are in order and may repeat. It shares notices and problems."""
+        some = copy(self)
+        some.row_numbers = array("l", (self.row_numbers[index] for index in indexes))
+        some.cells = {column: [cells[index] for index in indexes] for column, cells in self.cells.items()}
+        some.value_headers = [self.value_headers[index] for index in indexes] if self.value_headers else []
+        some.parts = [(bisect_left(indexes, first), file) for first, file in self.parts]
+        return some
 
     def part(self, index: int) -> int:
         return bisect_right(self.parts, index, key=lambda part: part[0]) - 1
@@ -92,19 +98,30 @@ class Table:
         return Problem(self.parts[self.part(index)][1], cause, self.row_numbers[index], header)
 
     def drop_faults(self, column: str) -> None:
-        """Blank the words that a historian writes in place of a value."""
-        faults = Counter({text: n for text, n in Counter(self.text(column)).items() if numbers.is_fault(text)})
+        """Blank what a historian writes in place of a value, and what --missing names."""
+        texts = self.text(column)
+        faults = {text for text in set(texts) if self.is_missing(column, text)}
         if faults:
-            self.cells[column] = ["" if text in faults else text for text in self.cells[column]]
-        self.notice_counts(FAULTS, faults)
+            self.cells[column] = ["" if text in faults else text for text in texts]
+            self.notice_counts(FAULTS, Counter(text for text in texts if text in faults))
+
+    def is_missing(self, column: str, text: str) -> bool:
+        if self._sentinels and self._sentinels.match(text):
+            return True
+        # No instrument measures a price, so NaN there is a broken calculation.
+        return numbers.is_fault(text) and not (column == "price" and numbers.is_nan(text))
+
+    @cached_property
+    def _sentinels(self) -> re.Pattern[str] | None:
+        return re.compile(numbers.sentinels(self.options.missing)) if self.options.missing else None
 
     def notice_counts(self, what: str, words: Counter[str]) -> None:
         if words:
             counts = ", ".join(f"{quoted(text)} in {count:,}" for text, count in words.most_common(10))
             self.notice(f"{what}: {counts} of the rows")
 
-    def refuse(self, index: int, column: str, cause: str) -> None:
-        self._problems.append(self.problem(index, column, cause))
+    def refuse(self, index: int, column: str, cause: str, answers: Sequence[str] = ()) -> None:
+        self._problems.append(replace(self.problem(index, column, cause), answers=tuple(answers)))
         if len(self._problems) >= MOST_PROBLEMS:
             self.check()
 
@@ -139,8 +156,12 @@ class Table:
 
         return [name or "" for name in self.values(column, parse, required=required)]
 
-    def choices(self, column: str, kind: type[Choice], *, required: bool = False) -> list[Choice | None]:
+    def choices(
+        self, column: str, kind: type[Choice], *, required: bool = False, synonyms: Mapping[str, Choice] | None = None
+    ) -> list[Choice | None]:
         def parse(text: str) -> Choice:
+            if synonyms and schema.squashed(text) in synonyms:
+                return synonyms[schema.squashed(text)]
             for choice in kind:
                 if schema.squashed(choice) == schema.squashed(text):
                     return choice
@@ -194,7 +215,8 @@ class Table:
     def _number(self, text: str, most: int, signed: bool) -> Decimal:
         value = numbers.parse(text, self.decimal_mark)
         if abs(value) > most:
-            raise ValueError(f"is beyond the limit of {most:,}")
+            advice = f". If it stands for no reading, give --missing {text}" if numbers.is_overflow(value) else ""
+            raise ValueError(f"is beyond the limit of {most:,}{advice}")
         if value < 0 and not signed:
             raise ValueError("cannot be negative")
         return value
@@ -241,7 +263,8 @@ class Table:
             # Files that overlap each run through the hour by themselves. One may also stop inside it.
             parts = [list(part) for _, part in groupby(rows, self.part)] if len(self.parts) > 1 else [rows]
             parts.sort(key=lambda part: possible[part[0]])
-            for some in (*parts, [index for part in parts for index in part])[: 2 * len(parts) - 1]:
+            together = [[index for part in parts for index in part]] if len(parts) > 1 else []
+            for some in parts + together:
                 for index, at in zip(some, times.resolve([possible[index] for index in some]), strict=True):
                     chosen[index] = chosen[index] or at
         nights = {(at.date(), tz) for (at, tz), found in meanings.items() if len(found) == 2}

@@ -4,7 +4,7 @@ from array import array
 
 from portal.files import hours
 from portal.files.errors import InputError, Problem, quoted
-from portal.files.header import Header
+from portal.files.header import QUALITY, Header
 from portal.files.schema import stated_unit
 from portal.files.table import Table
 
@@ -15,6 +15,7 @@ class Spread:
     def __init__(self, found: Header, seen: dict[str, str]) -> None:
         self.found, self.seen = found, seen
         self.places, self.values = array("h"), list[str]()
+        self.qualities: list[str] = []
 
     def take(self, row: list[str]) -> int:
         """Take one wide row, and return how many rows it makes."""
@@ -23,6 +24,9 @@ class Spread:
             if row[place] or self.found.spread_over not in (hours.HOUR, "start"):  # most days have no hour 25
                 self.places.append(place)
                 self.values.append(self.seen.setdefault(row[place], row[place]))
+                if own := self.found.spread_quality:
+                    text = row[own[place]] if place in own else ""
+                    self.qualities.append(self.seen.setdefault(text, text))
         return len(self.values) - before
 
     def fill(self, table: Table, value: str, units: list[str]) -> None:
@@ -34,6 +38,9 @@ class Spread:
         table.cells |= {value: self.values, found.spread_over: [found.spread[at] for at in self.places]}
         table.headers |= {value: f"values ({stated.pop()})" if stated else value, found.spread_over: first}
         table.value_headers = [found.cells[at] for at in self.places]
+        if self.qualities:
+            column = f"{QUALITY} of each"
+            table.cells[column], table.headers[column] = self.qualities, found.cells[min(found.spread_quality.values())]
         if found.spread_over == "resource":
             names = ", ".join(map(quoted, list(found.spread.values())[:60]))
             table.notice(f"took these headers for resources: {names}")

@@ -136,4 +136,5 @@ def _cell_text(value: object) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, date | time):
         return value.isoformat()
-    return "" if value is None else str(value)
+    # A workbook writes a carriage return in this way, and openpyxl leaves it so.
+    return "" if value is None else str(value).replace("_x000D_", "\r").replace("_x000A_", "\n")

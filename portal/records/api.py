@@ -162,6 +162,7 @@ def _options(query: QueryDict, spec: Schema) -> Options:
 def _records(table: str, body: bytes) -> object:
     try:
         # Numbers become Decimals, so that no float stands between what was sent and what is stored.
-        return json.loads(body, parse_float=Decimal, parse_constant=str)
+        # NaN is not JSON. As a float, it is refused with its row and column.
+        return json.loads(body, parse_float=Decimal, parse_constant=float)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(Problem(table, f"the body is not JSON ({error})")) from None

@@ -19,6 +19,7 @@ from portal.core import facts
 from portal.core.tariff import PARAMETERS
 from portal.files import limits
 from portal.files.advice import SETTINGS
+from portal.files.options import LISTS
 from portal.files.schema import PARTICULAR, Schema, is_time
 from portal.web.schema import AnyField
 from portal.web.serializers import (
@@ -34,6 +35,8 @@ _BINARY_TYPES = (
     "application/vnd.ms-excel",
     "application/zip",
     "application/x-zip-compressed",
+    "application/gzip",
+    "application/x-gzip",
     "application/octet-stream",
 )
 
@@ -95,7 +98,11 @@ def options(table: Schema) -> list[str]:
 
 def media_types(table: Schema) -> tuple[str, ...]:
     """Return the types that a file may be posted as. Any of them will do, because the reader goes by the content."""
-    return *_TEXT_TYPES, *_BINARY_TYPES, *(["application/xml", "text/xml"] if table.name == "prices" else [])
+    return (
+        *_TEXT_TYPES,
+        *_BINARY_TYPES,
+        *(["application/xml", "text/xml", "application/atom+xml"] if table.value else []),
+    )
 
 
 def rows(table: Schema) -> BaseSerializer[Any]:
@@ -114,7 +121,7 @@ def rows(table: Schema) -> BaseSerializer[Any]:
 def files(table: Schema) -> Json:
     """Return the bodies, other than JSON, that the document offers for the table."""
     bodies = {"text/csv": OpenApiTypes.STR} | dict.fromkeys(_BINARY_TYPES[:3], OpenApiTypes.BINARY)
-    return bodies | ({"application/xml": OpenApiTypes.STR} if table.name == "prices" else {})
+    return bodies | ({"application/xml": OpenApiTypes.STR} if table.name in ("prices", "meter") else {})
 
 
 def file_options(names: Iterable[str]) -> dict[str, AnyField]:
@@ -122,6 +129,8 @@ def file_options(names: Iterable[str]) -> dict[str, AnyField]:
     return {
         name: Choice(list(SETTINGS[name].choices), required=False)
         if SETTINGS[name].choices
+        else ListField(child=CharField(), required=False)
+        if name in LISTS
         else CharField(required=False, allow_blank=True)
         for name in names
     }

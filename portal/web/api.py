@@ -42,6 +42,7 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
             {
                 key: value.encode(errors="replace").decode() if isinstance(value, str) else value
                 for key, value in each.items()
+                if key != "answers"
             }
             for each in map(asdict, error.problems)
         ]

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from portal.core.clock import Bools, Ints
-from portal.files import limits
+from portal.files import limits, numbers
 from portal.files.bulk.spool import BLANK
 from portal.files.options import Options
 from portal.files.table import Table
@@ -20,11 +20,19 @@ _PLACES = 18
 class Trial(Table):
     """Distinct texts for the general parsers to try. It notes which of them are refused, and raises nothing."""
 
-    def __init__(self, column: str, texts: Sequence[str], decimal: str = "point", delimiter: str = ",") -> None:
-        super().__init__("", range(len(texts)), {column: list(texts)}, {}, Options(decimal=decimal), delimiter)
+    def __init__(
+        self,
+        column: str,
+        texts: Sequence[str],
+        decimal: str = "point",
+        delimiter: str = ",",
+        missing: Sequence[str] | None = None,
+    ) -> None:
+        options = Options(decimal=decimal, missing=missing)
+        super().__init__("", range(len(texts)), {column: list(texts)}, {}, options, delimiter)
         self.refused = np.zeros(len(texts), np.bool_)
 
-    def refuse(self, index: int, column: str, cause: str) -> None:
+    def refuse(self, index: int, column: str, cause: str, answers: Sequence[str] = ()) -> None:
         self.refused[index] = True
 
 
@@ -41,7 +49,9 @@ def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
     return texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy().astype(np.int64)
 
 
-def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Counter[str]]:
+def amounts(
+    cells: pl.Series, unit: str, decimal: str, missing: Sequence[str] | None = None
+) -> tuple[Ints, Bools, Counter[str]]:
     """Return each amount or BLANK, whether it is refused, and the texts that are not plain numbers.
 
     Power is in kW. Energy is in halves of a kW-second, cut toward zero. Over any whole number of seconds, that rounds
@@ -51,6 +61,9 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
     halves_in_one, mark = 2 * per_kw * (3600 if is_energy else 1), "," if decimal == "comma" else "."
     pointed = cells if mark == "." else cells.str.replace(mark, ".", literal=True)
     is_plain = cells.str.contains(rf"^-?[0-9]{{1,9}}(?:[{mark}][0-9]{{1,{_PLACES}}})?$")
+    is_plain &= ~cells.str.starts_with(numbers.NO_READING)
+    if missing:
+        is_plain &= ~cells.str.contains(numbers.sentinels(missing))
     exact = pointed.cast(pl.Decimal(38, _PLACES), strict=False).to_physical()
     factor, divisor = Fraction(halves_in_one, 10**_PLACES).as_integer_ratio()
     cut = (exact.abs() if factor == 1 else pl.select(pl.lit(exact).abs() * factor).to_series()) // divisor
@@ -62,7 +75,7 @@ def amounts(cells: pl.Series, unit: str, decimal: str) -> tuple[Ints, Bools, Cou
     if not len(other):
         return values, refused, Counter()
     texts, index = distinct(cells.gather(other))
-    trial = Trial("mw", texts, decimal)
+    trial = Trial("mw", texts, decimal, missing=missing)
     trial.drop_faults("mw")
     if is_energy:
         energies = trial.decimals("mw", most, signed=True)

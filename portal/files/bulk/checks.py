@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from portal.core.facts import MeterSource
 from portal.core.series import Series
 from portal.files import limits, progress
@@ -15,7 +17,7 @@ from portal.files.bulk.chunk import Stream
 from portal.files.bulk.scan import Scan
 from portal.files.reading import ParsedFiles
 from portal.files.table import Table
-from portal.files.tables import series
+from portal.files.tables import series, spacing
 
 
 class Checks:
@@ -69,7 +71,8 @@ class Checks:
         table = self.scan.excerpts.of_texts(self.table, "resource", firsts)
         if table.names("resource") != list(self.scan.first_seen):  # a name that changes again when it is tidied twice
             raise UnusualError
-        self.reading.resources(table)
+        if self.reading.resources(table) != list(self.scan.first_seen):  # it gives a resource by another name
+            raise UnusualError
 
     def _decimal_mark(self) -> str:
         """Have the general reader settle the decimal mark, so that it gives its notice or its refusal."""
@@ -94,6 +97,9 @@ class Checks:
             batches, latest = spool.batches(numbers[stream]), self.reading.known.latest_sample
             for part in spans.readings(batches, usual, faults, is_energy=is_energy, latest=latest):
                 self.kept = spool.keep(part)
+            gaps, counts = (np.array(list(each), np.int64) for each in (survey.gaps, survey.gaps.values()))
+            if usual and not is_energy and spacing.is_irregular(gaps, usual, counts):
+                series.notice_unheld(self.table, stream[0], *spans.left_out(spool.batches(numbers[stream]), usual))
             self._refuse(faults)
             yield stream, slice(first, self.kept)
 

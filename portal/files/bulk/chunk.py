@@ -1,6 +1,7 @@
 """One piece of a file as rows, with the cells that the general reader would refuse."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 
@@ -9,10 +10,10 @@ import polars as pl
 
 from portal.core.clock import Bools, Ints
 from portal.core.facts import MeterSource
-from portal.files import numbers
+from portal.files import quality
 from portal.files.bulk import UnusualError, cells, marks, moments, text
 from portal.files.bulk.spool import BLANK, ROW, Rows
-from portal.files.header import QUALITY
+from portal.files.header import LABEL, QUALITY
 
 Stream = tuple[str, MeterSource]
 
@@ -25,6 +26,8 @@ class Dialect:
     zone: tzinfo
     resource: str | None  # where an option or the file's name gives it
     samples: bool  # with no comma in a value and no semicolon between them, nothing is in doubt, and that is quicker
+    missing: Sequence[str] | None = None
+    qualities: frozenset[str] = frozenset()  # those of the file's first rows, which show what its codes mean
 
 
 @dataclass(slots=True)
@@ -39,7 +42,8 @@ class Chunk:
     stream: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # each row's, as an index into those
     refused: dict[str, Bools] = field(default_factory=dict)  # by the check that the rows fail
     faults: Counter[str] = field(default_factory=Counter)
-    bad_quality: str = ""  # one such word, if it has any
+    verdicts: dict[str, quality.Verdict] = field(default_factory=dict)
+    labels: set[tuple[str, ...]] = field(default_factory=set)  # each resource and source, with what labels its rows
     condemned: Counter[str] = field(default_factory=Counter)  # the values that each such word marks
     examples: list[marks.Example] = field(default_factory=list)
 
@@ -55,11 +59,15 @@ def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample
     if not frame.height:
         return chunk
     if QUALITY in frame:
-        frame = _without_condemned(frame, chunk)
+        frame = _without_condemned(frame, chunk, dialect)
     rows, refused = chunk.rows, chunk.refused
     rows["stamp"], rows["line"] = times.second, frame["line"].to_numpy()
-    rows["amount"], refused["mw"], odd = cells.amounts(frame["mw"], dialect.unit, dialect.decimal)
-    chunk.faults = Counter({word: count for word, count in odd.items() if numbers.is_fault(word)})
+    rows["amount"], refused["mw"], odd = cells.amounts(frame["mw"], dialect.unit, dialect.decimal, dialect.missing)
+    trial = cells.Trial("mw", [], missing=dialect.missing)
+    chunk.faults = Counter({word: count for word, count in odd.items() if trial.is_missing("mw", word)})
+    if labels := [column for column in frame.columns if column.startswith(LABEL)]:
+        keys = [pl.col(name) if name in frame else pl.lit("").alias(name) for name in ("resource", "source")]
+        chunk.labels = set(frame.select(*keys, *labels).unique().rows())
     if not times.second.all():
         has_value, is_blank = rows["amount"] != BLANK, (frame["start"] == "").to_numpy()
         refused["start"], refused["no start"] = times.unread & ~is_blank, is_blank & has_value
@@ -74,11 +82,14 @@ def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample
     return chunk
 
 
-def _without_condemned(frame: pl.DataFrame, chunk: Chunk) -> pl.DataFrame:
-    bad = list(filter(numbers.is_bad_quality, frame[QUALITY].unique().to_list()))
-    is_bad = pl.col(QUALITY).is_in(bad)
+def _without_condemned(frame: pl.DataFrame, chunk: Chunk, dialect: Dialect) -> pl.DataFrame:
+    found, texts = chunk.piece.file.found, set(frame[QUALITY].unique().to_list())
+    if found.positions[QUALITY] in found.where:
+        return frame
+    verdicts = quality.verdicts(found.cells[found.positions[QUALITY]], texts | dialect.qualities)
+    chunk.verdicts = {text: verdicts[text] for text in texts}
+    is_bad = pl.col(QUALITY).is_in([text for text in texts if verdicts[text] is quality.Verdict.BAD])
     chunk.condemned = Counter(frame.filter(is_bad, pl.col("mw") != "")[QUALITY].to_list())
-    chunk.bad_quality = min(bad, default="")
     return frame.with_columns(mw=pl.when(is_bad).then(pl.lit("")).otherwise("mw"))
 
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 from copy import copy
 
 from portal.core import clock
-from portal.files import asides, rows, schema, times
+from portal.files import asides, quality, rows, schema, times
 from portal.files.bulk import UnusualError, checks, marks, text
 from portal.files.bulk.chunk import Dialect
 from portal.files.bulk.scan import Asides, Scan
@@ -63,8 +63,11 @@ def _scan(
             raise UnusualError
         habits, given = habits or _guessed(found, options), options.resource or found.resource
         samples = not is_first or habits[0] == "comma" or head.delimiter == ";"
-        others = scan.add(file, Dialect(*habits, _unit(head), zone, given, samples))
+        qualities = frozenset(found.sample(found.positions[QUALITY]) if QUALITY in found.positions else ())
+        others = scan.add(file, Dialect(*habits, _unit(head), zone, given, samples, options.missing, qualities))
         parts.append(_first_row(found, opening, options, others))
+        if (parts[-1].options, parts[-1].headers) != (head.options, head.headers):  # a footer gave a unit or a zone
+            raise UnusualError
         rows.supply(scan.excerpts.of_lines(head, scan.refused("given")[:1]), "resource", given)
     table, *rest = parts
     if not habits or (scan.has_plain_times and _zone_is_doubtful(table)):
@@ -80,14 +83,19 @@ def _scan(
 def _first_row(found: Header, opening: list[Row], options: Options, rest: Asides) -> Table:
     """Return the first row as the general reader gathers it, with the notices that the rest of the file calls for."""
     units, (number, first) = opening
+    firsts = [first]
     if QUALITY in found.positions:
-        stand_ins = {found.positions[QUALITY]: rest.bad_quality or "good", found.positions["mw"]: ""}
-        first = [stand_ins.get(position, cell) for position, cell in enumerate(first)]
+        texts = sorted({mark for mark, _ in rest.verdicts})
+        if not rest.verdicts <= quality.verdicts(found.cells[found.positions[QUALITY]], texts).items():
+            raise UnusualError  # a later code showed that an earlier one was misjudged
+        stand_ins = ({found.positions[QUALITY]: mark, found.positions["mw"]: ""} for mark in texts or [""])
+        firsts = [[each.get(position, cell) for position, cell in enumerate(first)] for each in stand_ins]
     try:
-        table = rows.gather(found, [units, (number, first), *rest.skipped], text.METER, options, 1)
+        some = [units, *((number, each) for each in firsts), *rest.skipped]
+        table = rows.gather(found, some, text.METER, options, len(firsts))
     except InputError:
         raise UnusualError from None  # the general reader may find a broken row first
-    if len(table) != 1:
+    if len(table) != len(firsts):
         raise UnusualError
     if rest.condemned:
         later, table.notices = table.notices, []

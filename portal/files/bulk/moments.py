@@ -11,7 +11,7 @@ import polars as pl
 
 from portal.core import clock
 from portal.core.clock import Bools, Ints
-from portal.files import times
+from portal.files import asides, times
 from portal.files.bulk import UnusualError
 from portal.files.bulk.cells import distinct
 
@@ -51,12 +51,15 @@ def read(cells: pl.Series, zone: tzinfo, dates: str) -> Moments:
         if plain.any():
             phase = np.searchsorted(phases[:, 0], second, "right") - 1
             shift, meanings = phases[:, 1][phase], phases[:, 2][phase]
-            second, doubtful = np.where(plain, (second + shift) * (meanings > 0), second), plain & (meanings == 2)
+            second, doubtful = (
+                np.where(plain, np.where(meanings > 0, second + shift, 0), second),
+                plain & (meanings == 2),
+            )
         for wall, shift, _ in phases[phases[:, 2] == 2].tolist():
             near |= np.abs(second - wall - shift) < NIGHT + 3600
     if (flags[near & plain] & _FRACTION).any():  # rounding could change the order that settles the hour
         raise UnusualError
-    second += (flags & _ROUNDED_UP > 0) & (second > 0)
+    second[(flags & _ROUNDED_UP > 0) & (second > 0)] += 1
     order = flags & _ORDER
     examples = [int(shows.argmax()) for each in (1, 2, 3) if (shows := order == each).any()]
     return Moments(second, unread, doubtful, near, bool(plain.any()), examples)
@@ -84,6 +87,8 @@ def _sum(*halves: tuple[pl.Series, Callable[[str], Part]]) -> tuple[Ints, Ints]:
 
 
 def _whole(dates: str, text: str) -> Part:
+    if asides.ends_a_day(text):  # every time may then be the end of its span
+        raise UnusualError
     order = _ORDERS.index(times.date_order(text))
     try:
         at = times.parse(text, dates)
@@ -139,7 +144,7 @@ def repeated_hour(first: Ints, doubtful: Bools) -> Ints:
     if len(inside) > 1 and not (np.abs(first[~doubtful] - first[inside[0]]) < NIGHT).any():
         raise UnusualError
     possible = [
-        tuple(clock.at_second(second + later) for later in (0, 3600)[: 1 + twice])
+        (clock.at_second(second), clock.at_second(second + 3600)) if twice else (clock.at_second(second),)
         for second, twice in zip(first.tolist(), doubtful.tolist(), strict=True)
     ]
     settled, chosen = times.through(possible, inside.tolist()), np.where(doubtful, 0, first)

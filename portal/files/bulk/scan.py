@@ -15,6 +15,7 @@ from portal.files.bulk.chunk import Chunk, Dialect, Stream
 from portal.files.bulk.excerpts import Excerpts
 from portal.files.bulk.spool import BLANK, Rows, Spool
 from portal.files.errors import MOST_PROBLEMS
+from portal.files.quality import Verdict
 from portal.files.sheets import Row
 
 THREADS = 2
@@ -27,7 +28,8 @@ class Asides:
 
     skipped: list[Row] = field(default_factory=list)
     has_footer: bool = False
-    bad_quality: str = ""
+    verdicts: set[tuple[str, Verdict]] = field(default_factory=set)
+    labels: set[tuple[str, ...]] = field(default_factory=set)
     condemned: Counter[str] = field(default_factory=Counter)
 
 
@@ -57,7 +59,10 @@ class Scan:
                 raise UnusualError
             asides.skipped += each.columns.skipped
             asides.has_footer |= each.columns.has_footer
-            asides.bad_quality = asides.bad_quality or each.bad_quality
+            asides.verdicts |= each.verdicts.items()
+            asides.labels |= each.labels
+            if len(asides.labels) > len({label[:2] for label in asides.labels}) or len(asides.verdicts) > 1000:
+                raise UnusualError  # there may be several series for one resource
             asides.condemned += each.condemned
             self._note(each)
             if self._unknown >= MOST_PROBLEMS:  # they fill the message, and there may be no end to them

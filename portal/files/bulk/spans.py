@@ -78,6 +78,21 @@ def usual(batches: Iterator[Rows], own: Survey, stored: Callable[[int, int], Ser
     return None if beneath else gap
 
 
+def left_out(batches: Iterator[Rows], usual: int) -> tuple[int, int]:
+    """Return what `spacing.left_out` would for the whole series."""
+    seconds, kw_seconds, last = 0, 0, np.zeros(0, ROW)
+    for batch in batches:
+        rows = np.concatenate([last, batch])
+        valued = rows.compress(rows["amount"] != BLANK)
+        valued = valued.compress(np.diff(valued["stamp"], append=0) != 0)  # a repeated row counts once
+        stamps = np.unique(rows["stamp"])
+        until_next = np.diff(stamps, append=0)[np.searchsorted(stamps, valued["stamp"])]
+        is_guessed = valued["seconds"] == 0
+        more = spacing.left_out(until_next[is_guessed], valued["amount"][is_guessed], usual)
+        seconds, kw_seconds, last = seconds + more[0], kw_seconds + more[1], rows.compress(rows["stamp"] == stamps[-1])
+    return seconds, kw_seconds
+
+
 def readings(
     batches: Iterator[Rows], usual: int, faults: Faults, *, is_energy: bool, latest: datetime | None = None
 ) -> Iterator[Series]:

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from portal.files import header, limits, rows, sheets
+from portal.files import header, limits, publishers, rows, sheets
 from portal.files.bulk import UnusualError
 from portal.files.errors import InputError
 from portal.files.options import Options
@@ -56,8 +56,13 @@ def opened(label: str, source: Source, options: Options, reading: ParsedFiles) -
     encoding = _encoding(label, source)
     if encoding != "utf-8":  # which its first lines alone may pass for
         views = sheets.sheets(label, top.decode(encoding).encode("utf-8-sig"))
-    (found,) = header.find(views, METER, options, reading.plants(METER))
-    if found.spread or not found.positions.keys() <= {*METER.columns, header.QUALITY}:
+    if publishers.of_sheets(views, options)[0].options != options:
+        raise UnusualError
+    (found,) = header.find(views, METER, options, reading.plants(METER, options))
+    columns = {column for column in found.positions if not column.startswith(header.LABEL)}
+    if found.spread or not columns <= {*METER.columns, header.QUALITY} or options.between:
+        raise UnusualError
+    if any(header.ANY not in wanted for wanted in found.where.values()):
         raise UnusualError
     return File(source, encoding, found, sum(map(len, lines[: found.row])))
 

@@ -1,31 +1,32 @@
 """Publishers' files, which are recognised by what they hold. Each layout has one module."""
 
-from dataclasses import replace
-
+from portal.files import markup, sheets
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
-from portal.files.publishers import hoep, oasis
+from portal.files.publishers import bpa, cmep, green_button, hoep, ice, ieso, ieso_lmp, ieso_output, oasis
+from portal.files.publishers.view import View
 from portal.files.sheets import Sheet
 
+# Each of these returns None for a sheet or a document that is not in its layout.
+SHEETS = [oasis.view, hoep.view, ieso_lmp.view, ieso_output.view, ice.view, cmep.view, bpa.view]
+DOCUMENTS = [oasis.document_view, green_button.document_view, ieso.document_view]
 
-def are_prices(sheets: list[Sheet]) -> bool:
-    cells = (cell.strip().upper() for sheet in sheets for _, row in sheet.head for cell in row)
-    return any(cell in (oasis.START, hoep.HEADER) for cell in cells)
+
+def views(name: str, data: bytes, options: Options) -> list[View]:
+    """Return the ways to see a file as rows. Those in a publisher's layout come first, and the first's options hold."""
+    if not markup.is_xml(data):
+        return of_sheets(sheets.sheets(name, data, options.sheet), options)
+    document = markup.parse(name, data)
+    for layout in DOCUMENTS:
+        if found := layout(name, document, options):
+            return [found]
+    cause = (
+        "of XML files, only IESO's and CAISO's prices and Green Button's readings are read. Save it as .xlsx or .csv"
+    )
+    raise InputError(Problem(name, cause))
 
 
-def recognise(sheets: list[Sheet], options: Options) -> tuple[list[Sheet], Options]:
-    """Return the sheets as they should be read, and the options that their publisher's layout settles."""
-    found = []
-    for sheet in sheets:
-        for number, row in sheet.head:
-            cells = [cell.strip().upper() for cell in row]
-            if {oasis.START, oasis.END} <= set(cells):
-                found.append(oasis.prices(sheet, number, cells, options))
-                break
-            if hoep.HEADER in cells:
-                options = hoep.settled(options)
-    if found:
-        return found, replace(options, series=options.series or "lmp", column=None, stamp=None)
-    if options.node and options.table:
-        raise InputError(Problem(sheets[0].name, "--node applies only to CAISO's OASIS files and IESO's XML"))
-    return sheets, options
+def of_sheets(every: list[Sheet], options: Options) -> list[View]:
+    found = [next(filter(None, (layout(sheet, options) for layout in SHEETS)), None) for sheet in every]
+    others = [View("", sheet, options) for sheet, view in zip(every, found, strict=True) if not view]
+    return [*filter(None, found), *others]

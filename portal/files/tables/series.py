@@ -15,8 +15,8 @@ from portal.core import clock, units
 from portal.core.clock import Ints
 from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
-from portal.files import limits, numbers, schema
-from portal.files.errors import plural, quoted
+from portal.files import limits, numbers, schema, times
+from portal.files.errors import InputError, Problem, plural, quoted
 from portal.files.reading import ParsedFiles, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
@@ -25,6 +25,7 @@ from portal.files.tables.spec import TableSpec
 Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
 AT_ONCE = 1_000_000  # rows. A longer meter table is checked one resource at a time
+LAST_HELD = 60  # seconds, for the last row of a series whose values hold
 TOO_FAR_APART = "the rows are too far apart to tell their length. Add this column"
 OVER_FINER = (
     "the rows are further apart than the stored values that they overlap. Add this column, to say whether each "
@@ -65,11 +66,20 @@ def _power_series(
     amounts = table.decimals("mw", most, signed=True) if is_energy else table.scaled("mw", per_kw, most, signed=True)
     stamps = _stamps(table, keys, amounts)
     stated = _lengths(table, keys, stamps, limits.READING_SECONDS)
+    if table.options.between and (table.options.stamp == "end" or is_energy):
+        why = "these values are energies" if is_energy else "these times end their spans"
+        raise InputError(Problem(table.file, f"--between hold is for power at an instant, and {why}"))
     table.check()
 
     for key, rows, every_stamp in _each_series(keys, stamps, amounts):
-        seconds = stated[rows]
-        if not seconds.all():
+        if table.options.between:
+            rows = _last_in_each_second(table, rows, stamps[rows])
+        seconds, usual = stated[rows], 0
+        if table.options.between:
+            until_next = np.diff(every_stamp, append=every_stamp[-1] + LAST_HELD)
+            seconds = np.where(seconds > 0, seconds, until_next[np.searchsorted(every_stamp, stamps[rows])])
+            notice_held(table, key[0], stamps[rows], seconds)
+        elif not seconds.all():
             nearby = reading.known.spacing(*key, int(every_stamp[0]))
             usual = _usual(table, int(rows[0]), every_stamp, partial(reading.known.readings, *key), nearby, alone)
             if usual > limits.READING_SECONDS:
@@ -81,7 +91,43 @@ def _power_series(
             refuse_ahead(table, row, int(stamps[row]), latest)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
-        yield key, _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+        if (
+            usual
+            and not is_energy
+            and table.options.stamp != "end"
+            and spacing.is_irregular(np.diff(every_stamp), usual)
+        ):
+            is_guessed = (stated[rows] == 0) & np.append(np.diff(stamps[rows]) > 0, True)
+            until_next = np.diff(every_stamp, append=0)[np.searchsorted(every_stamp, stamps[rows])]
+            notice_unheld(table, key[0], *spacing.left_out(until_next[is_guessed], kw[is_guessed], usual))
+        series = _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
+        yield key, spacing.in_days(series) if table.options.between else series
+
+
+def _last_in_each_second(table: Table, rows: Ints, stamps: Ints) -> Ints:
+    """Drop each point that another follows within its second. Two at the very same instant must still agree."""
+    texts = table.text("start")
+    doubled = [n for n in np.flatnonzero(np.diff(stamps) == 0).tolist() if texts[rows[n]] != texts[rows[n + 1]]]
+    return np.delete(rows, doubled)
+
+
+def notice_held(table: Table, resource: str, stamps: Ints, seconds: Ints) -> None:
+    longest = int(seconds.argmax())
+    since = clock.wall(clock.at_second(int(stamps[longest])))
+    table.notice(
+        f"held each value of {resource} until the next row, for at most {seconds[longest]:,} seconds, from {since}"
+    )
+
+
+def notice_unheld(table: Table, resource: str, seconds: int, kw_seconds: int) -> None:
+    """Say what it costs to give irregular points their usual length."""
+    if seconds:
+        mwh = (Decimal(kw_seconds) / 3_600_000).quantize(Decimal("0.001"))
+        table.notice(
+            f"the rows of {resource} are unevenly spaced, so {seconds:,} seconds count as missing. Holding each value "
+            f"until the next row would fill them, with {mwh:,} MWh. If a historian recorded only changes, "
+            "give --between hold"
+        )
 
 
 def in_future(stamps: Ints, stated: Ints, latest: datetime | None) -> clock.Bools:
@@ -123,6 +169,7 @@ def notice_spacing(table: Table, resource: str, usual: int, gaps: int) -> None:
 
 def read_prices(table: Table, reading: ParsedFiles) -> None:
     table.drop_faults("price")
+    table = _for_each_day(table)
     keys = table.choices("series", PriceSeries, required=True)
     per_mwh = 1000 if schema.stated_unit(table.headers["price"]) == "kWh" else 1
     if per_mwh > 1 and re.search(r"¢|\bc(ents?)?\b", table.headers["price"], re.IGNORECASE):
@@ -151,6 +198,36 @@ def read_prices(table: Table, reading: ParsedFiles) -> None:
             table.notice(f"took each {key} price to last {f'{usual} seconds' if days is None else 'its whole day'}")
             seconds = np.where(seconds > 0, seconds, usual)
         reading.dataset.prices[key] = _series(table, "price", rows, stamps[rows], seconds, stated[rows] > 0, values)
+
+
+def _for_each_day(table: Table) -> Table:
+    """Repeat each price that runs from one date to a later one, so that each of its days has a row."""
+    dated = (*table.text("start"), *table.text("stop"))
+    if "stop" not in table.cells or "seconds" in table.cells or not all(times.is_day(text) for text in dated if text):
+        return table
+    spans = [
+        (first and first.date(), last and last.date())
+        for first, last in zip(table.written("start"), table.written("stop"), strict=True)
+    ]
+    table.check()
+    firsts, lasts = ({span[end] for span in spans} for end in (0, 1))
+    # An end is the last day of delivery, unless the rows show that it is the day after.
+    is_after = all(first != last for first, last in spans) and "delivery" not in table.headers["stop"].lower()
+    is_after &= bool(firsts & lasts) or all(last == first + timedelta(1) for first, last in spans if first and last)
+    days: list[tuple[int, str]] = []
+    for index, (first, last) in enumerate(spans):
+        count = (last - first).days + (0 if is_after else 1) if first and last else 1
+        if not 1 <= count <= limits.PRICE_SECONDS // 86_400:
+            table.refuse(index, "stop", "a row must end on or after its first day, and within a year of it")
+        else:
+            days += [(index, str(first + timedelta(n)) if first else "") for n in range(count)]
+    table.check()
+    if len(days) > len(table):
+        table.notice("gave a price that covers several days to each of them")
+    each = table.take([index for index, _ in days])
+    each.cells["start"] = [day for _, day in days]
+    del each.cells["stop"]
+    return each
 
 
 def _stamps(

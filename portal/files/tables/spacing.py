@@ -49,3 +49,24 @@ def whole_days(stamps: Ints) -> Ints | None:
             return None
         lengths.append(clock.second_of(clock.pacific_midnight(day + timedelta(days=1))) - second)
     return np.array(lengths, np.int64)
+
+
+def is_irregular(gaps: Ints, length: int, counts: Ints | None = None) -> bool:
+    """Say whether rows come too unevenly to be a steady series with holes. `counts` says how often each gap occurs."""
+    counts = np.ones_like(gaps) if counts is None else counts
+    longer = gaps > length
+    return bool((gaps[longer] % length).any() or counts[longer].sum() * 4 > counts.sum())
+
+
+def left_out(until_next: Ints, kw: Ints, length: int) -> tuple[int, int]:
+    """Return the seconds and the kW-seconds that would be added if readings of that length held until the next row."""
+    longer = np.maximum(until_next - length, 0)
+    return int(longer.sum()), int((longer * kw).sum())
+
+
+def in_days(series: Series) -> Series:
+    """Cut each span that is longer than a day, as a stored reading may not be much longer."""
+    pieces = -((series.start - series.stop) // 86_400)
+    day = np.arange(pieces.sum()) - (pieces.cumsum() - pieces).repeat(pieces)
+    start = series.start.repeat(pieces) + day * 86_400
+    return Series(start, np.minimum(start + 86_400, series.stop.repeat(pieces)), series.value.repeat(pieces))

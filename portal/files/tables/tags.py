@@ -8,6 +8,7 @@ from portal.core import clock
 from portal.core.facts import Dataset, RequestStatus, Tag, TagStep, Termination
 from portal.core.tags import CODE_LENGTH
 from portal.files import limits, numbers, schema
+from portal.files.asides import STATES
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
@@ -23,7 +24,7 @@ def read_tags(table: Table, reading: ParsedFiles) -> None:
     stops = table.instants("stop", required=True, series=requests, ends_span=True)
     kws, its_reasons = table.kw("mw", required=True), reasons(table)
     submitted, decided = table.instants("submitted_at"), table.instants("decided_at")
-    statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus)]
+    statuses = [status or RequestStatus.APPROVED for status in table.choices("status", RequestStatus, synonyms=STATES)]
     check_spans(table, starts, stops, limits.SPAN_DAYS)
     reading.check_past(table, "submitted_at", submitted)
     reading.check_past(table, "decided_at", decided)

@@ -28,7 +28,8 @@ from portal.files.tables.spec import Cells, Columns, Storage, TableSpec, attribu
 def read_reserves(table: Table, reading: ParsedFiles) -> None:
     # A sample is of no use without its maxima.
     spoilt = [
-        any(map(numbers.is_fault, each)) for each in zip(*map(table.text, ("inc_max_mw", "dec_max_mw")), strict=True)
+        any(table.is_missing("mw", text) for text in each)
+        for each in zip(*map(table.text, ("inc_max_mw", "dec_max_mw")), strict=True)
     ]
     for column in ("balancing_mw", "inc_max_mw", "dec_max_mw", "total_mw", "state"):
         table.drop_faults(column)

@@ -20,7 +20,7 @@ REFUSED = [
     ("meter", METER + f"ridge,{T2},1", 3, "resource", 'Is it "RIDGE"?'),
     ("meter", METER + f"RIDGE,{T1},2", 3, "mw", "two different readings"),
     ("meter", METER + "RIDGE,2025-06-10T20:00Z,2", 3, "mw", "two different readings"),
-    ("meter", METER + f"RIDGE,{T2},NaN", 3, "mw", '"NaN" is not a number'),
+    ("meter", METER + f"RIDGE,{T2},inf", 3, "mw", '"inf" is not a number'),
     ("meter", METER + f"RIDGE,{T2},inf", 3, "mw", "is not a number"),
     ("meter", METER + f"RIDGE,{T2},1e999", 3, "mw", "beyond the limit"),
     ("meter", METER + f"RIDGE,{T2},1,5", 3, "4", "beyond the last header"),

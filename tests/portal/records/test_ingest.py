@@ -44,7 +44,7 @@ def test_one_bad_row_refuses_the_whole_post(people):
     response = people.feed.api.post(URL, [*ROWS, ROWS[0] | {"mw": float("nan")}], "application/json")
     assert response.status_code == 400
     assert response.json()["problems"] == [
-        {"file": "meter", "row": 2, "column": "mw", "cause": '"NaN" is not a number'}
+        {"file": "meter", "row": 2, "column": "mw", "cause": "a value must be text, a number, true, false or null"}
     ]
     assert not stored()
 
