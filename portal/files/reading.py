@@ -97,8 +97,8 @@ class ParsedFiles:
     files: dict[str, str] = field(default_factory=dict)  # the file that each table came from
     understood: dict[str, Understood] = field(default_factory=dict)
     rows: dict[object, int] = field(default_factory=dict)  # of the facts that a calculation may yet refuse
-    other_names: dict[str, str] = field(default_factory=dict)  # those that were met, each with its resource
     is_download: bool = False  # it is supporting data, which an earlier release may have written
+    other_names: dict[str, str] = field(default_factory=dict)  # those that were met, each with its resource
 
     def check_past(self, table: Table, column: str, times: Sequence[datetime | None]) -> None:
         """Refuse each time in the future. The column says when something happened, or was measured."""

@@ -42,10 +42,11 @@ class Chunk:
     stream: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # each row's, as an index into those
     refused: dict[str, Bools] = field(default_factory=dict)  # by the check that the rows fail
     faults: Counter[str] = field(default_factory=Counter)
-    verdicts: dict[str, quality.Verdict] = field(default_factory=dict)
-    labels: set[tuple[str, ...]] = field(default_factory=set)  # each resource and source, with what labels its rows
+    bad_quality: str = ""  # a released name, whose work `verdicts` now does
     condemned: Counter[str] = field(default_factory=Counter)  # the values that each such word marks
     examples: list[marks.Example] = field(default_factory=list)
+    verdicts: dict[str, quality.Verdict] = field(default_factory=dict)
+    labels: set[tuple[str, ...]] = field(default_factory=set)  # each resource and source, with what labels its rows
 
 
 def parse(piece: text.Piece, data: bytes, dialect: Dialect, sample: marks.Sample) -> Chunk:

@@ -28,9 +28,10 @@ class Asides:
 
     skipped: list[Row] = field(default_factory=list)
     has_footer: bool = False
+    bad_quality: str = ""  # a released name, whose work `verdicts` now does
+    condemned: Counter[str] = field(default_factory=Counter)
     verdicts: set[tuple[str, Verdict]] = field(default_factory=set)
     labels: set[tuple[str, ...]] = field(default_factory=set)
-    condemned: Counter[str] = field(default_factory=Counter)
 
 
 class Scan:

@@ -74,7 +74,7 @@ def test_a_malformed_body_is_a_400(people, body):
 
 def test_other_refusals_have_their_own_status(people, monkeypatch):
     assert people.feed.api.post("/api/v1/ingest/nope/", ROWS, "application/json").status_code == 404
-    assert people.feed.api.post(URL, "a=b", "application/xml").status_code == 415
+    assert people.feed.api.post(URL, "a=b", "application/pdf").status_code == 415
     monkeypatch.setattr(limits, "POST_BYTES", 10)
     assert people.feed.api.post(URL, ROWS, "application/json").status_code == 413
 
@@ -124,7 +124,8 @@ def test_every_cases_rows_fit_their_tables_documented_shape():
     for file in sorted(ROOT.glob("tests/cases/*/*/*.csv")):
         with file.open() as text:
             row = {name: cell or None for name, cell in next(csv.DictReader(text)).items()}
-        row |= {name: json.loads(row[name].lower()) for name in row.keys() & {"seconds", "miso_realtime"} if row[name]}
+        typed = row.keys() & {"seconds", "miso_realtime", "state", "limit"}
+        row |= {name: json.loads(row[name].lower()) for name in typed if row[name]}
         body = paths[f"/api/v1/ingest/{file.stem}/"]["post"]["requestBody"]
         shape = body["content"]["application/json"]["schema"]["items"]
         assert jsonschema.Draft202012Validator(closed(shape)).is_valid(row), (file, row)
