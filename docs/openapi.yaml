@@ -1185,6 +1185,12 @@ paths:
       summary: Store rows of one table
       parameters:
       - in: query
+        name: between
+        schema:
+          type: string
+          enum: [hold]
+          minLength: 1
+      - in: query
         name: column
         schema: {type: string}
       - in: query
@@ -1207,6 +1213,16 @@ paths:
           minLength: 1
       - in: query
         name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
         schema:
           type: array
           items: {type: string}
@@ -1250,6 +1266,11 @@ paths:
           type: string
           enum: [MW, kW, MWh, kWh]
           minLength: 1
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1265,6 +1286,8 @@ paths:
             schema: {type: string, format: binary}
           application/zip:
             schema: {type: string, format: binary}
+          application/xml:
+            schema: {type: string}
       security:
       - token: []
       responses:
@@ -1312,6 +1335,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -1323,6 +1356,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1385,6 +1423,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -1396,6 +1444,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1458,6 +1511,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -1466,6 +1529,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1528,6 +1596,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -1539,6 +1617,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1601,6 +1684,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -1609,6 +1702,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1671,6 +1769,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -1679,6 +1787,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1741,6 +1854,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -1752,6 +1875,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1791,6 +1919,12 @@ paths:
       summary: Store rows of meter
       parameters:
       - in: query
+        name: between
+        schema:
+          type: string
+          enum: [hold]
+          minLength: 1
+      - in: query
         name: column
         schema: {type: string}
       - in: query
@@ -1813,6 +1947,16 @@ paths:
           minLength: 1
       - in: query
         name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
         schema:
           type: array
           items: {type: string}
@@ -1840,6 +1984,11 @@ paths:
           type: string
           enum: [MW, kW, MWh, kWh]
           minLength: 1
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1855,6 +2004,8 @@ paths:
             schema: {type: string, format: binary}
           application/zip:
             schema: {type: string, format: binary}
+          application/xml:
+            schema: {type: string}
       security:
       - token: []
       responses:
@@ -1902,6 +2053,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -1910,6 +2071,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1972,6 +2138,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -1983,6 +2159,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2048,6 +2229,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: node
         schema: {type: string}
       - in: query
@@ -2071,6 +2262,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2135,6 +2331,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2146,6 +2352,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2208,6 +2419,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -2216,6 +2437,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2278,6 +2504,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2289,6 +2525,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2351,6 +2592,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2362,6 +2613,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2424,6 +2680,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2435,6 +2701,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2497,6 +2768,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2508,6 +2789,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2547,6 +2833,12 @@ paths:
       summary: Store rows of targets
       parameters:
       - in: query
+        name: between
+        schema:
+          type: string
+          enum: [hold]
+          minLength: 1
+      - in: query
         name: column
         schema: {type: string}
       - in: query
@@ -2569,6 +2861,16 @@ paths:
           minLength: 1
       - in: query
         name: map
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
         schema:
           type: array
           items: {type: string}
@@ -2596,6 +2898,11 @@ paths:
           type: string
           enum: [MW, kW, MWh, kWh]
           minLength: 1
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2658,6 +2965,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -2666,6 +2983,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2728,6 +3050,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -2736,6 +3068,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2798,6 +3135,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: sheet
         schema: {type: string}
       - in: query
@@ -2806,6 +3153,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -2868,6 +3220,16 @@ paths:
           type: array
           items: {type: string}
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: resource
         schema: {type: string}
       - in: query
@@ -2879,6 +3241,11 @@ paths:
       - in: query
         name: timezone
         schema: {type: string}
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [ingest]
       requestBody:
         content:
