@@ -1,4 +1,4 @@
-"""Small files with invented values, in the layouts of real exports. Each folder's `expected.json` says what it shows."""
+"""Small files with invented values, in real exports' layouts. Each folder's `expected.json` says what it shows."""
 
 import csv
 import json
