@@ -84,8 +84,10 @@ def _summarise(hour: datetime, changed: Mapping[Resource, datetime], changes: Ch
         moved.append(resource)
         limits = signals.limits(new)
         if new:
-            values = {"turning_points": codec.plain(new), "lacks_target": any(each.without_target for each in limits)}
-            summaries.append(SentHour(resource=resource, start_at=hour, **values))
+            summary = SentHour(resource=resource, start_at=hour, turning_points=codec.plain(new))
+            summary.is_eventful = any(any(signals.states(row)) for row in new)
+            summary.lacks_target = any(each.without_target for each in limits)
+            summaries.append(summary)
         else:
             stored.filter(resource=resource).delete()
         # In the grid operator's portal signals are only a cross-check, so that a plant cannot erase an order.
@@ -95,7 +97,7 @@ def _summarise(hour: datetime, changed: Mapping[Resource, datetime], changes: Ch
     SentHour.objects.bulk_create(
         summaries,
         update_conflicts=True,
-        update_fields=["turning_points", "lacks_target"],
+        update_fields=["turning_points", "is_eventful", "lacks_target"],
         unique_fields=["resource", "start_at"],
     )
     return moved

@@ -601,6 +601,7 @@ class SentHour(models.Model):
     resource = models.ForeignKey(Resource, models.CASCADE, related_name="+", db_index=False)
     start_at = models.DateTimeField()
     turning_points = models.JSONField(help_text="See portal.core.signals.")
+    is_eventful = models.BooleanField(help_text="It was sent a Warning or a Level.")
     lacks_target = models.BooleanField(help_text="A Limit stood with no target, so some minutes are not judged.")
 
     class Meta:

@@ -58,7 +58,7 @@ def _flags(view: PlantView) -> Iterator[Flag]:
         yield Flag(3, "review", "OCBR exemption lost")
     if view.generation is None:
         yield Flag(3 if view.is_under_order else 6, "caution", "No recent reading")
-    if view.is_silent:
+    if view.is_silent and not view.has_no_target:
         yield Flag(3 if view.heard else 6, "caution", "No recent signals")
     if view.differences or view.other_state:
         yield Flag(4, "review", "Sent differs from computed")

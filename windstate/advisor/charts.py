@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from portal.accounts import installation
 from portal.core import clock
 from portal.core.facts import ReserveSample
 from portal.core.series import Series
@@ -89,7 +90,7 @@ def plant(view: PlantView) -> Figure:
     traces = [
         line("Schedule", each_minute(lambda at: its.known_schedule(clock.instant(at))), "band", 1.5),
         line(
-            "DEC target, as computed" if view.sent else "DEC target",
+            "DEC target, as computed" if installation.is_own() else "DEC target",
             each_minute(lambda at: dec_target(at) if view.pool and at not in ceilings else None),
             "level",
             1.5,

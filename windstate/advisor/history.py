@@ -3,25 +3,34 @@
 import csv
 import io
 from collections.abc import Iterator
+from datetime import datetime
+from operator import itemgetter
 from typing import Any
 
 from django import forms
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from portal.accounts import gate
 from portal.accounts.models import User
 from portal.core import clock
+from portal.records.models import Resource, SentHour
 from portal.records.queries import CLOCK_SKEW
 from portal.web.forms import DayRangeForm
 from windstate.advisor.area import sees_demo
 from windstate.engine.models import Event
+from windstate.rules import sent
+from windstate.rules.sent import Told
+from windstate.rules.states import State
 
-KINDS = {
-    "levels": ("Limit and Curtail levels", Q(code__lte=-2) | Q(code__gte=2)),
-    "limit": ("Limit levels", Q(code__lte=-2)),
-    "curtail": ("Curtail levels", Q(code__gte=2)),
-    "warning": ("Warnings", Q(code__in=[-1, 1])),
+_STATES = {
+    "levels": ("Limit and Curtail levels", [state for state in State if state.is_level]),
+    "limit": ("Limit levels", [state for state in State if state.is_limit]),
+    "curtail": ("Curtail levels", [state for state in State if state.is_curtail]),
+    "warning": ("Warnings", [State.LIMIT_WARNING, State.CURTAIL_WARNING]),
 }
+KINDS = {kind: (label, Q(code__in=states)) for kind, (label, states) in _STATES.items()}
+SENT_HOURS = 30
 DIFFERENCES = "differences"
 
 
@@ -42,6 +51,19 @@ class EventFilter(DayRangeForm):
         if kind == DIFFERENCES:
             return rows.exclude(code=F("computed_code"))
         return rows.filter(KINDS[kind][1] if kind else Q(), is_event=True)
+
+    def sent(self) -> list[tuple[datetime, Told, Resource]]:
+        """Return the changes of state that the user's plants were sent in the latest eventful hours, newest first."""
+        if not self.is_valid():
+            return []
+        hours = gate.visible(self.user, SentHour).filter(self.within("start_at"), is_eventful=True)
+        found = (
+            (at, told, hour.resource)
+            for hour in hours.select_related("resource__customer").order_by("-start_at")[:SENT_HOURS]
+            for at, told in sent.changes(hour.signals(""))
+        )
+        kept = _STATES[kind][1] if (kind := self.cleaned_data["kind"]) in _STATES else list(State)
+        return sorted((each for each in found if each[1].state in kept), key=itemgetter(0), reverse=True)
 
 
 def visible_events(user: User) -> QuerySet[Event]:

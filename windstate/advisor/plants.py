@@ -59,6 +59,7 @@ class PlantView:
     penalties: Decimal | None = None  # so far, of the orders that ran in this hour or ended at its start
     heard: Heard | None = None
     sent: dict[str, int] = field(default_factory=dict)  # in an own copy, the points that are shown as they were sent
+    unsent_kw: int | None = None  # our own DEC target, under a Limit that came with none
     differences: list[Difference] = field(default_factory=list)
 
     @property
@@ -272,6 +273,7 @@ def _add_signals(view: PlantView, heard: Heard | None) -> None:
     is_ordered = is_limited and "dec_target_kw" in view.sent
     if not is_ordered and (is_limited or (view.is_silent and view.area.told and view.area.state.is_limit)):
         lack = "was sent no DEC target" if is_limited else "has no recent signals"
+        view.unsent_kw = view.dec.share_kw if view.dec else None
         view.dec, view.unknown_from, view.dec_lacks = None, now, [f"{view.row.name} {lack}"]
 
 

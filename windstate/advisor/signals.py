@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import groupby
 from typing import Any
 
 from portal.core import clock, signals
@@ -43,13 +42,11 @@ class Heard:
         return self.now <= self.fresh_until
 
     def events(self) -> list[Event]:
-        """Return each change of state as an event that is not stored. A state that carries on is new each hour."""
-        found: list[Event] = []
-        for (_, told), run in groupby(self.rows, lambda row: (clock.hour_of(row.at), sent.told(row))):
-            if told and (told.state or (found and found[-1].code)):
-                at, codes = next(run).at, {"code": told.state, "computed_code": told.state}
-                found.append(Event(at=at, announced_at=at, is_event=True, reason=f"sent as {told.label}", **codes))
-        return found
+        """Return each change of state as an event that is not stored."""
+        return [
+            Event(at=at, announced_at=at, is_event=True, code=told.state, reason=f"sent as {told.label}")
+            for at, told in sent.changes(self.rows)
+        ]
 
 
 def heard(now: datetime, *, as_known: bool = False, **lookups: Any) -> dict[int, Heard]:

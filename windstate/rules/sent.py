@@ -1,8 +1,11 @@
 """The wind state that a plant's signals tell, and where they differ from our own computation (DSO 216, V and VI)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby
 
+from portal.core import clock
 from portal.core.facts import Signal
 from windstate.rules.states import State
 
@@ -68,6 +71,15 @@ def told(row: Signal) -> Told | None:
     if row.warning:
         return _WARNING
     return _NO_LIMIT if False in (row.level1, row.level2, row.limit) else None
+
+
+def changes(rows: Iterable[Signal]) -> Iterator[tuple[datetime, Told]]:
+    """Yield each change of state in one plant's filled rows. A state that carries on is new in each hour."""
+    was = State.NORMAL
+    for (_, now), run in groupby(rows, lambda row: (clock.hour_of(row.at), told(row))):
+        if now and (now.state or was):
+            was = now.state
+            yield next(run).at, now
 
 
 @dataclass(frozen=True, slots=True)

@@ -98,6 +98,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("start_at", models.DateTimeField()),
                 ("turning_points", models.JSONField(help_text="See portal.core.signals.")),
+                ("is_eventful", models.BooleanField(help_text="It was sent a Warning or a Level.")),
                 (
                     "lacks_target",
                     models.BooleanField(help_text="A Limit stood with no target, so some minutes are not judged."),

@@ -55,6 +55,8 @@ def test_the_advisor_runs_on_signals_alone(own, copy):
     assert plant(own.owner)["expected_cuts_mw"] == {next(iter(plant(own.owner)["expected_cuts_mw"])): "20.000"}
     past = own.owner.api.get("/api/v1/replay/", {"at": "2025-06-10T13:22:30-07:00"}).json()
     assert (past["area"]["state"], past["plants"][0]["dec_target_mw"]) == (-2, "114.000")
+    listed = own.owner.client.get("/advisor/events/?kind=limit").context["form"].sent()
+    assert [(at, told.label) for at, told, _ in listed] == [(make.at("13:21:10"), "Limit Level 1")]
 
 
 def test_silence_is_never_live_and_a_limit_ends_with_its_hour(own, copy):
@@ -71,6 +73,7 @@ def test_a_limit_with_no_target_tells_the_operator_once_to_follow_the_link(own, 
         send(copy, time, limit=True)
     assert (state(own.owner), orders()) == (("signals", "Limit", False), [])
     assert NO_TARGET in region(own.owner, "order")
+    assert "we compute a target of 120 MW" in region(own.owner, "order")
     assert inbox("teammate", "RIDGE") == [f"RIDGE: {NO_TARGET}"]
 
 
@@ -78,7 +81,7 @@ def test_a_silent_plant_is_warned_of_a_limit_that_another_is_sent_and_sees_nothi
     send(copy, "13:21:10", "VALE", state=-2, dec_target_mw=77)
     assert "RIDGE has no recent signals" in region(own.owner, "order")
     frame = own.owner.client.get("/live/plants/").text
-    assert "VALE" not in frame
+    assert "VALE" not in frame + own.owner.client.get("/advisor/events/").text
     assert "77 MW" not in frame.replace(".0", "")
 
 
