@@ -11,6 +11,7 @@ from portal.config.program import NAME
 # These start without Django, so they need no database, broker or settings. Named as text, like INSTALLED_APPS,
 # because the foundation imports no app.
 OFFLINE = {"ftc": "ftc.cli", "verify": "ftc.commands.verify", "windstate": "windstate.cli"}
+OFFLINE |= {"collect": "portal.collector.cli"}
 OFFLINE |= {name: f"ftc.commands.{name}" for name in ("tags", "deviation", "offset", "intertie", "convert")}
 
 USAGE = f"""\
@@ -28,6 +29,7 @@ These need no database:
   intertie PATH     work out IESO's intertie failure charge
   verify ZIP        check a supporting-data download and recompute it
   convert FILE      print someone else's layout as a clean CSV
+  collect FILE      read a plant's files and systems, and post them to a portal
 
 These use the portal's:
 
