@@ -4014,6 +4014,64 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Error'}
           description: ''
+  /api/v1/sources/:
+    get:
+      operationId: feed_scope
+      summary: What a feed's token may post
+      parameters:
+      - in: query
+        name: resource
+        schema:
+          type: array
+          items: {type: string}
+      tags: [sources]
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/FeedScope'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+    post:
+      operationId: report_sources
+      summary: Report how a collector's sources are doing
+      tags: [sources]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: array
+              items: {$ref: '#/components/schemas/SourceReport'}
+        required: true
+      security:
+      - token: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Reported'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
   /api/v1/statements/:
     get:
       operationId: statements
@@ -5273,6 +5331,17 @@ components:
           type: array
           items: {$ref: '#/components/schemas/FailureRate'}
       required: [count, next, previous, results]
+    FeedScope:
+      type: object
+      description: The tables that this token may post, and those of the named resources that it may post for.
+      properties:
+        tables:
+          type: array
+          items: {type: string}
+        resources:
+          type: array
+          items: {$ref: '#/components/schemas/Postable'}
+      required: [resources, tables]
     Finding:
       type: object
       properties:
@@ -5320,6 +5389,13 @@ components:
           items: {$ref: '#/components/schemas/MinuteChange'}
         more: {type: boolean}
       required: [inputs, minutes, more]
+    Gap:
+      type: object
+      properties:
+        of: {type: string, maxLength: 500}
+        start: {type: string, format: date-time}
+        stop: {type: string, format: date-time}
+      required: [of, start, stop]
     Guidance:
       type: object
       properties:
@@ -6106,6 +6182,12 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Plant'}
       required: [count, next, previous, results]
+    Postable:
+      type: object
+      properties:
+        resource: {type: string}
+        link: {type: string}
+      required: [link, resource]
     Preview:
       type: object
       properties:
@@ -6243,6 +6325,12 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Reading'}
       required: [count, next, previous, results]
+    Refusal:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        cause: {type: string, maxLength: 500}
+      required: [at, cause]
     Replacement:
       type: object
       properties:
@@ -6262,6 +6350,11 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Event'}
       required: [area, at, events, plants]
+    Reported:
+      type: object
+      properties:
+        sources: {type: integer}
+      required: [sources]
     ReserveSample:
       type: object
       properties:
@@ -6589,6 +6682,94 @@ components:
         limit:
           type: [boolean, 'null']
       required: [resource, time]
+    SourceReport:
+      type: object
+      description: How one of a collector's sources is doing.
+      properties:
+        name: {type: string, maxLength: 120}
+        kind: {type: string, maxLength: 16}
+        tables:
+          type: array
+          items:
+            enum: [resources, tags, terminations, profiles, approvals, orders, meter, targets, prices, tariff, waivers, bills,
+              invoices, offsets, demand, transactions, conditions, reserves, allocations, supplemental, acks, signals]
+            type: string
+            description: '* `resources` - resources
+
+              * `tags` - tags
+
+              * `terminations` - terminations
+
+              * `profiles` - profiles
+
+              * `approvals` - approvals
+
+              * `orders` - orders
+
+              * `meter` - meter
+
+              * `targets` - targets
+
+              * `prices` - prices
+
+              * `tariff` - tariff
+
+              * `waivers` - waivers
+
+              * `bills` - bills
+
+              * `invoices` - invoices
+
+              * `offsets` - offsets
+
+              * `demand` - demand
+
+              * `transactions` - transactions
+
+              * `conditions` - conditions
+
+              * `reserves` - reserves
+
+              * `allocations` - allocations
+
+              * `supplemental` - supplemental
+
+              * `acks` - acks
+
+              * `signals` - signals'
+            x-spec-enum-id: 760510e076f7e871
+          maxItems: 22
+        pace_seconds: {type: integer, maximum: 2147483647, minimum: 0, description: 'The time between deliveries, by its nature.'}
+        heard_at:
+          type: [string, 'null']
+          format: date-time
+          description: When it last gave new data.
+        last_at:
+          type: [string, 'null']
+          format: date-time
+          description: The time of its newest value.
+        last_value: {type: string, maxLength: 500}
+        lag_seconds:
+          type: [integer, 'null']
+          maximum: 2147483647
+          minimum: 0
+          description: Its newest row's age when stored.
+        waiting: {type: integer, maximum: 2147483647, minimum: 0, description: Rows in the spool.}
+        set_aside: {type: integer, maximum: 2147483647, minimum: 0, description: Rows that the portal refused.}
+        faults:
+          type: array
+          items: {type: string, maxLength: 500}
+          maxItems: 20
+        gaps:
+          type: array
+          items: {$ref: '#/components/schemas/Gap'}
+          maxItems: 20
+        refusals:
+          type: array
+          items: {$ref: '#/components/schemas/Refusal'}
+          maxItems: 20
+      required: [faults, gaps, heard_at, kind, lag_seconds, last_at, last_value, name, pace_seconds, refusals, set_aside,
+        tables, waiting]
     StaffPenalty:
       type: object
       properties:

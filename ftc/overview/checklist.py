@@ -96,7 +96,7 @@ SOURCES = Need(
     "It runs beside your historian or SCADA system, and reads files, OPC UA, MQTT or PI.",
     "The Advisor is not live, and each month's files must be uploaded by hand.",
     "Connect a source",
-    "status",
+    "sources",
 )
 
 

@@ -1,8 +1,9 @@
 """Timing the feeds, and emailing staff once when one falls silent and once when it is back."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -50,11 +51,42 @@ def heard(user: User, table: str, now: datetime, *, new: bool, simulated: bool) 
 
 
 @transaction.atomic
+def reported(user: User, reports: Sequence[dict[str, Any]], now: datetime) -> None:
+    """Store what a collector says of its sources. Each is then watched at its own pace, in place of its tables."""
+    database.lock(f"sources of {user.pk}")
+    known = {feed.source: feed for feed in Feed.objects.filter(user=user, table="")}
+    for report in reports:
+        heard_at = min(datetime.fromisoformat(report["heard_at"]), now) if report["heard_at"] else None
+        if not (feed := known.get(report["name"])):
+            first = {"heard_at": heard_at or now, "alert_minutes": _alert_minutes(report), "report": report}
+            feed = known[report["name"]] = Feed.objects.create(user=user, source=report["name"], **first)
+        for table in report["tables"] if not feed.reported_at or feed.report["tables"] != report["tables"] else ():
+            unwatched = {"alert_minutes": None, "silent_since": None}
+            Feed.objects.update_or_create(unwatched, unwatched | {"heard_at": now}, user=user, table=table)
+        changes = {"report": report, "reported_at": now, "heard_at": max(feed.heard_at, heard_at or feed.heard_at)}
+        if feed.alert_minutes == _alert_minutes(feed.report) != _alert_minutes(report):  # nobody has set another
+            changes["alert_minutes"] = _alert_minutes(report)
+        Feed.objects.filter(pk=feed.pk).update(**changes)
+
+
+def _alert_minutes(report: dict[str, Any]) -> int:
+    """Allow a source to miss one delivery, and to be five minutes late with the next."""
+    return min(2 * int(report["pace_seconds"]) // 60 + 5, MOST_MINUTES)
+
+
+@transaction.atomic
+def forget(feed: Feed, by: User, now: datetime) -> None:
+    """Stop watching a source. It comes back if its collector reports it again."""
+    trail.record(by, "feed.forgotten", str(feed), now, link=reverse("sources"))
+    feed.delete()
+
+
+@transaction.atomic
 def set_alert(feed: Feed, minutes: int | None, by: User, now: datetime) -> None:
     if minutes != feed.alert_minutes:
         Feed.objects.filter(pk=feed.pk).update(alert_minutes=minutes)
         before, after = ({"alert after minutes": each or "never"} for each in (feed.alert_minutes, minutes))
-        trail.record(by, "feed.alert_changed", str(feed), now, before=before, after=after, link=reverse("status"))
+        trail.record(by, "feed.alert_changed", str(feed), now, before=before, after=after, link=reverse("sources"))
 
 
 def sweep(now: datetime) -> None:
@@ -77,7 +109,7 @@ def sweep(now: datetime) -> None:
 
 def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
     """Return the feeds that have fallen silent, and those that are back, since staff were last told."""
-    feeds = list(Feed.objects.filter(simulated=False).order_by("user_id", "table"))
+    feeds = list(Feed.objects.filter(simulated=False).defer("report").order_by("user_id", "table", "source"))
     silent = [feed for feed in feeds if not feed.silent_since and feed.is_silent(now)]
     in_use = set(current().values_list("pk", flat=True)) if silent else ()
     told = faults(now) if silent else {}
@@ -87,7 +119,7 @@ def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
 
 def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None:
     subject = f"{news}: {', '.join(map(str, feeds))}"
-    closing = f"See each feed, and set how long it may be silent, at {mail.link(reverse('status'))}"
+    closing = f"See each feed, and set how long it may be silent, at {mail.link(reverse('sources'))}"
     mail.send(gate.managers(), subject, "\n".join([*lines, closing]), now)
     logger.warning("%s", subject)
 

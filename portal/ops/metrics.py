@@ -108,9 +108,10 @@ def _stored(now: datetime) -> Iterator[GaugeMetricFamily]:
     alive = [[role, heartbeats.pulse(role, now).alive] for role in heartbeats.ROLES]
     yield _gauge("processes", "Workers and schedulers with a recent heartbeat.", ["role"], alive)
     real, labels = list(feeds.current().filter(simulated=False)), ["user_id", "table"]
-    ages = [[each.user_id, each.table, age(each.heard_at)] for each in real]
+    names = {each: each.table or f"source {each.pk}" for each in real}  # a source's own name may name a customer
+    ages = [[each.user_id, names[each], age(each.heard_at)] for each in real]
     yield _gauge("feed_age_seconds", "Time since a feed's last accepted post.", labels, ages)
-    silent = [[each.user_id, each.table, each.is_silent(now)] for each in real]
+    silent = [[each.user_id, names[each], each.is_silent(now)] for each in real]
     yield _gauge("feed_silent", "Whether a feed has been silent for longer than it may.", labels, silent)
 
 

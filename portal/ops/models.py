@@ -8,12 +8,15 @@ from portal.accounts.models import User
 
 
 class Feed(models.Model):
-    """When a feed's account last posted one table."""
+    """When a feed's account last posted one table, or when one of its collector's sources last gave data."""
 
     OWNER: ClassVar[str] = gate.STAFF_ONLY
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    table = models.CharField(max_length=32)
+    table = models.CharField(max_length=32, blank=True)
+    source = models.CharField(max_length=120, blank=True, help_text="A collector's source, in place of a table.")
+    report = models.JSONField(default=dict, help_text="What the collector last said of that source.")
+    reported_at = models.DateTimeField(null=True)
     simulated = models.BooleanField(default=False)
     heard_at = models.DateTimeField()
     new_data_at = models.DateTimeField(null=True)
@@ -21,10 +24,12 @@ class Feed(models.Model):
     silent_since = models.DateTimeField(null=True, help_text="Set from the alert until the recovery is announced.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["user", "table"], name="one_feed_row_a_table")]
+        constraints = [
+            models.UniqueConstraint(fields=["user", "table", "source"], name="one_feed_row_a_table_or_source")
+        ]
 
     def __str__(self) -> str:
-        return f"{self.user} ({self.table})"
+        return f"{self.user} ({self.source or self.table})"
 
     def is_silent(self, now: datetime) -> bool:
         return self.alert_minutes is not None and now - self.heard_at > timedelta(minutes=self.alert_minutes)

@@ -3,11 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from django import forms
 from django.conf import settings
 from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -18,14 +17,9 @@ from portal.config import disk, redis_url
 from portal.jobs import queue
 from portal.notify import queries as emails
 from portal.ops import connections, feeds, heartbeats, logs, queries, space
-from portal.ops.models import Feed
 
 MOST_FAILED = 50
 LOW_SPACE = disk.LOW
-
-
-class AlertForm(forms.Form):
-    minutes = forms.IntegerField(min_value=1, max_value=feeds.MOST_MINUTES, required=False)
 
 
 def status(request: HttpRequest) -> HttpResponse:
@@ -49,21 +43,10 @@ def retry(request: HttpRequest) -> HttpResponse:
     return redirect(f"{reverse('status')}?retried={retried}")
 
 
-@require_POST
-def feed_alert(request: HttpRequest, pk: int) -> HttpResponse:
-    user, form = gate.staff(request.user), AlertForm(request.POST)
-    feed = get_object_or_404(gate.visible(user, Feed), pk=pk)
-    if not form.is_valid():
-        cause = f"The alert for {feed} must be from 1 to {feeds.MOST_MINUTES:,} whole minutes, or blank for none."
-        return _page(request, {"refused": cause}, 400)
-    feeds.set_alert(feed, form.cleaned_data["minutes"], user, timezone.now())
-    return redirect(f"{reverse('status')}#feeds")
-
-
-def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpResponse:
+def _page(request: HttpRequest, extra: dict[str, Any]) -> HttpResponse:
     now = timezone.now()
     backlogs = queries.backlogs(now)
-    rows = feeds.current().select_related("user").order_by("user__username", "table")
+    rows = feeds.current().select_related("user").defer("report").order_by("user__username", "table")
     context = {
         "now": now,
         "feeds": [(feed, feed.is_silent(now) and not feed.simulated) for feed in rows],
@@ -80,10 +63,9 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
         "database": connection.display_name,
         "redis": queries.redis_answers(),
         "free": queries.free_bytes(),
-        "most_minutes": feeds.MOST_MINUTES,
     }
     context |= {"faults": _faults(context, now), "cautions": _cautions(context)}
-    return render(request, "ops/status.html", context | extra, status=code)
+    return render(request, "ops/status.html", context | extra)
 
 
 def _faults(seen: dict[str, Any], now: datetime) -> list[str]:

@@ -121,7 +121,8 @@ def test_the_status_page_is_quiet_when_all_is_well_and_names_each_fault(people):
     Feed.objects.update(heard_at=now - timedelta(hours=3))
     queue.add("test.waiting", {"": {}}, now, now - timedelta(minutes=6))
     page = people.staff.client.get("/status/").text
-    assert all(words in page for words in ("feed (meter) is silent", "3 h ago", "workers are behind", "waited 6 min"))
+    assert all(words in page for words in ("feed (meter) is silent", "workers are behind", "waited 6 min"))
+    assert "3 h ago" in people.staff.client.get("/data/sources/").text
     heartbeats.beat(heartbeats.ROLES, now - timedelta(minutes=2))
     assert "No worker is running" in people.staff.client.get("/status/").text
 
