@@ -2,8 +2,9 @@
 FROM python:3.11-slim AS build
 RUN python -m venv /opt/touchline
 WORKDIR /source
-COPY requirements.txt ./
-RUN /opt/touchline/bin/pip install --no-cache-dir -r requirements.txt
+COPY requirements.txt requirements-dev.txt ./
+# The three packages are the collector's protocols.
+RUN /opt/touchline/bin/pip install --no-cache-dir -r requirements.txt -c requirements-dev.txt asyncssh asyncua paho-mqtt
 COPY pyproject.toml README.md ./
 COPY portal portal
 COPY ftc ftc

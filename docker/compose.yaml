@@ -48,6 +48,7 @@ services:
     networks:
       edge:
         ipv4_address: "${EDGE_NETWORK:-172.29.71}.2"
+        aliases: ["${TOUCHLINE_HOST:?set TOUCHLINE_HOST in .env}"]  # for the collector
     depends_on: [web]
     healthcheck:
       <<: *check
@@ -86,6 +87,11 @@ services:
     healthcheck:
       <<: *check
       test: [CMD, touchline, health, scheduler]
+
+  collector:  # it idles until /data/sources.toml exists. See docs/running/collector.md
+    <<: *portal
+    command: [collect, /data/sources.toml, --wait]
+    networks: [edge]
 
   postgres:
     <<: *service

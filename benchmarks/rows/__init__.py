@@ -12,4 +12,5 @@ NAMES = (
     "pages",
     "download",
     "command",
+    "collector",
 )

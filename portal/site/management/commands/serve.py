@@ -41,7 +41,7 @@ class Command(BaseCommand):
                 seed.refuse_in_production()
             with server.listen() as listener, suppress(KeyboardInterrupt):
                 server.prepare()
-                with supervisor.worker():
+                with supervisor.worker(), nullcontext() if demo else _collector():
                     accounts = seed.seed(timezone.now(), own=options["own"]) if demo else []
                     invitation = setup.invitation()
                     connection.close()
@@ -65,6 +65,13 @@ class Command(BaseCommand):
             lines += [*terminal.table(["Username", "Password", "Role", "Customer"], rows), ""]
             lines += [f"Their API tokens are in {seed.accounts_path()}"]
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+
+
+def _collector() -> AbstractContextManager[None]:
+    sources = settings.HOME / "sources.toml"
+    if not sources.exists():
+        return nullcontext()
+    return supervisor.kept_running("collector", ["collect", str(sources), "--wait"], grace_seconds=10)
 
 
 def _feed(port: int, accounts: list[Credentials]) -> AbstractContextManager[threading.Event]:
