@@ -21,7 +21,7 @@ from benchmarks.sizes import SIZES
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--sizes", nargs="+", choices=list(SIZES), default=["tenth", "usual", "ten"])
+    parser.add_argument("--sizes", nargs="+", choices=list(SIZES), default=["tenth", "young", "usual", "ten"])
     parser.add_argument("--rows", nargs="+", choices=rows.NAMES, default=rows.NAMES)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
@@ -44,7 +44,12 @@ def main() -> None:
         for line in _lines(arguments, postgres.rpartition("/")[0], Path(folder)):
             print(report.row(line.cells()), flush=True)
             lines.append(line)
-        print(*report.growth(lines), f"\nThe run took {report.time(time.monotonic() - began)}.", sep="\n")
+        print(
+            *report.growth(lines),
+            *report.slowing(lines),
+            f"\nThe run took {report.time(time.monotonic() - began)}.",
+            sep="\n",
+        )
 
 
 def _lines(arguments: argparse.Namespace, server: str, folder: Path) -> Iterator[report.Line]:

@@ -14,10 +14,10 @@ from django.db import connection, transaction
 from django.db.models import Field, Model
 from django.utils import timezone
 
-from benchmarks import fleet, generate
+from benchmarks import fleet, generate, telemetry
 from benchmarks.site import Site
 from ftc.charges import jobs
-from ftc.charges.models import Charge, IntervalFigures, Version
+from ftc.charges.models import Charge, IntervalFigures, ResourceTotals, Version
 from ftc.notices import claims
 from ftc.notices.models import Claim
 from ftc.rules.assessment import assess, episodes_of
@@ -46,7 +46,8 @@ from portal.records.models import Bill, Resource
 OPEN_MONTH = date(2025, 12, 1)  # the earlier ones are issued
 OVERBILLED = Decimal("1.00")  # on each charged interval of the year
 COPIED = (
-    *(Charge, Version, IntervalFigures, settled.Charge, settled.Version),
+    *(Charge, Version, IntervalFigures, ResourceTotals),
+    *(settled.Charge, settled.Version, settled.DeviationFigures),
     *(Statement, Line, Posting, Bill, Dispute, Claim, Export, Entry),
 )
 _APART = 1_000_000  # the ids of one customer's copy from the next's
@@ -69,9 +70,12 @@ class Billed:
     customers: int
     passwords: dict[str, str]
     expected: Expected
+    feed_token: str
+    telemetry_bytes: int
 
 
 def build(site: Site) -> Billed:
+    """Take it through `site.once`. Posting to it changes the totals, so the pages come first."""
     name, now = site.new_database(like=site.once(fleet.seeded)), timezone.now()
     own = list(Resource.objects.filter(customer__name=generate.resource(0).customer).order_by("name"))
     made = (
@@ -90,9 +94,10 @@ def build(site: Site) -> Billed:
     records.store(facts.Dataset(meter=corrected, bills=expected.billed_intervals), fleet.SOURCE, now)
     queue.run_due()
     customers = _copy(own)
-    _go_live(now)
+    token = accounts.add_user("feed", "feed", None, now).token
+    size = telemetry.age(site, token) if site.size.telemetry_days else 0
     site.settle(name)
-    return Billed(name, customers, {each.username: each.password for each in made}, expected)
+    return Billed(name, customers, {each.username: each.password for each in made}, expected, token, size)
 
 
 def _contest(analyst: User, now: datetime) -> None:
@@ -165,10 +170,10 @@ def _copied(field: "Field[object, object]", plants: int) -> str:
         return f"({values})[n * {plants} + array_position({values}, {value})]"
 
     target: type[Model] | str | None = field.related_model
-    if field.primary_key or target in COPIED or place == (Line, "item"):
-        return f"{column} + n * {_APART}"
     if target is Resource:
         return twin("pks", column, "bigint")
+    if field.primary_key or target in COPIED or place == (Line, "item"):
+        return f"{column} + n * {_APART}"
     if target is Customer:
         return twin("customers", column, "bigint")
     if place in ((settled.Charge, "subject"), (Line, "resource")):
@@ -181,8 +186,8 @@ def _copied(field: "Field[object, object]", plants: int) -> str:
     return f"{column} || '-' || n" if field.unique else column
 
 
-def _go_live(now: datetime) -> None:
-    """For the Advisor: the last two hours' reserves and readings, a day's tags, and one plant in 20 under a limit."""
+def go_live(now: datetime) -> None:
+    """For the Advisor: recent reserves, readings and ACKs, a day's tags, and one plant in 20 under a limit."""
     minutes = np.arange(clock.down(now - timedelta(hours=2)), clock.down(now), dtype=np.int64)
     samples = [
         facts.ReserveSample(clock.instant(at), -300_000 - at % 60 * 1000, 900_000, 900_000) for at in minutes.tolist()
@@ -192,6 +197,7 @@ def _go_live(now: datetime) -> None:
     starts = [clock.hour_of(now) + number * hour for number in range(-12, 12)]
     steps = tuple(facts.TagStep(start, start + hour, 100_000) for start in starts)
     limit = (facts.OrderStep(clock.instant(minutes[-20]), starts[14], 90_000),)
+    reported = [now.replace(microsecond=0) - number * telemetry.EVERY for number in range(1, 76)]
     live = facts.Dataset(
         tags={(key := f"BPAT_{name}_TODAY_PACW"): facts.Tag(key, name, steps) for name in names},
         orders=[
@@ -200,6 +206,7 @@ def _go_live(now: datetime) -> None:
         ],
         meter={(name, generate.BPA): readings for name in names},
         reserves=samples,
+        acks=[facts.Ack(name, at, level1=False, level2=False) for name in names for at in reported],
     )
     records.store(live, fleet.SOURCE, now)
     Job.objects.filter(kind__in=[jobs.ASSESS, DEVIATION]).delete()  # today's charges are in no expected total

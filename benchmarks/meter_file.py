@@ -45,7 +45,7 @@ def of_the_fleet(site: Site) -> Loaded:
 
 def load(site: Site, stored: facts.Dataset, readings: Iterable[tuple[str, Series]]) -> Loaded:
     path = site.folder / "meter.csv"
-    _write(path, readings)
+    write(path, readings)
     name = site.new_database()
     operations.store(stored, fleet.SOURCE, timezone.now())
     site.sql(name, ROW_TABLE)
@@ -78,7 +78,7 @@ def line(work: str, loaded: Loaded) -> report.Line:
     )
 
 
-def _write(path: Path, readings: Iterable[tuple[str, Series]]) -> None:
+def write(path: Path, readings: Iterable[tuple[str, Series]]) -> None:
     with path.open("wb") as file:
         file.write(b"resource,start,mw\n")
         starts, texts = np.zeros(0, np.int64), pl.Series([], dtype=pl.String)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 HEADER = ("Work", "Size", "Measured", "Baseline", "Comparison", "Peak memory", "Target", "Result")
 NOISE = 1.25  # how much two runs of one thing may differ
-FLAT = 1.5
+FLAT, STEADY = 1.5, 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +20,7 @@ class Line:
     target: str = ""
     met: bool | None = None  # None where there is no target
     growth: tuple[int, float] | None = None  # how much data and how many seconds, to compare between sizes
+    steady: float | None = None  # a cost that should hardly change with the size
 
     def cells(self) -> list[str]:
         memory, result = f"{self.peak_mb} MB" if self.peak_mb else "", "" if self.met is None else _verdict(self.met)
@@ -63,6 +65,19 @@ def growth(lines: Sequence[Line]) -> Iterator[str]:
         data, seconds, memory = (after / before for before, after in zip(small, large, strict=True))
         verdicts = _verdict(seconds <= data * NOISE), _verdict(memory <= FLAT)
         yield row([work, f"{data:.1f}x", f"{seconds:.1f}x", f"{memory:.1f}x", *verdicts])
+
+
+def slowing(lines: Sequence[Line]) -> Iterator[str]:
+    """For work that should cost the same at any size: each size against the one before."""
+    runs: dict[str, list[tuple[str, float]]] = {}
+    for line in lines:
+        if line.steady:
+            runs.setdefault(line.work, []).append((line.size, line.steady))
+    steps = [(work, *pair) for work, each in runs.items() for pair in pairwise(each)]
+    if steps:
+        yield "\n" + head(["Slowing with size", "From", "To", "Time", f"Within {STEADY}x"])
+    for work, (small, before), (large, after) in steps:
+        yield row([work, small, large, f"{after / before:.1f}x", _verdict(after <= STEADY * before)])
 
 
 def _verdict(met: bool) -> str:

@@ -26,7 +26,7 @@ from portal.records.models import Resource
 
 T = TypeVar("T")
 ROOT = Path(__file__).resolve().parent.parent
-MIGRATED = "migrated"
+MIGRATED, SQLITE = "migrated", "sqlite"
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +85,8 @@ class Site:
         self.sql(name, "CHECKPOINT")
 
     def environment(self, name: str) -> dict[str, str]:
+        if name == SQLITE:  # as a first install is, with no Redis either
+            return os.environ | {"DATABASE_URL": "", "REDIS_URL": "", "TOUCHLINE_HOME": str(self.folder / SQLITE)}
         return os.environ | {"DATABASE_URL": f"{self.server}/{name}"}
 
     def process(self, command: Sequence[str | Path], name: str = MIGRATED) -> Run:
@@ -155,6 +157,12 @@ def peak_mb(process: subprocess.Popen[bytes]) -> int:
 def idle_seconds() -> float:
     """Of all the machine's cores together, with time spent waiting for the disk."""
     return sum(map(int, Path("/proc/stat").read_text().split()[4:6])) / os.sysconf("SC_CLK_TCK")
+
+
+def others_cpu_seconds() -> float:
+    """Of every process on the machine but this one."""
+    user, nice, system, _, _, irq, soft_irq = map(int, Path("/proc/stat").read_text().split()[1:8])
+    return (user + nice + system + irq + soft_irq) / os.sysconf("SC_CLK_TCK") - time.process_time()
 
 
 def cpu_seconds(process: subprocess.Popen[bytes]) -> float:

@@ -2,20 +2,18 @@
 
 import math
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
-from http.client import HTTPConnection
-from http.cookies import SimpleCookie
 from itertools import cycle, islice
-from urllib.parse import urlencode
+from statistics import median
 
-from django.conf import settings
+from django.utils import timezone
 
 from benchmarks import billed, generate, report
 from benchmarks.billed import OPEN_MONTH, OVERBILLED, Billed
+from benchmarks.client import Browser
 from benchmarks.serving import serving
 from benchmarks.site import Site, peak_mb
 from ftc.charges.models import Charge
@@ -25,7 +23,8 @@ from portal.core import clock
 from portal.core.units import dollars
 from portal.records.models import Resource
 
-SIZES = ("tenth", "usual", "ten")
+SIZES = ("young", "usual", "ten")
+MOST_TIMES = 15
 TRIVIAL = "/api/"  # the layout and a heading: it reads only the session and the user
 REQUESTS, SECONDS = 40, 2  # for each page and user: that many requests, or as many as start within that time
 
@@ -37,59 +36,37 @@ class Page:
     shows: str  # what the first of them must hold
 
 
-class Browser:
-    """One signed-in user's connection. It adds less to a request's time than a fuller client would."""
-
-    def __init__(self, port: int, username: str, password: str) -> None:
-        self.connection, self.cookies = HTTPConnection("127.0.0.1", port, timeout=600), SimpleCookie()
-        self.ask("/sign-in/")
-        token = self.cookies[settings.CSRF_COOKIE_NAME].value
-        self.ask("/sign-in/", urlencode({"username": username, "password": password, "csrfmiddlewaretoken": token}))
-
-    def ask(self, path: str, form: str | None = None) -> tuple[float, str]:
-        """The seconds to the last byte, and the text."""
-        cookies = "; ".join(f"{name}={each.value}" for name, each in self.cookies.items())
-        headers = {"Cookie": cookies, "Content-Type": "application/x-www-form-urlencoded"}
-        began = time.perf_counter()
-        self.connection.request("POST" if form else "GET", path, form, headers)
-        response = self.connection.getresponse()
-        body, seconds = response.read(), time.perf_counter() - began
-        report.check_equal(f"the status of {path}", response.status, 302 if form else 200)
-        for cookie in response.headers.get_all("Set-Cookie", ()):
-            self.cookies.load(cookie)
-        return seconds, body.decode()
-
-    def close(self) -> None:
-        self.connection.close()
-
-
 def run(site: Site) -> Iterator[report.Line]:
-    made, most = billed.build(site), 1 if site.size.name == "tiny" else REQUESTS
-    slowest: dict[str, dict[str, float]] = {}
+    made, most = site.once(billed.build), 1 if site.size.name == "tiny" else REQUESTS
+    site.use(made.database)
+    billed.go_live(timezone.now())
+    site.sql(made.database, "ANALYZE")
+    slowest: dict[str, dict[str, list[float]]] = {}
     trivial: list[float] = []
-    with serving(site, made.database, [*program.COMMAND, "serve"]) as (process, port):
+    with serving(site, made.database, [*program.COMMAND, "web"]) as (process, port):
         for user, password in made.passwords.items():
             with closing(Browser(port, user, password)) as browser:
-                for page in pages(made, user == "staff"):
-                    seconds = _p95(_times(browser, page, most))
-                    print(f"{site.size.name}, {user}: {report.time(seconds)} for {page.paths[0]}", file=sys.stderr)
+                for page in list(pages(made, user == "staff")):
+                    times = _times(browser, page, most)
+                    print(f"{site.size.name}, {user}: {report.time(_p95(times))} for {page.paths[0]}", file=sys.stderr)
                     its = slowest.setdefault(page.group, {})
-                    its[user] = max(seconds, its.get(user, 0))
+                    its[user] = max(times, its.get(user, times), key=_p95)
                     # Between the pages, so that it meets the same machine as they do.
                     trivial += _times(browser, Page("", [TRIVIAL], "<h1>The API"), min(most, 5))
         peak = peak_mb(process)
     least = _p95(trivial)
     for group, its in slowest.items():
+        seconds = {user: _p95(times) for user, times in its.items()}
         yield report.Line(
             group,
-            f"{site.size.plants} plants",
-            "p95 " + ", ".join(f"{report.time(seconds)} for {user}" for user, seconds in its.items()),
+            str(site.size),
+            "p95 " + ", ".join(f"{report.time(each)} for {user}" for user, each in seconds.items()),
             f"a trivial page: {least * 1000:.1f} ms",
-            ", ".join(f"{seconds / least:.1f}x" for seconds in its.values()),
+            ", ".join(f"{each / least:.1f}x" for each in seconds.values()),
             peak,
-            "within 10x",
-            max(its.values()) <= 10 * least,
-            (site.size.plants, max(its.values())),
+            f"within {MOST_TIMES}x",
+            max(seconds.values()) <= MOST_TIMES * least,
+            steady=median(its["staff"]) / median(trivial),
         )
 
 

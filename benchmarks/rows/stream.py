@@ -20,7 +20,7 @@ from django.test import Client
 from django.utils import timezone
 from redis.asyncio import Redis
 
-from benchmarks import audience, fleet, relay, report
+from benchmarks import audience, fleet, relay, report, telemetry
 from benchmarks.serving import serving
 from benchmarks.site import Site, wait_for
 from portal.accounts import operations as accounts
@@ -137,7 +137,9 @@ async def _through_relay(ports: list[int], streams: list[tuple[str, str]], sampl
     async with Redis.from_url(os.environ["REDIS_URL"]) as redis:
 
         async def publish(at: datetime) -> None:
-            await redis.publish(relay.CHANNEL, json.dumps(_sample(at) | {"sampled_at": clock.second_of(at) * 1000}))
+            await redis.publish(
+                relay.CHANNEL, json.dumps(telemetry.sample(at) | {"sampled_at": clock.second_of(at) * 1000})
+            )
 
         return await audience.listen(ports, streams, samples, publish)
 
@@ -159,11 +161,7 @@ async def _through_portal(
             )
             for number in range(len(plants))
         ]
-        heard = await audience.listen(port, streams, samples, lambda at: post("reserves", [_sample(at)]))
+        heard = await audience.listen(port, streams, samples, lambda at: post("reserves", [telemetry.sample(at)]))
         for task in posting:
             task.cancel()
     return heard
-
-
-def _sample(at: datetime) -> dict[str, object]:
-    return {"time": clock.iso(at), "balancing_mw": 200 + at.second, "inc_max_mw": 1000, "dec_max_mw": 1000}

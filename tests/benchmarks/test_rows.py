@@ -26,6 +26,14 @@ def test_every_row_runs_at_the_tiny_size():
         assert {line.count("|") for line in lines} == {len(report.HEADER) + 1}, name
 
 
+def test_slowing_is_judged_from_each_size_to_the_next():
+    lines = [report.Line("A page", size, "", steady=cost) for size, cost in (("small", 4), ("usual", 8), ("large", 17))]
+    assert list(report.slowing(lines))[1:] == [
+        "| A page | small | usual | 2.0x | met |",
+        "| A page | usual | large | 2.1x | **missed** |",
+    ]
+
+
 def test_no_row_is_left_out_of_the_list():
     assert {path.stem for path in Path(rows.__file__).parent.glob("[!_]*.py")} == set(rows.NAMES)
 
