@@ -19,7 +19,7 @@ from portal.core import clock, units
 from portal.ops import feeds
 from portal.records.models import Order, Resource
 
-MONTHS = 12  # how far back bills are looked at
+MONTHS = 12  # of bills, counted from the latest
 UNBILLED_MONTHS = 3
 
 
@@ -45,8 +45,9 @@ def _feeds(user: User, now: datetime) -> Iterator[Item]:
 
 
 def _differences(user: User, now: datetime) -> Iterator[Item]:
-    since = clock.pacific_midnight(periods.shifted(periods.month_of(now), -MONTHS))
-    for each in invoices.listed(user, invoices.invoices(user).filter(start_at__gte=since)):
+    entered = invoices.invoices(user)
+    latest = list(entered.datetimes("start_at", "month", "DESC")[:MONTHS])
+    for each in invoices.listed(user, entered.filter(start_at__in=latest)):
         if each.difference > 0:
             sentence = f"{each.invoice} is {units.dollars(each.difference)} more than your data accounts for."
             yield Item(sentence, each.invoice.get_absolute_url())

@@ -145,11 +145,11 @@ def totals(report: Report, plant: Resource | None = None, month: date | None = N
         (sum(each.provisional for each in events), "The estimate of {} can still change.", "event"),
         (len(unbilled) * bool(billed), "A bill is missing for {}.", "month"),
     ]
-    is_known = held != blank
+    is_known, is_unread = held != blank, any(each.missing_minutes for each in events)
     return Totals(
         orders=len(answers) if is_known or events else None,
         missed=sum(each.answer in (Answer.LATE, Answer.NEVER) for each in answers) if is_known else None,
-        minutes=median(times) if times else "–" if is_known and not answers else None,
+        minutes=median(times) if times else None if is_unread or not is_known else "–",
         mwh=units.quotient(sum(energies), 3_600_000, 3) if energies or (is_known and not events) else None,
         estimated=sum((each.penalty for each in events), Decimal("0.00")) if is_known else None,
         billed=_sum(billed or None),

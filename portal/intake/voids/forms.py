@@ -11,7 +11,7 @@ from portal.core import codec, facts
 from portal.files import limits
 from portal.records import tenures
 from portal.records.models import Resource, Waiver
-from portal.records.voiding.queries import PENALTIES, SOURCES
+from portal.records.voiding.queries import PENALTIES, sources
 from portal.web.forms import DayRangeForm, MomentField
 
 
@@ -36,8 +36,8 @@ class SpanForm(forms.Form):
         super().__init__(data, label_suffix="")
         self.user, self.subject = user, subject
         self.fields["resource"] = _resource_field(user, "", required=True)
-        sources = SOURCES if gate.is_staff(user) else {facts.MeterSource.CUSTOMER.value: "your own readings"}
-        choices = [(key, text[0].upper() + text[1:]) for key, text in sources.items()]
+        offered = sources() if gate.is_staff(user) else {facts.MeterSource.CUSTOMER.value: "your own readings"}
+        choices = [(key, text[0].upper() + text[1:]) for key, text in offered.items()]
         self.fields["source"] = forms.ChoiceField(label="Which", choices=choices)
         if subject == "bills":
             del self.fields["source"]

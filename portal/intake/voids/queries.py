@@ -56,6 +56,6 @@ def in_the_future(user: User, now: datetime) -> list[tuple[str, str]]:
     tracks = ahead.values_list("resource__name", "source").annotate(Max("metered_until")).order_by("resource__name")
     for name, source, until in tracks[:MOST_LISTED]:
         query = urlencode({"resource": name, "source": source, "start": clock.wall(since)})
-        what = f"{voiding.SOURCES[source]} of {name}, up to {clock.moment_text(until)}"
+        what = f"{voiding.sources()[source]} of {name}, up to {clock.moment_text(until)}"
         found.append((what, f"{reverse('void-readings')}?{query}"))
     return found

@@ -77,7 +77,7 @@ def void_readings(
             raise _not_theirs()
         for row in _own(_lock([resource.pk], by).values(), by):
             series.remove(series.Track(row.pk, source), row, start, stop or END_OF_TIME, work)
-        what = f"{queries.SOURCES[source]} of {resource} {queries.span_text(start, stop)}{'' if stop else ' on'}"
+        what = f"{queries.sources()[source]} of {resource} {queries.span_text(start, stop)}{'' if stop else ' on'}"
         return _finish(_Kind.RECORDS, what, by, why, work)
 
 

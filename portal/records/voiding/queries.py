@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from portal.accounts import installation
 from portal.core import clock, facts, units
 from portal.core.tariff import PARAMETERS
 from portal.records.models import Bill, Correction, Import, Invoice, Order, PostSpan, TariffValue, Void, Waiver
@@ -14,6 +15,15 @@ SOURCES = {
     facts.MeterSource.CUSTOMER.value: "the customer's own readings",
     facts.TARGETS: "the dispatch targets",
 }
+
+
+def sources() -> dict[str, str]:
+    """Return each kind of readings in words. Both of an own copy's meters are the customer's."""
+    own = {
+        facts.MeterSource.BPA.value: "the main meter's readings",
+        facts.MeterSource.CUSTOMER.value: "the second meter's readings",
+    }
+    return SOURCES | own if installation.is_own() else SOURCES
 
 
 def voided() -> dict[int, Void]:

@@ -59,7 +59,11 @@ def test_a_plant_operator_starts_at_the_advisor(own):
         (None, make.at("13:10"), ["An order is in force for RIDGE."]),
         (None, JULY, ["We estimate $4,500.00 for June 2025 that no bill has been entered for."]),
         ("4500.00", JULY, []),
-        ("4700.00", JULY, ["Ridge Wind LLC's bill for June 2025 is $200.00 more than your data accounts for."]),
+        (
+            "4700.00",
+            make.at("2028-01-01 00:00"),
+            ["Ridge Wind LLC's bill for June 2025 is $200.00 more than your data accounts for."],
+        ),
     ],
 )
 def test_home_says_what_needs_a_person(own, bill, now, expected):
