@@ -1258,6 +1258,9 @@ paths:
             reserves, resources, signals, supplemental, tags, targets, tariff, terminations, transactions, waivers]
         required: true
       - in: query
+        name: tag
+        schema: {type: string}
+      - in: query
         name: timezone
         schema: {type: string}
       - in: query
@@ -1271,6 +1274,9 @@ paths:
         schema:
           type: array
           items: {type: string}
+      - in: query
+        name: year
+        schema: {type: string}
       tags: [ingest]
       requestBody:
         content:
@@ -1526,6 +1532,9 @@ paths:
       - in: query
         name: simulated
         schema: {type: boolean}
+      - in: query
+        name: tag
+        schema: {type: string}
       - in: query
         name: timezone
         schema: {type: string}
@@ -2350,6 +2359,9 @@ paths:
         name: simulated
         schema: {type: boolean}
       - in: query
+        name: tag
+        schema: {type: string}
+      - in: query
         name: timezone
         schema: {type: string}
       - in: query
@@ -2357,6 +2369,9 @@ paths:
         schema:
           type: array
           items: {type: string}
+      - in: query
+        name: year
+        schema: {type: string}
       tags: [ingest]
       requestBody:
         content:

@@ -42,6 +42,8 @@ SETTINGS = {
     "hours": Setting("Numbered hours", {"clock": "By the clock", "elapsed": "Elapsed since midnight"}),
     "sheet": Setting("Sheet"),
     "node": Setting("Node"),
+    "tag": Setting("Tag"),
+    "year": Setting("Year"),
     "between": Setting("Between rows", {"hold": "Each value holds until the next"}),
     "where": Setting("Only rows where", hint="COLUMN=VALUE, one on each line."),
     "missing": Setting("Values that mean no reading", hint="One on each line, such as -999."),

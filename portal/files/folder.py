@@ -155,6 +155,10 @@ def _read_in_memory(
         if any(series[key] is not values for key, values in before.items()):
             raise rows.differs(table, other)
         each.append(reading.understood[name])
+        if table.also and (check or reading.known.takes_any_name):  # a post, or `convert`, is of one table
+            reading.notices.append(str(Problem(table.file, f"it holds {table.also} too, which were not read")))
+        elif table.also:
+            read_files(table.also, files, replace(options, table=table.also, resource=None, year=None), reading)
     units, zones = dict.fromkeys(part.unit or "" for part in each), sorted({z for part in each for z in part.zones})
     count, unit = sum(part.rows for part in each), " and ".join(units) or None
     reading.understood[name] = replace(each[0], rows=count, unit=unit, zones=tuple(zones))

@@ -80,7 +80,7 @@ def _parts(
             part = gather(found, found.sheet.rows_after(found.row), schema, settled, most - count)
             part.notices += [str(Problem(each, f"not read, as {why}")) for each in left if found is headers[-1]]
             part.notices += [str(Problem(name, each)) for each in first.notices if found is headers[0]]
-            part.edition = first.edition
+            part.edition, part.also = first.edition, first.also
             count += len(part)
             yield part
 

@@ -34,6 +34,8 @@ class Schema:
             "stamp": bool(self.value),
             "unit": self.value == "mw",
             "between": self.value == "mw",
+            "tag": self.name in ("profiles", "approvals"),
+            "year": self.name == "profiles",
             "node": self.value == "price",
         }
         return [option for option, applies in fits.items() if applies]
@@ -43,7 +45,7 @@ class Schema:
         return next((name for name in PARTICULAR if getattr(options, name) and name not in self.options), None)
 
 
-PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node", "between")
+PARTICULAR = ("resource", "series", "column", "stamp", "unit", "node", "between", "tag", "year")
 
 
 _STAMPS = (

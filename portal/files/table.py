@@ -54,6 +54,7 @@ class Table:
         self.value_headers: list[str] = []  # where one row gave several values, the header that each was under
         self.zones_used: set[tzinfo] = set()  # for the times that have no offset
         self.edition: tuple[str, ...] = ()  # of a publisher's report that is reissued
+        self.also = ""  # a second table that its file holds
         self._problems: list[Problem] = []
 
     def __len__(self) -> int:

@@ -3,12 +3,12 @@
 from portal.files import markup, sheets
 from portal.files.errors import InputError, Problem
 from portal.files.options import Options
-from portal.files.publishers import bpa, cmep, green_button, hoep, ice, ieso, ieso_lmp, ieso_output, oasis
+from portal.files.publishers import bpa, cmep, etag, green_button, hoep, ice, ieso, ieso_lmp, ieso_output, oasis
 from portal.files.publishers.view import View
 from portal.files.sheets import Sheet
 
 # Each of these returns None for a sheet or a document that is not in its layout.
-SHEETS = [oasis.view, hoep.view, ieso_lmp.view, ieso_output.view, ice.view, cmep.view, bpa.view]
+SHEETS = [oasis.view, hoep.view, ieso_lmp.view, ieso_output.view, ice.view, cmep.view, bpa.view, etag.view]
 DOCUMENTS = [oasis.document_view, green_button.document_view, ieso.document_view]
 
 

@@ -16,6 +16,7 @@ class View:
     options: Options
     notices: Sequence[str] = ()
     edition: tuple[str, ...] = ()  # of a report that is reissued: its name, and then what orders its issues
+    also: str = ""  # a second table that the same file holds
 
 
 def plain(name: str, headers: list[str], rows: Iterable[Row], delimiter: str = ",") -> Sheet:

@@ -1,11 +1,12 @@
 """The profiles and approvals tables: a tag as the e-Tag system shows it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from portal.core.facts import LONGEST_ORDER, Approval, Cause, Dataset, ProfileRow, TagStep
 from portal.files import limits, numbers
-from portal.files.errors import quoted
+from portal.files.errors import InputError, Problem, quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table
 from portal.files.tables import tags
@@ -15,7 +16,10 @@ FINAL_STATE = "a profile is a tag's final state. It shows no curtailment that wa
 
 
 def read_profiles(table: Table, reading: ParsedFiles) -> None:
-    tag_ids, resources = reading.tag_ids(table, required=True), reading.resources(table)
+    tag_ids = reading.tag_ids(table, required=True)
+    if len(set(tag_ids)) == 1 and not any(table.text("resource")):
+        table.cells["resource"] = [_only_resource(table, reading, tag_ids[0])] * len(table)
+    resources = reading.resources(table)
     starts = table.instants("start", required=True, series=tag_ids)
     stops = table.instants("stop", required=True, series=tag_ids, ends_span=True)
     markets, kws = table.kw("market_mw", required=True), table.kw("mw", required=True)
@@ -44,6 +48,16 @@ def read_profiles(table: Table, reading: ParsedFiles) -> None:
     reading.dataset.profiles = [rows[index] for index in ordered]
 
 
+def _only_resource(table: Table, reading: ParsedFiles, tag_id: str) -> str:
+    """Return the resource of a tag's copied screen, which does not name one."""
+    listed = sorted({*reading.dataset.resources, *reading.known.resources()})
+    if not (name := reading.known.tag_resources([tag_id]).get(tag_id) or (listed[0] if len(listed) == 1 else None)):
+        cause = "it does not name its resource"
+        raise InputError(Problem(table.file, f"{cause}. Give --resource", answers=tuple(listed[:30])))
+    table.notice(f"took it for the resource {quoted(name)}")
+    return name
+
+
 def read_approvals(table: Table, reading: ParsedFiles) -> None:
     tag_ids = reading.tag_ids(table, required=True)
     request_ids = list(map(numbers.as_code, table.names("request_id", required=True)))
@@ -61,7 +75,9 @@ def read_approvals(table: Table, reading: ParsedFiles) -> None:
     keys = list(zip(tag_ids, request_ids, actions, companies, times, strict=True))
     first = one_each(table, keys, {"request": [each.casefold() for each in requests]}, lambda _: "this action")
     rows = list(map(Approval, tag_ids, request_ids, requests, actions, present(times), companies))
-    reading.dataset.approvals = [rows[index] for index in first.values()]
+    # A folder may have a history beside its profile, as well as this table.
+    every = (*reading.dataset.approvals, *(rows[index] for index in first.values()))
+    reading.dataset.approvals = list({replace(row, request=""): row for row in every}.values())
 
 
 def _stored_profiles(facts: Dataset) -> Iterator[Columns]:
