@@ -24,7 +24,7 @@ from portal.config import disk, drafts
 
 P, T = ParamSpec("P"), TypeVar("T")
 USUAL_WAIT_SECONDS = 120
-GIVE_WAY_SECONDS = 0.4  # how often long work looks at the door
+GIVE_WAY_SECONDS = 0.7  # how often long work looks at the door
 _UNIQUE_VIOLATION, _LOCK_NOT_AVAILABLE = "23505", "55P03"
 _live = ContextVar("live", default=False)
 _wait = ContextVar[float]("wait", default=USUAL_WAIT_SECONDS)

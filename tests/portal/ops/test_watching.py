@@ -194,3 +194,11 @@ def test_staff_are_told_when_the_web_processes_can_use_up_postgres(people, monke
     for processes, warned in (("8", False), ("9", connection.vendor == "postgresql")):
         monkeypatch.setenv("WEB_PROCESSES", processes)
         assert ("need 100 connections, and Postgres allows 97" in people.staff.client.get("/status/").text) == warned
+
+
+def test_a_queue_that_no_worker_takes_is_a_fault(people):
+    now = timezone.now()
+    heartbeats.beat([*heartbeats.ROLES, queue.CALCULATION, queue.FILES, queue.MAIL], now)
+    assert "No worker takes the live queue." in people.staff.client.get("/status/").text
+    heartbeats.beat([queue.LIVE], now)
+    assert "No worker takes" not in people.staff.client.get("/status/").text
