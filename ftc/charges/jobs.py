@@ -1,7 +1,7 @@
 """Which changes to the records call for a resource to be assessed again, and when."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
@@ -17,7 +17,6 @@ from portal.records.models import Order, Resource
 
 ASSESS, FAN_OUT = "ftc.assess", "ftc.fan_out"
 TABLES = {"resources", "tags", "terminations", "orders", "meter", "prices", "tariff", "waivers"}
-MOST_LAG = timedelta(hours=1)  # older readings are a backfill, and are assessed at once
 
 
 class AssessJob(ResourceJob):
@@ -50,14 +49,9 @@ class AssessJob(ResourceJob):
 
     def due_at(self, payload: Payload, changes: Changes) -> datetime | None:
         """Let one assessment serve the posts of a minute or, once an order has stood for a day, of an hour."""
-        first, last = changes.earliest_reading, changes.latest_reading
-        if not (changes.from_feed and first and last) or changes.corrections or payload["tables"] != ["meter"]:
-            return None
-        minute = clock.down(changes.at)
-        is_live = clock.down(first) == minute or (last - first < clock.MINUTE and changes.at - first < MOST_LAG)
-        if payload.get("has_stood") and changes.at - first < MOST_LAG:
-            return clock.instant(clock.ceil_to(minute + 1, clock.HOUR))
-        return clock.instant(minute + 1) if is_live else None
+        if payload.get("has_stood") and changes.adds_live_readings:
+            return clock.instant(clock.ceil_to(clock.down(changes.at) + 1, clock.HOUR))
+        return changes.end_of_minute()
 
     def compute(self, resource: Resource, spans: Spans, tables: Sequence[str], now: datetime) -> None:
         # Every job is asked, because this one sees a correction even if another was queued for it.

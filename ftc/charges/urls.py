@@ -7,6 +7,7 @@ urlpatterns = [
     path("charges/<int:pk>/", views.charge_detail, name="charge"),
     path("charges/<int:pk>/versions/<int:number>/", views.charge_detail, name="charge-version"),
     path("charges/<int:pk>/readings/", checking.own_readings, name="charge-readings"),
+    path("charges/<int:pk>/sources/", views.reading_sources, name="charge-sources"),
     path("charges/<int:pk>/what-if/", checking.what_if, name="charge-what-if"),
     path("bills/", checking.bill_list, name="bills"),
     path("bills/csv/", checking.bill_csv, name="bills-csv"),

@@ -17,10 +17,12 @@ from ftc.rules.worth import worth
 from portal.accounts import gate, installation
 from portal.core import clock
 from portal.core.series import Series
+from portal.records import queries as records
 from portal.records import spans
 
 PAGE_SIZE = 50
 MOST_HISTORY = 100
+READINGS_A_PAGE = 225  # an interval of 4-second readings
 
 
 @require_safe
@@ -88,6 +90,19 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
         **one_page(assessment, inputs.readings, request.GET.get("day"), own.readings if own else None, second),
     }
     return render(request, "charges/detail.html", context)
+
+
+@require_safe
+def reading_sources(request: HttpRequest, pk: int) -> HttpResponse:
+    """List each reading of a charge with its source, and when it was known."""
+    charge = get_object_or_404(queries.every_charge(request.user), pk=pk)
+    version = get_object_or_404(
+        queries.versions(request.user, charge).only("start_at", "stop_at"), pk=charge.current_id
+    )
+    stored = records.sourced_readings(charge.resource, version.start_at, version.stop_at)
+    page: Page[Any] = Paginator(range(len(stored.series)), READINGS_A_PAGE).get_page(request.GET.get("page"))
+    shown = stored.take(slice(max(page.start_index() - 1, 0), page.end_index()))
+    return render(request, "charges/sources.html", {"charge": charge, "page": page, "readings": spans.traced(shown)})
 
 
 def one_page(

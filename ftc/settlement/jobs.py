@@ -39,6 +39,8 @@ class DeviationJob(ResourceJob):
 
     def needed(self, payloads: dict[int, Payload], changes: Changes) -> list[int]:
         later = [pk for pk, payload in payloads.items() if self.due_at(payload, changes)]
+        if len(later) == len(payloads):
+            return later
         # A resource whose readings have all been voided still has charges to bring to nothing.
         metered = ReadingBlock.objects.filter(source=records.BPA, resource=OuterRef("pk"))
         charged = Charge.objects.filter(kind=SettlementKind.DEVIATION, subject=OuterRef("name"))
@@ -49,7 +51,7 @@ class DeviationJob(ResourceJob):
         """A feed's change to only the hour in progress waits for its end, so that a live feed makes one job an hour."""
         hour = clock.floor_to(clock.down(changes.at), clock.HOUR)
         waits = changes.from_feed and payload["spans"] == [[hour, hour + clock.HOUR]]
-        return clock.instant(hour + clock.HOUR) if waits else None
+        return clock.instant(hour + clock.HOUR) if waits else changes.end_of_minute()
 
     def compute(self, resource: Resource, spans: Spans, tables: Sequence[str], now: datetime) -> None:
         tariff = records.tariff()

@@ -161,9 +161,12 @@ def _add_for_resources(job: ResourceJob, touched: Sequence[Touched], changes: Ch
     for pk in job.needed(payloads, changes):
         by_time[job.due_at(payloads[pk], changes)][str(pk)] = payloads[pk]
     for due_at, wanted in by_time.items():
-        pending = Job.objects.filter(kind=job.name, key__in=wanted, due_at=due_at, attempts=0) if due_at else ()
-        covered = {each.key for each in pending if each.payload["spans"] == wanted[each.key]["spans"]}
-        queue.add(job.name, {key: each for key, each in wanted.items() if key not in covered}, changes.at, due_at)
+        if due_at:
+            pending = Job.objects.filter(kind=job.name, key__in=wanted, due_at=due_at, attempts=0)
+            covered = {key for key, its in pending.values_list("key", "payload") if its == wanted[key]}
+            wanted = {key: each for key, each in wanted.items() if key not in covered}
+        if wanted:
+            queue.add(job.name, wanted, changes.at, due_at)
 
 
 def _spans(job: Job) -> Spans:

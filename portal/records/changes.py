@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from django.dispatch import Signal
 
 from portal.accounts.models import User
-from portal.core import codec, facts
+from portal.core import clock, codec, facts
 from portal.core.clock import Span
 from portal.records.models import Correction, Import, Order, Resource
 
 # Sent with `changes` inside the import's transaction, so that a receiver's jobs commit with the data.
 records_changed = Signal()
+MOST_LAG = timedelta(hours=1)  # a feed's older readings are a backfill
 
 
 @dataclass(slots=True)
@@ -63,6 +64,22 @@ class Changes:
     @property
     def any(self) -> bool:
         return any(tally.added or tally.corrected for tally in self.tallies.values())
+
+    def end_of_minute(self) -> datetime | None:
+        """Return the end of this minute, if this is a live feed's post of a few seconds of new readings.
+
+        Many such posts make up a minute, and one calculation can serve them all.
+        """
+        first, last, minute = self.earliest_reading, self.latest_reading, clock.down(self.at)
+        if first and last and self.adds_live_readings and (last - first < clock.MINUTE or clock.down(first) == minute):
+            return clock.instant(minute + 1)
+        return None
+
+    @cached_property
+    def adds_live_readings(self) -> bool:
+        """Whether a feed only added recent readings. Ask once they are merged."""
+        is_recent = self.earliest_reading is not None and self.at - self.earliest_reading < MOST_LAG
+        return self.from_feed and is_recent and not self.corrections and all(t.table == "meter" for t in self.touched)
 
     def reported(self, at: datetime) -> None:
         if self.from_feed:

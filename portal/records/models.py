@@ -40,6 +40,10 @@ class Import(models.Model):
         return self.source.startswith(CUSTOMERS_UPLOAD)
 
     @property
+    def from_feed(self) -> bool:
+        return self.source.startswith("feed ")
+
+    @property
     def entered_by(self) -> str:
         """Who brought it, in words that follow "Entered by". The source may name a file, which not all may see."""
         if not self.by:

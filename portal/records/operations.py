@@ -6,6 +6,8 @@ from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import groupby
+from operator import attrgetter
 
 from django.db import connection
 
@@ -173,13 +175,11 @@ def lock_tenures(names: set[str]) -> dict[str, list[Resource]]:
 
     Live work has locks of its own instead. It may commit during an assessment, and its own job then follows that.
     """
-    found, rows = {}, Resource.objects.order_by("pk")
+    rows = Resource.objects.filter(name__in=names).order_by("name", "pk")
     if not turns.is_live():
         rows = rows.select_for_update(no_key=True)
-    for name in sorted(names):
+    while True:
+        found = {name: list(its) for name, its in groupby(rows.all(), attrgetter("name"))}
         # A change of owner that committed while this waited has a row that the first look could not see.
-        while (held := list(rows.filter(name=name))) and held[-1].held_until:
-            pass
-        if held:
-            found[name] = held
-    return found
+        if not any(its[-1].held_until for its in found.values()):
+            return found

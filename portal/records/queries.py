@@ -67,6 +67,12 @@ def readings(
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
 
 
+def sourced_readings(resource: Resource, start: datetime, stop: datetime, source: str = BPA) -> blocks.Sourced:
+    """Return the readings in a span, each with the id of its import."""
+    found = decoded(reading_blocks(resource, source, start, stop))
+    return found.take((found.series.stop > clock.second_of(start)) & (found.series.start < clock.second_of(stop)))
+
+
 def _near(rows: QuerySet[Any, T], spans: Sequence[clock.Span], stop: str = "stop_at") -> set[T]:
     """Return the rows that touch any of the ordered spans. The caller has already left out those beyond them all."""
     if len(spans) <= 1:

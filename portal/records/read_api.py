@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import numpy as np
 from django import forms
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,7 +11,7 @@ from portal.accounts import gate
 from portal.accounts.models import Customer
 from portal.core import clock, facts
 from portal.core.tariff import PARAMETERS
-from portal.records import queries, tenures
+from portal.records import queries, spans, tenures
 from portal.records.models import Order, Resource
 from portal.records.serializers import CustomerPage, OrderPage, ReadingPage, ResourcePage, TariffPage
 from portal.web.api import Listing, check, checked, choice, matching
@@ -68,7 +69,10 @@ class ReadingList(Listing):
         given = checked(ReadingFilter(request.query_params))
         start, stop = (clock.pacific_midnight(given["day"] + timedelta(days=n)) for n in (0, 1))
         resource = tenures.named(request.user, given["resource"], start)
-        return self.respond(ReadingPage, queries.readings(resource, start, stop, given["source"] or queries.BPA).rows())
+        stored = queries.sourced_readings(resource, start, stop, given["source"] or queries.BPA)
+        return self.respond(
+            ReadingPage, range(len(stored.series)), lambda page: spans.traced(stored.take(np.array(page, int)))
+        )
 
 
 class TariffList(Listing):

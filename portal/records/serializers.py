@@ -57,10 +57,8 @@ class ReadingSerializer(Output):
     start = DateTimeField()
     seconds = IntegerField()
     mw = Megawatts(source="kw")
-
-    def computed(self, reading: tuple[int, int, int]) -> Json:
-        start, stop, kw = reading
-        return {"start": clock.at_second(start), "seconds": stop - start, "kw": kw}
+    known_at = DateTimeField(source="origin.loaded_at")
+    import_id = IntegerField(source="origin.pk")
 
 
 class TariffValueSerializer(Output):

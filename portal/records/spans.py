@@ -6,6 +6,7 @@ keeps the second at which it came, and a late one keeps its exact time. A post t
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from django.db import transaction
@@ -15,12 +16,20 @@ from portal.config import database
 from portal.core import clock
 from portal.core.clock import Ints
 from portal.records import differences
+from portal.records.blocks import Sourced
 from portal.records.models import Correction, Import, PostSpan
 from portal.records.queries import batches
 
 ON_TIME = timedelta(minutes=1)
 MOST_POSTS = 4_000  # this keeps each transaction short
 _WIDEST = 1 << 24  # between a span's first id and its last, so that finding an old id does not search every later span
+
+
+class Traced(NamedTuple):
+    start: datetime
+    seconds: int
+    kw: int
+    origin: Import
 
 
 def waiting(before: datetime) -> QuerySet[Import]:
@@ -70,11 +79,11 @@ def find(ids: Collection[int]) -> dict[int, Import]:
     found = Import.objects.in_bulk(ids)
     if missing := sorted(set(ids) - found.keys()):
         near = PostSpan.objects.filter(last_id__range=(missing[0], missing[-1] + _WIDEST), first_id__lte=missing[-1])
-        for span in near.select_related("origin__by").iterator():
+        for span in near.select_related("origin").iterator():
             posts = _posts(span)
             for pk, second, microsecond in posts.T[np.isin(posts[0], missing)].tolist():
                 loaded_at = clock.at_second(second).replace(microsecond=microsecond)
-                found[pk] = Import(pk=pk, source=span.origin.source, loaded_at=loaded_at, by=span.origin.by)
+                found[pk] = Import(pk=pk, source=span.origin.source, loaded_at=loaded_at, by_id=span.origin.by_id)
     return found
 
 
@@ -91,6 +100,16 @@ def with_sources(corrections: Iterable[Correction]) -> Sequence[Correction]:
     for row in rows:
         row.before_origin = found[row.before_origin_id]
     return rows
+
+
+def traced(readings: Sourced) -> list[Traced]:
+    """Return each reading with the import that brought it."""
+    origins = readings.origin.tolist()
+    found = find(set(origins))
+    return [
+        Traced(clock.at_second(start), stop - start, kw, found[pk])
+        for (start, stop, kw), pk in zip(readings.series.rows(), origins, strict=True)
+    ]
 
 
 def keep_row(post: Import) -> None:

@@ -34,6 +34,8 @@ def _amounts(kind: ChargeKind, names: dict[int, str], scope: Scope, now: datetim
         return
     within = {"kind": kind.key} | ({"account": scope.account} if scope.account else {})
     lines = Line.objects.filter(statement__customer__in=names, **within).order_by()
+    if scope.span:  # each assessment comes here, and must not read its account's whole history
+        lines = lines.filter(item__range=(min(pk for _, pk in items), max(pk for _, pk in items)))
     totals = lines.values_list("statement__customer", "item").annotate(
         relief=-Sum("cents", filter=Q(cause=Cause.DECISION), default=0), last=Max("pk")
     )

@@ -38,7 +38,9 @@ def _apart(incoming: Series) -> Iterator[Series]:
 
 
 def _merge_readings(resource: Resource, source: str, incoming: Series, changes: Changes) -> None:
-    rows = {_key(row): row for row in queries.reading_blocks(resource, source, *_span(incoming))}
+    start, stop = _span(incoming)
+    # The second before them brings in the block that a live reading continues, which saves looking for it below.
+    rows = {_key(row): row for row in queries.reading_blocks(resource, source, start - clock.SECOND, stop)}
     stored = queries.decoded(rows.values())
     result = overlay(stored.series, incoming)
     _record(
@@ -61,10 +63,9 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
     origin = np.append(stored.origin, changes.origin.pk)[result.kept_from]  # -1 picks this import
     wanted = blocks.split(blocks.Sourced(result.merged, origin))
     # A block at either end can gain readings although none of its own lies near the new ones.
-    ends = (start for start, _ in wanted.keys() - rows.keys() if not incoming.start[0] <= start < incoming.stop[-1])
-    mine = ReadingBlock.objects.filter(resource=resource, source=source)
+    ends = (at for at, _ in wanted.keys() - rows.keys() if not incoming.start[0] <= at < incoming.stop[-1])
     for batch in queries.batches(map(clock.at_second, list(ends))):
-        for row in mine.filter(start_at__in=batch):
+        for row in ReadingBlock.objects.filter(resource=resource, source=source, start_at__in=batch):
             if _key(row) in wanted and _key(row) not in rows:
                 rows[_key(row)], wanted[_key(row)] = row, blocks.join([wanted[_key(row)], queries.decoded([row])])
 

@@ -39,6 +39,11 @@ def moment(at: datetime) -> str:
     return clock.minute_text(at)
 
 
+@register.filter
+def to_the_second(at: datetime) -> str:
+    return f"{clock.day_text(clock.pacific_date(at))}, {clock.wall(at, '%H:%M:%S %Z')}"
+
+
 @register.simple_tag
 def span(start: datetime, stop: datetime) -> str:
     """Write a span of time, with the date and the zone once where both ends share them."""

@@ -17,7 +17,7 @@ from tests.support.cases import ROOT
 from tests.support.portal import assess
 
 ARGUMENTS = {
-    **{route: ["pk"] for route in ("charge", "charge-what-if", "charge-readings", "api-charge")},
+    **{route: ["pk"] for route in ("charge", "charge-what-if", "charge-readings", "charge-sources", "api-charge")},
     "charge-version": ["pk", "number"],
 }
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
@@ -33,6 +33,7 @@ ROUTES = {
     "charge": (200, 200, 404, 200, 404, 302),
     "charge-version": (200, 200, 404, 200, 404, 302),
     "charge-what-if": (200, 200, 404, 200, 404, 302),
+    "charge-sources": (200, 200, 404, 200, 404, 302),
     "charge-readings": (200, 200, 404, 404, 404, 302),
     "bills": (200, 200, 200, 200, 200, 302),
     "bills-csv": (200, 200, 404, 200, 404, 302),

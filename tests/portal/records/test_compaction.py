@@ -17,7 +17,7 @@ from portal.records import blocks, compaction, differences, queries, reports, sp
 from portal.records.models import Ack, Correction, Import, PostSpan, ReadingBlock, ReportBlock, ReserveSample, Resource
 from portal.records.voiding import operations as voiding
 from tests.support import feed, make
-from tests.support.portal import store
+from tests.support.portal import assess, standing, store
 
 START, STOP, LATER = make.at("13:00"), make.at("13:02"), make.at("16:00")
 ALL = make.at("00:00"), make.NOW
@@ -181,6 +181,25 @@ def test_staff_find_and_void_a_span_or_an_old_id_on_the_pages(ridge, people):
     assert staff.client.get(f"/voids/import/{10**30}/").status_code == 404
 
 
+def test_a_charge_shows_each_readings_source_and_when_it_was_known_after_compaction(ridge, people):
+    assess(make.order("L1", "12:00", ("13:00", "13:02", 1)))
+    first = play(stop="13:01")[0]
+    feed.reading(make.at("13:01"), 5, late=70)
+    feed.reading(START, 6, late=600, source="feed historian")
+    feed.work(LATER)
+    page = f"/charges/{standing()[0].pk}/"
+
+    staff, owner = (each.client.get(f"{page}sources/").text for each in (people.staff, people.owner))
+    listed = people.owner.api.get("/api/v1/readings/?resource=RIDGE&day=2025-06-10").json()["results"]
+
+    assert all(words in staff for words in ("Feed historian", "13:10:04 PDT", "Feed scada", "13:02:14 PDT"))
+    assert ("13:02:14 PDT" in owner, "A feed" in owner, "scada" in owner) == (True, True, False)
+    assert [each["known_at"][11:19] for each in (*listed[:2], listed[-1])] == ["13:10:04", "13:00:08", "13:02:14"]
+    assert listed[1]["import_id"] == first.pk + 2
+    assert "from feed scada" in people.staff.client.get(page).text
+    assert len(people.staff.api.get(f"/api/v1{page}corrections/").json()["results"]) == 1
+
+
 def test_packed_reports_follow_a_change_of_owner(ridge, people):
     play()
     compaction.compact(LATER)
@@ -237,7 +256,7 @@ def test_a_posted_reading_takes_few_queries(ridge):
     with CaptureQueriesContext(connection) as made:
         feed.reading(make.at("13:00:08"), 1)
 
-    assert len([each for each in made if "SAVEPOINT" not in each["sql"]]) <= 8
+    assert len([each for each in made if "SAVEPOINT" not in each["sql"]]) <= 7
 
 
 def test_the_blocks_of_an_earlier_release_are_written_again(ridge, monkeypatch):
