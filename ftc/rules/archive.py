@@ -13,13 +13,15 @@ from ftc.rules.assessment import LAST_WITH_FORMER_CODES, Assessment, Inputs
 from ftc.rules.beside import Supplied
 from ftc.rules.billing import Interval, Rate
 from ftc.rules.minutes import Minutes
-from portal.core import codec
+from portal.core import clock, codec
 from portal.core.codec import Json
 from portal.core.facts import PriceSeries, ResourceKind
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import FTC_PARAMETERS, Tariff
 
 FORMAT = 1
+# The readings of an episode of more minutes are packed as the steps from each to the next, in a quarter of the room.
+_LONG, _COLUMNS = 2 * clock.DAY, ("start", "stop", "value")
 
 
 def pack_assessment(assessment: Assessment) -> tuple[bytes, str]:
@@ -59,16 +61,20 @@ def pack_inputs(inputs: Inputs, assessment: Assessment) -> bytes:
     used = inputs.around(assessment.frame)
     names = "resource", "orders", "tags", "readings", "prices", "metered_until", "waivers", "rules_version"
     parts = {name: getattr(used, name) for name in names}
+    if assessment.frame.stop - assessment.frame.start > _LONG:
+        readings = parts.pop("readings")
+        parts["reading_steps"] = {name: np.diff(getattr(readings, name), prepend=0) for name in _COLUMNS}
     return zlib.compress(_text(codec.plain(parts | {"tariff": inputs.tariff.values(FTC_PARAMETERS)})))
 
 
 def unpack_inputs(packed: bytes | memoryview) -> Inputs:
     data = json.loads(zlib.decompress(packed))
+    steps = data.get("reading_steps")
     return Inputs(
         resource=codec.resource(data["resource"]),
         orders=list(map(codec.order, data["orders"])),
         tags=list(map(codec.tag, data["tags"])),
-        readings=codec.series(data["readings"]),
+        readings=codec.series({name: np.cumsum(steps[name]) for name in _COLUMNS} if steps else data["readings"]),
         prices={PriceSeries(name): codec.series(series) for name, series in data["prices"].items()},
         tariff=Tariff(map(codec.tariff_value, data["tariff"])),
         metered_until=data["metered_until"] and datetime.fromisoformat(data["metered_until"]),

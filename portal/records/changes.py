@@ -47,13 +47,13 @@ class Changes:
     added_orders: list[Order] = field(default_factory=list)
     tightened_orders: list[Order] = field(default_factory=list)  # sent again with a new level, or for longer
     earliest_reading: datetime | None = None  # of those that are new or corrected
-    latest_reading: datetime | None = None  # the end of the last of those
-    reports_from: datetime | None = None  # the time of a feed's earliest new reading or report
     resource_ids: set[int] = field(default_factory=set)  # of every resource that it had rows for
     reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
     removes: bool = False  # it is a void, so the time that it touched may have no records left
     tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
     by: User | None = None
+    latest_reading: datetime | None = None  # the end of the last new or corrected reading
+    reports_from: datetime | None = None  # the time of a feed's earliest new reading or report
     _rewritten: set[Resource | None] = field(default_factory=set)  # those whose past it has corrected
 
     @cached_property

@@ -1,8 +1,8 @@
 """Columns of whole numbers, stored as their changes. This layout is stored, so it never changes.
 
 Each value is replaced by its difference from the one before. The differences are folded so that small ones of either
-sign have only zeros in their high bytes, and equal bytes are put side by side for zlib. A value that repeats, or that
-moves by the same step each time, then takes almost no room.
+sign have only zeros in their high bytes, and each byte of a column becomes a plane for zlib. A value that repeats,
+or that moves by the same step each time, then takes almost no room.
 """
 
 import zlib
@@ -10,6 +10,8 @@ import zlib
 import numpy as np
 
 from portal.core.clock import Ints
+
+_BUSY = 100  # bytes that are not zero
 
 
 def pack(columns: Ints) -> bytes:
@@ -22,8 +24,12 @@ def pack(columns: Ints) -> bytes:
     steps[:, 1:] -= columns[:, :-1]
     folded = (steps << 1) ^ (steps >> 63)
     planes = np.ascontiguousarray(folded).view(np.uint8).reshape(len(columns), -1, 8).transpose(0, 2, 1)
+    planes = planes.reshape(-1, columns.shape[1])
+    # zlib makes a code for each of its blocks, so ending one after each busy plane gives that plane a code of its own.
+    ends = np.flatnonzero(np.count_nonzero(planes, axis=1) > _BUSY) + 1
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    return packer.compress(planes.tobytes()) + packer.flush()
+    parts = (packer.compress(part.tobytes()) + packer.flush(zlib.Z_BLOCK) for part in np.split(planes, ends))
+    return b"".join(parts) + packer.flush()
 
 
 def unpack(data: bytes | memoryview, count: int) -> Ints:

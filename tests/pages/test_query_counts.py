@@ -43,9 +43,9 @@ COUNTS = {
     "/settlement/charges/{settled}/": (14, 14),
     "/settlement/tags/": (4, 5),
     "/settlement/tags/{tag}/": (7, 8),
-    "/advisor/area/": (8, 9),
-    "/advisor/plants/": (17, 18),
-    "/advisor/plants/PLANT001/": (18, 19),
+    "/advisor/area/": (10, 11),
+    "/advisor/plants/": (19, 20),
+    "/advisor/plants/PLANT001/": (20, 21),
     "/advisor/events/": (3, 4),
 }
 

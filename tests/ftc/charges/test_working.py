@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.core import mail
 from django.db import IntegrityError, connection, transaction
@@ -10,6 +11,8 @@ from ftc.charges import working
 from ftc.charges.models import IntervalFigures, Version
 from ftc.supporting import operations as supporting
 from portal.billing.kinds import KINDS
+from portal.core import clock
+from portal.core.series import Series
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
@@ -152,6 +155,18 @@ def test_staff_are_reminded_once_of_an_order_that_has_stood_for_a_day(people):
     assert (sent.to, sent.subject) == ([people.staff.user.email], "Order L1 of RIDGE has not been released")
     assert "/data/orders/" in sent.body
     assert reminders(day_later + timedelta(days=3)) == [sent]
+
+
+def test_a_long_episode_keeps_its_readings_in_two_bytes_each():
+    begin()
+    starts = clock.second_of(make.at("13:00")) + 4 * np.arange(3 * 21_600)
+    readings = Series(starts, starts + 4, 110_000 + np.random.default_rng(1).integers(-250, 250, len(starts)))
+
+    load("2025-06-13 13:00", meter=readings)
+
+    version = Version.objects.get()
+    assert version.assessed_from().readings.rows() == readings.rows()
+    assert len(version.inputs) < 2 * len(readings)
 
 
 def test_an_order_that_has_stood_for_a_day_is_assessed_once_an_hour():

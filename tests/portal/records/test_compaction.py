@@ -2,6 +2,7 @@
 
 import random
 from datetime import timedelta
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -273,6 +274,20 @@ def test_the_blocks_of_an_earlier_release_are_written_again(ridge, monkeypatch):
     assert len(block.data) < size / 4
 
 
+def test_the_upgrade_marks_the_posts_that_only_added_telemetry(ridge):
+    migration = import_module("portal.records.migrations.0010_spans_and_blocks")
+    posts = [feed.reading(START, 1, late=0.5).origin, ack(START, level1=True).origin]
+    feed.reading(START, 2)
+    feed.post(START, orders=[make.order("L", "12:00", ("13:00", "14:00", 1))])
+    Import.objects.update(reports_from=None)
+
+    migration.mark_posts(apps, None)
+
+    assert list(spans.waiting(LATER).order_by("pk")) == posts
+    compaction.compact(LATER)
+    assert spans.find([posts[0].pk])[posts[0].pk].loaded_at == posts[0].loaded_at
+
+
 def test_an_hour_of_a_busy_fleet_takes_its_share_of_80_mb_a_plant_year(ridge):
     """Readings and both echoes are noisy, and other plants' posts take most of the ids."""
     chance, kw, pk, rows, acks, posts = random.Random(1), 50_000, 100, [], [], []
@@ -293,7 +308,7 @@ def test_an_hour_of_a_busy_fleet_takes_its_share_of_80_mb_a_plant_year(ridge):
 
     sizes = [len(blocks.encode(rows[0][0], readings)), *(len(m.objects.get().data) for m in (ReportBlock, PostSpan))]
     assert (Ack.objects.count(), Import.objects.filter(source=feed.SOURCE).count()) == (0, 1)
-    assert sum(sizes) * 24 * 365 < 70e6, sizes
+    assert sum(sizes) * 24 * 365 < 60e6, sizes
 
 
 def test_no_table_is_searched_when_a_posts_row_is_deleted():

@@ -168,7 +168,7 @@ def test_simulated_reserves_never_order_a_real_plant_and_give_way_to_a_real_feed
     assert orders("SIM") == [("13:05:31", "13:10:01", [20])]
 
 
-def test_telemetry_within_a_minute_makes_one_version_and_not_one_for_each_post(area):
+def test_telemetry_within_a_minute_makes_one_job_and_not_one_for_each_post(area):
     area.post(make.order("L1", "12:00", ("13:20", "13:25", 100)))
     for second in range(0, 56, 4):
         area.post(
@@ -176,8 +176,9 @@ def test_telemetry_within_a_minute_makes_one_version_and_not_one_for_each_post(a
             now=f"13:20:{second + 4:02}",
         )
     assert (Job.objects.filter(kind="ftc.assess").count(), Version.objects.count()) == (1, 1)
+    assert standing()[0].current.total == 0
     area.at("13:21")
-    assert (Version.objects.count(), standing()[0].current.total > 0) == (2, True)
+    assert (Version.objects.count(), standing()[0].current.total > 0) == (1, True)
 
 
 @pytest.mark.django_db(transaction=True)
