@@ -170,7 +170,8 @@ def outside(step: Step, spans: list[clock.Span]) -> list[Step]:
     while index < len(spans) and spans[index][0] < step.stop:
         parts.append(replace(step, start=start, stop=spans[index][0]))
         start, index = spans[index][1], index + 1
-    return [part for part in [*parts, replace(step, start=start)] if part.start < part.stop]
+    parts.append(replace(step, start=start))
+    return [part for part in parts if part.start < part.stop]
 
 
 def _row(tag: Tag, placed: Placed, origin_id: int) -> TagStep:

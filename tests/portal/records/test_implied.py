@@ -8,6 +8,8 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from ftc import cli
 from portal.accounts.models import Customer, Token
@@ -16,7 +18,7 @@ from portal.core.facts import Dataset, Signal
 from portal.files import folder
 from portal.files.errors import InputError
 from portal.files.options import Options
-from portal.records import operations, queries, transfers
+from portal.records import compaction, operations, queries, transfers
 from portal.records.models import Import, Order, SentHour
 from portal.records.voiding import operations as voiding
 from tests.support import cases, downloads, make, uploads
@@ -221,6 +223,20 @@ def test_signals_give_the_same_orders_in_any_order_of_arrival_and_after_voids(se
         chance.shuffle(batches)
     imports = [operations.store(Dataset(signals=batch), "a test", make.NOW).origin for batch in batches]
     assert is_as_offline(batches)
+    compaction.compact(make.NOW)
     for each in imports[:3]:
         voiding.void_import(each, own.admin.user, "Another plant's.", make.NOW)
     assert is_as_offline(batches[3:])
+
+
+def test_a_live_post_takes_as_many_queries_for_many_plants_as_for_few(own):
+    def summary_queries(names, second):
+        at = make.at("13:00") + timedelta(seconds=second)
+        with CaptureQueriesContext(connection) as asked:
+            operations.store(Dataset(signals=[Signal(name, at, 0, second) for name in names]), "a test", at)
+        return sum("senthour" in each["sql"] or "records_signal" in each["sql"] for each in asked)
+
+    names = [f"P{number}" for number in range(10)]
+    store(*map(make.resource, names))
+    summary_queries(names, 0)
+    assert summary_queries(names[:2], 2) == summary_queries(names, 4) < 10
