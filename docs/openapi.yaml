@@ -6327,7 +6327,9 @@ components:
         start: {type: string, format: date-time}
         seconds: {type: integer}
         mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
-      required: [mw, seconds, start]
+        known_at: {type: string, format: date-time}
+        import_id: {type: integer}
+      required: [import_id, known_at, mw, seconds, start]
     ReadingPage:
       type: object
       properties:
