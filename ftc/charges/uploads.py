@@ -1,6 +1,8 @@
 """Reading a table that a user sends from a page. It may name only that user's resources."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +13,18 @@ from django.utils import timezone
 from portal.core import units
 from portal.core.facts import Dataset, MeterSource
 from portal.core.series import Series
-from portal.files import advice, archives, folder
+from portal.files import advice, archives, folder, questions
 from portal.files.errors import InputError, printable
-from portal.files.options import Options
+from portal.files.options import MAPPED, Options
+from portal.files.plausible import FAR_BEYOND
 from portal.files.reading import Known, ParsedFiles
-from portal.intake.preview import FAR_BEYOND
-from portal.records.queries import CLOCK_SKEW
+from portal.files.tables import SCHEMAS
+from portal.records.queries import CLOCK_SKEW, Stored
 from portal.web import option_fields
 
 MOST_BYTES, MOST_UNPACKED = 8 << 20, 32 << 20
 MOST_DAYS = 366
+_HEADERS = sorted({MAPPED + column for spec in SCHEMAS.values() for column in spec.columns})
 
 
 class _Only(Known):
@@ -31,21 +35,36 @@ class _Only(Known):
     def resources(self) -> Collection[str]:
         return self.names
 
+    def other_names(self) -> Mapping[str, str]:
+        return other_names(self.names)
+
+
+def other_names(resources: Collection[str]) -> dict[str, str]:
+    return {other: name for other, name in Stored().other_names().items() if name in resources}
+
 
 class TableForm(forms.Form):
-    """A file, and what its reader may need to be told."""
+    """A file, and what its reader may need to be told. A refusal leaves its `question`, as on the upload page."""
 
     file = forms.FileField(help_text=f"A .csv or .xlsx file of at most {MOST_BYTES >> 20} MB.")
-    OPTIONS: tuple[str, ...] = ("timezone", "dates", "decimal")
+    OPTIONS: tuple[str, ...] = ("timezone", "dates", "decimal", "where", "name")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= option_fields.fields(self.OPTIONS)
+        self.data = option_fields.answered(self.data)
+        self.settings = [*self.OPTIONS, *(name for name in _HEADERS if name in self.data)]
+        self.fields |= option_fields.fields(self.settings)
         self.notices: list[str] = []
+        self.question: questions.Json = {}
 
     @property
     def options(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.OPTIONS]
+        return [self[name] for name in self.settings]
+
+    @property
+    def shows_options(self) -> bool:
+        """Say whether to unfold the options: when one is set or wrong, or a refusal has no question to ask."""
+        return any(each.data for each in self.options) or (self.has_error("file") and "text" not in self.question)
 
     def clean_file(self) -> UploadedFile | None:
         file: UploadedFile | None = self.cleaned_data["file"]
@@ -57,21 +76,34 @@ class TableForm(forms.Form):
 
     def read(self, table: str, resources: Collection[str], only: str | None = None) -> Dataset:
         """Read the uploaded file. Raises ValidationError, with each problem's place and cause."""
-        file, given = self.cleaned_data["file"], {name: self.cleaned_data.get(name) for name in self.OPTIONS}
-        options, reading = Options.from_text(given | {"table": table, "resource": only}), ParsedFiles(_Only(resources))
-        try:
-            folder.read_files(table, [(printable(file.name), lambda: contents(file))], options, reading)
-        except InputError as error:
-            raise forms.ValidationError({"file": [self._for_page(str(each)) for each in error.problems]}) from None
+        reading = ParsedFiles(_Only(resources))
+        with self.asking(resources) as file:
+            folder.read_files(table, [file], replace(self.given(), table=table, resource=only), reading)
         self.notices = list(map(self._for_page, reading.notices))
         return reading.dataset
+
+    def given(self) -> Options:
+        return Options.from_text({name: self.cleaned_data.get(name) for name in self.settings})
+
+    @contextmanager
+    def asking(self, resources: Collection[str]) -> Iterator[archives.Member]:
+        """Give the file to be read. A refusal becomes a ValidationError, and leaves its question."""
+        sent = self.cleaned_data["file"]
+        file = printable(sent.name), lambda: contents(sent)
+        try:
+            yield file
+        except InputError as error:
+            self.question = questions.about(error, file, [*self.OPTIONS, "map"], resources)
+            if isinstance(field := self.fields.get(self.question.get("setting", "")), forms.ChoiceField):
+                self.question["answers"] = [each for each in self.question["answers"] if field.valid_value(each[0])]
+            raise forms.ValidationError({"file": [self._for_page(str(each)) for each in error.problems]}) from None
 
     def _for_page(self, message: str) -> str:
         return advice.for_page(message, self.OPTIONS).replace(". Add it to the resources table", "")
 
 
 class ReadingsForm(TableForm):
-    OPTIONS = ("column", "unit", "stamp", *TableForm.OPTIONS, "hours", "sheet")
+    OPTIONS = ("column", "unit", "stamp", *TableForm.OPTIONS, "hours", "sheet", "between", "missing")
 
     def readings(self, resource: str) -> Series:
         """Return the file's customer rows or, with none, all its rows, since people often start from BPA's file."""
@@ -96,7 +128,7 @@ class OwnReadingsForm(ReadingsForm):
             cause = (
                 f"Nothing was stored. {len(beyond):,} of the readings are far above the plant's capacity of "
                 f"{units.mw_text(capacity_kw)}, and reach {units.mw_text(int(np.abs(beyond).max()))}. If the file is "
-                "in kW, choose that unit. If they are right, tick the box. Then choose the file again."
+                "in kW, choose that unit. If they are right, tick the box."
             )
             raise forms.ValidationError({"file": forms.ValidationError(cause, "beyond_capacity")})
 

@@ -1,6 +1,6 @@
 """The form for a month's total, and the one for BPA's supporting data."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import PurePath
@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 
-from ftc.charges.uploads import MOST_BYTES, ReadingsForm, TableForm
+from ftc.charges.uploads import MOST_BYTES, ReadingsForm, TableForm, other_names
 from ftc.rules import months
 from ftc.rules.beside import Supplied, supplied_in
 from ftc.rules.gaps import listed
@@ -20,7 +20,6 @@ from portal.billing.disputes.forms import DollarsField
 from portal.core import clock, facts
 from portal.core.minute_range import MinuteRange
 from portal.files import archives, folder, limits, recognise
-from portal.files.errors import InputError, printable
 from portal.files.options import Options
 from portal.files.reading import Alone
 from portal.files.schema import candidates
@@ -107,6 +106,16 @@ _TABLES = {
 _COMPARED = {*_TABLES, "terminations", "approvals", "signals", "resources"}
 
 
+class _Supplier(Alone):
+    """What BPA's data is read against. It may name tags that we lack, and our plants by their other names."""
+
+    def __init__(self, resources: Collection[str]) -> None:
+        self.ours = resources
+
+    def other_names(self) -> Mapping[str, str]:
+        return other_names(self.ours)
+
+
 class SuppliedForm(TableForm):
     OPTIONS = ("table", "resource", *ReadingsForm.OPTIONS)
 
@@ -121,11 +130,9 @@ class SuppliedForm(TableForm):
 
     def held(self, data: bytes) -> dict[Resource, Supplied]:
         """Return what the file holds for each of the bill's resources. Raises ValidationError."""
-        name = printable(self.cleaned_data["file"].name)
-        try:
-            reading = folder.read_bytes(name, data, self._options(name, data), Alone())  # it may name tags that we lack
-        except InputError as error:
-            raise forms.ValidationError({"file": [self._for_page(str(each)) for each in error.problems]}) from None
+        names = {row.name for row in self.resources}
+        with self.asking(names) as (name, _):
+            reading = folder.read_bytes(name, data, self._options(name, data), _Supplier(names))
         self.notices = list(map(self._for_page, reading.notices))
         if unused := [table for table in reading.files if table not in _COMPARED]:
             self.notices.append(f"These tables are not compared, and were left out: {listed(unused)}.")
@@ -139,7 +146,7 @@ class SuppliedForm(TableForm):
 
     def _options(self, name: str, data: bytes) -> Options:
         """Return the reader's options, with what the bill itself settles: the plant, and that MW are readings."""
-        options = Options.from_text({each: self.cleaned_data.get(each) for each in self.OPTIONS})
+        options = self.given()
         if not options.table and (archives.is_zip(data) or recognise.sheet_tables(name, data)):
             return options  # it holds several tables, each under its name
         names_plant = not archives.is_zip(data) and candidates(recognise.headers(name, data, options.sheet), "resource")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 
 from portal.core.facts import PriceSeries
-from portal.files.errors import InputError
-from portal.files.options import UNITS
+from portal.files.errors import InputError, Problem
+from portal.files.options import MAPPED, UNITS
 from portal.files.tables import SCHEMAS
 
 
@@ -26,6 +26,8 @@ ZONES = {
     "Etc/GMT+8": "Pacific Standard all year",
     "America/Denver": "Mountain",
     "Etc/GMT+7": "Mountain Standard all year",
+    "America/Chicago": "Central",
+    "America/New_York": "Eastern",
     "Etc/GMT+5": "EST all year",
     "UTC": "UTC",
 }
@@ -76,7 +78,19 @@ def for_page(message: str, offered: Collection[str] = SETTINGS) -> str:
         rest = " to" if found["word"] else f" {found['values']}" if found["values"] else ""
         return f"{verb}“{setting.label}”{rest}"
 
-    return _ADVICE.sub(reword, message)
+    return _ADVICE.sub(reword, message).replace("” to HEADER", "” to one of them")
+
+
+def asked(problem: Problem) -> tuple[str, str, str]:
+    """Return the setting that a problem asks for or else "", its cause without the advice, and the advice's values."""
+    cause = problem.cause
+    if found := next((each for each in _ADVICE.finditer(cause) if each["give"]), None):
+        name = MAPPED + found["column"] if found["column"] else "table" if found["name"] == "as" else found["name"]
+        why = cause[: found.start()].rpartition(". ")[0] or cause
+        return name, why, cause[found.end() if found["column"] else found.start() :]
+    if problem.answers and problem.column:  # a name that is unknown, or a column that is missing
+        return "name" if cause.startswith("unknown resource") else MAPPED + problem.column, cause.split(". ")[0], ""
+    return "", cause, ""
 
 
 def for_api(message: str) -> str:

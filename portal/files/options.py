@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from portal.files.errors import InputError, Problem, asking, quoted
 
 UNITS = ("MW", "kW", "MWh", "kWh")
+MAPPED = "map_"  # before a column's name, in a form's values
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +50,10 @@ class Options:
         zone, lines = chosen.get("timezone"), {name: (chosen.get(name) or "").splitlines() for name in LISTS}
         for name, each in lines.items():
             chosen[FIELDS.get(name, name)] = [LISTS[name](line) for line in each if line.strip()] or None
-        return cls.from_arguments(chosen | {"timezone": zone and ZoneInfo(zone)})
+        mapping = [
+            (name.removeprefix(MAPPED), text) for name, text in chosen.items() if name.startswith(MAPPED) and text
+        ]
+        return cls.from_arguments(chosen | {"timezone": zone and ZoneInfo(zone), "mapping": mapping or None})
 
     @property
     def suit_a_folder(self) -> bool:

@@ -46,7 +46,7 @@ def _refuse_sentinel(file: str, name: str, series: Series, index: int, unit: str
     """Refuse an extreme such as -999 or 32767 if no other reading comes near it. In kW, those can be real."""
     kw, start, (per_kw, is_energy, _) = int(series.value[index]), int(series.start[index]), scale(unit.split()[0])
     hours = Decimal(int(series.stop[index]) - start) / 3600 if is_energy else 1
-    written = round(Decimal(kw) * hours / per_kw, 2).normalize()
+    written = round(Decimal(kw) * hours / per_kw, 1 if unit == "kWh" else 2).normalize()  # power is in whole kW
     if not numbers.is_overflow(written) or 0 < written < 1000 or str(written % 1)[-1] not in "09":
         return
     others = series.value[series.value != kw] * np.sign(kw)

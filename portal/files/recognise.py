@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from portal.files import header, markup, publishers, sheets, workbooks
 from portal.files.errors import InputError
@@ -45,3 +46,14 @@ def headers(name: str, data: bytes, sheet: str | None) -> list[str]:
     rows = ([" ".join(cell.split()) for cell in cells if cell.strip()] for view in views for _, cells in view.head)
     wordiest = max(rows, key=lambda cells: sum(cell[0].isalpha() for cell in cells), default=[])
     return [cell for cell in wordiest if cell.isprintable() and len(cell) <= 200][:200]
+
+
+def first_rows(name: str, data: bytes, sheet_name: str, count: int) -> list[sheets.Row]:
+    """Return some rows from the top of a file, or of its sheet of that name. Long titles make way for the header."""
+    views = sheets.sheets(name, data)
+    view = max(views, key=lambda each: (each.name == sheet_name, sum(len(cells) for _, cells in each.head)))
+    rows = [row for row in view.head if any(row[1])]
+    if markup.is_json(data):
+        rows += islice(view.rows_after(0), count)
+    widest = max(range(len(rows)), key=lambda index: sum(map(bool, rows[index][1])), default=0)
+    return rows[max(widest - count // 2, 0) :][:count]

@@ -320,6 +320,9 @@ def supply(table: Table, column: str, value: str | None) -> None:
     if value:
         for index, text in enumerate(table.text(column)):
             if text not in ("", value):
-                table.refuse(index, column, f"{quoted(text)} is not the {quoted(value)} that --{column} gives")
+                cause, name = f"{quoted(text)} is not the {quoted(value)} that --{column} gives", table.headers[column]
+                if column == "resource" and not table.value_headers:
+                    cause += ". To read only some rows as that resource, give --where"
+                table.refuse(index, column, cause, [f"{name}={value}", f"{name}={text}"])
                 table.check()
         table.cells[column] = [value] * len(table)

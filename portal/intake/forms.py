@@ -5,10 +5,13 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from portal.billing import attachments
 from portal.files import limits
+from portal.files.options import MAPPED
 from portal.files.tables import SCHEMAS
+from portal.intake import bundles
 from portal.intake.models import Mapping, Upload
-from portal.intake.reading import LABELS, MAPPED, described
+from portal.intake.reading import LABELS, described
 from portal.records.models import Resource
 from portal.web import option_fields, questions
 from portal.web.option_fields import AS_SHOWN
@@ -16,41 +19,56 @@ from portal.web.option_fields import AS_SHOWN
 MOST_BYTES = 64 << 20
 
 
+class _FilesField(forms.FileField):
+    class Input(forms.FileInput):
+        allow_multiple_selected = True
+
+    widget = Input
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        clean_one = super().clean
+        return [clean_one(each) for each in data or ()]
+
+
 class FileForm(forms.Form):
-    file = forms.FileField(
-        label="Drop a file here, or choose one",
-        help_text=f"CSV, TSV, Excel, IESO's XML or a ZIP, of at most {MOST_BYTES >> 20} MB.",
+    file = _FilesField(
+        label="Drop a file here, or several",
+        required=False,
+        help_text=f"CSV, Excel, JSON, XML, ZIP or gzip, of at most {MOST_BYTES >> 20} MB in all.",
     )
     mapping = forms.ModelChoiceField(
         Mapping.objects.order_by("name"), label="Saved mapping", required=False, empty_label="None"
     )
+    text = forms.CharField(
+        label="Pasted text", required=False, strip=False, widget=forms.Textarea({"rows": 8, "spellcheck": "false"})
+    )
 
-    def clean_file(self) -> UploadedFile:
-        file: UploadedFile = self.cleaned_data["file"]
-        if (file.size or 0) > MOST_BYTES:
+    def clean_file(self) -> list[UploadedFile]:
+        files: list[UploadedFile] = self.cleaned_data["file"]
+        if sum(file.size or 0 for file in files) > MOST_BYTES:
             raise forms.ValidationError(f"It is over the limit of {MOST_BYTES >> 20} MB. Use the load command.")
-        return file
+        return files
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data["file"] or self.cleaned_data["text"].strip()):
+            self.add_error("file", "Choose a file, or paste some text.")
+
+    def uploads(self) -> list[attachments.Upload]:
+        files = [attachments.Upload(file.name, file.read()) for file in self.cleaned_data["file"]]
+        text = self.cleaned_data["text"]
+        return bundles.bundled(files) + ([attachments.Upload("pasted.txt", text.encode())] if text.strip() else [])
 
 
 class SettingsForm(forms.Form):
     def __init__(self, data: Any, upload: Upload) -> None:
-        super().__init__(data, initial=upload.settings, label_suffix="")
+        super().__init__(option_fields.answered(data), initial=upload.settings, label_suffix="")
         self.fields |= option_fields.fields(LABELS)
         plants = Resource.objects.filter(held_until=None).order_by("name").values_list("name", "name")
         self.fields["resource"] = forms.ChoiceField(required=False, choices=[AS_SHOWN, *plants])
         spec = SCHEMAS.get(upload.settings.get("table", ""))
-        for column in spec.columns if spec and upload.headers else ():
-            headers = [AS_SHOWN, *((cell, cell) for cell in upload.headers)]
-            self.fields[MAPPED + column] = forms.ChoiceField(
-                label=f"Header for {column}", required=False, choices=headers
-            )
-        self.fields["column"].widget.attrs["list"] = "headers"
-        said = " ".join(upload.problems)
-        asked = [name for name, field in self.fields.items() if f"“{LABELS.get(name, field.label)}”" in said]
-        for name in asked:
-            self.fields[name].help_text = "The message above asks for this."
-            self.fields[name].widget.attrs["class"] = "asked"
-        self.order_fields(asked)
+        self.fields |= option_fields.fields(MAPPED + column for column in (spec.columns if spec else ()))
+        for name in ("column", *(name for name in self.fields if name.startswith(MAPPED))):
+            self.fields[name].widget.attrs["list"] = "headers"
 
     def settings(self) -> dict[str, str]:
         same_table = self.cleaned_data["table"] == self.initial.get("table")
@@ -85,6 +103,22 @@ class ConfirmForm(forms.Form):
             held = "; ".join(f"{label}: {value}" for label, value in described(saved.settings)) or "none"
             question = f"A mapping named “{saved}” has other settings ({held}). Choose another name, or replace it."
             questions.ask(self, "replace", question, "Replace the saved mapping")
+
+
+class OtherNameForm(forms.Form):
+    other = forms.CharField(label="A file's name for it", max_length=limits.NAME_LENGTH)
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data, label_suffix="")
+        self.plants = list(Resource.objects.filter(held_until=None).order_by("name").values_list("name", flat=True))
+        self.fields["resource"] = forms.ChoiceField(
+            label="Plant or load", choices=[("", ""), *((name, name) for name in self.plants)]
+        )
+
+    def clean_other(self) -> str:
+        if (other := " ".join(self.cleaned_data["other"].split())) in self.plants:
+            raise forms.ValidationError("That is a plant's own name.")
+        return other
 
 
 def _first_few(clauses: list[str]) -> str:

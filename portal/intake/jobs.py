@@ -38,7 +38,7 @@ def connect() -> None:
 
 def start(upload: Upload, state: State, now: datetime) -> None:
     """Queue the upload's next step, in the caller's transaction."""
-    upload.state, upload.problems = state, []
+    upload.state, upload.problems, upload.question = state, [], {}
     upload.save()
     queue.add(UPLOAD, {str(upload.pk): {}}, now)
 
@@ -93,9 +93,8 @@ def _work(job: Job, now: datetime) -> None:
                 _store(upload, unchanged, read, now)
     except (InputError, ValidationError) as error:
         problems = [str(each) for each in error.problems] if isinstance(error, InputError) else error.messages
-        unchanged.update(
-            state=State.REFUSED, problems=problems, preview={}, settings=upload.settings, headers=upload.headers
-        )
+        noted = {"settings": upload.settings, "headers": upload.headers, "question": upload.question}
+        unchanged.update(state=State.REFUSED, problems=problems, preview={}, **noted)
     finally:
         _note(upload).unlink(missing_ok=True)
 

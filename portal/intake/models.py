@@ -38,6 +38,7 @@ class Upload(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.READING)
     headers = models.JSONField(default=list, help_text="The file's own, to choose among.")
     problems = models.JSONField(default=list)
+    question = models.JSONField(default=dict, help_text="Of a refusal: the first rows, and what it asks.")
     preview = models.JSONField(default=dict)
     reason = models.TextField(blank=True)
     origin = models.OneToOneField(

@@ -14,6 +14,7 @@ from portal.files.errors import InputError
 from portal.files.reading import ParsedFiles
 from portal.intake import preview, reading
 from portal.intake.models import State, Upload
+from portal.records import naming
 from portal.records import operations as records
 
 STORE, STORE_ORDERS = "upload.store", "upload.orders"
@@ -59,6 +60,7 @@ def store(author: User, details: Details, now: datetime) -> str:
         raise ValidationError([str(each) for each in error.problems]) from None
     if (basis := preview.basis(changes, doubts)) != upload.preview.get("basis"):
         raise approvals.StaleError("The stored data has changed since the upload was previewed.")
+    naming.remember(read.other_names, author, now)
     upload.state, upload.origin = State.STORED, changes.origin if changes.any else None
     upload.save(update_fields=["state", "origin"])
     return basis

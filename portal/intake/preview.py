@@ -13,6 +13,7 @@ from portal.core import clock, units
 from portal.core.facts import Dataset
 from portal.core.series import Series
 from portal.documents import tables
+from portal.files import plausible
 from portal.files.reading import ParsedFiles
 from portal.files.tables import SCHEMAS
 from portal.records import audit, operations, spelling
@@ -22,7 +23,6 @@ from portal.web import charts
 
 Json = dict[str, Any]
 MOST_SHOWN, MOST_DRAWN, POINTS = 50, 4, 400
-FAR_BEYOND = 120  # percent of capacity
 _MARGIN = {"l": 56, "r": 16, "t": 10, "b": 70}  # a tick has a date under its time
 _COLOURS = ("level", "own", "power", "floor")
 
@@ -123,17 +123,12 @@ def _series(label: str, series: Series, capacity_kw: int | None) -> Json:
         return clock.wall(clock.at_second(second))
 
     gaps = series.start[1:] - series.stop[:-1]
-    beyond = series.take(np.abs(series.value) * 100 > capacity_kw * FAR_BEYOND) if capacity_kw else Series.of()
     found = {"label": label, "values": len(series), "range": f"{wall(series.start[0])} to {wall(series.stop[-1])}"}
     if gaps.any():
         longest = f"{_length(int(gaps.max()))} from {wall(series.stop[gaps.argmax()])}"
         found["gaps"] = f"{np.count_nonzero(gaps):,}. The longest is {longest}"
-    if beyond:
-        worst = int(np.abs(beyond.value).argmax())
-        found["beyond"] = (
-            f"{len(beyond):,} over {FAR_BEYOND}% of its {units.mw_text(capacity_kw or 0)}, such as "
-            f"{units.mw_text(int(beyond.value[worst]))} at {wall(beyond.start[worst])}"
-        )
+    if capacity_kw and (beyond := plausible.far_beyond(series, capacity_kw)):
+        found["beyond"] = beyond
     return found
 
 

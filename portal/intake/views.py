@@ -15,8 +15,10 @@ from portal.audit import downloads, trail
 from portal.billing import attachments
 from portal.billing.approvals import queries as approvals
 from portal.intake import history, jobs, reading
-from portal.intake.forms import MOST_BYTES, ConfirmForm, FileForm, SettingsForm
+from portal.intake.forms import MOST_BYTES, ConfirmForm, FileForm, OtherNameForm, SettingsForm
 from portal.intake.models import Mapping, State, Upload
+from portal.records import naming
+from portal.records.models import OtherName
 from portal.records.voiding import queries as voiding
 from portal.web import uploads
 
@@ -29,18 +31,28 @@ def upload_list(request: HttpRequest) -> HttpResponse:
     staff, now, sent = gate.staff(request.user), timezone.now(), request.method == "POST"
     form = FileForm(request.POST if sent else None, request.FILES if sent else None, label_suffix="")
     if form.is_valid():
-        file, mapping = form.cleaned_data["file"], form.cleaned_data["mapping"]
-        kept = attachments.Upload(file.name, file.read())
-        attachments.keep(kept)
-        upload = Upload(name=kept.plain_name, size=file.size, sha256=kept.sha256, by=staff, sent_at=now)
-        upload.settings = mapping.settings if mapping else {}
-        with transaction.atomic():
-            jobs.start(upload, State.READING, now)
-        return redirect(upload)
-    rows = gate.visible(staff, Upload).select_related("by").defer("preview").order_by("-pk")
-    context = {"form": form, "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))}
+        sent_now = _receive(form, staff, now)
+        return redirect(sent_now[0] if len(sent_now) == 1 else f"{request.path}?with={sent_now[0].pk}")
+    rows = gate.visible(staff, Upload).select_related("by").defer("preview", "question").order_by("-pk")
+    if first := rows.filter(pk=one[:18]).first() if (one := request.GET.get("with", "")).isdecimal() else None:
+        rows = rows.filter(sent_at=first.sent_at).order_by("pk")
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {"form": form, "page": page, "together": first, "is_busy": first and any(each.is_busy for each in page)}
     context["voided"] = voiding.voided()
     return render(request, "intake/uploads.html", context, status=400 if sent else 200)
+
+
+def _receive(form: FileForm, staff: User, now: datetime) -> list[Upload]:
+    """Keep what was sent, and start to read it."""
+    mapping, rows = form.cleaned_data["mapping"], []
+    for kept in form.uploads():
+        attachments.keep(kept)
+        rows.append(Upload(name=kept.plain_name, size=len(kept.content), sha256=kept.sha256, by=staff, sent_at=now))
+    with transaction.atomic():
+        for upload in rows:
+            upload.settings = mapping.settings if mapping else {}
+            jobs.start(upload, State.READING, now)
+    return rows
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -61,6 +73,8 @@ def upload_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "asked": approvals.requests(staff).filter(link=upload.get_absolute_url()).last(),
         "void": voiding.voided().get(upload.origin_id) if upload.origin_id else None,
         "settings": settings,
+        "given": list(zip(upload.settings, reading.described(upload.settings), strict=True)),
+        "others": gate.visible(staff, Upload).filter(sent_at=upload.sent_at).count() - 1,
         "form": form,
     }
     return render(request, "intake/upload.html", context, status=400 if sent else 200)
@@ -117,12 +131,19 @@ def import_list(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def mapping_list(request: HttpRequest) -> HttpResponse:
     staff = gate.staff(request.user)
-    mappings = gate.visible(staff, Mapping).order_by("name")
-    if request.method == "POST":
+    mappings, names = gate.visible(staff, Mapping).order_by("name"), gate.visible(staff, OtherName)
+    form, now = OtherNameForm(request.POST if "other" in request.POST else None), timezone.now()
+    if form.is_valid():
+        naming.remember({form.cleaned_data["other"]: form.cleaned_data["resource"]}, staff, now)
+    if request.method == "POST" and not form.errors:
         with transaction.atomic():
             for each in mappings.select_for_update():
                 if str(each.pk) == request.POST.get("delete"):
-                    trail.record(staff, "mapping.deleted", each.name, timezone.now(), before=each.settings)
+                    trail.record(staff, "mapping.deleted", each.name, now, before=each.settings)
                     each.delete()
+            for row in names.filter(name=request.POST.get("forget", "").replace("\0", "")):
+                naming.forget(row, staff, now)
         return redirect("mappings")
-    return render(request, "intake/mappings.html", {"mappings": [(m, reading.described(m.settings)) for m in mappings]})
+    context = {"mappings": [(each, reading.described(each.settings)) for each in mappings], "form": form}
+    context["names"] = names.order_by("resource", "name")
+    return render(request, "intake/mappings.html", context, status=400 if form.errors else 200)

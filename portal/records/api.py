@@ -57,6 +57,9 @@ class _Scoped(queries.Stored):
     def resources(self) -> Collection[str]:
         return self.only & {*super().resources()} if self.only else super().resources()
 
+    def other_names(self) -> Mapping[str, str]:
+        return {other: name for other, name in super().other_names().items() if not self.only or name in self.only}
+
     def tag_resources(self, tag_ids: Collection[str]) -> Mapping[str, str]:
         found = super().tag_resources(tag_ids)
         if self.only and (others := [tag_id for tag_id, owner in found.items() if owner not in self.only]):
@@ -126,17 +129,20 @@ def _read(request: Request, spec: Schema, token: Token, reading: ParsedFiles) ->
     body = api.body(request, limits.POST_BYTES, limits.UNPACKED_POST_BYTES, "Split it, or use the load command.")
     if media_type == "application/json":
         parsed = rows.from_records(spec.name, _records(spec.name, body), spec, options)
-        _check_scope(token, parsed)
+        _check_scope(token, reading, parsed)
         folder.read_table(spec.name, parsed, reading)
     elif media_type in ingest_serializers.media_types(spec):
-        folder.read_files(spec.name, [(spec.name, lambda: body)], options, reading, partial(_check_scope, token))
+        folder.read_files(
+            spec.name, [(spec.name, lambda: body)], options, reading, partial(_check_scope, token, reading)
+        )
     else:
         offered = ", ".join(ingest_serializers.media_types(spec))
         raise UnsupportedMediaType(media_type, f"Send application/json, {offered}.")
 
 
-def _check_scope(token: Token, parsed: Table) -> None:
-    if token.resources and (others := set(parsed.names("resource")) - {"", *token.resources}):
+def _check_scope(token: Token, reading: ParsedFiles, parsed: Table) -> None:
+    unlisted = set(parsed.names("resource")) - {"", *token.resources} if token.resources else set()
+    if unlisted and (others := {*reading.own_names(unlisted, parsed.options).values()} - {*token.resources}):
         raise PermissionDenied(printable(f"This token may not post for {quoted(min(others))}."))
 
 

@@ -140,6 +140,18 @@ class Resource(models.Model):
         )
 
 
+class OtherName(models.Model):
+    """What some files call a resource, such as a historian's tag or a meter's number."""
+
+    OWNER: ClassVar[str] = STAFF_ONLY
+
+    name = models.CharField(max_length=120, unique=True)
+    resource = models.CharField(max_length=120, help_text="Its name, which outlasts a change of owner.")
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class PlannedTransfer(models.Model):
     """A change of owner whose day has not come."""
 

@@ -22,6 +22,7 @@ from portal.records import blocks
 from portal.records.models import (
     Allocation,
     Order,
+    OtherName,
     Price,
     ReadingBlock,
     Resource,
@@ -188,6 +189,12 @@ class Stored(Known):
 
     def owners(self) -> Collection[tuple[str, str]]:
         return set(Resource.objects.values_list("customer__name", "name"))
+
+    def other_names(self) -> Mapping[str, str]:
+        return dict(OtherName.objects.values_list("name", "resource"))
+
+    def capacities(self) -> Mapping[str, int | None]:
+        return dict(Resource.objects.filter(held_until=None).values_list("name", "capacity_kw"))
 
     def holds_tariff_value(self, value: facts.TariffValue) -> bool:
         return TariffValue.objects.filter(parameter=value.parameter, start_at=value.start, value=value.value).exists()

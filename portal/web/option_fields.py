@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from portal.files.advice import SETTINGS
-from portal.files.options import LISTS
+from portal.files.options import LISTS, MAPPED
 
 AS_SHOWN = ("", "As the file shows")
 
@@ -17,14 +18,25 @@ class _Lines(forms.Textarea):
     """Takes a list as lines or, in a query, as a parameter that is repeated."""
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
-        return "\n".join(data.getlist(name)) if hasattr(data, "getlist") else data.get(name)
+        return "\n".join(filter(None, data.getlist(name))) if hasattr(data, "getlist") else data.get(name)
 
 
 def fields(names: Iterable[str]) -> dict[str, forms.Field]:
     return {name: _field(name) for name in names}
 
 
+def answered(data: Any) -> Any:
+    """Return a form's data with the answer whose button was pressed, as SETTING=VALUE. A blank value takes one back."""
+    if not isinstance(data, QueryDict) or "answer" not in data:
+        return data
+    given, (name, _, value) = data.copy(), data.get("answer", "").partition("=")
+    given.setlist(name, [*data.getlist(name), value] if name in LISTS and value else [value])
+    return given
+
+
 def _field(name: str) -> forms.Field:
+    if name.startswith(MAPPED):
+        return forms.CharField(label=f"Header for {name.removeprefix(MAPPED)}", required=False, max_length=200)
     setting = SETTINGS[name]
     if setting.choices:
         return forms.ChoiceField(label=setting.label, required=False, choices=[AS_SHOWN, *setting.choices.items()])

@@ -81,8 +81,7 @@ def test_the_table_is_known_by_its_headers_and_a_zip_by_its_files(staff):
     assert [table["name"] for table in shown["tables"]] == ["meter"]
     asking = staff.get(send(staff, "a.csv", "Date,Hour,HOEP,OR\n2025-06-10,1,2,3"))
     assert ("Set “Column of values” to" in asking.text, '<option value="HOEP">' in asking.text) == (True, True)
-    assert next(iter(asking.context["settings"].fields)) == "column"
-    assert asking.text.count("The message above asks for this.") == 1
+    assert asking.context["upload"].question["answers"] == [["HOEP", "HOEP"], ["OR", "OR"]]
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         archive.writestr("resources.csv", "resource,customer,kind\nNEW,Newcomer,load")

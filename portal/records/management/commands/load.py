@@ -10,7 +10,7 @@ from portal.config import database, program
 from portal.files import folder, options, terminal
 from portal.files.errors import InputError, printable
 from portal.jobs.models import Job
-from portal.records import operations, queries
+from portal.records import naming, operations, queries
 
 
 class Command(BaseCommand):
@@ -45,6 +45,7 @@ class Command(BaseCommand):
             )
         except InputError as error:
             raise CommandError(f"Nothing was stored.\n{error}") from None
+        naming.remember(reading.other_names, "the load command", timezone.now())
         for notice in reading.notices + changes.notices:
             self.stderr.write(f"Notice: {notice}", style_func=str)
 
