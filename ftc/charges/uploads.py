@@ -78,11 +78,11 @@ class TableForm(forms.Form):
         """Read the uploaded file. Raises ValidationError, with each problem's place and cause."""
         reading = ParsedFiles(_Only(resources))
         with self.asking(resources) as file:
-            folder.read_files(table, [file], replace(self.given(), table=table, resource=only), reading)
+            folder.read_files(table, [file], replace(self.reader_options(), table=table, resource=only), reading)
         self.notices = list(map(self._for_page, reading.notices))
         return reading.dataset
 
-    def given(self) -> Options:
+    def reader_options(self) -> Options:
         return Options.from_text({name: self.cleaned_data.get(name) for name in self.settings})
 
     @contextmanager

@@ -146,7 +146,7 @@ class SuppliedForm(TableForm):
 
     def _options(self, name: str, data: bytes) -> Options:
         """Return the reader's options, with what the bill itself settles: the plant, and that MW are readings."""
-        options = self.given()
+        options = self.reader_options()
         if not options.table and (archives.is_zip(data) or recognise.sheet_tables(name, data)):
             return options  # it holds several tables, each under its name
         names_plant = not archives.is_zip(data) and candidates(recognise.headers(name, data, options.sheet), "resource")
