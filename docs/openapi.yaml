@@ -489,6 +489,12 @@ paths:
       summary: The same, with a file of readings in place of BPA's
       parameters:
       - in: query
+        name: between
+        schema:
+          type: string
+          enum: [hold]
+          minLength: 1
+      - in: query
         name: column
         schema: {type: string}
       - in: query
@@ -517,8 +523,18 @@ paths:
         schema: {type: integer}
         required: true
       - in: query
+        name: missing
+        schema:
+          type: array
+          items: {type: string}
+      - in: query
         name: mw
         schema: {type: string, pattern: '^-?\d+(\.\d+)?$', minLength: 1}
+      - in: query
+        name: name
+        schema:
+          type: array
+          items: {type: string}
       - in: query
         name: order
         schema: {type: string}
@@ -559,7 +575,8 @@ paths:
         name: timezone
         schema:
           type: string
-          enum: [America/Los_Angeles, Etc/GMT+8, America/Denver, Etc/GMT+7, Etc/GMT+5, UTC]
+          enum: [America/Los_Angeles, Etc/GMT+8, America/Denver, Etc/GMT+7, America/Chicago, America/New_York, Etc/GMT+5,
+            UTC]
           minLength: 1
       - in: query
         name: unit
@@ -567,6 +584,11 @@ paths:
           type: string
           enum: [MW, kW, MWh, kWh]
           minLength: 1
+      - in: query
+        name: where
+        schema:
+          type: array
+          items: {type: string}
       tags: [charges]
       requestBody:
         content:
