@@ -43,6 +43,11 @@ def held_at(row: Signal, at: datetime) -> Signal:
     return replace(row, state=None, level1=None, level2=None, limit=None)
 
 
+def is_new_state(row: Signal, before: Signal | None) -> bool:
+    """Return whether a filled row tells another state than the one before. A first row does unless all is calm."""
+    return states(row) != states(held_at(before, row.at)) if before else any(states(row))
+
+
 def filled(rows: Iterable[Signal], before: Signal | None = None) -> Iterator[Signal]:
     """Yield one plant's rows, which are in time order, with each blank given the value before it."""
     for row in rows:

@@ -51,6 +51,7 @@ class Changes:
     reopen: bool = False  # a person asks for its orders as sent, even one that takes back a release
     removes: bool = False  # it is a void, so the time that it touched may have no records left
     tag_names: set[str] = field(default_factory=set)  # of the tags whose profile or history it may have changed
+    new_states: dict[Resource, facts.Signal] = field(default_factory=dict)  # a last signal that tells another state
     by: User | None = None
     latest_reading: datetime | None = None  # the end of the last new or corrected reading
     reports_from: datetime | None = None  # the time of a feed's earliest new reading or report

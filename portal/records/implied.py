@@ -23,6 +23,8 @@ def refresh(changes: Changes) -> None:
     for names in queries.batches(sorted(changes.tag_names)):
         _from_profiles(names, changes)
     _from_signals(changes)
+    if "signals" in changes.tallies and not (changes.from_feed or changes.removes or installation.is_own()):
+        changes.notices.append("in the grid operator's portal, signals are only a cross-check, and give no order")
 
 
 def _from_profiles(tag_names: Sequence[str], changes: Changes) -> None:
@@ -76,11 +78,14 @@ def _summarise(hour: datetime, changed: Mapping[Resource, datetime], changes: Ch
     for resource in changed:
         old, rows = was.get(resource.pk, []), sent[resource.pk]
         if resource.pk in added:
-            new = signals.turning_points([*old, *(row for row in rows if row.at > old[-1].at)])
+            before, rows = None, [*old, *(row for row in rows if row.at > old[-1].at)]
         else:
-            new = signals.turning_points(rows, _held_before(resource, hour)) if rows else []
+            before = _held_before(resource, hour)
+        new = signals.turning_points(rows, before)
         if new == old:
             continue
+        if new and signals.is_new_state(new[-1], old[-1] if old else before):
+            changes.new_states[resource] = new[-1]
         moved.append(resource)
         limits = signals.limits(new)
         if new:

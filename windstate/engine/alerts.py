@@ -1,29 +1,29 @@
 """Emails about a new state, an order that needs action, an unknown target and a lost feed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import datetime
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple, TypeVar
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portal.accounts import gate, installation
 from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, Customer, Role, User
-from portal.core import clock, facts, signals, units
+from portal.core import clock, facts, units
 from portal.live import pulse
 from portal.notify import mail
-from portal.records.models import Order, Resource, SentHour
+from portal.records.models import Order, Resource
 from windstate.engine import order_alerts, queries
 from windstate.engine.models import Alert, Event
-from windstate.rules import limits
+from windstate.rules import limits, sent
 from windstate.rules.states import State
 from windstate.rules.targets import Plant
 
 NO_TARGET = "A Limit is on. Your target is not known here: follow your link"
 _ESTIMATE = "This is an estimate, and gives no order. Follow your link."
 _SHARES_MOVE = "A level in a group moves with the members' output. Small moves give no alert, so follow your link."
-_News = TypeVar("_News", Order, Alert)
+_NEWS = timedelta(minutes=5)  # an older signal is history
 _ASKS = {
     facts.OrderKind.CURTAILMENT: "a tag is curtailed to",
     facts.OrderKind.LIMIT: "limited to",
@@ -31,6 +31,15 @@ _ASKS = {
     facts.OrderKind.REDISPATCH_UP: "redispatched up to",
     facts.OrderKind.LOAD_SHED: "shed load to",
 }
+
+
+class _Sent(NamedTuple):
+    resource: Resource
+    row: facts.Signal
+    told: sent.Told
+
+
+_News = TypeVar("_News", Order, Alert, _Sent)
 
 
 def subscribers() -> QuerySet[User]:
@@ -104,21 +113,18 @@ def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, n
     mail.send(gate.managers(), subject, "\n".join([*causes, "", advice, closing]), now)
 
 
-def sent_no_target(resource_ids: Collection[int], now: datetime) -> None:
-    """Tell a plant's people, once an hour, that it stands under a Limit and has been sent no target."""
-    hour = clock.hour_of(now)
-    told = Alert.objects.filter(at__gte=hour, unknown_from__isnull=False).values("resource")
-    lacking = SentHour.objects.filter(resource__in=resource_ids, start_at=hour, lacks_target=True)
-    latest = (
-        (row.resource, row.signals("")[-1])
-        for row in lacking.exclude(resource__in=told).select_related("resource__customer")
-    )
-    found = [
-        Alert(resource=resource, at=now, unknown_from=min(sent.at, now))
-        for resource, sent in latest
-        if signals.is_limit(sent) and sent.dec_target_kw is None
-    ]
-    if found:
+def states_sent(latest: Mapping[Resource, facts.Signal], now: datetime) -> None:
+    """Tell each plant's people of the state that it has just been sent, and once an hour of a Limit with no target."""
+    recent = {plant: row for plant, row in latest.items() if now - row.at <= _NEWS}
+    news = [_Sent(plant, row, told) for plant, row in recent.items() if (told := sent.told(row))]
+    for customer, its, users in _readers(news):
+        lines = [f"{each.resource.name} was sent {each.told.label} at {_time(each.row.at)}" for each in its]
+        subject = f"{_label(customer.simulated)}Wind state: {its[0].told.label} at {_time(its[0].row.at)}"
+        mail.send(users, subject, "\n".join([*lines, its[0].told.meaning, "", _closing()]), now)
+    if lacking := [each for each in news if each.told.state.is_limit and each.row.dec_target_kw is None]:
+        this_hour = Alert.objects.filter(at__gte=clock.hour_of(now), unknown_from__isnull=False)
+        alerted = set(this_hour.values_list("resource", flat=True))
+        found = [Alert(resource=e.resource, at=now, unknown_from=now) for e in lacking if e.resource.pk not in alerted]
         _tell_of_no_target(found, now)
 
 

@@ -47,8 +47,8 @@ def _on_change(changes: Changes, **kwargs: Any) -> None:
     alerts.orders_added(order_alerts.needing_action(changes), now)
     tables = {table for table, tally in changes.tallies.items() if tally.added or tally.corrected}
     tables |= {each.table for each in changes.touched if each.table == "orders"}  # implied orders are not tallied
-    if "signals" in tables and installation.is_own():
-        alerts.sent_no_target(changes.resource_ids, now)
+    if changes.from_feed and installation.is_own():
+        alerts.states_sent(changes.new_states, now)
     if changes.source != effects.SOURCE and effects.gives_orders():
         _ask_for_review(tables, now)
     if not tables or tables - TELEMETRY:  # an order is news to all who see its plant, on whatever page

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from django.db import transaction
 
+from portal.accounts import installation
 from portal.core import clock
 from portal.core.facts import ReserveSample
 from portal.records import operations as records
@@ -43,7 +44,7 @@ def lose(area: Area, now: datetime) -> None:
     area.save(update_fields=["lost_at"])
     lines = [
         _fault(area, now),
-        "The wind state is not known here, and this is no all-clear. Follow your link and BPA's dispatcher.",
+        f"{_the_state()} is not known here, and this is no all-clear. Follow your link and BPA's dispatcher.",
         "An order that was given stands until its end.",
         "You will get one more message, when the feed is back.",
     ]
@@ -58,6 +59,10 @@ def fault(now: datetime) -> str:
     return _fault(area, now) if area and (area.lost_at or _has_news(area, now)) else ""
 
 
+def _the_state() -> str:
+    return "The estimated wind state" if installation.is_own() else "The wind state"
+
+
 def _fault(area: Area, now: datetime) -> str:
     newest = [f" Its last live sample is from {clock.moment_text(each.at)}." for each in _latest(area, now)[:1]]
     return "".join(["The reserves feed has stopped, or is running behind.", *newest])
@@ -67,7 +72,7 @@ def _regain(area: Area, now: datetime) -> None:
     area.lost_at = None
     area.save(update_fields=["lost_at"])
     state = area.tracker(now).state
-    body = f"Reserves are current again, as of {clock.moment_text(now)}. The wind state is {state.label}."
+    body = f"Reserves are current again, as of {clock.moment_text(now)}. {_the_state()} is {state.label}."
     alerts.feed_changed(area.simulated, "The reserves feed is back", f"{body}\n{state.meaning}", now)
 
 

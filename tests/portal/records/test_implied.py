@@ -199,7 +199,7 @@ def test_a_limit_with_no_target_is_shown_as_not_judged(own, capsys):
 
 
 def test_signals_give_no_order_in_the_grid_operators_portal(people):
-    kept(folder.read(SIGNALS).dataset)
+    assert "only a cross-check" in kept(folder.read(SIGNALS).dataset).notices[-1]
     assert SentHour.objects.count() == 2
     assert not Order.objects.exists()
 

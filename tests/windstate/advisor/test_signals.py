@@ -53,6 +53,10 @@ def test_the_advisor_runs_on_signals_alone(own, copy):
     send(copy, "13:24:00", state=2, inc_target_mw=80)
     assert {stop for _, stop, _ in orders()} == {"13:24:00"}
     assert plant(own.owner)["expected_cuts_mw"] == {next(iter(plant(own.owner)["expected_cuts_mw"])): "20.000"}
+    assert inbox("teammate", "Wind state") == [
+        "Wind state: Limit Level 1 at 13:21 PDT",
+        "Wind state: Curtail Level 1 at 13:24 PDT",
+    ]
     past = own.owner.api.get("/api/v1/replay/", {"at": "2025-06-10T13:22:30-07:00"}).json()
     assert (past["area"]["state"], past["plants"][0]["dec_target_mw"]) == (-2, "114.000")
     listed = own.owner.client.get("/advisor/events/?kind=limit").context["form"].sent()
