@@ -14,7 +14,8 @@ from urllib.parse import urlsplit
 from asyncua import ua
 from asyncua.server.server import Server
 from django.utils import timezone
-from paho.mqtt.publish import multiple
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
 
 from benchmarks import report
 from benchmarks.serving import serving
@@ -100,9 +101,17 @@ def _measure(
 
 @contextmanager
 def _broker(folder: Path, points: list[str]) -> Iterator[Running]:
+    def publish(values: dict[str, int]) -> None:
+        for topic, value in values.items():
+            client.publish(topic, value, retain=True)
+
     with import_module("tests.support.sources").mosquitto(folder) as broker:
-        port = urlsplit(broker.url).port or 0
-        yield broker.url, "", lambda values: multiple([(*each, 0, True) for each in values.items()], "127.0.0.1", port)
+        client = Client(CallbackAPIVersion.VERSION2)
+        client.connect("127.0.0.1", urlsplit(broker.url).port or 0, keepalive=600)
+        client.loop_start()
+        yield broker.url, "", publish
+        client.disconnect()
+        client.loop_stop()
 
 
 @contextmanager

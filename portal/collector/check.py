@@ -34,7 +34,7 @@ def check(plan: Plan) -> bool:
             found[entry.source][entry.row.table][entry.row.stream] += entry.row.records
     mistakes = []
     for name, status in collector.statuses.items():
-        print(f"{name} ({status.source.kind})", *_shown(found[name]), "", sep="\n")
+        print(f"{name} ({status.source.kind})", *_shown(found[name]), "", sep="\n", flush=True)
         causes = [*status.faults.values(), *(text for _, text in status.history.refusals.values())]
         mistakes += [f"source {quoted(name)}: {cause}" for cause in dict.fromkeys(causes)]
     try:

@@ -2,22 +2,26 @@
 
 import argparse
 import logging
+import re
 import signal
 import sqlite3
 import sys
 import time
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from portal.collector import plan
+from portal.collector import plan, rows
 from portal.collector.check import check
 from portal.collector.plan import Plan
 from portal.collector.running import Collector
 from portal.collector.spool import Spool
 from portal.config import program
+from portal.documents import csvfile
 from portal.files.errors import InputError
+from portal.files.tables import SCHEMAS
 from portal.jobs import supervisor
 
 logger = logging.getLogger(__name__)
@@ -31,6 +35,7 @@ def main(argv: Sequence[str]) -> None:
     modes.add_argument("--once", action="store_true", help="catch up, and exit")
     modes.add_argument("--check", action="store_true", help="show what would be posted, and post nothing")
     modes.add_argument("--retry", action="store_true", help="put the rows that were set aside back in line, and exit")
+    modes.add_argument("--export", action="store_true", help="move the rows that were set aside to CSV files, and exit")
     modes.add_argument(
         "--wait", action="store_true", help="as a service: wait for a sound file, and exit when it changes"
     )
@@ -50,6 +55,9 @@ def main(argv: Sequence[str]) -> None:
     spool = _spool(planned)
     if arguments.retry:
         print(f"{spool.retry():,} rows that were set aside will be sent again.")
+        return
+    if arguments.export:
+        _export(spool)
         return
     try:
         with FileLock(planned.spool / "lock", timeout=0):
@@ -92,6 +100,25 @@ def _spool(planned: Plan) -> Spool:
         return Spool(planned.spool, planned.portal.spool_mb)
     except (OSError, sqlite3.Error) as error:
         sys.exit(f"The spool {planned.spool} cannot be used: {error}")
+
+
+def _export(spool: Spool) -> None:
+    """Move what was set aside into one file for each table, which can be mended and loaded."""
+    found = {table: entries for table in SCHEMAS if (entries := spool.aside(table))}
+    for table, entries in found.items():
+        records = [record for entry in entries for record in entry.row.records]
+        columns = [column for column in SCHEMAS[table].columns if any(column in record for record in records)]
+        path = spool.folder / f"{table}-{rows.now()}.csv"
+        path.write_bytes(csvfile.build(columns, ([_cell(record.get(each)) for each in columns] for record in records)))
+        spool.remove(entries)
+        print(f"Moved {len(records):,} rows to {path}")
+    if not found:
+        print("No row is set aside.")
+
+
+def _cell(text: str | None) -> Decimal | str | None:
+    """Return a negative number as a number, which a CSV would otherwise guard as if it were a formula."""
+    return Decimal(text) if text and re.fullmatch(r"-\d+(\.\d+)?", text) else text
 
 
 def _sum_up(collector: Collector) -> None:

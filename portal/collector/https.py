@@ -39,4 +39,8 @@ def cause(error: BaseException) -> str:
         if not (inner := error.__cause__ or error.__context__):
             return type(error).__name__
         error = inner
-    return str(error) or ("it did not answer in time" if isinstance(error, TimeoutError) else type(error).__name__)
+    return (
+        getattr(error, "strerror", None)
+        or str(error)
+        or ("it did not answer in time" if isinstance(error, TimeoutError) else type(error).__name__)
+    )

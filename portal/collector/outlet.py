@@ -49,8 +49,9 @@ class Outlet:
         if self.stopping.wait(seconds):
             raise StoppedError
 
-    def note(self, key: str) -> Any:
-        return json.loads(self.spool.note(self.status.source.name, key) or "null")
+    def note(self, key: str, default: object = None) -> Any:
+        found = self.spool.note(self.status.source.name, key)
+        return default if found is None else json.loads(found)
 
     def keep(self, key: str, note: object) -> None:
         self.spool.keep(self.status.source.name, key, json.dumps(note))

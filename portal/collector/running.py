@@ -14,7 +14,7 @@ from portal.collector.outlet import STATUS, Outlet, StoppedError
 from portal.collector.plan import Plan
 from portal.collector.sender import Client, Sender
 from portal.collector.spool import Spool
-from portal.collector.status import CONNECTION, Status
+from portal.collector.status import CONNECTION, PORTAL, Status
 
 logger = logging.getLogger(__name__)
 
@@ -72,6 +72,9 @@ class Collector:
                 outlet.wait(pause)
 
     def _send(self, sender: Sender) -> None:
+        # With all of one catch-up in the spool, no row is sent before the plant or the tag that it refers to.
+        while self.once and not self.all_read.wait(0.1) and not any(each.is_waiting for each in self.outlets):
+            pass
         while True:
             is_last = self.all_read.is_set()
             try:
@@ -104,6 +107,9 @@ class Collector:
                 outlet.save()
             if not any(each.client.is_away for each in self.senders):
                 counts = self.spool.counts()
+                for name, status in self.statuses.items():
+                    if not counts[name, True]:  # they have been stored since
+                        status.forgive(PORTAL)
                 reports = [
                     status.report() | {"waiting": counts[name, False], "set_aside": counts[name, True]}
                     for name, status in self.statuses.items()

@@ -12,7 +12,7 @@ from portal.collector import https, rows
 from portal.collector.rows import FOR_EVER, INSTANTS, MINUTE, SECOND, TIMED
 from portal.collector.settings import Portal
 from portal.collector.spool import Entry, Spool
-from portal.collector.status import Status
+from portal.collector.status import PORTAL, Status
 from portal.files.tables import SCHEMAS
 
 logger = logging.getLogger(__name__)
@@ -101,6 +101,8 @@ class Sender:
                 self._hold(table, error, now)
             else:
                 self._release(table)
+                if entries and table not in TIMED:  # later tables may refer to what this one's next file holds
+                    return True
         return has_more
 
     def _share(self, table: str, now: int) -> tuple[int, int, int]:
@@ -161,7 +163,8 @@ class Sender:
         row, column = entries[0].row, f", column {problem['column']}" if problem["column"] else ""
         if status := self.statuses.get(entries[0].source):
             when = f" at {rows.iso(row.start)}" if row.table in TIMED else ""
-            status.refuse(row.label + column, f"The portal refused {row.label}{when}{column}: {problem['cause']}")
+            text = f"The portal refused {row.label}{when}{column}: {problem['cause']}"
+            status.refuse(f"{PORTAL}:{row.label}{column}", text)
 
 
 def _stream(entry: Entry) -> tuple[str, str]:

@@ -122,6 +122,11 @@ class Source(Section):
     def tables(self) -> list[str]:
         raise NotImplementedError
 
+    @property
+    def period(self) -> int:
+        """Return the fewest seconds that can pass between two of its deliveries."""
+        raise NotImplementedError
+
 
 class Files(Source):
     path: str = Field(min_length=1)
@@ -142,6 +147,10 @@ class Files(Source):
     @property
     def tables(self) -> list[str]:
         return [self.table]
+
+    @property
+    def period(self) -> int:
+        return self.poll_seconds or {"": 2, "sftp": 60}.get(self.scheme, 300)
 
     def path_at(self, at: datetime) -> str:
         """Return the path, with its dates filled in for that instant."""
@@ -230,6 +239,10 @@ class Points(Source):
         return list(dict.fromkeys(point.table for point in self.points))
 
     @property
+    def period(self) -> int:
+        return self.seconds
+
+    @property
     def hold(self) -> int | None:
         """Return for how many seconds a value holds with no word from its device, or None if for ever."""
         return self.hold_seconds
@@ -298,6 +311,10 @@ class Pi(Points):
     backfill_hours: int = Field(24, ge=0, le=24 * 400)
     token_env: Variable | None = None
     ca_file: File | None = None
+
+    @property
+    def period(self) -> int:
+        return max(self.seconds, self.poll_seconds)
 
 
 KINDS: dict[str, type[Source]] = {"files": Files, "opcua": Opcua, "mqtt": Mqtt, "pi": Pi}

@@ -107,6 +107,9 @@ class Spool:
         with self._transaction() as db:
             return db.execute("UPDATE rows SET aside = 0 WHERE aside = 1").rowcount
 
+    def aside(self, table: str) -> list[Entry]:
+        return self._entries("aside = 1 AND tbl = ? ORDER BY start", table)
+
     def counts(self) -> Counter[tuple[str, bool]]:
         """Return the number of rows by source, and by whether they are set aside."""
         # Counting a backlog is slow. A connection of its own holds up no source meanwhile.

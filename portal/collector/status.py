@@ -3,14 +3,14 @@
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel
 
 from portal.collector import rows
-from portal.collector.joining import REPEAT
+from portal.collector.joining import JOIN, REPEAT
 from portal.collector.rows import DAY, MINUTE, SECOND, SPANS, TIMED, Row
 from portal.collector.settings import NOT_POINTS, Files, Source
 from portal.core import clock
@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 MOST = 20  # faults, gaps and refusals in a report
 LONGEST = 500  # characters in each
 GAPS_KEPT = 7 * DAY
+USUAL_PACE = 300  # seconds, which the portal allows a source whose pace is not known
+PORTAL = "portal"  # begins the key of each refusal by the portal
 CONNECTION = ""  # the key of the fault that stops a whole source
 
 
@@ -54,6 +56,10 @@ class Status:
         with self._lock:
             self.faults.pop(key, None)
 
+    def mend_all(self, is_over: Callable[[str], bool]) -> None:
+        with self._lock:
+            self.faults = {key: text for key, text in self.faults.items() if not is_over(key)}
+
     def reached(self) -> None:
         if CONNECTION in self.faults:
             logger.info("%s: it is back", self.source.name)
@@ -72,8 +78,10 @@ class Status:
             self.has_refused = True
 
     def forgive(self, key: str) -> None:
+        """Forget the refusal with that key, and any whose key begins with it and a colon."""
         with self._lock:
-            self.history.refusals.pop(key, None)
+            refusals = self.history.refusals.items()
+            self.history.refusals = {its: each for its, each in refusals if not f"{its}:".startswith(f"{key}:")}
 
     def took(self, taken: Sequence[Row]) -> None:
         """Note the newest of these rows, and the time that they cover."""
@@ -83,7 +91,7 @@ class Status:
             if row.table in SPANS:
                 spans[row.label].append((row.start, row.stop))
             elif not is_files:
-                spans[row.label].append((row.start, row.start + REPEAT))
+                spans[row.label].append((row.start, row.start + REPEAT + 2 * JOIN))
         with self._lock:
             for label, new in spans.items():
                 whole = clock.union([*history.covered.get(label, ()), *new])
@@ -93,7 +101,7 @@ class Status:
                 history.last_at, history.last_value = newest.stop, _value(newest)
 
     def advanced(self, by: int) -> None:
-        self.history.advances = [*self.history.advances[-2:], by]
+        self.history.advances = [*self.history.advances[-2:], min(by, 31 * DAY)]
 
     def delivered(self, row: Row) -> None:
         if row.stop > self.history.delivered:
@@ -101,11 +109,12 @@ class Status:
 
     @property
     def pace(self) -> int:
-        """Return the seconds between one delivery and the next, by the source's nature."""
+        """Return the seconds between one delivery and the next, by the source's nature, or 0."""
         if self.source.every_minutes:
             return self.source.every_minutes * 60
-        own = max(getattr(self.source, "seconds", 0), getattr(self.source, "poll_seconds", None) or 0)
-        return min(max(own, min(self.history.advances, default=0) // SECOND), 31 * DAY // SECOND)
+        if isinstance(self.source, Files) and not self.history.advances and self.source.period <= USUAL_PACE:
+            return 0  # it is not known
+        return max(self.source.period, min(self.history.advances, default=0) // SECOND)
 
     def saved(self) -> str:
         with self._lock:

@@ -11,6 +11,8 @@ from rest_framework.views import APIView
 from portal.accounts.models import Token
 from portal.accounts.tokens import BearerAuthentication
 from portal.files import limits
+from portal.files.options import Options
+from portal.files.reading import ParsedFiles
 from portal.files.tables import SCHEMAS
 from portal.ops import feeds
 from portal.records import queries
@@ -83,11 +85,12 @@ class Sources(APIView):
         query={"resource": ListField(child=CharField(allow_blank=True), required=False)},
     )
     def get(self, request: Request) -> Response:
-        token, named = request.auth, set(request.query_params.getlist("resource"))
+        token, stored, named = request.auth, queries.Stored(), set(request.query_params.getlist("resource"))
         assert isinstance(token, Token)
         tables = [name for name in token.tables or SCHEMAS if not token.resources or SCHEMAS[name].is_of_a_resource]
-        named &= set(token.resources or named)
-        links = [{"resource": name, "link": link} for name, link in queries.Stored().links().items() if name in named]
+        known = {name: link for name, link in stored.links().items() if name in (token.resources or [name])}
+        meant = ParsedFiles(stored).own_names(sorted(named), Options())
+        links = [{"resource": written, "link": known[name]} for written, name in meant.items() if name in known]
         return api.respond(request, FeedScopeSerializer, {"tables": tables, "resources": links})
 
     @describe(

@@ -42,7 +42,11 @@ def current() -> QuerySet[Feed]:
 
 
 def heard(user: User, table: str, now: datetime, *, new: bool, simulated: bool) -> None:
-    first = {"heard_at": now, "alert_minutes": ALERT_MINUTES.get(table), "simulated": simulated}
+    def alert_minutes() -> int | None:
+        is_collector = Feed.objects.filter(user=user, table="").exists()
+        return None if is_collector else ALERT_MINUTES.get(table)
+
+    first = {"heard_at": now, "alert_minutes": alert_minutes, "simulated": simulated}
     feed, _ = Feed.objects.get_or_create(user=user, table=table, defaults=first)
     news = new and (not feed.new_data_at or now - feed.new_data_at >= GRAIN)
     if news or now - feed.heard_at >= GRAIN:
@@ -60,9 +64,7 @@ def reported(user: User, reports: Sequence[dict[str, Any]], now: datetime) -> No
         if not (feed := known.get(report["name"])):
             first = {"heard_at": heard_at or now, "alert_minutes": _alert_minutes(report), "report": report}
             feed = known[report["name"]] = Feed.objects.create(user=user, source=report["name"], **first)
-        for table in report["tables"] if not feed.reported_at or feed.report["tables"] != report["tables"] else ():
-            unwatched = {"alert_minutes": None, "silent_since": None}
-            Feed.objects.update_or_create(unwatched, unwatched | {"heard_at": now}, user=user, table=table)
+            Feed.objects.filter(user=user, table__in=report["tables"]).update(alert_minutes=None, silent_since=None)
         changes = {"report": report, "reported_at": now, "heard_at": max(feed.heard_at, heard_at or feed.heard_at)}
         if feed.alert_minutes == _alert_minutes(feed.report) != _alert_minutes(report):  # nobody has set another
             changes["alert_minutes"] = _alert_minutes(report)
@@ -70,8 +72,8 @@ def reported(user: User, reports: Sequence[dict[str, Any]], now: datetime) -> No
 
 
 def _alert_minutes(report: dict[str, Any]) -> int:
-    """Allow a source to miss one delivery, and to be five minutes late with the next."""
-    return min(2 * int(report["pace_seconds"]) // 60 + 5, MOST_MINUTES)
+    """Allow a source to miss one delivery, and to be five minutes late with the next. 0 is an unknown pace."""
+    return min(2 * int(report["pace_seconds"] or 300) // 60 + 5, MOST_MINUTES)
 
 
 @transaction.atomic

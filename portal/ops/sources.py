@@ -100,11 +100,11 @@ def _page(request: HttpRequest, extra: dict[str, Any], code: int = 200) -> HttpR
     now = timezone.now()
     rows = list(feeds.current().select_related("user").order_by("user__username", "table", "source"))
     sources = sorted((SourceView(feed, now) for feed in rows if feed.source), key=lambda each: not each.state[0])
-    collected = {(each.feed.user_id, table) for each in sources for table in each.feed.report["tables"]}
+    collectors = {each.feed.user_id for each in sources}
     others = [
         (feed, feed.is_silent(now) and not feed.simulated)
         for feed in rows
-        if feed.table and (feed.alert_minutes or (feed.user_id, feed.table) not in collected)
+        if feed.table and (feed.alert_minutes or feed.user_id not in collectors)
     ]
     context = {
         "now": now,

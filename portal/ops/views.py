@@ -50,6 +50,7 @@ def _page(request: HttpRequest, extra: dict[str, Any]) -> HttpResponse:
     context = {
         "now": now,
         "feeds": [(feed, feed.is_silent(now) and not feed.simulated) for feed in rows],
+        "watched": sum(bool(feed.alert_minutes) and not feed.simulated for feed in rows),
         "pulses": [heartbeats.pulse(role, now) for role in heartbeats.ROLES],
         "backlogs": backlogs,
         "due": sum(each.due for each in backlogs),
@@ -84,7 +85,7 @@ def _faults(seen: dict[str, Any], now: datetime) -> list[str]:
 
 def _cautions(seen: dict[str, Any]) -> list[str]:
     worker, scheduler = seen["pulses"]
-    watched = any(feed.alert_minutes and not feed.simulated for feed, _ in seen["feeds"])
+    watched = seen["watched"]
     reachable = gate.managers().filter(is_active=True).exclude(email="")
     plain_smtp = "smtp" in settings.EMAIL_BACKEND and not (settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL)
     shortage = connections.shortage(connections.web_processes())

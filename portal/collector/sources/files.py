@@ -5,7 +5,7 @@ import json
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from itertools import islice
 from time import monotonic, sleep
@@ -18,7 +18,7 @@ from portal.collector.sources import places
 from portal.collector.sources.places import Listed, Place
 from portal.documents import cells, tables
 from portal.files import folder
-from portal.files.errors import InputError, Problem
+from portal.files.errors import InputError, Problem, printable
 from portal.files.reading import Known
 
 logger = logging.getLogger(__name__)
@@ -60,9 +60,10 @@ def run(source: Files, outlet: Outlet) -> None:
             if not (watched or outlet.status.faults):
                 outlet.keep("looked", now)
             if outlet.once and (not watched or monotonic() - began > 5 * max(source.settle_seconds, 1)):
+                for key in watched:
+                    logger.warning("%s: %s is still being written, so it waits for the next run.", source.name, key)
                 return
-            poll = source.poll_seconds or place.poll_seconds
-            outlet.wait(max(min(poll, source.settle_seconds), 0.1) if watched else poll)
+            outlet.wait(max(min(source.period, source.settle_seconds), 0.1) if watched else source.period)
 
 
 def patterns(source: Files, looked: int | None, now: int) -> list[str]:
@@ -74,63 +75,61 @@ def patterns(source: Files, looked: int | None, now: int) -> list[str]:
 def look(source: Files, outlet: Outlet, place: Place, paths: list[str], watched: dict[str, Watched]) -> None:
     """Read each file that is new or changed and has settled, the oldest first, so that a later one corrects it."""
     listed = sorted({each for each in place.list(paths) if not _UNFINISHED.search(each.name)})
-    outlet.status.reached()
-    names = {each.name for each in listed}
-    for name in watched.keys() - names:
-        del watched[name]
-    for key in [key for key in list(outlet.status.faults) if key.startswith("file ") and key[5:] not in names]:
-        outlet.status.mend(key)
-    # A file is read again for another portal, or with other options.
-    how = f"{outlet.plan.portal.url} {source.table} {sorted(_given(source))}"
+    keys = {_key(each) for each in listed}
+    for key in watched.keys() - keys:
+        del watched[key]
+    outlet.status.mend_all(lambda key: key.startswith("file ") and key not in keys)
     for file in listed[-SAMPLED:] if outlet.sample else listed:
         outlet.wait(0)
-        key, version, now = f"file {file.name}", _digest(f"{how} {file.version}"), monotonic()
-        note = outlet.note(key) or {}
-        if file.version and note.get("version") == version:
-            continue
-        seen = watched.setdefault(file.name, Watched(version, now, now))
-        if seen.version != version:
-            seen.version, seen.since = version, now
-        is_settled = outlet.sample or not file.version or now - seen.since >= source.settle_seconds
-        is_log = source.table in TIMED and file.name.lower().endswith(_TEXT)
-        if not (is_settled or (is_log and now - seen.first_seen > RESTLESS_SECONDS)):
-            continue
-        del watched[file.name]
-        try:
-            data = place.read(file, whole=is_settled)
-        except places.UnreadableError as error:
-            outlet.status.fault(key, f"{file.label}: {error}")
-            continue
-        outlet.status.mend(key)
-        if data is None:
-            if file.version:  # it changed while it was being read
-                watched[file.name] = Watched("", now, seen.first_seen)
-            continue
-        data = data if is_settled else data[: data.rfind(b"\n") + 1]
-        content = _digest(how, data)
-        if content != note.get("content"):
-            chunks = _take(source, outlet, file, data, how, note.get("chunks", []))
-            note = {"content": content, "chunks": chunks}
-        outlet.keep(key, note | {"version": version if is_settled else None})
+        version = _digest(source, outlet, file.version.encode())
+        if not file.version:
+            _read(source, outlet, place, file, version, is_settled=True)
+        elif outlet.note(_key(file), {}).get("version") != version:
+            seen = watched.setdefault(_key(file), Watched(version, monotonic(), monotonic()))
+            if seen.version != version:
+                seen.version, seen.since = version, monotonic()
+            is_settled = outlet.sample or monotonic() - seen.since >= source.settle_seconds
+            is_log = source.table in TIMED and file.name.lower().endswith(_TEXT)
+            is_due = is_settled or (is_log and monotonic() - seen.first_seen > RESTLESS_SECONDS)
+            if is_due and _read(source, outlet, place, file, version, is_settled=is_settled):
+                del watched[_key(file)]
+    outlet.status.reached()
 
 
-def _take(source: Files, outlet: Outlet, file: Listed, data: bytes, how: str, known: list[str]) -> list[str]:
+def _read(source: Files, outlet: Outlet, place: Place, file: Listed, version: str, *, is_settled: bool) -> bool:
+    """Take a file, or the whole lines of one that has not settled. Return False if it changed while it was read."""
+    try:
+        data = place.read(file, whole=is_settled)
+    except places.UnreadableError as error:
+        outlet.status.fault(_key(file), f"{file.label}: {error}")
+        return True
+    outlet.status.mend(_key(file))
+    if data is None:
+        return False
+    data, note = data if is_settled else data[: data.rfind(b"\n") + 1], outlet.note(_key(file), {})
+    if (content := _digest(source, outlet, data)) != note.get("content"):
+        note = {"content": content, "chunks": _take(source, outlet, file, data, note.get("chunks", []))}
+    outlet.keep(_key(file), note | {"version": version if is_settled else None})
+    return True
+
+
+def _take(source: Files, outlet: Outlet, file: Listed, data: bytes, known: list[str]) -> list[str]:
     """Spool what is new in a file, and return its chunks' digests. A file that cannot be read is set aside whole."""
     try:
         found = _rows(source, file.label, data)
     except InputError as error:
         advice = re.sub(r'"[^"]*"|(?<![\w-])--(\w+)', lambda m: f"options.{m[1]}" if m[1] else m[0], str(error))
-        outlet.status.refuse(file.name, f"Set aside until it changes: {'; '.join(advice.splitlines()[:3])}")
+        outlet.status.refuse(_key(file), f"Set aside until it changes: {'; '.join(advice.splitlines()[:3])}")
         return known
-    outlet.status.forgive(file.name)
+    outlet.status.forgive(_key(file))
     digests, before, first = [], outlet.status.history.last_at, rows.now()
     while chunk := list(islice(found, CHUNK)):
-        digests.append(_digest(how, json.dumps([row.cells for row in chunk]).encode()))
+        digests.append(_digest(source, outlet, json.dumps([row.cells for row in chunk]).encode()))
         first = min(first, *(row.start for row in chunk))
         if digests[-1] not in known:
             outlet.put_patiently(chunk)
     after = outlet.status.history.last_at
-    if source.table in TIMED and after and after != before:
+    if source.table in TIMED and after and after > (before or first):
         outlet.status.advanced(after - (before or first))
     return digests
 
@@ -165,12 +164,12 @@ def _plain(cell: cells.Cell) -> cells.Value:
     return cell
 
 
-def _given(source: Files) -> Iterator[str]:
-    """Yield the options that are set. A later release's new options then make no file look changed."""
-    for name in source.options.__dataclass_fields__:
-        if value := getattr(source.options, name):
-            yield f"{name}={value}"
+def _key(file: Listed) -> str:
+    return f"file {printable(file.name)}"
 
 
-def _digest(text: str, data: bytes = b"") -> str:
-    return hashlib.sha256(text.encode(errors="replace") + data).hexdigest()[:20]
+def _digest(source: Files, outlet: Outlet, data: bytes) -> str:
+    """Return a digest that also changes with the portal and the options, so that the file is then read again."""
+    options = {field.name: getattr(source.options, field.name) for field in fields(source.options)}
+    given = sorted(f"{name}={value}" for name, value in options.items() if value)
+    return hashlib.sha256(repr((outlet.plan.portal.url, source.table, given)).encode() + data).hexdigest()[:20]

@@ -56,7 +56,7 @@ def poll(historian: "Historian", now: int) -> Spans:
     """Spool the newest rows, and return the time that is still owed."""
     source, outlet = historian.source, historian.outlet
     stop = now - source.late_seconds * SECOND
-    note = outlet.note(historian.key) or {"read": stop - source.backfill_hours * HOUR, "owed": []}
+    note = outlet.note(historian.key, {"read": stop - source.backfill_hours * HOUR, "owed": []})
     start = max(0 if outlet.sample else note["read"], stop - max(NEWEST, source.seconds * SECOND))
     owed = clock.union([*map(tuple, note["owed"]), *([(note["read"], start)] if note["read"] < start else [])])
     if start < stop:
@@ -89,7 +89,7 @@ class Historian:
         # The margins take in the whole of a span, and of a joined row, that crosses either edge.
         first, last = clock.floor_to(start, self.source.seconds * SECOND) - 2 * JOIN, stop + JOIN
         joiner, status = Joiner(self.source, first), self.outlet.status
-        is_newest = stop >= (self.outlet.note(self.key) or {"read": 0})["read"]
+        is_newest = stop >= self.outlet.note(self.key, {"read": 0})["read"]
         for point in self.source.points:
             fault = "it has no recorded value"
             try:

@@ -38,8 +38,6 @@ class Listed:
 
 
 class Place(Protocol):
-    poll_seconds: int
-
     def list(self, patterns: list[str]) -> Iterator[Listed]: ...
 
     def read(self, file: Listed, *, whole: bool) -> bytes | None:
@@ -58,7 +56,6 @@ def opened(source: Files, folder: Path) -> AbstractContextManager[Place]:
 class Folder:
     root: Path  # which the patterns start from
     top: Path  # the deepest folder with no wildcard or date in its path
-    poll_seconds: int = 2
 
     def list(self, patterns: list[str]) -> Iterator[Listed]:
         # A folder that is absent may be a share that has dropped, which must not look like one with no new files.
@@ -97,8 +94,6 @@ def _web(source: Files) -> Iterator["Web"]:
 
 
 class Web:
-    poll_seconds = 300
-
     def __init__(self, session: requests.Session, *, is_dated: bool) -> None:
         self.session, self.is_dated = session, is_dated  # a dated file may not be published yet
         self.tags: dict[str, str] = {}  # the ETag of each address's last answer

@@ -29,8 +29,6 @@ def opened(source: Files) -> Iterator["Server"]:
 
 
 class Server:
-    poll_seconds = 60
-
     def __init__(self, source: Files, runner: asyncio.Runner) -> None:
         self.source, self.runner = source, runner
         self.connection: asyncssh.SSHClientConnection | None = None

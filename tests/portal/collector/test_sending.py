@@ -117,7 +117,7 @@ def test_a_folder_of_tables_becomes_its_charge_once(tmp_path, site):
     names = "orders", "meter", "tags", "resources"
     each = [files(str(cases.FTC / "reload" / f"{name}.csv"), name, name=name) for name in names]
     path = write(tmp_path, *each, url=site)
-    collect(path, "--once")
+    assert collect(path, "--once") == 0
     portal.run_jobs()
     assert portal.stored_report()["total"] == "1666.67"
     imports = Import.objects.count()
@@ -145,6 +145,11 @@ def test_refused_rows_are_set_aside_and_reported_and_can_be_sent_again(tmp_path,
     collect(path, "--retry")
     collect(path, "--once")
     assert Feed.objects.get(source="Plant").report["set_aside"] == 1
+
+    collect(path, "--export")
+    (exported,) = tmp_path.glob("sources.spool/meter-*.csv")
+    assert exported.read_text().splitlines()[1] == f"RIDGE,{rows.iso(NOW - 40 * rows.MINUTE)},junk,60"
+    assert (collect(path, "--once"), Feed.objects.get(source="Plant").report["refusals"]) == (0, [])
 
 
 @pytest.mark.slow

@@ -42,7 +42,8 @@ def subjects(mailoutbox):
 def test_a_slow_source_is_labelled_and_neither_it_nor_its_table_reads_as_broken(people, subjects):
     feeds.heard(people.feed.user, "meter", timezone.now() - timedelta(hours=20), new=True, simulated=False)
     report(people.feed, 20 * 60, name="Agent", pace_seconds=86400)
-    report(people.feed, 9)
+    report(people.feed, 9, tables=["meter", "reserves"])
+    feeds.heard(people.feed.user, "reserves", timezone.now() - timedelta(minutes=9), new=True, simulated=False)
     text = page(people.staff)
     assert all(each in text for each in ("Daily", "Five-minutely", "7.000 MW", "9 min ago", "Nothing needs attention"))
     assert (subjects(), "Other feeds" in text) == ([], False)

@@ -10,7 +10,7 @@ import pytest
 
 from portal.files import folder
 from portal.site import cli
-from tests.support import downloads
+from tests.support import collecting, downloads, sources
 from tests.support.cases import ROOT
 
 CASES = ROOT / "tests" / "cases"
@@ -44,7 +44,14 @@ def run(*arguments):
 
 
 @pytest.mark.parametrize("command", cli.OFFLINE)
-def test_each_offline_command_runs(command, tmp_path):
+def test_each_offline_command_runs(command, tmp_path, monkeypatch):
+    if command == "collect":
+        monkeypatch.setenv("TOUCHLINE_TOKEN", "tl_unused")
+        with sources.web(lambda *_: (200, {"added": 1})) as portal:
+            path = collecting.write(tmp_path, collecting.files(str(CASES / "ftc/reload/meter.csv")), url=portal.url())
+            done = run(command, path, "--once")
+        assert (done.returncode, "/api/v1/ingest/meter/" in str(portal.requests)) == (0, True), done.stderr
+        return
     if command == "verify":
         path = downloads.write(tmp_path / "a.zip", downloads.bundle(folder.read(CASES / "ftc" / "reload").dataset))
     elif command == "convert":
