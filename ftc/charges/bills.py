@@ -42,7 +42,8 @@ class Row:
     entered_by: str = ""
 
 
-class PlantRow(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class PlantRow:
     """One resource's month, where there are too many resources to list their intervals."""
 
     resource: str
