@@ -54,7 +54,7 @@ def age(site: Site, token: str) -> int:
     hours = (
         f"generate_series(0, {days * 24 - 1}) AS n, {Resource._meta.db_table} AS p WHERE (n, p.id) <> (0, {plant.pk})"
     )
-    span = PostSpan.objects.get()
+    span = PostSpan.objects.latest("count")
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")
         for model in (ReadingBlock, ReportBlock):

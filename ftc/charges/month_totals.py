@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import date
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Case, Q, QuerySet, Sum, When
 
 from ftc.charges.models import Charge, IntervalFigures
 from portal.core import clock
@@ -20,10 +20,9 @@ def recomputed(charges: QuerySet[Charge], month: date) -> Counter[int]:
     start, stop = clock.pacific_month(month)
     minutes, charges = range(clock.down(start), clock.down(stop)), reaching(charges, month)
     inside = Q(start_at__gte=start, current__intervals__last_start__lt=minutes.stop)
-    cents = Counter(dict(charges.filter(inside).values_list("resource").annotate(Sum("current__cents"))))
     # Only a charge that runs across the month's first or last midnight has to be taken apart.
-    for resource_id, packed in charges.exclude(inside).values_list("resource", "current__intervals__packed"):
-        cents[resource_id] += sum(
-            its for first, its, *_ in IntervalFigures.LAYOUT.iter_unpack(packed) if first in minutes
-        )
+    across, cents = Case(When(~inside, then="current__intervals__packed")), Counter[int]()
+    for resource_id, packed, whole in charges.values_list("resource", across).annotate(Sum("current__cents")):
+        figures = IntervalFigures.LAYOUT.iter_unpack(packed or b"")
+        cents[resource_id] += sum(its for first, its, *_ in figures if first in minutes) if packed else whole
     return cents

@@ -126,7 +126,12 @@ class DeviationFigures(Frozen):
     @classmethod
     def of(cls, version: Version) -> "DeviationFigures":
         sums = Sums.of(Version.rows_of(version.packed_result))
-        return cls(version.pk, money.cents(sums.forfeited), sums.doubtful_hours, money.cents(sums.doubtful))
+        return cls(
+            version_id=version.pk,
+            forfeited_cents=money.cents(sums.forfeited),
+            doubtful_hours=sums.doubtful_hours,
+            doubtful_cents=money.cents(sums.doubtful),
+        )
 
 
 class Archive(Frozen):

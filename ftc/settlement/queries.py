@@ -1,14 +1,13 @@
 """Reads for pages, the API and the ledger. Those that take a viewer start at the gate."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from ftc.settlement.models import Charge, Version
-from ftc.settlement.results import Row, SettlementKind, Sums
+from ftc.settlement.results import SettlementKind, Sums
 from portal.accounts import gate
 from portal.billing import jobs, money
 from portal.core import clock
@@ -51,23 +50,8 @@ def tenures_in(viewer: gate.Viewer, name: str, span: clock.Span, chosen: int | N
     return [row for row in found if row.tenure.overlaps(*span)] or found[-1:]
 
 
-def flagged_hours(viewer: gate.Viewer, resources: Sequence[Resource], span: clock.Span) -> dict[Resource, list[Row]]:
-    """Return the flagged hours of the span's days for each of those rows, in its own owner's period."""
-    found: dict[Resource, list[Row]] = {resource: [] for resource in resources}
-    named = defaultdict(list)
-    for resource in resources:
-        named[resource.name, resource.customer_id].append(resource)
-    within = charges(viewer, SettlementKind.DEVIATION).filter(start_at__gte=span[0], start_at__lt=span[1]).order_by()
-    columns = within.values_list("subject", "customer", "start_at", "current__packed_result")
-    for name, customer_id, start, packed in columns.iterator():
-        for resource in named[name, customer_id]:
-            if resource.tenure.holds(start):
-                found[resource] += Version.rows_of(packed)
-    return found
-
-
 def deviation_sums(viewer: gate.Viewer, span: clock.Span) -> dict[int, Sums]:
-    """Return what `flagged_hours` add up to, for the id of each resource's row that has any."""
+    """Return what the span's flagged hours add up to, by the id of the resource's row that held each day."""
     start = OuterRef("start_at")
     owned = Resource.objects.filter(
         Q(held_from=None) | Q(held_from__lte=start),

@@ -22,7 +22,8 @@ from filelock import FileLock, Timeout
 
 from portal.config import disk, drafts
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 USUAL_WAIT_SECONDS = 120
 GIVE_WAY_SECONDS = 0.7  # how often long work looks at the door
 _UNIQUE_VIOLATION, _LOCK_NOT_AVAILABLE = "23505", "55P03"

@@ -116,7 +116,7 @@ def test_the_totals_of_the_list_keep_up_with_corrections_joins_and_a_sale(people
 def test_a_months_deviation_is_totalled_as_its_hours_are(people):
     deviate()
     user, resource, month = people.staff.user, Resource.objects.get(name="RIDGE"), clock.pacific_month(JUNE)
-    sums = Sums.of(settled.flagged_hours(user, [resource], month)[resource])
+    sums = Sums.of(row for charge in settlement.Charge.objects.all() for row in charge.current.result().rows)
     assert sums.charge
     assert sums.forfeited
     assert sums.doubtful

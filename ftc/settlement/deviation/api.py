@@ -10,9 +10,8 @@ from ftc.settlement import filters, queries
 from ftc.settlement.deviation import alerts, sources
 from ftc.settlement.deviation.rules import deviation, hours, patterns
 from ftc.settlement.deviation.serializers import BiasPage, DeviationDaySerializer, MonthPage, RunPage
-from ftc.settlement.deviation.views import Sums
 from ftc.settlement.month_filter import MonthFilter
-from ftc.settlement.results import SettlementKind
+from ftc.settlement.results import SettlementKind, Sums
 from portal.accounts import gate
 from portal.core import clock
 from portal.core.minute_range import MinuteRange
@@ -76,13 +75,13 @@ class DeviationMonth(api.Listing):
         visible = gate.visible(request.user, Resource).select_related("customer").order_by("name", "pk")
         resources = [each for each in visible if each.tenure.overlaps(start, stop)]
         updating = queries.waiting(SettlementKind.DEVIATION, [each.pk for each in resources]).exists()
-        flagged = queries.flagged_hours(request.user, resources, (start, stop))
+        sums, nothing = queries.deviation_sums(request.user, (start, stop)), Sums.of(())
 
         def row(resource: Resource) -> Extended:
             warnings = [each.text for each in alerts.current(resource, tariff, now)]
-            return Extended(Sums.of(flagged[resource]), resource=resource, warnings=warnings)
+            return Extended(sums.get(resource.pk, nothing), resource=resource, warnings=warnings)
 
-        total = Sums.of(each for its in flagged.values() for each in its)
+        total = Sums.total([sums.get(each.pk, nothing) for each in resources])
         return self.respond(MonthPage, resources, lambda page: map(row, page), total=total, updating=updating)
 
 

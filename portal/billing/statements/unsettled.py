@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, DateField, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import TruncMonth
+from django.db.models.lookups import IsNull
 
 from portal.billing import jobs
 from portal.billing.approvals import holds
@@ -108,7 +109,7 @@ class _Stored(_Whole):
     def _never_issued(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         # As a value and not with Exists, so that the database looks up each row's lines and does not read them all.
         lines = self._issued.filter(item=OuterRef("pk"), owner=OuterRef("owner"))
-        return rows.alias(first_line=Subquery(lines.values("pk")[:1])).filter(first_line=None)
+        return rows.filter(IsNull(Subquery(lines.values("pk")[:1]), True))
 
     @cached_property
     def _is_held(self) -> Q:
