@@ -28,7 +28,8 @@ def by_worst_flag(ranked: list[tuple[PlantView, list[Flag]]]) -> list[tuple[str,
     """Return the plants' names under the words of their worst flag, in the order of their rank."""
     names = defaultdict(list)
     for view, its in ranked:
-        names[its[0].text if its else "Nothing needs attention"].append(view.row.name)
+        text = its[0].text.replace(f"{view.row.name} has no", "No") if its else "Nothing needs attention"
+        names[text].append(view.row.name)
     return list(names.items())
 
 
