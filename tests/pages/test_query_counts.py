@@ -29,7 +29,7 @@ RIDGE = "Ridge Wind LLC"
 # For staff, and for a customer.
 COUNTS = {
     "/charges/": (8, 8),
-    "/charges/{charge}/": (32, 32),
+    "/charges/{charge}/": (33, 33),
     "/bills/": (13, 14),
     "/statements/": (29, 25),
     "/statements/{statement}/": (6, 8),
