@@ -1,6 +1,7 @@
 """Stored records as facts. These serve workers and loads; a page must get its resource through the gate first."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -63,8 +64,13 @@ def readings(
     resource: Resource, start: datetime, stop: datetime, source: str = BPA, *, near: Sequence[clock.Span] = ()
 ) -> Series:
     """Return the readings in a span. With `near`, readings that touch none of those spans may be left out."""
-    rows = _near(reading_blocks(resource, source, start, stop).values_list("start_at", "data"), near, "metered_until")
-    series = blocks.decode_all((clock.second_of(at), data) for at, data in sorted(rows)).series
+    rows = reading_blocks(resource, source, start, stop)
+    if len(near) > 1:  # blocks are few, so picking among them here is quicker than naming each span in SQL
+        opens, closes = zip(*near, strict=True)
+        extents = rows.values_list("start_at", "metered_until")
+        rows = rows.filter(start_at__in={a for a, b in extents if bisect_right(closes, a) < bisect_left(opens, b)})
+    found = sorted(rows.values_list("start_at", "data"))
+    series = blocks.decode_all((clock.second_of(at), data) for at, data in found).series
     return series.overlapping(clock.second_of(start), clock.second_of(stop))
 
 
@@ -74,13 +80,13 @@ def sourced_readings(resource: Resource, start: datetime, stop: datetime, source
     return found.take((found.series.stop > clock.second_of(start)) & (found.series.start < clock.second_of(stop)))
 
 
-def _near(rows: QuerySet[Any, T], spans: Sequence[clock.Span], stop: str = "stop_at") -> set[T]:
+def _near(rows: QuerySet[Any, T], spans: Sequence[clock.Span]) -> set[T]:
     """Return the rows that touch any of the ordered spans. The caller has already left out those beyond them all."""
     if len(spans) <= 1:
         return set(rows)
 
     def touching(opens: datetime, closes: datetime) -> Q:
-        return Q(start_at__lt=closes, **{f"{stop}__gt": opens})
+        return Q(start_at__lt=closes, stop_at__gt=opens)
 
     found: set[T] = set()
     for batch in batches(spans, 30):

@@ -3,7 +3,8 @@ from datetime import timedelta
 import pytest
 
 from ftc.charges.models import Outcome
-from portal.accounts.models import Customer
+from ftc.invoices import queries as invoices
+from portal.accounts.models import Customer, User
 from portal.demo import seed
 from tests.support import make
 from tests.support.portal import standing, store
@@ -21,6 +22,9 @@ def test_the_demo_shows_each_outcome_and_is_made_once(now):
     assert any(version.needs_review for version in versions)
     assert any(version.number == 2 for version in versions)
     assert all(customer.simulated and "simulated" in customer.name for customer in Customer.objects.all())
+    staff = User.objects.filter(role="staff").first()
+    answers = [invoices.checked(staff, each).ours for each in invoices.invoices(staff)]
+    assert {each.reproduced for each in answers} == {True}
     assert seed.seed(make.at(now) + timedelta(days=3)) == accounts
     assert [charge.current for charge in standing()] == versions
 
