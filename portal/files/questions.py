@@ -27,6 +27,8 @@ _QUESTIONS = {
     "where": "Which rows should be used?",
     "missing": "Is that value a reading?",
     "name": "Which plant or load is that another name for?",
+    "tag": "What is the tag's id?",
+    "year": "In which year is its first row?",
 }
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 12, 16, 60
 

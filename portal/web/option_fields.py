@@ -26,10 +26,16 @@ def fields(names: Iterable[str]) -> dict[str, forms.Field]:
 
 
 def answered(data: Any) -> Any:
-    """Return a form's data with the answer whose button was pressed, as SETTING=VALUE. A blank value takes one back."""
-    if not isinstance(data, QueryDict) or "answer" not in data:
+    """Return a form's data with the answer whose button was pressed, as SETTING=VALUE, or else one that was typed.
+
+    A blank value takes one back.
+    """
+    if not isinstance(data, QueryDict):
         return data
-    given, (name, _, value) = data.copy(), data.get("answer", "").partition("=")
+    typed = (f"{name}={text}" for name in SETTINGS if (text := data.get(f"typed-{name}")))
+    if not (answer := data.get("answer") or next(typed, "")):
+        return data
+    given, (name, _, value) = data.copy(), answer.partition("=")
     given.setlist(name, [*data.getlist(name), value] if name in LISTS and value else [value])
     return given
 

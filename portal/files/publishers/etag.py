@@ -131,8 +131,8 @@ def _split(sheet: Sheet, options: Options) -> _Copy:
 
 def _history(copy: _Copy) -> View:
     header, *lines = copy.history
-    tag_id, names = copy.tag_id, [squashed(cell) for cell in header.cells]
-    rows = [(line.number, [tag_id, *_action(line, names)]) for line in lines if line.text[0].isdigit()]
+    names = [squashed(cell) for cell in header.cells]
+    rows = ((line.number, [copy.tag_id, *_action(line, names)]) for line in lines if line.text[0].isdigit())
     headers = ["tag_id", "request_id", "request", "company", "action", f"Action Time{copy.zone}"]
     return View("approvals", plain(copy.name, headers, rows), replace(copy.options, resource=None))
 
@@ -149,19 +149,22 @@ def _action(line: _Line, names: list[str]) -> list[str]:
 
 
 def _profile(copy: _Copy) -> View:
+    headers = ["tag_id", "resource", "reason", "cause", f"start{copy.zone}", f"stop{copy.zone}", "market_mw", "mw"]
+    notices: list[str] = []
+    sheet = plain(copy.name, headers, _steps(copy, notices))
+    return View("profiles", sheet, copy.options, notices, also="approvals" if copy.history else "")
+
+
+def _steps(copy: _Copy, notices: list[str]) -> Iterator[Row]:
+    """Yield the profile's rows, and add to the notices. It is lazy, so a copy with no year is still recognised."""
     lines = [line for line in copy.profile if re.match(r"\d+[/:.-]\d", line.text)]
-    levels = [line.cells[3:] for line in lines]
+    levels = [dict(enumerate(line.cells[3:])) for line in lines]
     energy, market, is_stand_in = _columns(copy, max(map(len, levels), default=2))
     once, spans = [copy.tag_id, *map(copy.stated, (_RESOURCE, _REASON, _CAUSE))], list(_spans(copy, lines))
-    mws = [[*each, *[""] * (max(energy, market) + 1)] for each in levels]
-    rows = [
-        (line.number, [*once, start.isoformat(" "), stop.isoformat(" "), its[market], its[energy]])
-        for line, (start, stop), its in zip(lines, spans, mws, strict=True)
-    ]
-    headers = ["tag_id", "resource", "reason", "cause", f"start{copy.zone}", f"stop{copy.zone}", "market_mw", "mw"]
-    notices = [_STAND_IN] * is_stand_in + list(_against_total(copy, spans, [its[energy] for its in mws], energy))
-    sheet = plain(copy.name, headers, rows)
-    return View("profiles", sheet, copy.options, notices, also="approvals" if copy.history else "")
+    notices += [_STAND_IN] if is_stand_in else []
+    notices += _against_total(copy, spans, [its.get(energy, "") for its in levels], energy)
+    for line, span, its in zip(lines, spans, levels, strict=True):
+        yield line.number, [*once, *map(str, span), its.get(market, ""), its.get(energy, "")]
 
 
 def _columns(copy: _Copy, count: int) -> tuple[int, int, bool]:

@@ -143,8 +143,12 @@ def test_the_screens_in_a_folder_give_the_charge_of_the_tables(tmp_path, capsys)
     assert downloads.ftc(tmp_path, capsys)["total"] == "5491.66"
 
 
-def test_the_screens_are_uploaded_together(own):
+def test_the_screens_are_uploaded_together_and_the_tag_is_asked_for(own):
     store(make.resource(), meter=make.readings(("15:00", "16:00", 60)))
-    uploads.act(own.admin.client, uploads.send(own.admin.client, "pasted.txt", BOTH), {"confirm": 1})
+    admin = own.admin.client
+    url = uploads.send(admin, "pasted.txt", TITLES + PROFILE + HISTORY)
+    assert 'name="typed-tag"' in admin.get(url).text
+    page = uploads.act(admin, url, {"typed-tag": make.TAG})
+    uploads.act(admin, url, {"confirm": page.context["upload"].attempt})
     (order,) = standing()[0].current.assessment().orders
     assert order.approved_at == make.at("15:12:56")
