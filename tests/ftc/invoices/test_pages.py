@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import astuple
 from datetime import date
 from decimal import Decimal
 from html import unescape
@@ -159,7 +160,7 @@ def test_a_month_of_many_plants_is_listed_by_plant(people, monkeypatch):
     billing.charge()
     assess(make.bill("13:00", 1, 4500), make.bill("13:00", 1, 7, "VALE"))
     found = people.staff.client.get("/bills/")
-    assert list(found.context["page"]) == [("VALE", 7, 0), ("RIDGE", 4500, 4500)]
+    assert list(map(astuple, found.context["page"])) == [("VALE", 7, 0), ("RIDGE", 4500, 4500)]
     assert 'id="difference">$7.00' in found.text
     assert len(people.staff.client.get("/bills/?differences=on").context["page"]) == 1
     assert people.staff.client.get("/bills/?resource=RIDGE").context["page"][0].check.recomputed == 1500
