@@ -1,5 +1,7 @@
 """The route by which a collector checks its file of sources, and reports how they are doing."""
 
+import json
+
 from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.exceptions import ParseError
@@ -22,6 +24,7 @@ from portal.web.schema import describe
 from portal.web.serializers import Json, Output
 
 MOST_SOURCES = 500
+MOST_BYTES = 16 << 20
 MOST_LINES = 20
 LONGEST = 500
 MOST = 2**31 - 1
@@ -101,9 +104,11 @@ class Sources(APIView):
     )
     def post(self, request: Request) -> Response:
         assert isinstance(request.auth, Token)
-        reports = serializers.ListSerializer[Json](
-            data=request.data, child=SourceReportSerializer(), max_length=MOST_SOURCES
-        )
+        try:
+            given = json.loads(api.body(request, MOST_BYTES, MOST_BYTES, "Use more collectors."))
+        except (ValueError, RecursionError):
+            raise ParseError("The body is not JSON.") from None
+        reports = serializers.ListSerializer[Json](data=given, child=SourceReportSerializer(), max_length=MOST_SOURCES)
         if not reports.is_valid():
             raise ParseError(f"The body must be a list of sources' reports: {str(reports.errors)[:LONGEST]}")
         feeds.reported(request.auth.user, reports.data, timezone.now())

@@ -24,7 +24,7 @@ import yaml
 from django.urls import reverse
 
 from tests.deploy.stack import DOCKERFILE, Stack, compose_config
-from tests.support import cases, provider, services, smtp, tls
+from tests.support import cases, collecting, provider, services, smtp, tls
 from tests.support.services import free_port, wait_for
 from tests.support.signin import CHOSEN
 from tests.support.site import children, processes
@@ -229,6 +229,19 @@ def test_a_post_becomes_a_charge_and_a_stream_passes_the_proxy_as_it_is_made(sta
         assert metric(stack, browser, "streams") == 1
     wait_for(lambda: metric(stack, browser, "streams") == 0, "the stream to end")
     assert not any(secret in stack.log(name) for secret in (token, password) for name in stack.processes)
+
+
+def test_the_collector_idles_until_it_has_a_file_and_then_posts_through_the_proxy(stack, browser):
+    _, token = add_user(stack, "collector", "--role", "feed")
+    stack.services["collector"]["environment"]["TOUCHLINE_TOKEN"] = token
+    home = stack.folder / "data"
+    (home / "drop.csv").write_text("series,start,price,seconds\nlmp,2024-01-01 00:00,31,300\n")
+    with stack.running("collector"):
+        wait_for(lambda: "Waiting for a sound file" in stack.log("collector"), "the collector", 180)
+        before = metric(stack, browser, 'requests_total{method="POST"')
+        collecting.write(home, collecting.files("drop.csv", "prices"), url=stack.url, ca_file=stack.authority)
+        wait_for(lambda: metric(stack, browser, 'requests_total{method="POST"') > before, "its post", 180)
+    assert "Collecting from Plant" in stack.log("collector")
 
 
 def test_metrics_add_up_every_web_process_and_outlive_one(stack, browser):

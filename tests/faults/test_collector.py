@@ -16,6 +16,7 @@ from portal.core import clock
 from portal.ops.models import Feed
 from portal.records import queries
 from portal.records.models import Correction, Resource
+from portal.site.management.commands import serve
 from tests.support import make, portal, sources
 from tests.support.collecting import files, point, write
 from tests.support.services import Server, free_port, wait_for
@@ -104,3 +105,9 @@ def test_serve_keeps_a_collector_running_on_the_file_in_its_home(tmp_path):
         (pid,) = collectors()
         os.kill(served.pid, signal.SIGKILL)
         wait_for(lambda: pid not in processes(), "the collector to end with the portal", 300)
+
+
+def test_the_demo_starts_no_collector(settings, tmp_path, monkeypatch):
+    settings.HOME = write(tmp_path, files()).parent
+    monkeypatch.setattr(serve.supervisor, "kept_running", lambda name, *_, **__: name)
+    assert (serve._collector([]), serve._collector(["demo-feed"]) == "collector") == ("collector", False)

@@ -37,7 +37,7 @@ def test_the_demos_own_rows_have_just_the_keys_that_the_document_gives(site):
     day = recent(site)["first"]
     needed = {"resource": "SAGE-GAS", "day": day, "month": day[:7], "at": f"{day}T20:00:00Z"}
     for path, methods in paths.items():
-        if "{" in path or "get" not in methods:
+        if "{" in path or "get" not in methods or path == "/api/v1/sources/":  # which is only for feeds
             continue
         route = path.removeprefix("/api/v1/")
         query = {

@@ -93,3 +93,8 @@ def test_a_token_learns_only_of_the_resources_that_it_names_and_may_post_for(peo
     token = tokens.issue(people.feed.user, make.NOW, tables=["meter", "reserves"], resources=["RIDGE", "DALE"])
     found = Client(headers={"Authorization": f"Bearer {token}"}).get("/api/v1/sources/?resource=RIDGE&resource=VALE")
     assert (found.json()["tables"], [each["resource"] for each in found.json()["resources"]]) == (["meter"], ["RIDGE"])
+
+
+@pytest.mark.parametrize("body", ["", "[" * 100_000, "null", "{}", "[null]", '[{"gaps": [[]]}]'], ids=range(6))
+def test_a_body_that_is_no_list_of_reports_is_refused(people, body):
+    assert people.feed.api.post("/api/v1/sources/", body, content_type="application/json").status_code == 400

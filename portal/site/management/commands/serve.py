@@ -41,13 +41,13 @@ class Command(BaseCommand):
                 seed.refuse_in_production()
             with server.listen() as listener, suppress(KeyboardInterrupt):
                 server.prepare()
-                with supervisor.worker(), nullcontext() if demo else _collector():
+                with supervisor.worker():
                     accounts = seed.seed(timezone.now(), own=options["own"]) if demo else []
                     invitation = setup.invitation()
                     connection.close()
                     web, port = server.Server(), listener.getsockname()[1]
                     self._announce(port, accounts, invitation)
-                    with _feed(port, [] if no_simulator else accounts) as web.stopping:
+                    with _feed(port, [] if no_simulator else accounts) as web.stopping, _collector(accounts):
                         web.run([listener])
         except seed.RefusedError as error:
             raise CommandError(error) from None
@@ -67,9 +67,9 @@ class Command(BaseCommand):
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
 
 
-def _collector() -> AbstractContextManager[None]:
+def _collector(demo_accounts: list[Credentials]) -> AbstractContextManager[None]:
     sources = settings.HOME / "sources.toml"
-    if not sources.exists():
+    if demo_accounts or not sources.exists():
         return nullcontext()
     return supervisor.kept_running("collector", ["collect", str(sources), "--wait"], grace_seconds=10)
 
