@@ -50,7 +50,7 @@ class Verdict:
 
 def check(files: Files, verdict: Verdict) -> None:
     verdict.claims = stated = claims.parse(files[layout.CHARGES]())
-    reading = ParsedFiles()
+    reading = ParsedFiles(is_download=True)
     folder.read_members("the download", files.items(), Options(), reading)
     recomputed, strays = recompute(reading.dataset, stated)
     verdict.total = report.total([assessment for _, assessment, _ in recomputed])

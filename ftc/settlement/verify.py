@@ -58,7 +58,7 @@ def parse(data: bytes) -> tuple[Settled, str]:
 
 def recompute(stated: Result, files: Mapping[str, Callable[[], bytes]]) -> Result | None:
     """Work the stated charge out again from the files. Return None if their tables give no such charge."""
-    reading = ParsedFiles()
+    reading = ParsedFiles(is_download=True)
     if any(name.endswith(".csv") and "/" not in name for name in files):
         folder.read_members("the download", files.items(), Options(), reading)
     dataset = reading.dataset

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
+from portal.files import limits
+
 MOST_PROBLEMS = 20
 
 
@@ -45,6 +47,14 @@ def asking(file: str, cause: str, option: str, answers: Iterable[str], column: s
     some = tuple(answer[:200] for answer in islice(answers, 30))
     listed = ", ".join(f'"{answer}"' for answer in some)
     return InputError(Problem(file, f"{cause}. Give --{option} with one of {listed}", column=column, answers=some))
+
+
+def not_plain(file: str) -> InputError:
+    """Return the refusal of a meter table that is too large to hold in memory, and cannot be read in chunks."""
+    rows = f"{limits.HELD_ROWS:,} readings, {limits.HELD_ROWS_OF_A_RESOURCE:,} of one resource"
+    cause = f"a meter table in this layout may have at most {rows}, and {limits.HELD_BYTES >> 20} MB in a file"
+    advice = "Split it by time, or save it as a CSV of resource, start and mw, which may be far larger"
+    return InputError(Problem(file, f"{cause}. {advice}"))
 
 
 def plural(noun: str, count: int) -> str:

@@ -8,7 +8,7 @@ UNPACKED_POST_BYTES = 128 * 2**20
 ZIP_MEMBERS = 10_000
 ROWS = 30_000_000
 # A meter table that is not plain cannot be read in chunks. These keep it within a gigabyte of memory.
-HELD_ROWS, HELD_BYTES = 3_000_000, 160 * 2**20
+HELD_ROWS, HELD_ROWS_OF_A_RESOURCE, HELD_BYTES = 3_000_000, 1_500_000, 160 * 2**20
 COLUMNS = 1_000
 TITLE_ROWS = 100
 NAME_LENGTH = 120

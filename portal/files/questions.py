@@ -26,7 +26,6 @@ _QUESTIONS = {
     "node": "Which location's prices should be read?",
     "where": "Which rows should be used?",
     "missing": "Is that value a reading?",
-    "name": "Which plant or load is that another name for?",
     "tag": "What is the tag's id?",
     "year": "In which year is its first row?",
 }
@@ -51,6 +50,8 @@ def _question(problem: Problem, offered: Collection[str], resources: Iterable[st
         answers = problem.answers or tuple(named if len(named) > 1 else dict.fromkeys([*named, *choices]))
         if name == "resource":
             answers = tuple(likeliest(problem.file, resources))
+        elif name == "name" and answers:
+            text = f"Which plant or load is “{answers[0].rpartition('=')[0]}”?"
         elif name == "missing":
             answers = answers or (rest.split()[-1],)
     else:

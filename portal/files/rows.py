@@ -21,7 +21,7 @@ from portal.files import (
     stamps,
     wide,
 )
-from portal.files.errors import MOST_PROBLEMS, InputError, Problem, asking, plural, quoted
+from portal.files.errors import MOST_PROBLEMS, InputError, Problem, asking, not_plain, plural, quoted
 from portal.files.header import HOURLY, Header
 from portal.files.options import Options
 from portal.files.schema import Schema, stated_unit, stated_zone, words
@@ -76,7 +76,7 @@ def _parts(
         for found in headers:
             expected = ((found.sheet.lines or 0) - found.row - limits.TITLE_ROWS) * max(len(found.spread), 1)
             if _is_bounded(schema) and not found.filters and count + expected > limits.HELD_ROWS:
-                raise _not_plain(name)
+                raise not_plain(name)
             part = gather(found, found.sheet.rows_after(found.row), schema, settled, most - count)
             part.notices += [str(Problem(each, f"not read, as {why}")) for each in left if found is headers[-1]]
             part.notices += [str(Problem(name, each)) for each in first.notices if found is headers[0]]
@@ -92,14 +92,8 @@ def _is_bounded(schema: Schema) -> bool:
 
 def _within_limit(file: Member) -> Member:
     if isinstance(file[1], Source) and file[1].size > limits.HELD_BYTES:
-        raise _not_plain(file[0])
+        raise not_plain(file[0])
     return file
-
-
-def _not_plain(name: str) -> InputError:
-    limit = f"{limits.HELD_ROWS:,} readings, and {limits.HELD_BYTES >> 20} MB in a file"
-    advice = "Split it by time, or save it as a CSV of resource, start and mw, which may be far larger"
-    return InputError(Problem(name, f"a meter table in this layout may have at most {limit}. {advice}"))
 
 
 def differs(table: Table, other: str) -> InputError:
@@ -174,7 +168,7 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     data = body.rows(progress.through(rows, "Reading", found.sheet.lines))
     for number, row in _picked(found, data) if found.filters else data:
         if len(numbers) > most:
-            raise _not_plain(found.sheet.name) if _is_bounded(schema) else _too_long(found, number)
+            raise not_plain(found.sheet.name) if _is_bounded(schema) else _too_long(found, number)
         for _ in range(spread.take(row) if found.spread else 1):
             numbers.append(number)
             for position, append in wanted:

@@ -52,6 +52,12 @@ class Upload(models.Model):
         return reverse("upload", args=[self.pk])
 
     @property
+    def standing(self) -> str:
+        return (
+            "Needs an answer" if self.state == State.REFUSED and "text" in self.question else self.get_state_display()
+        )
+
+    @property
     def is_busy(self) -> bool:
         return self.state in (State.READING, State.STORING)
 

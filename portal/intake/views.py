@@ -33,7 +33,7 @@ def upload_list(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         sent_now = _receive(form, staff, now)
         return redirect(sent_now[0] if len(sent_now) == 1 else f"{request.path}?with={sent_now[0].pk}")
-    rows = gate.visible(staff, Upload).select_related("by").defer("preview", "question").order_by("-pk")
+    rows = gate.visible(staff, Upload).select_related("by").defer("preview").order_by("-pk")
     if first := rows.filter(pk=one[:18]).first() if (one := request.GET.get("with", "")).isdecimal() else None:
         rows = rows.filter(sent_at=first.sent_at).order_by("pk")
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))

@@ -65,3 +65,45 @@ def test_a_messy_workbook_is_previewed_and_confirmed_and_the_charge_changes(page
         page.goto(f"/{path}")
         check_page(page)
     assert page.problems == []
+
+
+def test_a_historians_exports_are_asked_about_one_question_at_a_time(page, site, tmp_path):
+    for day in (11, 12):
+        rows = [f"RDG.{name},2025-06-{day} 13:0{n},{4000 + n},kW,192" for n in range(3) for name in ("NET", "GROSS")]
+        (tmp_path / f"pi_2025-06-{day}.csv").write_text(
+            "\n".join(["Plant,Tag,Time,Value,Units,Quality", *(f"Ridge 1,{row}" for row in rows)])
+        )
+    (tmp_path / "notes.csv").write_text("Nothing,of use\n1,2")
+    sign_in(page, site, "demo-staff")
+    page.goto("/data/")
+    page.get_by_label("Drop a file").set_input_files(sorted(tmp_path.glob("*.csv")))
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_text("Needs an answer")).to_have_count(2)
+    page.get_by_role("link", name="pi_2025-06-11 and 1 more.zip").click()
+    expect(page.get_by_role("region", name="The file's first rows")).to_contain_text("RDG.GROSS")
+    check_page(page)
+    page.get_by_role("button", name="Tag: RDG.GROSS").click()
+    page.get_by_role("button", name="Take back Only rows where").click()
+    page.get_by_role("button", name="Tag: RDG.NET").click()
+    page.get_by_role("button", name="RIDGE", exact=True).wait_for()
+    page.set_viewport_size({"width": 390, "height": 800})
+    check_page(page)
+    page.screenshot(path="/tmp/files_4.png", full_page=True)
+    page.get_by_role("button", name="RIDGE", exact=True).click()
+    page.get_by_role("button", name="Store it").click()
+    expect(page.locator("#state")).to_have_text("Stored")
+    page.get_by_role("link", name="Mappings").click()
+    expect(page.locator("#names")).to_contain_text("Ridge 1")
+    check_page(page)
+    page.screenshot(path="/tmp/files_5.png", full_page=True)
+    assert page.problems == []
+
+
+def test_a_customers_file_stays_chosen_while_its_question_is_answered(page, site, tmp_path):
+    (tmp_path / "bill.csv").write_text("resource,Billed from,kwh,charge\nRIDGE,2025-06-10 13:15,2000,1000.00")
+    sign_in(page, site, "demo-staff")
+    page.goto("/bills/upload/")
+    page.get_by_label("File", exact=False).first.set_input_files(tmp_path / "bill.csv")
+    page.get_by_role("button", name="Store the bill").click()
+    page.get_by_role("button", name="Billed from").click()
+    expect(page.get_by_role("status")).to_contain_text("1 new")

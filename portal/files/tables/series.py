@@ -1,13 +1,14 @@
 """The meter, targets and prices tables: values that each hold over a span."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import TypeVar
+from zlib import crc32
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from portal.core.clock import Ints
 from portal.core.facts import TARGETS, MeterSource, PriceSeries
 from portal.core.series import Series
 from portal.files import limits, numbers, schema, times
-from portal.files.errors import InputError, Problem, plural, quoted
+from portal.files.errors import InputError, Problem, not_plain, plural, quoted
 from portal.files.reading import ParsedFiles, refuse_future
 from portal.files.table import Table
 from portal.files.tables import spacing
@@ -25,6 +26,7 @@ from portal.files.tables.spec import TableSpec
 Stream = TypeVar("Stream", tuple[str, MeterSource], tuple[str, str])
 Key = TypeVar("Key", bound=Hashable)
 AT_ONCE = 1_000_000  # rows. A longer meter table is checked one resource at a time
+TIMES_AT_ONCE = 50_000  # rows
 LAST_HELD = 60  # seconds, for the last row of a series whose values hold
 TOO_FAR_APART = "the rows are too far apart to tell their length. Add this column"
 OVER_FINER = (
@@ -40,13 +42,16 @@ def read_meter(table: Table, reading: ParsedFiles) -> None:
     table.drop_faults("mw")
     names = reading.resources(table)
     table.check()
+    if max(Counter(names).values()) > limits.HELD_ROWS_OF_A_RESOURCE:
+        raise not_plain(table.file)
     for some in table.split(names):
         _read_meter(some, reading)
 
 
 def _read_meter(table: Table, reading: ParsedFiles) -> None:
     sources = [source or MeterSource.BPA for source in table.choices("source", MeterSource)]
-    keys = list(zip(reading.resources(table), sources, strict=True))
+    streams: dict[tuple[str, MeterSource], tuple[str, MeterSource]] = {}  # one copy of each, to save memory
+    keys = [streams.setdefault(key, key) for key in zip(reading.resources(table), sources, strict=True)]
     reading.dataset.meter.update(_power_series(table, reading, keys, 60, reading.known.latest_sample))
 
 
@@ -239,14 +244,51 @@ def _stamps(
     """Return each row's epoch second, or 0 for a row with neither a value nor a usable time."""
     has_value = [amount is not None for amount in amounts]
     ends = table.options.stamp == "end"
-    instants = table.instants("start", series=keys, needed=has_value, ends_span=ends, zones=zones)
+    seconds = _seconds(table, "start", keys, has_value, zones, ends_span=ends)
     for index, text in enumerate(table.text("start")):
         if not text and has_value[index]:
             table.refuse(index, "start", "a value is required")
     notice_blanks(table, len(amounts) - sum(has_value))
-    half = timedelta(milliseconds=500)
-    seconds: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
-    return np.array([seconds[at] for at in instants], np.int64)
+    return seconds
+
+
+def _seconds(
+    table: Table,
+    column: str,
+    keys: Sequence[Hashable],
+    needed: Sequence[bool],
+    zones: Sequence[tzinfo] | None,
+    *,
+    ends_span: bool,
+) -> Ints:
+    """Return a column of times to the nearest epoch second, or 0."""
+    seconds, half = np.zeros(len(table), np.int64), timedelta(milliseconds=500)
+    table.date_order  # noqa: B018 (the whole table settles this, and each part of it keeps it)
+    for rows in _by_days(table.text(column)):
+        instants = table.take(rows).instants(
+            column,
+            series=[keys[row] for row in rows],
+            needed=[needed[row] for row in rows],
+            ends_span=ends_span,
+            zones=zones and [zones[row] for row in rows],
+        )
+        found: dict[datetime | None, int] = {at: clock.second_of(at + half) if at else 0 for at in set(instants)}
+        seconds[rows] = [found[at] for at in instants]
+    return seconds
+
+
+def _by_days(texts: list[str]) -> Iterator[Sequence[int]]:
+    """Yield the rows in parts, because a parsed time takes ten times the memory of its text.
+
+    A day's rows stay together, so that their order can still settle its repeated hour.
+    """
+    count = len(texts) // TIMES_AT_ONCE + 1
+    if count == 1:
+        yield range(len(texts))
+        return
+    days = (text[:8] if text.isdigit() else re.split(r"(?<=\d)T|[ :]", text, maxsplit=1)[0] for text in texts)
+    part = np.array([crc32(day.encode(errors="replace")) % count for day in days], np.int16)
+    yield from (np.flatnonzero(part == number).tolist() for number in range(count))
 
 
 def _lengths(
@@ -255,8 +297,7 @@ def _lengths(
     """Return each row's length, from its seconds or its stop, or 0."""
     if "seconds" in table.cells or "stop" not in table.cells or table.options.stamp == "end":
         return stated_seconds(table, most)
-    stops = table.instants("stop", series=keys, needed=[False] * len(table), ends_span=True, zones=zones)
-    ends = np.array([clock.second_of(at) if at else 0 for at in stops], np.int64)
+    ends = _seconds(table, "stop", keys, [False] * len(table), zones, ends_span=True)
     given = (starts > 0) & (ends > 0)
     # A day's end may be its last day, a span over a clock change may be written by either clock, and 23:55 may run to
     # an 00:00 of its own date. None of those gives a length.

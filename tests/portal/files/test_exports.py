@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from datetime import UTC, datetime
 
 import pytest
 
@@ -262,3 +263,12 @@ def test_options_come_from_a_mapping_as_convert_takes_them():
     )
     with pytest.raises(ValueError, match=r"^units: there is no such option"):
         options.parse({"units": "kW"})
+
+
+def test_a_long_table_is_parsed_in_parts_with_the_same_result(monkeypatch):
+    first = clock.second_of(datetime(2025, 10, 31, tzinfo=UTC))
+    stamps = [clock.wall(clock.at_second(first + n * 1800), "%m/%d/%Y %H:%M") for n in range(200)]
+    text = "Interval ending,MW|" + "|".join(f"{stamp},{n}" for n, stamp in enumerate(stamps))
+    monkeypatch.setattr("portal.files.tables.series.TIMES_AT_ONCE", 30)
+    series = sent(text).dataset.meter["R", "bpa"]
+    assert series.stop.tolist() == list(range(first, first + 200 * 1800, 1800))

@@ -74,7 +74,7 @@ def test_questions_come_one_at_a_time_and_an_answer_can_be_taken_back(staff):
 
 def test_another_name_is_remembered_once_stored_and_until_it_is_forgotten(people, staff):
     url = send(staff, "pi.csv", TAGGED)
-    assert question(staff.get(url)) == ("Which plant or load is that another name for?", ["RIDGE"])
+    assert question(staff.get(url)) == ("Which plant or load is “RDG.NET”?", ["RIDGE"])
     page = answer(staff, url, "name=RDG.NET=RIDGE")
     assert (page.context["upload"].state, OtherName.objects.count()) == ("previewed", 0)
     act(staff, url, {"confirm": page.context["upload"].attempt})
