@@ -28,21 +28,36 @@ from portal.jobs.models import Job
 from portal.notify import mail
 from portal.records import operations
 
-ORDERED = 5  # so many plants have a year of tags and orders. The others have only readings
-OVERLAID_DAYS, LARGEST_PLANTS = 10, 3  # three plant-years are just within the limit on an upload
+ORDERED = 5  # so many plants have a year of tags and orders. The others hold steady, on one long tag
+STEADY_KW = 100_000
+OVERLAID_DAYS = 10
+LARGEST_PLANTS, LARGEST_ROWS = 3, 500_000  # each. That is 64 MB, and just within the limit on an upload
+
+
+def _plant(site: Site, number: int) -> facts.Dataset:
+    if number < min(ORDERED, site.size.plants - 1):
+        return generate.plant(site.seed, number, site.size.days).dataset()
+    name, last = generate.resource(number).name, generate.LAST_MINUTE
+    first = last - site.size.days * clock.DAY
+    tag = facts.Tag(
+        f"BPAT_{name}_YEAR_PACW", name, (facts.TagStep(clock.instant(first), clock.instant(last), STEADY_KW),)
+    )
+    starts = np.arange(first, last, dtype=np.int64) * 60
+    kw = STEADY_KW + np.random.default_rng([site.seed, number]).integers(-1500, 1500, len(starts))
+    return facts.Dataset(tags={tag.tag_id: tag}, meter={(name, generate.BPA): Series(starts, starts + 60, kw)})
 
 
 def write_files(site: Site) -> None:
-    def plants(numbers: range) -> Iterator[tuple[str, Series]]:
-        made = (generate.plant(site.seed, number, site.size.days) for number in numbers)
-        return ((each.resource.name, each.readings) for each in made)
+    def plants(numbers: range, rows: int | None = None) -> Iterator[tuple[str, Series]]:
+        for number in numbers:
+            yield from ((name, each.take(slice(rows))) for (name, _), each in _plant(site, number).meter.items())
 
     every = range(site.size.plants)
     minutes = _before_history(site, 60)
     rows = zip(map(clock.at_second, minutes.start.tolist()), minutes.value.tolist(), strict=True)
     lines = (f"{generate.resource(1).name},{clock.iso(at)},60,{kw / 1000}\n" for at, kw in rows)
     (site.folder / "overlaid.csv").write_text("resource,start,seconds,mw\n" + "".join(lines))
-    meter_file.write(site.folder / "largest.csv", plants(every[1:][-LARGEST_PLANTS:]))
+    meter_file.write(site.folder / "largest.csv", plants(every[1:][-LARGEST_PLANTS:], LARGEST_ROWS))
     meter_file.write(site.folder / "fleet.csv", plants(every))
 
 
@@ -62,9 +77,8 @@ class Disturbers:
         telemetry = {(self.plants[1], generate.BPA): _before_history(site, 4)}
         prices = generate.prices(site.seed, site.size.days)
         operations.store(facts.Dataset(resources, meter=telemetry, prices=prices), fleet.SOURCE, now)
-        for number in range(min(ORDERED, site.size.plants - 1)):
-            dataset = generate.plant(site.seed, number, site.size.days).dataset()
-            operations.store(replace(dataset, meter={}), fleet.SOURCE, now)
+        for number in range(site.size.plants):
+            operations.store(replace(_plant(site, number), meter={}), fleet.SOURCE, now)
         Job.objects.all().delete()  # the readings will call for them again
         self.staff, self.feed = (accounts.add_user(role, role, None, now) for role in ("staff", "feed"))
 
