@@ -16,7 +16,6 @@ from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
-from django.conf import settings
 from django.db import Error, IntegrityError, OperationalError, connection, transaction
 from filelock import FileLock, Timeout
 
@@ -129,15 +128,17 @@ class _InPlace:
 
     def run(self, do: Callable[[], T]) -> T:
         with _setting(_on_stay, self._stay), transaction.atomic(), connection.execute_wrapper(self._execute):
-            threading.Thread(target=self._watch, args=[connection.connection], name="door", daemon=True).start()
+            threading.Thread(
+                target=self._watch, args=[connection.connection, _lock("door")], name="door", daemon=True
+            ).start()
             try:
                 return do()
             finally:
                 self._stay()
 
-    def _watch(self, raw: Any) -> None:
+    def _watch(self, raw: Any, door: FileLock) -> None:
         while not self._staying.wait(GIVE_WAY_SECONDS):
-            if _is_held("door") and disk.has_room(disk.database_bytes()):
+            if _is_held(door) and disk.has_room(disk.database_bytes()):
                 with self._in_use:
                     if not self._staying.is_set():
                         self._gave_way = True
@@ -164,14 +165,14 @@ def _holding(name: str) -> Iterator[None]:
         yield
 
 
-def _is_held(name: str) -> bool:
-    with suppress(Timeout), _lock(name).acquire(blocking=False):
+def _is_held(lock: FileLock) -> bool:
+    with suppress(Timeout), lock.acquire(blocking=False):
         return False
     return True
 
 
 def _lock(name: str) -> FileLock:
-    return FileLock(settings.HOME / f"sqlite-{name}", thread_local=False, fallback_to_soft=False)
+    return FileLock(f"{connection.settings_dict['NAME']}-{name}", thread_local=False, fallback_to_soft=False)
 
 
 def _tell_database(seconds: float) -> None:
