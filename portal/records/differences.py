@@ -23,8 +23,8 @@ def pack(columns: Ints) -> bytes:
     steps = columns.astype("<i8")
     steps[:, 1:] -= columns[:, :-1]
     folded = (steps << 1) ^ (steps >> 63)
-    planes = np.ascontiguousarray(folded).view(np.uint8).reshape(len(columns), -1, 8).transpose(0, 2, 1)
-    planes = planes.reshape(-1, columns.shape[1])
+    octets = np.ascontiguousarray(folded).view(np.uint8).reshape(len(columns), -1, 8)
+    planes = octets.transpose(0, 2, 1).reshape(-1, columns.shape[1])
     # zlib makes a code for each of its blocks, so ending one after each busy plane gives that plane a code of its own.
     ends = np.flatnonzero(np.count_nonzero(planes, axis=1) > _BUSY) + 1
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
