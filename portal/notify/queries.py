@@ -1,8 +1,13 @@
-"""The emails that were not delivered."""
+"""Destinations, their deliveries, and the emails that were not delivered."""
 
 from django.db.models import QuerySet
 
-from portal.notify.models import UndeliveredEmail
+from portal.notify.models import Destination, UndeliveredEmail
+
+
+def in_use() -> QuerySet[Destination]:
+    """Return everyone's destinations that have not been removed. A page must narrow them to its viewer's."""
+    return Destination.objects.filter(removed_at=None).order_by("pk")
 
 
 def undelivered() -> QuerySet[UndeliveredEmail]:
