@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "portal.ops",
     "portal.backup",
     "portal.billing.approvals",
+    "portal.notes",
     "portal.notify",
     "windstate.engine",
     "windstate.advisor",

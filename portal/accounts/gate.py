@@ -19,14 +19,15 @@ def visible(viewer: Viewer, model: type[M]) -> QuerySet[M]:
 
     It may add CUSTOMER_SEES, the condition that a row must also meet for its customer to see it, or a function that
     gives it. A user who is limited to some plants sees only the rows that are those plants': the ones whose OWNER
-    leads through a resource, or that the model's `of_plants` picks.
+    leads through a resource, or that the model's `of_plants` picks. A model that is PRIVATE is its customer's alone,
+    and gives the operator's staff no rows.
     """
     rows = model._default_manager.all()
     owner = getattr(model, "OWNER", None)
     if not (owner and isinstance(viewer, User) and viewer.is_active):
         return rows.none()
     if viewer.manages:
-        return rows
+        return rows.none() if viewer.role == Role.STAFF and getattr(model, "PRIVATE", False) else rows
     if owner == STAFF_ONLY or not (customers := viewer.customer_ids):
         return rows.none()
     condition = getattr(model, "CUSTOMER_SEES", Q())
