@@ -115,7 +115,7 @@ function write(element, text) {
 }
 
 function paint() {
-  const [banner, found, time] = [document.getElementById("trouble"), problem(), now()];
+  const [banner, found, time] = [document.getElementById("trouble"), problem(), now() + (frame.drill?.offset ?? 0)];
   if ((found?.[0] ?? "") !== trouble) {
     if (!found) warnAt = Infinity;
     else if (trouble === "") warnAt = performance.now() + WARN_AFTER;
@@ -125,7 +125,7 @@ function paint() {
     document.body.classList.remove("connecting");
     document.body.classList.toggle("stale", Boolean(found));
   }
-  document.title = `${found ? "⚠ Not live" : frame.headline} · ${title}`;
+  document.title = `${frame.drill ? "DRILL · " : ""}${found ? "⚠ Not live" : frame.headline} · ${title}`;
   write(document.getElementById("link"), ended ? "" : `Updated ${span(silence())} ago${isStreaming() ? "" : ", by polling"}`);
   for (const element of root.querySelectorAll("time[data-age]")) {
     const [age, limit] = [time - Date.parse(element.dateTime), element.dataset.age * 1000];

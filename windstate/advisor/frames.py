@@ -14,12 +14,13 @@ from portal.accounts.models import User
 from portal.core import clock
 from portal.core.tariff import Tariff
 from portal.live import pulse
-from portal.live.frames import Layered, Own, Parts, milliseconds
+from portal.live.frames import Own, Parts, milliseconds
 from portal.records import queries as records
 from portal.records.models import Order
 from windstate.advisor import area as areas
-from windstate.advisor import attention, charts, plants
+from windstate.advisor import attention, charts, plants, sources
 from windstate.advisor.area import AreaView
+from windstate.advisor.sources import STORED, Source
 from windstate.engine import alerts, queries
 from windstate.engine.models import Alert
 from windstate.engine.operations import GRACE
@@ -34,12 +35,7 @@ MOST_ROWS = 50  # of a fleet's table, unless more plants are in alarm. The other
 
 def current_areas(user: User, now: datetime) -> dict[bool, AreaView]:
     """Return the areas, keyed by whether a plant is simulated. The viewer's own area is the one under True."""
-    found = queries.areas()
-    real = areas.current(found[False], now)
-    return {
-        False: real,
-        True: areas.current(found[True], now) if found[True].simulated and areas.sees_demo(user) else real,
-    }
+    return STORED.areas(user, now)
 
 
 @lru_cache(2)
@@ -90,29 +86,29 @@ def _own(
     return Own(parts | {"alerts": _alerts(user, view)}, frozenset(topics), common, partial(common.of, view, tariff))
 
 
-@Layered
-def area(user: User, now: datetime) -> Own:
-    view, tariff = current_areas(user, now)[True], records.tariff()
+@sources.staged
+def area(user: User, now: datetime, source: Source) -> Own:
+    view, tariff = source.areas(user, now)[True], records.tariff()
     stop = clock.down(now) + 2
     start = stop - TREND_MINUTES
-    recent = queries.samples_between(view.simulated, clock.instant(start), now + GRACE + now.resolution)
+    recent = source.samples(view.simulated, clock.instant(start), now + GRACE + now.resolution)
     context = _about(view, tariff, gate.is_staff(user)) | {"recent": [e for e in view.events[::-1] if e.is_event][:6]}
     parts = _regions(context, "recent") | {"figure": charts.reserves(recent, view.events, start, stop, now, tariff)}
     return _own(user, view, tariff, parts, None)
 
 
-@Layered
-def fleet(user: User, now: datetime) -> Own:
-    found, tariff = current_areas(user, now), records.tariff()
-    shown = plants.views(user, found, tariff)
+@sources.staged
+def fleet(user: User, now: datetime, source: Source) -> Own:
+    found, tariff = source.areas(user, now), records.tariff()
+    shown = plants.views(user, found, tariff, source=source)
     context = _about(found[True], tariff, gate.is_staff(user)) | _rows(shown)
     return _own(user, found[True], tariff, _regions(context, "fleet"), shown)
 
 
-@Layered
-def plant(user: User, now: datetime, name: str) -> Own:
+@sources.staged
+def plant(user: User, now: datetime, source: Source, name: str) -> Own:
     tariff = records.tariff()
-    view = one_plant(user, name, tariff, now)
+    view = one_plant(user, name, tariff, now, source)
     context = _about(view.area, tariff, gate.is_staff(user)) | {"view": view, "guide": view.guidance}
     parts = _regions(context, "order", "points") | {"figure": charts.plant(view)}
     return _own(user, view.area, tariff, parts, [view], real=not view.row.customer.simulated)
@@ -130,8 +126,8 @@ def replay(user: User, simulated: bool, at: datetime) -> Parts:
     return {**_regions(context, "state", "reserves", "fleet"), "figure": figure, "stale": view.stale}
 
 
-def one_plant(user: User, name: str, tariff: Tariff, now: datetime) -> plants.PlantView:
-    for view in plants.views(user, current_areas(user, now), tariff, name=name):
+def one_plant(user: User, name: str, tariff: Tariff, now: datetime, source: Source = STORED) -> plants.PlantView:
+    for view in plants.views(user, source.areas(user, now), tariff, name=name, source=source):
         return view
     raise Http404
 

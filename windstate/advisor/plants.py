@@ -14,13 +14,11 @@ from portal.core.facts import Direction, Link
 from portal.core.guidance import Guidance, Instruction
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
-from portal.live import guidance
-from portal.records import reports
 from portal.records.models import Allocation, Resource
 from portal.records.queries import CLOCK_SKEW
-from windstate.advisor import signals
 from windstate.advisor.area import AreaView
 from windstate.advisor.signals import Heard
+from windstate.advisor.sources import STORED, Source
 from windstate.engine import queries
 from windstate.engine.models import Event, FrozenTarget
 from windstate.rules import echoes, limits, links, targets
@@ -159,18 +157,17 @@ def views(
     *,
     name: str | None = None,
     as_known: bool = False,
+    source: Source = STORED,
 ) -> list[PlantView]:
     """Return the viewer's resources, or the one named, at the areas' instant.
 
     `areas` is keyed by whether a plant is simulated. `as_known` leaves out what came later, for a replay.
     """
     now = areas[False].now
-    visible = list(
-        gate.visible(viewer, Resource).filter(Resource.held_at(now)).select_related("customer").order_by("name")
-    )
+    visible = list(source.resources(viewer, now).select_related("customer").order_by("name"))
     shown = [row for row in visible if name in (None, row.name)]
     hour = queries.hour_frame(now)
-    plants = queries.plants(
+    plants = source.plants(
         _with_groups(shown, now), MinuteRange(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff
     )
     if as_known:
@@ -181,24 +178,24 @@ def views(
         _add_targets(pool, found, names)
     wind = [view for view in found.values() if view.pool]
     _add_frozen(wind, names)
-    heard = signals.heard(now, as_known=as_known, resource__in=[view.row.pk for view in wind])
+    heard = source.heard([view.row.pk for view in wind], now, as_known=as_known)
     for view in wind:
         _add_signals(view, heard.get(view.row.pk))
-    _add_reports(wind, as_known)
+    _add_reports(wind, as_known, source)
     if not as_known:
-        _add_guidance(list(found.values()), tariff, now)
+        _add_guidance(list(found.values()), source, now)
     return list(found.values())
 
 
-def _add_guidance(shown: list[PlantView], tariff: Tariff, now: datetime) -> None:
+def _add_guidance(shown: list[PlantView], source: Source, now: datetime) -> None:
     # Most Limits end at the top of the hour, so an order that ended just then still counts.
     since = clock.hour_of(now)
     ordered = [view for view in shown if any(order.stop >= since for order in view.plant.orders)]
-    charged = guidance.charged([view.row for view in ordered], since, now)
+    charged = source.charged([view.row for view in ordered], since, now)
     for view in ordered:
         amounts = charged.get(view.row.pk, {})
         if any(order.stop > now for order in view.plant.orders):
-            view.guidance = guidance.for_resource(view.row, tariff, now)
+            view.guidance = source.guidance(view.row, view.plant, now)
         if view.guidance:  # its estimate is newer than its stored charge, if it has one yet
             amounts[view.guidance.charge_id or 0] = view.guidance.estimate
         view.penalties = sum(amounts.values(), Decimal("0.00")) if amounts else None
@@ -307,7 +304,7 @@ def _then(view: PlantView, event: Event) -> Target | None:
     return found[view.members.index(view.plant)] if found else None
 
 
-def _add_reports(wind: list[PlantView], as_known: bool) -> None:
+def _add_reports(wind: list[PlantView], as_known: bool, source: Source) -> None:
     if not wind:
         return
     required = {view.row.pk: dict(_required(view)) for view in wind}
@@ -319,12 +316,8 @@ def _add_reports(wind: list[PlantView], as_known: bool) -> None:
                 owed[links.ack_point(view.link, level), since].append(view.row.pk)
     start = min([now - targets.FRESH, *(since for _, since in owed)])
     stop = (now if as_known else now + CLOCK_SKEW) + now.resolution
-    # A link repeats its points every few seconds, so only each point's last report and an owed ACK's changes are read.
-    found = set(reports.last_of_each("acks", required, start, stop))
-    for (point, since), plants in owed.items():
-        found.update(reports.changes("acks", plants, since, stop, point))
     by_plant = defaultdict(list)
-    for report in sorted(found, key=lambda each: each.at):
+    for report in sorted(source.acks(required, owed, start, stop), key=lambda each: each.at):
         by_plant[report.resource_id].append(facts.Ack("", *(getattr(report, name) for name in _ACK_FIELDS)))
     for view in wind:
         its = by_plant[view.row.pk]
