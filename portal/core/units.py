@@ -64,6 +64,25 @@ def mw_text(kw: int) -> str:
     return f"{trimmed(mw(kw))} MW"
 
 
+def live_mw(kw: int) -> str:
+    """Write power for a live display, to the nearest tenth of a MW.
+
+    >>> live_mw(61_767), live_mw_down(61_767), live_mw_up(61_707)
+    ('61.8 MW', '61.7 MW', '61.8 MW')
+    """
+    return f"{quotient(int(kw), 1000, 1):,} MW"
+
+
+def live_mw_down(kw: int) -> str:
+    """Write a limit or a target, rounded down so that a plant which holds the figure shown complies."""
+    return live_mw(kw // 100 * 100)
+
+
+def live_mw_up(kw: int) -> str:
+    """Write a floor, an excess or a cut, rounded up so that the figure shown is always enough."""
+    return live_mw(-(-kw // 100) * 100)
+
+
 def dollars(amount: Decimal) -> str:
     return f"-${-amount:,.2f}" if amount < 0 else f"${amount:,.2f}"
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.urls import resolve, reverse
 
 from portal.accounts import gate, installation
-from portal.accounts.models import CUSTOMERS_PEOPLE, User
+from portal.accounts.models import CUSTOMERS_PEOPLE, Role, User
 
 register = template.Library()
 
@@ -32,12 +32,12 @@ def _sees_whole_customers(user: User) -> bool:
     return not (user.customer_id and user.plants)
 
 
-# An own copy shows these sections, which follow a customer's work. The operator's portal shows their entries in a row.
+# These sections follow a customer's work. The operator's staff and analysts see the entries of most of them in a row.
 SECTIONS = {
     "Home": [Entry("Home", "overview")],
     "Advisor": [
-        Entry("Wind state", "advisor-area"),
         Entry("Plants", "advisor"),
+        Entry("Wind state", "advisor-area"),
         Entry("Events", "advisor-events", also=("/advisor/replay/",)),
     ],
     "Charges": [
@@ -65,8 +65,9 @@ def menu(request: HttpRequest, user: User) -> dict[str, list[Link]]:
     sections = {name: [each for each in entries if _is_offered(each, user)] for name, entries in SECTIONS.items()}
     every = [each for entries in sections.values() for each in entries]
     here = _holding(request.path, every)
-    if not installation.is_own():
-        return {"main": [Link(each.label, _path(each.route), each == here) for each in every]}
+    if not installation.is_own() and user.role != Role.OPERATOR:
+        advisor = sections["Advisor"]
+        sections = {"Advisor": advisor} | {each.label: [each] for each in every if each not in advisor}
     near = next((entries for entries in sections.values() if here in entries and len(entries) > 1), [])
     return {
         "main": [Link(name, _path(its[0].route), here in its) for name, its in sections.items() if its],

@@ -12,6 +12,9 @@ register = template.Library()
 register.filter("dollars", units.dollars)
 register.filter("price", units.price_text)
 register.filter("trimmed", units.trimmed)
+register.filter("live_mw", units.live_mw)
+register.filter("live_mw_down", units.live_mw_down)
+register.filter("live_mw_up", units.live_mw_up)
 
 
 @register.filter

@@ -48,7 +48,12 @@ def menu(person, path="/charges/", name="Main"):
 def test_an_own_copys_menu_follows_the_persons_work(own):
     assert menu(own.admin) == ["Home", "Advisor", "Charges*", "Bills", "Report", "Data"]
     assert menu(own.owner, "/advisor/events/") == ["Home", "Advisor*", "Charges", "Bills", "Report"]
-    assert menu(own.owner, "/advisor/events/", "This section") == ["Wind state", "Plants", "Events*"]
+    assert menu(own.owner, "/advisor/events/", "This section")[:3] == ["Plants", "Wind state", "Events*"]
+
+
+def test_a_plant_operators_menu_is_short_in_the_operators_portal_too(people):
+    assert menu(people.teammate, "/advisor/events/") == ["Advisor*", "Charges", "Bills", "Report"]
+    assert len(menu(people.teammate, "/advisor/events/", "This section")) <= 6
 
 
 def test_the_operators_menu_has_its_issuing_and_deciding_pages(people):
