@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "portal.billing.approvals",
     "portal.notes",
     "portal.notify",
+    "portal.notify.callouts",
     "windstate.engine",
     "windstate.advisor",
     "ftc.charges",
