@@ -9,7 +9,7 @@ class ChargesConfig(AppConfig):
         from portal.billing import kinds
         from portal.demo.seed import seeded
         from portal.jobs import queue
-        from portal.live.guidance import provide, provide_charged
+        from portal.live.guidance import provide, provide_charged, provide_from_facts
 
         kinds.register(ftc_kind.FailureToComply())
         seeded.connect(demo.add)
@@ -18,3 +18,4 @@ class ChargesConfig(AppConfig):
         queue.on_sweep(unreleased.remind)
         provide(guidance.guidance)
         provide_charged(guidance.charged)
+        provide_from_facts(guidance.from_facts)

@@ -9,11 +9,13 @@ from decimal import Decimal
 from ftc.charges.inputs import Group, gather, groups
 from ftc.charges.models import Charge
 from ftc.rules import guidance as rules
+from ftc.rules import trend
+from ftc.rules.assessment import Inputs
 from ftc.rules.episodes import Checkpoint
 from portal.core import clock
 from portal.core.guidance import Guidance
 from portal.core.tariff import Tariff
-from portal.live.guidance import Charged
+from portal.live.guidance import Charged, Facts
 from portal.records.models import Order, Resource
 
 _NEVER = datetime.max.replace(tzinfo=UTC)
@@ -50,12 +52,15 @@ def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Ch
 
 def guidance(resource: Resource, tariff: Tariff, now: datetime) -> Guidance | None:
     """Return guidance for the first episode that still asks something of the resource, or else the one in progress."""
-    found, horizon = None, rules.horizon(now)
-    for group in _recent(resource, now):
-        if group.stop > now and group.start < horizon:
-            guide = rules.guide(*gather(resource, group, tariff, horizon), now)
-            guide = replace(guide, charge_id=min(group.charge_ids, default=None))
-            if guide.instructions:
-                return guide
-            found = found or guide
-    return found
+    horizon = rules.horizon(now)
+
+    def guide(group: Group) -> Guidance:
+        found = rules.guide(*gather(resource, group, tariff, horizon, now - trend.LOOK_BACK), now)
+        return replace(found, charge_id=min(group.charge_ids, default=None))
+
+    current = (group for group in _recent(resource, now) if group.stop > now and group.start < horizon)
+    return rules.most_pressing(map(guide, current))
+
+
+def from_facts(given: Facts, now: datetime) -> Guidance | None:
+    return rules.from_facts(Inputs(*given, metered_until=None), now)

@@ -71,8 +71,11 @@ def batches(ordered: Iterable[Group]) -> Iterator[list[Group]]:
         yield batch
 
 
-def gather(resource: Resource, group: Group, tariff: Tariff, metered_until: datetime | None) -> tuple[Episode, Inputs]:
-    (episode,), inputs = _gather(resource, [group], tariff, metered_until)
+def gather(
+    resource: Resource, group: Group, tariff: Tariff, metered_until: datetime | None, read_from: datetime | None = None
+) -> tuple[Episode, Inputs]:
+    """Gather one episode's facts. Its readings begin at `read_from`, if that is before the episode does."""
+    (episode,), inputs = _gather(resource, [group], tariff, metered_until, read_from)
     return episode, inputs
 
 
@@ -86,7 +89,11 @@ def gather_each(
 
 
 def _gather(
-    resource: Resource, batch: Sequence[Group], tariff: Tariff, metered_until: datetime | None
+    resource: Resource,
+    batch: Sequence[Group],
+    tariff: Tariff,
+    metered_until: datetime | None,
+    read_from: datetime | None = None,
 ) -> tuple[list[Episode], Inputs]:
     stated = MinuteRange(max(clock.down(batch[0].start), batch[0].since.minute), clock.up(batch[-1].stop))
     orders = queries.orders(resource, *span(episodes.context(stated)))
@@ -96,7 +103,7 @@ def _gather(
         for group in batch
     ]
     frames = [episode.frame(metered_until) for episode in found]
-    return found, _facts(resource, orders, frames, tariff, metered_until)
+    return found, _facts(resource, orders, frames, tariff, metered_until, read_from)
 
 
 def for_period(resource: Resource, period: MinuteRange, tariff: Tariff, more: Iterable[facts.Order] = ()) -> Inputs:
@@ -119,10 +126,12 @@ def _facts(
     frames: Sequence[MinuteRange],
     tariff: Tariff,
     metered_until: datetime | None,
+    read_from: datetime | None = None,
 ) -> Inputs:
     frame = MinuteRange(frames[0].start, frames[-1].stop)
     context = span(episodes.context(frame))
     near = clock.union(span(episodes.context(each)) for each in frames)
+    start, stop = span(frame)
     simulated = resource.customer.simulated
     indexes = tariff.during(INDEX_SERIES, frame.start, frame.stop + 1)
     return Inputs(
@@ -130,11 +139,11 @@ def _facts(
         orders=orders,
         tags=queries.tags_in(resource, near, naming={order.tag_id for order in orders if order.tag_id})
         + handover.adjoining(resource, *context, tariff),
-        readings=queries.readings(resource, *span(frame), near=near),
+        readings=queries.readings(resource, min(start, read_from or start), stop, near=near),
         prices={name: queries.prices(name, *context, simulated=simulated, near=near) for name in indexes},
         tariff=tariff,
         metered_until=metered_until,
-        waivers=queries.waivers(resource, *span(frame)),
+        waivers=queries.waivers(resource, start, stop),
     )
 
 

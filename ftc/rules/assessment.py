@@ -11,7 +11,7 @@ from ftc.rules import episodes, nearby, waivers, windows
 from ftc.rules.billing import Interval, bill
 from ftc.rules.episodes import Episode
 from ftc.rules.judge import judge
-from ftc.rules.levels import levels
+from ftc.rules.levels import Levels, levels
 from ftc.rules.minutes import Minutes, Note
 from portal.core import clock, implied, units
 from portal.core.facts import Dataset, MeterSource, Order, PriceSeries, Resource, ResourceKind, Tag, TariffValue, Waiver
@@ -132,15 +132,23 @@ def assess(episode: Episode, inputs: Inputs) -> Assessment:
 
 
 def _assess(episode: Episode, frame: MinuteRange, inputs: Inputs) -> Assessment:
-    kind, tariff = inputs.resource.kind, inputs.tariff
+    return against(levels_of(episode, frame, inputs), episode, frame, inputs)
+
+
+def levels_of(episode: Episode, frame: MinuteRange, inputs: Inputs) -> Levels | None:
+    """Return the episode's levels, or None if it has no whole minute. `inputs` are those `around` the frame."""
     if not frame:
-        minutes = Minutes.empty()
-    else:
-        # The episode's own orders come first, so that their indexes hold without the neighbouring orders.
-        own = {order.order_id for order in episode.orders}
-        orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
-        its_levels = levels(kind, orders, inputs.tags, frame, tariff, inputs.code_of, inputs.window_of)
-        minutes = judge(kind, its_levels, inputs.readings, frame, episode.since.touch_owed)
+        return None
+    # The episode's own orders come first, so that their indexes hold without the neighbouring orders.
+    own = {order.order_id for order in episode.orders}
+    orders = [*episode.orders, *(order for order in inputs.orders if order.order_id not in own)]
+    return levels(inputs.resource.kind, orders, inputs.tags, frame, inputs.tariff, inputs.code_of, inputs.window_of)
+
+
+def against(its_levels: Levels | None, episode: Episode, frame: MinuteRange, inputs: Inputs) -> Assessment:
+    """Judge the readings against the episode's levels, and bill them."""
+    kind, tariff, owed = inputs.resource.kind, inputs.tariff, episode.since.touch_owed
+    minutes = judge(kind, its_levels, inputs.readings, frame, owed) if its_levels else Minutes.empty()
     return Assessment(
         resource=inputs.resource.name,
         kind=kind,

@@ -1,17 +1,21 @@
 """Guidance for an order in progress, from the same calculation that will charge it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 
 from ftc.rules import episodes, explain
-from ftc.rules.assessment import Assessment, Inputs, assess
+from ftc.rules.assessment import Assessment, Inputs, against, levels_of
 from ftc.rules.episodes import Checkpoint, Episode
 from ftc.rules.minutes import Minutes, Note, Rule
+from ftc.rules.projection import project
 from ftc.rules.replacements import replacements
+from ftc.rules.savings import savings
+from ftc.rules.trend import trend
 from portal.core import clock, schedules, tags, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import ResourceKind
@@ -21,6 +25,7 @@ from portal.core.tariff import ALLOWANCE_KWH, TERMINATION_LEAD_MINUTES
 from portal.core.units import NONE
 
 LOOK_AHEAD, LOOK_BACK = 3 * clock.HOUR, 2 * clock.HOUR
+STALE = "There is no projection, because there is no recent reading."
 
 
 def horizon(now: datetime) -> datetime:
@@ -39,10 +44,33 @@ def checkpoint(assessment: Assessment, now: datetime) -> Checkpoint | None:
     return Checkpoint(minute, int(charged.scaleb(2)), int(minutes.between(0, minute).missing.sum()), bool(owed))
 
 
+def most_pressing(each: Iterable[Guidance]) -> Guidance | None:
+    """Return the guidance for the first episode that still asks something of the resource, or else the first."""
+    first = None
+    for found in each:
+        if found.instructions:
+            return found
+        first = first or found
+    return first
+
+
+def from_facts(inputs: Inputs, now: datetime) -> Guidance | None:
+    """Return the guidance from all of a resource's facts, or None if no order is in progress or ahead."""
+    current = (each for each in episodes.episodes(inputs.orders) if each.stop > now and each.start < horizon(now))
+    return most_pressing(guide(episode, inputs, now) for episode in current)
+
+
 def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
-    """Say what to do now. `inputs` must reach the `horizon`. The minute in progress is the last one counted."""
-    minute, so_far = clock.down(now), inputs.readings.clipped(0, clock.second_of(now))
-    assessment = assess(episode, replace(inputs, readings=so_far, metered_until=horizon(now)))
+    """Say what to do now. The minute in progress is the last one counted.
+
+    `inputs` must reach the `horizon`, and hold the readings of the last `trend.LOOK_BACK`.
+    """
+    minute, heading = clock.down(now), trend(inputs.readings, now)
+    so_far = replace(inputs, readings=inputs.readings.clipped(0, clock.second_of(now)), metered_until=horizon(now))
+    frame = episode.frame(so_far.metered_until)
+    around = so_far.around(frame)
+    levels = levels_of(episode, frame, around)
+    assessment = against(levels, episode, frame, around)
     minutes = assessment.minutes
     ahead = minutes.between(minute, minute + LOOK_AHEAD)
     interval = minutes.between(clock.floor_to(minute, clock.INTERVAL), minute + 1)
@@ -55,6 +83,7 @@ def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
     owed = ahead.noted(Note.TOUCH_OWED)[ahead.minute == clock.down(ceiling.starts_at)] if ceiling else ()
     lost = ahead.minute[ahead.noted(Note.EXEMPTION_LOST)]
     near = minutes.between(minute - clock.HOUR, minute + clock.HOUR)
+    cut = tuple(_replacements(inputs, ahead, now))
     return Guidance(
         orders=tuple(explain.named(order) for order in episode.orders if order.stop > now),
         instructions=instructions,
@@ -67,9 +96,12 @@ def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
         missing_minutes=episode.since.missing_minutes + int(minutes.between(0, minute - 1).missing.sum()),
         touch_owed=any(owed),
         exemption_lost_at=clock.instant(lost[0]) if len(lost) else None,
-        replacements=tuple(_replacements(inputs, ahead, now)),
+        replacements=cut,
         ceilings=_by_minute(near, near.noted(Note.HAS_CEILING), near.ordered),
         floors=_by_minute(near, near.floor != NONE, near.floor),
+        projection=project(assessment, levels, so_far, heading, now) if levels and heading else None,
+        without_projection=STALE if not heading and any(each.is_due(now) for each in instructions) else "",
+        savings=partial(savings, episode, so_far, cut, heading.kw, now) if heading and cut else tuple,
     )
 
 
@@ -125,11 +157,20 @@ def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Rep
     for each, replaced in zip(every, replacements(every, frame)[1], strict=True):
         cut = each.cut[part]
         if cut.any():
-            hours = np.unique(ahead.minute[cut > 0] // clock.HOUR * clock.HOUR).tolist()
+            when = ahead.minute[cut > 0]
+            hours = np.unique(when // clock.HOUR * clock.HOUR).tolist()
             deadlines = {h: clock.instant(h - inputs.tariff.at(TERMINATION_LEAD_MINUTES, h)) for h in hours}
             hour = next((h for h in hours if now < deadlines[h]), hours[-1])
-            covered = bool(replaced[part][cut > 0].all())
-            yield Replacement(tags.code(each.tag.tag_id), int(cut.max()), covered, clock.instant(hour), deadlines[hour])
+            yield Replacement(
+                code=tags.code(each.tag.tag_id),
+                kw=int(cut.max()),
+                replaced=bool(replaced[part][cut > 0].all()),
+                hour=clock.instant(hour),
+                terminate_before=deadlines[hour],
+                tag_id=each.tag.tag_id,
+                start=clock.instant(when[0]),
+                stop=clock.instant(when[-1] + 1),
+            )
 
 
 def _by_minute(minutes: Minutes, which: Bools, kw: Ints) -> dict[int, int]:

@@ -36,6 +36,9 @@ class Levels:
     floor_order: Ints
     notes: Ints
 
+    def part(self, minutes: slice) -> "Levels":
+        return Levels(*(getattr(self, field.name)[minutes] for field in fields(self)))
+
 
 def floor(redispatch_up: Ints, ceiling: Ints) -> Ints:
     """Return the kW that a generator must reach: its highest redispatch-up order, held down to any ceiling (B.5.d).

@@ -1,17 +1,23 @@
 """The hook by which the Generation Advisor gets guidance from the FTC rules, as neither app imports the other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 
+from portal.core import facts
 from portal.core.guidance import Guidance
+from portal.core.series import Series
 from portal.core.tariff import Tariff
 from portal.records.models import Resource
 
 Provider = Callable[[Resource, Tariff, datetime], Guidance | None]
 Charged = dict[int, dict[int, Decimal]]  # by resource, and then by charge
 ChargedProvider = Callable[[Sequence[Resource], datetime, datetime], Charged]
+Prices = Mapping[facts.PriceSeries, Series]
+Facts = tuple[facts.Resource, Sequence[facts.Order], Sequence[facts.Tag], Series, Prices, Tariff]
+FactsProvider = Callable[[Facts, datetime], Guidance | None]
 _providers: list[Provider] = []
+_facts_providers: list[FactsProvider] = []
 _charged_providers: list[ChargedProvider] = []
 
 
@@ -23,6 +29,10 @@ def provide_charged(provider: ChargedProvider) -> None:
     _charged_providers.append(provider)
 
 
+def provide_from_facts(provider: FactsProvider) -> None:
+    _facts_providers.append(provider)
+
+
 def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Charged:
     """Return the stored total of each charge that has an order which has begun, and did not end before `since`."""
     return {pk: amounts for provider in _charged_providers for pk, amounts in provider(resources, since, now).items()}
@@ -31,3 +41,17 @@ def charged(resources: Sequence[Resource], since: datetime, now: datetime) -> Ch
 def for_resource(resource: Resource, tariff: Tariff, now: datetime) -> Guidance | None:
     """Return the guidance, or None if no order is in progress or ahead. The resource must have passed the gate."""
     return next(filter(None, (provider(resource, tariff, now) for provider in _providers)), None)
+
+
+def from_facts(
+    resource: facts.Resource,
+    orders: Sequence[facts.Order],
+    tags: Sequence[facts.Tag],
+    readings: Series,
+    tariff: Tariff,
+    now: datetime,
+    prices: Prices | None = None,
+) -> Guidance | None:
+    """Do as `for_resource` does from facts that need not be stored. With no prices, the rate is the tariff's floor."""
+    given = resource, orders, tags, readings, prices or {}, tariff
+    return next(filter(None, (provider(given, now) for provider in _facts_providers)), None)

@@ -4,20 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
 from portal.core import clock, facts, schedules, units
 from portal.core.clock import Bools, Ints
 from portal.core.facts import Direction
+from portal.core.guidance import FRESH as FRESH
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
 from portal.core.tariff import CURTAIL_CUTS_TAGS, Tariff
 from windstate.rules.states import State
-
-# A reading that ended longer ago than this is not the plant's generation now.
-FRESH = timedelta(minutes=5)
 
 
 @dataclass(frozen=True, slots=True)
