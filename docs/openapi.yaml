@@ -5456,7 +5456,15 @@ components:
           items: {$ref: '#/components/schemas/Replacement'}
         charge_id:
           type: [integer, 'null']
-      required: [charge_id, enforced_mw, estimate, exemption_lost_at, instructions, interval_kwh, orders, replacements, touch_owed]
+        projection:
+          oneOf:
+          - {$ref: '#/components/schemas/Projection'}
+          - {type: 'null'}
+        savings:
+          type: array
+          items: {$ref: '#/components/schemas/Saving'}
+      required: [charge_id, enforced_mw, estimate, exemption_lost_at, instructions, interval_kwh, orders, projection, replacements,
+        savings, touch_owed]
     Hour:
       type: object
       properties:
@@ -6184,6 +6192,10 @@ components:
           oneOf:
           - {$ref: '#/components/schemas/Guidance'}
           - {type: 'null'}
+        warning_outlook:
+          oneOf:
+          - {$ref: '#/components/schemas/Warning'}
+          - {type: 'null'}
         group_inc_target_mw:
           type: [string, 'null']
           pattern: ^-?\d+(\.\d+)?$
@@ -6206,7 +6218,7 @@ components:
       required: [customer, dec_allocation_mw, dec_share_mw, dec_target_mw, echo_mismatches, expected_cuts_mw, generation_mw,
         generation_time, group, group_dec_target_mw, group_inc_target_mw, inc_allocation_mw, inc_frozen_at, inc_target_mw,
         level1_ack, level1_ack_time, level2_ack, level2_ack_time, link, missing, order, penalties_so_far, points_sent, resource,
-        schedule_mw, signal_differences, signals_time, simulated, stale, target_unknown_from, time]
+        schedule_mw, signal_differences, signals_time, simulated, stale, target_unknown_from, time, warning_outlook]
     PlantPage:
       type: object
       properties:
@@ -6343,6 +6355,38 @@ components:
           type: [string, 'null']
           enum: [ocbr, omp, congestion, other, null]
       required: [market_mw, mw, resource, start, stop, tag_id]
+    Projection:
+      type: object
+      properties:
+        sentence: {type: string}
+        stay:
+          type: string
+          enum: [at_or_above, at_or_below]
+        level_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        gap_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        deadline:
+          type: [string, 'null']
+          format: date-time
+        needed_mw_per_minute:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        pace_mw_per_minute:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        method:
+          type: string
+          enum: [pace, stays_as_it_is]
+        on_course: {type: boolean}
+        miss_mw: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        reached_at:
+          type: [string, 'null']
+          format: date-time
+        interval_start: {type: string, format: date-time}
+        interval_charge: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        at_stake: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        until: {type: string, format: date-time}
+      required: [at_stake, deadline, gap_mw, interval_charge, interval_start, level_mw, method, miss_mw, needed_mw_per_minute,
+        on_course, pace_mw_per_minute, reached_at, sentence, stay, until]
     Reading:
       type: object
       properties:
@@ -6539,6 +6583,21 @@ components:
           type: array
           items: {$ref: '#/components/schemas/Run'}
       required: [count, next, previous, results]
+    Saving:
+      type: object
+      properties:
+        code: {type: string}
+        step:
+          type: string
+          enum: [termination, replacement]
+        mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        start: {type: string, format: date-time}
+        submit_before: {type: string, format: date-time}
+        amount: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        until: {type: string, format: date-time}
+      required: [amount, code, mw, start, step, submit_before, until]
     SetApart:
       type: object
       properties:
@@ -7372,6 +7431,23 @@ components:
           type: [string, 'null']
           enum: [ftc, deviation, null]
       required: [reason, resource, start, stop]
+    Warning:
+      type: object
+      properties:
+        sentence: {type: string}
+        direction:
+          type: string
+          enum: [inc, dec]
+        target_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        over_mw:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        reserves:
+          type: [string, 'null']
+          enum: [rising, steady, easing, null]
+      required: [direction, over_mw, reserves, sentence, target_mw]
     WhatIf:
       type: object
       properties:

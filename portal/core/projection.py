@@ -47,11 +47,11 @@ class Projection:
     @property
     def action(self) -> str:
         if self.gap_kw <= 0:
-            room = f"{tenths_down(-self.gap_kw)} MW {'above' if self.is_floor else 'below'}"
+            room = f"{units.live_mw_down(-self.gap_kw)} {'above' if self.is_floor else 'below'}"
             return f"You are {room if self.gap_kw <= -100 else 'at'} the level."
         verb = "Raise output" if self.is_floor else "Shed" if self.is_load else "Cut"
         when = " now" if self.is_overdue else f" by {_time(self.deadline)}" if self.deadline else ""
-        return f"{verb} {tenths_up(self.gap_kw)} MW more{when}."
+        return f"{verb} {units.live_mw_up(self.gap_kw)} more{when}."
 
     @property
     def pace_text(self) -> str:
@@ -60,7 +60,7 @@ class Projection:
             is_closing = pace and 0 <= -self.gap_kw < -pace * 10  # it would be at the level in ten minutes
             moving = "falling" if self.is_floor else "rising"
             return f"{self._noun.capitalize()} is {moving} {_rate(pace)} MW/min." if pace and is_closing else ""
-        need = f"You need {tenths_up(self.needed_kw_per_minute)} MW/min" if self.needed_kw_per_minute else ""
+        need = f"You need {units.live_mw_up(self.needed_kw_per_minute)}/min" if self.needed_kw_per_minute else ""
         if pace is None:
             return f"{need}, and your pace is not known yet." if need else "Your pace is not known yet."
         if pace > 0:
@@ -79,7 +79,7 @@ class Projection:
         elif self.on_course:
             result = f"{basis} you stay within what the ramp allows"
         else:
-            result = f"{basis} you are {tenths_up(self.miss_kw)} MW {'short' if self.is_floor else 'over'}"
+            result = f"{basis} you are {units.live_mw_up(self.miss_kw)} {'short' if self.is_floor else 'over'}"
         if self.on_course:
             return f"{result}, in time."
         which = "this interval" if self.interval <= self.at else f"in the {clock.wall(self.interval, '%H:%M')} interval"
@@ -107,22 +107,9 @@ class Saving:
         if self.kw is None:
             step = f"Terminating tag {self.code} from {start}"
         else:
-            step = f"Replacing tag {self.code} with {tenths_up(self.kw)} MW from {start}"
+            step = f"Replacing tag {self.code} with {units.live_mw_up(self.kw)} from {start}"
         effect = f"{'save' if self.amount > 0 else 'add'} {about(abs(self.amount))}" if self.amount else "save nothing"
         return f"{step} would {effect}."
-
-
-def tenths_up(kw: int) -> str:
-    """Write kW as MW to one decimal, rounded so that what is asked is never understated.
-
-    >>> tenths_up(18_301), tenths_down(1_999)
-    ('18.4', '1.9')
-    """
-    return tenths_down(clock.ceil_to(kw, 100))
-
-
-def tenths_down(kw: int) -> str:
-    return f"{Decimal(kw // 100).scaleb(-1):,}"
 
 
 def about(amount: Decimal) -> str:
@@ -131,7 +118,7 @@ def about(amount: Decimal) -> str:
 
 
 def _rate(kw_per_minute: int) -> str:
-    return tenths_down(abs(kw_per_minute)) if abs(kw_per_minute) >= 100 else "under 0.1"
+    return units.live_mw_down(abs(kw_per_minute)).removesuffix(" MW") if abs(kw_per_minute) >= 100 else "under 0.1"
 
 
 def _time(at: datetime) -> str:

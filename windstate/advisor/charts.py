@@ -8,6 +8,7 @@ import numpy as np
 from portal.accounts import installation
 from portal.core import clock
 from portal.core.facts import ReserveSample
+from portal.core.projection import Path
 from portal.core.series import Series
 from portal.core.tariff import Tariff
 from portal.core.units import NONE
@@ -100,11 +101,24 @@ def plant(view: PlantView) -> Figure:
         line("Stay at or above", each_minute(floors.get), "floor", 3, "dashdot"),
         line("Load" if view.row.kind == "load" else "Generation", power, "power", 2),
     ]
+    if projection := view.projection:
+        traces += [
+            line(
+                "Needed", _path(axis, projection.needed_path), "floor" if projection.is_floor else "higher", 2, "dash"
+            ),
+            line("Projected", _path(axis, projection.projected_path), "power", 2, "dot"),
+        ]
     shapes, instruction = [_now(axis, now)], view.instruction
     if instruction and instruction.window_at and instruction.window_at > max(now, instruction.starts_at):
         shapes.append(_shade(axis, "Response time", "response", max(now, instruction.starts_at), instruction.window_at))
     drawn = [trace | {"hoverinfo": "x+y+name"} for trace in traces if trace["x"]]
     return _figure(drawn, axis, {"title": {"text": "MW"}, "tickformat": ",~f"}, shapes)
+
+
+def _path(axis: Axis, path: Path) -> Points:
+    # The times are rounded as `_now` is, and for the same reason.
+    seconds = [clock.ceil_to(second, 10) for second, _ in path]
+    return {"x": axis.x(np.array(seconds, np.int64)), "y": [kw / 1000 for _, kw in path]}
 
 
 def _figure(traces: list[Figure], axis: Axis, yaxis: Figure, shapes: list[Figure], left: int = 56) -> Figure:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 
 from django.db.models import Q
@@ -11,8 +11,10 @@ from django.db.models import Q
 from portal.accounts import gate, installation
 from portal.core import clock, facts
 from portal.core.facts import Direction, Link
+from portal.core.guidance import LEAD as LEAD
 from portal.core.guidance import Guidance, Instruction
 from portal.core.minute_range import MinuteRange
+from portal.core.projection import Projection
 from portal.core.tariff import Tariff
 from portal.records.models import Allocation, Resource
 from portal.records.queries import CLOCK_SKEW
@@ -21,13 +23,13 @@ from windstate.advisor.signals import Heard
 from windstate.advisor.sources import STORED, Source
 from windstate.engine import queries
 from windstate.engine.models import Event, FrozenTarget
-from windstate.rules import echoes, limits, links, targets
+from windstate.rules import echoes, limits, links, prospect, targets
 from windstate.rules.links import AckState, AckStatus
+from windstate.rules.prospect import Prospect
 from windstate.rules.sent import POWERS, Difference, differences
 from windstate.rules.states import State
 from windstate.rules.targets import Plant, Reading, Target
 
-LEAD = timedelta(minutes=10)
 _ACK_FIELDS = [field.name for field in fields(facts.Ack)][1:]
 
 
@@ -59,6 +61,7 @@ class PlantView:
     sent: dict[str, int] = field(default_factory=dict)  # in an own copy, the points that are shown as they were sent
     unsent_kw: int | None = None  # our own DEC target, under a Limit that came with none
     differences: list[Difference] = field(default_factory=list)
+    prospect: Prospect | None = None  # in a Warning
 
     @property
     def link(self) -> Link:
@@ -134,7 +137,11 @@ class PlantView:
     @property
     def is_under_order(self) -> bool:
         """Return whether an order asks for action now. One for later does so from ten minutes before it starts."""
-        return bool(self.instruction and self.instruction.starts_at <= self.area.now + LEAD)
+        return bool(self.instruction and self.instruction.is_due(self.area.now))
+
+    @property
+    def projection(self) -> Projection | None:
+        return self.guidance.projection if self.guidance else None
 
     @property
     def over_enforced_kw(self) -> int:
@@ -166,6 +173,20 @@ def views(
     now = areas[False].now
     visible = list(source.resources(viewer, now).select_related("customer").order_by("name"))
     shown = [row for row in visible if name in (None, row.name)]
+    return of_rows(shown, {row.name for row in visible}, areas, tariff, as_known=as_known, source=source)
+
+
+def of_rows(
+    shown: list[Resource],
+    names: set[str],
+    areas: dict[bool, AreaView],
+    tariff: Tariff,
+    *,
+    as_known: bool = False,
+    source: Source = STORED,
+) -> list[PlantView]:
+    """Do as `views` does for resources that have passed the gate. Only the plants in `names` may be named."""
+    now = areas[False].now
     hour = queries.hour_frame(now)
     plants = source.plants(
         _with_groups(shown, now), MinuteRange(hour.start - clock.HOUR, hour.stop + 3 * clock.HOUR), tariff
@@ -173,7 +194,6 @@ def views(
     if as_known:
         plants = {row: plant.as_known_at(now) for row, plant in plants.items()}
     found = {row.name: PlantView(row, plants[row], areas[row.customer.simulated]) for row in shown}
-    names = {row.name for row in visible}
     for pool in queries.pools(plants, now):
         _add_targets(pool, found, names)
     wind = [view for view in found.values() if view.pool]
@@ -184,7 +204,22 @@ def views(
     _add_reports(wind, as_known, source)
     if not as_known:
         _add_guidance(list(found.values()), source, now)
+        _add_prospects(wind, source)
     return list(found.values())
+
+
+def _add_prospects(wind: list[PlantView], source: Source) -> None:
+    drifts = {}
+    for view in wind:
+        area, direction = view.area, view.area.state.direction
+        if area.stale or area.state not in (State.LIMIT_WARNING, State.CURTAIL_WARNING):
+            continue
+        if area.simulated not in drifts:
+            at = area.sample.at if area.sample else area.now
+            samples = source.samples(area.simulated, at - prospect.DRIFT_SPAN, at + at.resolution)
+            drifts[area.simulated] = prospect.drift(samples if area.sample else (), direction)
+        target, kw = (view.dec, view.generation) if direction is Direction.DEC else (view.inc, view.scheduled)
+        view.prospect = Prospect(direction, target.share_kw if target else None, kw, drifts[area.simulated])
 
 
 def _add_guidance(shown: list[PlantView], source: Source, now: datetime) -> None:

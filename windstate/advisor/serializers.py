@@ -13,6 +13,8 @@ from rest_framework.serializers import (
 
 from portal.accounts import gate
 from portal.core.facts import Direction
+from portal.core.guidance import Guidance
+from portal.core.projection import Projection, Saving
 from portal.web.serializers import Choice, Exact, Json, Megawatts, Output, TextOrNull, paged
 from windstate.advisor.area import AreaView
 from windstate.advisor.plants import PlantView
@@ -61,6 +63,51 @@ class ReplacementSerializer(Output):
     terminate_before = DateTimeField()
 
 
+class ProjectionSerializer(Output):
+    sentence = CharField()
+    stay = Choice(["at_or_above", "at_or_below"])
+    level_mw = Megawatts(source="level_kw")
+    gap_mw = Megawatts(source="gap_kw")
+    deadline = DateTimeField(allow_null=True)
+    needed_mw_per_minute = Megawatts(source="needed_kw_per_minute", allow_null=True)
+    pace_mw_per_minute = Megawatts(source="pace_kw_per_minute", allow_null=True)
+    method = Choice(["pace", "stays_as_it_is"])
+    on_course = BooleanField()
+    miss_mw = Megawatts(source="miss_kw")
+    reached_at = DateTimeField(allow_null=True)
+    interval_start = DateTimeField(source="interval")
+    interval_charge = Exact()
+    at_stake = Exact()
+    until = DateTimeField()
+
+    def computed(self, projection: Projection) -> Json:
+        return {
+            "stay": "at_or_above" if projection.is_floor else "at_or_below",
+            "method": "pace" if projection.follows_pace else "stays_as_it_is",
+        }
+
+
+class SavingSerializer(Output):
+    code = CharField()
+    step = Choice(["termination", "replacement"])
+    mw = Megawatts(source="kw", allow_null=True)
+    start = DateTimeField(source="starts_at")
+    submit_before = DateTimeField()
+    amount = Exact()
+    until = DateTimeField()
+
+    def computed(self, saving: Saving) -> Json:
+        return {"step": "termination" if saving.kw is None else "replacement"}
+
+
+class WarningSerializer(Output):
+    sentence = CharField()
+    direction = Choice(Direction)
+    target_mw = Megawatts(source="target_kw", allow_null=True)
+    over_mw = Megawatts(source="over_kw", allow_null=True)
+    reserves = Choice(["rising", "steady", "easing"], source="drift.moving", allow_null=True)
+
+
 class GuidanceSerializer(Output):
     orders = ListField(child=CharField())
     instructions = InstructionSerializer(many=True)
@@ -71,6 +118,11 @@ class GuidanceSerializer(Output):
     exemption_lost_at = DateTimeField(allow_null=True)
     replacements = ReplacementSerializer(many=True)
     charge_id = IntegerField(allow_null=True)
+    projection = ProjectionSerializer(allow_null=True)
+    savings = SavingSerializer(many=True)
+
+    def computed(self, guidance: Guidance) -> Json:
+        return {"savings": guidance.savings()}
 
 
 class SignalDifferenceSerializer(Output):
@@ -104,6 +156,7 @@ class PlantSerializer(Output):
     signals_time = DateTimeField(source="heard.at", allow_null=True)
     signal_differences = SignalDifferenceSerializer(source="differences", many=True)
     order = GuidanceSerializer(source="guidance", allow_null=True)
+    warning_outlook = WarningSerializer(source="prospect", allow_null=True)
     group_inc_target_mw = Megawatts(source="group_inc", allow_null=True)
     group_dec_target_mw = Megawatts(source="group_dec", allow_null=True)
     level1_ack = CharField(source="ack1.status", allow_null=True)

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from portal.core import units
 from portal.core.facts import Direction, ReserveSample
-from portal.core.projection import tenths_down, tenths_up
 from windstate.rules import states
 
 DRIFT_SPAN, SHORTEST_DRIFT = timedelta(minutes=5), timedelta(minutes=1)
@@ -75,6 +74,8 @@ class Prospect:
         if over is None:
             where = "There is no recent reading to compare" if is_limit else "Your schedule is not known"
         else:
-            gap = f"{tenths_up(over)} MW over" if over > 0 else f"{tenths_down(-over)} MW under" if over else "at"
+            gap = (
+                f"{units.live_mw_up(over)} over" if over > 0 else f"{units.live_mw_down(-over)} under" if over else "at"
+            )
             where = f"{'You' if is_limit else 'They'} are {gap} that"
-        return f"{step} {tenths_down(self.target_kw)} MW. {where}."
+        return f"{step} {units.live_mw_down(self.target_kw)}. {where}."

@@ -42,8 +42,8 @@ def from_the_start(resource, now):
 @pytest.mark.parametrize("early_mw", [80, 112])
 def test_a_long_episode_is_judged_from_its_checkpoint_to_the_same_guidance(monkeypatch, orders, early_mw):
     resource, now, judged = store(ORDERS[orders], early_mw), make.at("13:41"), []
-    whole, assess = from_the_start(resource, now), rules.assess
-    monkeypatch.setattr(rules, "assess", lambda *given: judged.append(assess(*given)) or judged[-1])
+    whole, against = from_the_start(resource, now), rules.against
+    monkeypatch.setattr(rules, "against", lambda *given: judged.append(against(*given)) or judged[-1])
     assert guidance.guidance(resource, Tariff(), now) == whole
     assert (whole.missing_minutes, whole.estimate > 100_000) == (60, True)
     assert whole.touch_owed == (early_mw == 112 or orders == "in a chain")

@@ -8,7 +8,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from portal.core import clock, units
+from portal.core import clock, projection, units
 from portal.live.frames import milliseconds
 from portal.web.templatetags.figures import time_of_day
 from windstate.advisor.plants import PlantView
@@ -16,6 +16,7 @@ from windstate.rules.limits import RESHARE_KW
 from windstate.rules.states import State
 
 register = template.Library()
+register.filter("roughly", projection.about)
 register.filter("iso", clock.iso)
 register.filter("milliseconds", milliseconds)
 
