@@ -43,7 +43,8 @@ def check(plan: Plan) -> bool:
         mistakes.append(f"portal, token_env: {error}")
     except AwayError as error:
         print(f"Warning: portal, url: {error}. So the token and the resources are not checked.", file=sys.stderr)
-    print(*map(printable, mistakes), sep="\n", end="\n" * bool(mistakes), file=sys.stderr)
+    for mistake in mistakes:
+        print(printable(mistake), file=sys.stderr)
     print(f"Nothing was posted. {'The lines above say what to mend.' if mistakes else 'No mistake was found.'}")
     return not mistakes
 

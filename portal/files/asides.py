@@ -1,87 +1,77 @@
-"""What a file says about its values outside their own headers: in its titles, or in columns beside them."""
+"""What a file says about its values in the columns beside them, and in the row under their header."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
-from portal.core.facts import RequestStatus
-from portal.files import hours, quality, times, zones
+from portal.files import hours, quality, roles, times, titles, zones
+from portal.files.doubts import Doubt
 from portal.files.errors import InputError, Problem, asking, quoted
-from portal.files.header import ANY, LABEL, QUALITY, STATE, UNIT, ZONE, Header, comparable
-from portal.files.options import UNITS
+from portal.files.header import ANY, DOUBT, LABEL, QUALITY, UNIT, ZONE, Header, comparable
 from portal.files.quality import Verdict
-from portal.files.schema import (
-    SEASONAL,
-    Schema,
-    foreign_unit,
-    is_time,
-    names_other_zone,
-    squashed,
-    stated_unit,
-    stated_zone,
-    words,
-)
+from portal.files.schema import SEASONAL, Schema, foreign_unit, is_time, squashed, stated_unit, stated_zone, words
 from portal.files.table import Table
 
-# The e-Tag system's words for the state of a request or of a whole tag.
-STATES = {
-    **dict.fromkeys(["approved", "confirmed", "implemented", "accepted"], RequestStatus.APPROVED),
-    **dict.fromkeys(["pending", "queued", "study", "proposed", "submitted", "received"], RequestStatus.PENDING),
-    **dict.fromkeys(["denied", "expired", "rejected", "refused", "declined", "invalid"], RequestStatus.DENIED),
-    **dict.fromkeys(["withdrawn", "cancelled", "canceled"], RequestStatus.WITHDRAWN),
-}
-_UNITS = {unit.lower(): unit for unit in UNITS}
 _UNIT_CODES = {"K": "kWh", "KH": "kWh", "K1": "kW", "M": "MWh", "MH": "MWh"}  # as meter data systems write them
-_REGISTER = re.compile(r"cumulative|accumulated|register|odometer|lifetime|counter|totali[sz]er", re.IGNORECASE)
-_UNIT_IN_TITLE = re.compile(r"(?:\bin|\bunits?\W*|\bunits? of measure\W*|\buom\W*|[(\[])\s*([mk]wh?)\b", re.IGNORECASE)
-_RATING = re.compile(r"\b(capacity|nameplate|rating)\W+(in )?[mk]w\b\W*\d", re.IGNORECASE)  # of the plant
-_ENDS_IN_TITLE = re.compile(
-    r"\b(interval|hour|period)[ -]ending\b(?!\W*(\d|[a-z]+ \d))|\bend of (the |each )?(interval|period)", re.IGNORECASE
-)
-_ZONE_IN_TITLE = re.compile(r"\b(?:(?P<outright>time ?zone|tz)|times|timestamps?|hours)\b", re.IGNORECASE)
-_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d|(?<![-+−\d])\d\d?:\d\d")
-_DAY_END = re.compile(r"[T ]24:00(?![:\d]*[1-9])")
-_DAY_START = re.compile(r"[T ]0?0:00(?![:\d]*[1-9])")
 
 
 def apply(table: Table, found: Header, schema: Schema, units: list[str], notes: Sequence[str] = ()) -> None:
     """Apply what the file says beside its values. `units` is the row under the header, and `notes` are those below."""
-    titles = [*(" ".join(cells) for number, cells in found.sheet.head if number < found.row), *notes]
     for column, position in found.positions.items():
         if unit := stated_unit(units[position]):
             _state_unit(table, column, unit, "the row under the header", found.row)
         elif column in table.headers and (stated_zone(units[position]) or SEASONAL.keys() & words(units[position])):
             table.headers[column] += f" {units[position]}"
+    labels = _labels(table)
     _apply_columns(table, found, schema)
-    if schema.value == "mw":
-        _unit_in_titles(table, titles)
-        _refuse_register(table)
-    elif "mw" in table.headers and not stated_unit(table.headers["mw"]) and _units_in(titles) == {"kW"}:
-        table.headers["mw"] += " (kW)"
-    if schema.value and not table.options.stamp and not {hours.HOUR, "stop"} & table.cells.keys():
-        _find_ends(table, titles)
-    if not table.options.dates and any("ddmm" in squashed(text) for text in (*table.headers.values(), *units)):
-        table.options = replace(table.options, dates="dmy")
-    _zone_in_titles(table, titles)
+    above = (" ".join(cells) for number, cells in found.sheet.head if number < found.row)
+    titles.apply(table, schema, [*above, *notes], units)
+    if schema.name == "meter" and not table.options.unit:
+        _refuse_unmetered(table, labels)
+    if schema.value == "mw" and not table.states_unit:
+        _unit_in_labels(table, labels.union(*found.filters.values()))
+
+
+def _labels(table: Table) -> set[str]:
+    """Return the names that the file gives to the series that are read."""
+    columns = [column for column in table.cells if column.startswith(LABEL)]
+    if roles.is_naming(table.headers.get("resource", "")):
+        columns.append("resource")
+    return set[str]().union(*map(table.text, columns))
+
+
+def _refuse_unmetered(table: Table, labels: set[str]) -> None:
+    if others := sorted(filter(roles.is_not_metered, labels)):
+        cause = f"{quoted(others[0])} does not look like metered power or energy. If it is, give --unit"
+        raise InputError(Problem(table.file, cause))
+
+
+def _unit_in_labels(table: Table, labels: set[str]) -> None:
+    units = {unit: label for label in sorted(labels) if (unit := roles.unit_in(label))}
+    if len(units) > 1:
+        cause = f"{' and '.join(map(quoted, units.values()))} name different units, so read each by itself"
+        raise InputError(Problem(table.file, f"{cause}. If they have the same one, give --unit"))
+    if units.keys() - {"MW"}:
+        unit, label = units.popitem()
+        table.take_unit(unit, quoted(label))
 
 
 def _apply_columns(table: Table, found: Header, schema: Schema) -> None:
     """Take out each column that is not the table's own. Understand it, or ask about it, or else say it was ignored."""
-    asides = [column for column in table.cells if column in (UNIT, ZONE) or column.startswith((QUALITY, LABEL, STATE))]
+    asides = [column for column in table.cells if column in (UNIT, ZONE) or column.startswith((QUALITY, LABEL, DOUBT))]
     for aside in sorted(asides, key=lambda column: not column.startswith(LABEL)):  # two series may differ in unit too
         header, texts = table.headers.pop(aside), table.cells.pop(aside)
         wanted = found.where.get(found.positions.get(aside, -1), set())
         if aside.startswith(QUALITY):
             is_used = ANY in wanted or _quality_column(table, schema, header, texts, wanted)
         elif aside == UNIT:
-            is_used = _unit_column(table, schema.value or "mw", header, texts)
+            is_used = _unit_column(table, [schema.value] if schema.value else table.power_columns, header, texts)
         else:
             is_used = aside == ZONE and _zone_column(table, header, texts)
         if not (is_used or wanted):
-            if aside.startswith(STATE):
-                _refuse_unapproved(table, header, texts)
+            if aside.startswith(DOUBT):
+                _refuse_doubtful(table, header, texts, found.doubts[found.positions[aside]])
             elif schema.value and not aside.startswith(QUALITY):
                 _refuse_several_series(table, header, texts)
             table.ignored.append(header)
@@ -106,7 +96,7 @@ def _state_unit(table: Table, column: str, unit: str, where: str, row: int) -> N
         table.headers[column] += f" ({unit})"
 
 
-def _unit_column(table: Table, column: str, header: str, texts: list[str]) -> bool:
+def _unit_column(table: Table, columns: list[str], header: str, texts: list[str]) -> bool:
     """Apply a column of units. Return False if it holds something else, such as the names of generating units."""
     units = {text: _UNIT_CODES.get(text.upper()) or stated_unit(text) for text in dict.fromkeys(texts) if text}
     if len(set(units.values())) > 1:
@@ -115,18 +105,21 @@ def _unit_column(table: Table, column: str, header: str, texts: list[str]) -> bo
         cause = f"{quoted(other)} in row {table.row_numbers[texts.index(other)]} is not the first row's unit"
         raise asking(table.file, cause, "where", [f"{header}={text}" for text in units], header)
     text, unit = next(iter(units.items()), ("", None))
-    if table.options.unit or not text or column not in table.headers:
+    if table.options.unit or not text or not table.headers.keys() & columns:
         return bool(unit)
     may_be_a_name = squashed(header) in ("unit", "unitname", "unitcode", "unittype") and not foreign_unit(text)
-    if not unit and column == "mw" and not may_be_a_name:
+    if not unit and "mw" in columns and not may_be_a_name:
         cause = f"{quoted(text)} is none of the units MW, kW, MWh and kWh. If it stands for one, give --unit"
         raise InputError(Problem(table.file, cause, table.row_numbers[texts.index(text)], header))
     if text.upper() in _UNIT_CODES:
         table.notice(f"took {quoted(text)} under {quoted(header)} for {unit}. If that is wrong, give --unit")
-    if unit:
+    if not unit:
+        return False
+    for column in columns:
         _state_unit(table, column, unit, f"the column {quoted(header)}", table.row_numbers[0])
-        table.headers[column] += f" in {text}" if column == "price" else ""  # which may say cents
-    return bool(unit)
+    if "price" in columns:
+        table.headers["price"] += f" in {text}"  # which may say cents
+    return True
 
 
 def _quality_column(table: Table, schema: Schema, header: str, texts: list[str], good: set[str]) -> bool:
@@ -159,15 +152,11 @@ def _quality_column(table: Table, schema: Schema, header: str, texts: list[str],
     return bool(bad or estimated or good or not quality.is_only_a_status(header))
 
 
-def _refuse_unapproved(table: Table, header: str, texts: list[str]) -> None:
-    """Refuse a request that was not approved, in a table that has no column for its state."""
+def _refuse_doubtful(table: Table, header: str, texts: list[str], doubt: Doubt) -> None:
     distinct = [text for text in dict.fromkeys(texts) if text]
-    unapproved = [text for text in distinct if STATES.get(squashed(text)) not in (None, RequestStatus.APPROVED)]
-    if unapproved:
-        cause = (
-            f"row {table.row_numbers[texts.index(unapproved[0])]} is {quoted(unapproved[0])}, and every row here counts"
-        )
-        raise _choose_rows(table, header, cause, [text for text in distinct if text not in unapproved])
+    if doubtful := list(filter(doubt.is_doubtful, distinct)):
+        cause = f"row {table.row_numbers[texts.index(doubtful[0])]} is {quoted(doubtful[0])}, {doubt.why}"
+        raise _choose_rows(table, header, cause, [text for text in distinct if not doubt.is_doubtful(text)])
 
 
 def notice_quality(table: Table, header: str, counts: Counter[str]) -> None:
@@ -179,7 +168,7 @@ def _zone_column(table: Table, header: str, texts: list[str]) -> bool:
     if [words(text) for text in named] in ([["local"]], [["local", "time"]]):
         return True
     if [words(text) for text in named] == [["pacific", "standard", "time"]]:  # Windows calls the zone this all year
-        _state_season(table, "PST")
+        table.state_season("PST")
         return True
     if named and all(map(times.is_zone, named)) and hours.HOUR not in table.cells:
         for column in filter(is_time, list(table.cells)):
@@ -189,95 +178,7 @@ def _zone_column(table: Table, header: str, texts: list[str]) -> bool:
     if len(named) == 1 and not zones.is_unknown_label(min(named)) and (zone := stated_zone(min(named))):
         table.options = replace(table.options, timezone=table.options.timezone or ZoneInfo(zone))
         return True
-    if named and not table.options.timezone and ("time" in header.lower() or "tz" in header.lower()):
+    if named and not table.options.timezone and squashed(header) != "zone":  # which may be a market's
         cause = f"{quoted(min(named))} does not settle the zone of the times. Give --timezone"
         raise InputError(Problem(table.file, cause, table.row_numbers[texts.index(min(named))], header))
     return False
-
-
-def _state_season(table: Table, name: str) -> None:
-    """Put PST or PDT in the headers of the times, where it is checked against their dates."""
-    for column in filter(is_time, table.cells.keys() & table.headers.keys()):
-        table.headers[column] += f" ({name})"
-
-
-def _units_in(titles: list[str]) -> set[str]:
-    return {_UNITS[unit.lower()] for title in titles for unit in _UNIT_IN_TITLE.findall(_RATING.sub("", title))}
-
-
-def _unit_in_titles(table: Table, titles: list[str]) -> None:
-    units = _units_in(titles)
-    if table.options.unit or units <= {"MW"} or (stated_unit(table.headers["mw"]) and not _is_implied(table)):
-        return
-    if len(units) > 1:
-        raise InputError(Problem(table.file, f"its titles name {' and '.join(sorted(units))}. Give --unit"))
-    table.options = replace(table.options, unit=units.pop())
-    table.notice(f"took the unit {table.options.unit} from its title. If that is wrong, give --unit")
-
-
-def _is_implied(table: Table) -> bool:
-    """Say whether a wide layout has no unit in its headers, so that the column has only its own name."""
-    return bool(table.value_headers) and table.headers["mw"] == "mw"
-
-
-def _refuse_register(table: Table) -> None:
-    header = table.headers["mw"]
-    if not table.options.unit and _REGISTER.search(header):
-        cause = "a register's running total is not the energy of each interval. If these are intervals, give --unit"
-        raise InputError(Problem(table.file, cause, column=header))
-
-
-def _find_ends(table: Table, titles: list[str]) -> None:
-    """Take the times for the ends of spans if a title says so, or if days finish at 24:00 and never begin at 00:00."""
-    if {"start", "begin", "beginning", "from"} & {*words(table.headers["start"])}:
-        return
-    if any(_ENDS_IN_TITLE.search(title) for title in titles):
-        why = "its title says"
-    elif any(map(ends_a_day, table.cells["start"])) and not any(map(_DAY_START.search, table.cells["start"])):
-        why = "its days finish at 24:00"
-    else:
-        return
-    table.options = replace(table.options, stamp="end")
-    table.notice(f"took each time for the end of its span, as {why}. If that is wrong, give --stamp start")
-
-
-def ends_a_day(text: str) -> bool:
-    return "24" in text and bool(_DAY_END.search(text) or re.fullmatch(r"\d{8}[T ]?2400(00)?", text))
-
-
-def _zone_in_titles(table: Table, titles: list[str]) -> None:
-    columns = [column for column in table.cells if is_time(column) and not stated_zone(table.headers.get(column, ""))]
-    if table.options.timezone or not columns:
-        return
-    said = {text: stated_zone(text) for text in filter(None, map(_about_the_zone, titles))}
-    named = {zone for text, zone in said.items() if not zones.is_unknown_label(text)} - {None}
-    for text, zone in said.items():
-        seasons = SEASONAL.keys() & words(text.casefold().replace("pacific standard", "pst"))
-        if len(seasons) == 1 and not zone:
-            _state_season(table, seasons.pop().upper())
-        elif (len(named) > 1 or zone not in named) and not seasons and _lacks_offsets(table, columns):
-            cause = f"its title, {quoted(text.strip())}, does not settle the zone of the times. Give --timezone"
-            raise InputError(Problem(table.file, cause))
-    if len(named) == 1 and (zone := named.pop()) and zone != "America/Los_Angeles":
-        table.options = replace(table.options, timezone=ZoneInfo(zone))
-        name = times.zone_name(ZoneInfo(zone))
-        table.notice(f"took the zone {name} from its title. If that is wrong, give --timezone")
-
-
-def _about_the_zone(title: str) -> str | None:
-    """Return the part of a title that gives the zone of the times. A zone after a time is that time's own."""
-    keyword = _ZONE_IN_TITLE.search(title)
-    if keyword and keyword["outright"]:
-        text = _STAMP.split(title[keyword.start() :])[0]
-        return text if {*words(text)} - {"time", "zone", "timezone", "tz", "local", "site", "plant"} else None
-    if _STAMP.search(text := title[keyword.start() :] if keyword else title):
-        return None
-    if zones.place(text) or zones.region(text) or re.search(r"(\bin |[(\[])(UTC|GMT|[PMCE][SDP]T)\b", text):
-        return text
-    is_zone = stated_zone(text) or SEASONAL.keys() & words(text) or "standard time" in text.lower()
-    return text if keyword and (is_zone or names_other_zone(" ".join(re.findall(r"\b[A-Z]{3}\b", text)))) else None
-
-
-def _lacks_offsets(table: Table, columns: list[str]) -> bool:
-    firsts = (next(filter(None, table.cells[column]), "") for column in columns)
-    return any(times.is_day(text) or times.in_zone(text, "Z") != text for text in firsts)

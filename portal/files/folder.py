@@ -138,8 +138,8 @@ def read_files(
         raise InputError(Problem(files[0][0], f"--{option} does not apply to the {name} table"))
     if name != "meter" or check or not bulk.read_meter(files, options, reading):
         _read_in_memory(name, files, options, reading, check)
-    if name == "meter":
-        plausible.check(reading, options)
+    if SCHEMAS[name].value:
+        plausible.check(name, reading, options)
 
 
 def _read_in_memory(

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from portal.files import hours, limits, numbers, quality, schema, times
+from portal.files import hours, limits, numbers, quality, roles, schema, times
+from portal.files.doubts import Doubt, doubt_about
 from portal.files.errors import InputError, Problem, quoted
-from portal.files.options import UNITS, Options
+from portal.files.options import Options
 from portal.files.schema import Schema
 from portal.files.sheets import Sheet
 
@@ -15,25 +16,13 @@ from portal.files.sheets import Sheet
 TIME_OF_DAY = "time of day"
 # Columns that are no table's own, and say how to read its others.
 UNIT, QUALITY, ZONE, MINUTE = "unit", "quality", "zone", "minute"
-# A label tells one series from another, and a state is a request's. These and QUALITY may have a number after them.
-LABEL, STATE = "label", "state of"
+# A label tells one series from another, and a doubt is asked about. These and QUALITY may have a number after them.
+LABEL, DOUBT = "label", "doubt"
 ANY = "*"  # for --where: every row, whatever that column says
-_UNIT_HEADER = re.compile(
-    r"(eng(ineering)?|value|data|measure(ment)?|reading|default|display|energy|power|usage|price)?"
-    r"(units?|uom|eu)(of\w+|abbr\w*|name|code|symbol|type)?"
-)
-_NAMING = re.compile(
-    r"(pi|scada|historian|data)?(tag|point|path|name|item|meter|generator|turbine|site|station|asset|device)"
-    r"(name|id|no|number|path)?"
-)
-_LABELLING = re.compile(
-    rf"{_NAMING.pattern}|(channel|measurement|variable|signal|parameter|attribute|metric|register|product|market"
-    r"|(flow)?direction|(price|pricing|trading)?(hub|node|location))(name|id|no|number|type|runid)?"
-    r"|(data|value|lmp|price)type"
-)
 _CLOCK = re.compile(r"\d\d?:[0-5]\d(:00)?( ?[ap]m)?", re.IGNORECASE)
 # The tables whose rows may give a date and a numbered hour, each with its column of values.
 HOURLY = {"meter": "mw", "targets": "mw", "prices": "price", "demand": "mwh", "tags": "mw"}
+_VALUES = ("value", "usage")
 _FEWEST_HOURS = 12  # for a row of numbers to be taken for headers
 _UNIT_AFTER = re.compile(r"[\s_,]+[(\[]?[mk]wh?[)\]]?$", re.IGNORECASE)
 _MEASURE = re.compile(r"total|energy|power|gen(eration)?|load|forecast|actual|value|quality|status|speed|net|avg|sum")
@@ -58,6 +47,7 @@ class Header:
     where: dict[int, set[str]] = field(default_factory=dict)  # the `comparable` values that --where asks of a position
     aside: set[int] = field(default_factory=set)  # positions that hold no values, but may say something of them
     spread_quality: dict[int, int] = field(default_factory=dict)  # where each spread column has its own
+    doubts: dict[int, Doubt] = field(default_factory=dict)  # by position
 
     @property
     def unused(self) -> list[str]:
@@ -179,7 +169,7 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
         if found:
             header.positions[column] = found[0]
     _find_filters(header, options)
-    if not {"start", "time"}.isdisjoint(header.positions) or header.spread:
+    if not {"start", "time", "month"}.isdisjoint(header.positions) or header.spread:
         _set_aside(header, table, options)
         if table.value == "mw" and not (options.resource or is_named):
             _find_naming(header, options, plants)
@@ -192,12 +182,13 @@ def _match(header: Header, table: Schema, options: Options, plants: Collection[s
     if table.value and table.value not in header.positions and not header.spread:
         _pick_values(header, table, table.value, options)
     _find_qualities(header, table)
-    given = {"resource": options.resource, "series": options.series}
+    given = {"resource": options.resource, "series": options.series, "tag_id": options.tag}
     implied = {table.value, header.spread_over, HOURLY[table.name] if header.spread else None}
     implied |= {"stop"} if hours.HOUR in (*header.positions, header.spread_over) else set()
     for column in table.required:
         if column not in header.positions and column not in implied and not given.get(column):
-            hint = f". Add it, or give --{column}" if options.table and column in given else ""
+            option = column.removesuffix("_id")
+            hint = f". Add it, or give --{option}" if options.table and option in table.options else ""
             listed = "" if hint and header.problems else f". The headers are {_listed(header)}"
             header.refuse(column, f"this column is missing{hint}{listed}", () if hint else header.free)
 
@@ -217,42 +208,34 @@ def _find_filters(header: Header, options: Options) -> None:
 
 
 def _set_aside(header: Header, table: Schema, options: Options) -> None:
-    """Find the columns of units, zones and labels, and keep those of quality from being taken for values."""
-    has_units = table.value or "mw" in table.columns
-    taken, zones = {*header.positions.values(), *header.spread}, schema.candidates(header.cells, ZONE)
+    """Find the columns that say how to read the others, so that none is ignored or taken for values."""
+    has_units = table.value or any(column.endswith("mw") for column in table.columns)
+    has_qualities = table.value or "time" in table.columns
+    taken = {*header.positions.values(), *header.spread}
     others = [index for index, cell in enumerate(header.cells) if cell and index not in taken]
     lacks_values = table.value and table.value not in header.positions and not header.spread
     for index in others:
         cell, sample = header.cells[index], header.sample(index)
         if comparable(cell) == comparable(options.column or "") or (lacks_values and len(others) == 1):
             continue
-        if index in zones[:1]:
+        if doubt := doubt_about(cell, sample, table, options.series):
+            header.positions[f"{DOUBT} {index}"], header.doubts[index] = index, doubt
+        elif ZONE not in header.positions and roles.is_zone(cell, sample):
             header.positions[ZONE] = index
-        elif (
-            has_units
-            and UNIT not in header.positions
-            and (_UNIT_HEADER.fullmatch(schema.squashed(cell)) or (sample and sample <= {*UNITS}))
-        ):
+        elif has_units and UNIT not in header.positions and roles.is_unit(cell, sample):
             header.positions[UNIT] = index
-        elif quality.subject(cell) is not None:
+        elif has_qualities and quality.is_given(cell, sample):
             header.aside.add(index)
-        elif table.value and index not in header.where and _is_label(cell, sample):
+        elif table.value and index not in header.where and roles.is_label(cell, sample):
             header.positions[f"{LABEL} {index}"] = index
-
-
-def _is_label(cell: str, sample: set[str]) -> bool:
-    """Say whether a column names series. Decimals under such a header as Meter are its readings."""
-    has_decimals = any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in sample)
-    return bool(_LABELLING.fullmatch(schema.squashed(cell))) and not has_decimals
 
 
 def _find_naming(header: Header, options: Options, plants: Collection[str] | None) -> None:
     """Take a column of a historian's tags, or of meters' numbers, for the resource if nothing else gives one."""
     labels = [index for column, index in header.positions.items() if column.startswith(LABEL)]
     for index in sorted([*labels, *header.where]):
-        is_naming = _NAMING.fullmatch(schema.squashed(header.cells[index]))
         is_known = not header.sample(index).isdisjoint(plants or ())
-        if is_naming and "resource" not in header.positions and (options.table or is_known):
+        if roles.is_naming(header.cells[index]) and "resource" not in header.positions and (options.table or is_known):
             header.positions["resource"] = header.positions.pop(f"{LABEL} {index}", index)
 
 
@@ -263,14 +246,13 @@ def _check_start(header: Header, table: Schema, options: Options) -> None:
     header.ends |= is_mapped and bool(said & {"end", "ending"})
     is_daily = f"{TIME_OF_DAY} start" not in header.positions and not header.spread
     if table.value == "price" and is_daily and said & {"trade", "trading"} and not is_mapped:
-        cause = (
-            "a price belongs to its delivery date, which may follow its trade date. Add that column or, if they agree, "
-        )
-        header.refuse("start", f"{cause}give --map start={cell}", [header.positions["start"]])
+        cause = "a price belongs to its delivery date, which may follow its trade date"
+        advice = f"Add that column or, if they agree, give --map start={cell}"
+        header.refuse("start", f"{cause}. {advice}", [header.positions["start"]])
 
 
 def _find_qualities(header: Header, table: Schema) -> None:
-    """Find the quality of the values that are read, among those of other columns. Elsewhere, find a row's state."""
+    """Find the quality of the values that are read, among those of other columns."""
     subjects = {index: quality.subject(header.cells[index]) or "" for index in sorted(header.aside)}
 
     def own(values: int, index: int) -> bool:
@@ -285,9 +267,6 @@ def _find_qualities(header: Header, table: Schema) -> None:
         owners = [each for each, cell in enumerate(header.cells) if each not in subjects and own(each, index)]
         if spread := [each for each in owners if each in header.spread]:
             header.spread_quality[min(spread, key=lambda each: len(header.cells[each]))] = index
-        elif not (table.value or "time" in table.columns):
-            if quality.is_only_a_status(header.cells[index]) and index not in header.where:
-                header.positions[f"{STATE} {index}"] = index
         elif values in owners or not (owners or (subjects[index] and quality.is_only_a_status(header.cells[index]))):
             header.positions[f"{QUALITY} {index}" if QUALITY in header.positions else QUALITY] = index
 
@@ -374,7 +353,7 @@ def _pick_values(header: Header, table: Schema, column: str, options: Options) -
     else:
         fits = [index for index in free if options.resource == _UNIT_AFTER.sub("", header.cells[index])]
         fits = fits or [index for index in free if table.value == "mw" and schema.stated_unit(header.cells[index])]
-        fits = fits or [index for index in free if options.table and header.cells[index].casefold() == "value"]
+        fits = fits or [index for index in free if options.table and header.cells[index].casefold() in _VALUES]
         fits = free if options.table and len(fits) != 1 else fits
         cause = "this column is missing"
     if len(fits) == 1:

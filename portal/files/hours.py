@@ -83,7 +83,8 @@ def _endings(table: Table, labels: Sequence[Label | None], has_value: Sequence[b
     stamp = table.options.stamp or stated or ("start" if 0 in seen and 24 not in seen else "end")
     if not (table.options.stamp or stated or seen & {0, 24}):
         table.notice("took each hour's number for its end. If hour 1 begins at 01:00, give --stamp start")
-    found = [replace(each, number=each.number + (stamp == "start")) for each in found]
+    if stamp == "start":
+        found = [replace(each, number=each.number + 1) for each in found]
     for index, each in enumerate(found):
         if has_value[index] and not 1 <= each.number <= 25:
             table.refuse(index, HOUR, f"{quoted(table.text(HOUR)[index])} is not the {stamp} of an hour of its day")
@@ -114,15 +115,16 @@ def _day(table: Table, rows: list[int], labels: Sequence[Label], day: date, zone
     # With nothing to mark it, the second of just two rows for hour 2 is the repeat.
     twos = [n for n, each in enumerate(its) if each == Label(2, False)]
     unmarked = len(twos) == 2 and not any(each.starred or each.number == 25 for each in its)
-    newest_first = its[0].number > its[-1].number
-    repeat = twos[not newest_first] if unmarked else None
+    if its[0].number > its[-1].number:  # the newest rows come first
+        twos.reverse()
+    repeat = twos[1] if unmarked else None
     starts = {}
     for n, (index, each) in enumerate(zip(rows, its, strict=True)):
         elapsed = each.number
-        if counting == "clock" and hours == 25:
-            elapsed = 3 if each.starred or each.number == 25 or n == repeat else each.number + (each.number > 2)
-        elif counting == "clock":
-            elapsed = each.number - (each.number > 2)
+        if counting == "clock" and hours == 25 and (each.starred or each.number == 25 or n == repeat):
+            elapsed = 3
+        elif counting == "clock" and each.number > 2:
+            elapsed += hours - 24
         if elapsed > hours or (each.starred and (hours, counting, each.number) != (25, "clock", 2)):
             table.refuse(index, HOUR, f"{day} has {hours} hours, and none is {quoted(table.text(HOUR)[index])}")
         starts[index] = midnight + _HOUR * (elapsed - 1)

@@ -12,7 +12,11 @@ from portal.files.errors import InputError, Problem
 _PAGE = re.compile(rb"(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)\b", re.IGNORECASE)
 _XML = re.compile(rb"<(\?xml|!DOCTYPE|!--|(\w+:)?(\w*Document|feed|entry|OASISReport|Error)\b)")
 _JSON = re.compile(rb'\[\s*[{\]]|\{\s*"')
-_COMPLAINTS = ("error", "errors", "message", "detail")
+_ERRORS = ("error", "errors")  # the keys of a JSON reply that say that it failed
+_MESSAGES = ("message", "detail", "title")  # and those that say why, if it has no rows
+_ERROR_TEXT = re.compile(
+    rb"(error\b|(http\S* )?[45]\d\d [a-z]+ ?[a-z]|access denied|too many requests)[^,;\t]*", re.IGNORECASE
+)
 
 
 def _start(data: bytes) -> bytes:
@@ -29,6 +33,10 @@ def is_xml(data: bytes) -> bool:
 
 def is_json(data: bytes) -> bool:
     return bool(_JSON.match(_start(data)))
+
+
+def is_error_text(data: bytes) -> bool:
+    return len(data) < 1000 and bool(_ERROR_TEXT.fullmatch(_start(data)))
 
 
 def error_reply(name: str, said: str, sender: str = "a server") -> InputError:
@@ -81,15 +89,19 @@ def _records(name: str, found: object) -> list[dict[str, object]]:
     if isinstance(found, list) and all(isinstance(each, dict) for each in found):
         return found
     if isinstance(found, dict):
-        if said := [str(value) for key, value in found.items() if key.lower() in _COMPLAINTS[:2] and value]:
-            raise error_reply(name, said[0])
+        _refuse_reply(name, found, _ERRORS)
         if len(inner := [each for each in found.values() if _holds_records(each)]) == 1:
             # What the object says once, such as a unit or a point's name, holds for each of its rows.
             shared = {key: value for key, value in found.items() if isinstance(value, str)}
             return [shared | record for record in _records(name, inner[0])]
-        if said := [str(value) for key, value in found.items() if key.lower() in _COMPLAINTS]:
-            raise error_reply(name, said[0])
+        _refuse_reply(name, found, _MESSAGES)
     raise InputError(Problem(name, "JSON must hold one list of objects, with an object for each row"))
+
+
+def _refuse_reply(name: str, reply: dict[str, object], keys: tuple[str, ...]) -> None:
+    for key, said in reply.items():
+        if key.lower() in keys and said:
+            raise error_reply(name, " ".join(map(str, said)) if isinstance(said, list) else str(said))
 
 
 def _holds_records(value: object) -> bool:

@@ -13,6 +13,7 @@ NO_READING = "-9999"  # how a logger's negative run of nines begins
 _NINES = re.compile(rf"{NO_READING}9*([.,][09]*)?")
 _RANGE_ENDS = {2**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}
 _NAN = re.compile(r"[+-]?(nan(\(ind\))?|1\.#(qnan|ind))", re.IGNORECASE)
+_NOT_A_QUALITY = ("", "n/a", "na", "null", "nan", "shutdown", "unit down")
 # Not inf or #REF!: those come from a broken calculation, whose other results cannot be trusted either.
 _FAULT = re.compile(
     r"(\[-?\d+\] )?(bad( (input|data|value|quality|total))?|i/o timeout|no (good )?(data|sample|result|value).{0,40}"
@@ -52,15 +53,7 @@ def sentinels(given: Iterable[str]) -> str:
 
 def is_bad_quality(text: str) -> bool:
     """Say whether a quality condemns its value. A dash or N/A does not, and a shut-down plant still has a meter."""
-    return is_fault(text) and text.lower().strip("#-–—") not in (
-        "",
-        "n/a",
-        "na",
-        "null",
-        "nan",
-        "shutdown",
-        "unit down",
-    )
+    return is_fault(text) and text.lower().strip("#-–—") not in _NOT_A_QUALITY
 
 
 def as_code(text: str) -> str:
@@ -116,7 +109,8 @@ def decimal_mark(texts: Iterable[str]) -> tuple[str | None, str | None]:
             doubtful = doubtful or (text if "," in text else None)
         else:
             for mark, swapped in (("point", plain), ("comma", plain.translate(_SWAP))):
-                votes[mark] += bool(_PLAIN.fullmatch(swapped) or _GROUPED.fullmatch(swapped))
+                if _PLAIN.fullmatch(swapped) or _GROUPED.fullmatch(swapped):
+                    votes[mark] += 1
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark]), None
     return None, doubtful

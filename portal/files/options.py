@@ -123,7 +123,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--where", action="append", type=pair, metavar="COLUMN=VALUE", help="keep only such rows")
     group.add_argument("--between", choices=["hold"], help="let each value last until the next row")
-    group.add_argument("--tag", help="the tag's id, if its copied screens do not give it")
+    group.add_argument("--tag", help="the tag's id, if its profile or history does not give it")
     group.add_argument("--year", help="the year of the first row, if a tag's copied profile does not give it")
     group.add_argument("--sheet", help="the one worksheet to read (default: each that holds the table)")
 

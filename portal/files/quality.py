@@ -17,9 +17,9 @@ class Verdict(Enum):
 
 _HEADER = re.compile(
     r"(?P<subject>.*?)(?:data|opc(?:ua|da)?|value|point|tag|read(?:ing)?|meter|interval|signal|is)*"
-    r"(?:(?P<quality>quality|qual|qc|validity)(?:code|flag|status|name|detail|indicator)?"
+    r"(?:(?P<quality>quality|qual|qc|validity)(?:code|flag|status|name|detail|indicator|id|text|desc(?:ription)?)?"
     r"|(?P<status>status|state|flags?)(?:code|flag)?"
-    r"|(?P<bad>bad|invalid|questionable|suspect|stale)|(?P<good>good|valid)|(?P<estimated>substituted|estimated))"
+    r"|(?P<bad>bad|invalid|questionable|suspect|stale|^missing)|(?P<good>good|valid)|(?P<estimated>substituted|estimated))"
 )
 _BAD = re.compile(
     r"bad.*|uncertain.*|questionable|doubtful|invalid|stale|notgood|error|fault|fail.*|comm(s)?(loss|lost).*"
@@ -43,6 +43,18 @@ def subject(header: str) -> str | None:
     return found["subject"] if found else None
 
 
+def is_given(header: str, sample: Collection[str]) -> bool:
+    """Say whether a column gives qualities, by its header or by its first cells. Q may also be reactive power."""
+    if subject(header) is not None or (header.casefold() == "q" and "192" in sample):
+        return True
+    is_understood = all(_worded(text, is_status=False) is not Verdict.UNKNOWN for text in sample)
+    return is_understood and any(squashed(text) in ("good", "bad", "badinput", "iotimeout") for text in sample)
+
+
+def truth(text: str) -> bool | None:
+    return _TRUTHS.get(numbers.as_code(text).lower())
+
+
 def is_only_a_status(header: str) -> bool:
     """Say whether the column may as well be a plant's state, such as Running, as a value's quality."""
     found = _HEADER.fullmatch(squashed(header)[:100])
@@ -63,12 +75,12 @@ def verdicts(header: str, texts: Collection[str]) -> dict[str, Verdict]:
 
 
 def _flag(kind: str, text: str) -> Verdict:
-    truth = _TRUTHS.get(numbers.as_code(text).lower())
-    if truth is None:
+    is_set = truth(text)
+    if is_set is None:
         return _worded(text, is_status=False)
     if kind == "good":
-        return Verdict.GOOD if truth else Verdict.BAD
-    return Verdict[kind.upper()] if truth else Verdict.GOOD
+        return Verdict.GOOD if is_set else Verdict.BAD
+    return Verdict[kind.upper()] if is_set else Verdict.GOOD
 
 
 def _code(text: str) -> int | None:

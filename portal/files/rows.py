@@ -189,6 +189,7 @@ def gather(found: Header, rows: Iterable[sheets.Row], schema: Schema, options: O
     asides.apply(table, found, schema, body.units, body.remarks)
     supply(table, "resource", options.resource or found.resource)
     supply(table, "series", options.series)
+    supply(table, "tag_id", options.tag)
     if found.resource:
         table.notice(f"took it for the resource {quoted(found.resource)}, by its name")
     if hours.HOUR in cells:
@@ -239,9 +240,7 @@ class Body:
         self.may_have_footer = bool(found.sheet.lines or found.sheet.title)  # JSON has none
         self.units = [""] * self.width  # from a row of units under the header
         self.skipped: list[int] = []
-        self.remarks: list[
-            str
-        ] = []  # the text of the first comments and of the footer, which may name a unit or a zone
+        self.remarks: list[str] = []  # the first comments and the footer, which may name a unit or a zone
         self.has_footer = False
         anchors = "start", "time", "kind", hours.HOUR, "month"
         self.anchor = next(found.positions[name] for name in anchors if name in found.positions)
@@ -314,7 +313,8 @@ def supply(table: Table, column: str, value: str | None) -> None:
     if value:
         for index, text in enumerate(table.text(column)):
             if text not in ("", value):
-                cause, name = f"{quoted(text)} is not the {quoted(value)} that --{column} gives", table.headers[column]
+                cause = f"{quoted(text)} is not the {quoted(value)} that --{column.removesuffix('_id')} gives"
+                name = table.headers[column]
                 if column == "resource" and not table.value_headers:
                     cause += ". To read only some rows as that resource, give --where"
                 table.refuse(index, column, cause, [f"{name}={value}", f"{name}={text}"])

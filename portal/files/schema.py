@@ -58,7 +58,6 @@ _SYNONYMS = {
         *("state", "requeststate", "requeststatus", "tagstate", "tagstatus", "etagstate", "etagstatus"),
         *("compositestate", "compositestatus", "approvalstate", "approvalstatus", "resolution", "disposition"),
     ),
-    "zone": ("timezone", "tz", "utcoffset"),
     "customer": ("customername", "owner"),
     "kind": ("type", "ordertype", "orderkind", "resourcetype", "planttype"),
     "capacity_mw": ("nameplate", "nameplatemw"),
@@ -77,6 +76,7 @@ _SYNONYMS = {
         "periodstart",
         "periodbeginning",
         "intervalbegin",
+        "datetimebeginning",
         "intervalstartdatetime",
         "starttimestamp",
         "startdateandtime",
@@ -116,6 +116,8 @@ _SYNONYMS = {
         "enddatetime",
         "endtimestamp",
         "timestampend",
+        "datetimeending",
+        "timeatendofhour",
         "end",
     ),
     "time": (*_STAMPS, "date", "start", "actiontime"),
@@ -127,13 +129,15 @@ _SYNONYMS = {
     "approved_at": ("approved", "approvaltime"),
     "submitted_at": ("submitted", "submittime"),
     "decided_at": ("decided",),
-    "mw": ("megawatts", "powermw", "mwmw", "avgmw", "averagemw"),
+    "mw": ("megawatts", "powermw", "mwmw", "avgmw", "averagemw", "currentlevel", "currentlevelmw"),
+    "company": ("entity",),
+    "invoice": ("invoiceno", "invoicenumber", "invoiceid"),
     "month": ("billingmonth", "billmonth", "servicemonth", "billingperiod", "period"),
     "charge": ("amount", "total", "amountbilled", "billed"),
-    "price": ("pricemwh", "priceusdmwh"),
+    "price": ("pricemwh", "priceusdmwh", "lmp"),
     "seconds": ("secs", "secondss", "durationseconds"),
 }
-_UNIVERSAL = {"utc", "gmt"}
+_UNIVERSAL = {"utc", "gmt", "zulu"}
 _PACIFIC = {"pt", "ppt", "pacific"}
 _FIXED = {"est": "Etc/GMT+5", "mst": "Etc/GMT+7"}  # the signs of these names are reversed
 # People write these for Pacific time in any season, so they settle nothing by themselves.
@@ -143,6 +147,7 @@ _OTHER_ZONES = {"mt", "mdt", "mountain", "ct", "cst", "cdt", "cpt", "central", "
 _ASIDES = {*_UNIVERSAL, *_PACIFIC, *_MOUNTAIN, *_OTHER_ZONES, *_FIXED, *SEASONAL, "local", "prevailing"}
 _ANY_OFFSET = re.compile(r"(?:utc|gmt) ?[-+−] ?\d", re.IGNORECASE)
 _JOINED = re.compile(r"(?<=[a-z])((?:[kK]W|MW|Kw|Mw)[hH]?)(?![a-z])")  # ActivePowerKW
+_JOINED_ZONE = re.compile(r"(?<=[a-z])(?:UTC|Utc|GMT)|(?:UTC|Utc|GMT)(?=[A-Z][a-z])|\(Z\)")  # TimeUTC
 _SPELT_OUT = re.compile(r"(kilo|mega)watts?([ _-]?h(?:ou)?rs?)?", re.IGNORECASE)
 _APART = re.compile(r"(?<![a-z])([km]) ?w([ _·-]?h|[_·-]?hrs?)(?![a-z])", re.IGNORECASE)  # kW h, MW-hr
 # The short ones count only where a unit would stand, for plants have names such as "Ridge W" and "Vale 230 kV".
@@ -167,6 +172,7 @@ def squashed(text: str) -> str:
 
 
 def stated_zone(header: str) -> str | None:
+    header = _JOINED_ZONE.sub(" UTC ", header)
     found = set(words(header))
     if named := zones.place(header) or (not found & _FIXED.keys() and zones.region(header)):
         return named
@@ -213,6 +219,7 @@ def candidates(headers: list[str], column: str) -> list[int]:
 
 def _plain(header: str) -> str:
     """Drop what a header says of its zone or its format."""
+    header = _JOINED_ZONE.sub(" UTC ", header)
     name, bracket, rest = header.partition("(")
     named = name if bracket and (zones.place(rest) or zones.region(bracket + rest)) else header
     return "".join(word for word in words(_OFFSET.sub("", _FORMAT.sub("", named))) if word not in _ASIDES)

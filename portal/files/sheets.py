@@ -36,6 +36,8 @@ def sheets(name: str, data: bytes, only: str | None = None) -> list[Sheet]:
         return _worksheets(name, workbooks.worksheets(name, data), only)
     if markup.is_page(data) or markup.is_xml(data):
         raise markup.not_a_table(name, data)
+    if markup.is_error_text(data):
+        raise markup.error_reply(name, data.decode(errors="replace"))
     if markup.is_json(data):
         rows = list(enumerate(markup.json_rows(name, data)))  # so that the first object is row 1
         return [Sheet(name, ",", rows[:1], lambda after: iter(rows[after + 1 :]))]

@@ -11,7 +11,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import TypeVar
 from zoneinfo import ZoneInfo
@@ -107,14 +107,10 @@ class Table:
             self.notice_counts(FAULTS, Counter(text for text in texts if text in faults))
 
     def is_missing(self, column: str, text: str) -> bool:
-        if self._sentinels and self._sentinels.match(text):
+        if self.options.missing and _sentinels(*self.options.missing).match(text):
             return True
         # No instrument measures a price, so NaN there is a broken calculation.
         return numbers.is_fault(text) and not (column == "price" and numbers.is_nan(text))
-
-    @cached_property
-    def _sentinels(self) -> re.Pattern[str] | None:
-        return re.compile(numbers.sentinels(self.options.missing)) if self.options.missing else None
 
     def notice_counts(self, what: str, words: Counter[str]) -> None:
         if words:
@@ -204,6 +200,26 @@ class Table:
         elif stated[0] != unit[0] and len(self):
             self.refuse(0, column, f"its header says {stated}, and this column is in {unit}")
         return self.scaled(column, scale, most, signed=signed, required=required)
+
+    @property
+    def power_columns(self) -> list[str]:
+        return [column for column in self.headers if column == "mw" or column.endswith("_mw")]
+
+    @property
+    def states_unit(self) -> bool:
+        """Say whether an option or the header gives the unit of a meter's values."""
+        header = self.headers["mw"]
+        is_implied = self.value_headers and header == "mw"  # a wide layout's values have no header of their own
+        return bool(self.options.unit or (schema.stated_unit(header) and not is_implied))
+
+    def take_unit(self, unit: str, source: str) -> None:
+        self.options = replace(self.options, unit=unit)
+        self.notice(f"took the unit {unit} from {source}. If that is wrong, give --unit")
+
+    def state_season(self, name: str) -> None:
+        """Put PST or PDT in the headers of the times, where it is checked against their dates."""
+        for column in filter(schema.is_time, self.cells.keys() & self.headers.keys()):
+            self.headers[column] += f" ({name})"
 
     @property
     def unit(self) -> str:
@@ -322,9 +338,8 @@ class Table:
     def date_order(self) -> str:
         if self.options.dates:
             return self.options.dates
-        examples = {
-            times.date_order(text): text for text in reversed(self._distinct(_TIME_COLUMN))
-        }  # the first of each
+        # Read backwards, so that the first of each kind is the one that stays.
+        examples = {times.date_order(text): text for text in reversed(self._distinct(_TIME_COLUMN))}
         if "dmy" in examples and "mdy" in examples:
             cause = f"has the day first, and {quoted(examples['mdy'])} has the month first"
             raise self._ambiguous(_TIME_COLUMN, examples["dmy"], cause)
@@ -344,6 +359,11 @@ class Table:
     def _ambiguous(self, columns: re.Pattern[str], text: str, cause: str) -> InputError:
         name = next(name for name, texts in self.cells.items() if columns.fullmatch(name) and text in texts)
         return InputError(self.problem(self.cells[name].index(text), name, f"{quoted(text)} {cause}"))
+
+
+@lru_cache
+def _sentinels(*given: str) -> re.Pattern[str]:
+    return re.compile(numbers.sentinels(given))
 
 
 def _ends_by_own_clock(

@@ -34,6 +34,9 @@ _RESPELLINGS = [
         (r"(?<=\d)(?:st|nd|rd|th)\b| at(?= )| $", ""),
     )
 ]
+_DAY_END = re.compile(r"[T ]24:00(?![:\d]*[1-9])|^\d{8}[T ]?2400(00)?$")
+# Three digits, as in -420, may be minutes.
+_OFFSET = re.compile(r"(utc|gmt)?[+-](\d\d?(:[0-5]\d)?|\d\d[0-5]\d|[4578]00)", re.ASCII)
 _NOT_A_TIME = "is not a date and time such as 2025-06-10 13:00"
 
 
@@ -63,7 +66,7 @@ def _parse(text: str, dates: str) -> datetime:
     if parts["half"]:
         if hour > 12:
             raise ValueError
-        hour = hour % 12 + 12 * parts["half"].startswith("p")
+        hour = hour % 12 + 12 if parts["half"].startswith("p") else hour % 12
     microsecond = int((parts["fraction"] or "").ljust(6, "0")[:6])
     if (hour, minute, second, microsecond) == (24, 0, 0, 0):
         return datetime(year, month, day, tzinfo=_zone(parts)) + timedelta(days=1)
@@ -108,9 +111,13 @@ def is_day(text: str) -> bool:
     return bool(parts and not parts["hour"])
 
 
+def ends_a_day(text: str) -> bool:
+    return "24" in text and bool(_DAY_END.search(text))
+
+
 def is_zone(text: str) -> bool:
     """Say whether the text is an offset, or a name for one, that may follow a time."""
-    return text.lower() in _ZONES or bool(re.fullmatch(r"(utc|gmt)?[+-]\d\d?(:?[0-5]\d)?", text.lower(), re.ASCII))
+    return text.lower() in _ZONES or bool(_OFFSET.fullmatch(text.lower()))
 
 
 def in_zone(text: str, zone: str) -> str:
@@ -199,7 +206,7 @@ def through(series: Sequence[tuple[datetime, ...]], night: list[int], first: int
     # Only hourly rows repeat a time at once. In a finer series that is a doubled row.
     turns = [n for n in range(1, len(rows)) if clock[n] < clock[n - 1] or (clock[n] == clock[0] and len(rows) == 2)]
     if len(turns) == 1 and (clock[turns[0]] <= clock[0] or len(set(clock)) < len(clock)):
-        return {index + first: series[index][n >= turns[0]] for n, index in enumerate(rows)}
+        return {index + first: series[index][0 if n < turns[0] else 1] for n, index in enumerate(rows)}
     return {}
 
 

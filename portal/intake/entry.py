@@ -175,9 +175,8 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         }
     form = PlantForm(request.POST if request.method == "POST" else None, initial=initial, label_suffix="")
     customers = gate.visible(staff, Customer).order_by("name").values_list("name", "name")
-    form.fields["customer"] = forms.ChoiceField(
-        choices=[("", "")] * (len(customers) != 1) + [*customers], widget=LongSelect
-    )
+    choices = [*customers] if len(customers) == 1 else [("", ""), *customers]
+    form.fields["customer"] = forms.ChoiceField(choices=choices, widget=LongSelect)
     if plant:
         form.fields["resource"].disabled = True
         form.fields["move"] = forms.BooleanField(

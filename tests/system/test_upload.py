@@ -88,14 +88,12 @@ def test_a_historians_exports_are_asked_about_one_question_at_a_time(page, site,
     page.get_by_role("button", name="RIDGE", exact=True).wait_for()
     page.set_viewport_size({"width": 390, "height": 800})
     check_page(page)
-    page.screenshot(path="/tmp/files_4.png", full_page=True)
     page.get_by_role("button", name="RIDGE", exact=True).click()
     page.get_by_role("button", name="Store it").click()
     expect(page.locator("#state")).to_have_text("Stored")
     page.get_by_role("link", name="Mappings").click()
     expect(page.locator("#names")).to_contain_text("Ridge 1")
     check_page(page)
-    page.screenshot(path="/tmp/files_5.png", full_page=True)
     assert page.problems == []
 
 

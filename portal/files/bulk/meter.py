@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 from copy import copy
 
 from portal.core import clock
-from portal.files import asides, quality, rows, schema, times
+from portal.files import asides, quality, roles, rows, schema, times
 from portal.files.bulk import UnusualError, checks, marks, text
 from portal.files.bulk.chunk import Dialect
 from portal.files.bulk.scan import Asides, Scan
@@ -64,7 +64,9 @@ def _scan(
         habits, given = habits or _guessed(found, options), options.resource or found.resource
         samples = not is_first or habits[0] == "comma" or head.delimiter == ";"
         qualities = frozenset(found.sample(found.positions[QUALITY]) if QUALITY in found.positions else ())
-        others = scan.add(file, Dialect(*habits, _unit(head), zone, given, samples, options.missing, qualities))
+        others = scan.add(file, Dialect(*habits, _unit(head), zone, given, samples, head.options.missing, qualities))
+        if not options.unit:
+            _check_labels(found, scan, others)
         parts.append(_first_row(found, opening, options, others))
         if (parts[-1].options, parts[-1].headers) != (head.options, head.headers):  # a footer gave a unit or a zone
             raise UnusualError
@@ -102,6 +104,16 @@ def _first_row(found: Header, opening: list[Row], options: Options, rest: Asides
         asides.notice_quality(table, found.cells[found.positions[QUALITY]], rest.condemned)
         table.notices += later
     return table
+
+
+def _check_labels(found: Header, scan: Scan, rest: Asides) -> None:
+    """Leave a file to the general reader if a series' name bears on its values, as only the first row's was seen."""
+    labels = {label for _, _, *its in rest.labels for label in its}
+    if "resource" in found.positions and roles.is_naming(found.cells[found.positions["resource"]]):
+        labels.update(scan.first_seen)
+    lacks_unit = not schema.stated_unit(found.cells[found.positions["mw"]])
+    if any(map(roles.is_not_metered, labels)) or (lacks_unit and any(map(roles.unit_in, labels))):
+        raise UnusualError
 
 
 def _unit(head: Table) -> str:

@@ -11,7 +11,7 @@ import polars as pl
 
 from portal.core import clock
 from portal.core.clock import Bools, Ints
-from portal.files import asides, times
+from portal.files import times
 from portal.files.bulk import UnusualError
 from portal.files.bulk.cells import distinct
 
@@ -87,7 +87,7 @@ def _sum(*halves: tuple[pl.Series, Callable[[str], Part]]) -> tuple[Ints, Ints]:
 
 
 def _whole(dates: str, text: str) -> Part:
-    if asides.ends_a_day(text):  # every time may then be the end of its span
+    if times.ends_a_day(text):  # every time may then be the end of its span
         raise UnusualError
     order = _ORDERS.index(times.date_order(text))
     try:

@@ -84,7 +84,8 @@ class Scan:
         for (name, _), row in each.streams.items():
             if name and name not in self.first_seen and self._unknown < MOST_PROBLEMS:
                 self.first_seen[name] = int(lines[row])
-                self._unknown += self.listed is not None and name not in self.listed
+                if self.listed is not None and name not in self.listed:
+                    self._unknown += 1
         for check, refused in each.refused.items():
             self._refuse(check, list(each.streams), each.stream[refused], lines[refused])
 

@@ -94,7 +94,9 @@ def pieces(file: File) -> Iterator[tuple[Piece, bytes]]:
             is_last = offset + len(data) == file.source.size
             if not (is_last or data.endswith(b"\n")):
                 raise UnusualError
-            lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + (data[-1] not in b"\r\n")
+            lines = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+            if not data.endswith((b"\r", b"\n")):
+                lines += 1
             lines += data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
             text = data if file.encoding == "utf-8" else data.decode(file.encoding).encode()
             yield Piece(file, offset, before, lines, is_last), text

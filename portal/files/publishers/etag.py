@@ -4,12 +4,12 @@ The screens give the year and the tag once, or not at all, and a copy may hold e
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, takewhile
 
 from portal.core import clock
 from portal.files import archives, limits, numbers, times
@@ -20,8 +20,12 @@ from portal.files.schema import squashed
 from portal.files.sheets import Row, Sheet
 
 MOST_LINES, LONGEST_LINE = 100_000, 500
-_PROFILE_HEADER = re.compile(r"date start stop\b", re.IGNORECASE)
-_HISTORY_HEADER = re.compile(r"re\w+ ?id request\b.* action time(?P<zone> \(\w+\))?", re.IGNORECASE)
+_PROFILE_HEADER = re.compile(r"date start( ?\(\w+\))? stop\b", re.IGNORECASE)
+_PROFILE_ROW = re.compile(r"\d\d?/\d\d? \d\d?:\d\d \d\d?:\d\d \d")
+_OF_A_PROFILE = re.compile(r"^\d\d?/\d\d? |\btrans\b", re.IGNORECASE)
+_DATED = re.compile(r"\d+[/:.-]\d")
+_IN_BRACKETS = re.compile(r" ?\((?![mk]w)\w+\)", re.IGNORECASE)
+_HISTORY_HEADER = re.compile(r"re\w+ ?id request\b.* action time", re.IGNORECASE)
 _HEADERS = {"profile": _PROFILE_HEADER, "history": _HISTORY_HEADER}
 _STAMP = re.compile(r"((?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}) \d\d?:\d\d(?::\d\d)?(?: [AP]M)?)")
 _TAG = re.compile(
@@ -31,8 +35,10 @@ _RESOURCE = re.compile(r"^(?:resource|plant):? (.+)", re.IGNORECASE)
 _REASON = re.compile(r"^reason:? (.+)", re.IGNORECASE)
 _CAUSE = re.compile(r"^cause:? (.+)", re.IGNORECASE)
 _YEAR = re.compile(r"^(?:year|start time):? .*?\b(\d{4})\b", re.IGNORECASE)
-_ZONE = re.compile(r"^time ?zone:? (\w+)$", re.IGNORECASE)
-_TITLES = _TAG, _RESOURCE, _REASON, _CAUSE, _YEAR, _ZONE
+_ZONE = re.compile(r"^time ?zone\b|\btimes\b", re.IGNORECASE)
+_STARTS_IN = re.compile(r"^(?i:start time).*?:\d\d \(?([PMCE][SDP]T?|UTC?|GMT)\b")
+_STATE = re.compile(r"^(?:tag |composite )*(?:state|status):? (\w+)$", re.IGNORECASE)
+_TITLES = _TAG, _RESOURCE, _REASON, _CAUSE, _YEAR, _ZONE, _STATE
 _STAND_IN = "took the transmission column for market_mw. Transmission beyond the schedule will look like a curtailment"
 
 
@@ -73,17 +79,23 @@ class _Copy:
 
     @property
     def zone(self) -> str:
-        """The zone that the screens are shown in, as a header would end with it."""
-        header = _HISTORY_HEADER.match(self.history[0].text) if self.history else None
-        return f" ({zone})" if (zone := self.stated(_ZONE)) else (header and header["zone"]) or ""
+        """The zone that a header of the screens gives, in brackets as a header would end with it."""
+        headers = (_IN_BRACKETS.search(screen[0].text) for screen in (self.profile, self.history) if screen)
+        return next((found[0] for found in headers if found), "")
+
+    def sheet(self, headers: list[str], rows: Iterable[Row]) -> Sheet:
+        """Return the rows under the titles that may give their zone, which the general reader then heeds."""
+        titles = [line.text for line in self.titles if not _REASON.match(line.text)]
+        if zone := self.stated(_STARTS_IN):
+            titles.append(f"Time zone: {zone}")
+        return plain(self.name, headers, rows, titles=titles)
 
 
 def view(sheet: Sheet, options: Options) -> View | None:
     if options.table not in (None, "profiles", "approvals", "tags"):
         return None
-    head = [
-        line for line in map(_line, sheet.head) if "tag" not in line.text.casefold()
-    ]  # a table names it in a column
+    # A line with a tag in it is no screen's header, because only a table has a column for that.
+    head = [line for line in map(_line, sheet.head) if "tag" not in line.text.casefold()]
     header = _profile_header(head) or next((line for line in head if _HISTORY_HEADER.match(line.text)), None)
     # Text is seen once for each delimiter. A copy with none is taken under tabs, as a comma in it is part of a number.
     if not header or not (sheet.delimiter == "\t" or len(dict(sheet.head)[header.number]) > 3):
@@ -104,10 +116,14 @@ def _line(row: Row) -> _Line:
 
 
 def _profile_header(head: Sequence[_Line]) -> _Line | None:
-    """Find a profile's header. Other tables start with Date, Start and Stop too, but have no Trans and give years."""
-    at = next((index for index, line in enumerate(head) if _PROFILE_HEADER.match(line.text)), len(head))
-    marks = (re.search(r"^\d\d?/\d\d? |\btrans\b", line.text, re.IGNORECASE) for line in head[at : at + 4])
-    return head[at] if any(marks) else None
+    """Find a profile's header, or else its first row if only the rows were copied.
+
+    Other tables start with Date, Start and Stop too, but have no Trans and give years.
+    """
+    for at, header in enumerate(head):
+        if _PROFILE_HEADER.match(header.text):
+            return header if any(_OF_A_PROFILE.search(line.text) for line in head[at : at + 4]) else None
+    return next((line for line in head if _PROFILE_ROW.match(line.text)), None)
 
 
 def _split(sheet: Sheet, options: Options) -> _Copy:
@@ -122,6 +138,8 @@ def _split(sheet: Sheet, options: Options) -> _Copy:
                 cause = f"a second {starts} starts here. Give one tag at a time"
                 raise InputError(Problem(sheet.name, cause, line.number))
             screen = starts
+        elif _PROFILE_ROW.match(line.text):
+            screen = "profile"
         # Titles may come between the two screens too.
         is_row = starts or line.text[0].isdigit()
         is_title = not is_row and any(each.search(line.text) for each in _TITLES)
@@ -134,7 +152,7 @@ def _history(copy: _Copy) -> View:
     names = [squashed(cell) for cell in header.cells]
     rows = ((line.number, [copy.tag_id, *_action(line, names)]) for line in lines if line.text[0].isdigit())
     headers = ["tag_id", "request_id", "request", "company", "action", f"Action Time{copy.zone}"]
-    return View("approvals", plain(copy.name, headers, rows), replace(copy.options, resource=None))
+    return View("approvals", copy.sheet(headers, rows), replace(copy.options, resource=None))
 
 
 def _action(line: _Line, names: list[str]) -> list[str]:
@@ -144,20 +162,24 @@ def _action(line: _Line, names: list[str]) -> list[str]:
         return [line.cells[0], *(cells.get(name, "") for name in ("request", "company", "action")), time]
     # With only spaces between the cells, the blank ones are lost. The action is then the word before the time.
     before, stamp, *_ = [*_STAMP.split(line.text), ""]
-    number, request, *between, action = [*before.split(), "", ""][: max(len(before.split()), 3)]
+    words = before.split()
+    number, request, *between, action = words + [""] * (3 - len(words))
     return [number, request, "".join(between[:1]), action, stamp]
 
 
 def _profile(copy: _Copy) -> View:
     headers = ["tag_id", "resource", "reason", "cause", f"start{copy.zone}", f"stop{copy.zone}", "market_mw", "mw"]
     notices: list[str] = []
-    sheet = plain(copy.name, headers, _steps(copy, notices))
+    rows = _steps(copy, notices)
+    if state := copy.stated(_STATE):
+        headers, rows = [*headers, "Tag state"], ((number, [*cells, state]) for number, cells in rows)
+    sheet = copy.sheet(headers, rows)
     return View("profiles", sheet, copy.options, notices, also="approvals" if copy.history else "")
 
 
 def _steps(copy: _Copy, notices: list[str]) -> Iterator[Row]:
     """Yield the profile's rows, and add to the notices. It is lazy, so a copy with no year is still recognised."""
-    lines = [line for line in copy.profile if re.match(r"\d+[/:.-]\d", line.text)]
+    lines = [line for line in copy.profile if _DATED.match(line.text)]
     levels = [dict(enumerate(line.cells[3:])) for line in lines]
     energy, market, is_stand_in = _columns(copy, max(map(len, levels), default=2))
     once, spans = [copy.tag_id, *map(copy.stated, (_RESOURCE, _REASON, _CAUSE))], list(_spans(copy, lines))
@@ -169,36 +191,54 @@ def _steps(copy: _Copy, notices: list[str]) -> Iterator[Row]:
 
 def _columns(copy: _Copy, count: int) -> tuple[int, int, bool]:
     """Return the places of the curtailed level and the market level, and whether transmission stands in for that."""
-    header, *under = copy.profile[:2]
-    if count < 2:
+    names = _names(copy, count)
+    places = [place for place in range(count) if "mwh" not in names[place]]
+    if len(places) < 2:
         cause = "it has one column of MW, which shows no curtailment. Copy the market level or the transmission too"
-        raise InputError(Problem(copy.name, cause, header.number))
-    # The names may take two lines. Only a line with one name for each column can say which is which.
-    lines = [header.cells[3:], *(line.cells[-count:] for line in under if not re.match(r"\d+/", line.text))]
-    names = [" ".join(parts).casefold() for parts in zip(*(each for each in lines if len(each) == count), strict=True)]
-    market = next((index for index, name in enumerate(names) if "market" in name), None)
-    if market is None:
-        return 0, next((index for index, name in enumerate(names) if index and "trans" in name), 1), True
-    others = [index for index in range(count) if index != market]
-    return next((index for index in others if "current" in names[index]), others[0]), market, False
+        raise InputError(Problem(copy.name, cause, copy.profile[0].number))
+    market, transmission, current = (
+        [place for place in places if word in names[place]] for word in ("market", "trans", "current")
+    )
+    scheduled = (market or transmission or places[1:])[0]
+    others = [place for place in places if place != scheduled]
+    curtailed = (current or [place for place in others if place not in transmission] or others)[0]
+    return curtailed, scheduled, not market
+
+
+def _names(copy: _Copy, count: int) -> list[str]:
+    """Return the name of each column of levels, or a blank. The names may take two lines."""
+    above = takewhile(lambda line: not _DATED.match(line.text), copy.profile[:2])
+    lines = [line.cells[3:] if _PROFILE_HEADER.match(line.text) else line.cells[-count:] for line in above]
+    whole = [cells for cells in lines if len(cells) == count]  # only such a line can say which column is which
+    return [" ".join(cells[place] for cells in whole).casefold() for place in range(count)]
 
 
 def _spans(copy: _Copy, lines: Sequence[_Line]) -> Iterator[tuple[datetime, datetime]]:
-    """Yield each row's start and stop as the wall clock showed them. The year turns when the month falls."""
+    """Yield each row's start and stop as the wall clock showed them."""
     previous = None
     for line in lines:
         try:
-            day_text, *clocks = line.cells[:3]
-            month, day, *year = map(int, day_text.split("/"))
-            year = year or [previous.year + (month < previous.month) if previous else _first_year(copy, month)]
-            start, stop = (times.parse(f"{date(year[0], month, day)} {each.replace('.', ':')}") for each in clocks)
+            day = _day(copy, line.cells[0], previous)
+            start, stop = (times.parse(f"{day} {each.replace('.', ':')}") for each in line.cells[1:3])
         except (ValueError, OverflowError):
             cause = f"{quoted(line.text)} does not begin with a date, a start and a stop, such as 9/03 15:12 15:27"
             raise InputError(Problem(copy.name, cause, line.number)) from None
         # A stop that is not after its start is on the next day, unless both are in the hour that autumn repeats.
         is_repeated = start.hour == stop.hour == 1 and len(times.instants(start, clock.PACIFIC)) == 2
-        yield start, stop + timedelta(days=stop <= start and not is_repeated)
-        previous = start
+        if stop <= start and not is_repeated:
+            stop += timedelta(days=1)
+        yield start, stop
+        previous = day
+
+
+def _day(copy: _Copy, text: str, previous: date | None) -> date:
+    """Return a row's date. If it has no year, the year turns when the month falls."""
+    if times.is_day(text):
+        return times.parse(text).date()
+    month, day = map(int, text.split("/"))
+    if not previous:
+        return date(_first_year(copy, month), month, day)
+    return date(previous.year + 1 if month < previous.month else previous.year, month, day)
 
 
 def _first_year(copy: _Copy, month: int) -> int:

@@ -11,10 +11,11 @@ _HUB = "pricehub"
 
 
 def view(sheet: Sheet, options: Options) -> View | None:
-    """Take the weighted average for the price. It is the series midc if the rows that are read are Mid-C's."""
+    """Take the weighted average for the price. It is the series midc if the rows to read are Mid-C's, on peak."""
     if not (found := header_row(sheet, "Price hub", "Trade date", "Wtd avg price $/MWh")):
         return None
     hubs = [squashed(hub) for header, hub in options.where or () if squashed(header) == _HUB]
     hubs = hubs or [squashed(cells.get(_HUB, "")) for _, cells in records(sheet, *found)]
-    series = options.series or ("midc" if any(hub.startswith("midc") for hub in hubs) else None)
+    is_midc = any(hub.startswith("midc") and "offpeak" not in hub for hub in hubs)
+    series = options.series or ("midc" if is_midc else None)
     return View("prices", sheet, replace(options, series=series, column=options.column or "Wtd avg"))

@@ -19,9 +19,11 @@ class View:
     also: str = ""  # a second table that the same file holds
 
 
-def plain(name: str, headers: list[str], rows: Iterable[Row], delimiter: str = ",") -> Sheet:
+def plain(
+    name: str, headers: list[str], rows: Iterable[Row], delimiter: str = ",", titles: Iterable[str] = ()
+) -> Sheet:
     """Return the rows as a sheet. If they come from a generator, a file can be recognised without being read."""
-    return Sheet(name, delimiter, [(0, headers)], lambda _: iter(rows))
+    return Sheet(name, delimiter, [*((-1, [title]) for title in titles), (0, headers)], lambda _: iter(rows))
 
 
 def header_row(sheet: Sheet, *names: str) -> tuple[int, list[str]] | None:

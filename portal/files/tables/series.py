@@ -343,7 +343,7 @@ def _each_series(keys: Sequence[Key], stamps: Ints, amounts: Sequence[object]) -
 def _usual(
     table: Table, row: int, stamps: Ints, stored: Callable[[int, int], Series], nearby: int | None, alone: int
 ) -> int:
-    inside = stamps - (table.options.stamp == "end")
+    inside = stamps - 1 if table.options.stamp == "end" else stamps
     under = spacing.stored_lengths(stored(int(inside[0]), int(inside[-1]) + 1), inside)
     usual = spacing.usual(stamps, under, nearby, alone)
     if usual is None:

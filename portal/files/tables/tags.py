@@ -8,7 +8,7 @@ from portal.core import clock
 from portal.core.facts import Dataset, RequestStatus, Tag, TagStep, Termination
 from portal.core.tags import CODE_LENGTH
 from portal.files import limits, numbers, schema
-from portal.files.asides import STATES
+from portal.files.doubts import STATES
 from portal.files.errors import quoted
 from portal.files.reading import ParsedFiles, check_spans, one_each, present
 from portal.files.table import Table

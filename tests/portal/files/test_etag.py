@@ -92,6 +92,25 @@ def test_each_screen_is_read_alone_with_the_year_and_tag_given_once():
     ]
 
 
+@pytest.mark.parametrize(
+    "copied",
+    [
+        "9/03  15:12  15:27  53  65",
+        "Date Start Stop MW Trans|9/03/25 15:12 15:27 53 65",
+        "Date Start Stop MW Trans|2025-09-03 15:12 15:27 53 65",
+        "Date Start Stop Trans MW|9/03 15:12 15:27 65 53",
+        "Date Start Stop MWh MW Trans|9/03 15:12 15:27 13 53 65",
+        "Date Start Stop (UTC) MW Trans|9/03 22:12 22:27 53 65",
+        "All times are in Mountain Time|Date Start Stop MW Trans|9/03 16:12 16:27 53 65",
+        "Start Time 2025-09-03 00:00 UTC|Date Start Stop MW Trans|9/03 22:12 22:27 53 65",
+        "State: Implemented|Reason: all times UTC|Date Start Stop MW Trans|9/03 15:12 15:27 53 65",
+    ],
+)
+def test_a_row_reads_the_same_however_its_screen_is_headed(copied):
+    reading = read(copied.replace("|", "\n"), tag=make.TAG, year="2025")
+    assert rows(reading) == [("2025-09-03 15:12 PDT", "2025-09-03 15:27 PDT", 65, 53)]
+
+
 def test_a_reason_that_names_another_tag_is_not_taken_for_the_tag():
     (row, *_) = read(f"Reason: replaces BPAT_WINDCO_0099999_PACW\nCause: OCBR\n{BOTH}").dataset.profiles
     assert (row.tag_id, row.reason, row.cause) == (make.TAG, "replaces BPAT_WINDCO_0099999_PACW", "ocbr")
@@ -129,6 +148,8 @@ def test_a_row_that_was_not_copied_is_missed():
         (BOTH + PROFILE, {}, "a second profile"),
         (TAG + TITLES + "Date Start Stop MW\n6/10 13:00 14:00 50", {}, "one column of MW"),
         (BOTH.replace("(PDT)", "(CDT)"), {}, "Give --timezone"),
+        ("Time Zone: MS\n" + BOTH, {}, "Give --timezone"),
+        ("Composite State: Denied\n" + BOTH, {}, '"Denied", and every row here counts'),
     ],
 )
 def test_what_is_left_open_is_asked(copied, options, cause):

@@ -45,6 +45,22 @@ def refusal(*given):
             for header in ("EngUnits", "Engineering Units", "Unit of Measurement", "X")
         ),
         f"Time,Value,UOM|{T}0,2000,K1",
+        f"Time,Value,Dimension|{T}0,2000,KW",
+        f"Time,Value,Description|{T}0,2000,Net power (kW)",
+        f"Tag,Time,Value|RDG.NET.KW,{T}0,2000",
+        f"Ridge kW report|Time,Value|{T}0,2000",
+        f"Ridge, 150000 kW|Prices in $/kWh are apart|Time,Value,Note|{T}0,2,cut to 2000 kW",
+        f"Multiplier: 1|Time,MW,Multiplier,Q|{T}0,2,1.0,0.4",
+        f"Missing value: -1|Time,MW|{T}0,2|{T}1,-1",
+        f"Time,MW,Health|{T}0,2,Good|{T}1,0,Bad",
+        f"Time,MW,Q|{T}0,2,192|{T}1,0,0",
+        f"Time,MW,Note|{T}0,2,Bad weather",
+        f"Time stamp: end|Time,MW|{T}1,2",
+        "Date format: DD/MM/YYYY|Time,MW|10/06/2025 13:00,2",
+        "Time,MW,Offset|2025-06-10 12:00,2,-08:00",
+        "Time,MW,Basis|2025-06-10 20:00,2,GMT",
+        "UTC|Time,MW|2025-06-10 20:00,2",
+        *(f"{header},MW|2025-06-10 20:00,2" for header in ("TimeUTC", "Timestamp (Z)", "datetime_beginning_utc")),
         *(f"Time,MW,Quality|{T}0,2,{good}|{T}1,0,{bad}" for good, bad in [(216, 8), (192, 64), (0, "0x80310000")]),
         f"Time,MW,OPC Quality|{T}0,2,GoodLocalOverride|{T}1,0,Bad_NotConnected",
         f"Time,MW,StatusCode|{T}0,2,Good|{T}1,0,UncertainLastUsableValue",
@@ -90,6 +106,16 @@ def test_a_minute_reads_the_same_from_any_export(text):
     [
         (f"Time,Value,UOM|{T}0,1,kVAR", "give --unit"),
         (f"Time,Value,Unit|{T}0,1,W", "give --unit"),
+        (f"Values in watts|Time,Value|{T}0,1", "its title says watts"),
+        (f"Time,Power (x1000 kW)|{T}0,1", "gives a factor"),
+        (f"Meter constant: 40|Time,kWh|{T}0,1", "gives a factor"),
+        (f"Time,kWh,Multiplier|{T}0,1,40", '"Multiplier=*"'),
+        (f"Time,MW,Data Type|{T}0,1,Forecast", "does not look like metered power"),
+        (f"Time,MW,Flow|{T}0,1,Import|{T}1,1,Export", '"Flow=Import", "Flow=Export"'),
+        (f"Time,MW,UTC Offset|{T}0,1,-420", "Give --timezone"),
+        (f"Time,MW|{T}0,50|{T}1,999.9", "give --missing 999.9"),
+        (f"Time,MW|{T}0,50|{T}1,48213.5", "give --missing 48213.5"),
+        ("Error 503 Service Unavailable|Try again later", "error reply"),
         (f"Time,Cumulative kWh|{T}0,1", "running total"),
         (f"Time,MW,Quality|{T}0,1,0|{T}1,1,1", '--where with one of "Quality=0", "Quality=1", "Quality=*"'),
         (f"Tag,Time,Value|A,{T}0,1|B,{T}1,1", '2 different series. Give --where with one of "Tag=A", "Tag=B"'),
@@ -127,6 +153,63 @@ def test_a_real_reading_is_not_taken_for_a_sentinel():
     assert len(spans(sent(f"Time,kW|{T}0,9000|{T}1,9999|{T}2,-999|{T}3,-800"))) == 4
     assert len(spans(sent(f"Time,MW|{T}0,90|{T}1,-999", METER | {"missing": "none"}))) == 2
     assert len(spans(sent(f"Time,MW|{T}0,90|{T}1,-999.0|{T}2,OFF", METER | {"missing": [-999, "off"]}))) == 1
+
+
+def test_every_time_series_is_searched_for_sentinels_even_once_one_is_named():
+    text = f"Time,Value|{T}0,50|{T}1,-999|{T}2,32767"
+    for given in (METER, METER | {"as": "targets"}, MIDC):
+        assert "give --missing 32767" in refusal(text, given | {"missing": -999})
+    assert len(spans(sent(f"Time,Price|{T}0,50|{T}5,999.99", MIDC))) == 2
+
+
+@pytest.mark.parametrize("smallest", [0, 1 << 60], ids=["in chunks", "whole"])
+def test_a_large_file_heeds_its_series_names_and_its_titles_sentinel(smallest, monkeypatch):
+    monkeypatch.setattr(bulk, "SMALLEST", smallest)
+    assert "name different units" in refusal(f"Tag,Time,Value|A.KW,{T}0,1|B.MW,{T}0,1", {"as": "meter"})
+    assert spans(sent(f"NoData = -1|Time,MW|{T}0,2|{T}1,-1")) == [("10 13:00", 60, 2000)]
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "answer"),
+    [
+        *(
+            ("tags", f"tag_id,resource,start,stop,mw,{header}|1,R,{T}0,{T}5,1,{good}|2,R,{T}0,{T}5,1,{bad}", answer)
+            for header, good, bad, answer in [
+                ("Outcome", "Approved", "Denied", "Outcome=Approved"),
+                ("Active", "true", "false", "Active=true"),
+                ("Cancelled", "N", "Y", "Cancelled=N"),
+            ]
+        ),
+        ("invoices", "Customer,Month,Amount,Description|C,2025-06,5,FTC|C,2025-06,9,Network", "Description=FTC"),
+        ("invoices", "Customer,Month,Amount,Status|C,2025-06,5,Paid|C,2025-06,9,Void", "Status=Paid"),
+        ("invoices", "Customer,Month,Amount,Currency|C,2025-06,5,USD|C,2025-07,9,CAD", "Currency=USD"),
+    ],
+)
+def test_a_row_that_may_not_count_is_asked_about_and_the_answer_leaves_it_out(table, text, answer):
+    assert f'Give --where with one of "{answer}", ' in refusal(text, {"as": table})
+    assert len(getattr(sent(text, {"as": table, "where": answer}).dataset, table)) == 1
+
+
+@pytest.mark.parametrize("text", ["In kW|time,dec_target|{},2000", "time,dec_target,Units|{},2000,kW"])
+def test_a_unit_applies_to_each_column_of_power(text):
+    (signal,) = sent(text.format(f"{T}0"), {"as": "signals", "resource": "R"}).dataset.signals
+    assert signal.dec_target_kw == 2000
+
+
+def test_a_title_may_give_prices_in_cents():
+    assert spans(sent(f"Prices in cents per kWh|Time,Price|{T}0,4.5", MIDC)) == [("10 13:00", 3600, 45_000_000)]
+
+
+def test_off_peak_prices_are_not_taken_for_the_mid_c_index():
+    head = "Price hub,Trade date,Delivery start date,Delivery end date,Wtd avg price $/MWh"
+    assert "give --series" in refusal(f"{head}|Mid C Off-Peak,6/9/2025,6/13/2025,6/13/2025,20", {"as": "prices"})
+
+
+def test_a_table_of_one_tags_profile_takes_the_tag_from_its_option():
+    text, given = f"Start,Stop,Market Level,Current Level|{T}0,{T}5,50,40", {"as": "profiles", "resource": "R"}
+    assert "give --tag" in refusal(text, given)
+    (row,) = sent(text, given | {"tag": "0012345"}).dataset.profiles
+    assert (row.tag_id, row.market_kw, row.kw) == ("0012345", 50_000, 40_000)
 
 
 def test_each_plant_of_a_wide_file_has_its_own_quality():
