@@ -40,6 +40,7 @@ HIDDEN = """
   window.setInterval = () => {};
 """
 FREEZE = """document.dispatchEvent(new Event("freeze"))"""
+NO_TIMERS = """window.setInterval = () => {}; window.Worker = class {};"""
 NO_AUTOPLAY = """Object.defineProperty(AudioContext.prototype, "state", { value: "suspended" });"""
 
 
@@ -237,7 +238,7 @@ def test_an_alert_comes_once_from_a_hidden_tab_that_can_sound(page, site):
     spy_on(page)
     sign_in(page, site, "demo-operator")
     page.goto("/account/")
-    frozen = open_tab(page, "/advisor/area/")
+    frozen = open_tab(page, "/advisor/area/", NO_TIMERS)  # or it would begin to poll, which no frozen tab does
     frozen.evaluate(FREEZE)
     # As a tab would that hung in its turn.
     frozen.evaluate(
