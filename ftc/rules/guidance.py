@@ -18,7 +18,7 @@ from ftc.rules.savings import savings
 from ftc.rules.trend import trend
 from portal.core import clock, schedules, tags, units
 from portal.core.clock import Bools, Ints
-from portal.core.facts import ResourceKind
+from portal.core.facts import Order, ResourceKind
 from portal.core.guidance import Guidance, Instruction, Replacement
 from portal.core.minute_range import MinuteRange
 from portal.core.tariff import ALLOWANCE_KWH, TERMINATION_LEAD_MINUTES
@@ -54,10 +54,14 @@ def most_pressing(each: Iterable[Guidance]) -> Guidance | None:
     return first
 
 
+def current(orders: Iterable[Order], now: datetime) -> list[Episode]:
+    """Return the episodes that are in progress, or that begin before the `horizon`."""
+    return [each for each in episodes.episodes(orders) if each.stop > now and each.start < horizon(now)]
+
+
 def from_facts(inputs: Inputs, now: datetime) -> Guidance | None:
     """Return the guidance from all of a resource's facts, or None if no order is in progress or ahead."""
-    current = (each for each in episodes.episodes(inputs.orders) if each.stop > now and each.start < horizon(now))
-    return most_pressing(guide(episode, inputs, now) for episode in current)
+    return most_pressing(guide(episode, inputs, now) for episode in current(inputs.orders, now))
 
 
 def guide(episode: Episode, inputs: Inputs, now: datetime) -> Guidance:
@@ -148,7 +152,7 @@ def _why_not(assessment: Assessment, ahead: Minutes) -> str:
 
 
 def _replacements(inputs: Inputs, ahead: Minutes, now: datetime) -> Iterator[Replacement]:
-    if not len(ahead):
+    if not len(ahead) or not any(order.tag_id for order in inputs.orders):
         return
     wanted = MinuteRange(int(ahead.minute[0]), int(ahead.minute[-1]) + 1)
     frame, near = episodes.context(wanted), inputs.around(wanted)

@@ -227,10 +227,11 @@ def _add_guidance(shown: list[PlantView], source: Source, now: datetime) -> None
     since = clock.hour_of(now)
     ordered = [view for view in shown if any(order.stop >= since for order in view.plant.orders)]
     charged = source.charged([view.row for view in ordered], since, now)
+    standing = {view.row: view.plant for view in ordered if any(order.stop > now for order in view.plant.orders)}
+    guided = source.guidance(standing, now)
     for view in ordered:
         amounts = charged.get(view.row.pk, {})
-        if any(order.stop > now for order in view.plant.orders):
-            view.guidance = source.guidance(view.row, view.plant, now)
+        view.guidance = guided.get(view.row)
         if view.guidance:  # its estimate is newer than its stored charge, if it has one yet
             amounts[view.guidance.charge_id or 0] = view.guidance.estimate
         view.penalties = sum(amounts.values(), Decimal("0.00")) if amounts else None

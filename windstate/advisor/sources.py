@@ -1,6 +1,6 @@
 """Where the live pages get their facts. A drill gives the same pages other facts, on a clock of its own."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -56,8 +56,8 @@ class Source:
             found.update(reports.changes("acks", plants, since, stop, point))
         return found
 
-    def guidance(self, row: Resource, plant: Plant, now: datetime) -> Guidance | None:
-        return guidance.for_resource(row, plant.tariff, now)
+    def guidance(self, plants: Mapping[Resource, Plant], now: datetime) -> dict[Resource, Guidance | None]:
+        return guidance.for_each(plants, now)
 
     def charged(self, rows: Sequence[Resource], since: datetime, now: datetime) -> Charged:
         return guidance.charged(rows, since, now)
