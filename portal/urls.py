@@ -16,6 +16,7 @@ urlpatterns = [
     path("", include("portal.site.api_urls")),
     path("", include("portal.live.urls")),
     path("", include("portal.notify.urls")),
+    path("", include("portal.notify.callouts.urls")),
     path("", include("portal.billing.approvals.urls")),
     path("", include("portal.intake.voids.urls")),
     path("", include("windstate.advisor.urls")),

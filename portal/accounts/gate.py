@@ -55,8 +55,17 @@ def acts_for(user: User, customer_id: int, plant: str | None = None) -> bool:
 
 def people(customer_id: int, plant: str | None = None) -> list[User]:
     """Return the users who act for the customer in that matter, agents included."""
+    return [user for user in colleagues(customer_id) if acts_for(user, customer_id, plant)]
+
+
+def colleagues(customer_id: int) -> list[User]:
+    """Return the users who work for the customer, at all of its plants or at some."""
     maybe = User.objects.filter(Q(customer=customer_id) | ~Q(agent_for=[]) | Q(role=Role.ADMIN))
-    return [user for user in maybe.order_by("pk") if acts_for(user, customer_id, plant)]
+    return [user for user in maybe.order_by("pk") if works_for(user, customer_id)]
+
+
+def works_for(user: User, customer_id: int) -> bool:
+    return user.is_active and (user.role == Role.ADMIN or customer_id in user.customer_ids)
 
 
 def managers() -> QuerySet[User]:

@@ -9,10 +9,12 @@ class OpsConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.jobs import presence, queue
+        from portal.notify.callouts import operations as callouts
         from portal.ops import feeds, heartbeats, space
 
         presence.alive.connect(heartbeats.beat)
         queue.on_sweep(feeds.sweep, queue.LIVE)
+        callouts.on_sweep(feeds.end_alerts)
         queue.on_sweep(space.sweep, queue.LIVE)
         if settings.PRODUCTION:
             from portal.demo.shut import shut_accounts

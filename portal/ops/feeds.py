@@ -1,4 +1,4 @@
-"""Timing the feeds, and emailing staff once when one falls silent and once when it is back."""
+"""Timing the feeds, and telling people once when one falls silent and once when it is back."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -6,15 +6,19 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.urls import reverse
 
-from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts import gate, installation
+from portal.accounts.models import Customer, Role, User
 from portal.audit import trail
 from portal.config import database
 from portal.core import clock
 from portal.notify import mail
+from portal.notify.callouts import letters
+from portal.notify.callouts import operations as callouts
+from portal.notify.callouts.models import Alert, Call, Cause
+from portal.notify.callouts.queries import standing
 from portal.ops.models import Feed
 
 logger = logging.getLogger(__name__)
@@ -24,6 +28,7 @@ ALERT_MINUTES = {"reserves": 5, "meter": 15}
 MOST_MINUTES = 60 * 24 * 62
 # A feed's times are stored this coarsely, which spares most posts a second commit.
 GRAIN = timedelta(seconds=10)
+_ALERT_KEY = "feed "
 _watchers: dict[str, Callable[[datetime], str]] = {}
 
 
@@ -106,7 +111,26 @@ def sweep(now: datetime) -> None:
             for feed in silent:
                 Feed.objects.filter(pk=feed.pk).update(silent_since=feed.heard_at)
             lines = [f"{feed} has posted nothing since {_when(feed.heard_at)}." for feed in silent]
-            _tell("Feed is silent", silent, [*lines, "", "You will get one more message, when it is back."], now)
+            calls = _call_out(dict(zip(silent, lines, strict=True)), now) if installation.is_own() else []
+            _tell("Feed is silent", silent, [*lines, "", "You will get one more message, when it is back."], now, calls)
+
+
+def _call_out(silent: dict[Feed, str], now: datetime) -> list[Call]:
+    """Alert each company of an own copy. In the grid operator's portal, the feeds are staff's business alone."""
+    found = [
+        Alert(customer=customer, cause=Cause.FEED, key=f"{_ALERT_KEY}{feed.pk}", text=text)
+        for customer in Customer.objects.filter(simulated=False)
+        for feed, text in silent.items()
+    ]
+    return callouts.raise_alerts(found, now)
+
+
+def end_alerts(now: datetime) -> None:
+    """End the alerts of feeds that are back, or that are no longer watched."""
+    alerts = standing(Cause.FEED).filter(key__startswith=_ALERT_KEY)
+    if installation.is_own() and alerts.exists():
+        silent = current().filter(silent_since__gte=F("heard_at"), alert_minutes__isnull=False)
+        callouts.end(alerts.exclude(key__in=[f"{_ALERT_KEY}{pk}" for pk in silent.values_list("pk", flat=True)]), now)
 
 
 def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
@@ -119,10 +143,10 @@ def _changes(now: datetime) -> tuple[list[Feed], list[Feed]]:
     return [feed for feed in silent if feed.pk in in_use and feed.table not in told], back
 
 
-def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime) -> None:
+def _tell(news: str, feeds: list[Feed], lines: list[str], now: datetime, calls: Sequence[Call] = ()) -> None:
     subject = f"{news}: {', '.join(map(str, feeds))}"
     closing = f"See each feed, and set how long it may be silent, at {mail.link(reverse('sources'))}"
-    mail.send(gate.managers(), subject, "\n".join([*lines, closing]), now)
+    letters.email(gate.managers(), subject, "\n".join([*lines, closing]), now, simulated=False, calls=calls)
     logger.warning("%s", subject)
 
 

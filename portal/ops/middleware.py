@@ -11,6 +11,7 @@ from django.urls import resolve
 from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
+from portal.accounts import installation
 from portal.accounts.models import User
 from portal.config import tracing, turns
 from portal.ops import feeds, logs, metrics
@@ -29,13 +30,21 @@ def observed(get_response: View) -> View:
         with tracing.working_for(request_id):
             response = get_response(request)
             seconds = time.perf_counter() - started
-            metrics.count(request, response, seconds)
-            routine = request.path in PROBES or request.path.startswith(settings.STATIC_URL)
-            _log(logging.DEBUG if routine and response.status_code < 400 else logging.INFO, request, response, seconds)
+            if response.status_code >= 500 or not _is_private(request):
+                metrics.count(request, response, seconds)
+                routine = request.path in PROBES or request.path.startswith(settings.STATIC_URL)
+                level = logging.DEBUG if routine and response.status_code < 400 else logging.INFO
+                _log(level, request, response, seconds)
         response["X-Request-ID"] = request_id
         return response
 
     return middleware
+
+
+def _is_private(request: HttpRequest) -> bool:
+    """Return whether this is a customer's own note, of which even the time must not reach the grid operator."""
+    view = request.resolver_match and request.resolver_match.func
+    return request.method == "POST" and getattr(view, "is_private", False) and not installation.is_own()
 
 
 def probes(get_response: View) -> View:

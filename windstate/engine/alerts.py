@@ -1,11 +1,10 @@
-"""Emails about a new state, an order that needs action, an unknown target and a lost feed."""
+"""What is said of a new state, an order, an unknown target and a lost feed. `portal.notify.callouts` sends it."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from portal.accounts import gate, installation
@@ -13,7 +12,13 @@ from portal.accounts.models import CUSTOMER_ROLES, MANAGING_ROLES, Customer, Rol
 from portal.core import clock, facts, units
 from portal.live import pulse
 from portal.notify import mail
+from portal.notify.callouts import letters
+from portal.notify.callouts import operations as callouts
+from portal.notify.callouts.models import Alert as CustomerAlert
+from portal.notify.callouts.models import Call, Cause
+from portal.notify.callouts.queries import standing
 from portal.records.models import Order, Resource
+from portal.records.queries import batches
 from windstate.engine import order_alerts, queries
 from windstate.engine.models import Alert, Event
 from windstate.rules import limits, sent
@@ -21,6 +26,7 @@ from windstate.rules.states import State
 from windstate.rules.targets import Plant
 
 NO_TARGET = "A Limit is on. Your target is not known here: follow your link"
+ORDER_KEY, NO_TARGET_KEY = "order ", "no target "  # each is followed by the id of the engine's own Alert
 _ESTIMATE = "This is an estimate, and gives no order. Follow your link."
 _SHARES_MOVE = "A level in a group moves with the members' output. Small moves give no alert, so follow your link."
 _NEWS = timedelta(minutes=5)  # an older signal is history
@@ -37,9 +43,6 @@ class _Sent(NamedTuple):
     resource: Resource
     row: facts.Signal
     told: sent.Told
-
-
-_News = TypeVar("_News", Order, Alert, _Sent)
 
 
 def subscribers() -> QuerySet[User]:
@@ -67,22 +70,48 @@ def state_changed(event: Event, now: datetime) -> None:
         body = f"From the reserves, we compute {event.state.label} at {when}: {event.reason}.\n{_ESTIMATE}"
     elif event.state.is_limit and now - event.at > queries.MOST_LAG:
         body += f"\nTouchline learned of it late, at {_time(now)}. Its orders count from then."
-    subject = f"{_label(event.simulated)}{what}: {event.state.label} at {_time(event.at)}"
-    mail.send(_area_readers(event.simulated), subject, f"{body}\n\n{_closing()}", now)
+    subject = f"{what}: {event.state.label} at {_time(event.at)}"
+    letters.email(_area_readers(event.simulated), subject, _body(body), now, simulated=event.simulated)
 
 
 def orders_added(orders: Iterable[Order], now: datetime) -> None:
     """Alert people to new orders. An order that has already ended gives no alert."""
     current = [order for order in orders if order.stop_at > now]
-    Alert.objects.bulk_create(
-        (Alert(resource=order.resource, order=order, at=now) for order in current), batch_size=500
-    )
-    for customer, its, users in _readers(current):
-        lines = [f"{order_text(order, now)} (order {order.name})" for order in its[:50]]
+    if not current:
+        return
+    rows = [Alert(resource=order.resource, order=order, at=now) for order in current]
+    Alert.objects.bulk_create(rows, batch_size=500)
+    texts = {order: order_text(order, now) for order in current}
+
+    def write(its: Sequence[Order]) -> tuple[str, str]:
+        lines = [f"{texts[order]} (order {order.name})" for order in its[:50]]
         if any(order_alerts.is_group_share(order, now) for order in its[:50]):
             lines.append(_SHARES_MOVE)
-        subject = order_text(its[0], now) if len(its) == 1 else f"{len(its):,} new dispatch orders"
-        mail.send(users, _label(customer.simulated) + subject, "\n".join([*lines, "", _closing()]), now)
+        return texts[its[0]] if len(its) == 1 else f"{len(its):,} new dispatch orders", _body(*lines)
+
+    found = [
+        about(order.resource, Cause.ORDER, f"{ORDER_KEY}{row.pk}", texts[order], detail=f"Order {order.name}.")
+        for row, order in zip(rows, current, strict=True)
+    ]
+    letters.email_by_plant(subscribers(), current, write, now, callouts.raise_alerts(found, now))
+
+
+def about(plant: Resource, cause: Cause, key: str, text: str, **more: Any) -> CustomerAlert:
+    """Return an unsaved alert that leads to the plant's page."""
+    path = reverse("advisor-plant", args=[plant.name])
+    return CustomerAlert(customer=plant.customer, resource=plant, cause=cause, key=key, text=text, path=path, **more)
+
+
+def end_past_orders(now: datetime) -> None:
+    """End the alerts of orders that are over, released or voided, or that have since had a newer alert."""
+    if not (keys := list(standing(Cause.ORDER).filter(key__startswith=ORDER_KEY).values_list("key", flat=True))):
+        return
+    pks = {int(key.removeprefix(ORDER_KEY)): key for key in keys}
+    newer = Alert.objects.filter(order=OuterRef("order"), pk__gt=OuterRef("pk"))
+    for batch in batches(pks):
+        in_force = Alert.objects.filter(~Exists(newer), pk__in=batch, order__stop_at__gt=now)
+        if over := set(batch) - set(in_force.values_list("pk", flat=True)):
+            callouts.end(standing(Cause.ORDER).filter(key__in=[pks[pk] for pk in over]), now)
 
 
 def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, now: datetime) -> None:
@@ -106,21 +135,18 @@ def targets_unknown(plants: dict[Resource, Plant], state: State, at: datetime, n
     if not found:
         return
     _tell_of_no_target(found, now)
-    label = _label(all(alert.resource.customer.simulated for alert in found))
-    subject = f"{label}{state.label}: no target is known for {', '.join(alert.resource.name for alert in found)}"
+    simulated = all(alert.resource.customer.simulated for alert in found)
+    subject = f"{state.label}: no target is known for {', '.join(alert.resource.name for alert in found)}"
     advice = "Touchline gives no order, and so no charge, for those minutes. It gives the order once it has the data."
     closing = f"See each plant at {mail.link(reverse('advisor-fleet'))}"
-    mail.send(gate.managers(), subject, "\n".join([*causes, "", advice, closing]), now)
+    letters.email(gate.managers(), subject, "\n".join([*causes, "", advice, closing]), now, simulated=simulated)
 
 
 def states_sent(latest: Mapping[Resource, facts.Signal], now: datetime) -> None:
     """Tell each plant's people of the state that it has just been sent, and once an hour of a Limit with no target."""
     recent = {plant: row for plant, row in latest.items() if now - row.at <= _NEWS}
     news = [_Sent(plant, row, told) for plant, row in recent.items() if (told := sent.told(row))]
-    for customer, its, users in _readers(news):
-        lines = [f"{each.resource.name} was sent {each.told.label} at {_time(each.row.at)}" for each in its]
-        subject = f"{_label(customer.simulated)}Wind state: {its[0].told.label} at {_time(its[0].row.at)}"
-        mail.send(users, subject, "\n".join([*lines, its[0].told.meaning, "", _closing()]), now)
+    letters.email_by_plant(subscribers(), news, _write_sent, now)
     if lacking := [each for each in news if each.told.state.is_limit and each.row.dec_target_kw is None]:
         this_hour = Alert.objects.filter(at__gte=clock.hour_of(now), unknown_from__isnull=False)
         alerted = set(this_hour.values_list("resource", flat=True))
@@ -128,13 +154,24 @@ def states_sent(latest: Mapping[Resource, facts.Signal], now: datetime) -> None:
         _tell_of_no_target(found, now)
 
 
-def _tell_of_no_target(found: Sequence[Alert], now: datetime) -> None:
-    Alert.objects.bulk_create(found)
-    for customer, its, users in _readers(found):
-        lines = [unknown_text(alert) for alert in its]
-        subject = lines[0] if len(its) == 1 else f"{len(its):,} plants: {NO_TARGET}"
-        mail.send(users, _label(customer.simulated) + subject, "\n".join([*lines, "", _closing()]), now)
+def _write_sent(its: Sequence[_Sent]) -> tuple[str, str]:
+    lines = [f"{each.resource.name} was sent {each.told.label} at {_time(each.row.at)}" for each in its]
+    return f"Wind state: {its[0].told.label} at {_time(its[0].row.at)}", _body(*lines, its[0].told.meaning)
+
+
+def _tell_of_no_target(rows: Sequence[Alert], now: datetime) -> None:
+    Alert.objects.bulk_create(rows)
+    until = clock.hour_of(now) + clock.HOUR * clock.MINUTE
+    found = [
+        about(row.resource, Cause.ORDER, f"{NO_TARGET_KEY}{row.pk}", unknown_text(row), until=until) for row in rows
+    ]
+    letters.email_by_plant(subscribers(), rows, _write_no_target, now, callouts.raise_alerts(found, now))
     pulse.beat()
+
+
+def _write_no_target(its: Sequence[Alert]) -> tuple[str, str]:
+    lines = [unknown_text(alert) for alert in its]
+    return lines[0] if len(its) == 1 else f"{len(its):,} plants: {NO_TARGET}", _body(*lines)
 
 
 def unknown_text(alert: Alert) -> str:
@@ -142,40 +179,41 @@ def unknown_text(alert: Alert) -> str:
     return f"{alert.resource.name}{later}: {NO_TARGET}"
 
 
-def feed_changed(simulated: bool, subject: str, body: str, now: datetime) -> None:
+def feed_lost(simulated: bool, subject: str, body: str, now: datetime) -> None:
+    """Call out each customer with a wind plant that follows that area, and email the others who must know."""
+    kinds = [is_demo for is_demo, area in queries.areas().items() if area.simulated == simulated]
+    followers = Customer.objects.filter(pk__in=queries.wind_plants().values("customer"), simulated__in=kinds)
+    what = {"cause": Cause.FEED, "key": _feed_key(simulated), "path": reverse("advisor-area")}
+    detail = "The wind state is not known here, and this is no all-clear. Follow your link and BPA's dispatcher."
+    found = [CustomerAlert(customer=each, text=subject, detail=detail, **what) for each in followers]
+    feed_changed(simulated, subject, body, now, callouts.raise_alerts(found, now))
+
+
+def end_lost_feed(simulated: bool, now: datetime) -> None:
+    callouts.end(standing(Cause.FEED).filter(key=_feed_key(simulated)), now)
+
+
+def feed_changed(simulated: bool, subject: str, body: str, now: datetime, calls: Iterable[Call] = ()) -> None:
     """Send news of the feed. Staff must mend a real one, so they hear of it even if they take no other alerts."""
     staff = () if simulated else gate.managers()
-    mail.send({*_area_readers(simulated), *staff}, _label(simulated) + subject, f"{body}\n\n{_closing()}", now)
+    letters.email({*_area_readers(simulated), *staff}, subject, _body(body), now, simulated=simulated, calls=calls)
+
+
+def _feed_key(simulated: bool) -> str:
+    return "simulated reserves" if simulated else "reserves"
 
 
 def _area_readers(simulated: bool) -> QuerySet[User]:
     return subscribers().exclude(customer__simulated=False) if simulated else subscribers()
 
 
-def _readers(news: Sequence[_News]) -> Iterator[tuple[Customer, tuple[_News, ...], list[User]]]:
-    """Group each customer's news by the subscribers who may know just that part of it."""
-    by_customer = defaultdict(list)
-    for each in news:
-        by_customer[each.resource.customer].append(each)
-    readers = list(subscribers()) if by_customer else []
-    for customer, all_its in by_customer.items():
-        by_news = defaultdict(list)
-        for user in readers:
-            if theirs := tuple(each for each in all_its if gate.acts_for(user, customer.pk, each.resource.name)):
-                by_news[theirs].append(user)
-        yield from ((customer, its, users) for its, users in by_news.items())
-
-
 def _time(at: datetime) -> str:
     return clock.wall(at, "%H:%M %Z")
 
 
-def _label(simulated: bool) -> str:
-    return "[Simulated] " if simulated else ""
-
-
-def _closing() -> str:
-    return (
-        f"Email can be late. What applies now is at {mail.link(reverse('advisor'))}\n"
-        f"To stop these alerts: {mail.link(reverse('advisor-alerts'))}"
+def _body(*lines: str) -> str:
+    closing = (
+        f"Email can be late. What applies now is at {mail.link(reverse('advisor'))}",
+        f"To stop these alerts: {mail.link(reverse('advisor-alerts'))}",
     )
+    return "\n".join([*lines, "", *closing])

@@ -9,6 +9,7 @@ from portal.core import clock
 from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.live import pulse
+from portal.notify.callouts import operations as callouts
 from portal.ops import feeds
 from portal.records.changes import Changes, records_changed
 from portal.records.models import Resource
@@ -29,6 +30,7 @@ def connect() -> None:
     queue.register(REVIEW, lambda job, now: operations.review(now), queue=queue.LIVE)
     queue.on_sweep(operations.tick, queue.LIVE)
     queue.on_sweep(watch.sweep, queue.LIVE)
+    callouts.on_sweep(alerts.end_past_orders)
     feeds.watched_elsewhere("reserves", watch.fault)
 
 

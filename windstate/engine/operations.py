@@ -160,6 +160,7 @@ def _close(demo: Area, tariff: Tariff, now: datetime) -> None:
     if demo.tracker().state is not State.NORMAL:
         as_event(True, Step(now, State.NORMAL, State.NORMAL, True, "a real feed took over")).save()
         effects.release(True, now, tariff, now)
+    alerts.end_lost_feed(True, now)
     demo.saved = demo.due_at = demo.lost_at = None
     demo.early = []
     demo.save()

@@ -48,7 +48,7 @@ def lose(area: Area, now: datetime) -> None:
         "An order that was given stands until its end.",
         "You will get one more message, when the feed is back.",
     ]
-    alerts.feed_changed(area.simulated, "The reserves feed has stopped or is behind", "\n".join(lines), now)
+    alerts.feed_lost(area.simulated, "The reserves feed has stopped or is behind", "\n".join(lines), now)
     if not area.simulated:
         logger.warning("%s", lines[0])
 
@@ -71,6 +71,7 @@ def _fault(area: Area, now: datetime) -> str:
 def _regain(area: Area, now: datetime) -> None:
     area.lost_at = None
     area.save(update_fields=["lost_at"])
+    alerts.end_lost_feed(area.simulated, now)
     state = area.tracker(now).state
     body = f"Reserves are current again, as of {clock.moment_text(now)}. {_the_state()} is {state.label}."
     alerts.feed_changed(area.simulated, "The reserves feed is back", f"{body}\n{state.meaning}", now)

@@ -19,6 +19,10 @@ from portal.core.minute_range import MinuteRange
 from portal.core.tariff import Tariff
 from portal.files import limits
 from portal.notify import mail
+from portal.notify.callouts import letters
+from portal.notify.callouts import operations as callouts
+from portal.notify.callouts.models import Alert, Cause
+from portal.notify.callouts.queries import standing
 from portal.records import blocks
 from portal.records import queries as records
 from portal.records.models import Order, ReadingBlock, Resource, TagStep
@@ -75,11 +79,28 @@ def _tag(resource: Resource, steps: list[TagStep]) -> facts.Tag:
 
 
 def warn(resource: Resource, tariff: Tariff, now: datetime) -> None:
-    """Send one email in the hour that would complete a tier. The caller holds the resource's lock."""
+    """Raise one alert in the hour that would complete a tier. The caller holds the resource's lock."""
     urgent = [each for each in current(resource, tariff, now) if each.is_last_chance]
-    if urgent and Warned.objects.get_or_create(resource=resource, hour_at=clock.hour_of(now))[1]:
-        lines = [f"In the hour from {clock.wall(clock.hour_of(now))}, {resource} can still avoid a penalty.", ""]
-        lines += [*(each.text for each in urgent), "", mail.link(reverse("deviation-resource", args=[resource.name]))]
-        label = "[Simulated] " if resource.customer.simulated else ""
-        subject = f"{label}{resource}: {urgent[0].text.partition(';')[0]}"
-        mail.send(gate.people(resource.customer_id, resource.name), subject, "\n".join(lines), now)
+    if not urgent:  # as when a corrected reading has broken the run
+        callouts.end(standing(Cause.DEVIATION).filter(resource=resource), now)
+    elif Warned.objects.get_or_create(resource=resource, hour_at=clock.hour_of(now))[1]:
+        _raise(resource, urgent, now)
+
+
+def _raise(resource: Resource, urgent: list[EarlyWarning], now: datetime) -> None:
+    hour, customer = clock.hour_of(now), resource.customer
+    alert = Alert(
+        customer=customer,
+        resource=resource,
+        cause=Cause.DEVIATION,
+        key=f"{resource.pk} {clock.down(hour)}",
+        text=f"{resource}: {urgent[0].text.partition(';')[0]}",
+        detail="\n".join(each.text for each in urgent),
+        path=reverse("deviation-resource", args=[resource.name]),
+        until=hour + clock.HOUR * clock.MINUTE,
+    )
+    chance = f"In the hour from {clock.wall(hour)}, {resource} can still avoid a penalty."
+    body, calls = "\n\n".join([chance, alert.detail, mail.link(alert.path)]), callouts.raise_alerts([alert], now)
+    letters.email(
+        gate.people(customer.pk, resource.name), alert.text, body, now, simulated=customer.simulated, calls=calls
+    )

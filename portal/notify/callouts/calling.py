@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 
 from portal.accounts import gate
-from portal.accounts.models import Role, User
+from portal.accounts.models import User
 from portal.core import clock
 from portal.notify import outbox
 from portal.notify.callouts import letters
@@ -27,9 +27,7 @@ def may_hear(callee: Callee, customer_id: int, plant: str | None) -> bool:
     """Return whether the callee may be told of that plant or, with none, of what concerns all the customer's."""
     if not isinstance(callee, User):
         return callee.customer_id == customer_id
-    if plant:
-        return gate.acts_for(callee, customer_id, plant)
-    return callee.is_active and (callee.role == Role.ADMIN or customer_id in callee.customer_ids)
+    return gate.acts_for(callee, customer_id, plant) if plant else gate.works_for(callee, customer_id)
 
 
 def call_next(alerts: Sequence[Alert], now: datetime) -> list[Call]:

@@ -1,6 +1,5 @@
 """Weekly hours on the Pacific wall clock, and the hours that none of them covers."""
 
-import calendar
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -8,7 +7,8 @@ from datetime import datetime, time
 from portal.core import clock
 
 WEEK = 7 * clock.DAY
-EVERY_DAY = range(7)  # Monday is 0
+DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+EVERY_DAY = range(len(DAY_NAMES))
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _time(minute: int) -> time:
 
 
 def _days_text(days: Collection[int]) -> str:
-    names = [calendar.day_abbr[day] for day in sorted(days)]
+    names = [DAY_NAMES[day] for day in sorted(days)]
     if len(names) == len(EVERY_DAY):
         return "Every day"
     if len(names) > 2 and max(days) - min(days) == len(names) - 1:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from typing import Protocol, TypeVar
 
+from django.urls import reverse
+
 from portal.accounts import gate
 from portal.accounts.models import User
 from portal.core import clock
@@ -43,7 +45,7 @@ def call_out(key: str, alerts: Sequence[Alert], now: datetime, *, is_passed_on: 
         first.customer,
         f"{'[Drill] ' * first.is_drill}{'Not yet seen: ' * is_passed_on}{subject}",
         "\n\n".join(filter(None, paragraphs)),
-        "/alerts/",
+        reverse("alerts"),
         sorted({each.resource.name for each in alerts if each.resource}),
     )
 

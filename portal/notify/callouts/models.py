@@ -68,6 +68,10 @@ class Turn(ToCallee):
     def hours(self) -> Hours:
         return Hours(self.days, self.start, self.stop)
 
+    @property
+    def causes_text(self) -> str:
+        return "Everything" if len(self.causes) == len(Cause) else " · ".join(Cause(each).label for each in self.causes)
+
 
 class Alert(models.Model):
     """One cause for a customer's attention, from when it was found until it ended."""

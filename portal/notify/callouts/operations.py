@@ -4,7 +4,7 @@ An alert, its calls and their messages commit together, so a restart can neither
 Nothing here writes to the audit trail, which the grid operator's staff read.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 from django.db import transaction
@@ -19,6 +19,12 @@ from portal.records.queries import batches
 
 # A cause that comes back this soon is the same one, so a value that wavers calls nobody again.
 RELAPSE = timedelta(minutes=5)
+_enders: list[Callable[[datetime], None]] = []
+
+
+def on_sweep(end_past: Callable[[datetime], None]) -> None:
+    """Register a function that ends an app's alerts whose cause is over. It runs before any alert is passed on."""
+    _enders.append(end_past)
 
 
 @transaction.atomic(savepoint=False)
@@ -62,6 +68,8 @@ def undo_seen(alerts: QuerySet[Alert]) -> None:
 def sweep(now: datetime) -> None:
     """End alerts of past hours and former plants. Pass on those that nobody saw in time, or that reached nobody."""
     end(Alert.objects.filter(Q(until__lte=now) | Q(resource__held_until__lte=now) | ~Alert.CUSTOMER_SEES), now)
+    for end_past in _enders:
+        end_past(now)
     tried = Delivery.objects.filter(key=OuterRef("awaited_key"))
     lost = Q(state__in=[Delivery.State.FAILED, Delivery.State.WITHDRAWN])
     reached_nobody = ~Q(awaited_key="") & ~Exists(tried.exclude(lost))

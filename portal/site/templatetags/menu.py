@@ -38,6 +38,7 @@ SECTIONS = {
     "Advisor": [
         Entry("Plants", "advisor"),
         Entry("Wind state", "advisor-area"),
+        Entry("Alerts", "alerts", lambda user: user.role in CUSTOMERS_PEOPLE, also=("/destinations/",)),
         Entry("Events", "advisor-events", also=("/advisor/replay/",)),
     ],
     "Charges": [

@@ -32,11 +32,12 @@ from portal.billing.kinds import KINDS
 from portal.billing.statements.models import Line, Statement
 from portal.core import facts
 from portal.intake import models as intake
+from portal.notify.callouts.models import Alert, Turn
 from portal.ops.models import Feed
 from portal.records import models as records
 from portal.records import operations, transfers
 from portal.records.voiding.operations import void_record
-from tests.support import billing, make, walk, wind
+from tests.support import billing, callouts, make, walk, wind
 from tests.support.access import person
 from tests.support.portal import issue, run_jobs
 from tests.support.settlement import shared_offset, trade
@@ -118,6 +119,8 @@ SUBJECTS = {
     **dict.fromkeys(["voids/invoice/*", "bills/months/*", "invoices/*"], by(records.Invoice)),
     "approvals/*": by(Request),
     "audit/*": lambda: by(Entry)()[-3:],
+    "alerts/call-list/*": by(Customer),
+    "alerts/call-list/*/*": by(Turn, "customer", "pk"),
     "status/feeds/*": by(Feed),
     "ingest/*": fixed(["meter"]),
 }
@@ -204,6 +207,9 @@ def world(frozen, people):
     run_jobs()
     intake.Upload.objects.create(name="MOVEDWIND.csv", size=9, sha256=proof[0].sha256, by=staff, sent_at=NOW)
     Feed.objects.create(user=people.feed.user, table="meter", heard_at=NOW)
+    callouts.turn(owner)
+    moved = records.Resource.objects.get(name="MOVEDWIND")
+    Alert.objects.create(customer=ridge, resource=moved, cause="ack", key="moved", text="MOVEDCLAIM", raised_at=NOW)
 
     transfers.transfer("SOLDGAS", vale, JUNE_11, "a test", "Sold", NOW)
     operations.store(make.dataset(gas("MOVEDGAS", vale.name), wind.resource("MOVEDWIND", vale.name)), "a test", NOW)

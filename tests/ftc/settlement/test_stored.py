@@ -34,7 +34,7 @@ from portal.jobs import queue
 from portal.jobs.models import Job
 from portal.records import operations
 from portal.records.models import Resource, TariffValue
-from tests.support import approvals, make, scenarios
+from tests.support import approvals, callouts, make, scenarios
 from tests.support.billing import net
 from tests.support.make import at, readings
 from tests.support.portal import run_jobs
@@ -129,6 +129,24 @@ def test_a_live_feed_makes_one_job_an_hour_and_one_warning_in_the_hour_that_matt
         (f"{name}@example.test", "RIDGE: 3 of 4 hours toward tier 1") for name in ("owner", "teammate")
     }
     assert (len(mail.outbox), "stay within 20 MW" in mail.outbox[0].body) == (2, True)
+
+
+@pytest.mark.parametrize("is_corrected", [False, True])
+def test_a_run_about_to_complete_calls_once_and_ends_with_its_hour_or_its_run(people, settle, is_corrected):
+    def load(time, *spans):
+        operations.store(gas(*spans), "a test", at(time))
+        queue.run_due(lambda: at(time))
+        return callouts.standing("deviation")
+
+    callouts.turn(people.teammate.user, causes=["deviation"])
+    assert load("03:00:05", ("00:00", "03:00", 150)) == load("03:10", ("00:00", "03:00", 151))
+    assert callouts.called() == [("teammate", "RIDGE: 3 of 4 hours toward tier 1")]
+    assert sorted(message.to[0] for message in mail.outbox) == ["owner@example.test", "teammate@example.test"]
+    if is_corrected:
+        load("03:20", ("00:00", "02:00", 150), ("02:00", "03:00", 100))
+    else:
+        queue.sweep(at("04:00"))
+    assert not callouts.standing("deviation")
 
 
 @pytest.mark.sweep
