@@ -10,7 +10,7 @@ from typing import Any
 
 import dj_database_url
 
-from portal.config import email_url, environment, home, production, program, redis_url
+from portal.config import callouts, email_url, environment, home, production, program, redis_url
 from portal.ops import config as ops
 from portal.signin import config as signin
 
@@ -148,6 +148,11 @@ EMAIL_GRAPH_URL: str
 _email_url = environment.text("EMAIL_URL")
 globals().update(email_url.settings(_email_url, HOME / "mail"))
 DEFAULT_FROM_EMAIL = email_url.sender(_email_url, os.environ.get("EMAIL_FROM", ""))
+
+CALLOUT_HOSTS: dict[str, list[callouts.Host]]  # by service, for the services that are allowed
+CALLOUT_PROXY: str
+SMS_ACCOUNT: dict[str, str]
+globals().update(callouts.settings())
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 40_000  # a form can tick each interval of a year
 

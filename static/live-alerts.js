@@ -1,10 +1,10 @@
 // One sound and one notification for each new order or state, for those who ask for them.
 
+import { register } from "./notifier.js";
+
 const WANTED = "touchline-alerts";
 const ALERT_LASTS = 900_000; // longer than the server keeps an alert in its frames
 const TROUBLE_LASTS = 10_000; // long enough for every tab to notice the same trouble
-// By its plain name, so that tabs from before and after an upgrade register the same worker.
-const NOTIFIER = new URL("live-notifier.js", import.meta.url);
 const button = document.getElementById("sound");
 const name = `touchline-alerts-${document.getElementById("live").dataset.viewer}`;
 const otherTabs = new BroadcastChannel(name);
@@ -77,15 +77,6 @@ function notifier() {
     throw error;
   });
   return registered;
-}
-
-async function register() {
-  const registration = await navigator.serviceWorker.register(NOTIFIER);
-  while (!registration.active) {
-    const worker = registration.installing ?? registration.waiting;
-    await new Promise((changed) => worker.addEventListener("statechange", changed, { once: true }));
-  }
-  return registration;
 }
 
 function chime() {

@@ -1,6 +1,12 @@
-// The service worker through which live pages show notifications. It handles no requests and stores nothing.
+// The service worker that shows live pages' notifications, and call-outs by Web Push. It handles no requests and stores nothing.
 
 addEventListener("install", () => skipWaiting());
+
+addEventListener("push", (event) => {
+  const { id, subject, body, link } = event.data.json();
+  // A repeat has the same tag, so it takes the place of the first and makes no second sound.
+  event.waitUntil(registration.showNotification(subject, { body, tag: id, data: link, requireInteraction: true }));
+});
 
 addEventListener("notificationclick", (event) => {
   event.notification.close();

@@ -10,7 +10,11 @@ from django.core.management import CommandError
 from portal.backup import archive
 from portal.config import durable, program
 
-SECOND_FACTORS = "signin_factor"
+SECOND_FACTORS, DESTINATIONS = "signin_factor", "notify_destination"
+_NO_CALL_OUTS = (
+    "The backup's call-out destinations, other than email, need a secret key that this installation lacks, so they "
+    "get nothing. Put it in SECRET_KEY_FALLBACKS and run rekey, or have their owners add them again."
+)
 
 
 def _check(key: str | bytes) -> str:
@@ -45,11 +49,13 @@ def restore(reader: archive.Reader, undo: ExitStack, *, new_key: bool) -> list[s
         _install(reader, path, undo)
         lacking.remove(current)
     factors = reader.manifest.tables.get(SECOND_FACTORS)
+    destinations = reader.manifest.tables.get(DESTINATIONS)
+    notices = [_NO_CALL_OUTS] if lacking and destinations and destinations.rows else []
     if not (lacking and factors and factors.rows):
-        return []
+        return notices
     problem = f"The backup's second factors ({factors.rows}) need a secret key that this installation lacks."
     if new_key:
-        return [f"{problem} Their users need a recovery code, or: {program.NAME} resetfactor NAME"]
+        return [f"{problem} Their users need a recovery code, or: {program.NAME} resetfactor NAME", *notices]
     if current not in lacking:
         where = "It was in the other installation's SECRET_KEY_FALLBACKS"
     else:

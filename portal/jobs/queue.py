@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 
 Handler = Callable[[Job, datetime], None]
 QUEUES = LIVE, CALCULATION, FILES, MAIL = "live", "calculation", "files", "mail"
+CALLS = "calls"  # a second thread in each worker that takes the live queue, so that no job delays a call-out
 FIRST_RETRY, LONGEST_RETRY = timedelta(seconds=5), timedelta(hours=1)
 MOST_WAKE_UPS = 16
 LEASE = FIRST_RETRY  # how long a job is put off; while it runs, its lock is what keeps other workers away
@@ -51,7 +52,7 @@ def on_sweep(check: Callable[[datetime], None], queue: str = CALCULATION) -> Non
     _sweeps.append((check, queue))
 
 
-def sweep(now: datetime, queues: Collection[str] = QUEUES) -> None:
+def sweep(now: datetime, queues: Collection[str] = (*QUEUES, CALLS)) -> None:
     for check, queue in (each for each in _sweeps if each[1] in queues):
         try:
             with _in_turn(queue):
@@ -80,8 +81,9 @@ def wake(workers: int = 1, queue: str = CALCULATION) -> None:
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
+            route = LIVE if queue == CALLS else queue
             for _ in range(workers):
-                app.send_task(TASK, [queue], queue=queue, connection=broker, retry=False, ignore_result=True)
+                app.send_task(TASK, [queue], queue=route, connection=broker, retry=False, ignore_result=True)
     except Exception as error:  # the data is committed, so no fault of the broker's may fail the caller
         _broker_rests_until = time.monotonic() + BROKER_REST_SECONDS  # or each post would wait out the timeout
         logger.warning("No worker could be woken (%s). The work is stored, and a worker will find it.", error)
@@ -138,7 +140,7 @@ def _queue_of(kind: str) -> str:
 
 
 def _in_turn(queue: str) -> AbstractContextManager[None]:
-    return turns.live() if queue in (LIVE, MAIL) else nullcontext()  # an alert is live work until it has been sent
+    return turns.live() if queue in (LIVE, MAIL, CALLS) else nullcontext()  # an alert is live until it has been sent
 
 
 def _beginning(prefixes: tuple[str, ...]) -> QuerySet[Job]:

@@ -63,7 +63,8 @@ def run_due(name: str = queue.CALCULATION) -> None:
 @signals.celeryd_after_setup.connect
 def _start_lanes(**sent: Any) -> None:
     sys.setswitchinterval(0.001)  # or each live query would wait 5 ms for a calculation to let go of the interpreter
-    for name in app.amqp.queues.consume_from:
+    taken = list(app.amqp.queues.consume_from)
+    for name in [*taken, queue.CALLS] if queue.LIVE in taken else taken:
         _lanes[name] = _Lane(name)
         _lanes[name].start()
 

@@ -33,10 +33,10 @@ def register(kind: str, handler: queue.Handler, objection: Objection = lambda jo
         try:
             handler(job, now)
         except Exception as error:
-            email, refusal = getattr(error, "unsent_email", None), _refusal(error)
-            if email is None or not (refusal or job.attempts >= MOST_TRIES):
+            email, refused = getattr(error, "unsent_email", None), refusal(error)
+            if email is None or not (refused or job.attempts >= MOST_TRIES):
                 raise
-            _give_up(job, email, refusal or f"Still failing after {job.attempts} tries: {error}", now)
+            _give_up(job, email, refused or f"Still failing after {job.attempts} tries: {error}", now)
 
     queue.register(kind, run, atomic=False, queue=queue.MAIL)
     _objections[kind] = objection
@@ -56,7 +56,7 @@ def send(email: EmailMessage) -> None:
         raise
 
 
-def _refusal(error: Exception) -> str:
+def refusal(error: Exception) -> str:
     """Return the service's own words if the error is permanent, and otherwise nothing."""
     match error:
         case RefusedError():

@@ -20,6 +20,7 @@ class Destination(models.Model):
     """A way to reach one person, or a customer's shared channel. A removed one keeps its name, for the record."""
 
     OWNER: ClassVar[str] = "customer"
+    PRIVATE: ClassVar[bool] = True
 
     user = models.ForeignKey(User, models.CASCADE, null=True, related_name="destinations")
     customer = models.ForeignKey(Customer, models.CASCADE, null=True, related_name="destinations")
@@ -46,6 +47,7 @@ class Delivery(models.Model):
     """One message to one destination, and what became of it."""
 
     OWNER: ClassVar[str] = "customer"
+    PRIVATE: ClassVar[bool] = True
 
     class State(models.TextChoices):
         WAITING = "waiting", "Waiting"
@@ -74,6 +76,10 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return f"delivery {self.pk}"
+
+    @property
+    def is_failing(self) -> bool:
+        return bool(self.cause) and self.state != self.State.WITHDRAWN
 
 
 class UndeliveredEmail(models.Model):

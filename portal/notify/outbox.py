@@ -8,7 +8,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from portal.accounts.models import Customer, User
-from portal.notify import queries
+from portal.jobs import queue
+from portal.notify import queries, sender
 from portal.notify.models import Delivery, Destination, Service
 
 MOST_BODY = 4000  # characters
@@ -46,7 +47,10 @@ def send(messages: Iterable[tuple[Destination, Message]], now: datetime) -> list
     """
     wanted = {(to.pk, message.key): (to, message) for to, message in messages}
     had = set(Delivery.objects.filter(key__in={key for _, key in wanted}).values_list("destination", "key"))
-    return Delivery.objects.bulk_create(_delivery(*pair, now) for which, pair in wanted.items() if which not in had)
+    new = Delivery.objects.bulk_create(_delivery(*pair, now) for which, pair in wanted.items() if which not in had)
+    if new:
+        queue.add(sender.WAKE, {"": {}}, now)
+    return new
 
 
 def withdraw(deliveries: QuerySet[Delivery], why: str, now: datetime) -> int:

@@ -46,7 +46,7 @@ These run a deployment:
   firstadmin        make the first staff account
   vouch NAME        let an account count as a second approver
   resetfactor NAME  remove a lost second factor
-  rekey             encrypt the second factors under the present SECRET_KEY
+  rekey             encrypt second factors and destinations under the present SECRET_KEY
   web               start the web server alone, in one process or several
   scheduler         wake the workers every two seconds
   health PART       say whether this machine's web, worker or scheduler is well

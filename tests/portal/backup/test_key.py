@@ -2,8 +2,11 @@
 
 import pytest
 from django.core.management import CommandError
+from django.utils import timezone
 
 from portal.accounts.models import User
+from portal.notify import addresses, operations
+from portal.notify.models import Destination
 from portal.signin import vault
 from portal.signin.models import Factor
 from tests.portal.backup.commands import RELEASED, run
@@ -46,3 +49,21 @@ def test_a_lost_key_costs_only_the_second_factors():
     assert User.objects.filter(username="analyst").exists()
     with pytest.raises(vault.UnreadableError):
         app_secret()
+
+
+@pytest.mark.once
+def test_a_destination_is_restored_and_works_or_the_restore_says_why_not(settings, tmp_path):
+    from_here, backup = settings.SECRET_KEY, tmp_path / "backup.zip"
+    user = User.objects.create(username="admin", role="admin")
+    operations.add(user, None, "pagerduty", "On call", {"key": "the-key"}, timezone.now())
+    run("backup", backup)
+    assert not any(b"the-key" in data for data in downloads.files(backup).values())
+
+    settings.SECRET_KEY = "a third key"
+    assert "destinations, other than email, need a secret key" in run("restore", backup, "--force")
+    with pytest.raises(CommandError, match="No key opens these destinations: admin: On call"):
+        run("rekey")
+    settings.SECRET_KEY_FALLBACKS = [from_here]
+    run("rekey")
+    settings.SECRET_KEY_FALLBACKS = []
+    assert addresses.unseal(Destination.objects.get().sealed) == {"key": "the-key"}

@@ -1,9 +1,9 @@
 import pytest
 
-from portal.config import email_url
+from portal.config import callouts, email_url
 from portal.jobs import queue
 from portal.notify import mail
-from tests.support import make, tls
+from tests.support import make, standin, tls
 
 
 @pytest.fixture
@@ -32,3 +32,23 @@ def write(people):
         queue.run_due(lambda: make.NOW)
 
     return written
+
+
+@pytest.fixture
+def service(settings):
+    """A stand-in that is the only host of every service."""
+    with standin.running() as server:
+        settings.CALLOUT_HOSTS = {name: [server.host] for name in callouts.USUAL_HOSTS}
+        yield server
+
+
+@pytest.fixture
+def other():
+    """A second stand-in, which no service may reach until a test lists it."""
+    with standin.running() as server:
+        yield server
+
+
+@pytest.fixture
+def hook(service, people):
+    return standin.destination(people.owner.user, "webhook", f"{service.url}/hook/SECRETPATH?key=SECRETKEY")
