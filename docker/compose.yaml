@@ -132,7 +132,7 @@ networks:
           ip_range: "${EDGE_NETWORK:-172.29.71}.128/25"
           gateway: "${EDGE_NETWORK:-172.29.71}.1"
         - subnet: "${EDGE_PREFIX:-fd7c:29:71}::/64"
-  mail: {}  # the way out for email
+  mail: {}  # the way out for email and call-outs
   stores:
     internal: true
 

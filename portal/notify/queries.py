@@ -28,7 +28,7 @@ def destinations(user: User) -> QuerySet[Destination]:
 
 
 def deliveries(user: User) -> QuerySet[Delivery]:
-    """Return the messages to the user and those of their companies, newest first. Pass a page of them through `shown`."""
+    """Return the messages to the user and those of their companies, newest first. A page must apply `shown`."""
     theirs = companies(user)
     shared = gate.visible(user, Delivery).filter(Q(customer__in=theirs) | Q(destination__customer__in=theirs))
     return (shared | Delivery.objects.filter(destination__user=user)).order_by("-pk")

@@ -25,17 +25,14 @@ def logging(*, production: bool) -> dict[str, Any]:
         "version": 1,
         "disable_existing_loggers": False,
         "formatters": {"plain": {"()": "portal.ops.logs.Plain"}, "json": {"()": "portal.ops.logs.Json"}},
-        "handlers": {
-            "stderr": {"class": "logging.StreamHandler", "formatter": form},
-            "none": {"class": "logging.NullHandler"},
-        },
+        "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": form}},
         # Libraries stay at warnings, because below that they log queries, payloads and headers.
         "root": {"handlers": ["stderr"], "level": "ERROR" if level == "error" else "WARNING"},
         "loggers": {
             "django": {"level": "WARNING"},
             "django.request": {"level": "ERROR"},
             # Even these two's warnings quote addresses, and a call-out's address is a secret.
-            **{name: {"handlers": ["none"], "propagate": False} for name in ("apprise", "urllib3")},
+            **{name: {"level": "CRITICAL"} for name in ("apprise", "urllib3")},
             **{name: {"level": level.upper()} for name in ("portal", "ftc", "windstate")},
         },
     }

@@ -59,8 +59,9 @@ def test_a_destination_is_restored_and_works_or_the_restore_says_why_not(setting
     run("backup", backup)
     assert not any(b"the-key" in data for data in downloads.files(backup).values())
 
+    run("flush", "--noinput")
     settings.SECRET_KEY = "a third key"
-    assert "destinations, other than email, need a secret key" in run("restore", backup, "--force")
+    assert "destinations, other than email, need a secret key" in run("restore", backup)
     with pytest.raises(CommandError, match="No key opens these destinations: admin: On call"):
         run("rekey")
     settings.SECRET_KEY_FALLBACKS = [from_here]

@@ -38,7 +38,8 @@ def test_slack_gets_text_that_can_mention_nobody(service, people):
 def test_teams_gets_a_card_and_no_template_is_fetched(start, other, people, settings, authority, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", authority.path)
     monkeypatch.setattr(wire, "authorities", wire.authorities.__wrapped__)
-    path = f"{start}/workflows/0a1b/triggers/manual/paths/invoke?api-version=1&sp=%2Ftriggers%2Fmanual%2Frun&sv=1.0&sig=s-_1"
+    path = f"{start}/workflows/0a1b/triggers/manual/paths/invoke"
+    path += "?api-version=1&sp=%2Ftriggers%2Fmanual%2Frun&sv=1.0&sig=s-_1"
     with standin.running(authority.server_context()) as teams:
         settings.CALLOUT_HOSTS = {"teams": [teams.host]}
         to = standin.destination(people.owner.user, "teams", f"{teams.url}{path}&template={other.url}/t&redirect=yes")

@@ -81,6 +81,7 @@ def test_a_try_has_a_time_limit(hook, service, monkeypatch):
     service.answering.clear()
     delivery = call(hook)
     assert (delivery.state, delivery.cause) == ("waiting", "The service did not answer.")
+    wait_for(lambda: service.received, "the request that was given up")
 
 
 def test_news_that_is_over_an_hour_old_is_recorded_and_not_sent(hook, service):
@@ -125,7 +126,7 @@ def test_the_operators_staff_do_not_learn_whose_email_failed(people, use):
         assert call(email_of(people.owner.user)).state == "waiting"
         postbox.answers = {"RCPT": "550 No such mailbox"}
         assert work(60).state == "failed"
-    assert not (UndeliveredEmail.objects.exists() or queue.failed().exists())
+    assert [*UndeliveredEmail.objects.all(), *queue.failed()] == []
 
 
 def test_no_address_is_stored_or_logged_in_the_clear(hook, service, caplog, monkeypatch):
