@@ -615,6 +615,34 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Error'}
           description: ''
+  /api/v1/claims/:
+    get:
+      operationId: claims
+      summary: Letters to BPA, with their amounts and deadlines, newest first
+      parameters:
+      - in: query
+        name: page
+        schema: {type: integer, minimum: 1}
+      tags: [claims]
+      security:
+      - token: []
+      - cookieAuth: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CustomerClaimPage'}
+          description: ''
+        4XX:
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
+        '503':
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Error'}
+          description: ''
   /api/v1/customers/:
     get:
       operationId: customers
@@ -4946,6 +4974,13 @@ components:
         best_efforts:
           type: [boolean, 'null']
       required: [best_efforts, charge, deadline_at, event_at, notified_at, order_id, timely, window_at]
+    ClaimDeadline:
+      type: object
+      properties:
+        what: {type: string}
+        due_date: {type: string, format: date}
+        basis: {type: string}
+      required: [basis, due_date, what]
     ConditionsRow:
       type: object
       properties:
@@ -5017,6 +5052,49 @@ components:
         customer: {type: string}
         simulated: {type: boolean}
       required: [customer, id, simulated]
+    CustomerClaim:
+      type: object
+      properties:
+        id: {type: integer}
+        number: {type: string}
+        kind:
+          type: string
+          enum: [data, dispute, force_majeure]
+        state:
+          type: string
+          enum: [draft, sent, decided, escalated, recovered, closed, withdrawn]
+        customer: {type: string}
+        resource:
+          type: [string, 'null']
+        month: {type: string, pattern: '^\d{4}-\d\d$'}
+        charge_id:
+          type: [integer, 'null']
+        sent_date:
+          type: [string, 'null']
+          format: date
+        reference:
+          type: [string, 'null']
+        claimed:
+          type: [string, 'null']
+          pattern: ^-?\d+(\.\d+)?$
+        recovered: {type: string, pattern: '^-?\d+(\.\d+)?$'}
+        deadlines:
+          type: array
+          items: {$ref: '#/components/schemas/ClaimDeadline'}
+      required: [charge_id, claimed, customer, deadlines, id, kind, month, number, recovered, reference, resource, sent_date,
+        state]
+    CustomerClaimPage:
+      type: object
+      properties:
+        count: {type: integer}
+        next:
+          type: [string, 'null']
+        previous:
+          type: [string, 'null']
+        results:
+          type: array
+          items: {$ref: '#/components/schemas/CustomerClaim'}
+      required: [count, next, previous, results]
     CustomerPage:
       type: object
       properties:

@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "ftc.invoices",
     "ftc.supporting",
     "ftc.notices",
+    "ftc.claims",
     "ftc.settlement",
     "ftc.report",
     "portal.intake",
@@ -161,6 +162,8 @@ if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2})?", _above):
     raise SystemExit(f"SECOND_APPROVER_ABOVE must be dollars, such as 1000 or 2500.50, and is {_above!r}.")
 SECOND_APPROVER_ABOVE = Decimal(_above)
 DISPUTE_DAYS = environment.number("DISPUTE_DAYS", 30, 1, 365)
+CLAIM_FILING_DAYS = environment.number("CLAIM_FILING_DAYS", 60, 1, 3650)
+CLAIM_REPLY_DAYS = environment.number("CLAIM_REPLY_DAYS", 30, 1, 365)
 
 AUTH_USER_MODEL = "accounts.User"
 STAFF_NEED_SECOND_FACTOR: bool

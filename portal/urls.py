@@ -26,6 +26,7 @@ urlpatterns = [
     path("", include("portal.billing.disputes.urls")),
     path("", include("ftc.supporting.urls")),
     path("", include("ftc.notices.urls")),
+    path("", include("ftc.claims.urls")),
     path("", include("ftc.settlement.urls")),
     path("", include("portal.intake.urls")),
     path("", include("ftc.owners.urls")),

@@ -87,7 +87,7 @@ def _charge(entry: Entry) -> Iterator[Flowable]:
     yield pdf.paragraph(summary(result))
     if result.needs_review:
         yield pdf.paragraph("For review: a second order removed the OCBR exemption (B.3).", bold=True)
-    if len(shown := _charted(result)):
+    if len(shown := charted(result)):
         yield drawing.chart(shown, "Load, by the minute" if result.kind is ResourceKind.LOAD else "Generation")
         if len(shown) < len(result.minutes):
             start = clock.wall(clock.instant(int(shown.minute[0])))
@@ -108,7 +108,8 @@ def _charge(entry: Entry) -> Iterator[Flowable]:
         yield pdf.facts((f"On {each.section}", f"{each.text}.") for each in rests_on)
 
 
-def _charted(result: Assessment) -> Minutes:
+def charted(result: Assessment) -> Minutes:
+    """Return the minutes to draw: all of them, or of a long episode, the day with the most counted."""
     minutes = result.minutes
     if len(minutes) <= clock.DAY:
         return minutes

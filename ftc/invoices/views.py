@@ -63,6 +63,7 @@ def invoice_detail(request: HttpRequest, pk: int) -> HttpResponse:
     checked, link = queries.checked(request.user, invoice), _charge_links(request.user, invoice)
     answer, (start, stop) = checked.ours, clock.pacific_month(invoice.month)
     not_judged = unjudged.within(queries.resources(request.user, invoice), start, stop)
+    days = {"first": str(invoice.month), "last": str(clock.pacific_date(stop - clock.MINUTE))}
 
     def linked(rows: Any) -> list[tuple[Any, str]]:
         """Pair the first rows, which each begin with a resource and an instant, with their charges' pages."""
@@ -77,7 +78,7 @@ def invoice_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "what_to_ask": WHAT_TO_ASK,
         "differences": linked(checked.differences),
         "files": queries.supplied_files(request.user, invoice).defer("packed"),
-        "last_day": clock.pacific_date(stop - clock.MINUTE),
+        "its_charges": reverse("charges", query={"customer": invoice.customer.name, "resource": invoice.plant} | days),
         "unjudged": {"without_target": not_judged.without_target},  # the answer's gaps name the plants with no order
         "may_change": invoice.origin.from_customer or gate.is_staff(request.user),
         "most_rows": MOST_ROWS,

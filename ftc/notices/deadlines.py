@@ -14,14 +14,11 @@ from portal.core import clock, units
 WARNING_DAYS, YEAR_WARNING_DAYS = 7, 30
 
 
-@dataclass(frozen=True, slots=True)
-class Deadline:
-    subject: Subject
-    what: str
-    due_date: date  # the last Pacific day that is in time
+class Countdown:
+    """The days from today to a due date."""
+
+    due_date: date
     today: date
-    for_staff: bool  # otherwise it is the customer's
-    is_duty: bool = True  # otherwise something only ends, and nobody is ever overdue
 
     @property
     def days_left(self) -> int:
@@ -32,13 +29,28 @@ class Deadline:
         return self.days_left < 0
 
     @property
-    def near(self) -> bool:
-        return self.days_left <= (WARNING_DAYS if self.is_duty else YEAR_WARNING_DAYS)
-
-    @property
     def when(self) -> str:
         days = units.counted(abs(self.days_left), "day")
         return f"{days} overdue" if self.overdue else f"{days} left" if self.days_left else "last day"
+
+    @property
+    def stage(self) -> str:
+        """Which of the three reminders is due: before the last day, on it, or after it."""
+        return "near" if self.days_left > 0 else str(min(-self.days_left, 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Deadline(Countdown):
+    subject: Subject
+    what: str
+    due_date: date  # the last Pacific day that is in time
+    today: date
+    for_staff: bool  # otherwise it is the customer's
+    is_duty: bool = True  # otherwise something only ends, and nobody is ever overdue
+
+    @property
+    def near(self) -> bool:
+        return self.days_left <= (WARNING_DAYS if self.is_duty else YEAR_WARNING_DAYS)
 
 
 def availability(cost: Cost, now: datetime) -> Availability:

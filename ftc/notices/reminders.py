@@ -32,7 +32,7 @@ def send_due(now: datetime) -> None:
 
 def _unsent(now: datetime) -> dict[str, Deadline]:
     due = {
-        f"reminder {each.subject} {each.due_date} {'near' if each.days_left > 0 else min(-each.days_left, 1)}": each
+        f"reminder {each.subject} {each.due_date} {each.stage}": each
         for each in deadlines.running(Claim.objects.all(), Cost.objects.all(), now)
         if each.near
     }

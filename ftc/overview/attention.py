@@ -5,11 +5,15 @@ from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+from django.db.models import Q
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from ftc.charges import month_totals
 from ftc.charges import queries as charges
+from ftc.claims import deadlines
+from ftc.claims import queries as claims
+from ftc.claims.models import OPEN, Kind, State
 from ftc.invoices import queries as invoices
 from ftc.report import periods
 from portal.accounts import gate
@@ -30,7 +34,7 @@ class Item(NamedTuple):
 
 def items(user: User, now: datetime) -> list[Item]:
     """Return the most urgent first."""
-    return [item for find in (_orders, _feeds, _differences, _unbilled, _gaps) for item in find(user, now)]
+    return [item for find in (_orders, _feeds, _claims, _differences, _unbilled, _gaps) for item in find(user, now)]
 
 
 def _orders(user: User, now: datetime) -> Iterator[Item]:
@@ -44,11 +48,21 @@ def _feeds(user: User, now: datetime) -> Iterator[Item]:
         yield Item(f"The feed {feed} has been silent since {clock.minute_text(feed.heard_at)}.", reverse("status"))
 
 
+def _claims(user: User, now: datetime) -> Iterator[Item]:
+    running = (each for claim in claims.claims(user).filter(state__in=OPEN) for each in deadlines.running(claim, now))
+    for each in sorted(running, key=lambda each: each.due_date):
+        if each.near or each.claim.state == State.DRAFT or each.claim.asked_date:
+            yield Item(f"{each.claim}: {each.text} ({each.when}).", each.claim.get_absolute_url())
+
+
 def _differences(user: User, now: datetime) -> Iterator[Item]:
+    """Leave out a bill that has been disputed, or whose supporting data is awaited."""
+    taken_up = Q(kind=Kind.DISPUTE) & ~Q(state=State.WITHDRAWN) | Q(state__in=OPEN)
+    in_hand = set(claims.claims(user).filter(taken_up, charge=None).values_list("customer", "plant", "month"))
     entered = invoices.invoices(user)
     latest = list(entered.datetimes("start_at", "month", "DESC")[:MONTHS])
     for each in invoices.listed(user, entered.filter(start_at__in=latest)):
-        if each.difference > 0:
+        if each.difference > 0 and (each.invoice.customer_id, each.invoice.plant, each.invoice.month) not in in_hand:
             sentence = f"{each.invoice} is {units.dollars(each.difference)} more than your data accounts for."
             yield Item(sentence, each.invoice.get_absolute_url())
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ftc.charges import ftc_kind
+from ftc.claims import queries as claims
 from ftc.invoices import queries as invoices
 from ftc.report import periods
 from portal.accounts import gate
@@ -35,7 +36,10 @@ def billed(user: User, months: list[date]) -> list[Amount]:
 
 
 def claimed_and_recovered(user: User, months: list[date]) -> Iterator[tuple[Amount, Amount]]:
-    """Yield each standing dispute's amount, with what its latest decision took off."""
+    """Yield each sent claim's amount with what came back, and each dispute's with what its decision took off."""
+    for claim in claims.sent(user).filter(month__in=months):
+        place = claim.customer_id, claim.plant or None, claim.month
+        yield Amount(*place, money.amount(claim.cents or 0)), Amount(*place, money.amount(claim.recovered_cents))
     start, stop = periods.span(months)
     disputes = gate.visible(user, Dispute).exclude(state=State.WITHDRAWN)
     disputes = disputes.filter(line__kind=ftc_kind.KEY, line__start_at__gte=start, line__start_at__lt=stop)

@@ -149,7 +149,12 @@ def is_for(invoice: Invoice, plant: Inputs) -> bool:
 def answer(invoice: Invoice, plants: Sequence[Inputs]) -> Answer:
     """Work the month out from those plants' facts. If the bill differs, try other readings singly and then in pairs."""
     episodes = months.judged(plants, months.minutes_of(invoice.month))
-    ours, missing = months.charges(episodes), gaps(plants, episodes)
+    return explained(invoice, episodes, gaps(plants, episodes))
+
+
+def explained(invoice: Invoice, episodes: Sequence[Judged], missing: list[str]) -> Answer:
+    """Answer for an amount that was billed for just those episodes."""
+    ours = months.charges(episodes)
     if months.total(ours) == invoice.charge:
         return Answer(invoice, episodes, months.total(ours), missing)
     singles = [_lead(episodes, ours, (variant,)) for variant in Variant]

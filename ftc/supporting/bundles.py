@@ -6,9 +6,11 @@ from datetime import date, datetime
 from itertools import groupby
 from operator import itemgetter
 
+from django.db.models import QuerySet
+
 from ftc.charges import handover, working
 from ftc.charges.inputs import span
-from ftc.charges.models import Version
+from ftc.charges.models import Charge, Version
 from ftc.evidence import writer
 from ftc.evidence.bundle import Bundle, Entry, weeks
 from ftc.rules import episodes
@@ -46,9 +48,14 @@ def of_version(export: Export, version: Version) -> Chosen:
     return _chosen(export, [version], [_entry(version, version.assessment(), inputs)], [inputs], [])
 
 
-def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen:
-    """Choose a range's data from today's records, because the inputs that its versions kept may disagree."""
-    versions, notes = _available(export, now)
+def of_range(
+    export: Export, now: datetime, pause: Callable[[], None], charges: QuerySet[Charge] | None = None
+) -> Chosen:
+    """Choose a range's data from today's records, because the inputs that its versions kept may disagree.
+
+    `charges` picks only some of the range's.
+    """
+    versions, notes = _available(export, now, charges)
     writer.check_size(sum(int((each.stop_at - each.start_at).total_seconds()) // 60 for each in versions))
     tariff, entries, readings = records.tariff(), [], 0
     sources: list[Inputs] = []
@@ -74,10 +81,11 @@ def of_range(export: Export, now: datetime, pause: Callable[[], None]) -> Chosen
     return chosen
 
 
-def _available(export: Export, now: datetime) -> tuple[list[Version], list[str]]:
+def _available(export: Export, now: datetime, charges: QuerySet[Charge] | None) -> tuple[list[Version], list[str]]:
     assert export.first_date
     assert export.last_date
-    charges = queries.in_range(export.customer_id, export.resource_id, export.first_date, export.last_date)
+    if charges is None:
+        charges = queries.in_range(export.customer_id, export.resource_id, export.first_date, export.last_date)
     current = list(charges.values_list("current", flat=True))
     working.freeze(current)
     rows = Version.objects.select_related("charge__resource__customer").defer("inputs")

@@ -14,7 +14,7 @@ from portal.config import durable
 
 FOLDERS = ("attachments", "exports")
 # These models' `sha256` names a file in attachments. An export can be made again, so its file may be gone.
-_EVIDENCE = ("disputes_attachment", "notices_document", "intake_upload")
+_EVIDENCE = ("disputes_attachment", "notices_document", "claims_file", "intake_upload")
 _STORED = re.compile(r"[0-9a-f]{64}(\.\w+)?", re.ASCII)  # which leaves out drafts and progress notes
 
 

@@ -11,6 +11,8 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab import rl_config
+from reportlab.graphics import renderPDF
+from reportlab.graphics.shapes import Drawing
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import LETTER
@@ -92,6 +94,12 @@ def build(
     with _BUILDING:
         BaseDocTemplate(file, pagesize=LETTER, pageTemplates=pages, invariant=1, **about).build(list(parts))
     return file.getvalue()
+
+
+def of_drawing(drawing: Drawing) -> bytes:
+    """Return a PDF whose one page is the drawing."""
+    with _BUILDING:
+        return renderPDF.drawToString(drawing)
 
 
 def drawable(text: str) -> str:

@@ -35,7 +35,7 @@ COUNTS = {
     "/statements/{statement}/": (6, 8),
     "/statements/ledger/{customer}/": (28, 29),
     "/statements/review/2025/12/": (37, None),
-    "/disputes/": (6, 6),
+    "/disputes/": (7, 7),
     "/notices/": (8, 8),
     "/supporting-data/": (5, 7),
     "/settlement/?month=2025-12": (8, 9),

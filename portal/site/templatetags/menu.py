@@ -47,8 +47,9 @@ SECTIONS = {
     ],
     "Bills": [
         Entry("Check a bill", "bills"),
+        Entry("Claims", "claims", lambda user: installation.is_own()),
         Entry("Statements", "statements", _sees_whole_customers),
-        Entry("Disputes", "disputes", _sees_whole_customers),
+        Entry("Disputes", "disputes", _sees_whole_customers, also=("/claims/",)),
         Entry("Notices", "notices"),
         Entry("Approvals", "approvals", gate.is_staff),
     ],

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from ftc.charges import models as ftc
 from ftc.charges.bills import store_upload
+from ftc.claims import models as letters
 from ftc.notices import claims, costs
 from ftc.notices.models import Claim, Cost, Document, Penalty
 from ftc.settlement import models as settled
@@ -101,6 +102,8 @@ SUBJECTS = {
     "disputes/*": by(Dispute),
     "disputes/*/attachments/*": by(Attachment, "event__dispute", "pk"),
     "disputes/*/letters/*": by(Decision, "event__dispute", "pk"),
+    "claims/*": by(letters.Claim),
+    "claims/*/files/*": by(letters.File, "event__claim", "pk"),
     "notices/force-majeure/*": by(Claim),
     "notices/penalties/*": by(Penalty),
     "notices/costs/*": by(Cost),
@@ -200,7 +203,11 @@ def world(frozen, people):
     void_record(records.Bill.objects.latest("start_at"), owner, "MOVEDVOID", NOW)
     at, proof = make.at("13:00"), [Upload("log.txt", b"CLAIMFILE")]
     claims.notify(owner, charge_of("MOVEDORDER"), "MOVEDORDER", at, at, "MOVEDCLAIM", NOW, proof)
-    for order in ("MOVEDORDER", "BUYERORDER"):
+    for order, marker in (("MOVEDORDER", "MOVEDCLAIM"), ("BUYERORDER", "BUYERORDER")):
+        run_jobs()
+        typed = {"once": order, "billed": "9", "amount": "1", "statement": marker, "to": "BPA", "signed": "Ada"}
+        page = people.owner.client.post(reverse("charge-claim", args=[charge_of(order).pk]), typed).url
+        people.owner.client.post(page, {"step": "sent", "once": order})
         exports.for_version(owner, charge_of(order).current, NOW)
     for resource in (None, *records.Resource.objects.filter(kind="generator")):
         exports.for_range(owner, ridge, resource, JUNE_10, JUNE_11, NOW)
@@ -230,7 +237,7 @@ def lost_by_ridge(subject):
             return subject.name != "SELLERTAG"
         case Export():
             return any(map(lost_by_ridge, ftc.Version.objects.filter(pk__in=subject.version_ids)))
-        case records.Bill() | records.Waiver() | records.Void():
+        case records.Bill() | records.Waiver() | records.Void() | letters.Claim() | letters.File():
             return True
         case Cost():
             return subject.basis != "NOTICEDCOST"
