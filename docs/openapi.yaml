@@ -6314,7 +6314,9 @@ components:
       properties:
         resource: {type: string}
         link: {type: string}
-      required: [link, resource]
+        capacity_kw:
+          type: [integer, 'null']
+      required: [capacity_kw, link, resource]
     Preview:
       type: object
       properties:

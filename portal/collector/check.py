@@ -5,8 +5,10 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from portal.collector.plan import Plan
 from portal.collector.rows import Cells
@@ -14,9 +16,12 @@ from portal.collector.running import Collector
 from portal.collector.sender import AwayError, Client, DeniedError
 from portal.collector.settings import Points, Source
 from portal.collector.spool import Spool
+from portal.collector.status import CONNECTION, Status
+from portal.core import units
 from portal.core.facts import POINTS_RECEIVED, Link
 from portal.files import terminal
 from portal.files.errors import printable, quoted
+from portal.files.plausible import FAR_BEYOND
 from portal.files.tables import SCHEMAS
 
 SHOWN = 3  # rows of each resource
@@ -33,20 +38,33 @@ def check(plan: Plan) -> bool:
         for entry in spool.waiting():
             found[entry.source][entry.row.table][entry.row.stream] += entry.row.records
     mistakes = []
-    for name, status in collector.statuses.items():
-        print(f"{name} ({status.source.kind})", *_shown(found[name]), "", sep="\n", flush=True)
-        causes = [*status.faults.values(), *(text for _, text in status.history.refusals.values())]
-        mistakes += [f"source {quoted(name)}: {cause}" for cause in dict.fromkeys(causes)]
+    for outlet in collector.outlets:
+        source = outlet.status.source
+        notices = (f"  Notice: {printable(each)}" for each in outlet.notices)
+        print(f"{source.name} ({source.kind})", *_shown(found[source.name]), *notices, "", sep="\n", flush=True)
+        mistakes += _faults(outlet.status)
+    verdict = "No mistake was found."
     try:
         mistakes += _objections(plan, found)
     except DeniedError as error:
         mistakes.append(f"portal, token_env: {error}")
     except AwayError as error:
-        print(f"Warning: portal, url: {error}. So the token and the resources are not checked.", file=sys.stderr)
+        print(printable(f"Warning: portal, url: {error}"), file=sys.stderr)
+        verdict = "No mistake was found in the sources. Without the portal, the token and resources are not checked."
     for mistake in mistakes:
         print(printable(mistake), file=sys.stderr)
-    print(f"Nothing was posted. {'The lines above say what to mend.' if mistakes else 'No mistake was found.'}")
+    print(f"Nothing was posted. {'The lines above say what to mend.' if mistakes else verdict}")
     return not mistakes
+
+
+def _faults(status: Status) -> list[str]:
+    """Return what went wrong with a source, each under its key or its point's number."""
+    source = status.source
+    places = {CONNECTION: ", url" if isinstance(source, Points) else ", path"}
+    if isinstance(source, Points):
+        places |= {point.label: f", point {number}" for number, point in enumerate(source.points, 1)}
+    causes = {key: text for key, (_, text) in status.history.refusals.items()} | status.faults
+    return [f"source {quoted(source.name)}{places.get(key, '')}: {cause}" for key, cause in causes.items()]
 
 
 def _brief(source: Source) -> Source:
@@ -66,29 +84,59 @@ def _shown(found: Found) -> Iterator[str]:
         yield from (f"  {line}" for line in terminal.table(columns, cells))
 
 
-def _objections(plan: Plan, found: dict[str, Found]) -> list[str]:
-    """Ask the portal what the token may post, and return what it would refuse."""
-    named: list[tuple[str, str, str, str | None]] = []  # a place in the file, its table, its resource, and its column
-    for source in plan.sources:
-        place = f"source {quoted(source.name)}"
-        for number, point in enumerate(source.points if isinstance(source, Points) else (), 1):
-            named.append((f"{place}, point {number}", point.table, point.resource or "", point.column))
-        if not isinstance(source, Points):
-            (table,) = source.tables
-            names = {row.get("resource", "") for each in found[source.name][table].values() for row in each}
-            named += [(place, table, name, None) for name in sorted(names if table != "resources" else ()) or [""]]
-    coming = {row["resource"] for its in found.values() for each in its["resources"].values() for row in each}
-    code, body = Client(plan.portal).ask("GET", "sources/", params={"resource": sorted({e[2] for e in named} - {""})})
+@dataclass(frozen=True, slots=True)
+class Destination:
+    """Where a point's values, or one resource's rows in a source's files, would be posted."""
+
+    place: str  # in the file of sources
+    table: str
+    resource: str
+    column: str | None  # a point's
+    records: list[Cells]
+
+
+def _destinations(source: Source, found: Found) -> Iterator[Destination]:
+    place = f"source {quoted(source.name)}"
+
+    def records(table: str, resource: str) -> list[Cells]:
+        return [row for each in found[table].values() for row in each if row.get("resource", "") == resource]
+
+    if isinstance(source, Points):
+        for number, point in enumerate(source.points, 1):
+            table, resource = point.table, point.resource or ""
+            yield Destination(f"{place}, point {number}", table, resource, point.column, records(table, resource))
+        return
+    (table,) = source.tables
+    names = {row.get("resource", "") for each in found[table].values() for row in each}
+    for name in sorted(names) or [""]:
+        yield Destination(place, table, name, None, records(table, name))
+
+
+def _objections(plan: Plan, found: dict[str, Found]) -> Iterator[str]:
+    """Ask the portal what the token may post. Yield what it would refuse, and readings that cannot be right."""
+    destinations = [each for source in plan.sources for each in _destinations(source, found[source.name])]
+    coming = {each.resource for each in destinations if each.table == "resources"}
+    named = sorted({each.resource for each in destinations} - {""})
+    code, body = Client(plan.portal).ask("GET", "sources/", params={"resource": named})
     if code != 200:
         raise DeniedError(body["detail"])
-    links, mistakes = {each["resource"]: each["link"] for each in body["resources"]}, []
-    for place, table, resource, column in named:
-        if table not in body["tables"]:
-            mistakes.append(f"{place}, table: the token may not post {table}")
-        elif resource and resource not in {*links, *coming}:
-            mistakes.append(f"{place}, resource: the portal has no {quoted(resource)} that the token may post for")
-        elif table == "acks" and column and resource in links:
-            link = Link(links[resource] or Link.WEB)
-            if column.replace("_mw", "_kw") not in POINTS_RECEIVED[link]:
-                mistakes.append(f"{place}, column: {quoted(resource)} has a {link} link, which does not carry it")
-    return mistakes
+    stored = {each["resource"]: each for each in body["resources"]}
+    for each in destinations:
+        if each.table not in body["tables"]:
+            yield f"{each.place}, table: the token may not post {each.table}"
+        elif each.resource in stored:
+            yield from _misfits(each, stored[each.resource])
+        elif each.resource and each.resource not in coming:
+            yield f"{each.place}, resource: the portal has no {quoted(each.resource)} that the token may post for"
+
+
+def _misfits(destination: Destination, plant: dict[str, Any]) -> Iterator[str]:
+    name, column, link = quoted(destination.resource), destination.column, Link(plant["link"] or Link.WEB)
+    if destination.table == "acks" and column and column.replace("_mw", "_kw") not in POINTS_RECEIVED[link]:
+        yield f"{destination.place}, column: {name} has a {link} link, which does not carry it"
+    if destination.table == "meter" and (capacity := plant.get("capacity_kw")):
+        most = max((abs(Decimal(row["mw"])) for row in destination.records), default=Decimal())
+        if most * 1000 * 100 > capacity * FAR_BEYOND:
+            key = "scale" if column else "options.unit"
+            cause = f"{most:,} MW is far beyond the {units.mw_text(capacity)} of {name}. Are its values in kW?"
+            yield f"{destination.place}, {key}: {cause}"

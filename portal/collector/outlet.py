@@ -1,16 +1,19 @@
 """All that a source can reach: the spool, its own notes, and its status."""
 
 import json
+import logging
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from portal.collector.plan import Plan
 from portal.collector.rows import Row
 from portal.collector.spool import OverlapError, Spool
 from portal.collector.status import Status
+
+logger = logging.getLogger(__name__)
 
 STATUS = "status"
 
@@ -28,6 +31,13 @@ class Outlet:
     once: bool = False  # the source ends when it has caught up
     sample: bool = False  # only its first few values are wanted
     is_waiting: bool = False  # for the portal to take earlier rows
+    notices: list[str] = field(default_factory=list)  # of a sample, for --check to show
+
+    def notice(self, text: str) -> None:
+        """Say what was assumed or passed over."""
+        logger.info("%s: %s", self.status.source.name, text)
+        if self.sample:
+            self.notices.append(text)
 
     def put(self, rows: Sequence[Row], *, may_overlap: bool = False) -> None:
         if rows:

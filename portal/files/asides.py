@@ -82,10 +82,11 @@ def _choose_rows(table: Table, header: str, cause: str, texts: Sequence[str]) ->
 
 
 def _refuse_several_series(table: Table, header: str, texts: list[str]) -> None:
-    labels: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    labels: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)  # two spellings may be one label
     for *key, text in dict.fromkeys(zip(*map(table.text, ("resource", "source", "series")), texts, strict=True)):
-        labels[tuple(key)] += [text] if text else []
-    if several := next((each for each in labels.values() if len(each) > 1), None):
+        if text:
+            labels[tuple(key)].setdefault(comparable(text), text)
+    if several := next(([*each.values()] for each in labels.values() if len(each) > 1), None):
         raise _choose_rows(table, header, f"the rows are of {len(several):,} different series", several)
 
 

@@ -178,11 +178,13 @@ def _read_one(label: str, files: list[Member], options: Options, reading: Parsed
 
 def _by_content(label: str, files: list[Member], options: Options, reading: ParsedFiles) -> str:
     first, data = next(archives.unpacked(map(_top, files)))
+    if not data.strip():
+        raise InputError(Problem(first, "it is empty"))
     fits = recognise.tables(first, data, options, reading.plants(SCHEMAS["meter"], options))
     if len(fits) != 1:
         what = "its name is not a table's" if first == label else "it holds no table by name"
         cause = f"{what}. Give --as with one of {', '.join(fits) or _EVERY}"
-        raise InputError(Problem(label, cause, answers=tuple(fits)))
+        raise InputError(Problem(label, cause, answers=tuple(fits or recognise.nearest(first, data))))
     reading.notices.append(str(Problem(label, f"took it for the {fits[0]} table, by what it holds")))
     return fits[0]
 

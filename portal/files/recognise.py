@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from portal.files import header, markup, publishers, sheets, workbooks
+from portal.files import header, markup, publishers, schema, sheets, workbooks
 from portal.files.errors import InputError
 from portal.files.options import Options
 from portal.files.publishers import oasis
 from portal.files.tables import SCHEMAS, table_named
 
+_COMMONEST = ("meter", "profiles", "approvals", "signals", "invoices", "prices")
 _PRICE_MARKS = (b"ieso.ca/schema", b"OASISReport", oasis.START.encode(), b"Interval,Pricing Location,LMP")
 
 
@@ -33,6 +34,17 @@ def tables(name: str, data: bytes, options: Options, plants: Collection[str] | N
                 if (columns := best.positions.keys() & spec.columns) != {"resource", "time"}:  # any series has those
                     fits[table] = len(columns)
     return [table for table, count in fits.items() if count == max(fits.values())]
+
+
+def nearest(name: str, data: bytes) -> list[str]:
+    """Return the likeliest few tables for a file that fits none: those of whose columns it has the most."""
+    found = headers(name, data, None)
+
+    def shared(table: str) -> int:
+        return sum(1 for column in SCHEMAS[table].columns if schema.candidates(found, column))
+
+    every = dict.fromkeys([*_COMMONEST, *(table for table, spec in SCHEMAS.items() if not spec.feed_only)])
+    return sorted(every, key=shared, reverse=True)[: len(_COMMONEST)]
 
 
 def sheet_tables(name: str, data: bytes) -> dict[str, str]:

@@ -64,6 +64,7 @@ class SourceReportSerializer(serializers.Serializer[Json]):
 class PostableSerializer(Output):
     resource = CharField()
     link = CharField(allow_blank=True)
+    capacity_kw = IntegerField(allow_null=True)
 
 
 class FeedScopeSerializer(Output):
@@ -93,8 +94,13 @@ class Sources(APIView):
         tables = [name for name in token.tables or SCHEMAS if not token.resources or SCHEMAS[name].is_of_a_resource]
         known = {name: link for name, link in stored.links().items() if name in (token.resources or [name])}
         meant = ParsedFiles(stored).own_names(sorted(named), Options())
-        links = [{"resource": written, "link": known[name]} for written, name in meant.items() if name in known]
-        return api.respond(request, FeedScopeSerializer, {"tables": tables, "resources": links})
+        capacities = stored.capacities()
+        resources = [
+            {"resource": written, "link": known[name], "capacity_kw": capacities.get(name)}
+            for written, name in meant.items()
+            if name in known
+        ]
+        return api.respond(request, FeedScopeSerializer, {"tables": tables, "resources": resources})
 
     @describe(
         "report_sources",

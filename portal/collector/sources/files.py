@@ -19,7 +19,7 @@ from portal.collector.sources.places import Listed, Place
 from portal.documents import cells, tables
 from portal.files import folder
 from portal.files.errors import InputError, Problem, printable
-from portal.files.reading import Known
+from portal.files.reading import Alone
 
 logger = logging.getLogger(__name__)
 
@@ -29,13 +29,12 @@ LONGEST_CATCH_UP = 62 * DAY
 # A log that is added to every few seconds never settles. After this many seconds its whole lines are read.
 RESTLESS_SECONDS = 60
 _UNFINISHED = re.compile(r"(^|[/\\])(\.|~\$)[^/\\]*$|\.(tmp|part|partial|filepart|crdownload)$", re.IGNORECASE)
+_FLAG = re.compile(r'"[^"]*"|(?<![\w-])--(\w+)')
 _TEXT = (".csv", ".tsv", ".txt", ".log")
 
 
-class Alone(Known):
+class Unchecked(Alone):
     """Leaves names to the portal to judge. A time in the future refuses the whole file, as its zone must be wrong."""
-
-    takes_any_name = True
 
     def __init__(self) -> None:
         self.latest_sample = rows.instant(rows.now() + MINUTE)
@@ -75,6 +74,8 @@ def patterns(source: Files, looked: int | None, now: int) -> list[str]:
 def look(source: Files, outlet: Outlet, place: Place, paths: list[str], watched: dict[str, Watched]) -> None:
     """Read each file that is new or changed and has settled, the oldest first, so that a later one corrects it."""
     listed = sorted({each for each in place.list(paths) if not _UNFINISHED.search(each.name)})
+    if outlet.sample and not listed:
+        outlet.notice("no file matches its path yet")
     keys = {_key(each) for each in listed}
     for key in watched.keys() - keys:
         del watched[key]
@@ -116,10 +117,10 @@ def _read(source: Files, outlet: Outlet, place: Place, file: Listed, version: st
 def _take(source: Files, outlet: Outlet, file: Listed, data: bytes, known: list[str]) -> list[str]:
     """Spool what is new in a file, and return its chunks' digests. A file that cannot be read is set aside whole."""
     try:
-        found = _rows(source, file.label, data)
+        found = _rows(source, outlet, file.label, data)
     except InputError as error:
-        advice = re.sub(r'"[^"]*"|(?<![\w-])--(\w+)', lambda m: f"options.{m[1]}" if m[1] else m[0], str(error))
-        outlet.status.refuse(_key(file), f"Set aside until it changes: {'; '.join(advice.splitlines()[:3])}")
+        causes = "; ".join(_as_options(str(error)).splitlines()[:3])
+        outlet.status.refuse(_key(file), f"Set aside until it changes: {causes}")
         return known
     outlet.status.forgive(_key(file))
     digests, before, first = [], outlet.status.history.last_at, rows.now()
@@ -134,15 +135,15 @@ def _take(source: Files, outlet: Outlet, file: Listed, data: bytes, known: list[
     return digests
 
 
-def _rows(source: Files, name: str, data: bytes) -> Iterator[Row]:
+def _rows(source: Files, outlet: Outlet, name: str, data: bytes) -> Iterator[Row]:
     try:
-        reading = folder.read_bytes(name, data, replace(source.options, table=source.table), Alone())
+        reading = folder.read_bytes(name, data, replace(source.options, table=source.table), Unchecked())
     except InputError:
         raise
     except Exception as error:  # a reader's own fault must not stop the files after this one
         raise InputError(Problem(name, f"it could not be read ({error!r})")) from error
     for notice in reading.notices:
-        logger.info("%s: %s", source.name, notice)
+        outlet.notice(_as_options(notice))
     columns, written = tables.written(reading.dataset, source.table)
     records = (dict(zip(columns, each, strict=True)) for each in written)
     if source.table in TIMED:
@@ -150,6 +151,11 @@ def _rows(source: Files, name: str, data: bytes) -> Iterator[Row]:
     whole = [{column: cells.written(_plain(cell)) for column, cell in record.items()} for record in records]
     sleep(0.002)  # whole files are sent in the order of these times, so no two may have the same one
     return iter([Row(source.table, name, now := rows.now(), now, whole)] if whole else [])
+
+
+def _as_options(message: str) -> str:
+    """Reword the reader's advice for the file of sources. What is in quotes is the file's own text."""
+    return _FLAG.sub(lambda found: f"options.{found[1]}" if found[1] else found[0], message)
 
 
 def _timed(table: str, record: dict[str, cells.Cell]) -> Row:

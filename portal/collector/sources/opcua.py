@@ -102,7 +102,7 @@ class Listener:
             try:
                 self.points[ua.NodeId.from_string(point.point)].append(point)
             except UaStringParsingError:
-                self.connection.lose(point, "point: it is not a node id such as ns=2;s=NetKW")
+                self.connection.lose(point, "it is not a node id such as ns=2;s=NetKW")
         subscription = await client.create_subscription(PUBLISH_MILLISECONDS, self)
         nodes = list(map(client.get_node, self.points))
         results = await subscription.subscribe_data_change(
@@ -111,7 +111,7 @@ class Listener:
         assert isinstance(results, list)
         for its, result in zip(self.points.values(), results, strict=True):
             for point in its if isinstance(result, ua.StatusCode) else ():
-                self.connection.lose(point, f"point: the server answered {getattr(result, 'name', result)}")
+                self.connection.lose(point, f"the server answered {getattr(result, 'name', result)}")
 
     def datachange_notification(self, node: Node, val: object, data: DataChangeNotif) -> None:
         given, latest = data.monitored_item.Value, self.stamps.get(node.nodeid)

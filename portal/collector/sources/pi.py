@@ -97,7 +97,7 @@ class Historian:
                     value, fault = self._value(point, item)
                     joiner.take(point, at, value)
             except UnknownPointError as error:
-                fault = f"point: {error}"
+                fault = str(error)
             if is_newest and fault:
                 status.fault(point.label, f"{point.label}: {fault}")
             elif is_newest:

@@ -60,7 +60,7 @@ class Folder:
     def list(self, patterns: list[str]) -> Iterator[Listed]:
         # A folder that is absent may be a share that has dropped, which must not look like one with no new files.
         if not self.top.is_dir():
-            raise FileNotFoundError(f"path: there is no folder {self.top}")
+            raise FileNotFoundError(f"there is no folder {self.top}")
         for pattern in patterns:
             for name in glob.iglob(pattern, root_dir=self.root, recursive=True):  # noqa: PTH207 (it may be absolute)
                 if (self.root / name).is_file() and (found := self._listed(name)):

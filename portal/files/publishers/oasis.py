@@ -49,7 +49,7 @@ def _view(name: str, items: Callable[[], Iterable[Row]], options: Options, delim
     """Return one node's whole prices, without their components. An item is a kind, a node, two times and a price."""
 
     def totals() -> Iterator[Row]:
-        return ((number, cells) for number, (kind, *cells) in items() if kind in ("LMP", "LMP_PRC"))
+        return ((number, cells) for number, (kind, *cells) in items() if kind.upper() in ("LMP", "LMP_PRC"))
 
     def rows() -> Iterator[Row]:
         wanted = one_node(name, {cells[0] for _, cells in totals()}, options.node, "node")

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 from zlib import crc32
 
@@ -28,6 +29,7 @@ Key = TypeVar("Key", bound=Hashable)
 AT_ONCE = 1_000_000  # rows. A longer meter table is checked one resource at a time
 TIMES_AT_ONCE = 50_000  # rows
 LAST_HELD = 60  # seconds, for the last row of a series whose values hold
+_MIDNIGHT = re.compile(r"^\d{5}$|[T ]0?0:00(:00)?$| 12:00(:00)? AM$")  # or a day's number
 TOO_FAR_APART = "the rows are too far apart to tell their length. Add this column"
 OVER_FINER = (
     "the rows are further apart than the stored values that they overlap. Add this column, to say whether each "
@@ -207,8 +209,7 @@ def read_prices(table: Table, reading: ParsedFiles) -> None:
 
 def _for_each_day(table: Table) -> Table:
     """Repeat each price that runs from one date to a later one, so that each of its days has a row."""
-    dated = (*table.text("start"), *table.text("stop"))
-    if "stop" not in table.cells or "seconds" in table.cells or not all(times.is_day(text) for text in dated if text):
+    if "stop" not in table.cells or "seconds" in table.cells or not _has_only_dates(table):
         return table
     spans = [
         (first and first.date(), last and last.date())
@@ -233,6 +234,13 @@ def _for_each_day(table: Table) -> Table:
     each.cells["start"] = [day for _, day in days]
     del each.cells["stop"]
     return each
+
+
+def _has_only_dates(table: Table) -> bool:
+    """Say whether each start and stop is a date. Under such a header, a spreadsheet may save one as its midnight."""
+    is_headed = "date" in schema.words(table.headers["stop"])
+    texts = filter(None, chain(table.text("start"), table.text("stop")))
+    return all(times.is_day(text) or (is_headed and _MIDNIGHT.search(text)) for text in texts)
 
 
 def _stamps(

@@ -64,7 +64,7 @@ def test_the_newest_rows_come_first_and_windows_give_each_row_once(tmp_path, his
 def test_an_unknown_point_is_named_and_the_others_are_read(tmp_path, historian):
     with sources.web(historian) as server:
         found, report = read_once(write(tmp_path, source(server.url(), points=[point("typo"), POINTS[1]])))
-    assert (bool(found), "typo (meter RIDGE mw): point: the historian does not know" in report["faults"][0]) == (1, 1)
+    assert (bool(found), "typo (meter RIDGE mw): the historian does not know" in report["faults"][0]) == (1, 1)
 
 
 def test_an_answer_that_breaks_off_is_read_again_and_gives_no_flat_line(tmp_path, historian):

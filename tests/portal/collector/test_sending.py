@@ -12,7 +12,7 @@ from portal.collector.rows import Row
 from portal.collector.spool import OverlapError
 from portal.core import clock
 from portal.ops.models import Feed
-from portal.records.models import Import, Order
+from portal.records.models import Import, Order, Resource
 from tests.support import cases, make, portal, sources
 from tests.support.collecting import collector, files, point, spooled, write
 
@@ -169,6 +169,18 @@ def test_check_shows_values_and_mistakes_and_stores_nothing(tmp_path, site, caps
     said = capsys.readouterr().err
     assert 'source "PI", point 1, resource: the portal has no "RIGDE"' in said
     assert 'source "PI", point 2, column: "RIDGE" has a' in said
+
+    Resource.objects.update(capacity_kw=100_000)
+    assert collect(write(tmp_path, files(options={"resource": "RIDGE"}), url=site), "--check") == 1
+    said = capsys.readouterr()
+    assert 'source "Plant", options.unit: 1,500.000 MW is far beyond the 100 MW of "RIDGE"' in said.err
+    assert 'Notice: a.csv: read the column "Output" as MW' in said.out
+
+    lost, empty = files("gone/*.csv", name="Lost"), files("*.xlsx", name="Empty")
+    assert collect(write(tmp_path, lost, empty, url=site), "--check") == 1
+    said = capsys.readouterr()
+    assert 'source "Lost", path: it cannot be read: there is no folder' in said.err
+    assert "Notice: no file matches its path yet" in said.out
 
     monkeypatch.setenv("TOUCHLINE_TOKEN", "tl_wrong")
     assert collect(write(tmp_path, drop, url=site), "--check") == 1

@@ -254,6 +254,9 @@ def test_irregular_points_say_what_holding_them_would_add(smallest, monkeypatch)
     "text",
     [
         "Trade date,Delivery start date,Delivery end date,Price|10/30/2025,11/01/2025,11/02/2025,5",
+        "Delivery start date,Delivery end date,Price|45962,45963,5",
+        "Delivery start date,Delivery end date,Price|2025-11-01 00:00:00,2025-11-02 00:00:00,5",
+        "Hub,Date,Price|Mid C,2025-11-01,5|MID\u00a0C,2025-11-02,5",
         "Start date,End date,Price|2025-11-01,2025-11-02,5|2025-11-04,2025-11-04,",
         "Start date,End date,Price|2025-11-01,2025-11-03,5|2025-11-03,2025-11-04,",
         "Trade date,Flow date,Price|2025-10-30,2025-11-01,5|2025-10-30,2025-11-02,5",

@@ -63,6 +63,12 @@ def test_a_refusal_asks_one_question_whose_first_answer_reads_the_file(staff, te
     assert answer(staff, url, f"{shown['setting']}={shown['answers'][0][0]}").context["upload"].state == "previewed"
 
 
+def test_a_file_that_fits_no_table_is_offered_the_likeliest_few(staff):
+    asked, tables = question(staff.get(send(staff, "export.csv", "Customer,Month,Owed\nC,2025-06,5")))
+    assert (asked, tables[0], len(tables), "meter" in tables) == ("What does this file hold?", "invoices", 6, True)
+    assert "it is empty" in staff.get(send(staff, "export.csv", "\n")).text
+
+
 def test_questions_come_one_at_a_time_and_an_answer_can_be_taken_back(staff):
     url = send(staff, "export.csv.gz", gzip.compress(f"<b>Report</b>\nTime,Gross kW,Net kW\n{T}0,2,1".encode()))
     page = staff.get(url)
