@@ -14,7 +14,18 @@ from portal.accounts import gate
 from portal.billing import money
 from portal.billing.approvals.actions import Change
 from portal.core import clock, units
+from portal.notes import queries as notes
+from portal.notes.fields import NotesField
 from portal.web.forms import MomentField
+
+_NOTES_ARE_SENT = "BPA's staff get a copy of each note that you tick, and it cannot be taken back. They see no other."
+
+
+def _offer_notes(step: Step, charge: Charge) -> None:
+    assert charge.current
+    near = notes.for_claim(step.user, charge.resource, charge.start_at, charge.current.stop_at)
+    if (field := NotesField(near, help_text=_NOTES_ARE_SENT)).notes or "notes" in step.data:
+        step.fields["notes"] = field
 
 
 class Notify(Step):
@@ -35,11 +46,12 @@ class Notify(Step):
             for order, opens in zip(assessment.orders, assessment.windows, strict=True)
         ]
         self.fields["order"] = forms.ChoiceField(label="The order that could not be met", choices=choices)
+        _offer_notes(self, self.subject)
 
     def save(self) -> Claim:
         given = self.cleaned_data
         facts = given["order"], given["event_at"], given["notified_at"], given["account"]
-        return claims.notify(self.user, self.subject, *facts, self.now, given["documents"])
+        return claims.notify(self.user, self.subject, *facts, self.now, given["documents"], given.get("notes", ()))
 
 
 class _ClaimStep(Step):
@@ -67,6 +79,10 @@ class SendDocuments(_ClaimStep):
     message = text("Message")
     documents = files()
 
+    def prepare(self) -> None:
+        if self.offered():
+            _offer_notes(self, claims.version(self.subject).charge)
+
     def offered(self) -> bool:
         return not self.staff and self.subject.is_open
 
@@ -74,8 +90,9 @@ class SendDocuments(_ClaimStep):
         return self.subject.state == State.DOCUMENTS_REQUESTED
 
     def save(self) -> None:
+        given = self.cleaned_data
         claims.send_documents(
-            self.user, self.subject, self.cleaned_data["message"], self.cleaned_data["documents"], self.now
+            self.user, self.subject, given["message"], given["documents"], self.now, given.get("notes", ())
         )
 
 

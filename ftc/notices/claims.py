@@ -1,5 +1,6 @@
 """Force majeure: the notice, the documents and the decision. A refusal is a ValidationError."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
@@ -20,6 +21,8 @@ from portal.billing.approvals import actions, effects
 from portal.billing.approvals import operations as approvals
 from portal.billing.approvals import queries as requests
 from portal.core import clock, codec, units
+from portal.notes.models import Note
+from portal.notes.operations import attach
 
 _ENDED = "This claim is no longer open."
 _NOT_WAITING = "That grant is no longer waiting."
@@ -35,6 +38,7 @@ def notify(
     text: str,
     now: datetime,
     documents: Files = (),
+    notes: Sequence[Note] = (),
 ) -> Claim:
     lock(charge)
     require(not charge.merged_into_id, "This charge no longer stands.")
@@ -49,6 +53,7 @@ def notify(
     require(not mine.filter(state__in=OPEN).exists(), "This charge has an open claim already.")
     facts = {"order_name": order_name, "window_at": opens_at, "event_at": event_at, "notified_at": notified_at}
     claim = Claim.objects.create(customer=charge.resource.customer, charge=charge, created_at=now, **facts)
+    text = _with_notes(claim, user, text, notes, now)
     log(claim, user, "force_majeure.claimed", "Claim recorded", text, now, documents=documents, after=facts)
     return claim
 
@@ -63,10 +68,13 @@ def request_documents(user: User, claim: Claim, text: str, now: datetime) -> Non
 
 
 @transaction.atomic
-def send_documents(user: User, claim: Claim, text: str, documents: Files, now: datetime) -> None:
+def send_documents(
+    user: User, claim: Claim, text: str, documents: Files, now: datetime, notes: Sequence[Note] = ()
+) -> None:
     """Add the customer's documents. Late ones are taken and marked, because staff may still weigh them."""
     lock(claim)
     require(claim.is_open, _ENDED)
+    text = _with_notes(claim, user, text, notes, now)
     if claim.state != State.DOCUMENTS_REQUESTED:
         log(claim, user, "force_majeure.added_to", "More was added", text, now, documents=documents)
         return
@@ -139,6 +147,14 @@ def objection(user: User, claim: Claim) -> str:
     """Say why that user cannot approve the waiting grant, or return "" if they can."""
     asked = claim.waiting_grant
     return requests.objection(asked, user) if asked else _NOT_WAITING
+
+
+def _with_notes(claim: Claim, user: User, text: str, notes: Sequence[Note], now: datetime) -> str:
+    """Return the text with a copy of those notes. The copy is all that staff ever see of them."""
+    if not notes:
+        return text
+    attach(user, notes, str(claim), claim.get_absolute_url(), now)
+    return "\n".join([text, "", "The customer's own notes:", *(note.quoted for note in notes)])
 
 
 def _check_notice(notified_at: datetime, event_at: datetime, opens_at: datetime, now: datetime) -> None:

@@ -1,8 +1,6 @@
 """How a plant answered its orders. These measures are Touchline's own, and no charge rests on them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
@@ -13,23 +11,9 @@ from portal.core.clock import Bools
 from portal.core.easing import ease
 from portal.core.facts import Order, OrderKind
 from portal.core.minute_range import MinuteRange
+from portal.core.outcomes import Answer as Answer
+from portal.core.outcomes import Response as Response
 from portal.core.units import NONE
-
-
-class Answer(StrEnum):
-    IN_TIME = "In time"
-    LATE = "Late"
-    NEVER = "Never reached the level"
-    UNKNOWN = "Not known: readings are missing"
-    NOT_YET = "Not over yet"
-    NOTHING_DUE = "Nothing was due"
-
-
-@dataclass(frozen=True, slots=True)
-class Response:
-    order: Order
-    answer: Answer
-    minutes: int | None = None  # the time to comply
 
 
 def responses(assessment: Assessment, now: int) -> Iterator[Response]:
@@ -55,14 +39,15 @@ def _response(order: Order, window: int, minutes: Minutes, asked: Bools, met: Bo
     at, unread = minutes.minute[asked], (minutes.reading == NONE)[asked]
     reached = at[met[asked] & ~unread]
     if len(reached):
-        if unread[at < reached[0]].any():  # it may have been there sooner
-            return Response(order, Answer.IN_TIME if reached[0] <= window else Answer.UNKNOWN)
-        return Response(order, Answer.IN_TIME if reached[0] <= window else Answer.LATE, int(reached[0] - at[0]))
+        first = int(reached[0])
+        if unread[at < first].any():  # it may have been there sooner
+            return Response(order, Answer.IN_TIME if first <= window else Answer.UNKNOWN, None, window, first)
+        return Response(order, Answer.IN_TIME if first <= window else Answer.LATE, first - int(at[0]), window, first)
     if not is_over:
-        return Response(order, Answer.NOT_YET)
+        return Response(order, Answer.NOT_YET, None, window)
     if not (at >= window).any():
-        return Response(order, Answer.NOTHING_DUE)
-    return Response(order, Answer.UNKNOWN if unread.any() else Answer.NEVER)
+        return Response(order, Answer.NOTHING_DUE, None, window)
+    return Response(order, Answer.UNKNOWN if unread.any() else Answer.NEVER, None, window)
 
 
 def minute_before(assessment: Assessment) -> int:

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from portal.core import clock
+from portal.core.episodes import group as group
 from portal.core.facts import Order
 from portal.core.minute_range import MinuteRange
 
@@ -50,21 +51,6 @@ class Episode:
 
 def as_given(order: Order) -> tuple[datetime, str]:
     return order.given_at, order.order_id
-
-
-def group(extents: Iterable[tuple[datetime, datetime, str]]) -> list[list[str]]:
-    """Group (start, stop, order id) into episodes: orders that overlap, adjoin or share a scheduling interval.
-
-    The allowance and the rounding belong to an interval, so no interval may be split between two charges.
-    """
-    groups: list[list[str]] = []
-    reach = clock.EPOCH
-    for start, stop, order_id in sorted(extents):
-        if start > reach and clock.floor_to(clock.down(start), clock.INTERVAL) >= clock.up(reach):
-            groups.append([])
-        groups[-1].append(order_id)
-        reach = max(reach, stop)
-    return groups
 
 
 def episodes(orders: Iterable[Order]) -> list[Episode]:

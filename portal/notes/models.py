@@ -23,6 +23,7 @@ class Note(models.Model):
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     written_at = models.DateTimeField()
     corrected_at = models.DateTimeField(null=True, help_text="When its plant, time or words last changed.")
+    corrected_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     number = models.PositiveIntegerField(default=1, help_text="That of its latest revision.")
     once = models.UUIDField(unique=True, help_text="From its form, so that a double click writes one note.")
 
@@ -43,11 +44,16 @@ class Note(models.Model):
         return self.customer_id == resource.customer_id and self.plant in ("", resource.name)
 
     @property
+    def provenance(self) -> str:
+        written = f"written by {self.author}, {clock.moment_text(self.written_at)}"
+        if not self.corrected_at:
+            return written
+        return f"{written}; corrected by {self.corrected_by}, {clock.moment_text(self.corrected_at)}"
+
+    @property
     def quoted(self) -> str:
         """The note as a claim gives it, with both of its times."""
-        corrected = f"; corrected {clock.moment_text(self.corrected_at)}" if self.corrected_at else ""
-        written = f"written by {self.author}, {clock.moment_text(self.written_at)}{corrected}"
-        return f"{clock.moment_text(self.at)}: {self.text} ({written})"
+        return f"{clock.moment_text(self.at)}: {self.text} ({self.provenance})"
 
 
 class Revision(models.Model):

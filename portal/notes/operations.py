@@ -17,6 +17,7 @@ from portal.notes.models import Attachment, Note, Revision
 from portal.records.queries import CLOCK_SKEW
 
 Step = Revision.Step
+CHANGED = "Nothing was saved, because this note has changed since you opened it. Read its history, and try again."
 
 
 @transaction.atomic
@@ -27,8 +28,6 @@ def write(user: User, customer_id: int, plant: str, at: datetime, text: str, now
     note, is_new = Note.objects.get_or_create(once=once, defaults=said)
     if is_new:
         _record(note, Step.WRITTEN, user, now)
-    elif (note.author, note.plant, note.text) != (user, plant, text):
-        raise ValidationError("This form has already saved another note. Send it again to save this one too.")
     return note
 
 
@@ -38,7 +37,7 @@ def correct(user: User, note: Note, plant: str, at: datetime, text: str, now: da
     if note.is_withdrawn:
         raise ValidationError("This note is withdrawn. Restore it before you correct it.")
     if (plant, at, text) != (note.plant, note.at, note.text):
-        _revise(note, Step.CORRECTED, user, now, plant=plant, at=at, text=text, corrected_at=now)
+        _revise(note, Step.CORRECTED, user, now, plant=plant, at=at, text=text, corrected_at=now, corrected_by=user)
 
 
 @transaction.atomic
@@ -71,7 +70,7 @@ def _check(user: User, customer_id: int, plant: str, at: datetime, now: datetime
 def _revise(note: Note, step: Step, user: User, now: datetime, **changes: object) -> None:
     """Change the note, unless it has changed since the user read it."""
     if not Note.objects.filter(pk=note.pk, number=note.number).update(number=note.number + 1, **changes):
-        raise ValidationError("This note has changed since you opened it. Read it as it now stands, and try again.")
+        raise ValidationError(CHANGED)
     note.refresh_from_db()
     _record(note, step, user, now)
 

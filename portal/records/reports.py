@@ -9,7 +9,7 @@ A stream is one resource's reports, named by its id, or one area's, named by whe
 
 from collections import defaultdict, namedtuple
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from operator import attrgetter
 from typing import Any
@@ -145,6 +145,14 @@ def between(name: str, streams: Collection[int], start: datetime, stop: datetime
     """Return those streams' reports from `start` until just before `stop`, in time order."""
     table = tables()[name]
     return table.with_packed(table.rows(streams), streams, start, stop)
+
+
+def hours(name: str, streams: Collection[int], start: datetime, stop: datetime) -> set[datetime]:
+    """Return the start of each clock hour in a span that has a report of those streams, without unpacking any."""
+    table = tables()[name]
+    rows = table.rows(streams).filter(at__gte=clock.hour_of(start), at__lt=stop)
+    loose = set(rows.datetimes("at", "hour", tzinfo=UTC))
+    return loose | set(table.blocks_in(streams, start, stop).values_list("start_at", flat=True))
 
 
 def changes(name: str, resource_ids: Collection[int], start: datetime, stop: datetime, point: str) -> list[Report]:

@@ -81,6 +81,13 @@ def sees_demo(user: User) -> bool:
     return user.customer is None or user.customer.simulated
 
 
+def replays_demo(user: User, hour: datetime, asked: str | None) -> bool:
+    """Return whether a replay shows the demo's area. Unless it is asked, it does for an hour with no real samples."""
+    if asked or not sees_demo(user):
+        return asked == "true" and sees_demo(user)
+    return queries.areas()[True].simulated and not queries.samples_between(False, hour, hour + timedelta(hours=1))
+
+
 def current(area: Area, now: datetime) -> AreaView:
     """Return the area now, leaving out a sample dated in the future and the events drawn from one."""
     view = _from_reserves(area, now)

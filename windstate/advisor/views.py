@@ -20,7 +20,7 @@ from portal.live import frames as live
 from portal.records.models import Resource
 from portal.web.forms import DayField
 from windstate.advisor import area, frames, history
-from windstate.engine import alerts, queries
+from windstate.engine import alerts
 from windstate.engine.models import AlertChoice
 
 PAGE_SIZE = 50
@@ -95,12 +95,7 @@ def replay(request: HttpRequest) -> HttpResponse:
     except ValueError as error:
         return render(request, "advisor/replay.html", {"error": error}, status=400)
     hour = clock.hour_of(at)
-    asked = request.GET.get("simulated")
-    simulated = area.sees_demo(user) and (
-        asked == "true"
-        if asked
-        else queries.areas()[True].simulated and not queries.samples_between(False, hour, hour + HOUR)
-    )
+    simulated = area.replays_demo(user, hour, request.GET.get("simulated"))
     parts = frames.replay(user, simulated, at)
     if "frame" in request.GET:
         return JsonResponse(parts)

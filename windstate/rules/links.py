@@ -89,9 +89,14 @@ def ack(link: Link, level: int, since: datetime | None, reports: Sequence[Ack]) 
         return AckState(AckStatus.UNAVAILABLE)
     if since is None:
         return AckState(AckStatus.NOT_REQUIRED)
-    found = AckState(AckStatus.WAITING, since)
+    return ack_history(ack_point(link, level), since, reports)[-1]
+
+
+def ack_history(point: str, since: datetime, reports: Sequence[Ack]) -> list[AckState]:
+    """Return each state that a required ACK has been in. The first is always Waiting."""
+    found = [AckState(AckStatus.WAITING, since)]
     for report in reports:
-        value = getattr(report, ack_point(link, level)) if report.at >= since else None
-        if value is not None and value != (found.status is AckStatus.ACKNOWLEDGED):
-            found = AckState(AckStatus.ACKNOWLEDGED if value else AckStatus.DROPPED, report.at)
+        value = getattr(report, point) if report.at >= since else None
+        if value is not None and value != (found[-1].status is AckStatus.ACKNOWLEDGED):
+            found.append(AckState(AckStatus.ACKNOWLEDGED if value else AckStatus.DROPPED, report.at))
     return found

@@ -39,7 +39,8 @@ SECTIONS = {
         Entry("Plants", "advisor"),
         Entry("Wind state", "advisor-area"),
         Entry("Alerts", "alerts", lambda user: user.role in CUSTOMERS_PEOPLE, also=("/destinations/",)),
-        Entry("Events", "advisor-events", also=("/advisor/replay/",)),
+        Entry("Events", "advisor-events", also=("/advisor/replay", "/advisor/timeline")),
+        Entry("Shift", "advisor-shift", also=("/notes/",)),
     ],
     "Charges": [
         Entry("Charges", "charges", in_section="Failure to Comply", also=("/supporting-data/",)),

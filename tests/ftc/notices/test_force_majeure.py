@@ -21,7 +21,7 @@ from portal.core import clock
 from portal.records import transfers
 from portal.records.models import Order, Resource, Waiver
 from portal.records.voiding import operations as voiding
-from tests.support import approvals, billing, make
+from tests.support import approvals, billing, make, notes
 from tests.support.notices import post, reminded, send
 from tests.support.portal import assess, issue, run_jobs, standing
 
@@ -48,6 +48,29 @@ def second(people):
     client = Client()
     client.force_login(billing.second_staff())
     return SimpleNamespace(client=client)
+
+
+def test_staff_see_only_the_notes_that_are_attached_and_as_they_were_then(people):
+    billing.issued(people)
+    called, later, _ = (notes.write(people.teammate, text, "2025-06-10 13:05") for text in ("CALLED", "LATER", "KEPT"))
+    notes.write(people.teammate, "FAR", "2025-06-20 13:05")
+    new = f"/charges/{standing()[0].pk}/force-majeure/"
+    assert ["KEPT" in each.client.get(new).text for each in (people.owner, people.staff)] == [True, False]
+    assert "FAR" not in people.owner.client.get(new).text
+    send(people.staff, new, "notify", 400, **CLAIM, notes=f"{called.pk}-1")
+    notes.correct(people.owner, called, "CALLED Pat")
+    assert "has since been corrected" in claim(people, 400, notes=f"{called.pk}-1").text
+
+    url = claim(people, notes=f"{called.pk}-2")
+    called.refresh_from_db()
+    notes.correct(people.owner, called, "CHANGED")
+    post(people.owner, url, "send", message="One more", notes=f"{later.pk}-1")
+    page = people.staff.client.get(url).text
+    assert "13:00 PDT: CALLED Pat (written by teammate, Jul 1, 2025, 12:00 PDT; corrected by owner" in page
+    rest = [*(each.body for each in billing.emails()), *map(str, audit.Entry.objects.values())]
+    for text in (page, " ".join(rest)):
+        assert [word in text for word in ("LATER", "KEPT", "CHANGED")] == [True, False, False]
+    assert f'attached to <a href="{url}">' in people.owner.client.get(called.get_absolute_url()).text
 
 
 def test_a_claim_goes_from_notice_through_documents_to_a_waiver_and_a_credit(people, url):

@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 from django.test import Client
@@ -33,6 +34,8 @@ from portal.billing.kinds import KINDS
 from portal.billing.statements.models import Line, Statement
 from portal.core import facts
 from portal.intake import models as intake
+from portal.notes import operations as notes
+from portal.notes.models import Note
 from portal.notify.callouts.models import Alert, Turn
 from portal.ops.models import Feed
 from portal.records import models as records
@@ -49,7 +52,8 @@ STAFFS = (*UNNOTICED, "STAFFNOTE")
 MOVED = ("MOVEDWIND", "MOVEDTAG", "MOVEDORDER", "MOVEDWAIVER", "MOVEDBILL", "133.333")
 SELLERS, BUYERS = ("SELLERTAG", "SELLERORDER", "111.111"), ("BUYERTAG", "BUYERORDER", "122.222")
 NEITHERS, RIDGES = ("MOVEDCLAIM", "CLAIMFILE", "MOVEDVOID"), ("Ridge Wind", "OWNDISPUTE", "NOTICEDCOST", "OWNTRADE")
-MARKERS = {*STAFFS, *MOVED, *SELLERS, *BUYERS, *NEITHERS, *RIDGES}
+PRIVATE = ("OWNNOTE",)  # staff never see these
+MARKERS = {*PRIVATE, *STAFFS, *MOVED, *SELLERS, *BUYERS, *NEITHERS, *RIDGES}
 
 
 def about(resource, day):
@@ -90,6 +94,7 @@ SUBJECTS = {
     **dict.fromkeys(["settlement/tags/*", "tags/*"], by(records.Tag)),
     **dict.fromkeys(["settlement/deviation/*", "advisor/plants/*", "live/plants/*", "plants/*"], named),
     **dict.fromkeys(["supporting-data/*", "exports/*"], by(Export)),
+    "notes/*": by(Note),
     "statements/*": by(Statement),
     "statements/*/download.*": lambda: [
         (row, [row.pk, suffix], "") for row in Statement.objects.all() for suffix in ("pdf", "xlsx", "csv")
@@ -203,6 +208,7 @@ def world(frozen, people):
     void_record(records.Bill.objects.latest("start_at"), owner, "MOVEDVOID", NOW)
     at, proof = make.at("13:00"), [Upload("log.txt", b"CLAIMFILE")]
     claims.notify(owner, charge_of("MOVEDORDER"), "MOVEDORDER", at, at, "MOVEDCLAIM", NOW, proof)
+    notes.write(owner, ridge.pk, "SOLDGAS", make.at("2025-06-11 13:20"), "OWNNOTE", NOW, uuid4())
     for order, marker in (("MOVEDORDER", "MOVEDCLAIM"), ("BUYERORDER", "BUYERORDER")):
         run_jobs()
         typed = {"once": order, "billed": "9", "amount": "1", "statement": marker, "to": "BPA", "signed": "Ada"}
@@ -289,7 +295,7 @@ def test_no_route_shows_anyone_what_is_not_theirs(world):
         if answered and who not in (world.outsider, world.staff):
             problems[f"{name} gets no 404"] = answered
 
-    ridges, moved = (*RIDGES, *SELLERS), about("MOVEDGAS", JUNE_10)
+    ridges, moved = (*RIDGES, *SELLERS, *PRIVATE), about("MOVEDGAS", JUNE_10)
     check("Ridge's analyst, before a worker has run,", world.owner, addresses(moved), ridges)
     run_jobs()
     issue(world.staff.user)
@@ -304,6 +310,6 @@ def test_no_route_shows_anyone_what_is_not_theirs(world):
     for name, who in (("A feed", world.feed), ("Nobody", SimpleNamespace(client=Client(), api=Client()))):
         assert not shown_to(who, once)[0], name
     # Staff do find the markers that nobody else may, so the search for those can fail.
-    theirs = [each for each in urls if isinstance(each[1], Cost | Claim | Document | Dispute | records.Void)]
-    check("Staff", world.staff, theirs, {*STAFFS, *NEITHERS} - {"7654.32"}, MARKERS)
+    theirs = [each for each in urls if isinstance(each[1], Cost | Claim | Document | Dispute | records.Void | Note)]
+    check("Staff", world.staff, theirs, {*STAFFS, *NEITHERS} - {"7654.32"}, MARKERS - {*PRIVATE})
     assert not problems, "\n".join(f"{what}: {where[:8]}" for what, where in problems.items())
