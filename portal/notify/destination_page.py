@@ -66,10 +66,9 @@ def _context(request: HttpRequest, user: User, now: datetime) -> dict[str, objec
     outbox.destinations_of([user], now)  # so that the account's email is listed
     record = queries.deliveries(user).select_related("destination__user", "destination__customer")
     shown = Paginator(record, PAGE_SIZE).get_page(request.GET.get("page"))
-    rows = [
-        {"to": each, "problem": queries.problem(each), "last": each.deliveries.order_by("pk").last()}
-        for each in queries.destinations(user).select_related("user", "customer")
-    ]
+    theirs = list(queries.destinations(user).select_related("user", "customer"))
+    last = queries.latest(theirs)
+    rows = [{"to": each, "problem": queries.problem(each), "last": last.get(each.pk)} for each in theirs]
     return {
         "rows": rows,
         "failing": [row for row in rows if row["problem"] or getattr(row["last"], "is_failing", False)],

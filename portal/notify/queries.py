@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
@@ -32,6 +32,12 @@ def deliveries(user: User) -> QuerySet[Delivery]:
     theirs = companies(user)
     shared = gate.visible(user, Delivery).filter(Q(customer__in=theirs) | Q(destination__customer__in=theirs))
     return (shared | Delivery.objects.filter(destination__user=user)).order_by("-pk")
+
+
+def latest(some: Sequence[Destination]) -> dict[int, Delivery]:
+    """Return each destination's newest delivery, by the destination's id."""
+    newest = Delivery.objects.filter(destination__in=some).values("destination").annotate(last=Max("pk")).values("last")
+    return {each.destination_id: each for each in Delivery.objects.filter(pk__in=newest)}
 
 
 def shown(user: User, some: Sequence[Delivery]) -> list[Delivery]:

@@ -34,6 +34,7 @@ LONGEST_TRY = timedelta(seconds=20)  # for a service that answers a byte at a ti
 LATE, TOO_LATE = timedelta(minutes=2), timedelta(hours=1)
 MOST_AT_ONCE = 500  # each takes a thread and a socket
 EMAILS_AT_ONCE = 3  # mail services limit the connections of one sender
+_ONLY_FILED = "This installation has no mail service, so the email was only written to a file."
 _LOOK_SECONDS = 0.1
 State = Delivery.State
 
@@ -62,7 +63,7 @@ def send_due(start: datetime) -> None:
     if not Delivery.objects.filter(due_at__lte=start).exists():
         return
     with database.held("call-outs", wait=True):
-        for cut_off in Delivery.objects.filter(state=State.SENDING, due_at__isnull=False):
+        for cut_off in Delivery.objects.filter(state=State.SENDING):
             _record(cut_off, wire.NoAnswerError("Touchline stopped while it was sending this."), now(), wait=False)
         under_way: dict[int, _Try] = {}  # by delivery
         while True:
@@ -149,7 +150,8 @@ def _collect(under_way: dict[int, _Try], now: datetime) -> None:
 def _record(delivery: Delivery, error: wire.SendError | None, now: datetime, *, wait: bool = True) -> None:
     delivery.tries += 1
     if error is None:
-        return _end(delivery, State.SENT, "", now)
+        only_filed = delivery.destination.service == Service.EMAIL and "filebased" in settings.EMAIL_BACKEND
+        return _end(delivery, State.SENT, _ONLY_FILED if only_filed else "", now)
     logger.warning("Try %s of %s, to destination %s: %s", delivery.tries, delivery, delivery.destination_id, error)
     unanswered = isinstance(error, wire.NoAnswerError)
     # A second unanswered try is the last, or a slow service could ring a phone eight times.

@@ -108,6 +108,11 @@ def test_every_email_is_sent_though_only_a_few_go_at_once(people):
     assert sorted(each.to for each in django_mail.outbox) == sorted([each.email] for each in users)
 
 
+def test_an_email_that_is_only_written_to_a_file_says_so(people, use):
+    use("")
+    assert "only written to a file" in call(email_of(people.owner.user)).cause
+
+
 def test_a_refused_email_is_on_an_own_copys_status_page_and_can_be_sent_from_there(own, use):
     with smtp.running() as postbox:
         use(postbox.url)
