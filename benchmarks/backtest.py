@@ -100,18 +100,17 @@ def errors(trial: Trial) -> Iterator[tuple[str, list[tuple[float, float, bool]]]
         return found.minutes.reading.item(RESPONSE // 60), found.total
 
     true_kw, true_charge = outcome(trial.readings)
+
+    def error(projected: Series) -> tuple[float, float, bool]:
+        kw, charge = outcome(projected)
+        is_wrong = (kw > trial.level_kw) != (true_kw > trial.level_kw)
+        return abs(kw - true_kw) / 1000, abs(float(charge - true_charge)), is_wrong
+
     for now in trial.looks:
         known = trial.readings.take(trial.readings.stop <= now)
         if found := trend.trend(known, clock.at_second(now)):
             each = courses(found, now, trial.level_kw)
-            yield (
-                regime(found, trial.level_kw),
-                [
-                    (abs(kw - true_kw) / 1000, abs(float(charge - true_charge)), (kw > level) != (true_kw > level))
-                    for level in [trial.level_kw]
-                    for kw, charge in (outcome(course.after(known, now, trial.given + LENGTH)) for course in each)
-                ],
-            )
+            yield regime(found, trial.level_kw), [error(it.after(known, now, trial.given + LENGTH)) for it in each]
 
 
 def mean_errors(trials: Iterable[Trial]) -> dict[str, tuple[int, list[list[float]]]]:

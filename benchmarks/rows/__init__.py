@@ -12,6 +12,7 @@ NAMES = (
     "pages",
     "posts",
     "standing",
+    "projection",
     "disturbances",
     "download",
     "command",

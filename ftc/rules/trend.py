@@ -77,7 +77,8 @@ class Course:
     def after(self, readings: Series, since: int, stop: int) -> Series:
         """Return the readings, followed by this course's until second `stop`. With none, it begins at `since`."""
         first = readings.stop.item(-1) if readings else since
-        edges = np.append(first, np.arange(clock.floor_to(first, PIECE) + PIECE, stop + 1, PIECE))
+        settles = min((self.reaches(self.final_kw) or first) + PIECE, stop)  # from then on, one reading is enough
+        edges = np.array([first, *range(clock.floor_to(first, PIECE) + PIECE, settles, PIECE), stop])
         return Series.join([readings, Series(edges[:-1], edges[1:], self.at((edges[:-1] + edges[1:]) // 2))])
 
 

@@ -7,10 +7,12 @@ from decimal import Decimal
 import pytest
 
 from ftc.rules import episodes, guidance
-from ftc.rules.assessment import Inputs, assess
+from ftc.rules.assessment import Inputs, assess, plants_of
+from ftc.rules.trend import Course
 from portal.core import clock, facts
 from portal.core.series import Series
 from portal.core.tariff import Tariff
+from tests.support import reference, scenarios
 from tests.support.make import TAG, at, curtailment, kw, order, prices, readings, resource, step, tag
 
 LIMIT = order("L", "13:22", ("13:22", "14:00", 80))  # its window opens at 13:32
@@ -211,3 +213,26 @@ def test_a_termination_that_lowers_the_tag_sum_under_another_curtailment_is_show
     ended = guide("13:30", ramp("13:30", 120, 0), *both, tags=tags).savings()[0]
     assert ended.amount < 0
     assert "would add about $" in ended.sentence
+
+
+def test_in_any_scenario_the_dollars_are_the_plain_rules_on_the_path_that_is_drawn():
+    start, seen = scenarios.STARTS["oversupply begins to count"], set()
+    for seed in range(120):
+        dataset, now = scenarios.scenario(seed, start), at(start) + timedelta(seconds=1800 + seed * 47)
+        given, second = next(plants_of(dataset)), clock.second_of(now)
+        meter = ramp(now.isoformat(), 20 + seed, seed % 5 - 2, seconds=30)
+        found = guidance.from_facts(replace(given, readings=meter), now)
+        if not (found and (projection := found.projection)):
+            continue
+        (_, first), *_, (stop, last) = projection.projected_path
+        pace = abs(projection.pace_kw_per_minute) * (1 if last > first else -1) if projection.follows_pace else 0
+        dataset.meter[given.resource.name, facts.MeterSource.BPA] = Course(second, first, pace, last).after(
+            meter, second, stop
+        )
+        plain = reference.Plain(dataset)
+        intervals = plain.intervals(plain.minutes(clock.second_of(at(start)) - 600, stop))
+        assert projection.interval_charge == intervals.get(clock.second_of(projection.interval), [0])[-1], seed
+        assert projection.sentence.endswith(".")
+        assert projection.on_course == (projection.miss_kw == 0), seed
+        seen.add((projection.is_floor, projection.on_course, projection.follows_pace, bool(projection.interval_charge)))
+    assert all({each[index] for each in seen} == {False, True} for index in range(4))
