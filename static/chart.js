@@ -5,6 +5,7 @@ function drawFigure(chart, figure) {
   const { data, layout } = structuredClone(figure);
   const style = getComputedStyle(chart);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
+  const size = chart.closest(".wall") ? parseFloat(style.fontSize) : 12;
   for (const trace of data.filter((each) => each.meta)) {
     const own = colour(`chart-${trace.meta}`);
     if (trace.fill) trace.fillcolor = own;
@@ -18,12 +19,20 @@ function drawFigure(chart, figure) {
   Object.assign(layout, {
     paper_bgcolor: colour("card"),
     plot_bgcolor: colour("card"),
-    font: { family: style.fontFamily, size: 12, color: colour("quiet") },
+    font: { family: style.fontFamily, size, color: colour("quiet") },
     hoverlabel: { bgcolor: colour("card"), bordercolor: colour("control"), font: { color: colour("text") }, align: "left" },
   });
   layout.xaxis = { hoverformat: " ", ...layout.xaxis, linecolor: colour("control"), tickcolor: colour("control") };
+  if (size > 12) enlarge(data, layout, size / 12);
   layout.yaxis.gridcolor = colour("chart-grid");
   return Plotly.react(chart, data, layout, { responsive: true, displayModeBar: false, showTips: false });
+}
+
+// A wall display's chart has larger words, so it needs wider margins, thicker lines and fewer labels.
+function enlarge(data, layout, scale) {
+  for (const trace of data.filter((each) => each.line)) trace.line.width *= scale / 1.5;
+  for (const axis of [layout.xaxis, layout.yaxis]) axis.automargin = true;
+  layout.yaxis.nticks = 4;
 }
 
 // A page with one fixed figure. Clicking a point leads to its row.

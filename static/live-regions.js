@@ -59,6 +59,7 @@ function patch(old, fresh) {
     else if (node.nodeType !== Node.ELEMENT_NODE) {
       if (existing.nodeValue !== node.nodeValue) existing.nodeValue = node.nodeValue;
     } else {
+      if (existing.open) node.setAttribute("open", ""); // what the viewer has unfolded stays so
       for (const { name } of [...existing.attributes]) if (!node.hasAttribute(name)) existing.removeAttribute(name);
       for (const { name, value } of node.attributes) if (existing.getAttribute(name) !== value) existing.setAttribute(name, value);
       patch(existing, node);

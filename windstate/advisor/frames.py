@@ -18,8 +18,9 @@ from portal.live.frames import Own, Parts, milliseconds
 from portal.records import queries as records
 from portal.records.models import Order
 from windstate.advisor import area as areas
-from windstate.advisor import attention, charts, plants, sources
+from windstate.advisor import attention, charts, plants, sources, standing
 from windstate.advisor.area import AreaView
+from windstate.advisor.fleet import arranged
 from windstate.advisor.sources import STORED, Source
 from windstate.engine import alerts, queries
 from windstate.engine.models import Alert
@@ -94,14 +95,14 @@ def area(user: User, now: datetime, source: Source) -> Own:
     recent = source.samples(view.simulated, clock.instant(start), now + GRACE + now.resolution)
     context = _about(view, tariff, gate.is_staff(user)) | {"recent": [e for e in view.events[::-1] if e.is_event][:6]}
     parts = _regions(context, "recent") | {"figure": charts.reserves(recent, view.events, start, stop, now, tariff)}
-    return _own(user, view, tariff, parts, None)
+    return _own(user, view, tariff, parts | _standing(user, now, source), None)
 
 
 @sources.staged
 def fleet(user: User, now: datetime, source: Source) -> Own:
     found, tariff = source.areas(user, now), records.tariff()
     shown = plants.views(user, found, tariff, source=source)
-    context = _about(found[True], tariff, gate.is_staff(user)) | _rows(shown)
+    context = _about(found[True], tariff, gate.is_staff(user)) | arranged(shown, found[True], MOST_ROWS)
     return _own(user, found[True], tariff, _regions(context, "fleet"), shown)
 
 
@@ -110,7 +111,8 @@ def plant(user: User, now: datetime, source: Source, name: str) -> Own:
     tariff = records.tariff()
     view = one_plant(user, name, tariff, now, source)
     context = _about(view.area, tariff, gate.is_staff(user)) | {"view": view, "guide": view.guidance}
-    parts = _regions(context, "order", "points") | {"figure": charts.plant(view)}
+    context["is_alarm"] = attention.is_alarm(attention.flags(view))
+    parts = _regions(context, "order", "points") | {"figure": charts.plant(view)} | _standing(user, now, source, name)
     return _own(user, view.area, tariff, parts, [view], real=not view.row.customer.simulated)
 
 
@@ -121,7 +123,8 @@ def replay(user: User, simulated: bool, at: datetime) -> Parts:
     whole = [event for event in areas.past(simulated, stop - clock.SECOND, tariff).events if event.at >= hour]
     views = plants.views(user, {False: view, True: view}, tariff, as_known=True)
     followed = [each for each in views if each.pool and (each.row.customer.simulated or not simulated)]
-    context = _about(view, tariff, gate.is_staff(user)) | _rows(followed) | {"replay": True}
+    rows = arranged(followed, view, MOST_ROWS, replay=True)
+    context = _about(view, tariff, gate.is_staff(user)) | rows | {"replay": True}
     figure = charts.reserves(samples, whole, clock.down(hour), clock.down(stop), stop, tariff, cursor=at)
     return {**_regions(context, "state", "reserves", "fleet"), "figure": figure, "stale": view.stale}
 
@@ -132,21 +135,9 @@ def one_plant(user: User, name: str, tariff: Tariff, now: datetime, source: Sour
     raise Http404
 
 
-def _rows(views: list[plants.PlantView]) -> dict[str, Any]:
-    ranked = attention.worst_first(views)
-    alarmed = sum(any(flag.style == "alarm" for flag in flags) for _, flags in ranked)
-    in_full = max(MOST_ROWS, alarmed)
-    return {
-        "rows": ranked[:in_full],
-        "others": attention.by_worst_flag(ranked[in_full:]),
-        "count": len(views),
-        "customers": len({view.row.customer_id for view in views}),
-        "ordered": sum(view.is_under_order for view in views),
-        "wrong_side": sum((view.wrong_side_kw or 0) > 0 for view in views),
-        "missing_acks": sum(any(ack.is_missing for ack in view.acks.values()) for view in views),
-        "estimate": sum(view.penalties or 0 for view in views),
-        "no_target": sum(view.has_no_target for view in views),
-    }
+def _standing(user: User, now: datetime, source: Source, besides: str = "") -> Parts:
+    """Return the banner of real orders. A drill has none, because a real order ends it."""
+    return {"region-standing": standing.banner(user, now, besides) if source is STORED else ""}
 
 
 def _about(view: AreaView, tariff: Tariff, is_staff: bool) -> dict[str, Any]:

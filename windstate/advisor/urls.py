@@ -1,7 +1,7 @@
 from django.urls import path
 
 from portal.live.frames import route
-from windstate.advisor import api, frames, views
+from windstate.advisor import api, frames, standing, views
 
 urlpatterns = [
     path("advisor/", views.start, name="advisor"),
@@ -15,6 +15,7 @@ urlpatterns = [
     path("live/area/", route(frames.area), name="live-area"),
     path("live/plants/", route(frames.fleet), name="live-fleet"),
     path("live/plants/<path:name>/", route(frames.plant), name="live-plant"),
+    path("live/orders/", route(standing.frame), name="live-standing"),
     path("api/v1/area/", api.AreaDetail.as_view(), name="api-area"),
     path("api/v1/events/", api.EventList.as_view(), name="api-events"),
     path("api/v1/plants/", api.PlantList.as_view(), name="api-plants"),

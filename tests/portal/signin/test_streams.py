@@ -18,7 +18,7 @@ from tests.support.access import person
 EVERYONE = {"owner", "teammate", "agent", "limited", "outsider", "staff", "feed"}
 SEE_RIDGE = {"owner", "teammate", "agent", "staff"}
 # Who gets each stream. Nobody does who is signed out, or has only a token.
-STREAMS = {"live-area": EVERYONE, "live-fleet": EVERYONE, "live-plant": SEE_RIDGE}
+STREAMS = {"live-area": EVERYONE, "live-fleet": EVERYONE, "live-plant": SEE_RIDGE, "live-standing": EVERYONE}
 
 
 def test_every_stream_is_in_the_table():

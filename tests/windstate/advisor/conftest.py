@@ -40,6 +40,11 @@ def area(db, monkeypatch):
             for each in wind.samples(span, step=30):
                 post(reserves=[each], **more)
 
+    def store(dataset):
+        operations.store(dataset, "a test", world.now, from_feed=True)
+        at(world.now)
+
+    world.store = store
     world.at, world.post, world.feed = at, post, feed
     world.ack = lambda time, name="RIDGE", **points: post(acks=[facts.Ack(name, make.at(time), **points)], now=time)
     post(wind.resource(), wind.resource("VALE", "Vale Power", "betac"), wind.schedule(), wind.schedule("VALE"))

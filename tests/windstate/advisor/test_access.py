@@ -19,6 +19,7 @@ ROUTES = {
     "live-area": (200, 200, 200, 200, 200, 401),
     "live-fleet": (200, 200, 200, 200, 200, 401),
     "live-plant": (200, 200, 404, 200, 404, 401),
+    "live-standing": (200, 200, 200, 200, 200, 401),
     "api-area": (200, 200, 200, 200, 200, 401),
     "api-plants": (200, 200, 200, 200, 200, 401),
     "api-plant": (200, 200, 404, 200, 404, 401),
@@ -44,12 +45,12 @@ def test_nothing_of_one_customers_plants_reaches_another(route, people, limited,
     assert tuple(response.status_code for response in responses.values()) == ROUTES[route]
     for name in ("outsider", "feed", "nobody"):
         text = responses[name].getvalue().decode()
-        assert not any(secret in text for secret in ("RIDGE", "Ridge Wind", "3.457"))
+        assert not any(secret in text for secret in ("RIDGE", "Ridge Wind", "3.457", "3.4 MW", "3.5 MW"))
 
 
 @pytest.mark.parametrize("path", ["/advisor/plants/VALE/", "/live/plants/VALE/", "/api/v1/plants/VALE/"])
 def test_a_groups_total_is_only_for_those_who_see_all_of_its_members(people, limited, path):
-    assert ["263.457" in each.client.get(path).text for each in (people.outsider, people.staff)] == [False, True]
+    assert ["263.4" in each.client.get(path).text for each in (people.outsider, people.staff)] == [False, True]
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -9,6 +9,8 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from portal.core import clock, projection, units
+from portal.core.facts import Direction
+from portal.core.guidance import Instruction
 from portal.live.frames import milliseconds
 from portal.web.templatetags.figures import time_of_day
 from windstate.advisor.plants import PlantView
@@ -53,7 +55,38 @@ def share_of(part: Any, whole: Any) -> str:
 
 @register.filter
 def mw_or_dash(kw: int | None) -> str:
-    return "–" if kw is None else units.mw_text(kw)
+    return "–" if kw is None else units.live_mw(kw)
+
+
+@register.filter
+def level(instruction: Instruction, kw: int | None = None) -> str:
+    """Write an order's level, or another on the same side, rounded so that the figure shown complies."""
+    written = units.live_mw_up if instruction.is_floor else units.live_mw_down
+    return written(instruction.kw if kw is None else kw)
+
+
+@register.filter
+def to_the_minute(at: datetime) -> datetime:
+    return at.replace(second=0, microsecond=0)
+
+
+@register.filter
+def group_service(view: PlantView, side: str) -> str:
+    """Name the Supplemental Service that the plant's group has bought, if the target shown rests on it.
+
+    Its size is part of the group's target, so only a viewer who sees every member is told that.
+    """
+    direction, area = Direction(side), view.area
+    if direction is Direction.DEC:
+        target, is_shared_out, at = view.dec, area.state.is_limit, area.now
+    else:
+        target, is_shared_out, at = view.inc, bool(view.frozen_at), view.frozen_at or area.now
+    is_ours = target and f"{side}_target_kw" not in view.sent
+    if not (is_ours and view.group and (view.shows_share or is_shared_out)):
+        return ""
+    kw = view.plant.bought(direction, at, by_group=True)
+    size = f"{units.live_mw_down(kw)} of " if view.sees_group else ""
+    return f"{view.group}'s {size}Supplemental Service" if kw else ""
 
 
 @register.filter
