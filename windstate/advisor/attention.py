@@ -66,8 +66,8 @@ def at_stake(view: PlantView) -> Decimal | None:
 
 
 def deadline(view: PlantView) -> datetime | None:
-    """Return from when the order's level is charged."""
-    if view.projection:
+    """Return from when the order's level is charged. During a ramp, Higher Of can put that after its FTC Window."""
+    if view.projection and view.projection.gap_kw > 0:
         return view.projection.deadline
     return view.instruction.window_at if view.instruction else None
 
