@@ -32,6 +32,8 @@ function drawFigure(chart, figure) {
 function enlarge(data, layout, scale) {
   for (const trace of data.filter((each) => each.line)) trace.line.width *= scale / 1.5;
   for (const axis of [layout.xaxis, layout.yaxis]) axis.automargin = true;
+  for (const shape of layout.shapes ?? []) shape.showlegend = false;
+  layout.xaxis.title = null;
   layout.yaxis.nticks = 4;
 }
 

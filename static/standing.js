@@ -3,7 +3,7 @@
 const POLL_EVERY = 20_000;
 const GIVE_UP_AFTER = 7000;
 const REFUSALS = [401, 409]; // the session has ended, or is now someone else's
-const place = document.getElementById("standing");
+const place = document.getElementById("standing-orders");
 let shown = null;
 
 async function check() {

@@ -6,11 +6,11 @@ No server runs, so a screen can be tried in any state, and nothing depends on ho
 import os
 import shutil
 from contextlib import contextmanager
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from django.conf import settings
+from django.contrib.staticfiles.storage import staticfiles_storage
 from playwright.sync_api import sync_playwright
 
 from tests.system.conftest import NAMES, QUIET
@@ -34,7 +34,7 @@ def showing(pages, *, charts=False):
         if (response := pages.get(route.request.url.removeprefix(ORIGIN))) is not None:
             route.fulfill(status=response.status_code, body=response.content, content_type=response["Content-Type"])
         elif url.path.startswith(settings.STATIC_URL) and (charts or "plotly" not in url.path):
-            route.fulfill(path=Path(settings.STATIC_ROOT, url.path.removeprefix(settings.STATIC_URL)))
+            route.fulfill(path=staticfiles_storage.path(url.path.removeprefix(settings.STATIC_URL)))
         else:
             route.abort()
 

@@ -100,7 +100,7 @@ def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, 
 
     reserves(site, -95, 30, 20, 10, 0)
     expect(page.locator("#state")).to_have_text("Limit Level 1", **SOON)
-    expect(page.locator("#instruction")).to_contain_text("Stay at or below 51 MW")
+    expect(page.locator("#instruction")).to_contain_text("Stay at or below 51.0 MW")
     expect(page.locator("#ack-1")).to_contain_text("Waiting")
     expect(page.locator("#link")).not_to_contain_text("polling")
     reserves(site, -95)  # on a busy machine the last sample is stale by now

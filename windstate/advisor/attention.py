@@ -49,7 +49,7 @@ def worst_first(views: list[PlantView]) -> list[Ranked]:
 
 def _urgency(view: PlantView, its: list[Flag]) -> tuple[int, Decimal, float, Decimal, list[int]]:
     ranks, due = [*(flag.rank for flag in its), Rank.FINE], deadline(view)
-    is_due = due and view.is_under_order and (view.wrong_side_kw is None or view.wrong_side_kw > 0)
+    is_due = ranks[0] <= Rank.MOVING
     time_left = max((due - view.area.now).total_seconds(), 0) if due and is_due else float("inf")
     return ranks[0], -(at_stake(view) or Decimal()), time_left, -(view.penalties or Decimal()), ranks
 
@@ -116,6 +116,10 @@ def _of_orders(view: PlantView) -> Iterator[Flag]:
     instruction, state = view.instruction, view.area.state
     if view.over_enforced_kw:
         yield Flag(Rank.LOSING, "alarm", f"{units.live_mw_up(view.over_enforced_kw)} over the level in force")
+    if view.projection and view.projection.gap_kw > 0 >= (view.wrong_side_kw or 0):
+        yield Flag(Rank.MOVING, "caution", f"{units.live_mw_up(view.projection.gap_kw)} from its next level")
+    if view.prospect and (over := view.prospect.over_kw or 0) > 0:
+        yield Flag(Rank.MOVING, "caution", f"{units.live_mw_up(over)} to cut if Level 1 comes")
     over_target = (view.generation or 0) - view.dec.share_kw if view.dec and state.is_limit else 0
     if over_target > 0 and not view.guidance:  # as in a replay
         yield Flag(Rank.MOVING, "caution", f"{units.live_mw_up(over_target)} over its DEC target")

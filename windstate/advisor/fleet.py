@@ -10,6 +10,8 @@ from windstate.advisor.area import AreaView
 from windstate.advisor.attention import Flag, Rank, Ranked, is_alarm
 from windstate.advisor.plants import PlantView
 
+ALWAYS_UNFOLDED = 6  # rows under an order. After them, a plant that is within its level is folded away
+
 
 @dataclass(frozen=True, slots=True)
 class OrderRow:
@@ -19,6 +21,10 @@ class OrderRow:
     deadline: datetime | None
     at_stake: Decimal | None
     is_alarm: bool
+
+    @property
+    def is_holding(self) -> bool:
+        return self.course.rank == Rank.HOLDING and not (self.notes or self.is_alarm)
 
 
 def arranged(views: list[PlantView], area: AreaView, most_rows: int, *, replay: bool = False) -> dict[str, Any]:
@@ -32,8 +38,10 @@ def arranged(views: list[PlantView], area: AreaView, most_rows: int, *, replay: 
         return counts | {"watched": shown, "others": attention.by_worst_flag(named)}
     rows = {view.row.pk: row for view, its in shown if (row := _order_row(view, its))}
     rest = [(view, its) for view, its in shown if view.row.pk not in rows]
+    holding = {pk for pk, row in list(rows.items())[ALWAYS_UNFOLDED:] if row.is_holding}
     return (counts | _totals(ranked)) | {
-        "under_order": list(rows.values()),
+        "under_order": [row for pk, row in rows.items() if pk not in holding],
+        "holding": [row for pk, row in rows.items() if pk in holding],
         "watched": [(view, its) for view, its in rest if its],
         "others": attention.by_worst_flag([(view, its) for view, its in named if its]),
         "fine": [(view, its) for view, its in rest if not its],

@@ -63,7 +63,11 @@ def test_a_plant_that_is_losing_money_stands_above_one_that_only_owes_its_ack(pe
     area.feed(LIMIT)
     area.ack("13:20", "VALE", limit=True)
     found = rows(fleet(people.staff))
-    assert (list(found), "Acknowledged" in found["VALE"], "Waiting" in found["RIDGE"]) == (["VALE", "RIDGE"], True, True)
+    assert (list(found), "Acknowledged" in found["VALE"], "Waiting" in found["RIDGE"]) == (
+        ["VALE", "RIDGE"],
+        True,
+        True,
+    )
 
 
 def test_a_large_fleet_keeps_a_row_for_each_alarm_and_only_names_the_rest(people, area, monkeypatch):
@@ -75,6 +79,14 @@ def test_a_large_fleet_keeps_a_row_for_each_alarm_and_only_names_the_rest(people
     markup = fleet(people.owner)
     assert list(rows(markup)) == ["C", "B"]
     assert ("Within its level: A" in words(markup), "RIDGE" in markup.split("<details")[1]) == (True, True)
+
+
+def test_past_six_rows_the_plants_that_hold_their_level_are_folded_away(people, area):
+    for scene in scenes.SCENES[:3]:
+        scene(area)
+    shown, folded = map(rows, fleet(people.owner).split("<details"))
+    assert list(shown) == ["BASALT-2", "RIDGE", "LARCH", "BASALT-1", "JUNIPER-1", "JUNIPER-2"]
+    assert ("On course" in shown["BASALT-1"], len(folded)) == (True, 6)
 
 
 def test_no_screen_writes_more_than_one_decimal_or_rounds_a_limit_up(people, area):
@@ -91,7 +103,8 @@ def test_no_screen_writes_more_than_one_decimal_or_rounds_a_limit_up(people, are
 
 
 @pytest.mark.parametrize(
-    ("kw", "written"), [(61_799, "61.8 61.7 61.8"), (1, "0.0 0.0 0.1"), (-1, "0.0 -0.1 0.0"), (50_000, "50.0 50.0 50.0")]
+    ("kw", "written"),
+    [(61_799, "61.8 61.7 61.8"), (1, "0.0 0.0 0.1"), (-1, "0.0 -0.1 0.0"), (50_000, "50.0 50.0 50.0")],
 )
 def test_live_power_is_rounded_to_the_nearest_tenth_or_to_its_safe_side(kw, written):
     ways = (units.live_mw, units.live_mw_down, units.live_mw_up)

@@ -12,7 +12,9 @@ PAGES = ("/charges/", "/bills/", "/account/", "/advisor/area/", "/advisor/events
 
 
 def banner(viewer, path="/charges/"):
-    found = re.search(r'<aside[^>]*"Standing orders">(.*?)<b class="unchecked"', viewer.client.get(path).text, re.DOTALL)
+    found = re.search(
+        r'<aside[^>]*"Standing orders">(.*?)<b class="unchecked"', viewer.client.get(path).text, re.DOTALL
+    )
     return words(found[1]) if found else ""
 
 
