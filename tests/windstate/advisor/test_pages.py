@@ -73,14 +73,14 @@ def test_a_real_customer_is_never_shown_the_simulated_area(people, area):
 
 
 def test_a_limit_says_what_to_do_by_when_and_what_it_is_costing(people, area):
-    assert "A Limit now would hold RIDGE to 120 MW" in region(people.owner, "order")
+    assert "A Limit now would hold RIDGE to 120.0 MW" in region(people.owner, "order")
     area.post(meter=readings(("13:00", "13:05", 150)))
     area.feed(LIMIT)
     text = region(people.owner, "order")
     for phrase in (
-        "Stay at or below 120 MW",
+        "Stay at or below 120.0 MW",
         "The FTC Window opens in , at 13:16 PDT",
-        "30 MW over",
+        "30.0 MW over",
         "an estimate$0.00",
     ):
         assert phrase in text
@@ -124,7 +124,7 @@ def test_a_redispatch_up_and_an_open_load_shed_have_their_own_words(people, area
         now="13:02",
     )
     text = region(people.owner, "order")
-    assert ("Stay at or above 90 MW" in text, "20 MW short" in text, "at 13:10 PDT" in text) == (True, True, True)
+    assert ("Stay at or above 90.0 MW" in text, "20.0 MW short" in text, "at 13:10 PDT" in text) == (True, True, True)
     text = region(people.owner, "order", "/live/plants/MILL/")
     assert (
         "A load has no allowance" in text,
@@ -140,7 +140,7 @@ def test_a_redispatch_up_and_an_open_load_shed_have_their_own_words(people, area
 def test_a_curtailment_gives_the_replacement_and_the_termination_deadline(people, area):
     area.post(curtailment("C1", "12:10", ("13:00", "14:00", 70), tag_id=TAG), now="12:15")
     text = region(people.owner, "order")
-    assert "submit a tag for 30 MW with 0000001 in its reason" in text
+    assert "submit a tag for 30.0 MW with 0000001 in its reason" in text
     assert "terminate it before 12:40 PDT" in text
     area.post(make.tag(step("13:00", "14:00", 30, "12:45", reason="for 0000001"), tag_id="A_B_7_C"), now="12:45")
     text = region(people.owner, "order")
@@ -152,7 +152,7 @@ def test_a_second_order_that_removes_the_exemption_is_a_warning_at_once(people, 
     assert "No level to hold OCBR curtailment C1 is exempt" in region(people.owner, "order")
     area.post(order("L1", "13:20:10", ("13:20:10", "14:00", 150)), now="13:20:10")
     text = region(people.owner, "order")
-    assert ("removes the OCBR exemption at 13:31 PDT" in text, "Stay at or below 70 MW" in text) == (True, True)
+    assert ("removes the OCBR exemption at 13:31 PDT" in text, "Stay at or below 70.0 MW" in text) == (True, True)
 
 
 def test_the_inc_target_follows_generation_except_while_it_is_frozen(people, area):
@@ -181,7 +181,7 @@ def test_acks_and_echoes_show_on_the_plant_and_the_worst_plant_comes_first(peopl
     area.feed(LIMIT)
     area.ack("13:06", level1=True, dec_echo_kw=99_000)
     text = region(people.owner, "points")
-    assert ("Acknowledged at 13:06 PDT" in text, "Sent 120 MW, echoed 99 MW" in text) == (True, True)
+    assert ("Acknowledged at 13:06 PDT" in text, "Sent 120.0 MW, echoed 99.0 MW" in text) == (True, True)
     fleet = region(people.staff, "fleet", "/live/plants/")
     assert fleet.index("VALE") < fleet.index("Level 1 ACK waiting") < fleet.index("RIDGE")
     area.ack("13:07", level1=False, dec_echo_kw=120_000)
@@ -300,7 +300,7 @@ def test_a_plant_over_level_1_is_flagged_while_level_2_is_in_its_response_time(p
     area.post(meter=readings(("13:00", "14:00", 150), seconds=3600), now="13:19")
     area.post(meter=readings(("13:19", "13:20", 151)), now="13:20")
     area.now -= timedelta(seconds=1)
-    assert "31 MW over the level in force" in region(people.owner, "fleet", "/live/plants/")
+    assert "31.0 MW over the level in force" in region(people.owner, "fleet", "/live/plants/")
     assert (ridge(people)["order"]["enforced_mw"], ridge(people)["order"]["estimate"]) == ("120.000", "1008.33")
 
 
@@ -332,10 +332,10 @@ def test_a_cut_that_has_come_is_no_longer_to_come(people, area):
     assert ridge(people)["expected_cuts_mw"] == {TAG: "40.000", other.tag_id: "20.000"}
     area.post(curtailment("C1", "13:06", ("13:10", "14:00", 60), tag_id=TAG, cause="ocbr"), now="13:06")
     assert ridge(people)["expected_cuts_mw"] == {other.tag_id: "20.000"}
-    assert "Tags to be cut by 20 MW" in region(people.owner, "fleet", "/live/plants/")
+    assert "Tags to be cut by 20.0 MW" in region(people.owner, "fleet", "/live/plants/")
     area.post(curtailment("C2", "13:07", ("13:07", "14:00", 30), tag_id=other.tag_id, cause="ocbr"), now="13:07")
     assert "to be cut" not in region(people.owner, "fleet", "/live/plants/")
-    assert "The expected cut of 60 MW has come" in region(people.owner, "points")
+    assert "The expected cut of 60.0 MW has come" in region(people.owner, "points")
 
 
 def test_a_late_reading_gives_the_frozen_target_only_if_it_is_from_when_the_level_began(people, area):
@@ -358,8 +358,8 @@ def test_a_groups_shares_add_up_for_those_who_see_every_member(people, area):
     for name, mw in (("RIDGE", 40), ("VALE", 220)):
         area.post(meter=readings(("13:00", "13:10", mw)), of=name)
     area.feed(LIMIT)
-    assert "RIDGE40 MWVALE200 MW NET240 MW" in region(people.staff, "points")
-    assert "100 MW share 40 MW" in region(people.staff, "fleet", "/live/plants/")
+    assert "RIDGE40.0 MWVALE200.0 MW NET240.0 MW" in region(people.staff, "points")
+    assert "100.0 MW share 40.0 MW" in region(people.staff, "fleet", "/live/plants/")
     assert ("VALE" in region(people.owner, "points"), ridge(people)["dec_share_mw"]) == (False, None)
 
 

@@ -77,7 +77,7 @@ def test_a_limit_with_no_target_tells_the_operator_once_to_follow_the_link(own, 
         send(copy, time, limit=True)
     assert (state(own.owner), orders()) == (("signals", "Limit", False), [])
     assert NO_TARGET in region(own.owner, "order")
-    assert "we compute a target of 120 MW" in region(own.owner, "order")
+    assert "we compute a target of 120.0 MW" in region(own.owner, "order")
     assert inbox("teammate", "RIDGE") == [f"RIDGE: {NO_TARGET}"]
 
 
