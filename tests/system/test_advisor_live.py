@@ -259,14 +259,14 @@ def test_an_alert_comes_once_from_a_hidden_tab_that_can_sound(page, site):
     order = {"order_id": "P1", "resource": "BASALT-1", "kind": "limit", "channel": "phone", "mw": 7}
     site.post("orders", [order | {"issued_at": at, "start": at, "stop": stop}])
     for tab in tabs:
-        expect(tab.locator("#news")).to_contain_text("7 MW")
+        expect(tab.locator("#news")).to_contain_text("7.0 MW")
     wait_for(lambda: any(tab.evaluate("notes") for tab in tabs), "a notification")
     reserves(site, 14)  # a later frame, by which time any second alert would have come
     for tab in tabs:
         expect(tab.locator("#region-state")).to_contain_text("14.0%")
     (note,) = [note for tab in tabs for note in tab.evaluate("notes")]
     tones = [tab.evaluate("tones") for tab in tabs]
-    assert ("7 MW" in note, tones[0], sum(tones) - before) == (True, 0, 3)
+    assert ("7.0 MW" in note, tones[0], sum(tones) - before) == (True, 0, 3)
     assert frozen.evaluate("[notes, news.textContent]") == [[], ""]
 
 

@@ -179,7 +179,8 @@ def _alerts(user: User, view: AreaView) -> list[dict[str, str]]:
     for alert in rows.select_related("resource", "order__resource").order_by("-at", "pk"):
         if alert.order:
             ordered_at.setdefault(alert.resource_id, alert.at)
-            found.append({"id": f"order-{alert.order_id}-{alert.pk}", "text": alerts.order_text(alert.order, view.now)})
+            text = alerts.order_text(alert.order, view.now, live=True)
+            found.append({"id": f"order-{alert.order_id}-{alert.pk}", "text": text})
         elif view.state.is_limit and ordered_at.get(alert.resource_id, alert.at) <= alert.at:
             found.append({"id": f"no-target-{alert.pk}", "text": alerts.unknown_text(alert)})
     return found

@@ -50,12 +50,14 @@ def subscribers() -> QuerySet[User]:
     return User.objects.filter(wants, role__in=[*CUSTOMER_ROLES, *MANAGING_ROLES])
 
 
-def order_text(order: Order, now: datetime) -> str:
-    """Describe the order's next three steps that are not over."""
+def order_text(order: Order, now: datetime, *, live: bool = False) -> str:
+    """Describe the order's next three steps that are not over. A `live` page has one decimal, on the safe side."""
     fact = order.fact(order.resource.name)
+    rounded = units.live_mw_up if fact.kind is facts.OrderKind.REDISPATCH_UP else units.live_mw_down
+    written = rounded if live else units.mw_text
     ahead = [step for step in fact.steps if not step.stop or step.stop > now][:3]
     steps = (
-        f"{units.mw_text(step.kw)} from {clock.time_near_text(step.start.replace(second=0, microsecond=0), now)}"
+        f"{written(step.kw)} from {clock.time_near_text(step.start.replace(second=0, microsecond=0), now)}"
         for step in ahead
     )
     return f"{fact.resource}: {_ASKS[fact.kind]} {', then '.join(steps)}"

@@ -1,4 +1,4 @@
-"""A control room of twelve simulated plants, taken through each state that its screens can show."""
+"""A control room of twelve plants, taken through each state that its screens can show."""
 
 from dataclasses import replace
 

@@ -183,7 +183,7 @@ def test_acks_and_echoes_show_on_the_plant_and_the_worst_plant_comes_first(peopl
     text = region(people.owner, "points")
     assert ("Acknowledged at 13:06 PDT" in text, "Sent 120.0 MW, echoed 99.0 MW" in text) == (True, True)
     fleet = region(people.staff, "fleet", "/live/plants/")
-    assert fleet.index("VALE") < fleet.index("Level 1 ACK waiting") < fleet.index("RIDGE")
+    assert fleet.index("VALE") < fleet.index("Waiting") < fleet.index("RIDGE")
     area.ack("13:07", level1=False, dec_echo_kw=120_000)
     assert (ridge(people)["level1_ack"], ridge(people)["echo_mismatches"]) == ("dropped", [])
 
@@ -307,7 +307,8 @@ def test_a_plant_over_level_1_is_flagged_while_level_2_is_in_its_response_time(p
 def test_an_order_for_later_is_shown_and_asks_nothing_yet(people, area):
     area.post(order("L1", "12:00", ("14:30", "17:00", 50)), meter=readings(("11:55", "12:00", 90)))
     assert "It asks nothing yet" in region(people.owner, "order")
-    assert "Outside their level0" in region(people.owner, "fleet", "/live/plants/")
+    fleet = region(people.owner, "fleet", "/live/plants/")
+    assert ("An order from 14:30" in fleet, "needs action." in fleet) == (True, False)
 
 
 def test_penalties_so_far_keep_the_hours_sum_after_a_limit_ends(people, area):
