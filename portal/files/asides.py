@@ -1,5 +1,6 @@
 """What a file says about its values in the columns beside them, and in the row under their header."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +9,12 @@ from zoneinfo import ZoneInfo
 from portal.files import hours, quality, roles, times, titles, zones
 from portal.files.doubts import Doubt
 from portal.files.errors import InputError, Problem, asking, quoted
-from portal.files.header import ANY, DOUBT, LABEL, QUALITY, UNIT, ZONE, Header, comparable
+from portal.files.header import ANY, DOUBT, LABEL, LENGTH, QUALITY, UNIT, ZONE, Header, comparable
 from portal.files.quality import Verdict
-from portal.files.schema import SEASONAL, Schema, foreign_unit, is_time, squashed, stated_unit, stated_zone, words
+from portal.files.schema import Schema, foreign_unit, is_time, mentions_zone, squashed, stated_unit, stated_zone, words
 from portal.files.table import Table
 
+_WHOLE = re.compile(r"(\d{1,6})([.,]0*)?", re.ASCII)
 _UNIT_CODES = {"K": "kWh", "KH": "kWh", "K1": "kW", "M": "MWh", "MH": "MWh"}  # as meter data systems write them
 
 
@@ -21,8 +23,10 @@ def apply(table: Table, found: Header, schema: Schema, units: list[str], notes: 
     for column, position in found.positions.items():
         if unit := stated_unit(units[position]):
             _state_unit(table, column, unit, "the row under the header", found.row)
-        elif column in table.headers and (stated_zone(units[position]) or SEASONAL.keys() & words(units[position])):
+        elif column in table.headers and mentions_zone(units[position]):
             table.headers[column] += f" {units[position]}"
+    if LENGTH in table.cells:
+        _minutes_to_seconds(table)
     labels = _labels(table)
     _apply_columns(table, found, schema)
     above = (" ".join(cells) for number, cells in found.sheet.head if number < found.row)
@@ -31,6 +35,14 @@ def apply(table: Table, found: Header, schema: Schema, units: list[str], notes: 
         _refuse_unmetered(table, labels)
     if schema.value == "mw" and not table.states_unit:
         _unit_in_labels(table, labels.union(*found.filters.values()))
+
+
+def _minutes_to_seconds(table: Table) -> None:
+    """Turn a column of minutes into the table's own. What is no whole number is left for the reader to refuse."""
+    texts = table.cells.pop(LENGTH)
+    seconds = {text: str(int(found[1]) * 60) for text in set(texts) if (found := _WHOLE.fullmatch(text))}
+    table.cells["seconds"] = [seconds.get(text, text) for text in texts]
+    table.headers["seconds"] = table.headers.pop(LENGTH)
 
 
 def _labels(table: Table) -> set[str]:
@@ -62,16 +74,18 @@ def _apply_columns(table: Table, found: Header, schema: Schema) -> None:
     asides = [column for column in table.cells if column in (UNIT, ZONE) or column.startswith((QUALITY, LABEL, DOUBT))]
     for aside in sorted(asides, key=lambda column: not column.startswith(LABEL)):  # two series may differ in unit too
         header, texts = table.headers.pop(aside), table.cells.pop(aside)
-        wanted = found.where.get(found.positions.get(aside, -1), set())
+        position = found.positions.get(aside, -1)
+        wanted = found.where.get(position, set())
         if aside.startswith(QUALITY):
-            is_used = ANY in wanted or _quality_column(table, schema, header, texts, wanted)
+            columns = [found.quality_of[position]] if position in found.quality_of else _measured(table, schema)
+            is_used = ANY in wanted or _quality_column(table, columns, header, texts, wanted)
         elif aside == UNIT:
             is_used = _unit_column(table, [schema.value] if schema.value else table.power_columns, header, texts)
         else:
             is_used = aside == ZONE and _zone_column(table, header, texts)
         if not (is_used or wanted):
             if aside.startswith(DOUBT):
-                _refuse_doubtful(table, header, texts, found.doubts[found.positions[aside]])
+                _refuse_doubtful(table, header, texts, found.doubts[position])
             elif schema.value and not aside.startswith(QUALITY):
                 _refuse_several_series(table, header, texts)
             table.ignored.append(header)
@@ -91,6 +105,8 @@ def _refuse_several_series(table: Table, header: str, texts: list[str]) -> None:
 
 
 def _state_unit(table: Table, column: str, unit: str, where: str, row: int) -> None:
+    if table.value_headers and table.headers.get(column) == column:  # a wide layout's values have no header
+        table.headers[column] = "values"
     if column in table.headers and (stated := stated_unit(table.headers[column])) != unit:
         if stated:
             raise InputError(Problem(table.file, f"{where} says {unit}", row, table.headers[column]))
@@ -123,7 +139,13 @@ def _unit_column(table: Table, columns: list[str], header: str, texts: list[str]
     return True
 
 
-def _quality_column(table: Table, schema: Schema, header: str, texts: list[str], good: set[str]) -> bool:
+def _measured(table: Table, schema: Schema) -> list[str]:
+    """Return the columns that a whole row's quality speaks for."""
+    columns = [schema.value] if schema.value else schema.columns
+    return [column for column in columns if column in table.cells and column not in ("resource", "time")]
+
+
+def _quality_column(table: Table, values: list[str], header: str, texts: list[str], good: set[str]) -> bool:
     """Blank each value of bad quality, where a historian repeats its last one or gives 0. `good` is the user's word."""
     distinct = list(dict.fromkeys(texts))
     verdicts = quality.verdicts(header, distinct)
@@ -140,10 +162,6 @@ def _quality_column(table: Table, schema: Schema, header: str, texts: list[str],
             f"kept the estimates, which {quoted(header)} marks {' or '.join(map(quoted, sorted(estimated)[:10]))}"
         )
     if bad := set(marked[Verdict.BAD]):
-        values = (
-            [schema.value] if schema.value else [name for name in schema.columns if name not in ("resource", "time")]
-        )
-        values = [column for column in values if column in table.cells]
         rows = zip(texts, *map(table.text, values), strict=True)
         notice_quality(table, header, Counter(text for text, *cells in rows if text in bad and any(cells)))
         for column in values:

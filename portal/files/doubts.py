@@ -26,7 +26,8 @@ class Doubt:
     why: str  # follows the cell, in a refusal
 
 
-UNAPPROVED = Doubt(lambda text: STATES.get(squashed(text)) not in (None, RequestStatus.APPROVED), _ALL_COUNT)
+_NOT_IN_FORCE = {"terminated", *(word for word, status in STATES.items() if status is not RequestStatus.APPROVED)}
+UNAPPROVED = Doubt(lambda text: squashed(text) in _NOT_IN_FORCE, _ALL_COUNT)
 SAYS_NO = Doubt(lambda text: quality.truth(text) is False, _ALL_COUNT)
 SAYS_YES = Doubt(quality.truth, _ALL_COUNT)
 MULTIPLIED = Doubt(

@@ -16,6 +16,7 @@ from portal.files.sheets import Sheet
 TIME_OF_DAY = "time of day"
 # Columns that are no table's own, and say how to read its others.
 UNIT, QUALITY, ZONE, MINUTE = "unit", "quality", "zone", "minute"
+LENGTH = "length"  # in minutes
 # A label tells one series from another, and a doubt is asked about. These and QUALITY may have a number after them.
 LABEL, DOUBT = "label", "doubt"
 ANY = "*"  # for --where: every row, whatever that column says
@@ -48,6 +49,7 @@ class Header:
     aside: set[int] = field(default_factory=set)  # positions that hold no values, but may say something of them
     spread_quality: dict[int, int] = field(default_factory=dict)  # where each spread column has its own
     doubts: dict[int, Doubt] = field(default_factory=dict)  # by position
+    quality_of: dict[int, str] = field(default_factory=dict)  # the column that each is for, in a table of several
 
     @property
     def unused(self) -> list[str]:
@@ -214,6 +216,7 @@ def _set_aside(header: Header, table: Schema, options: Options) -> None:
     taken = {*header.positions.values(), *header.spread}
     others = [index for index, cell in enumerate(header.cells) if cell and index not in taken]
     lacks_values = table.value and table.value not in header.positions and not header.spread
+    lacks_length = table.value and not header.spread and not {"seconds", hours.HOUR} & header.positions.keys()
     for index in others:
         cell, sample = header.cells[index], header.sample(index)
         if comparable(cell) == comparable(options.column or "") or (lacks_values and len(others) == 1):
@@ -224,6 +227,10 @@ def _set_aside(header: Header, table: Schema, options: Options) -> None:
             header.positions[ZONE] = index
         elif has_units and UNIT not in header.positions and roles.is_unit(cell, sample):
             header.positions[UNIT] = index
+        elif lacks_length and roles.is_in_minutes(cell):
+            header.positions[LENGTH] = index
+        elif lacks_length and roles.is_in_seconds(cell, sample):
+            header.positions["seconds"] = index
         elif has_qualities and quality.is_given(cell, sample):
             header.aside.add(index)
         elif table.value and index not in header.where and roles.is_label(cell, sample):
@@ -262,12 +269,20 @@ def _find_qualities(header: Header, table: Schema) -> None:
         twins = [each for each in subjects if header.cells[each] == header.cells[index]]
         return len(twins) > 1 and index == next((each for each in twins if each > values), None)
 
+    def is_of_something_else(index: int) -> bool:
+        """Say whether it is a state such as a turbine's, which says nothing of the values."""
+        is_state = subjects[index] and quality.is_only_a_status(header.cells[index])
+        return bool(is_state) and not quality.are_marks(header.sample(index))
+
     values = header.positions.get(table.value or "")
+    columns = {index: column for column, index in header.positions.items() if column in table.columns}
     for index in subjects:
         owners = [each for each, cell in enumerate(header.cells) if each not in subjects and own(each, index)]
         if spread := [each for each in owners if each in header.spread]:
             header.spread_quality[min(spread, key=lambda each: len(header.cells[each]))] = index
-        elif values in owners or not (owners or (subjects[index] and quality.is_only_a_status(header.cells[index]))):
+        elif not table.value and (points := [each for each in owners if each in columns]):
+            header.positions[f"{QUALITY} {index}"], header.quality_of[index] = index, columns[points[0]]
+        elif values in owners or not (owners or is_of_something_else(index)):
             header.positions[f"{QUALITY} {index}" if QUALITY in header.positions else QUALITY] = index
 
 

@@ -45,8 +45,11 @@ def subject(header: str) -> str | None:
 
 def is_given(header: str, sample: Collection[str]) -> bool:
     """Say whether a column gives qualities, by its header or by its first cells. Q may also be reactive power."""
-    if subject(header) is not None or (header.casefold() == "q" and "192" in sample):
-        return True
+    return subject(header) is not None or (header.casefold() == "q" and "192" in sample) or are_marks(sample)
+
+
+def are_marks(sample: Collection[str]) -> bool:
+    """Say whether the texts are plainly qualities, such as Good and Bad."""
     is_understood = all(_worded(text, is_status=False) is not Verdict.UNKNOWN for text in sample)
     return is_understood and any(squashed(text) in ("good", "bad", "badinput", "iotimeout") for text in sample)
 
@@ -103,4 +106,6 @@ def _worded(text: str, is_status: bool) -> Verdict:
         return Verdict.BAD
     if _ESTIMATED.fullmatch(word):
         return Verdict.ESTIMATED
+    if is_status and word in ("b", "m", "n", "x"):  # meter data systems write these for bad, missing or no value
+        return Verdict.UNKNOWN
     return Verdict.GOOD if is_status or _GOOD.fullmatch(word) else _TERSE.get(word, Verdict.UNKNOWN)

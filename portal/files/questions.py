@@ -29,6 +29,16 @@ _QUESTIONS = {
     "tag": "What is the tag's id?",
     "year": "In which year is its first row?",
 }
+_TABLES = {
+    "resources": "Plants and loads",
+    "meter": "Meter readings",
+    "targets": "Dispatch targets",
+    "profiles": "Tag profiles",
+    "approvals": "A tag's approval history",
+    "signals": "Signals sent to a plant",
+    "bills": "A bill, by interval",
+    "invoices": "Monthly invoices",
+}
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 12, 16, 60
 
 
@@ -61,6 +71,8 @@ def _question(problem: Problem, offered: Collection[str], resources: Iterable[st
 
 
 def _label(name: str, answer: str) -> str:
+    if name == "table":
+        return _TABLES.get(answer, answer.capitalize())
     if name == "name":
         return answer.rpartition("=")[2]
     if name == "where":

@@ -31,7 +31,7 @@ def tables(name: str, data: bytes, options: Options, plants: Collection[str] | N
         with suppress(InputError):
             if not spec.feed_only and not spec.misfit(options):
                 best = header.find(views, spec, replace(options, table=None), plants)[0]
-                if (columns := best.positions.keys() & spec.columns) != {"resource", "time"}:  # any series has those
+                if (columns := best.positions.keys() & spec.columns) - {"resource", "time"}:  # any series has those
                     fits[table] = len(columns)
     return [table for table, count in fits.items() if count == max(fits.values())]
 

@@ -19,6 +19,7 @@ _LABELLING = re.compile(
     r"|(flow)?direction|(price|pricing|trading)?(hub|node|location))(name|id|no|number|type|runid)?"
     r"|(data|value|lmp|price)type"
 )
+_LENGTH = r"(interval|read(ing)?)?(length|duration)"
 _KINDS_OF_FLOW = {"import", "export", "delivered", "received", "consumption", "generation", "forecast"}
 # Not an amount such as "150 MW" or "Total kWh: 12", nor a price's "$/kWh".
 _AMOUNT = re.compile(r"(\d ?|/ ?|per )[mk]wh?\b|\b[mk]wh?\W*\d", re.IGNORECASE)
@@ -37,6 +38,17 @@ def is_zone(header: str, sample: Collection[str]) -> bool:
 def is_unit(header: str, sample: Collection[str]) -> bool:
     holds_units = sample and all(text.lower() in ("mw", "kw", "mwh", "kwh") for text in sample)
     return bool(_UNIT.fullmatch(schema.squashed(header)) or holds_units)
+
+
+def is_in_minutes(header: str) -> bool:
+    """Say whether the column gives each row's length in minutes."""
+    return bool(re.fullmatch(rf"({_LENGTH}|interval)(in)?min(ute)?s?", schema.squashed(header)))
+
+
+def is_in_seconds(header: str, sample: Collection[str]) -> bool:
+    """Say whether a column of lengths that names no unit can only be in seconds."""
+    is_long = sample and all(text in ("300", "600", "900", "1800", "3600") for text in sample)
+    return bool(is_long and re.fullmatch(_LENGTH, schema.squashed(header)))
 
 
 def is_naming(header: str) -> bool:

@@ -69,6 +69,7 @@ _SYNONYMS = {
         "startdate",
         "startdatetime",
         "begin",
+        "begindate",
         "from",
         "intervalstart",
         "intervalstarttime",
@@ -135,7 +136,7 @@ _SYNONYMS = {
     "month": ("billingmonth", "billmonth", "servicemonth", "billingperiod", "period"),
     "charge": ("amount", "total", "amountbilled", "billed"),
     "price": ("pricemwh", "priceusdmwh", "lmp"),
-    "seconds": ("secs", "secondss", "durationseconds"),
+    "seconds": ("secs", "secondss", "durationseconds", "durations", "durationsec", "durationsecs", "intervalseconds"),
 }
 _UNIVERSAL = {"utc", "gmt", "zulu"}
 _PACIFIC = {"pt", "ppt", "pacific"}
@@ -144,6 +145,7 @@ _FIXED = {"est": "Etc/GMT+5", "mst": "Etc/GMT+7"}  # the signs of these names ar
 SEASONAL = {"pst": -8, "pdt": -7}
 _MOUNTAIN = {"mpt"}
 _OTHER_ZONES = {"mt", "mdt", "mountain", "ct", "cst", "cdt", "cpt", "central", "et", "edt", "ept", "eastern", "cet"}
+_OTHER_ZONES |= {"cest", "bst", "akst", "akdt", "hst", "aest"}
 _ASIDES = {*_UNIVERSAL, *_PACIFIC, *_MOUNTAIN, *_OTHER_ZONES, *_FIXED, *SEASONAL, "local", "prevailing"}
 _ANY_OFFSET = re.compile(r"(?:utc|gmt) ?[-+−] ?\d", re.IGNORECASE)
 _JOINED = re.compile(r"(?<=[a-z])((?:[kK]W|MW|Kw|Mw)[hH]?)(?![a-z])")  # ActivePowerKW
@@ -202,6 +204,10 @@ def names_other_zone(header: str) -> bool:
     return bool(_OTHER_ZONES & set(words(header)) or _ANY_OFFSET.search(header))
 
 
+def mentions_zone(text: str) -> bool:
+    return bool(stated_zone(text) or names_other_zone(text) or SEASONAL.keys() & words(text))
+
+
 def candidates(headers: list[str], column: str) -> list[int]:
     """Return the positions of the headers that fit a column. Its own name beats any synonym."""
     may_name_zone = is_time(column) or column in ("day", "hour", "ending")
@@ -211,6 +217,8 @@ def candidates(headers: list[str], column: str) -> list[int]:
     # Beside a day of delivery, the day of trading is an earlier one. CAISO has only the one name for both.
     is_delivered = any(text.startswith(("delivery", "flow")) and "hour" not in text for text in plain)
     last = ["tradedate", "tradingdate"] if column == "day" and not is_delivered else []
+    if column in ("start", "day") and {"deliverydate", "deliveryday", "flowdate"} & {*plain}:
+        plain = ["" if text == "date" else text for text in plain]
     for names in ([own], _SYNONYMS.get(column, ()), [rescaled], [squashed(column.removesuffix("_mw")), *last]):
         if found := [index for index, text in enumerate(plain) if text in names]:
             return found

@@ -8,7 +8,7 @@ from functools import partial
 from portal.files import hours, times
 from portal.files.errors import InputError, Problem
 from portal.files.header import MINUTE, TIME_OF_DAY, Header
-from portal.files.schema import SEASONAL, stated_zone, words
+from portal.files.schema import mentions_zone, words
 from portal.files.table import Table
 
 _DATED = re.compile(r"[^:]*[-/. ][^:]*[-/. ]|\d{5}")  # a time that brings its own date
@@ -30,7 +30,7 @@ def join(table: Table, found: Header) -> None:
     if hours.HOUR in found.positions and _is_clock_time(headers[hours.HOUR], cells[hours.HOUR]):
         half, ends = f"{TIME_OF_DAY} start", _ends(headers[hours.HOUR])
         cells[half], headers[half] = cells.pop(hours.HOUR), headers.pop(hours.HOUR)
-    if hours.HOUR in cells and (stated_zone(headers[hours.HOUR]) or SEASONAL.keys() & words(headers[hours.HOUR])):
+    if hours.HOUR in cells and mentions_zone(headers[hours.HOUR]):
         headers["start"] += f" and {headers[hours.HOUR]}"
     if ends:
         table.options = replace(table.options, stamp=table.options.stamp or "end")

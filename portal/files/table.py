@@ -239,8 +239,10 @@ class Table:
         return value
 
     def zone(self, column: str) -> tzinfo | None:
-        stated = schema.stated_zone(self.headers.get(column, ""))
-        return ZoneInfo(stated) if stated else self.options.timezone
+        """Return the zone of a column's times. What is said of one end of a span holds for the other."""
+        ends = ("start", "stop") if column in ("start", "stop") else ()
+        stated = filter(None, (schema.stated_zone(self.headers.get(each, "")) for each in (column, *ends)))
+        return next(map(ZoneInfo, stated), self.options.timezone)
 
     def written(self, column: str, *, required: bool = False) -> list[datetime | None]:
         """Return the times as they stand, with a zone only where the text gives one."""

@@ -59,15 +59,20 @@ def apply(table: Table, schema: Schema, titles: list[str], units: list[str]) -> 
     _zone(table, titles)
 
 
+def _declared_units(titles: list[str]) -> set[str]:
+    return {_UNITS[unit.lower()] for title in titles for unit in _UNIT.findall(_RATING.sub("", title))}
+
+
 def _units_in(titles: list[str]) -> set[str]:
     """Return the units that the titles declare or, failing that, those that they mention."""
-    unrated = [_RATING.sub("", title) for title in titles]
-    declared = {_UNITS[unit.lower()] for title in unrated for unit in _UNIT.findall(title)}
-    return declared or set(filter(None, map(roles.unit_in, unrated)))
+    return _declared_units(titles) or set(filter(None, map(roles.unit_in, titles)))
 
 
 def _meter_unit(table: Table, titles: list[str]) -> None:
     if table.states_unit:
+        declared, header = _declared_units(titles), table.headers["mw"]
+        if declared and not table.options.unit and table.unit not in declared:
+            table.notice(f"kept the unit of the header {quoted(header)}, though a title says {min(declared)}")
         return
     if other := next(filter(None, map(_OTHER_UNIT.search, titles)), None):
         cause = f"its title says {other[1]}, which is none of MW, kW, MWh and kWh. If it is one, give --unit"
@@ -148,7 +153,7 @@ def _about_the_zone(title: str) -> str | None:
     if zones.place(text) or zones.region(text) or _ABBREVIATED.search(text):
         return text
     is_zone = stated_zone(text) or SEASONAL.keys() & words(text) or "standard time" in text.lower()
-    return text if keyword and (is_zone or names_other_zone(" ".join(re.findall(r"\b[A-Z]{3}\b", text)))) else None
+    return text if keyword and (is_zone or names_other_zone(" ".join(re.findall(r"\b[A-Z]{3,4}\b", text)))) else None
 
 
 def _lacks_offsets(table: Table, columns: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Reading an upload's file as `load` would, with the page's settings in place of options."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from portal.billing import attachments
@@ -57,7 +58,10 @@ def _look(upload: Upload, data: bytes) -> None:
         by_name = is_named or table_in(archives.stem(upload.name))
         options = Options.from_text(upload.settings)
         plants = ParsedFiles(queries.Stored()).plants(SCHEMAS["meter"], options)
-        fits = [by_name] if by_name else recognise.tables(name, first, options, plants) or _nearest(upload.headers)
+        fits = [by_name] if by_name else recognise.tables(name, first, options, plants)
+        # A file may lack only its resource, which is then the one question.
+        fits = fits or recognise.tables(name, first, replace(options, resource="any"), plants)
+        fits = fits or _nearest(upload.headers)
         upload.settings |= {"table": fits[0]} if fits else {}
 
 

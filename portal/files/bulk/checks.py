@@ -98,8 +98,11 @@ class Checks:
             for part in spans.readings(batches, usual, faults, is_energy=is_energy, latest=latest):
                 self.kept = spool.keep(part)
             gaps, counts = (np.array(list(each), np.int64) for each in (survey.gaps, survey.gaps.values()))
-            if usual and not is_energy and spacing.is_irregular(gaps, usual, counts):
-                series.notice_unheld(self.table, stream[0], *spans.left_out(spool.batches(numbers[stream]), usual))
+            if usual and spacing.is_irregular(gaps, usual, counts):
+                if is_energy:
+                    series.notice_uneven(self.table, stream[0], usual, gaps, counts)
+                else:
+                    series.notice_unheld(self.table, stream[0], *spans.left_out(spool.batches(numbers[stream]), usual))
             self._refuse(faults)
             yield stream, slice(first, self.kept)
 

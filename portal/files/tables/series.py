@@ -98,15 +98,13 @@ def _power_series(
             refuse_ahead(table, row, int(stamps[row]), latest)
         values = [amounts[row] or 0 for row in rows.tolist()]
         kw = _power(table, rows, values, seconds, per_kw) if is_energy else np.array(values, np.int64)
-        if (
-            usual
-            and not is_energy
-            and table.options.stamp != "end"
-            and spacing.is_irregular(np.diff(every_stamp), usual)
-        ):
-            is_guessed = (stated[rows] == 0) & np.append(np.diff(stamps[rows]) > 0, True)
-            until_next = np.diff(every_stamp, append=0)[np.searchsorted(every_stamp, stamps[rows])]
-            notice_unheld(table, key[0], *spacing.left_out(until_next[is_guessed], kw[is_guessed], usual))
+        if usual and spacing.is_irregular(gaps := np.diff(every_stamp), usual):
+            if is_energy or table.options.stamp == "end":
+                notice_uneven(table, key[0], usual, gaps, np.ones_like(gaps))
+            else:
+                is_guessed = (stated[rows] == 0) & np.append(np.diff(stamps[rows]) > 0, True)
+                until_next = np.append(gaps, 0)[np.searchsorted(every_stamp, stamps[rows])]
+                notice_unheld(table, key[0], *spacing.left_out(until_next[is_guessed], kw[is_guessed], usual))
         series = _series(table, "mw", rows, stamps[rows], seconds, stated[rows] > 0, kw)
         yield key, spacing.in_days(series) if table.options.between else series
 
@@ -135,6 +133,16 @@ def notice_unheld(table: Table, resource: str, seconds: int, kw_seconds: int) ->
             f"until the next row would fill them, with {mwh:,} MWh. If a historian recorded only changes, "
             "give --between hold"
         )
+
+
+def notice_uneven(table: Table, resource: str, usual: int, gaps: Ints, counts: Ints) -> None:
+    """Say what it costs to give their usual length to irregular rows that cannot be held. Each gap has its count."""
+    seconds = int((np.maximum(gaps - usual, 0) * counts).sum())
+    lower = f", and its MW would be up to {gaps.max() / usual:,.1f} times lower" if scale(table.unit)[1] else ""
+    table.notice(
+        f"the rows of {resource} are unevenly spaced, so {seconds:,} seconds count as missing. If each row reached to "
+        f"its neighbour, it would fill them{lower}. To read them so, add a column of seconds"
+    )
 
 
 def in_future(stamps: Ints, stated: Ints, latest: datetime | None) -> clock.Bools:

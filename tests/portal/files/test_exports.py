@@ -52,6 +52,8 @@ def refusal(*given):
         f"Ridge, 150000 kW|Prices in $/kWh are apart|Time,Value,Note|{T}0,2,cut to 2000 kW",
         f"Multiplier: 1|Time,MW,Multiplier,Q|{T}0,2,1.0,0.4",
         f"Missing value: -1|Time,MW|{T}0,2|{T}1,-1",
+        f"Time,MW,Comm Status|{T}0,2,Good|{T}1,0,Bad",
+        "Start (UTC),End,MW|2025-06-10 20:00,2025-06-10 20:01,2",
         f"Time,MW,Health|{T}0,2,Good|{T}1,0,Bad",
         f"Time,MW,Q|{T}0,2,192|{T}1,0,0",
         f"Time,MW,Note|{T}0,2,Bad weather",
@@ -106,6 +108,9 @@ def test_a_minute_reads_the_same_from_any_export(text):
     [
         (f"Time,Value,UOM|{T}0,1,kVAR", "give --unit"),
         (f"Time,Value,Unit|{T}0,1,W", "give --unit"),
+        (f"Time,Power|MDT,kW|{T}0,1", "Give --timezone"),
+        (f"Times in CEST|Time,MW|{T}0,1", "Give --timezone"),
+        (f"Time,MW,Flag|{T}0,1,A|{T}1,0,M", '"M" does not say whether a value is good'),
         (f"Values in watts|Time,Value|{T}0,1", "its title says watts"),
         (f"Time,Power (x1000 kW)|{T}0,1", "gives a factor"),
         (f"Meter constant: 40|Time,kWh|{T}0,1", "gives a factor"),
@@ -196,6 +201,35 @@ def test_a_unit_applies_to_each_column_of_power(text):
     assert signal.dec_target_kw == 2000
 
 
+@pytest.mark.parametrize("length", ["Duration (min)|15", "Interval Length|900", "Duration (s)|900"])
+def test_a_column_of_lengths_is_heeded_in_its_own_unit(length):
+    header, value = length.split("|")
+    assert spans(sent(f"Time,kWh,{header}|{T}0,250,{value}")) == [("10 13:00", 900, 1000)]
+
+
+def test_a_row_of_hours_takes_its_unit_from_a_column():
+    text = f"Date,UOM,{','.join(f'HE{hour}' for hour in range(1, 25))}|2025-06-10,KWH,1500"
+    assert spans(sent(text)) == [("10 00:00", 3600, 1500)]
+
+
+def test_a_header_that_a_title_contradicts_stands_with_a_notice():
+    reading = sent(f"All values in kW|Time,MW|{T}0,2")
+    assert (spans(reading)[0][2], "though a title says kW" in reading.notices[0]) == (2000, True)
+
+
+def test_each_signal_may_have_its_own_quality():
+    text = f"time,state,dec_target_mw,state quality,dec_target_mw quality|{T}0,-2,50,Good,Bad"
+    (signal,) = sent(text, {"as": "signals", "resource": "R"}).dataset.signals
+    assert (signal.state, signal.dec_target_kw) == (-2, None)
+
+
+@pytest.mark.parametrize("smallest", [0, 1 << 60], ids=["in chunks", "whole"])
+def test_irregular_energies_say_what_longer_rows_would_change(smallest, monkeypatch):
+    monkeypatch.setattr(bulk, "SMALLEST", smallest)
+    notice = sent(f"Time,kWh|{T}0,5|{T}1,5|{T}2,5|{T}4:30,5").notices[-1]
+    assert ("90 seconds count as missing" in notice, "up to 2.5 times lower" in notice) == (True, True)
+
+
 def test_a_title_may_give_prices_in_cents():
     assert spans(sent(f"Prices in cents per kWh|Time,Price|{T}0,4.5", MIDC)) == [("10 13:00", 3600, 45_000_000)]
 
@@ -259,6 +293,7 @@ def test_irregular_points_say_what_holding_them_would_add(smallest, monkeypatch)
         "Hub,Date,Price|Mid C,2025-11-01,5|MID\u00a0C,2025-11-02,5",
         "Start date,End date,Price|2025-11-01,2025-11-02,5|2025-11-04,2025-11-04,",
         "Start date,End date,Price|2025-11-01,2025-11-03,5|2025-11-03,2025-11-04,",
+        "Date,Delivery date,Price|2025-10-30,2025-11-01,5|2025-10-31,2025-11-02,5",
         "Trade date,Flow date,Price|2025-10-30,2025-11-01,5|2025-10-30,2025-11-02,5",
     ],
 )

@@ -65,8 +65,14 @@ def test_a_refusal_asks_one_question_whose_first_answer_reads_the_file(staff, te
 
 def test_a_file_that_fits_no_table_is_offered_the_likeliest_few(staff):
     asked, tables = question(staff.get(send(staff, "export.csv", "Customer,Month,Owed\nC,2025-06,5")))
-    assert (asked, tables[0], len(tables), "meter" in tables) == ("What does this file hold?", "invoices", 6, True)
+    assert (asked, tables[0], len(tables)) == ("What does this file hold?", "Monthly invoices", 6)
     assert "it is empty" in staff.get(send(staff, "export.csv", "\n")).text
+
+
+def test_a_file_that_lacks_only_its_plant_is_asked_only_that(staff):
+    page = staff.get(send(staff, "export.csv", f"Tag ID,Start Time,Stop Time,Market MW,MW\n0012345,{T}0,{T}5,9,5"))
+    assert question(page)[0] == "Which plant or load is it for?"
+    assert page.context["upload"].settings == {"table": "profiles"}
 
 
 def test_questions_come_one_at_a_time_and_an_answer_can_be_taken_back(staff):
