@@ -14,6 +14,7 @@ NAMES = (
     "standing",
     "projection",
     "disturbances",
+    "callouts",
     "download",
     "command",
     "collector",
