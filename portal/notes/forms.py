@@ -48,14 +48,16 @@ class _NoteForm(forms.Form):
 
 
 class WriteForm(_NoteForm):
-    at = RecentMomentField(label="When it happened", required=False, help_text="Leave it blank for now.")
+    at = RecentMomentField(
+        label="When it happened", required=False, help_text="A time, or a date and a time. Blank means now."
+    )
     once = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
 
     def __init__(self, user: User, data: Any, plant: str, at: datetime | None) -> None:
         subjects = queries.subjects(user)
         chosen = next((each.key for each in subjects if plant and each.plant == plant), None)
         super().__init__(user, subjects, data, {"about": chosen, "at": at})
-        self.fields["at"].widget.attrs["placeholder"] = "HH:MM, or YYYY-MM-DD HH:MM"
+        self.fields["at"].widget.attrs["placeholder"] = "HH:MM"
 
     def save(self, now: datetime) -> Note:
         given = self.cleaned_data

@@ -18,9 +18,6 @@ class Kind(StrEnum):
     NOTE = "Note"
 
 
-_SEVERITY = ["alarm", "caution"]
-
-
 @dataclass(frozen=True, slots=True)
 class Entry:
     at: datetime
@@ -31,6 +28,7 @@ class Entry:
     style: str = ""  # a badge's, if the line is one of the few that stand out
     link: str = ""
     stands: bool = False  # it still needed someone when the timeline ended
+    flag: str = ""  # a caution that follows its words
 
     @property
     def place(self) -> tuple[datetime, int, str]:
@@ -39,7 +37,7 @@ class Entry:
     @property
     def severity(self) -> int:
         """Lower is worse."""
-        return _SEVERITY.index(self.style) if self.style in _SEVERITY else len(_SEVERITY)
+        return 0 if self.style == "alarm" else 1 if self.style == "caution" or self.flag else 2
 
 
 def lapse(start: datetime, stop: datetime) -> str:

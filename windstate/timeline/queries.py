@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import chain
+from operator import attrgetter
 
 from django.db.models import Q
 
@@ -28,7 +29,7 @@ from windstate.timeline.totals import Ledger, Total
 
 # A note of what led to an incident, or of the call that followed it, belongs on its timeline.
 NOTE_MARGIN = timedelta(minutes=30)
-SUMMED_UP = (Kind.ORDER, Kind.SEEN, Kind.ACK, Kind.LEVEL)
+SUMMED_UP = (Kind.ORDER, Kind.ALERT, Kind.SEEN, Kind.ACK, Kind.LEVEL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +87,6 @@ def timeline(user: User, its: Sequence[Resource], incident: Incident, now: datet
         its = [plant for plant in its if any(each.covers(plant) for each in incident.states)]
     ledger = Ledger(user, its, incident.orders, (start, incident.stop), now)
     judged = _judged(user, incident.orders, now)
-    given = [order.fact("").given_at for order in incident.orders]
     held = [
         each
         for each in states.held(
@@ -94,14 +94,12 @@ def timeline(user: User, its: Sequence[Resource], incident: Incident, now: datet
         )  # a later state says when the last ended
         if each.until > start and each.at <= stop and (incident.plant or each.simulated == incident.simulated)
     ]
-    # An order that is given well ahead raises its alert then.
-    near = Q(raised_at__range=(min([start, *given]), stop)) & (Q(ended_at=None) | Q(ended_at__gt=start))
     entries = _in_order(
         wind.changes(held, stop),
         wind.acks(its, [each for each in held if each.at < incident.stop], now),
         _of_orders(incident.orders, judged, ledger, now),
         *(order_lines.charged(_name(its, each), each.intervals, now) for each in judged),
-        people.alerts(people.alerts_of(user, its).filter(near), now),
+        people.alerts(people.alerts_during(user, its, incident, stop), now),
         people.notes(people.notes_of(user, its, start - NOTE_MARGIN, stop + NOTE_MARGIN)),
     )
     whole = start, incident.stop
@@ -144,7 +142,7 @@ def shift(user: User, its: Sequence[Resource], start: datetime, stop: datetime, 
         missed=_missed(judged, ran),
         unknown=states.unknown(user, its, start, stop),
         area=_area(user, its, stop, now),
-        standing=[*_in_force(orders, stop), *(each for each in found if each.stands)],
+        standing=sorted([*_in_force(orders, stop), *(each for each in found if each.stands)], key=attrgetter("plant")),
         is_behind=ledger.is_behind,
     )
 

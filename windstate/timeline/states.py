@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from itertools import zip_longest
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 
 from portal.accounts import gate, installation
 from portal.accounts.models import User
@@ -93,7 +94,7 @@ def _as_sent(hour: SentHour, plant: Resource, stop: datetime) -> Iterator[Held]:
 
 
 def _of_the_area(event: Event) -> Held:
-    is_estimate, source = installation.is_own(), f"{event.reason[:1].upper()}{event.reason[1:]}."
+    is_estimate, source = installation.is_own(), f"{capfirst(event.reason)}."
     if is_estimate:
         source += " This is computed from the reserves, because the hour has no signals."
     elif not event.announced_at:

@@ -50,7 +50,9 @@ def shift(request: HttpRequest) -> HttpResponse:
         return _page(request, "shift", form)
     (start, stop), (before, after) = form.asked, form.neighbours()
     summary = queries.shift(user, form.plants, start, min(stop, now), now)
-    return _page(request, "shift", form, shift=summary, before=before, after=after if stop < now else None)
+    simulated = any(plant.customer.simulated for plant in form.plants)
+    around = {"before": before, "after": after if stop < now else None}
+    return _page(request, "shift", form, shift=summary, simulated=simulated, **around)
 
 
 @require_safe

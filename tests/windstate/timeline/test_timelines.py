@@ -151,6 +151,17 @@ def test_alerts_seen_and_notes_reach_only_the_customers_people(people, limited):
     assert "Limited to 120 MW" not in people.owner.client.get("/advisor/timeline/").text
 
 
+def test_an_orders_alert_is_on_its_own_timeline_and_stands_until_it_is_seen(people, limited):
+    def of_orders(entries):
+        return [(each.text[:13], each.flag) for each in entries if each.kind == "Alert" and "Limited" in each.text]
+
+    Alert.objects.update(seen_at=limited.now, seen_by=people.teammate.user)
+    limited.post(make.order("LATER", "13:30", ("18:00", "19:00", 60)))
+    assert of_orders(timeline(people.owner).entries) == [("Limited to 12", "")]
+    assert of_orders(shift(people.owner).standing) == [("Limited to 60", "Not seen yet")]
+    assert of_orders(shift(people.owner, stop="2025-06-10 13:20").standing) == [("Limited to 12", "Not seen yet")]
+
+
 def test_another_order_is_an_event_of_its_own_and_is_read_whole(people, limited):
     chain = [
         make.order(f"C{day}", f"2025-06-0{day} 09:00", (f"2025-06-0{day} 10:00", f"2025-06-0{day + 1} 10:00", 200))
@@ -273,3 +284,15 @@ def test_a_replays_file_has_what_its_page_shows(people, limited, monkeypatch):
     assert "at most 2 plants. Choose one" in people.staff.client.get("/advisor/replay.csv").text
     limited.now = make.at("13:01")
     assert ",'=SUM(A1),,," in people.staff.client.get("/advisor/replay.csv", {"plant": "=SUM(A1)"}).text
+
+
+def test_an_own_copys_replay_file_has_what_was_sent(own, area):
+    send(area, "13:00:10", "VALE", limit=True, dec_target_kw=115_000)
+    area.at("13:02")
+    rows = csv.DictReader(io.StringIO(own.admin.client.get("/advisor/replay.csv?plant=VALE").text))
+    assert [(row["time"][11:19], row["state"], row["state_name"], row["known_from"]) for row in rows] == [
+        ("13:00:00", "", "Not known", ""),
+        ("13:00:10", "", "Limit", "signals"),  # a BETAC link does not say which level
+        ("13:01:00", "", "Limit", "signals"),
+        ("13:02:00", "", "Not known", ""),  # the link has been silent for more than 90 seconds
+    ]

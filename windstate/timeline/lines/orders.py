@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from django.utils.text import capfirst
+
 from portal.core import clock, units
 from portal.core.facts import Channel
 from portal.core.outcomes import Answer, Cost, Response
@@ -18,8 +20,7 @@ _CHANNELS = {Channel.ETAG: "by e-Tag", Channel.PHONE: "by phone", Channel.SIGNAL
 
 def asks(order: Order, at: datetime) -> str:
     """Say what an order asks from an instant on, in an alert's words."""
-    text = order_text(order, at).removeprefix(f"{order.resource.name}: ")
-    return text[:1].upper() + text[1:]
+    return capfirst(order_text(order, at).removeprefix(f"{order.resource.name}: "))
 
 
 def given(orders: Iterable[Order], responses: Responses, now: datetime) -> Iterator[Entry]:
@@ -34,7 +35,7 @@ def given(orders: Iterable[Order], responses: Responses, now: datetime) -> Itera
             # A target that moves gives an order a minute, and most of those ask nothing new.
             if order is not episode[0] and response and (remark := _routine(response)):
                 detail += f" {remark}"
-            elif order.start_at <= now:
+            elif order.start_at < now:
                 yield _answered(order, response, now)
             yield Entry(fact.given_at, Kind.ORDER, plant, asks(order, min(fact.given_at, fact.start)), detail)
         if (last := max(episode, key=lambda order: order.stop_at)).stop_at <= now:
