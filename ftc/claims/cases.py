@@ -1,6 +1,6 @@
 """All that a letter rests on, as plain facts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -93,6 +93,15 @@ class Case:
     def notice_deadline(self) -> datetime:
         assert self.outage
         return notices.notice_deadline(self.outage.began_at, self.unmet_order()[1])
+
+    def cautions(self, now: datetime) -> Iterator[str]:
+        """Yield what the sender should weigh first."""
+        if any(clock.instant(each.assessment.frame.stop) > now for each in self.episodes):
+            yield "An order is still running, so the charge can grow. Draft the letter again once it is over."
+        if self.checked and self.checked.ours.difference < 0:
+            yield "We compute more than BPA billed, and the letter gives both figures."
+        if self.outage and self.outage.told_at > (due := self.notice_deadline()):
+            yield f"By our ruling on A.4, Dispatch had to be told by {clock.moment_text(due)}. BPA may find it late."
 
     def by_weight(self) -> list[Judged]:
         """Return the episodes, those with the most in question first."""

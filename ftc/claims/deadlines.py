@@ -16,9 +16,9 @@ from portal.core import clock
 _PRACTICE = "of BPA's Failure to Comply business practice, version 16"
 _UNSEEN = "We have not seen BPA's own limit, so check your service agreement and BPA's tariff."
 _AWAITED = {
-    State.DECIDED: "Record the credit, or escalate or close the claim",
-    State.ESCALATED: "Expect an answer to the escalation, or chase it",
-    State.SENT: "Expect BPA's answer, or chase it",
+    State.DECIDED: "Any credit is expected",
+    State.ESCALATED: "An answer to the escalation is expected",
+    State.SENT: "BPA's answer is expected",
 }
 
 

@@ -126,8 +126,9 @@ class ForceMajeureForm(_ForMoney):
     def prepare(self) -> None:
         del self.fields["billed"]
         self.fields["amount"].help_text = "Leave it blank to claim the charge for the intervals within the event."
-        frame = self.matter.case.episodes[0].assessment.frame
-        self.span = clock.instant(frame.start), clock.instant(frame.stop)
+        result = self.matter.case.episodes[0].assessment
+        stop = min(clock.instant(result.frame.stop), max(order.stop for order in result.orders))
+        self.span = clock.instant(result.frame.start), stop
         if (field := NotesField(notes.for_claim(self.user, self.matter.resources[0], *self.span))).notes:
             self.fields["notes"] = field
 
@@ -135,7 +136,7 @@ class ForceMajeureForm(_ForMoney):
         given, (start, stop) = self.cleaned_data, self.span
         began_at, ended_at, told_at = given["began_at"], given["ended_at"], given["told_at"]
         checks = (
-            ("began_at", began_at >= stop, f"The orders had ended by then, on {clock.moment_text(stop)}."),
+            ("began_at", began_at >= stop, f"The charge runs only until {clock.moment_text(stop)}."),
             ("ended_at", ended_at and ended_at <= began_at, "That is not after the event began."),
             ("ended_at", ended_at and ended_at <= start, f"The orders began later, on {clock.moment_text(start)}."),
             ("ended_at", ended_at and ended_at > self.now, "That has not come yet."),

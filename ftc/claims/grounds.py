@@ -153,7 +153,8 @@ def _charts(case: Case) -> Iterator[Block]:
     for result in results[:MOST_CHARTS]:
         shown, power = printed.charted(result), "Load" if result.kind is ResourceKind.LOAD else "Generation"
         start = clock.minute_text(clock.instant(int(shown.minute[0])))
-        yield Chart(f"{result.resource}, minute by minute from {start}", drawing.chart(shown, power))
+        caption = f"{result.resource}, minute by minute from {start}. A minute with no level is not charged."
+        yield Chart(caption, drawing.chart(shown, power))
     if len(results) > MOST_CHARTS:
         yield Text(f"The charts show the {MOST_CHARTS} of {len(results):,} episodes that have the most in question.")
 
@@ -170,7 +171,7 @@ def _applied(result: Assessment) -> set[str]:
     if result.kind is ResourceKind.LOAD:
         return {"C.1", "C.2", "C.3", *rate}
     rules = set(map(Rule, np.unique(result.minutes.rule).tolist())) - {Rule.NO_ORDER}
-    billing = {"B.5.a", "B.5.c", "B.5.e"} if result.intervals else set()
+    billing = {"B.5.a", "B.5.b", "B.5.c", "B.5.e"} if result.intervals else set()
     return {"B.1", *(CITATIONS[rule][1] for rule in rules), *billing, *rate}
 
 

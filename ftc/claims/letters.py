@@ -42,7 +42,7 @@ def write(case: Case, words: Words, number: str, enclosure: Enclosure | None, zi
         Text(f"Sincerely,\n{words.signed}"),
         *grounds.blocks(case, enclosure, zip_name),
     ]
-    return Letter(f"{case.kind.label}: Failure to Comply Penalty Charge", case.customer, blocks, FOOTER, now)
+    return Letter(f"{case.kind.label}: Failure to Comply", case.customer, blocks, FOOTER, now)
 
 
 def _particulars(case: Case, words: Words, number: str, now: datetime) -> Iterator[tuple[str, str]]:
@@ -117,10 +117,11 @@ def _force_majeure(case: Case, words: Words) -> Iterator[Block]:
     yield from _typed(words.statement)
     after = counted(-((outage.began_at - outage.told_at) // clock.MINUTE), "minute")
     in_time = " As we read section A.4, the notice was in time." if outage.told_at <= case.notice_deadline() else ""
+    opened = "is taken to have opened" if order.approval_assumed else "opened"
     yield Heading("Notice to Dispatch (A.4)")
     yield Text(
         f"We notified BPA Transmission Dispatch on {clock.moment_text(outage.told_at)}, within {after} of the event's "
-        f"start. The order's FTC Window opened on {clock.moment_text(opens_at)}.{in_time}"
+        f"start. The order's FTC Window {opened} on {clock.moment_text(opens_at)}.{in_time}"
     )
     yield from _typed(outage.told_how)
     yield Heading("Our efforts to comply (A.6)")

@@ -43,6 +43,8 @@ def draft(user: User, matter: Matter, given: Draft, now: datetime, again: Claim 
 
     The files are kept as they are written, so no later change to the records can alter them.
     """
+    from portal.documents import word  # slow to import, and most processes never draft a letter
+
     once = Message(form=given.form).once(user, matter.link, given.case.kind.value, sorted(given.typed.items()))
     if same := Event.objects.filter(once=once).first():
         return same.claim
@@ -56,14 +58,14 @@ def draft(user: User, matter: Matter, given: Draft, now: datetime, again: Claim 
         for name, suffix in ((given.case.kind.label, "pdf"), (given.case.kind.label, "docx"), ("evidence", "zip"))
     )
     letter = letters.write(given.case, given.words, number, enclosure, evidence, now)
-    files = [Upload(pdf, documents.as_pdf(letter)), Upload(docx, documents.as_docx(letter))]
+    files = [Upload(pdf, documents.as_pdf(letter)), Upload(docx, word.as_docx(letter))]
     files += [Upload(evidence, enclosure.content)] if enclosure else []
     with transaction.atomic():
         thread.lock(matter.customer.pk)
         if same := Event.objects.filter(once=once).first():
             return same.claim
         claim = _to_redraft(user, again) if again else _new(user, matter, number)
-        _describe(claim, matter, given)
+        _describe(claim, matter, given, now)
         cents = given.words.claimed and money.cents(given.words.claimed)
         day = clock.pacific_date(now)
         thread.add(Event(claim=claim, author=user, at=now, step=Step.DRAFTED, day=day, cents=cents, once=once), files)
@@ -89,19 +91,14 @@ def _to_redraft(user: User, claim: Claim) -> Claim:
     return claim
 
 
-def _describe(claim: Claim, matter: Matter, given: Draft) -> None:
+def _describe(claim: Claim, matter: Matter, given: Draft, now: datetime) -> None:
     """Save what the draft says, and whose records it holds."""
     case = given.case
     claim.subject, claim.typed, claim.invoice_date = case.subject, dict(given.typed), case.invoice_date
     claim.billed_cents, claim.computed_cents = (
         None if each is None else money.cents(each) for each in (case.billed, case.computed)
     )
-    claim.cautions = list(matter.gaps)
-    if case.checked and case.checked.ours.difference < 0:
-        claim.cautions.append("We compute more than BPA billed, and the letter gives both figures.")
-    if case.outage and case.outage.told_at > case.notice_deadline():
-        due = clock.moment_text(case.notice_deadline())
-        claim.cautions.append(f"By our ruling on A.4, Dispatch had to be told by {due}. BPA may find the notice late.")
+    claim.cautions = [*matter.gaps, *case.cautions(now)]
     claim.save()
     for resource in matter.resources:
         its = [each.assessment.frame for each in case.episodes if each.assessment.resource == resource.name]

@@ -203,7 +203,8 @@ def _orders(report: Report) -> Table:
     for event in report.events:
         for each in event.responses:
             minutes = each.minutes if each.answer in (Answer.IN_TIME, Answer.LATE, Answer.UNKNOWN) else ""
-            about = each.order.start, event.plant.name, capfirst(explain.named(each.order)), each.order.given_at
+            given_at = None if each.order.approval_assumed else each.order.given_at
+            about = each.order.start, event.plant.name, capfirst(explain.named(each.order)), given_at
             rows.append(Row([*about, each.answer.value, minutes], _link(event)))
     return Table("Each order", [*columns, Column("Response", 24), Column("Minutes to comply", 12, _COUNT)], rows)
 

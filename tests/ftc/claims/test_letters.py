@@ -19,7 +19,7 @@ from tests.ftc.invoices.test_pages import enter
 from tests.ftc.rules.test_invoices import CASES
 from tests.support import billing, make
 from tests.support.claims import OUTAGE, draft, files, form_of, letter, post, send
-from tests.support.portal import assess, run_jobs, store
+from tests.support.portal import assess, run_jobs, standing, store
 
 
 def verified_total(content, tmp_path):
@@ -136,6 +136,15 @@ def test_a_late_notice_is_a_caution_and_is_not_called_timely(own):
     assert "had to be told by Jun 10, 2025, 13:26 PDT" in own.owner.client.get(claim.get_absolute_url()).text
 
 
+def test_a_load_under_an_order_that_is_not_released_can_be_claimed_for(own, tmp_path):
+    order = make.order("S1", "12:00", ("13:00", None, 100), kind="load_shed", channel="phone")
+    assess(make.resource(kind="load"), order, meter=make.readings(("12:00", "13:30", 112)))
+    for subject, kind, typed in ((standing()[0], "force_majeure", OUTAGE), (enter(own.owner, "3500"), "dispute", {})):
+        claim = draft(own.owner, subject, kind, **typed)
+        assert ("C.3" in letter(own.owner, claim), "no release" in str(claim.cautions)) == (True, True)
+        assert verified_total(files(own.owner, claim)["zip"], tmp_path) == 3000
+
+
 def test_a_form_that_is_wrong_says_why_and_stores_nothing(own):
     charge = billing.charge()
     bill, outage = form_of(enter(own.owner, "5000")), form_of(charge, "force_majeure")
@@ -144,7 +153,7 @@ def test_a_form_that_is_wrong_says_why_and_stores_nothing(own):
         (bill, {"amount": "501"}, "Our figures support $500.00"),
         (bill, {"amount": "0"}, "more than nothing"),
         (outage, OUTAGE | {"told_at": "2025-06-10 13:00"}, "before the event began"),
-        (outage, OUTAGE | {"began_at": "2025-06-10 13:45", "told_at": "2025-06-10 14:00"}, "had ended by then"),
+        (outage, OUTAGE | {"began_at": "2025-06-10 13:45", "told_at": "2025-06-10 14:00"}, "runs only until"),
         (form_of(charge, "data"), {"invoice_date": "2025-05-31"}, "from the start of June 2025"),
     ):
         assert words in post(own.owner, url, **typed).text

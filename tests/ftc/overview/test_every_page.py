@@ -48,7 +48,15 @@ def test_the_demo_of_an_own_copy_never_speaks_as_bpa(empty_portal, client):
     said = {("an email", each.subject): each.body for each in mail.outbox}
     for username, least in (("demo-admin", "manage-users"), ("demo-analyst", "report-pdf")):
         pages = crawl(username)
-        assert {"charge", "invoice", "charge-supporting-data", least} <= pages.keys()
+        assert {
+            "charge",
+            "invoice",
+            "invoice-claim",
+            "charge-claim",
+            "claims",
+            "charge-supporting-data",
+            least,
+        } <= pages.keys()
         said |= {(username, route): text for route, text in pages.items()}
     client.force_login(User.objects.get(username="demo-admin"))
     for path in (f"/{each}" for _, each in walk.routes() if re.fullmatch(r"api/v1/[\w/-]+", each)):
