@@ -69,6 +69,7 @@ class Delivery(models.Model):
     tries = models.PositiveSmallIntegerField(default=0)
     may_repeat = models.BooleanField(default=False, help_text="An earlier try ended with no answer.")
     cause = models.TextField(blank=True, help_text="Why the last try failed, in words that hold no address.")
+    withdrawal = models.TextField(blank=True, help_text="Why no try may follow the one that is under way.")
     ended_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -11,6 +11,7 @@ from portal.accounts.models import Customer, User
 from portal.jobs import queue
 from portal.notify import queries, sender
 from portal.notify.models import Delivery, Destination, Service
+from portal.records.queries import batches
 
 MOST_BODY = 4000  # characters
 
@@ -53,10 +54,15 @@ def send(messages: Iterable[tuple[Destination, Message]], now: datetime) -> list
     return new
 
 
-def withdraw(deliveries: QuerySet[Delivery], why: str, now: datetime) -> int:
-    """Stop trying those of the deliveries that still wait, and return how many there were."""
-    waiting = deliveries.filter(state=Delivery.State.WAITING)
-    return waiting.update(state=Delivery.State.WITHDRAWN, cause=why, due_at=None, ended_at=now)
+@transaction.atomic(savepoint=False)
+def withdraw(deliveries: QuerySet[Delivery], why: str, now: datetime) -> None:
+    """Stop trying the deliveries. A try that is under way cannot be called back, but it is the last."""
+    # The sender locks rows in the same order, so neither can deadlock the other.
+    owed = deliveries.exclude(due_at=None).select_for_update(of=["self"]).order_by("pk")
+    for pks in batches(list(owed.values_list("pk", flat=True))):
+        Delivery.objects.filter(pk__in=pks, state=Delivery.State.SENDING).update(withdrawal=why)
+        waiting = Delivery.objects.filter(pk__in=pks, state=Delivery.State.WAITING)
+        waiting.update(state=Delivery.State.WITHDRAWN, cause=why, due_at=None, ended_at=now)
 
 
 def _delivery(to: Destination, message: Message, now: datetime) -> Delivery:

@@ -141,12 +141,13 @@ def _collect(under_way: dict[int, _Try], now: datetime) -> None:
     """Record the tries that have ended or have run out of time."""
     if over := [each for each in under_way.values() if each.outcome.done() or now - each.began > LONGEST_TRY]:
         with transaction.atomic():
-            for delivery, _, outcome in over:
+            for delivery, _, outcome in sorted(over, key=lambda each: each.delivery.pk):
                 error = outcome.result() if outcome.done() else wire.NoAnswerError("The service did not answer.")
                 _record(delivery, error, now)
                 del under_way[delivery.pk]
 
 
+@transaction.atomic(savepoint=False)
 def _record(delivery: Delivery, error: wire.SendError | None, now: datetime, *, wait: bool = True) -> None:
     delivery.tries += 1
     if error is None:
@@ -154,10 +155,12 @@ def _record(delivery: Delivery, error: wire.SendError | None, now: datetime, *, 
         return _end(delivery, State.SENT, _ONLY_FILED if only_filed else "", now)
     logger.warning("Try %s of %s, to destination %s: %s", delivery.tries, delivery, delivery.destination_id, error)
     unanswered = isinstance(error, wire.NoAnswerError)
+    doubt = " It may have arrived all the same." if unanswered or delivery.may_repeat else ""
     # A second unanswered try is the last, or a slow service could ring a phone eight times.
     if isinstance(error, wire.RefusedError) or delivery.tries >= MOST_TRIES or (unanswered and delivery.may_repeat):
-        doubt = " It may have arrived all the same." if unanswered or delivery.may_repeat else ""
         return _fail(delivery, f"{error}{doubt}", now)
+    if withdrawal := Delivery.objects.select_for_update().values_list("withdrawal", flat=True).get(pk=delivery.pk):
+        return _end(delivery, State.WITHDRAWN, f"{withdrawal}{doubt}", now)
     delivery.state, delivery.cause, delivery.may_repeat = State.WAITING, str(error), delivery.may_repeat or unanswered
     delivery.due_at = now + FIRST_RETRY * 2 ** (delivery.tries - 1) if wait else now
     return delivery.save(update_fields=["state", "cause", "may_repeat", "due_at", "tries"])

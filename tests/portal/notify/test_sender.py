@@ -60,6 +60,19 @@ def test_a_message_with_no_answer_is_sent_just_once_more_and_marked(hook, servic
     assert (work(600).state, titles(service)) == ("failed", [SUBJECT, f"[Possible repeat] {SUBJECT}"])
 
 
+@pytest.mark.parametrize(
+    ("status", "state", "cause"),
+    [(200, "sent", ""), (503, "withdrawn", "Seen."), (0, "withdrawn", "Seen. It may have arrived all the same.")],
+)
+def test_a_message_that_is_withdrawn_as_it_leaves_gets_no_other_try(hook, service, monkeypatch, status, state, cause):
+    service.statuses, collect = [status], sender._collect
+    monkeypatch.setattr(
+        sender, "_collect", lambda *given: (outbox.withdraw(Delivery.objects.all(), "Seen.", make.NOW), collect(*given))
+    )
+    delivery = call(hook)
+    assert (delivery.state, delivery.cause, work(600).tries, len(service.received)) == (state, cause, 1, 1)
+
+
 def test_a_hung_destination_delays_no_other_even_one_that_is_called_later(
     hook, service, other, people, settings, monkeypatch
 ):
