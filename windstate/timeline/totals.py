@@ -41,7 +41,7 @@ class Total:
         missing = sum(each.missing_minutes for each in self.costs)
         every = [
             (missing, f"Readings are missing for {units.counted(missing, 'minute')}."),
-            (self.unassessed, f"It leaves out {units.counted(self.unassessed, 'order')} not yet assessed."),
+            (self.unassessed, f"The cost leaves out {units.counted(self.unassessed, 'order')} not yet assessed."),
             (self.lacks_target, "A Limit came with no target, and those minutes are not judged."),
         ]
         return [sentence for holds, sentence in every if holds]
@@ -55,7 +55,7 @@ class Total:
     @property
     def remark(self) -> str:
         is_provisional = any(each.is_provisional for each in self.costs)
-        return " ".join(self.gaps) or ("It is provisional." if is_provisional else "")
+        return " ".join(self.gaps) or ("The cost is provisional." if is_provisional else "")
 
 
 class Ledger:
