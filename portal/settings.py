@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "portal.notify.callouts",
     "windstate.engine",
     "windstate.advisor",
+    "windstate.drill",
     "ftc.charges",
     "portal.billing.statements",
     "portal.billing.disputes",

@@ -22,6 +22,7 @@ urlpatterns = [
     path("", include("portal.intake.voids.urls")),
     path("", include("windstate.advisor.urls")),
     path("", include("windstate.timeline.urls")),
+    path("", include("windstate.drill.urls")),
     path("", include("ftc.charges.urls")),
     path("", include("ftc.invoices.urls")),
     path("", include("portal.billing.statements.urls")),

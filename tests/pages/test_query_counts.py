@@ -43,9 +43,9 @@ COUNTS = {
     "/settlement/charges/{settled}/": (14, 15),
     "/settlement/tags/": (4, 6),
     "/settlement/tags/{tag}/": (7, 9),
-    "/advisor/area/": (10, 12),
-    "/advisor/plants/": (19, 20),
-    "/advisor/plants/PLANT001/": (20, 22),
+    "/advisor/area/": (10, 13),
+    "/advisor/plants/": (19, 21),
+    "/advisor/plants/PLANT001/": (20, 23),
     "/advisor/events/": (3, 5),
 }
 

@@ -51,8 +51,11 @@ def subscribers() -> QuerySet[User]:
 
 
 def order_text(order: Order, now: datetime, *, live: bool = False) -> str:
+    return fact_text(order.fact(order.resource.name), now, live=live)
+
+
+def fact_text(fact: facts.Order, now: datetime, *, live: bool = False) -> str:
     """Describe the order's next three steps that are not over. A `live` page has one decimal, on the safe side."""
-    fact = order.fact(order.resource.name)
     rounded = units.live_mw_up if fact.kind is facts.OrderKind.REDISPATCH_UP else units.live_mw_down
     written = rounded if live else units.mw_text
     ahead = [step for step in fact.steps if not step.stop or step.stop > now][:3]

@@ -41,6 +41,7 @@ SECTIONS = {
         Entry("Alerts", "alerts", lambda user: user.role in CUSTOMERS_PEOPLE, also=("/destinations/",)),
         Entry("Events", "advisor-events", also=("/advisor/replay", "/advisor/timeline")),
         Entry("Shift", "advisor-shift", also=("/notes/",)),
+        Entry("Drills", "drills", lambda user: user.role in CUSTOMERS_PEOPLE),
     ],
     "Charges": [
         Entry("Charges", "charges", in_section="Failure to Comply", also=("/supporting-data/",)),

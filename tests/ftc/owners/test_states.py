@@ -45,6 +45,8 @@ from tests.support import billing, callouts, make, walk, wind
 from tests.support.access import person
 from tests.support.portal import issue, run_jobs
 from tests.support.settlement import shared_offset, trade
+from windstate.drill import operations as drills
+from windstate.drill.models import Drill
 
 NOW, JUNE_10, JUNE_11, SALE = make.NOW, date(2025, 6, 10), date(2025, 6, 11), make.at("2025-06-11 00:00")
 UNNOTICED = ("DRAFTCOST", "DRAFTFILE", "7,654.32", "7654.32", "WITHDRAWNCOST", "DRAFTSHARE")
@@ -130,6 +132,7 @@ SUBJECTS = {
     "alerts/call-list/*": by(Customer),
     "alerts/call-list/*/*": by(Turn, "customer", "pk"),
     "status/feeds/*": by(Feed),
+    "advisor/drills/*": by(Drill),
     "ingest/*": fixed(["meter"]),
 }
 OLD_FILES = {
@@ -223,6 +226,8 @@ def world(frozen, people):
     callouts.turn(owner)
     moved = records.Resource.objects.get(name="MOVEDWIND")
     Alert.objects.create(customer=ridge, resource=moved, cause="ack", key="moved", text="MOVEDCLAIM", raised_at=NOW)
+
+    drills.start(owner, ridge, "past", NOW, at)
 
     transfers.transfer("SOLDGAS", vale, JUNE_11, "a test", "Sold", NOW)
     operations.store(make.dataset(gas("MOVEDGAS", vale.name), wind.resource("MOVEDWIND", vale.name)), "a test", NOW)

@@ -1,0 +1,56 @@
+"""The pages that start and stop a drill, so that the Advisor's live pages stay read-only."""
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods
+
+from portal.accounts import gate
+from portal.accounts.models import CUSTOMERS_PEOPLE, User
+from portal.notify.callouts.models import Turn
+from windstate.drill import operations, record
+from windstate.drill.forms import StartForm
+from windstate.drill.models import Drill
+
+PAGE_SIZE = 20
+
+
+def _person(request: HttpRequest) -> User:
+    user = gate.signed_in(request.user)
+    if user.role not in CUSTOMERS_PEOPLE:
+        raise Http404
+    return user
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def drills(request: HttpRequest) -> HttpResponse:
+    user, now = _person(request), timezone.now()
+    form = StartForm(request.POST if request.method == "POST" else None, user, now)
+    if form.is_valid():
+        customer, script, past = form.chosen()
+        try:
+            operations.start(user, customer, script, now, past)
+            return redirect("advisor-fleet")
+        except operations.Refused as refusal:
+            form.add_error(None, str(refusal))
+    every = gate.visible(user, Drill).select_related("customer", "started_by").order_by("-pk")
+    context = {
+        "form": form,
+        "running": every.filter(ended_at=None),
+        "page": Paginator(every.exclude(ended_at=None), PAGE_SIZE).get_page(request.GET.get("page")),
+        "has_call_list": gate.visible(user, Turn).exists(),
+    }
+    return render(request, "drill/list.html", context, status=400 if form.errors else 200)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def drill(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a drill's record. A POST stops it, which anyone whose screens it has taken may do."""
+    user = _person(request)
+    found = get_object_or_404(gate.visible(user, Drill).select_related("customer", "started_by"), pk=pk)
+    if request.method == "POST":
+        operations.stop(found, user, timezone.now())
+        return redirect("drill", pk)
+    lines = record.lines(user, found)
+    return render(request, "drill/record.html", {"drill": found, "lines": lines, "summary": record.summary(lines)})
