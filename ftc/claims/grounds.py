@@ -14,11 +14,12 @@ from ftc.rules.assessment import Assessment
 from ftc.rules.invoices import Checked, Lead
 from ftc.rules.minutes import CITATIONS, Rule
 from ftc.rules.months import NOTHING
+from ftc.rules.replacements import first_named
 from ftc.rules.rulings import rulings
 from ftc.rules.variants import DEPARTURES
 from portal.core import clock
-from portal.core.facts import ResourceKind
-from portal.core.units import counted, dollars
+from portal.core.facts import RequestStatus, ResourceKind
+from portal.core.units import counted, dollars, mw_text
 from portal.documents.letters import Block, Chart, Facts, Heading, Table, Text
 
 MOST_ROWS, MOST_CHARTS = 150, 3
@@ -62,6 +63,7 @@ def blocks(case: Case, enclosure: Enclosure | None, zip_name: str) -> Iterator[B
         yield from _beside(case.checked)
     yield from _intervals(case)
     yield from _orders(case)
+    yield from _replacements(case)
     yield from _charts(case)
     yield Heading("Sections relied on, in our words")
     yield Facts(_sections(case))
@@ -137,7 +139,7 @@ def _orders(case: Case) -> Iterator[Block]:
     rows = [
         [
             result.resource,
-            explain.named(order),
+            f"{explain.named(order)}\n{printed.steps(order)}",
             "Not in our records" if order.approval_assumed else clock.wall(order.given_at),
             clock.wall(clock.instant(opens)) + " (assumed)" * order.approval_assumed,
         ]
@@ -146,6 +148,24 @@ def _orders(case: Case) -> Iterator[Block]:
     ]
     table = Table(["Resource", "Order", "Given", "FTC Window opens"], rows, [6, 20, 9, 10])
     return _table("The Dispatch Orders in our records", table)
+
+
+def _replacements(case: Case) -> Iterator[Block]:
+    """Give each replacement's whole id, by which BPA can look it up."""
+    steps = dict.fromkeys(
+        (tag.tag_id, step)
+        for each in case.episodes
+        for tag in each.inputs.tags
+        for order in each.assessment.orders
+        if order.tag_id not in ("", tag.tag_id) and first_named(tag, order.tag_id, each.inputs.code_of)
+        for step in tag.steps
+        if step.status is RequestStatus.APPROVED and step.start < order.stop and order.start < step.stop
+    )
+    rows = [
+        [name, clock.wall(step.start), clock.wall(step.stop), mw_text(step.kw), step.reason] for name, step in steps
+    ]
+    table = Table(["e-Tag", "From", "To", ">Schedule", "Reason given"], rows, [16, 9, 9, 5, 8])
+    return _table("The replacement e-Tags in our records", table)
 
 
 def _charts(case: Case) -> Iterator[Block]:

@@ -61,9 +61,11 @@ def of_charge(user: User, charge: Charge, kind: Kind) -> Matter:
     episode = Judged(result, inputs, MinuteRange(clock.floor_to(result.frame.start, clock.INTERVAL), result.frame.stop))
     subject = f"{resource.name}, {clock.minute_text(version.start_at)}"
     case = Case(kind, customer.name, customer.simulated, subject, [episode], bills=charges.bills(user, charge, result))
-    if bill := next((each.bill for each in case.bills if each.bill), None):
-        case = replace(case, invoice=bill.invoice, invoice_date=bill.invoice_date)
     month, link = clock.pacific_date(version.start_at).replace(day=1), reverse("charge", args=[charge.pk])
+    totals = invoices.invoices(user).filter(customer=customer, start_at=clock.pacific_midnight(month))
+    total = totals.filter(plant__in=[resource.name, ""]).order_by("-plant").first()
+    if bill := next((each.bill for each in case.bills if each.bill), total):
+        case = replace(case, invoice=bill.invoice, invoice_date=bill.invoice_date)
     return Matter(
         customer, resource.name, month, [resource], charge, link, case, gaps.gaps([inputs], [episode]), behind
     )

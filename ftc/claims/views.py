@@ -87,7 +87,7 @@ def _drafting(request: HttpRequest, matter: Matter, again: Claim | None = None) 
             return redirect(operations.draft(user, matter, form.draft(), now, again))
     except RefusedError as refusal:
         form.add_error(None, str(refusal))
-    others = queries.in_month(user, matter.customer.pk, matter.plant, matter.month)
+    others = queries.in_month(user, matter.customer.pk, matter.plant, matter.month).exclude(kind=Kind.DATA)
     context = {
         "matter": matter,
         "form": form,

@@ -15,7 +15,7 @@ from ftc.rules.rulings import rulings
 from ftc.rules.summary import summary
 from ftc.rules.worth import worth
 from portal.core import clock, units
-from portal.core.facts import ResourceKind, TariffValue
+from portal.core.facts import Order, ResourceKind, TariffValue
 from portal.core.tariff import PARAMETERS
 from portal.documents import pdf
 
@@ -131,19 +131,24 @@ def _intervals(result: Assessment) -> Iterator[Flowable]:
         yield from _cut_short(len(rows), len(counted), layout.INTERVALS)
 
 
+def steps(order: Order) -> str:
+    """Return what was ordered, a step to a line."""
+    lines = [
+        f"{units.mw_text(step.kw)} from {clock.time_near_text(step.start, order.given_at)} "
+        + (f"to {clock.time_near_text(step.stop, step.start)}" if step.stop else "until released")
+        for step in order.steps[:20]
+    ]
+    if len(order.steps) > 20:
+        lines.append("and more, in orders.csv")
+    return "\n".join(lines)
+
+
 def _orders(result: Assessment) -> Iterator[Flowable]:
     rows = []
     for order, opens in islice(zip(result.orders, result.windows, strict=True), MOST_ROWS):
-        steps = [
-            f"{units.mw_text(step.kw)} from {clock.time_near_text(step.start, order.given_at)} "
-            + (f"to {clock.time_near_text(step.stop, step.start)}" if step.stop else "until released")
-            for step in order.steps[:20]
-        ]
-        if len(order.steps) > 20:
-            steps.append("and more, in orders.csv")
         given = f"{clock.wall(order.given_at, '%Y-%m-%d %H:%M:%S %Z')}\nby {explain.CHANNELS[order.channel]}"
         window = f"{clock.time_near_text(clock.instant(opens), order.given_at)}. {explain.window(order, opens)}"
-        rows.append([f"{explain.named(order)}\n{order.tag_id}", given, "\n".join(steps), window])
+        rows.append([f"{explain.named(order)}\n{order.tag_id}", given, steps(order), window])
     yield pdf.heading("Dispatch orders")
     yield pdf.table(["Order", "Given", "Steps", "FTC Window opens"], rows, [6.2, 4.8, 6.8, 5.2])
     yield from _cut_short(len(rows), len(result.orders), "orders.csv")

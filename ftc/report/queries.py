@@ -58,6 +58,7 @@ class Report:
     billed: list[Amount]
     claimed: list[Amount] | None  # None: the reader may not see claims
     recovered: list[Amount] | None
+    undivided: set[tuple[int, date]]  # the customers and months with a claim that is not by plant
     unsignalled: list[str]  # an own copy's wind plants whose Limits are not known
     lacks_target: bool  # a Limit came with no target
     behind: bool  # stored data is waiting for a worker
@@ -80,7 +81,8 @@ def report(user: User, period: Period, now: datetime, customer: str = "", resour
     standing = charges.charges(user).filter(resource__in=plants).exclude(current__outcome=Outcome.VOIDED)
     # A whole customer's amount belongs to no one plant.
     wanted = {(row.customer_id, name) for row in plants.values() for name in (row.name, resource or None)}
-    disputed = [pair for pair in amounts.claimed_and_recovered(user, period.months) if pair[0][:2] in wanted]
+    pairs = list(amounts.claimed_and_recovered(user, period.months))
+    disputed = [pair for pair in pairs if pair[0][:2] in wanted]
     sees_claims, span = installation.is_own() or not user.plants, periods.span(period.months)
     return Report(
         period=period,
@@ -92,6 +94,7 @@ def report(user: User, period: Period, now: datetime, customer: str = "", resour
         billed=[each for each in amounts.billed(user, period.months) if each[:2] in wanted],
         claimed=[claimed for claimed, _ in disputed] if sees_claims else None,
         recovered=[recovered for _, recovered in disputed] if sees_claims else None,
+        undivided={(each.customer_id, each.month) for each, _ in pairs if each.resource is None},
         unsignalled=_unsignalled(rows, *span) if installation.is_own() else [],
         lacks_target=bool(unjudged.within(rows, *span).without_target),
         behind=behind,

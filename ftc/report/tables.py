@@ -129,6 +129,8 @@ def totals(report: Report, plant: Resource | None = None, month: date | None = N
         None if rows is None else [each for each in rows if each.month in months and _is_for(each, plant)]
         for rows in (report.billed, report.claimed, report.recovered)
     )
+    if not claimed and any((each.customer_id, its) in report.undivided for each, its in held):
+        claimed = recovered = None  # a plant's share of its company's claim is not known
     on_a_bill = {each[:3] for each in report.billed}
     unbilled = {
         its

@@ -41,6 +41,8 @@ def test_a_dispute_names_the_cause_and_both_files_say_the_same(own, tmp_path):
         "<b>Río</b> [U+0007] & co",
         "2025-06-10 13:45 PDT RIDGE",
         "Total $4,166.67 $0.00 $4,166.67",
+        "100 MW from 13:00 PDT to 14:00 PDT",
+        "BPAT_WINDCO_0012346_PGE 2025-06-10 13:00 PDT 2025-06-10 14:00 PDT 50 MW Replaces 0012345",
         "RIDGE, minute by minute",
     ):
         assert words in printed
@@ -127,6 +129,15 @@ def test_force_majeure_claims_the_intervals_within_it_and_quotes_chosen_notes(ow
     for words in ("waive the charge of $3,000.00", "within 4 minutes", "notice was in time", "Strike on the mast."):
         assert words in printed
     assert ("A private remark" in printed, "A.4" in str(claim.cautions)) == (False, False)
+
+
+def test_a_charges_form_starts_from_the_months_bill_and_warns_only_of_claims_for_money(own):
+    url, invoice = form_of(billing.charge(), "force_majeure"), enter(own.owner, "5000", invoice_date="2025-07-05")
+    draft(own.owner, invoice, "data")
+    page = own.owner.client.get(url).text
+    assert ('value="2025-07-05"' in page, "same money twice" in page) == (True, False)
+    draft(own.owner, invoice)
+    assert "same money twice" in own.owner.client.get(url).text
 
 
 def test_a_late_notice_is_a_caution_and_is_not_called_timely(own):

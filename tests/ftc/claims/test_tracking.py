@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from ftc.claims import deadlines, reminders
 from ftc.claims.models import File
-from ftc.report import amounts
+from ftc.report import amounts, periods, queries, tables
 from portal.audit.models import Entry
 from portal.billing.statements.models import Statement
 from tests.ftc.invoices.test_pages import enter
@@ -21,6 +21,12 @@ def disputed(who):
 
 def reported(who):
     return [(str(a.amount), str(b.amount)) for a, b in amounts.claimed_and_recovered(who.user, [date(2025, 6, 1)])]
+
+
+def plants_claims(who, **chosen):
+    report = queries.report(who.user, periods.Period.named("2025-06", make.NOW), make.NOW, **chosen)
+    totals = tables.totals(report, report.plants[0])
+    return totals.claimed, totals.recovered
 
 
 def due(claim):
@@ -48,6 +54,13 @@ def test_a_claim_is_followed_until_the_money_is_back(own):
     assert "$450.00 is claimed, and $450.00 is recovered" in own.owner.client.get("/report/?period=2025-06").text
     (listed,) = own.owner.api.get("/api/v1/claims/").json()["results"]
     assert (listed["claimed"], listed["recovered"], listed["sent_date"]) == ("450.00", "450.00", "2025-07-10")
+
+
+def test_a_plants_share_of_its_companys_claim_is_not_shown_as_zero(own):
+    claim = disputed(own.owner)
+    assert (claim.plant, plants_claims(own.owner)) == ("", (0, 0))
+    send(own.owner, claim)
+    assert plants_claims(own.owner) == plants_claims(own.owner, resource="RIDGE") == (None, None)
 
 
 def test_a_mistake_is_corrected_or_undone_and_stays_in_the_thread(own):
