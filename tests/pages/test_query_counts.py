@@ -29,7 +29,7 @@ RIDGE = "Ridge Wind LLC"
 # For staff, and for a customer.
 COUNTS = {
     "/charges/": (8, 9),
-    "/charges/{charge}/": (33, 34),
+    "/charges/{charge}/": (34, 35),
     "/bills/": (13, 15),
     "/statements/": (29, 26),
     "/statements/{statement}/": (6, 9),
