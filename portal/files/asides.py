@@ -168,7 +168,7 @@ def _quality_column(table: Table, values: list[str], header: str, texts: list[st
             table.cells[column] = [
                 "" if mark in bad else text for mark, text in zip(texts, table.cells[column], strict=True)
             ]
-    return bool(bad or estimated or good or not quality.is_only_a_status(header))
+    return bool(bad or estimated or good or quality.are_marks(distinct) or not quality.is_only_a_status(header))
 
 
 def _refuse_doubtful(table: Table, header: str, texts: list[str], doubt: Doubt) -> None:

@@ -95,9 +95,9 @@ def _intervals(table: Table) -> tuple[list[int], int]:
     """Return each row's part of its hour, and how many parts an hour has."""
 
     def parse(text: str) -> int:
-        if not re.fullmatch(r"0?\d|1[0-2]", text, re.ASCII):
+        if not (whole := re.fullmatch(r"(0?\d|1[0-2])(\.0)?", text, re.ASCII)):
             raise ValueError("is not an interval from 1 to 12")
-        return int(text)
+        return int(whole[1])
 
     found = [each or 0 for each in table.values(INTERVAL, parse)]
     count = max(found, default=0)

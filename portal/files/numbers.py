@@ -65,14 +65,14 @@ def is_rounded_code(text: str) -> bool:
     return bool(re.fullmatch(r"\d[.,]\d+E\+\d\d", text, re.IGNORECASE))
 
 
-def dotted_thousands(texts: Iterable[str], *, megawatts: bool = False) -> str | None:
-    """Return a value like 1.234, if all with a point are like it and others are whole numbers below a thousand."""
+def dotted_thousands(texts: Iterable[str], *, megawatts: bool = False, kilowatts: bool = False) -> str | None:
+    """Return a value like 1.234, if all with a point are like it, and they are kW or beside small whole numbers."""
     plain = [tidy(text) for text in texts if text[-1:].isdigit()]
     dotted = [text for text in plain if "." in text]
     if megawatts and any(text.lstrip("+-").index(".") > 1 for text in dotted):
         return None  # no plant makes 10,000 MW
     has_small = any(text.isdigit() and len(text) < 4 and int(text) for text in plain if text.isascii())
-    return dotted[0] if dotted and has_small and all(map(_EITHER.fullmatch, dotted)) else None
+    return dotted[0] if dotted and (kilowatts or has_small) and all(map(_EITHER.fullmatch, dotted)) else None
 
 
 def tidy(text: str) -> str:

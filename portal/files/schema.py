@@ -52,6 +52,12 @@ _STAMPS = (
     *("timestamp", "datetime", "dateandtime", "timeanddate", "datetimestamp", "dateandtimestamp"),
     *("tstamp", "pctimestamp", "sourcetimestamp", "readingtime", "readtime", "sampletime"),
 )
+
+
+def _of_delivery(*ends: str) -> list[str]:
+    return [f"{kind}{end}{date}" for kind in ("delivery", "flow") for end in ends for date in ("", "date")]
+
+
 _SYNONYMS = {
     "resource": ("resourceid", "resourcename", "plant", "plantname", "plantid", "facility", "facilityname"),
     "status": (
@@ -81,8 +87,7 @@ _SYNONYMS = {
         "intervalstartdatetime",
         "starttimestamp",
         "startdateandtime",
-        "deliverystart",
-        "deliverystartdate",
+        *_of_delivery("start", "begin", "from"),
         *_STAMPS,
         "date",
         "time",
@@ -98,8 +103,7 @@ _SYNONYMS = {
         "until",
         "enddatetime",
         "enddateandtime",
-        "deliveryend",
-        "deliveryenddate",
+        *_of_delivery("end", "stop", "to"),
     ),
     "day": ("date", "deliverydate", "deliveryday", "operatingdate", "operatingday", "oprdt", "flowdate"),
     "hour": ("he", "hourending", "hourend", "hr", "hb", "hourbeginning", "deliveryhour", "oprhr", "tradehour"),

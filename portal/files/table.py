@@ -323,8 +323,9 @@ class Table:
         texts = self._distinct(_NUMBER_COLUMN)
         mark, doubtful = numbers.decimal_mark(texts)
         if self.delimiter == ";" and not (mark or doubtful):
-            in_mw = (self.options.unit or schema.stated_unit(self.headers.get("mw", ""))) == "MW"
-            if (dotted := numbers.dotted_thousands(texts, megawatts=in_mw)) and dotted in texts:
+            unit = self.options.unit or schema.stated_unit(self.headers.get("mw", ""))
+            dotted = numbers.dotted_thousands(texts, megawatts=unit == "MW", kilowatts=unit in ("kW", "kWh"))
+            if dotted and dotted in texts:
                 raise self._ambiguous(_NUMBER_COLUMN, dotted, "may be in thousands. Give --decimal comma or point")
         if mark or not doubtful:
             return mark or "point"

@@ -12,6 +12,8 @@ from portal.files.publishers.view import View, plain
 from portal.files.sheets import Row, Sheet
 
 _RECORD = "MEPMD01"
+_ANY_RECORD = re.compile(r"M[A-Z]{4}\d\d")  # the others hold accounts, bills and totals
+_STAMP = re.compile(r"\d{12}")
 _HEADERS = ["Meter", "Channel", "Unit", "Interval end", "Seconds", "Value", "Quality"]
 _METER, _FIRST_TRIPLE = 7, 14  # positions in a record
 _CHANNEL = re.compile(r"G?([KM]WH?)")  # G is for generated. Registers, pulses and reactive power are not read
@@ -31,7 +33,10 @@ def _rows(sheet: Sheet, zone: tzinfo) -> Iterator[Row]:
     others, is_read = set(), False
     for number, cells in sheet.rows_after(0):
         record = [cell.strip() for cell in cells]
-        if record[:1] != [_RECORD]:
+        kind = record[0].upper() if record else ""
+        if kind != _RECORD:
+            if any(record[_FIRST_TRIPLE:]) and not _ANY_RECORD.fullmatch(kind) and any(map(_STAMP.fullmatch, record)):
+                raise InputError(Problem(sheet.name, f"{quoted(record[0])} is no type of CMEP record", number))
             continue
         try:
             meter, _, commodity, channel, *_ = record[_METER:]

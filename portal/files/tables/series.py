@@ -226,8 +226,11 @@ def _for_each_day(table: Table) -> Table:
     table.check()
     firsts, lasts = ({span[end] for span in spans} for end in (0, 1))
     # An end is the last day of delivery, unless the rows show that it is the day after.
-    is_after = all(first != last for first, last in spans) and "delivery" not in table.headers["stop"].lower()
+    is_delivery = bool({"delivery", "flow"} & set(schema.words(table.headers["stop"])))
+    is_after = all(first != last for first, last in spans) and not is_delivery
     is_after &= bool(firsts & lasts) or all(last == first + timedelta(1) for first, last in spans if first and last)
+    if is_after and not firsts & lasts:
+        table.notice('took each end for the day after its price. If it is the last day, head it "Delivery end"')
     days: list[tuple[int, str]] = []
     for index, (first, last) in enumerate(spans):
         count = (last - first).days + (0 if is_after else 1) if first and last else 1

@@ -207,6 +207,21 @@ def test_a_column_of_lengths_is_heeded_in_its_own_unit(length):
     assert spans(sent(f"Time,kWh,{header}|{T}0,250,{value}")) == [("10 13:00", 900, 1000)]
 
 
+def test_a_status_is_called_ignored_only_if_it_is_no_quality():
+    notices = [" ".join(sent(f"Time,MW,Status|{T}0,2,{status}").notices) for status in ("Good", "Running")]
+    assert ["ignored" in each for each in notices] == [False, True]
+
+
+def test_an_interval_may_have_been_through_a_column_of_floats():
+    assert spans(sent("Date,HE,Interval,MW|2025-06-10,14.0,12.0,2")) == [("10 13:55", 300, 2000)]
+
+
+def test_a_cmep_record_of_no_known_type_is_not_passed_over():
+    whole = f"{CMEP},KWH,1,00000015,1,202506102015,,500"
+    assert len(spans(sent(f"{whole.replace('MEPMD01', 'MEPMD02')}|{whole}"))) == 1
+    assert "row 1: " in refusal(f"{whole.replace('MEPMD01', 'EPMD01')}|{whole}")
+
+
 def test_a_row_of_hours_takes_its_unit_from_a_column():
     text = f"Date,UOM,{','.join(f'HE{hour}' for hour in range(1, 25))}|2025-06-10,KWH,1500"
     assert spans(sent(text)) == [("10 00:00", 3600, 1500)]
@@ -294,11 +309,18 @@ def test_irregular_points_say_what_holding_them_would_add(smallest, monkeypatch)
         "Start date,End date,Price|2025-11-01,2025-11-02,5|2025-11-04,2025-11-04,",
         "Start date,End date,Price|2025-11-01,2025-11-03,5|2025-11-03,2025-11-04,",
         "Date,Delivery date,Price|2025-10-30,2025-11-01,5|2025-10-31,2025-11-02,5",
+        "Trade date,Flow start,Flow end,Price|2025-10-30,2025-11-01,2025-11-02,5",
+        "Trade date,Delivery from,Delivery to,Price|2025-10-30,2025-11-01,2025-11-02,5",
         "Trade date,Flow date,Price|2025-10-30,2025-11-01,5|2025-10-30,2025-11-02,5",
     ],
 )
 def test_a_price_belongs_to_each_of_its_days_of_delivery(text):
     assert spans(sent(text, MIDC)) == [("01 00:00", 86_400, 5_000_000), ("02 00:00", 90_000, 5_000_000)]
+
+
+def test_an_end_date_that_could_be_a_day_of_delivery_is_noticed():
+    reading = sent("Start date,End date,Price|2025-11-01,2025-11-02,5", MIDC)
+    assert (len(spans(reading)), "the day after its price" in reading.notices[0]) == (1, True)
 
 
 def test_prices_are_asked_about_if_they_have_only_a_trade_date_or_several_hubs():

@@ -104,6 +104,7 @@ def test_each_row_covers_the_span_that_its_layout_means(text, first):
         ("meter", f"Time,CT MW,ST MW|{T}0,1,2", "Give --column"),
         ("meter", f"Time,Value,Unit|{T}0,1,MW|{T}1,1,kW", "not the first row's unit"),
         ("meter", f"Time;kW|{T}0;1.234|{T}1;987", "may be in thousands"),
+        ("meter", f"Time;kWh|{T}0;2.150|{T}1;2.275", "may be in thousands"),
         ("meter", "Date,Interval,MW|2025-06-10,1,1|2025-06-10,2,1", "needs its hour"),
         ("meter", "Date,HE,Minute,MW|2025-06-10,1,5,1", "a minute is ambiguous"),
         ("meter", f"Time,MW|{T}0,1|Meter was swapped|{T}1,1", "row 3"),
