@@ -1,11 +1,13 @@
-"""Adding destinations in a browser, with a real worker and a stand-in for the services."""
+"""Adding destinations and being called out, in a browser, with a real worker and a stand-in for the services."""
 
 import json
+from datetime import UTC, datetime, timedelta
 
 import http_ece
 import pytest
 from playwright.sync_api import expect
 
+from portal.core import clock
 from tests.portal.notify.calling import Phone
 from tests.support import standin
 from tests.support.browser import check_page, sign_in
@@ -78,3 +80,36 @@ def test_a_push_shows_a_notification_with_the_page_closed(page, site):
     [(title, options)] = worker.evaluate("shown")
     assert title == "[Simulated] Test from Touchline: no action needed"
     assert (options["tag"], options["data"]) == (json.loads(text)["id"], f"{site.url}/destinations/")
+
+
+def test_an_order_calls_the_channel_on_the_list_and_seen_can_be_undone(page, site):
+    add(page, site, "Webhook")
+    page.get_by_label("Name", exact=True).fill("Control room")
+    page.get_by_label("Whose it is").select_option(index=1)
+    page.get_by_label("The address to post to").fill(f"{site.service.url}/room")
+    with page.expect_navigation():
+        page.get_by_role("button", name="Add").click()
+    page.goto("/alerts/")
+    page.get_by_role("link", name="Set up the call list").click()
+    page.get_by_label("Who is called").select_option(label="Control room (Webhook)")
+    page.get_by_role("button", name="Add").click()
+    page.get_by_role("button", name="Remove line 1").click()
+    page.get_by_role("button", name="Put it back").click()
+    expect(page.get_by_text("Every hour is covered")).to_be_visible()
+    page.set_viewport_size({"width": 390, "height": 844})
+    check_page(page)
+
+    now = datetime.now(UTC).replace(microsecond=0)
+    times = {"issued_at": clock.iso(now), "start": clock.iso(now), "stop": clock.iso(now + timedelta(hours=1))}
+    order = {"order_id": "TO-77", "resource": "BASALT-2", "kind": "limit", "channel": "signal", "mw": 7}
+    site.api("ingest/orders/", "demo-feed", [order | times])
+    wait_for(lambda: any(b"BASALT-2: limited to 7 MW" in each.body for each in site.service.received), "the call-out")
+    page.goto("/alerts/")
+    alert = page.get_by_role("article").filter(has_text="Order TO-77")
+    expect(alert).to_contain_text("Control room (Webhook) was called")
+    check_page(page)
+    alert.get_by_role("button", name="Mark Seen").click()
+    expect(alert).to_contain_text("Seen by demo-operator")
+    alert.get_by_role("button", name="Undo Seen").click()
+    expect(alert).to_contain_text("Not seen")
+    assert page.problems == []

@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
@@ -101,3 +103,19 @@ def test_someone_who_is_added_is_called_about_an_alert_that_had_run_out_of_peopl
     add(people.owner, people.owner)
     operations.sweep(timezone.now())
     assert [name for name, _ in called()] == ["teammate", "owner"]
+
+
+def test_more_alerts_and_lines_take_no_more_queries(people, alerted):
+    def count(path):
+        people.owner.client.get(path)
+        with CaptureQueriesContext(connection) as queries:
+            assert people.owner.client.get(path).status_code == 200
+        return len(queries)
+
+    paths = "/alerts/", reverse("call-list", args=[alerted.customer_id])
+    before = list(map(count, paths))
+    for name in ("a", "b", "c"):
+        turn(person(name, alerted.customer).user)
+        another = Alert(customer=alerted.customer, resource=alerted.resource, cause=Cause.ACK, key=name, text=name)
+        operations.raise_alerts([another], timezone.now())
+    assert list(map(count, paths)) == before
