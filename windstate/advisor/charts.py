@@ -102,11 +102,10 @@ def plant(view: PlantView) -> Figure:
         line("Load" if view.row.kind == "load" else "Generation", power, "power", 2),
     ]
     if projection := view.projection:
-        traces += [
-            line(
-                "Needed", _path(axis, projection.needed_path), "floor" if projection.is_floor else "higher", 2, "dash"
-            ),
-            line("Projected", _path(axis, projection.projected_path), "power", 2, "dot"),
+        colour = "floor" if projection.is_floor else "higher"
+        traces += [  # by their uids, static/advisor.css hides these on a page that is not live
+            line("Needed", _path(axis, projection.needed_path), colour, 2, "dash") | {"uid": "needed"},
+            line("Projected", _path(axis, projection.projected_path), "power", 2, "dot") | {"uid": "projected"},
         ]
     shapes, instruction = [_now(axis, now)], view.instruction
     if instruction and instruction.window_at and instruction.window_at > max(now, instruction.starts_at):

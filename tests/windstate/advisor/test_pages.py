@@ -92,7 +92,7 @@ def test_a_limit_says_what_to_do_by_when_and_what_it_is_costing(people, area):
         "3,000 kWh",
         "all of it is billed",
         "an estimate$1,500.00",
-        "Releasedat 14:00",
+        "From 14:00 PDT Released",
     ):
         assert phrase.replace(" ", "") in text.replace(" ", "")
     assert standing()[0].current.total == 1500
