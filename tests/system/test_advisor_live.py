@@ -115,9 +115,11 @@ def test_an_excursion_becomes_a_limit_on_screen_then_an_ack_then_a_charge(page, 
     site.post("meter", [{"resource": "BASALT-2", "start": clock.iso(minute), "seconds": 60, "mw": 99}])
     expect(page.locator("#estimate")).not_to_have_text("$0.00", **SOON)
     estimate = page.locator("#estimate").inner_text()
-    # One note for the state with the customer's three orders, however many frames have come since.
-    (note,) = page.evaluate("notes")
-    assert ("Limit Level 1" in note, note.count("limited to"), "SAGE" in note) == (True, 3, False)
+    # The state and the customer's three orders are each told once, however many frames have come since. They share
+    # a note, unless a frame that was being built as they were stored had the orders and not yet the state.
+    notes = page.evaluate("notes")
+    told = [" ".join(notes).count(words) for words in ("Limit Level 1", "limited to", "SAGE")]
+    assert (told, len(notes) <= 2) == ([1, 3, 0], True), notes
     assert page.evaluate("tones") >= 6
     assert page.evaluate("window.sameDocument")
 
