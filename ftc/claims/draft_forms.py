@@ -79,7 +79,8 @@ class RequestForm(forms.Form):
 
     def draft(self) -> Draft:
         given = self.cleaned_data
-        words = Words(*(given[name].replace("\r\n", "\n") for name in ("to", "signed", "statement")), self.claimed)
+        to, signed, statement = (given[name].replace("\r\n", "\n") for name in ("to", "signed", "statement"))
+        words = Words(to, signed, statement, self.claimed)
         typed = {field.name: field.data for field in self.visible_fields()}
         return Draft(self.case, words, typed, given["once"], given.get("notes", ()))
 

@@ -66,7 +66,7 @@ def draft(user: User, matter: Matter, given: Draft, now: datetime, again: Claim 
             return same.claim
         claim = _to_redraft(user, again) if again else _new(user, matter, number)
         _describe(claim, matter, given, now)
-        cents = given.words.claimed and money.cents(given.words.claimed)
+        cents = None if given.words.claimed is None else money.cents(given.words.claimed)
         day = clock.pacific_date(now)
         thread.add(Event(claim=claim, author=user, at=now, step=Step.DRAFTED, day=day, cents=cents, once=once), files)
         notes.attach(user, given.notes, str(claim), claim.get_absolute_url(), now)

@@ -55,14 +55,14 @@ class StepForm(MessageForm):
     reference = forms.CharField(label="BPA's reference (optional)", required=False, max_length=120)
     field_order = ["day", "amount", "reference"]
 
-    def __init__(self, claim: Claim, step: Step, now: datetime, *sent: Any) -> None:
+    def __init__(self, claim: Claim, step: Step, now: datetime, data: Any = None, files: Any = None) -> None:
         asks = (_OWN if installation.is_own() else _SHARED)[step]
         initial = {
             "day": clock.pacific_date(now),
             "reference": claim.reference,
             "amount": money.amount(claim.cents or 0),
         }
-        super().__init__(*sent, initial=initial, auto_id=f"{step.value}_%s", label_suffix="")
+        super().__init__(data, files, initial=initial, auto_id=f"{step.value}_%s", label_suffix="")
         self.claim, self.step, self.now, self.title = claim, step, now, asks.title
         text, amount = self.fields["text"], self.fields["amount"]
         text.label, text.required, amount.required = asks.text, not asks.text.endswith("(optional)"), True

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from itertools import groupby
-from typing import Any
+from typing import Any, cast
 from xml.sax.saxutils import escape
 
 from reportlab import rl_config
@@ -99,7 +99,7 @@ def build(
 def of_drawing(drawing: Drawing) -> bytes:
     """Return a PDF whose one page is the drawing."""
     with _BUILDING:
-        return renderPDF.drawToString(drawing)
+        return cast(bytes, renderPDF.drawToString(drawing))  # its stub says str
 
 
 def drawable(text: str) -> str:
