@@ -61,7 +61,7 @@ def held(user: User, plants: Sequence[Resource], start: datetime, stop: datetime
         hours = _sent_hours(user, plants, start, stop)
         heard = set(hours.values_list("start_at", flat=True).distinct())
         events = [event for event in events if clock.hour_of(event.at) not in heard]
-        by_id, by_plant = {plant.pk: plant for plant in plants}, defaultdict(list)
+        by_id, by_plant = {plant.pk: plant for plant in plants}, defaultdict[int, list[Held]](list)
         for hour in hours.filter(is_eventful=True).order_by("start_at"):
             by_plant[hour.resource_id] += _as_sent(hour, by_id[hour.resource_id], stop)
         found = [each for its in by_plant.values() for each in _ended(its)]
