@@ -20,6 +20,7 @@ from portal.core import clock, tags
 from portal.core.facts import Cause, Dataset, Order, PriceSeries, Resource, Tag, TagStep
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series, overlay
+from portal.core.units import counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +41,7 @@ class Supplied:
             "tag": len(self.tags),
             "price": sum(map(len, self.prices.values())),
         }
-        return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count)
+        return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
 
     def around(self, period: MinuteRange) -> "Supplied":
         """Return just the facts that can bear on the period."""

@@ -65,6 +65,15 @@ def withdraw(deliveries: QuerySet[Delivery], why: str, now: datetime) -> None:
         waiting.update(state=Delivery.State.WITHDRAWN, cause=why, due_at=None, ended_at=now)
 
 
+@transaction.atomic(savepoint=False)
+def reinstate(deliveries: QuerySet[Delivery], now: datetime) -> None:
+    """Undo `withdraw`."""
+    deliveries.exclude(withdrawal="").update(withdrawal="")
+    withdrawn = deliveries.filter(state=Delivery.State.WITHDRAWN)
+    if withdrawn.update(state=Delivery.State.WAITING, cause="", due_at=now, ended_at=None):
+        queue.add(sender.WAKE, {"": {}}, now)
+
+
 def _delivery(to: Destination, message: Message, now: datetime) -> Delivery:
     label = "[Simulated] " if message.customer and message.customer.simulated else ""
     return Delivery(

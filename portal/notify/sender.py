@@ -159,9 +159,10 @@ def _record(delivery: Delivery, error: wire.SendError | None, now: datetime, *, 
     # A second unanswered try is the last, or a slow service could ring a phone eight times.
     if isinstance(error, wire.RefusedError) or delivery.tries >= MOST_TRIES or (unanswered and delivery.may_repeat):
         return _fail(delivery, f"{error}{doubt}", now)
+    delivery.may_repeat |= unanswered
     if withdrawal := Delivery.objects.select_for_update().values_list("withdrawal", flat=True).get(pk=delivery.pk):
         return _end(delivery, State.WITHDRAWN, f"{withdrawal}{doubt}", now)
-    delivery.state, delivery.cause, delivery.may_repeat = State.WAITING, str(error), delivery.may_repeat or unanswered
+    delivery.state, delivery.cause = State.WAITING, str(error)
     delivery.due_at = now + FIRST_RETRY * 2 ** (delivery.tries - 1) if wait else now
     return delivery.save(update_fields=["state", "cause", "may_repeat", "due_at", "tries"])
 
@@ -177,4 +178,4 @@ def _fail(delivery: Delivery, cause: str, now: datetime) -> None:
 
 def _end(delivery: Delivery, state: str, cause: str, now: datetime) -> None:
     delivery.state, delivery.cause, delivery.due_at, delivery.ended_at = state, cause, None, now
-    delivery.save(update_fields=["state", "cause", "due_at", "ended_at", "tries"])
+    delivery.save(update_fields=["state", "cause", "may_repeat", "due_at", "ended_at", "tries"])

@@ -39,6 +39,7 @@ def raise_alerts(found: Sequence[Alert], now: datetime) -> list[Call]:
         for known in recent.filter(key__in=keys):
             if wanted.pop((known.customer_id, known.cause, known.key), None) and known.ended_at:
                 Alert.objects.filter(pk=known.pk).update(ended_at=None)
+                _reinstate([known.pk], now)
     for alert in wanted.values():
         alert.raised_at = now
     new = Alert.objects.bulk_create(wanted.values(), batch_size=500)
@@ -60,9 +61,12 @@ def mark_seen(alerts: QuerySet[Alert], by: User, now: datetime) -> None:
         _withdraw(pks, "Its alert was marked Seen first.", now)
 
 
-def undo_seen(alerts: QuerySet[Alert]) -> None:
+@transaction.atomic
+def undo_seen(alerts: QuerySet[Alert], now: datetime) -> None:
     """Take Seen back. The call list goes on from where it stopped."""
-    alerts.update(seen_at=None, seen_by=None)
+    for pks in batches(list(alerts.values_list("pk", flat=True))):
+        Alert.objects.filter(pk__in=pks).update(seen_at=None, seen_by=None)
+        _reinstate(pks, now)
 
 
 def sweep(now: datetime) -> None:
@@ -86,3 +90,9 @@ def _withdraw(pks: Sequence[int], why: str, now: datetime) -> None:
     needed = Call.objects.filter(key=OuterRef("key"), alert__ended_at=None, alert__seen_at=None)
     keys = Call.objects.filter(alert__in=pks).values("key")
     outbox.withdraw(Delivery.objects.filter(~Exists(needed), key__in=keys), why, now)
+
+
+def _reinstate(pks: Sequence[int], now: datetime) -> None:
+    """Send the alerts' withdrawn messages after all, if the alerts need somebody again."""
+    needed = Call.objects.filter(alert__in=pks, alert__ended_at=None, alert__seen_at=None)
+    outbox.reinstate(Delivery.objects.filter(key__in=needed.values("key")), now)

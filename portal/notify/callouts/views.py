@@ -42,7 +42,7 @@ def alerts(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and form.is_valid():
         with turns.live():
             operations.mark_seen(theirs.filter(pk__in=form.cleaned_data["seen"].split()), user, now)
-            operations.undo_seen(theirs.filter(pk__in=form.cleaned_data["undo"].split()))
+            operations.undo_seen(theirs.filter(pk__in=form.cleaned_data["undo"].split()), now)
         return redirect("alerts")
     rows = theirs.select_related("customer", "seen_by")
     standing = rows.filter(ended_at=None).order_by(F("seen_at").desc(nulls_first=True), "-raised_at", "text")

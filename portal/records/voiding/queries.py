@@ -65,9 +65,7 @@ def described(record: Record) -> str:
 
 def import_text(origin: Import) -> str:
     if span := PostSpan.objects.filter(origin=origin.pk).first():
-        return (
-            f"{span.count:,} post{'s' * (span.count > 1)} {span_text(origin.loaded_at, span.until)} ({origin.source})"
-        )
+        return f"{units.counted(span.count, 'post')} {span_text(origin.loaded_at, span.until)} ({origin.source})"
     return f"the import of {clock.moment_text(origin.loaded_at)} ({origin.source})"
 
 

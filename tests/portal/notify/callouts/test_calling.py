@@ -51,8 +51,23 @@ def test_seen_stops_the_list_and_undoing_it_goes_on(pair, people):
     Delivery.objects.update(state="sent")
     operations.mark_seen(Alert.objects.all(), people.teammate.user, make.at("12:01"))
     assert by("12:30") == ["teammate"]
-    operations.undo_seen(Alert.objects.all())
+    operations.undo_seen(Alert.objects.all(), make.at("12:30"))
     assert by("12:31") == ["teammate", "owner"]
+    assert Delivery.objects.earliest("pk").state == "sent"
+
+
+def test_a_message_that_was_withdrawn_unsent_goes_out_when_its_alert_needs_somebody_again(people):
+    turn(people.teammate.user)
+    alert("12:00")
+    operations.mark_seen(Alert.objects.all(), people.teammate.user, make.at("12:01"))
+    operations.end(Alert.objects.all(), make.at("12:01"))
+    alert("12:02")
+    assert Delivery.objects.get().state == "withdrawn"  # it is still marked Seen
+    operations.undo_seen(Alert.objects.all(), make.at("12:02"))
+    assert Delivery.objects.values_list("state", "due_at").get() == ("waiting", make.at("12:02"))
+    operations.end(Alert.objects.all(), make.at("12:03"))
+    alert("12:04")
+    assert Delivery.objects.values_list("state", "due_at").get() == ("waiting", make.at("12:04"))
 
 
 def test_an_ended_alert_calls_nobody_more_and_its_waiting_message_is_not_sent(pair):
