@@ -62,7 +62,7 @@ def test_each_row_leads_to_its_own_owners_hours_even_when_the_resource_is_sold_b
     links = re.findall(r'href="(/settlement/deviation/[^"]+)"', overview.text)
     pages = [people.staff.client.get(html.unescape(link)).context for link in links]
     expected = [("Vale Power", 7), ("Ridge Wind LLC", 6), ("Ridge Wind LLC", 4)]
-    assert [(row.customer.name, sums.hours) for row, sums in overview.context["rows"]] == expected
+    assert [(row.customer.name, sums.hours) for row, sums in overview.context["page"]] == expected
     assert [(page["resource"].customer.name, page["sums"].hours) for page in pages] == expected
     assert [day.day for day, _ in pages[0]["grid"]] == [11]
     assert [people.outsider.client.get(html.unescape(link)).status_code for link in links] == [200, 404, 404]

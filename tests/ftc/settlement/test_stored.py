@@ -143,7 +143,7 @@ def test_a_run_about_to_complete_calls_once_and_ends_with_its_hour_or_its_run(pe
     assert callouts.called() == [("teammate", "RIDGE: 3 of 4 hours toward tier 1")]
     assert sorted(message.to[0] for message in mail.outbox) == ["owner@example.test", "teammate@example.test"]
     if is_corrected:
-        load("03:20", ("00:00", "02:00", 150), ("02:00", "03:00", 100))
+        load("03:20", ("00:00", "02:00", 150), ("02:00", "03:00", 200))
     else:
         queue.sweep(at("04:00"))
     assert not callouts.standing("deviation")
