@@ -191,9 +191,9 @@ def test_tables_that_need_upgrading_are_not_ready(db, client, monkeypatch):
 def test_staff_are_told_when_the_web_processes_can_use_up_postgres(people, monkeypatch):
     from django.db import connection
 
-    for processes, warned in (("8", False), ("9", connection.vendor == "postgresql")):
+    for processes, warned in (("5", False), ("6", connection.vendor == "postgresql")):
         monkeypatch.setenv("WEB_PROCESSES", processes)
-        assert ("need 100 connections, and Postgres allows 97" in people.staff.client.get("/status/").text) == warned
+        assert ("need 98 connections, and Postgres allows 97" in people.staff.client.get("/status/").text) == warned
 
 
 def test_a_queue_that_no_worker_takes_is_a_fault(people):

@@ -48,7 +48,7 @@ def menu(person, path="/charges/", name="Main"):
 def test_an_own_copys_menu_follows_the_persons_work(own):
     assert menu(own.admin) == ["Home", "Advisor", "Charges*", "Bills", "Report", "Data"]
     assert menu(own.owner, "/advisor/events/") == ["Home", "Advisor*", "Charges", "Bills", "Report"]
-    assert menu(own.owner, "/advisor/events/", "This section")[:3] == ["Plants", "Wind state", "Events*"]
+    assert menu(own.owner, "/advisor/events/", "This section")[:4] == ["Plants", "Wind state", "Alerts", "Events*"]
 
 
 def test_a_plant_operators_menu_is_short_in_the_operators_portal_too(people):
