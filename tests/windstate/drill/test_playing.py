@@ -58,6 +58,7 @@ def test_a_simulated_limit_is_played_by_the_real_rules(people, room):
     ],
 )
 @pytest.mark.parametrize("side", ["people", "own"])
+@pytest.mark.django_db
 def test_each_script_works_on_either_side_with_no_history(request, side, script, minutes, state, asks):
     who = request.getfixturevalue(side).owner
     room = request.getfixturevalue("room")

@@ -48,6 +48,7 @@ REAL = {
 
 
 @pytest.mark.parametrize("case", REAL)
+@pytest.mark.django_db
 def test_the_screens_come_back_before_any_worker_runs_and_nobody_more_is_called(request, case):
     side, tables, why = REAL[case]
     people, room = request.getfixturevalue(side), request.getfixturevalue("room")
