@@ -12,21 +12,28 @@ from django.conf import settings
 
 from benchmarks import report
 
+MOST_SECONDS = 600  # for an answer
+
 
 class Client:
     def __init__(self, port: int) -> None:
-        self.connection, self.cookies = HTTPConnection("127.0.0.1", port, timeout=600), SimpleCookie()
+        self.connection, self.cookies = HTTPConnection("127.0.0.1", port, timeout=MOST_SECONDS), SimpleCookie()
 
     @property
     def cookie(self) -> str:
         return "; ".join(f"{name}={each.value}" for name, each in self.cookies.items())
 
     def send(self, path: str, body: bytes | None, headers: dict[str, str], status: int) -> tuple[float, str]:
-        """The seconds to the last byte, and the text."""
+        """The seconds to the last byte, and the text. A request that is told to come back does, as a feed's would."""
         began = time.perf_counter()
-        self.connection.request("POST" if body else "GET", path, body, headers)
-        response = self.connection.getresponse()
-        text, seconds = response.read().decode(), time.perf_counter() - began
+        while True:
+            self.connection.request("POST" if body else "GET", path, body, headers)
+            response = self.connection.getresponse()
+            text, seconds = response.read().decode(), time.perf_counter() - began
+            if response.status != 503 or seconds > MOST_SECONDS:
+                break
+            self.close()
+            time.sleep(int(response.headers["Retry-After"]))
         report.check_equal(f"the status of {path} ({text[:300]})", response.status, status)
         for cookie in response.headers.get_all("Set-Cookie", ()):
             self.cookies.load(cookie)
