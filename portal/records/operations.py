@@ -20,7 +20,7 @@ from portal.files.errors import InputError, Problem, quoted
 from portal.records import audit, implied, queries, tenures
 from portal.records.changes import Changes, records_changed
 from portal.records.merge.keyed import merge_keyed
-from portal.records.merge.orders import merge_orders, void_moved_orders
+from portal.records.merge.orders import merge_orders_of_each, void_moved_orders
 from portal.records.merge.resources import merge_resources
 from portal.records.merge.series import merge_prices, merge_readings
 from portal.records.merge.settlement import merge_settlement
@@ -124,7 +124,7 @@ def _merge_owned(
     for tag in dataset.tags.values():
         tags[tag.resource].append(tag)
     for order in dataset.orders:
-        orders[order.resource].append(order)
+        orders[resources[order.resource]].append(order)
     for tag_id, termination in dataset.terminations.items():
         if owners[tag_id] in resources:
             terminations[owners[tag_id]][tag_id] = termination
@@ -132,8 +132,8 @@ def _merge_owned(
         merge_tags(resources[name], its_tags, changes)
     for name, its_terminations in terminations.items():
         merge_terminations(resources[name], its_terminations, changes)
-    for name, its_orders in orders.items():
-        merge_orders(resources[name], its_orders, changes)
+    if orders:
+        merge_orders_of_each(orders, changes)
     for (name, meter), readings in progress.through(dataset.meter.items(), "Storing", len(dataset.meter)):
         merge_readings(resources[name], meter, readings, changes)
     for name, targets in dataset.targets.items():

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, prefetch_related_objects
 from django.urls import reverse
 
 from portal.accounts import gate, installation
@@ -86,11 +86,12 @@ def orders_added(orders: Iterable[Order], now: datetime) -> None:
         return
     rows = [Alert(resource=order.resource, order=order, at=now) for order in current]
     Alert.objects.bulk_create(rows, batch_size=500)
-    texts = {order: order_text(order, now) for order in current}
+    prefetch_related_objects([order.resource for order in current], "customer")
+    texts, shares = {order: order_text(order, now) for order in current}, order_alerts.group_shares(current, now)
 
     def write(its: Sequence[Order]) -> tuple[str, str]:
         lines = [f"{texts[order]} (order {order.name})" for order in its[:50]]
-        if any(order_alerts.is_group_share(order, now) for order in its[:50]):
+        if shares.intersection(its[:50]):
             lines.append(_SHARES_MOVE)
         return texts[its[0]] if len(its) == 1 else f"{len(its):,} new dispatch orders", _body(*lines)
 

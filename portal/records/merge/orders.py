@@ -1,6 +1,6 @@
 """Orders. An order is sent whole, so sending it again replaces it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from django.db.models import Q
@@ -14,14 +14,20 @@ from portal.records.queries import batches
 
 
 def merge_orders(resource: Resource, incoming: Sequence[facts.Order], changes: Changes) -> None:
-    tally, added = changes.tallies["orders"], []
+    merge_orders_of_each({resource: incoming}, changes)
+
+
+def merge_orders_of_each(incoming: Mapping[Resource, Sequence[facts.Order]], changes: Changes) -> None:
+    """Merge many resources' orders together, as a Limit gives one to every plant at once."""
+    given = [(resource, order) for resource, orders in incoming.items() for order in orders]
+    tally, added, locked = changes.tallies["orders"], [], Order.objects.select_for_update(no_key=True)
     stored = {
-        row.name: row
-        for batch in batches(order.order_id for order in incoming)
-        for row in Order.objects.select_for_update(no_key=True).filter(resource=resource, name__in=batch)
+        (row.resource_id, row.name): row
+        for batch in batches(given)
+        for row in locked.filter(resource__in={r for r, _ in batch}, name__in={o.order_id for _, o in batch})
     }
-    for order in incoming:
-        row = stored.get(order.order_id)
+    for resource, order in given:
+        row = stored.get((resource.pk, order.order_id))
         if row:
             before = row.fact(resource.name)
             sent = order

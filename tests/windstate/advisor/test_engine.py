@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.core import mail as sent
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from ftc.charges.models import Version
 from portal.core import clock, facts
@@ -205,3 +206,15 @@ def test_the_clock_does_not_make_a_slow_feeds_samples_late_while_it_has_nothing_
     area.at("13:50:10")
     area.post(reserves=samples(("13:49:10", "13:49:40", -95)), now="13:50:20")
     assert timed(events()) == [("13:49:40", -2)]
+
+
+def test_a_limit_takes_no_more_queries_for_more_plants(area):
+    counts = []
+    for hour, names in (("13", "A"), ("14", "B"), ("15", "CDEF")):  # the first also makes the area's own row
+        area.post(*map(wind.resource, names), *map(schedule, names), now=f"{hour}:00")
+        sample = facts.Dataset(reserves=samples((f"{hour}:05", f"{hour}:05:30", -95)))
+        before = Order.objects.count()
+        with CaptureQueriesContext(connection) as asked:
+            operations.store(sample, "a test", at(f"{hour}:05:31"), from_feed=True)
+        counts.append((Order.objects.count() - before, len(asked)))
+    assert counts[1:] == [(4, counts[1][1]), (8, counts[1][1])]
