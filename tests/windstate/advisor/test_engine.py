@@ -208,13 +208,14 @@ def test_the_clock_does_not_make_a_slow_feeds_samples_late_while_it_has_nothing_
     assert timed(events()) == [("13:49:40", -2)]
 
 
-def test_a_limit_takes_no_more_queries_for_more_plants(area):
+@pytest.mark.parametrize(("percent", "made"), [(-95, Order), (95, FrozenTarget)])
+def test_a_level_takes_no_more_queries_for_more_plants(area, percent, made):
     counts = []
     for hour, names in (("13", "A"), ("14", "B"), ("15", "CDEF")):  # the first also makes the area's own row
         area.post(*map(wind.resource, names), *map(schedule, names), now=f"{hour}:00")
-        sample = facts.Dataset(reserves=samples((f"{hour}:05", f"{hour}:05:30", -95)))
-        before = Order.objects.count()
+        sample = facts.Dataset(reserves=samples((f"{hour}:05", f"{hour}:05:30", percent)))
+        before = made.objects.count()
         with CaptureQueriesContext(connection) as asked:
             operations.store(sample, "a test", at(f"{hour}:05:31"), from_feed=True)
-        counts.append((Order.objects.count() - before, len(asked)))
+        counts.append((made.objects.count() - before, len(asked)))
     assert counts[1:] == [(4, counts[1][1]), (8, counts[1][1])]
