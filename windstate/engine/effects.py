@@ -41,11 +41,11 @@ def act(event: Event, at: datetime, tariff: Tariff, now: datetime) -> None:
         store((order for pool in pools for order in limits.give(pool, event.state, at, event.at)), now)
         alerts.targets_unknown(plants, event.state, at, now)
         return
-    for pool in pools:
-        FrozenTarget.objects.bulk_create(
-            FrozenTarget(event=event, resource=by_name[plant.resource.name], kw=t.kw, share_kw=t.share_kw, cuts=t.cuts)
-            for plant, t in zip(pool, inc_targets(pool, event.state, event.at) or (), strict=False)
-        )
+    FrozenTarget.objects.bulk_create(
+        FrozenTarget(event=event, resource=by_name[plant.resource.name], kw=t.kw, share_kw=t.share_kw, cuts=t.cuts)
+        for pool in pools
+        for plant, t in zip(pool, inc_targets(pool, event.state, event.at) or (), strict=False)
+    )
 
 
 def release(simulated: bool, at: datetime, tariff: Tariff, now: datetime) -> None:

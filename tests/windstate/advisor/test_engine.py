@@ -10,7 +10,7 @@ from portal.core import clock, facts
 from portal.files.folder import read
 from portal.jobs.models import Job
 from portal.records import operations
-from portal.records.models import Order, ReserveSample
+from portal.records.models import Order, ReserveSample, Resource
 from tests.support import make, wind
 from tests.support.make import at, readings, step
 from tests.support.portal import standing
@@ -213,6 +213,8 @@ def test_a_level_takes_no_more_queries_for_more_plants(area, percent, made):
     counts = []
     for hour, names in (("13", "A"), ("14", "B"), ("15", "CDEF")):  # the first also makes the area's own row
         area.post(*map(wind.resource, names), *map(schedule, names), now=f"{hour}:00")
+        for name in Resource.objects.values_list("name", flat=True):
+            area.post(meter=readings((f"{hour}:00", f"{hour}:05", 60)), of=name, now=f"{hour}:05")
         sample = facts.Dataset(reserves=samples((f"{hour}:05", f"{hour}:05:30", percent)))
         before = made.objects.count()
         with CaptureQueriesContext(connection) as asked:
