@@ -305,21 +305,25 @@ def test_a_wall_display_does_not_grow(page, site):
     sign_in(page, site, "demo-operator")
     page.goto("/advisor/plants/BASALT-1/?wall")
     page.wait_for_selector("#live-chart .legend")
+    parts = page.request.get("/live/plants/BASALT-1/").json()
+    # The site's own frames are kept out, because a change of state would change what the page holds.
+    page.route("**/live/**", lambda route: route.abort())
+    page.reload()
+    page.wait_for_selector("#live-chart .legend")
     tools = page.context.new_cdp_session(page)
 
     def after(frames):
         page.evaluate(
-            """async (count) => {
+            """async ([parts, count]) => {
               const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
               const { show } = await import(fetched.find((name) => name.includes("live-regions")));
-              const parts = await (await fetch("/live/plants/BASALT-1/")).json();
               for (let n = 0; n < count; n++) {
                 parts.figure.data[0].y[0] = n;
                 show({ ...parts, "region-order": parts["region-order"] + `<p>${n}</p>`.repeat(n % 3) });
                 await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
               }
             }""",
-            frames,
+            [parts, frames],
         )
         tools.send("HeapProfiler.collectGarbage")
         return tools.send("Memory.getDOMCounters") | tools.send("Runtime.getHeapUsage")
