@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Max, Min
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.html import escape
@@ -17,7 +17,6 @@ from ftc.report import emails, files, periods, queries, tables
 from ftc.report.models import Subscription
 from ftc.report.periods import Period
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMERS_PEOPLE, User
 from portal.audit import downloads
 from portal.web import charts
 
@@ -28,7 +27,7 @@ class ReportForm(OwnedForm):
     period = forms.CharField(widget=forms.Select)
 
     def __init__(self, request: HttpRequest, now: datetime) -> None:
-        self.user, self.now = _reader(request), now
+        self.user, self.now = gate.customers_person(request.user), now
         begun = charges.charges(self.user).filter(start_at__lte=now)
         first, last = (periods.month_of(at or now) for at in begun.aggregate(Min("start_at"), Max("start_at")).values())
         super().__init__({"period": f"{last:%Y-%m}"} | request.GET.dict(), self.user)
@@ -50,16 +49,10 @@ class ReportForm(OwnedForm):
         return queries.report(self.user, now=self.now, **self.cleaned_data)
 
 
-def _reader(request: HttpRequest) -> User:
-    if (user := gate.signed_in(request.user)).role in CUSTOMERS_PEOPLE:
-        return user
-    raise Http404
-
-
 @require_http_methods(["GET", "HEAD", "POST"])
 def page(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
-        emails.subscribe(_reader(request), "monthly" in request.POST, timezone.now())
+        emails.subscribe(gate.customers_person(request.user), "monthly" in request.POST, timezone.now())
         return redirect(f"{request.get_full_path()}#email")
     form = ReportForm(request, timezone.now())
     context = {"form": form, "subscription": Subscription.objects.filter(user=form.user).first()}

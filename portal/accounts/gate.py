@@ -6,7 +6,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import Model, Q, QuerySet
 from django.http import Http404
 
-from portal.accounts.models import MANAGING_ROLES, Role, User
+from portal.accounts.models import CUSTOMERS_PEOPLE, MANAGING_ROLES, Role, User
 
 M = TypeVar("M", bound=Model)
 Viewer = User | AnonymousUser
@@ -81,6 +81,13 @@ def is_staff(viewer: Viewer) -> bool:
 def staff(viewer: Viewer) -> User:
     """Return the viewer if they run this installation. To anyone else, the page does not exist."""
     if isinstance(viewer, User) and is_staff(viewer):
+        return viewer
+    raise Http404
+
+
+def customers_person(viewer: Viewer) -> User:
+    """Return the viewer if they are one of a customer's people. To anyone else, the page does not exist."""
+    if isinstance(viewer, User) and viewer.role in CUSTOMERS_PEOPLE:
         return viewer
     raise Http404
 

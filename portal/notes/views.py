@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMERS_PEOPLE, User
+from portal.accounts.models import User
 from portal.notes import operations, queries
 from portal.notes.forms import CorrectForm, NoteFilter, WriteForm
 from portal.notes.models import Attachment, Note, Revision
@@ -25,7 +25,7 @@ _STEPS = {"withdraw": operations.withdraw, "restore": operations.restore}
 @require_http_methods(["GET", "HEAD", "POST"])
 def note_list(request: HttpRequest) -> HttpResponse:
     """List notes, and take a new one. The query's `plant` and `at` fill the form in."""
-    user, plant, at = _keeper(request), request.GET.get("plant", ""), None
+    user, plant, at = gate.customers_person(request.user), request.GET.get("plant", ""), None
     with suppress(ValidationError):
         at = MomentField().clean(request.GET.get("at"))
     form = WriteForm(user, request.POST if request.method == "POST" else None, plant, at)
@@ -48,7 +48,7 @@ def note_list(request: HttpRequest) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def note_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    user, refusal = _keeper(request), ""
+    user, refusal = gate.customers_person(request.user), ""
     note = get_object_or_404(queries.notes(user), pk=pk)
     is_correction = request.method == "POST" and request.POST.get("step") not in _STEPS
     form = CorrectForm(user, note, request.POST if is_correction else None)
@@ -74,9 +74,3 @@ def _take(request: HttpRequest, user: User, note: Note, correction: CorrectForm)
         correction.save(timezone.now())
     else:  # neither step loses any words, so a second click or a stale page does no harm
         _STEPS[request.POST["step"]](user, note, timezone.now())
-
-
-def _keeper(request: HttpRequest) -> User:
-    if (user := gate.signed_in(request.user)).role in CUSTOMERS_PEOPLE:
-        return user
-    raise Http404

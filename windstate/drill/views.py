@@ -1,13 +1,12 @@
 """The pages that start and stop a drill, so that the Advisor's live pages stay read-only."""
 
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMERS_PEOPLE, User
 from portal.notify.callouts.models import Turn
 from windstate.drill import operations, record
 from windstate.drill.forms import StartForm
@@ -16,16 +15,9 @@ from windstate.drill.models import Drill
 PAGE_SIZE = 20
 
 
-def _person(request: HttpRequest) -> User:
-    user = gate.signed_in(request.user)
-    if user.role not in CUSTOMERS_PEOPLE:
-        raise Http404
-    return user
-
-
 @require_http_methods(["GET", "HEAD", "POST"])
 def drills(request: HttpRequest) -> HttpResponse:
-    user, now = _person(request), timezone.now()
+    user, now = gate.customers_person(request.user), timezone.now()
     form = StartForm(request.POST if request.method == "POST" else None, user, now)
     if form.is_valid():
         customer, script, past = form.chosen()
@@ -47,7 +39,7 @@ def drills(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def drill(request: HttpRequest, pk: int) -> HttpResponse:
     """Show a drill's record. A POST stops it, which anyone whose screens it has taken may do."""
-    user = _person(request)
+    user = gate.customers_person(request.user)
     found = get_object_or_404(gate.visible(user, Drill).select_related("customer", "started_by"), pk=pk)
     if request.method == "POST":
         operations.stop(found, user, timezone.now())

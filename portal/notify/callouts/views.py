@@ -5,14 +5,14 @@ from urllib.parse import urlencode
 from django import forms
 from django.core.paginator import Paginator
 from django.db.models import F
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
-from portal.accounts.models import CUSTOMERS_PEOPLE, Customer, User
+from portal.accounts.models import Customer, User
 from portal.config import turns
 from portal.notify.callouts import call_list as changing
 from portal.notify.callouts import operations, queries
@@ -28,16 +28,9 @@ class _SeenForm(forms.Form):
     undo = forms.RegexField(seen.regex, required=False)
 
 
-def _customers_person(request: HttpRequest) -> User:
-    user = gate.signed_in(request.user)
-    if user.role not in CUSTOMERS_PEOPLE:
-        raise Http404
-    return user
-
-
 @require_http_methods(["GET", "HEAD", "POST"])
 def alerts(request: HttpRequest) -> HttpResponse:
-    user, now = _customers_person(request), timezone.now()
+    user, now = gate.customers_person(request.user), timezone.now()
     theirs, form = gate.visible(user, Alert), _SeenForm(request.POST)
     if request.method == "POST" and form.is_valid():
         with turns.live():
@@ -87,7 +80,7 @@ def _summary(user: User, customer: Customer, able: list[Turn]) -> dict[str, obje
 @require_http_methods(["GET", "HEAD", "POST"])
 def call_list(request: HttpRequest, customer_id: int, pk: int | None = None) -> HttpResponse:
     """Show the list, with a form that adds a line or, given its id, changes one."""
-    user, now = _customers_person(request), timezone.now()
+    user, now = gate.customers_person(request.user), timezone.now()
     customer = get_object_or_404(gate.visible(user, Customer), pk=customer_id)
     listed, home = queries.turns(user).filter(customer=customer), reverse("call-list", args=[customer.pk])
     turn = Turn(customer=customer) if pk is None else get_object_or_404(listed, pk=pk)
