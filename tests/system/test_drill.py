@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from portal.core import clock
 from tests.support.browser import check_page
+from tests.support.services import wait_for
 from tests.support.signin import PHRASE
 from tests.support.site import Site
 from tests.system.test_advisor_live import now, set_clock
@@ -56,9 +57,10 @@ def test_a_drill_takes_the_wall_until_a_real_order_is_phoned_in(page, site):
     expect(wall.locator("#projection")).to_contain_text("MW more by")
     expect(wall.locator("#region-order time[data-countdown]").first).to_have_text(re.compile(r"^[1-8] min"))
     check_page(wall)
-    page.goto("/alerts/")
-    expect(page.locator("article.alert", has_text="limited to")).to_contain_text("Drill")
-    page.locator("article.alert", has_text="limited to").get_by_role("button", name="Mark Seen").click()
+    alert = page.locator("article.alert", has_text="limited to")
+    wait_for(lambda: page.goto("/alerts/") and alert.count(), "the worker to raise the alert")
+    expect(alert).to_contain_text("Drill")
+    alert.get_by_role("button", name="Mark Seen").click()
 
     page.goto("/data/orders/")
     page.get_by_label("Resource").select_option("RIDGE")
