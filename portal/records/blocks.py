@@ -66,10 +66,15 @@ def split(readings: Sourced) -> dict[Key, Sourced]:
 
 def contents(start: int, readings: Sourced) -> dict[str, Any]:
     """Return the columns of a block's row that follow from its readings."""
+    series = readings.series
+    end = start + (HOUR if series.stop[0] - series.start[0] < 60 else DAY)
     return {
-        "metered_until": clock.at_second(readings.series.stop[-1]),
+        "metered_until": clock.at_second(series.stop[-1]),
         "first_origin": int(readings.origin.min()),
         "last_origin": int(readings.origin.max()),
+        "gapless": bool(
+            series.start[0] == start and series.stop[-1] >= end and (series.start[1:] == series.stop[:-1]).all()
+        ),
         "data": encode(start, readings),
     }
 

@@ -351,6 +351,7 @@ class ReadingBlock(models.Model):
     # The lowest and the highest id of its readings' imports. Null until a block of an earlier release is compacted.
     first_origin = models.BigIntegerField(null=True)
     last_origin = models.BigIntegerField(null=True)
+    gapless = models.BooleanField(null=True, help_text="Whether its own readings cover all of it. Null: not known.")
     data = models.BinaryField()
 
     class Meta:

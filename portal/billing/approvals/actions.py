@@ -3,13 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from portal.accounts.models import User
 from portal.billing.approvals.models import Request
 
 Details = dict[str, Any]
 APPROVER = "approver"  # the key that is added to a change's details once a second person has approved it
+
+
+class Billed(NamedTuple):
+    """One statement that a change would issue."""
+
+    customer: str
+    lines: int
+    cents: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +29,8 @@ class Action:
     If that differs from what the author saw, the request is out of date and is not carried out.
 
     `closed` is called when a request that was waiting ends without being carried out.
+
+    `bills` is for a change that issues charges and alters none. It says what would be billed, in place of a rehearsal.
     """
 
     key: str  # stored with each request, so it never changes
@@ -28,6 +38,7 @@ class Action:
     at_once: bool = False  # orders and releases never wait; what they lower is held from statements instead
     slow: bool = False  # a worker carries it out once it is approved
     closed: Callable[[Request, datetime], None] | None = None
+    bills: Callable[[User, Details, datetime], Sequence[Billed]] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ from django.db import transaction
 from portal.accounts import installation
 from portal.billing import money
 from portal.billing.approvals import amounts, holds
+from portal.billing.approvals.actions import Billed
 from portal.billing.approvals.amounts import Key, Moved, Scope
 from portal.config import turns
 from portal.core import codec
@@ -31,6 +32,7 @@ class Effect:
     in_steps: int = 0  # the most that one charge is now lowered, counting earlier steps that nobody approved
     regrouped: Sequence[Moved] = ()  # charges that joined or parted, and whose sum is the same
     unmeasured: str = ""  # what it sets for a time whose charges are not known yet
+    bills: Sequence[Billed] = ()
 
     @property
     def cents(self) -> int:
@@ -47,7 +49,7 @@ class Effect:
     @property
     def needs_approval(self) -> bool:
         """Rises do not offset falls, so that moving a sum from one charge to another counts."""
-        most = max(self.lowered, self.raised, self.in_steps)
+        most = max(self.lowered, self.raised, self.in_steps, sum(abs(each.cents) for each in self.bills))
         return (bool(self.unmeasured) and not installation.is_own()) or approvers.needed(money.amount(most))
 
     @property
@@ -59,13 +61,14 @@ class Effect:
     def seen(self) -> str:
         """The digest of all that a person confirms. It holds no id, since each rehearsal gives new rows other ids."""
         figures = [(m.charge.customer, m.charge.title, str(m.charge.start_at), m.before, m.after) for m in self.moved]
-        return amounts.digest([figures, self.basis, self.needs_approval])
+        return amounts.digest([[*figures, *self.bills], self.basis, self.needs_approval])
 
     def shown(self) -> dict[str, Any]:
         """Return the JSON that templates/approvals/effect.html shows."""
         return {
             "charges": [each.shown() for each in self.moved[:MOST_SHOWN]],
-            "count": len(self.moved),
+            "count": len(self.moved) + len(self.bills),
+            **({"bills": [each._asdict() for each in self.bills]} if self.bills else {}),
             **{name: getattr(self, name) for name in ("cents", "lowered", "raised", "in_steps", "needs_approval")},
             "unmeasured": self.unmeasured,
             "basis": self.basis,

@@ -8,6 +8,7 @@ from portal.accounts.models import Role, User
 from portal.audit import trail
 from portal.billing import money
 from portal.billing.approvals.models import Request
+from portal.core import units
 from portal.notify import mail
 
 
@@ -17,6 +18,10 @@ def moves(effect: dict[str, Any]) -> str:
         return "has an effect that is not worked out yet"
     ways = [("lowers", effect["lowered"]), ("raises", effect["raised"])]
     parts = [f"{verb} charges by {money.text(cents)}" for verb, cents in ways if cents]
+    if bills := effect.get("bills"):
+        parts.append(
+            f"bills {money.text(sum(each['cents'] for each in bills))} on {units.counted(len(bills), 'statement')}"
+        )
     if effect.get("unmeasured"):
         parts.append(f"sets {effect['unmeasured']}, whose worth cannot be known yet")
     return " and ".join(parts) or "moves no money"

@@ -213,6 +213,12 @@ def _try(request: Request, now: datetime, keep: Callable[[Effect], bool]) -> boo
     if author.customer_id:  # a customer's own records are no part of a charge, and it must see no other's figures
         action.perform(author, details, now)
         return True
+    if action.bills:
+        effect = Effect([], bills=action.bills(author, details, now))
+        request.effect = effect.shown()
+        if is_kept := keep(effect):
+            action.perform(author, details, now)
+        return is_kept
     effect = effects.measure(lambda: action.perform(author, details, now), now, request.customers)
     request.effect = effect.shown()
     if not (action.at_once or keep(effect)):

@@ -2,7 +2,6 @@
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,8 +14,21 @@ from portal.billing.approvals import operations, queries
 from portal.billing.approvals.actions import Change
 from portal.billing.approvals.models import HOLD, OPEN, Request, State
 from portal.files import limits
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 
 PAGE_SIZE = 25
+_COLUMNS = [
+    columns.text("change", "summary", "Change"),
+    columns.text("author", "author__username"),
+    Column("asked", "asked_at", "Asked for"),
+    Column("state", "state", "State"),
+    Column("closed_by", "closed_by__username"),
+    columns.dollars("lowers", lambda each: each.effect.get("lowered"), "Lowers", "effect__lowered"),
+    columns.dollars("raises", lambda each: each.effect.get("raised"), "Raises", "effect__raised"),
+    columns.text("reason", "why"),
+]
 _WHY = forms.CharField(required=False, max_length=limits.NOTE_LENGTH)
 
 
@@ -45,9 +57,9 @@ def request_list(request: HttpRequest) -> HttpResponse:
             ("Yours, not yet confirmed", every.filter(state=State.PREVIEWED, author=staff)),
         ],
         "waiting": len(waiting),
-        "page": Paginator(ended.order_by("-closed_at", "-pk"), PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, "Approvals", _COLUMNS, ended.order_by("-closed_at", "-pk"), size=PAGE_SIZE),
     }
-    return render(request, "approvals/list.html", context)
+    return pages.respond(request, "approvals/list.html", context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

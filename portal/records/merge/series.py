@@ -83,20 +83,20 @@ def _merge_readings(resource: Resource, source: str, incoming: Series, changes: 
         ),
         batch_size=100,
         update_conflicts=True,
-        update_fields=["metered_until", "first_origin", "last_origin", "data"],
+        update_fields=["metered_until", "first_origin", "last_origin", "gapless", "data"],
         unique_fields=["resource", "source", "start_at", "seconds"],
     )
 
 
 def _copy_in(resource: Resource, source: str, new: dict[blocks.Key, dict[str, Any]]) -> None:
     """Store blocks by COPY. An INSERT would carry each one as hexadecimal text, for both sides to parse."""
-    columns = "resource_id, source, start_at, seconds, metered_until, first_origin, last_origin, data"
+    columns = "resource_id, source, start_at, seconds, metered_until, first_origin, last_origin, gapless, data"
     with (
         connection.wrap_database_errors,
         connection.cursor() as cursor,
         cursor.copy(f"COPY {ReadingBlock._meta.db_table} ({columns}) FROM STDIN (FORMAT BINARY)") as copy,
     ):
-        copy.set_types(["int8", "text", "timestamptz", "int4", "timestamptz", "int8", "int8", "bytea"])
+        copy.set_types(["int8", "text", "timestamptz", "int4", "timestamptz", "int8", "int8", "bool", "bytea"])
         for (start, seconds), contents in new.items():
             copy.write_row((resource.pk, str(source), clock.at_second(start), seconds, *contents.values()))
 

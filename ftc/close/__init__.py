@@ -1,0 +1,1 @@
+"""Closing a month: its data, its exceptions, its changes, its statements and the file for the billing system."""
