@@ -1,0 +1,1 @@
+"""One box that finds anything that the viewer may see."""
