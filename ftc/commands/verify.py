@@ -12,11 +12,13 @@ from ftc.evidence import layout
 from ftc.evidence import verify as ftc
 from ftc.evidence.verify import Files, Verdict
 from ftc.settlement import verify as settlement
-from ftc.settlement.evidence import RESULT
+from ftc.settlement.evidence import RANGE, RESULT
 from portal.config import program
 from portal.core import units
 from portal.files import folder
 from portal.files.errors import InputError, Problem, printable, quoted
+
+_OTHERS = {RESULT: settlement.check, RANGE: settlement.check_range}  # each is known by a file that only it has
 
 
 def main(argv: Sequence[str]) -> None:
@@ -53,7 +55,8 @@ def verify(path: Path, expected_sum: str | None = None) -> Verdict:
             cause = f"its sum is {verdict.manifest_sha256}, and not the {expected_sum} that was expected"
             verdict.add([Problem(layout.MANIFEST, cause)])
         try:
-            required, check = ((RESULT,), settlement.check) if RESULT in files else (ftc.REQUIRED, ftc.check)
+            others = (((name,), check) for name, check in _OTHERS.items() if name in files)
+            required, check = next(others, (ftc.REQUIRED, ftc.check))
             verdict.add(_sums(layout.read_manifest(manifest), files, required))
             if all(name in files for name in required):
                 check(files, verdict)

@@ -9,11 +9,13 @@ from django.db.models import F, QuerySet, TextField, Value
 from django.db.models.functions import Cast
 from django.urls import reverse
 
-from ftc.notices.models import Cost
+from ftc.notices.models import Cost, Entry
 from portal.billing.kinds import Item, StoredKind
+from portal.billing.statements.models import Line
 from portal.core import clock
 
 _NO_NOTICE = "The customer has not been given notice."  # stored in statements, so these words must not change
+_CHANGES = ("Corrected", "Share corrected", "Withdrawn")  # the titles of the entries that change an amount
 
 
 class _Costs(StoredKind):
@@ -42,6 +44,14 @@ class _Costs(StoredKind):
                     note=f"The notice was due by {cost.due_date}, and was late." if cost.days_late else "",
                 ),
             )
+
+    def why_changed(self, item_id: int, billed: Line) -> str:
+        """Quote what the cost's record has told the customer since it was billed."""
+        since = Entry.objects.filter(cost=item_id, at__gte=billed.statement.issued_at, title__in=_CHANGES)
+        return " ".join(
+            f"{each.title} on {clock.day_text(clock.pacific_date(each.at))}: {' '.join(each.text.split())}"
+            for each in since
+        )
 
     def conceals(self, customer_id: int, title: str, why: str) -> bool:
         """Conceal a cost that has since been withdrawn, and one that an earlier release listed before its notice."""

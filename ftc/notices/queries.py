@@ -1,10 +1,10 @@
 """Reads for pages. Each starts from the viewer, at the gate."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
 
-from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet, Value
 
 from ftc.notices.models import Claim, Cost, Document
@@ -44,22 +44,33 @@ def rows(viewer: gate.Viewer) -> list[Row]:
     return _rows(viewer, claims(viewer), costs(viewer))
 
 
-def page(viewer: gate.Viewer, kind: str, number: str | None, size: int) -> Page[Any]:
-    """Return a page of `rows`, or of those of one of the KINDS."""
-    its_claims, its_costs = claims(viewer), costs(viewer)
-    if kind == "force-majeure":
-        its_costs = its_costs.none()
-    elif kind in KINDS:
-        its_claims, its_costs = its_claims.none(), its_costs.filter(penalty__isnull=kind == "measures")
-    claim_keys = its_claims.order_by().values_list("created_at", "pk", Value(True))
-    keys = claim_keys.union(its_costs.order_by().values_list("created_at", "pk", Value(False)), all=True)
-    found: Page[Any] = Paginator(sorted(keys, reverse=True), size).get_page(number)
-    found.object_list = _rows(
-        viewer,
-        its_claims.filter(pk__in=[pk for _, pk, is_claim in found if is_claim]),
-        its_costs.filter(pk__in=[pk for _, pk, is_claim in found if not is_claim]),
-    )
-    return found
+class OfKind:
+    """Those of `rows` that are of one of the KINDS, or all. A slice reads only its own."""
+
+    def __init__(self, viewer: gate.Viewer, kind: str) -> None:
+        self.viewer, self.claims, self.costs = viewer, claims(viewer), costs(viewer)
+        if kind == "force-majeure":
+            self.costs = self.costs.none()
+        elif kind in KINDS:
+            self.claims, self.costs = self.claims.none(), self.costs.filter(penalty__isnull=kind == "measures")
+
+    def rows(self) -> list[Row]:
+        return _rows(self.viewer, self.claims, self.costs)
+
+    @cached_property
+    def _keys(self) -> list[tuple[datetime, int, bool]]:
+        keys = self.claims.order_by().values_list("created_at", "pk", Value(True))
+        return sorted(keys.union(self.costs.order_by().values_list("created_at", "pk", Value(False)), all=True))[::-1]
+
+    def count(self, most: int) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, part: slice) -> list[Row]:
+        return _rows(
+            self.viewer,
+            self.claims.filter(pk__in=[pk for _, pk, is_claim in self._keys[part] if is_claim]),
+            self.costs.filter(pk__in=[pk for _, pk, is_claim in self._keys[part] if not is_claim]),
+        )
 
 
 def _rows(viewer: gate.Viewer, its_claims: QuerySet[Claim], its_costs: QuerySet[Cost]) -> list[Row]:

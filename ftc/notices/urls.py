@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ftc.notices import api, views
+from ftc.notices import api, queries, views
 from portal.accounts import installation
 from portal.accounts.models import Side
 
@@ -12,6 +12,8 @@ urlpatterns = [
     path("notices/penalties/<int:pk>/", views.penalty_detail, name="penalty"),
     path("notices/measures/new/", views.measure_new, name="measure-new"),
     path("notices/costs/<int:pk>/", views.cost_detail, name="cost"),
+    path("notices/costs/<int:pk>/download.pdf", views.as_pdf, {"of": queries.costs}, name="cost-pdf"),
+    path("notices/force-majeure/<int:pk>/download.pdf", views.as_pdf, {"of": queries.claims}, name="force-majeure-pdf"),
     path("notices/documents/<int:pk>/", views.document, name="notice-document"),
     path("api/v1/notices/", api.NoticeList.as_view(), name="api-notices"),
     path("api/v1/notices/deadlines/", api.DeadlineList.as_view(), name="api-deadlines"),

@@ -1,10 +1,12 @@
 """The list with its deadlines, and the pages of a claim, a penalty and a cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,33 +16,51 @@ from django.views.decorators.http import require_GET, require_safe
 from ftc.charges import queries as charges
 from ftc.charges.access import signed_in
 from ftc.charges.checking import form_page
-from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, queries, steps
+from ftc.notices import claim_forms, claims, cost_forms, deadlines, grants, printed, queries, steps
 from ftc.notices.forms import MoneyStep, Step
 from ftc.notices.models import Done, Penalty, State
 from portal.accounts import gate
+from portal.audit import downloads
 from portal.billing import attachments, threads
 from portal.billing.approvals import views as approvals
 from portal.config import database
 from portal.core import clock
+from portal.documents.names import file_name
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.web import uploads
 
 PAGE_SIZE = 50
 takes_documents = uploads.limited(attachments.FILES * attachments.FILE_BYTES)
+_COLUMNS = [
+    columns.text("what", "subject", "What"),
+    columns.text("customer", "subject__customer"),
+    columns.text("about", "about", "About"),
+    Column("recorded", "subject__created_at", "Recorded"),
+    columns.text("status", "status", "Status"),
+    columns.dollars("amount", "amount", "Amount"),
+]
+
+
+class _KindFilter(forms.Form):
+    kind = forms.ChoiceField(required=False, choices=[("", "All"), *queries.KINDS.items()])
 
 
 @require_safe
 def notice_list(request: HttpRequest) -> HttpResponse:
     running = deadlines.running(queries.claims(request.user), queries.costs(request.user), timezone.now())
-    kind, only_overdue = request.GET.get("kind", ""), bool(request.GET.get("overdue"))
+    form, only_overdue = _KindFilter(request.GET), bool(request.GET.get("overdue"))
+    kept = queries.OfKind(request.user, request.GET.get("kind", ""))
     context = {
         "deadlines": [each for each in running if each.overdue or not only_overdue],
         "overdue": sum(each.overdue for each in running),
         "only_overdue": only_overdue,
-        "kinds": queries.KINDS,
-        "kind": kind,
-        "page": queries.page(request.user, kind, request.GET.get("page"), PAGE_SIZE),
+        "list": Listing(
+            request, "Notices", _COLUMNS, kept.rows, form=form, size=PAGE_SIZE, quick=kept, keeps=["overdue"]
+        ),
     }
-    return render(request, "notices/list.html", context)
+    return pages.respond(request, "notices/list.html", context)
 
 
 @takes_documents
@@ -113,6 +133,13 @@ def cost_detail(request: HttpRequest, pk: int) -> HttpResponse:
         ),
     }
     return _page(request, "notices/cost.html", cost, cost_forms.COST_STEPS, context)
+
+
+@require_GET
+def as_pdf(request: HttpRequest, pk: int, of: Callable[[gate.Viewer], QuerySet[Any]]) -> HttpResponse:
+    subject = get_object_or_404(of(request.user), pk=pk)
+    name, link = file_name(str(subject), suffix="pdf"), subject.get_absolute_url()
+    return downloads.send(request, name, printed.as_pdf(subject), "application/pdf", subject.customer_id, link)
 
 
 @require_GET

@@ -12,6 +12,7 @@ from portal.documents.tables import written
 from portal.files import folder
 
 RESULT = f"{folder.RESULTS}/settlement.json"
+RANGE = f"{folder.RESULTS}/range.json"
 # Stored with each result. Raise it when a change to these rules can move one.
 RULES_VERSION = 1
 
@@ -43,6 +44,11 @@ _NOTES = {
     "checked from it.",
     SettlementKind.INTERTIE: "This is IESO's formula of 2008.",
 }
+
+
+def folder_of(charge_id: int) -> str:
+    """Return where a range's download keeps one charge's files."""
+    return f"charges/{charge_id}/"
 
 
 def when(result: Result) -> str:

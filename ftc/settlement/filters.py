@@ -1,8 +1,9 @@
-"""The month that a page shows. It lives in the URL."""
+"""What a page shows. It lives in the URL."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from django import forms
 from django.http import Http404, HttpRequest
 
 from portal.core import clock
@@ -29,6 +30,14 @@ class Month:
     @property
     def frame(self) -> MinuteRange:
         return MinuteRange(*map(clock.down, self.span))
+
+
+class ShowFilter(forms.Form):
+    show = forms.ChoiceField(required=False, choices=[("", "With money or a question"), ("all", "All")])
+
+    @property
+    def shows_all(self) -> bool:
+        return bool(self.data.get("show"))
 
 
 def month(request: HttpRequest, default: datetime) -> Month:

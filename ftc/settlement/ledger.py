@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q, QuerySet, prefetch_related_objects
 from django.urls import reverse
 
 from ftc.settlement import evidence as settled
@@ -56,7 +56,9 @@ class _Settled(VersionedKind):
         # Read before the charges, so that a job that ends in between cannot make an old result look current.
         resources = Resource.objects.filter(customer__in=customer_ids).values_list("pk", flat=True)
         spans = [span for its in spans_by_key(queries.waiting(self.key, resources)).values() for span in its]
-        for charge in rows.select_related("current").defer("current__packed_result", "current__packed_tables"):
+        charges = list(rows.select_related("current").defer("current__packed_result", "current__packed_tables"))
+        prefetch_related_objects([charge for charge in charges if charge.current.review], "findings")
+        for charge in charges:
             version, first, last = charge.current, clock.down(charge.start_at), clock.up(charge.stop_at)
             assert version
             blocked = version.blocked
@@ -78,7 +80,7 @@ class _Settled(VersionedKind):
                     digest=version.digest,
                     provisional=version.provisional or version.blocked,
                     blocked=blocked,
-                    note=version.review,
+                    note=version.review if charge.awaits_review else "",
                 ),
             )
 
@@ -94,8 +96,10 @@ class _Settled(VersionedKind):
         )
 
     def evidence(self, viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
-        line = dispute.line
-        version = gate.visible(viewer, Version).filter(charge=line.item, number=line.revision or 0).first()
+        return self.picture(viewer, dispute.line.item, dispute.line.revision)
+
+    def picture(self, viewer: gate.Viewer, item_id: int, revision: int | None) -> Panel | None:
+        version = gate.visible(viewer, Version).filter(charge=item_id, number=revision or 0).first()
         return Panel("settlement/evidence.html", {"version": version, "result": version.result()}) if version else None
 
     def changes(self, viewer: gate.Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:

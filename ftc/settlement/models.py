@@ -68,6 +68,14 @@ class Charge(VersionedCharge):
     def of_plants(names: list[str]) -> models.Q:
         return _deviation_of(names, "")
 
+    @property
+    def awaits_review(self) -> bool:
+        """Whether there are `unreviewed` hours. The result is unpacked only if it is newer than a finding."""
+        if not (self.current and self.current.review):
+            return False
+        latest = max((finding.at for finding in self.findings.all()), default=None)
+        return not latest or (latest <= self.current.created_at and bool(self.unreviewed()))
+
     def unreviewed(self) -> list[Row]:
         """Return the marked hours that no finding covers. New data can add some after a review."""
         if not (self.current and self.current.review):

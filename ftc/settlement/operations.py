@@ -65,11 +65,15 @@ def _computed(charge: Charge, found: Found) -> Computed:
     return Computed(charge, hashlib.sha256(text).hexdigest(), fields)
 
 
+def settled_from(version: Version) -> settled.Settled:
+    about = version.charge_id, version.number, version.rules_version, version.created_at, version.charge.simulated
+    return settled.Settled(*about, version.result())
+
+
 def archive(version: Version) -> Archive:
     if made := Archive.objects.filter(version=version).first():
         return made
-    about = version.charge_id, version.number, version.rules_version, version.created_at, version.charge.simulated
-    data, digest = download.write(settled.Settled(*about, version.result()), version.tables())
+    data, digest = download.write(settled_from(version), version.tables())
     with transaction.atomic():
         database.lock("settlement archives")
         return Archive.objects.get_or_create(version=version, defaults={"data": data, "manifest_sha256": digest})[0]

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from ftc.evidence import layout
 from ftc.evidence.claims import Claim, Claims
 from ftc.evidence.verify import Files, Verdict, differs
 from ftc.settlement.deviation.rules import deviation
-from ftc.settlement.evidence import RESULT, RULES_VERSION, Settled, label
+from ftc.settlement.evidence import RANGE, RESULT, RULES_VERSION, Settled, folder_of, label
 from ftc.settlement.intertie import rules as intertie
 from ftc.settlement.offset import rules as offset
 from ftc.settlement.results import Result, SettlementKind, dollars
@@ -37,6 +38,31 @@ def check(files: Files, verdict: Verdict) -> None:
     if total != str(verdict.total):
         found.append(("the total", total, verdict.total))
     verdict.add(Problem(RESULT, differs(*each)) for each in found)
+
+
+def check_range(files: Files, verdict: Verdict) -> None:
+    """Check each charge of a range as its own download is checked, and then their total."""
+    try:
+        found = json.loads(files[RANGE]())
+        layout.check_format(RANGE, found["format"])
+        stated = Claims(str(found["title"]), str(found["total"]), list(map(str, found["notes"])), [], frozenset())
+        folders = [folder_of(int(each)) for each in found["charges"]]
+    except (KeyError, ValueError, TypeError, ArithmeticError, RecursionError) as error:
+        raise InputError(Problem(RANGE, f"it is not as Touchline writes it ({error!r})")) from None
+    verdict.claims, total, problems = stated, Decimal("0.00"), []
+    for where in dict.fromkeys(folders):
+        its, own = {n.removeprefix(where): each for n, each in files.items() if n.startswith(where)}, Verdict("")
+        if RESULT not in its:
+            raise InputError(Problem(where + RESULT, "it is missing"))
+        check(its, own)
+        assert own.claims
+        stated.charges.extend(own.claims.charges)
+        total, verdict.later_rules = total + (own.total or 0), verdict.later_rules or own.later_rules
+        problems += [replace(each, file=where + each.file) for each in own.differences]
+    verdict.total = total
+    verdict.add(problems)
+    if stated.total != str(total):
+        verdict.add([Problem(RANGE, differs("the total", stated.total, total))])
 
 
 def parse(data: bytes) -> tuple[Settled, str]:

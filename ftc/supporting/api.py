@@ -63,11 +63,12 @@ class ExportList(DownloadView, Listing):
     )
     def post(self, request: Request) -> Response:
         if not isinstance(request.data, Mapping) or not all(isinstance(each, str) for each in request.data.values()):
-            raise ParseError("Send an object of text values: first, last and, if you wish, customer and resource.")
+            raise ParseError(
+                "Send an object of text values: first, last and, if you wish, customer, resource and kind."
+            )
         form = RangeForm(request.data, request.user)
         check(form)
-        days = form.cleaned_data["first"], form.cleaned_data["last"]
-        return _accepted(operations.for_range(signed_in(request), form.customer, form.resource, *days, timezone.now()))
+        return _accepted(form.ask(signed_in(request), timezone.now()))
 
 
 class ExportDetail(DownloadView):

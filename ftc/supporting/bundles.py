@@ -18,6 +18,7 @@ from ftc.rules.assessment import Assessment, Inputs
 from ftc.supporting import queries, retention
 from ftc.supporting.models import Export
 from portal.accounts import gate, installation
+from portal.billing.versions import V
 from portal.core import clock
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
@@ -26,6 +27,7 @@ from portal.records import queries as records
 from portal.records.models import Resource
 
 _MOST_NAMED = 20
+ESTIMATES = "These charges are the customer's estimates, from its own records. They are not BPA's."
 
 
 class NothingError(Exception):
@@ -90,12 +92,17 @@ def _available(export: Export, now: datetime, charges: QuerySet[Charge] | None) 
     working.freeze(current)
     rows = Version.objects.select_related("charge__resource__customer").defer("inputs")
     versions = sorted(rows.in_bulk(current).values(), key=lambda each: (each.charge.resource.name, each.start_at))
-    expired: dict[Version, date] = {}
+    return within_the_year(export, versions, now)
+
+
+def within_the_year(export: Export, versions: list[V], now: datetime) -> tuple[list[V], list[str]]:
+    """Leave out the versions whose year is over, unless staff asked, and return a note that names them."""
+    expired: dict[V, date] = {}
     if not gate.is_staff(export.requested_by):
-        expired = {each: day for each in versions if (day := retention.expired_on(each, export.customer_id, now))}
+        expired = {v: day for v in versions if (day := retention.expired_on(v, export.customer_id, now, export.kind))}
     notes = []
     if expired:
-        named = [f"charge {each.charge_id} (expired after {day})" for each, day in expired.items()]
+        named = [f"charge {each.charge.pk} (expired after {day})" for each, day in expired.items()]
         more = f", and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
         notes = [f"Left out, as the year for supporting data is over: {', '.join(named[:_MOST_NAMED])}{more}."]
     if len(expired) == len(versions):
@@ -146,6 +153,6 @@ def _chosen(
     # The bundle is dated by its charges, not the clock, so that asking again gives the same file.
     as_of, customer = max(entry.assessed_at for entry in entries), export.customer
     if installation.is_own():
-        notes = ["These charges are the customer's estimates, from its own records. They are not BPA's.", *notes]
+        notes = [ESTIMATES, *notes]
     bundle = Bundle(f"Supporting data: {export}", customer.name, customer.simulated, as_of, entries, sources, notes)
     return Chosen(bundle, [version.pk for version in versions])

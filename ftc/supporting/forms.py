@@ -1,14 +1,17 @@
 """The range that a download is to cover. The API takes the same fields."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
 
 from ftc.charges.filters import OwnedForm
-from ftc.supporting import queries
+from ftc.supporting import operations, queries
+from ftc.supporting.models import FTC, Export
+from ftc.supporting.ranges import RANGES
 from portal.accounts import gate
-from portal.accounts.models import Customer
+from portal.accounts.models import Customer, User
+from portal.billing.kinds import KINDS
 from portal.core import clock
 from portal.records.models import Resource
 from portal.web.forms import DayField
@@ -26,6 +29,8 @@ class RangeForm(OwnedForm):
     def __init__(self, data: Any, viewer: gate.Viewer, **more: Any) -> None:
         super().__init__(data, viewer, any_customer="Choose one", **more)
         self.viewer = viewer
+        kinds = [("", KINDS[FTC].label), *((key, KINDS[key].label) for key in RANGES)]
+        self.fields["kind"] = forms.ChoiceField(label="Charges", required=False, choices=kinds)
 
     def clean(self) -> None:
         if self.errors:
@@ -46,8 +51,18 @@ class RangeForm(OwnedForm):
             raise forms.ValidationError({"customer": cause})
         whole = gate.visible(self.viewer, Customer)
         self.customer = self.resource.customer if self.resource else whole.get(name=names.pop())
-        if not queries.in_range(self.customer.pk, self.resource.pk if self.resource else None, first, last).exists():
+        if other := RANGES.get(chosen["kind"]):
+            asked = {"kind": chosen["kind"], "first_date": first, "last_date": last}
+            charges = other.charges(Export(customer=self.customer, resource=self.resource, **asked))
+        else:
+            charges = queries.in_range(self.customer.pk, self.resource.pk if self.resource else None, first, last)
+        if not charges.exists():
             raise forms.ValidationError("No charge starts on those days.")
+
+    def ask(self, user: User, now: datetime) -> Export:
+        """Queue the download. Raises BusyError."""
+        first, last, kind = (self.cleaned_data[name] for name in ("first", "last", "kind"))
+        return operations.for_range(user, self.customer, self.resource, first, last, now, kind or FTC)
 
     def _tenure(self, name: str, customer: str, first: date, last: date) -> Resource | None:
         rows = list(gate.visible(self.viewer, Resource).filter(name=name).select_related("customer"))

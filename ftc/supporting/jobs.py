@@ -1,5 +1,6 @@
 """Making a long export in a worker."""
 
+import io
 import time
 from datetime import datetime, timedelta
 
@@ -8,6 +9,7 @@ from ftc.evidence import writer
 from ftc.supporting import bundles, operations
 from ftc.supporting.models import UNFINISHED, Export, State
 from ftc.supporting.operations import EXPORT
+from ftc.supporting.ranges import RANGES
 from portal.jobs import queue
 from portal.jobs.models import Job
 
@@ -59,6 +61,10 @@ def _make(export: Export, job: Job, now: datetime) -> None:
             row.update(percent=percent)
             noted_at = time.monotonic()
 
-    chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, note)
-    operations.make(export, chosen, note)
+    if other := RANGES.get(export.kind):
+        draft = io.BytesIO()
+        operations.keep(export, draft, other.write(draft, export, now, note))
+    else:
+        chosen = bundles.of_version(export, export.version) if export.version else bundles.of_range(export, now, note)
+        operations.make(export, chosen, note)
     export.save()

@@ -1,6 +1,6 @@
 from decimal import Decimal
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.db import models
@@ -9,6 +9,7 @@ from django.urls import reverse
 from ftc.charges.models import Version
 from portal.accounts.models import Customer, User
 from portal.billing import money
+from portal.billing.kinds import KINDS, VersionedKind
 from portal.documents.names import file_name
 from portal.records.models import Resource
 
@@ -20,6 +21,7 @@ class State(models.TextChoices):
     FAILED = "failed", "Failed"
 
 
+FTC = "ftc"
 UNFINISHED = (State.WAITING, State.RUNNING)
 
 
@@ -37,6 +39,7 @@ class Export(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
     resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+", help_text="Null for all.")
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
+    kind = models.CharField(max_length=32, default=FTC, db_default=FTC)
     first_date = models.DateField(null=True)
     last_date = models.DateField(null=True)
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -55,7 +58,8 @@ class Export(models.Model):
     def __str__(self) -> str:
         if self.version:
             return f"Charge {self.version.charge_id}, version {self.version.number}, {self.resource}"
-        return f"{self.resource or self.customer}, {self.first_date} to {self.last_date}"
+        of = "" if self.kind == FTC else f"{KINDS[self.kind].label}, "
+        return f"{of}{self.resource or self.customer}, {self.first_date} to {self.last_date}"
 
     def get_absolute_url(self) -> str:
         return reverse("export", args=[self.pk])
@@ -63,6 +67,13 @@ class Export(models.Model):
     @staticmethod
     def of_plants(names: list[str]) -> models.Q:
         return models.Q(resource__name__in=names)
+
+    @staticmethod
+    def versions_of(kind: str) -> type[Any]:
+        """Return the model that the `version_ids` of an export of that kind belong to."""
+        found = KINDS[kind]
+        assert isinstance(found, VersionedKind)
+        return found.versions
 
     @property
     def is_ready(self) -> bool:

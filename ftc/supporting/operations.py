@@ -12,11 +12,13 @@ from ftc.charges import working
 from ftc.charges.models import Version
 from ftc.evidence import writer
 from ftc.supporting import bundles, models, retention
-from ftc.supporting.models import UNFINISHED, Export, State
+from ftc.supporting.models import FTC, UNFINISHED, Export, State
+from ftc.supporting.ranges import Written
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.audit import trail
 from portal.billing import money
+from portal.billing.versions import ChargeVersion
 from portal.config import database, durable
 from portal.core import clock
 from portal.jobs import queue
@@ -63,9 +65,9 @@ def for_version(user: User, version: Version, now: datetime) -> Export:
 
 
 def for_range(
-    user: User, customer: Customer, resource: Resource | None, first: date, last: date, now: datetime
+    user: User, customer: Customer, resource: Resource | None, first: date, last: date, now: datetime, kind: str = FTC
 ) -> Export:
-    days = {"first_date": first, "last_date": last}
+    days = {"first_date": first, "last_date": last, "kind": kind}
     return _queue(Export(customer=customer, resource=resource, requested_by=user, requested_at=now, **days), now)
 
 
@@ -73,7 +75,8 @@ def for_range(
 def _queue(export: Export, now: datetime) -> Export:
     database.lock(EXPORT)
     unfinished = Export.objects.filter(customer=export.customer, state__in=UNFINISHED)
-    same = {name: getattr(export, name) for name in ("resource", "version", "first_date", "last_date", "requested_by")}
+    asked = "kind", "resource", "version", "first_date", "last_date", "requested_by"
+    same = {name: getattr(export, name) for name in asked}
     if twin := unfinished.filter(**same).first():
         return twin
     if unfinished.count() >= MOST_UNFINISHED:
@@ -87,25 +90,32 @@ def _queue(export: Export, now: datetime) -> Export:
 
 def make(export: Export, chosen: bundles.Chosen, progress: writer.Progress = lambda percent: None) -> None:
     """Write the file, whole or not at all, and fill in the export. The caller saves it."""
+    draft, bundle = io.BytesIO(), chosen.bundle
+    digest = writer.write(draft, bundle, progress)
+    keep(export, draft, Written(digest, chosen.version_ids, money.cents(bundle.total), list(bundle.remarks)))
+
+
+def keep(export: Export, draft: io.BytesIO, written: Written) -> None:
+    """Store a ZIP that was made in memory, so that a worker's death leaves no part of a file behind."""
     models.folder().mkdir(mode=0o700, exist_ok=True)
-    draft = io.BytesIO()  # so that a worker's death leaves no part of a file behind
-    export.manifest_sha256 = writer.write(draft, chosen.bundle, progress)
     data = draft.getbuffer()
     export.size, export.sha256 = len(data), hashlib.sha256(data).hexdigest()
     with durable.written(export.path) as file:
         file.write(data)
-    export.state, export.percent, export.version_ids = State.READY, 100, chosen.version_ids
-    export.cents, export.notes = money.cents(chosen.bundle.total), list(chosen.bundle.remarks)
+    export.state, export.percent, export.manifest_sha256 = State.READY, 100, written.manifest_sha256
+    export.version_ids, export.cents, export.notes = written.version_ids, written.cents, list(written.notes)
 
 
 def check(user: User, export: Export, now: datetime) -> None:
     """Raise unless the user may still have every charge in it. Raises GoneError or Http404."""
-    visible = gate.visible(user, Version).defer("result", "inputs")
+    visible = gate.visible(user, Export.versions_of(export.kind)).select_related("charge")
+    visible = visible.only("number", "created_at", "charge__start_at")
     versions = [version for batch in batches(export.version_ids) for version in visible.filter(pk__in=batch)]
     if len(versions) < len(export.version_ids):
         raise GoneError("It holds a resource that is no longer yours. Ask for the range again.")
     for version in versions:
-        _check_year(user, version, export.customer_id, now, "" if export.version_id else " Ask for the range again.")
+        advice = "" if export.version_id else " Ask for the range again."
+        _check_year(user, version, export.customer_id, now, advice, export.kind)
     if not export.path.is_file():
         raise GoneError("Its file is no longer on the server. Ask for it again.")
 
@@ -120,9 +130,11 @@ def hand_over(user: User, export: Export, now: datetime) -> IO[bytes]:
     return export.path.open("rb")
 
 
-def _check_year(user: User, version: Version, customer_id: int, now: datetime, advice: str = "") -> None:
-    if not gate.is_staff(user) and (day := retention.expired_on(version, customer_id, now)):
+def _check_year(
+    user: User, version: ChargeVersion, customer_id: int, now: datetime, advice: str = "", kind: str = FTC
+) -> None:
+    if not gate.is_staff(user) and (day := retention.expired_on(version, customer_id, now, kind)):
         raise GoneError(
-            f"The supporting data for charge {version.charge_id} has expired. It was available through "
+            f"The supporting data for charge {version.charge.pk} has expired. It was available through "
             f"{clock.long_day_text(day)} ({day}), one year from the day it was issued.{advice}"
         )

@@ -1,6 +1,8 @@
 """Reads for pages and the API. Each starts from the viewer, at the gate."""
 
 from datetime import date, timedelta
+from itertools import groupby
+from operator import itemgetter
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -23,10 +25,13 @@ def exports(viewer: gate.Viewer) -> QuerySet[Export]:
 
 def _lost(viewer: gate.Viewer, rows: QuerySet[Export]) -> list[int]:
     """Return the exports that hold a charge which has since moved, or been sold, to another customer."""
-    held = {pk: {*many, one} - {None} for pk, one, many in rows.values_list("pk", "version", "version_ids")}
-    visible = gate.visible(viewer, Version).values_list("pk", flat=True)
-    kept = {pk for batch in batches(set().union(*held.values())) for pk in visible.filter(pk__in=batch)}
-    return [pk for pk, versions in held.items() if not versions <= kept]
+    lost = []
+    for kind, its in groupby(rows.order_by("kind").values_list("kind", "pk", "version", "version_ids"), itemgetter(0)):
+        held = {pk: {*many, one} - {None} for _, pk, one, many in its}
+        visible = gate.visible(viewer, Export.versions_of(kind)).values_list("pk", flat=True)
+        kept = {pk for batch in batches(set().union(*held.values())) for pk in visible.filter(pk__in=batch)}
+        lost += [pk for pk, versions in held.items() if not versions <= kept]
+    return lost
 
 
 def version(viewer: gate.Viewer, charge_id: int, number: str | None) -> Version:

@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from ftc.charges.models import Version
 from portal.billing.disputes import standing
+from portal.billing.versions import ChargeVersion
 from portal.core import clock
 
 
@@ -45,10 +46,10 @@ def of_item(kind: str, item_id: int, revision: int, customer_id: int, now: datet
     return Availability(clock.pacific_date(now), clock.pacific_date(issued_at), issued.dispute_open)
 
 
-def expired_on(version: Version, customer_id: int, now: datetime) -> date | None:
+def expired_on(version: ChargeVersion, customer_id: int, now: datetime, kind: str = "ftc") -> date | None:
     """Return the last day on which the version's data was available, if that day has passed."""
     # Nothing is issued before it starts, which spares a year's export two queries for each charge.
-    if clock.pacific_date(now) <= anniversary(clock.pacific_date(min(version.start_at, version.created_at))):
+    if clock.pacific_date(now) <= anniversary(clock.pacific_date(min(version.charge.start_at, version.created_at))):
         return None
-    availability = of_version(version, customer_id, now)
+    availability = of_item(kind, version.charge.pk, version.number, customer_id, now)
     return availability.last_date if availability.expired else None

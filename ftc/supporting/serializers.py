@@ -31,6 +31,7 @@ class ExportRangeSerializer(Output):
     last = DateField()
     customer = CharField(required=False)
     resource = CharField(required=False)
+    kind = CharField(required=False, help_text="deviation, offset or intertie. Without it, Failure to Comply.")
 
 
 ExportPage = paged(ExportSerializer)

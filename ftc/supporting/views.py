@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 
-from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,8 +14,20 @@ from ftc.supporting.forms import RangeForm
 from ftc.supporting.models import Export
 from portal.accounts.models import User
 from portal.core import clock
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 
 PAGE_SIZE = 25
+_COLUMNS = [
+    Column("of", str, "Of"),
+    columns.text("customer", "customer__name"),
+    columns.text("resource", "resource__name"),
+    Column("asked", "requested_at", "Asked for"),
+    Column("state", "state"),
+    columns.dollars("total", lambda each: each.cents if each.is_ready else None, "Total", "cents"),
+    columns.text("manifest_sha256", "manifest_sha256", "Manifest SHA-256"),
+]
 
 
 def attachment(user: User, export: Export) -> FileResponse:
@@ -44,16 +55,16 @@ def export_list(request: HttpRequest) -> HttpResponse:
     initial |= {name: value for name, value in request.GET.dict().items() if value}
     form = RangeForm(request.POST if posted else None, request.user, initial=initial)
     if posted and form.is_valid():
-        days = form.cleaned_data["first"], form.cleaned_data["last"]
         try:
-            return redirect(operations.for_range(signed_in(request), form.customer, form.resource, *days, now))
+            return redirect(form.ask(signed_in(request), now))
         except operations.BusyError as error:
             form.add_error(None, str(error))
     exports, wanted = queries.exports(request.user), request.GET.get("sum", "").strip().lower()
     if wanted:
         exports = exports.filter(manifest_sha256=wanted) if wanted.isalnum() else exports.none()
-    context = {"form": form, "wanted": wanted, "page": Paginator(exports, PAGE_SIZE).get_page(request.GET.get("page"))}
-    return render(request, "supporting/list.html", context, status=400 if posted else 200)
+    listing = Listing(request, "Downloads", _COLUMNS, exports, size=PAGE_SIZE, keeps=["sum"])
+    context = {"form": form, "wanted": wanted, "list": listing}
+    return pages.respond(request, "supporting/list.html", context, status=400 if posted else 200)
 
 
 @require_safe

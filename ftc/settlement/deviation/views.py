@@ -2,10 +2,10 @@
 
 from datetime import timedelta
 from itertools import groupby
+from typing import NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -24,11 +24,27 @@ from portal.core import clock, facts
 from portal.core.settlement_tariff import THRESHOLDS
 from portal.core.tariff import Tariff
 from portal.files import limits
+from portal.lists import columns, pages
+from portal.lists.listing import Listing
 from portal.records import queries as stored
 from portal.records.models import Resource
 from portal.web.forms import MomentField
 
 PAGE_SIZE = 50
+_COLUMNS = [
+    columns.text("resource", "resource__name", "Resource"),
+    columns.text("kind", "resource__kind"),
+    columns.text("customer", "resource__customer__name"),
+    columns.number("flagged_hours", "sums__hours", "Flagged hours"),
+    columns.dollars("charged", "sums__charge", "Charged"),
+    columns.dollars("forfeited", "sums__forfeited", "Forfeited"),
+    columns.number("not_under_both", "sums__doubtful_hours", "Not flagged under both"),
+]
+
+
+class _Row(NamedTuple):
+    resource: Resource
+    sums: Sums
 
 
 class WaiverForm(forms.Form):
@@ -61,18 +77,22 @@ def overview(request: HttpRequest) -> HttpResponse:
     keys = {"", *(str(resource.pk) for resource in resources)}
     waiting = next((job for job in jobs if job.key in keys), None)
     sums, nothing = queries.deviation_sums(request.user, month.span), Sums.of(())
-    rows = [(resource, sums.get(resource.pk, nothing)) for resource in resources]
+    rows = [_Row(resource, sums.get(resource.pk, nothing)) for resource in resources]
     rows.sort(key=lambda pair: (-pair[1].charge - pair[1].forfeited, -pair[1].hours))
+    form = filters.ShowFilter(request.GET)
+    shown = rows if form.shows_all else [row for row in rows if row.sums.hours]
+    name = f"Persistent deviation {month.first:%Y-%m}"
     context = {
         "month": month,
-        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, name, _COLUMNS, shown, form=form, size=PAGE_SIZE, keeps=["month"]),
+        "count": len(rows),
         "sums": Sums.total([its for _, its in rows]),
         "warnings": alerts.of_each(resources, tariff, now),
         "now": now,
         "values": _thresholds(tariff, month),
         "waiting": waiting,
     }
-    return render(request, "settlement/deviation.html", context)
+    return pages.respond(request, "settlement/deviation.html", context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -143,4 +163,5 @@ def resource_page(request: HttpRequest, name: str) -> HttpResponse:
     if gate.is_staff(request.user):
         biases = patterns.biases([cell.hour for cell in cells], tariff)
         context |= {"form": form, "biases": [each for each in biases if each.is_finding or "load" in each.name]}
+        context["has_bias"] = any(each.is_finding for each in biases)
     return render(request, "settlement/resource.html", context, status=400 if sent else 200)

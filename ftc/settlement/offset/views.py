@@ -2,13 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from datetime import date
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
@@ -23,12 +22,35 @@ from portal.billing import money
 from portal.billing.approvals import views as approvals
 from portal.core import clock, facts
 from portal.files import limits
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records.merge.settlement import overlapping
 from portal.records.models import Demand, Offset
 from portal.web import charts
 from portal.web.forms import MomentField
 
 MOST_DAYS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class _Period:
+    offset: Offset
+    shares: list[Charge]
+
+    @property
+    def cents(self) -> int:
+        return sum(each.current.cents for each in self.shares if each.current)
+
+
+def _columns(is_staff: bool) -> list[Column]:
+    return [
+        Column("start", "offset__start_at", "Period", searched=True),
+        Column("stop", "offset__stop_at"),
+        columns.dollars("offset", "offset__cents", "Offset"),
+        Column("shares", lambda each: money.amount(each.cents), "Shares" if is_staff else "Your share"),
+        columns.text("customers", lambda each: "; ".join(share.customer.name for share in each.shares)),
+    ]
 
 
 class OffsetForm(forms.Form):
@@ -84,7 +106,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         by_offset[share.simulated, share.start_at, share.stop_at].append(share)
     # A customer sees an amount only through its own share of it.
     amounts = [
-        (each, by_offset[each.simulated, each.start_at, each.stop_at])
+        _Period(each, by_offset[each.simulated, each.start_at, each.stop_at])
         for each in Offset.objects.filter(**within).order_by("-start_at", "stop_at")
         if is_staff or by_offset[each.simulated, each.start_at, each.stop_at]
     ]
@@ -94,12 +116,12 @@ def overview(request: HttpRequest) -> HttpResponse:
     points: charts.Points = {"x": list(map(str, by_day)), "y": [cents / 100 for cents in by_day.values()]}
     context = {
         "month": month,
-        "page": Paginator(amounts, 31).get_page(request.GET.get("page")),
-        "total": sum(each.cents for each, _ in amounts),
+        "list": Listing(request, f"Offset {month.first:%Y-%m}", _columns(is_staff), amounts, size=31, keeps=["month"]),
+        "total": sum(each.offset.cents for each in amounts),
         "own": by_customer.total(),
         "by_customer": sorted(by_customer.items()),
         "drivers": sorted(by_day.items(), key=lambda pair: -abs(pair[1]))[:MOST_DAYS],
-        "simulated": any(each.simulated for each, _ in amounts),
+        "simulated": any(each.offset.simulated for each in amounts),
         "figure": by_day
         and charts.figure(
             [charts.bars("Share", points, "level")],
@@ -110,7 +132,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "form": form if is_staff else None,
         "waiting": waiting,
     }
-    return render(request, "settlement/offsets.html", context, status=400 if sent else 200)
+    return pages.respond(request, "settlement/offsets.html", context, status=400 if sent else 200)
 
 
 def shares_by_day(viewer: gate.Viewer, shares: list[Charge]) -> dict[date, int]:

@@ -18,6 +18,7 @@ from ftc.supporting.operations import GoneError
 from portal.accounts import gate, installation
 from portal.audit import downloads
 from portal.billing.approvals import views as approvals
+from portal.billing.statements import owed
 from portal.documents.names import file_name
 from portal.files import limits
 from portal.records.models import Resource
@@ -47,14 +48,21 @@ def detail(request: HttpRequest, pk: int, number: int | None = None) -> HttpResp
             return approvals.submit(request, change)
         except ValidationError as refusal:
             form.add_error(None, refusal)
+    findings = list(gate.visible(request.user, Review).filter(charge=charge).order_by("pk"))
+    relief = owed.relief(charge.kind, [charge.pk]).get(charge.pk, 0) if version.pk == charge.current_id else 0
     context = {
         "charge": charge,
+        "menu_route": {"offset": "offsets", "intertie": "interties"}.get(charge.kind, ""),
+        "relief": relief,
+        "still_owed": version.cents - relief,
+        "reviewed_hours": {hour for each in findings for hour in each.hours},
+        "waived_hours": {hour for each in findings if each.waived for hour in each.hours},
         "version": version,
         "result": version.result(),
         "resource": resource if charge.kind == "deviation" else None,
         "versions": charge.versions.defer("packed_result", "packed_tables").order_by("-number")[:100],
         "waiting": waiting,
-        "findings": gate.visible(request.user, Review).filter(charge=charge).order_by("pk"),
+        "findings": findings,
         "unreviewed": charge.unreviewed() if version.pk == charge.current_id else [],
         "form": form if gate.is_staff(request.user) else None,
         "year": _year(version, now),

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -22,12 +21,22 @@ from portal.accounts import gate
 from portal.core import clock, facts, units
 from portal.core.minute_range import MinuteRange
 from portal.core.series import Series
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records import queries as records
 from portal.records.models import Order, Tag, TagStep
 from portal.web.charts import Axis, figure, line
 from portal.web.forms import DayRangeForm
 
 FEW_TAGS, PAGE_SIZE = 4000, 50
+_COLUMNS = [
+    columns.text("tag", "name", "Tag"),
+    columns.text("resource", "resource__name", "Resource"),
+    Column("customer", "resource__customer__name"),
+    Column("start", "start", "Its requests span"),
+    Column("stop", "stop"),
+]
 
 
 class _Listing:
@@ -41,7 +50,8 @@ class _Listing:
         self.tags, self.before, self.is_search = tags, before, is_search
         self.most: int | None = None  # where counting stops
 
-    def count(self) -> int:
+    def count(self, most: int | None = None) -> int:
+        self.most = most
         return self._count
 
     @cached_property
@@ -52,22 +62,27 @@ class _Listing:
         steps = TagStep.objects.filter(tag=OuterRef("pk"))
         return self.tags.filter(Exists(steps.filter(start_at__lt=self.before) if self.before else steps))
 
+    def grouped(self) -> Any:
+        steps = TagStep.objects.filter(tag=OuterRef("pk")).values("tag")
+        return _in_order(self._listed().annotate(start=Subquery(steps.annotate(start=Min("start_at")).values("start"))))
+
     def __getitem__(self, part: slice) -> list[Tag]:
-        steps, start = TagStep.objects.filter(tag=OuterRef("pk")), OuterRef("start")
-        rows: QuerySet[Any]
         if self._count <= FEW_TAGS and not self.is_search:  # a search is quicker by the walk
-            first = steps.values("tag").annotate(start=Min("start_at")).values("start")
-            rows = self._listed().annotate(start=Subquery(first))
-        else:
-            earlier = steps.filter(Q(start_at__lt=start) | Q(start_at=start, pk__lt=OuterRef("step")))
-            rows = self.tags.annotate(start=F("steps__start_at"), step=F("steps__pk")).filter(~Exists(earlier))
-            rows = rows.filter(start__lt=self.before) if self.before else rows.filter(start__isnull=False)
-        rows = rows.annotate(stop=Subquery(steps.values("tag").annotate(stop=Max("stop_at")).values("stop")))
-        return list(rows.select_related("resource__customer").order_by("-start", "name", "pk")[part])
+            return list(self.grouped()[part])
+        steps, start = TagStep.objects.filter(tag=OuterRef("pk")), OuterRef("start")
+        earlier = steps.filter(Q(start_at__lt=start) | Q(start_at=start, pk__lt=OuterRef("step")))
+        rows = self.tags.annotate(start=F("steps__start_at"), step=F("steps__pk")).filter(~Exists(earlier))
+        rows = rows.filter(start__lt=self.before) if self.before else rows.filter(start__isnull=False)
+        return list(_in_order(rows)[part])
+
+
+def _in_order(tags: QuerySet[Any]) -> Any:
+    last = TagStep.objects.filter(tag=OuterRef("pk")).values("tag").annotate(stop=Max("stop_at")).values("stop")
+    return tags.annotate(stop=Subquery(last)).select_related("resource__customer").order_by("-start", "name", "pk")
 
 
 class TagFilter(DayRangeForm):
-    text = forms.CharField(label="Tag or resource", required=False, max_length=120)
+    text = forms.CharField(required=False, max_length=120, widget=forms.HiddenInput)  # the page has Find
     changed = forms.BooleanField(label="Only those changed or curtailed", required=False)
     field_order = ["text"]
 
@@ -113,12 +128,9 @@ def one_day(row: Any, asked: str | None, now: datetime) -> Day:
 @require_safe
 def tag_list(request: HttpRequest) -> HttpResponse:
     form = TagFilter(request.GET, label_suffix="")
-    tags, asked = form.tags(request.user), request.GET.get("page", "")
-    # Counting years of tags would take longer than all the rest, so the count stops well past this page.
-    tags.most = FEW_TAGS + PAGE_SIZE * (max(int(asked[:9]), 1) if asked.isdecimal() else 1) + PAGE_SIZE
-    page = Paginator(tags, PAGE_SIZE).get_page(asked)
-    context = {"form": form, "page": page, "or_more": tags.count() == tags.most}
-    return render(request, "settlement/tags.html", context, status=200 if form.is_valid() else 400)
+    tags = form.tags(request.user)
+    listing = Listing(request, "Tags", _COLUMNS, tags.grouped(), form=form, size=PAGE_SIZE, quick=tags)
+    return pages.respond(request, "settlement/tags.html", {"list": listing})
 
 
 @require_safe
