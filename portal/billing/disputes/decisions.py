@@ -77,9 +77,11 @@ def figures(dispute: Dispute, billed: list[int], corrected: list[int], after: li
     ]
 
 
-def preview(dispute: Dispute, outcome: Outcome, relief: int, now: datetime) -> Preview:
+def preview(
+    dispute: Dispute, outcome: Outcome, relief: int, now: datetime, settlement: Adjustment | None = None
+) -> Preview:
     """Return what deciding now would do. `relief` is the cents to credit beyond any correction, for Adjusted only."""
-    settlement = settlement_of(dispute, now)
+    settlement = settlement or settlement_of(dispute, now)
     billed, corrected = settlement.billed, settlement.corrected
     earlier = list(Decision.objects.filter(event__dispute=dispute).order_by("pk"))
     correction = sum(pending.cents for pending in settlement.corrections)

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
 from portal.accounts.models import User
-from portal.billing.disputes import decisions, letter, operations, queries, thread, workflow
+from portal.billing.disputes import decisions, letter, operations, queries, thread, weighing, workflow
 from portal.billing.disputes.forms import DecisionForm, MessageForm
 from portal.billing.disputes.models import Dispute, Outcome, Step
 from portal.billing.disputes.views import takes_attachments
@@ -63,6 +63,8 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "evidence": [
             each for event in events if not gate.is_staff(event.author or user) for each in event.attachments.all()
         ],
+        "claim": next((each.text for each in events if each.step == Step.FILED), ""),
+        "precedents": weighing.precedents(user, dispute),
         "parts": parts,
         "total": decisions.total(parts),
         "corrections": [*settlement.corrections, *settlement.held],
@@ -76,6 +78,7 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if gate.is_staff(user):
         context |= _for_staff(dispute, decision, steps, now)
+        context["prospects"] = weighing.prospects(dispute, settlement, now) if Step.DECIDED in steps else []
     failed = error or message.errors or decision.errors
     return render(request, "disputes/detail.html", context, status=400 if failed else 200)
 

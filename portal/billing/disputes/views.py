@@ -1,6 +1,5 @@
 """The queue, the form that files a dispute, and a dispute's files."""
 
-from django.core.paginator import Paginator
 from django.db.models import Count, Q, Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,6 +17,9 @@ from portal.billing.statements import queries as statements
 from portal.billing.statements.operations import RefusedError
 from portal.billing.statements.subledger import Subledger
 from portal.documents.names import file_name
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.web import uploads
 
 PAGE_SIZE = 50
@@ -30,7 +32,7 @@ def dispute_list(request: HttpRequest) -> HttpResponse:
     form = QueueFilter(request.GET, request.user, now)
     context = {
         "form": form,
-        "page": Paginator(form.apply(disputes), PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, "Disputes", _columns(request.user), form.apply(disputes), form=form, size=PAGE_SIZE),
         "today": workflow.today(now),
         "counts": disputes.exclude(state__in=ENDED).aggregate(
             open=Count("pk"),
@@ -42,7 +44,22 @@ def dispute_list(request: HttpRequest) -> HttpResponse:
             decided=Count("pk", filter=Q(state=State.DECIDED)),
         ),
     }
-    return render(request, "disputes/list.html", context, status=200 if form.is_valid() else 400)
+    return pages.respond(request, "disputes/list.html", context)
+
+
+def _columns(viewer: gate.Viewer) -> list[Column]:
+    return [
+        columns.text("number", "number", "Dispute"),
+        columns.text("customer", "customer__name"),
+        columns.text("charge", "line__title", "Charge"),
+        Column("ground", lambda each: each.ground_text),
+        Column("filed", "filed_at"),
+        Column("state", "state", "State"),
+        Column("outcome", "outcome"),
+        Column("deadline", "due_date", "Deadline", optional=True),
+        *([Column("owner", "owner__username", "Owner", optional=True)] if gate.is_staff(viewer) else []),
+        columns.dollars("amount", "cents", "Amount"),
+    ]
 
 
 @takes_attachments
