@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "portal.jobs",
     "portal.records",
     "portal.audit",
+    "portal.lists",
     "portal.signin",
     "portal.ops",
     "portal.backup",
@@ -60,6 +61,7 @@ INSTALLED_APPS = [
     "ftc.claims",
     "ftc.settlement",
     "ftc.report",
+    "ftc.close",
     "portal.intake",
 ]
 MIDDLEWARE = [

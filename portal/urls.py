@@ -3,7 +3,7 @@
 from django.urls import include, path, re_path
 
 from portal.accounts import views as accounts
-from portal.audit import views as audit
+from portal.ops import audit_page as audit
 from portal.site import api_index
 
 handler500 = "portal.web.outage.server_error"
@@ -34,6 +34,8 @@ urlpatterns = [
     path("", include("portal.intake.urls")),
     path("", include("ftc.owners.urls")),
     path("", include("ftc.report.urls")),
+    path("", include("ftc.close.urls")),
     path("", include("ftc.overview.urls")),
+    path("", include("ftc.search.urls")),
     re_path(r"^api/v1/[\s\S]*/\Z", api_index.Unknown.as_view(), name="api-unknown"),
 ]

@@ -1,101 +1,30 @@
-"""The pages for checking a bill: billed against recomputed, a customer's own meter, and the what-if."""
+"""The forms for checking a bill: its upload, a customer's own meter, and the what-if."""
 
 from dataclasses import asdict
-from typing import Any
 from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
-from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_GET, require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods
 
-from ftc.charges import bills, jobs, queries, views
+from ftc.charges import bills, queries, views
 from ftc.charges.access import customers_user, signed_in
 from ftc.charges.comparison import Comparison
 from ftc.charges.inputs import span
 from ftc.charges.uploads import MOST_BYTES, OwnReadingsForm
 from ftc.charges.whatif import WhatIfForm
-from ftc.evidence.layout import sha256
 from ftc.rules import whatif
-from ftc.rules.bills import totals
 from ftc.rules.summary import summary
-from portal.accounts import gate, installation
-from portal.accounts.models import Customer, Role
-from portal.audit import trail
+from portal.accounts import installation
+from portal.accounts.models import Role
 from portal.core import clock
 from portal.core.facts import Dataset, MeterSource
-from portal.documents import csvfile
-from portal.files.tables.spec import Cells
 from portal.records.changes import Changes
 from portal.web import uploads
 
-PAGE_SIZE = 50
 form_page = require_http_methods(["GET", "HEAD", "POST"])
-
-
-@require_safe
-def bill_list(request: HttpRequest) -> HttpResponse:
-    form = bills.BillFilter(request.GET, request.user)
-    waiting = jobs.waiting(form.resources).first() if form.resources else None
-    plants = form.by_plant()
-    context = _intervals(form, request.GET.get("page", "")) if plants is None else _plants(form, plants, request)
-    context |= {"form": form, "waiting": waiting}
-    if context["count"]:
-        simulated = gate.visible(request.user, Customer).filter(simulated=True)
-        context["simulated"] = form.owned(form.bills).filter(resource__customer__in=simulated).exists()
-    return render(request, "charges/bills.html", context, status=200 if form.is_valid() else 400)
-
-
-def _intervals(form: bills.BillFilter, asked: str) -> dict[str, Any]:
-    number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
-    found = form.summed((number - 1) * PAGE_SIZE, PAGE_SIZE)
-    page: Page[Any] = Paginator(range(found.shown), PAGE_SIZE).get_page(number)
-    if page.number != number:  # it is past the last
-        found = form.summed((page.number - 1) * PAGE_SIZE, PAGE_SIZE)
-    page.object_list = found.rows
-    return {"totals": found.totals, "count": found.count, "page": page}
-
-
-def _plants(form: bills.BillFilter, plants: list[bills.PlantRow], request: HttpRequest) -> dict[str, Any]:
-    shown = [each for each in plants if each.difference or not form.cleaned_data["differences"]]
-    page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
-    return {"totals": totals(plants), "count": len(plants), "page": page, "by_plant": True}
-
-
-_CSV_HEADERS = [
-    "resource",
-    "start",
-    "invoice",
-    "billed_kwh",
-    "recomputed_kwh",
-    "billed",
-    "recomputed",
-    "difference",
-    "reason",
-    "entered_by",
-]
-
-
-def _csv_row(row: bills.Row) -> Cells:
-    each = row.check
-    stated = (each.bill.invoice, each.bill.kwh) if each.bill else (None, None)
-    dollars = each.billed, each.recomputed, each.difference
-    return each.resource, each.at, *stated, each.recomputed_kwh, *dollars, each.why, row.entered_by
-
-
-@require_GET
-def bill_csv(request: HttpRequest) -> HttpResponse:
-    form, user = bills.BillFilter(request.GET, request.user), signed_in(request)
-    if not form.is_valid() or not form.first_date:
-        raise Http404
-    data = csvfile.for_excel(csvfile.build(_CSV_HEADERS, map(_csv_row, form.shown(form.rows()))))
-    name = f"bill-check-{form.first_date:%Y-%m}.csv"
-    trail.downloaded(user, name, timezone.now(), sha256=sha256(data), customer_id=user.customer_id)
-    disposition = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(data, "text/csv; charset=utf-8", headers=disposition)
 
 
 def _stored(changes: Changes, table: str) -> dict[str, object]:

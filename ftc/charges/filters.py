@@ -23,6 +23,10 @@ STATUSES = {
     "waived": ("Waived, wholly or in part", Q(current__waived_cents__gt=0)),
     "review": ("For review", Q(current__needs_review=True)),
 }
+# An episode that comes to nothing, with nothing left in doubt, needs nobody's attention.
+_WITH_MONEY = Q(current__cents__gt=0) | Q(current__waived_cents__gt=0)
+_IN_QUESTION = Q(current__needs_review=True) | Q(current__provisional=True) | Q(current__missing_minutes__gt=0)
+NOTABLE = _WITH_MONEY | _IN_QUESTION | Q(current__is_open=True)
 SORTS = {
     "newest": ("Newest first", ["-start_at", "-pk"]),
     "oldest": ("Oldest first", ["start_at", "pk"]),
@@ -68,7 +72,9 @@ class ChargeFilter(OwnedForm, DayRangeForm):
 
     def summaries(self, viewer: gate.Viewer) -> QuerySet[ResourceTotals] | None:
         """Return the totals of the chosen resources, if the viewer sees all of their charges and asks for all."""
-        if not (gate.is_staff(viewer) and self.is_valid()) or any(map(self.data.get, ("first", "last", "status"))):
+        if not (gate.is_staff(viewer) and self.is_valid()) or any(
+            map(self.cleaned_data.get, ("first", "last", "status"))
+        ):
             return None
         return self.owned(gate.visible(viewer, ResourceTotals))
 
@@ -93,6 +99,19 @@ class ChargeFilter(OwnedForm, DayRangeForm):
             charges = charges.filter(STATUSES[chosen["status"]][1] & ~Q(current__in=running) | Q(current__in=matching))
         elif chosen["status"]:
             charges = charges.filter(STATUSES[chosen["status"]][1])
-        if chosen["sort"] == "largest":  # every charge has a version, and saying so lets their index give the order
-            charges = charges.filter(current__cents__isnull=False)
-        return charges.order_by(*SORTS[chosen["sort"] or "newest"][1])
+        # Every charge has a version, and saying so lets their index give an order by amount.
+        return charges.filter(current__cents__isnull=False).order_by(*SORTS[chosen.get("sort") or "newest"][1])
+
+
+class PageFilter(ChargeFilter):
+    """The page's filters. It opens on the charges that matter, where the API gives all."""
+
+    status = forms.ChoiceField(
+        label="Show",
+        required=False,
+        choices=[("", "With money or a question"), ("all", "All"), *((key, s[0]) for key, s in STATUSES.items())],
+    )
+    sort = None  # type: ignore[assignment]
+
+    def clean_status(self) -> str:
+        return str(self.cleaned_data["status"]).replace("all", "")

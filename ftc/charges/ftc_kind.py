@@ -120,6 +120,14 @@ class FailureToComply(VersionedKind):
     def evidence(self, viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
         return ftc_panel.panel(viewer, dispute)
 
+    def picture(self, viewer: gate.Viewer, item_id: int, revision: int | None) -> Panel | None:
+        return ftc_panel.picture(viewer, item_id, revision)
+
+    def rulings(self, viewer: gate.Viewer, links: Collection[Basis]) -> dict[Basis, frozenset[str]]:
+        versions = gate.visible(viewer, Version).filter(charge__in={pk for pk, _ in links})
+        found = versions.values_list("charge", "number", "pk", "digest")
+        return {(pk, number): ftc_panel.rests_on(*which) for pk, number, *which in found if (pk, number) in links}
+
     def changes(self, viewer: gate.Viewer, before: Sequence[Basis], after: Sequence[Basis]) -> Panel | None:
         versions = gate.visible(viewer, Version).select_related("charge")
         old, new = ([v for pk, n in side for v in versions.filter(charge=pk, number=n)] for side in (before, after))

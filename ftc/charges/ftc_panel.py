@@ -1,17 +1,21 @@
-"""A Failure to Comply dispute's evidence: the chart as billed, the timeline, and other plants at the time."""
+"""A Failure to Comply charge's evidence, for a dispute or a judgement: the chart, the minutes and both meters."""
 
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
-from ftc.charges import chart, presentation, queries, timeline
+from ftc.charges import chart, comparison, presentation, queries, timeline
 from ftc.charges.models import Version
 from ftc.rules import explain
+from ftc.rules.rulings import rulings
+from ftc.rules.summary import lead
 from portal.accounts import gate
 from portal.billing.disputes.models import Dispute
 from portal.billing.kinds import Panel
 from portal.core import clock
 from portal.core.facts import MeterSource
 from portal.core.minute_range import MinuteRange
+from portal.core.units import NONE
 from portal.records import queries as records
 
 MOST_OTHERS = 50
@@ -35,8 +39,23 @@ def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
     figure = chart.figure(assessment, minutes, rows, inputs.readings, own=own) if rows else None
     if figure:
         figure["layout"].setdefault("shapes", []).extend(_bands(figure, shown, starts))
+    contested = [
+        (at, row)
+        for at, row in zip(minutes.minute.tolist(), rows, strict=True)
+        if clock.floor_to(at, clock.INTERVAL) in starts
+    ]
+    theirs = own.minute_averages(shown.start, shown.stop).tolist()
+    whole = (
+        own if shown == assessment.frame else queries.own_readings(version.charge, version.start_at, version.stop_at)
+    )
     context = {
         "version": version,
+        "contested": [
+            (row, None if theirs[at - shown.start] == NONE else theirs[at - shown.start])
+            for at, row in contested
+            if row.over or row.missing
+        ],
+        "own": comparison.own_meter(assessment, inputs, whole),
         "summary": presentation.summary(assessment),
         "figure": figure,
         "has_own": bool(own),
@@ -48,6 +67,27 @@ def panel(viewer: gate.Viewer, dispute: Dispute) -> Panel | None:
         others = others.exclude(resource=version.charge.resource).order_by("-current__cents", "pk")
         context |= {"others": others[:MOST_OTHERS], "other_count": others.count()}
     return Panel("disputes/ftc.html", context)
+
+
+def picture(viewer: gate.Viewer, charge_id: int, number: int | None) -> Panel | None:
+    """Return a version's story and chart or, for a long episode, those of its dearest day."""
+    if not (version := gate.visible(viewer, Version).filter(charge=charge_id, number=number or 0).first()):
+        return None
+    assessment = version.assessment()
+    day = max(presentation.days(assessment), key=lambda each: each.total, default=None)
+    minutes = assessment.minutes.between(day.start, day.stop) if day else assessment.minutes
+    rows = list(explain.minutes(assessment, minutes))
+    figure = chart.figure(assessment, minutes, rows, version.assessed_from().readings) if rows else None
+    return Panel("charges/picture.html", {"version": version, "lead": lead(assessment), "day": day, "figure": figure})
+
+
+@lru_cache(4096)
+def rests_on(version_id: int, digest: str) -> frozenset[str]:
+    """Return the rulings of a version that has been issued, and so never changes. Nearly all rest on true energy."""
+    version = Version.objects.get(pk=version_id)
+    return frozenset(
+        each.text for each in rulings(version.assessment(), version.assessed_from()) if each.key != "true_energy"
+    )
 
 
 def _bands(figure: dict[str, Any], shown: MinuteRange, starts: list[int]) -> list[dict[str, Any]]:

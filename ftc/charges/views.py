@@ -1,4 +1,4 @@
-"""The list of charges, and one charge's page."""
+"""One charge's page."""
 
 from typing import Any
 
@@ -8,44 +8,21 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from ftc.charges import chart, comparison, jobs, presentation, progress, queries
-from ftc.charges.filters import ChargeFilter
+from ftc.charges import chart, comparison, ftc_kind, jobs, presentation, progress, queries
 from ftc.rules import bills, explain
 from ftc.rules.assessment import Assessment
 from ftc.rules.rulings import rulings
+from ftc.rules.summary import lead
 from ftc.rules.worth import worth
 from portal.accounts import gate, installation
+from portal.billing.statements import owed
 from portal.core import clock
 from portal.core.series import Series
 from portal.records import queries as records
 from portal.records import spans
 
-PAGE_SIZE = 50
 MOST_HISTORY = 100
 READINGS_A_PAGE = 225  # an interval of 4-second readings
-
-
-@require_safe
-def charge_list(request: HttpRequest) -> HttpResponse:
-    form = ChargeFilter(request.GET, request.user)
-    waiting = jobs.waiting(form.resources).first() if form.resources else None
-    charges = form.apply(queries.charges(request.user))
-    totals = queries.totals(charges, timezone.now(), form.summaries(request.user))
-    page: Page[Any] = Paginator(range(totals.count), PAGE_SIZE).get_page(request.GET.get("page"))
-    # The keys first, so that a late page or a sort by amount does not carry every whole row along.
-    keys = charges.values("pk")[max(page.start_index() - 1, 0) : page.end_index()]
-    page.object_list = list(charges.filter(pk__in=keys))
-    context = {
-        "form": form,
-        "totals": totals,
-        "page": page,
-        "waiting": waiting,
-        "now": timezone.now(),
-    }
-    # The grid operator has every order that was given, so there only an empty list needs explaining.
-    if form.is_valid() and (installation.is_own() or not totals.count):
-        context["unjudged"] = form.not_judged(request.user)
-    return render(request, "charges/list.html", context, status=200 if form.is_valid() else 400)
 
 
 @require_safe
@@ -66,11 +43,15 @@ def charge_detail(request: HttpRequest, pk: int, number: int | None = None) -> H
     corrections = queries.corrections(request.user, charge, assessment)
     second = "Second meter" if installation.is_own() else "Customer's meter"
     latest = spans.with_sources(corrections[:MOST_HISTORY])
+    elapsed = progress.so_far(assessment, timezone.now())
+    if version.pk == charge.current_id and version.cents:
+        owed.with_relief(ftc_kind.KEY, [charge])
     context = {
         "charge": charge,
         "version": version,
         "assessment": assessment,
-        "summary": presentation.summary(progress.so_far(assessment, timezone.now())),
+        "lead": lead(elapsed),
+        "summary": presentation.summary(elapsed),
         "worth": worth(assessment, inputs),
         "rulings": rulings(assessment, inputs),
         "own": own,

@@ -1,8 +1,8 @@
 """The list of claims, the form that drafts a letter, and a claim's page."""
 
 from datetime import date
+from typing import NamedTuple
 
-from django.core.paginator import Paginator
 from django.db.models import Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -27,20 +27,39 @@ from portal.billing.disputes.views import takes_attachments
 from portal.billing.statements.models import Line
 from portal.billing.statements.operations import RefusedError
 from portal.core import clock
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 
 PAGE_SIZE = 50
+_COLUMNS = [
+    columns.text("number", "claim__number", "Number"),
+    Column("kind", "claim__kind"),
+    columns.text("customer", "claim__customer"),
+    columns.text("about", "claim__subject", "About"),
+    columns.text("reference", "claim__reference"),
+    columns.text("state", "claim__state", "State"),
+    Column("deadline", lambda row: row.due[0].due_date if row.due else None, "Deadline"),
+    columns.dollars("claimed", "claim__cents", "Claimed"),
+    columns.dollars("recovered", lambda row: row.claim.recovered_cents if row.claim.sent_date else None, "Recovered"),
+]
+
+
+class _Row(NamedTuple):
+    claim: Claim
+    due: list[deadlines.Deadline]
 
 
 @require_safe
 def claim_list(request: HttpRequest) -> HttpResponse:
     now, claims = timezone.now(), queries.claims(request.user)
-    rows = [(each, deadlines.running(each, now)) for each in claims.filter(state__in=OPEN)]
+    rows = [_Row(each, deadlines.running(each, now) if each.state in OPEN else []) for each in claims]
+    rows.sort(key=lambda row: row.due[0].due_date if row.due else date.max)
     context = {
-        "open": sorted(rows, key=lambda row: row[1][0].due_date),
-        "page": Paginator(claims.exclude(state__in=OPEN), PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, "Claims", _COLUMNS, rows, size=PAGE_SIZE),
         "sums": queries.sent(request.user).aggregate(claimed=Sum("cents"), recovered=Sum("recovered_cents")),
     }
-    return render(request, "claims/list.html", context)
+    return pages.respond(request, "claims/list.html", context)
 
 
 def _kind(request: HttpRequest, *possible: Kind) -> Kind:

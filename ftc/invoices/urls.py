@@ -1,8 +1,9 @@
 from django.urls import path
 
-from ftc.invoices import api, views
+from ftc.invoices import api, totals, views
 
 urlpatterns = [
+    path("bills/months/file/", totals.download, name="invoices-file"),
     path("bills/months/new/", views.total_form, name="invoice-new"),
     path("bills/months/<int:pk>/", views.invoice_detail, name="invoice"),
     path("bills/months/<int:pk>/correct/", views.total_form, name="invoice-correct"),

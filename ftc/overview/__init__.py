@@ -1,1 +1,1 @@
-"""An own copy's home page: what needs a person now, and the checklist that leads to the first checked month."""
+"""Today: what waits for a person and, on an own copy, the checklist that leads to a first checked month."""

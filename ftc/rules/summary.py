@@ -36,6 +36,27 @@ def summary(assessment: Assessment) -> str:
     return " ".join(sentences)
 
 
+def lead(assessment: Assessment) -> str:
+    """Say in two sentences what the resource did, and what follows from that."""
+    minutes, missing = assessment.minutes, assessment.missing_minutes
+    if not (judged := int(minutes.judged.sum())):
+        return summary(assessment) + " Nothing is charged." * bool(assessment.orders)
+    ways = ((minutes.excess, "above the level that it was ordered to"), (minutes.deficit, "below its floor"))
+    if out := [f"{words} in {int((energy > 0).sum()):,}" for energy, words in ways if energy.any()]:
+        did = f"was {' and '.join(out)} of {_minutes(judged)}"
+    else:
+        did = f"complied in {_minutes(judged - missing)}" if judged > missing else "was under an order"
+    unread = f", and there is no reading for {_minutes(missing)}" if missing else ""
+    if billed := sum(each.billed_kw_seconds for each in assessment.intervals):
+        follows = (
+            f"That is {units.trimmed(units.kwh(billed))} billable kWh, which comes to {units.dollars(assessment.total)}"
+        )
+        follows += f" after a waiver of {units.dollars(assessment.waived)}" if assessment.waived else ""
+    else:
+        follows = "That is within the allowance, so nothing is charged" if out else "Nothing is charged"
+    return f"{assessment.resource} {did}{unread}. {follows}{' so far' * bool(missing)}."
+
+
 _WITHOUT_LEVEL = {
     Rule.OCBR_EXEMPT: "an OCBR curtailment on its own is exempt",
     Rule.REPLACED: "replacement schedules made up the cut",

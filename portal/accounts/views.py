@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal.accounts import installation, operations
+from portal.accounts import gate, operations
 from portal.accounts.models import Role, User
 
 
@@ -24,9 +24,9 @@ class AccountForm(forms.ModelForm):  # type: ignore[type-arg]
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    if getattr(request.user, "role", "") == Role.OPERATOR:
-        return redirect("advisor")
-    return redirect("overview" if installation.is_own() else "charges")
+    return redirect(
+        {Role.OPERATOR: "advisor", Role.FEED: "charges"}.get(Role(gate.signed_in(request.user).role), "today")
+    )
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

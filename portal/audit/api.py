@@ -5,9 +5,9 @@ from rest_framework.response import Response
 from rest_framework.serializers import IntegerField
 
 from portal.accounts import gate
+from portal.audit.filters import EntryFilter
 from portal.audit.models import Entry
 from portal.audit.serializers import AuditEntryPage
-from portal.audit.views import EntryFilter
 from portal.web import api
 from portal.web.schema import describe
 

@@ -14,5 +14,9 @@ def send(
 ) -> HttpResponse:
     digest = hashlib.sha256(content).hexdigest()
     trail.downloaded(request.user, name, timezone.now(), sha256=digest, customer_id=customer_id, link=link)
+    return attachment(name, content, content_type)
+
+
+def attachment(name: str, content: bytes, content_type: str) -> HttpResponse:
     headers = {"Content-Disposition": content_disposition_header(True, name)}
     return HttpResponse(content, content_type=content_type, headers=headers)

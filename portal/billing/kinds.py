@@ -110,6 +110,10 @@ class ChargeKind(ABC):
         """Return the evidence for the page of a `Dispute` of one of its items."""
         return None
 
+    def picture(self, viewer: Viewer, item_id: int, revision: int | None) -> Panel | None:
+        """Return what happened, for someone who must judge the item before it is issued."""
+        return None
+
     def filing_deadline(self, issued_at: datetime) -> Deadline | None:
         """Return the deadline for a dispute, if there is one. A later dispute is taken, and marked as late."""
         return None
@@ -121,6 +125,14 @@ class ChargeKind(ABC):
     def freeze(self, items: Sequence[Item]) -> bool:
         """Keep the revisions of items that are being issued. Return False if one has changed since it was read."""
         return True
+
+    def why_changed(self, item_id: int, billed: Any) -> str:
+        """Say why an item differs from `billed`, its latest `Line`. The correction's line keeps these words."""
+        return ""
+
+    def rulings(self, viewer: Viewer, links: Collection[Basis]) -> dict[Basis, frozenset[str]]:
+        """Return the open questions of the tariff that each of those revisions rests on, in words."""
+        return {}
 
     def conceals(self, customer_id: int, title: str, why: str) -> bool:
         """Return whether an item that a statement set apart, with that title and reason, must not be shown on it."""

@@ -10,6 +10,7 @@ from typing import IO
 
 from portal.documents.cells import Cell, Formula, written
 
+CONTENT_TYPE = "text/csv; charset=utf-8"
 _LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 _ROWS_AT_A_TIME = 200
 

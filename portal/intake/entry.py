@@ -6,9 +6,8 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
@@ -22,8 +21,30 @@ from portal.core import units
 from portal.core.facts import Cause, Link, OrderKind, ResourceKind
 from portal.files import limits
 from portal.intake import entered
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records.models import Order, Resource
 from portal.web.forms import LongSelect, MomentField
+
+_ORDERS = [
+    columns.text("order", "name", "Order"),
+    columns.text("resource", "resource__name", "Resource"),
+    Column("kind", "kind"),
+    columns.text("dispatcher", "issuer"),
+    Column("issued", "issued_at"),
+    Column("start", "start_at", "From"),
+    Column("stop", lambda each: None if each.is_open else each.stop_at, "To", "stop_at"),
+]
+_PLANTS = [
+    columns.text("resource", "name", "Name"),
+    columns.text("customer", "customer__name", "Customer"),
+    columns.text("kind", "kind", "Kind"),
+    columns.thousandths("capacity_mw", "capacity_kw"),
+    columns.text("link", "link", "Link"),
+    columns.text("group", "group", "Group"),
+    columns.links("History"),
+]
 
 
 def _choice(kind: type[StrEnum], **more: Any) -> forms.ChoiceField:
@@ -105,10 +126,10 @@ def order_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "form": form,
         "order": order,
         "row": row,
-        "orders": _phoned(staff).order_by("-is_open", "-start_at")[:50],
+        "list": Listing(request, "Phoned orders", _ORDERS, _phoned(staff).order_by("-is_open", "-start_at")),
         "stored": requests(staff).filter(action=entered.ORDER, pk=stored).first() if _is_id(stored) else None,
     }
-    return render(request, "intake/orders.html", context, status=400 if form.errors else 200)
+    return pages.respond(request, "intake/orders.html", context, status=400 if form.errors else 200)
 
 
 def _is_id(text: str) -> bool:
@@ -195,9 +216,8 @@ def plant_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             change = entered.change("resources", given, summary, request.path, move=given.get("move", False))
             if response := form.submit(lambda: views.submit(request, change, done=f"{back}?saved"), back):
                 return response
-    page = Paginator(plants, 100).get_page(request.GET.get("page"))
-    context = {"form": form, "plant": plant, "page": page, "plants": [(each.pk, each.fact()) for each in page]}
-    return render(request, "intake/plants.html", context, status=400 if form.errors else 200)
+    context = {"form": form, "plant": plant, "list": Listing(request, "Plants and loads", _PLANTS, plants, size=100)}
+    return pages.respond(request, "intake/plants.html", context, status=400 if form.errors else 200)
 
 
 def _plant_summary(form: PlantForm, plant: Resource | None) -> str:

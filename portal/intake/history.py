@@ -54,7 +54,7 @@ class ImportFilter(DayRangeForm):
         required=False,
         choices=[("", "All but feeds' telemetry"), *WAYS.items(), (TELEMETRY, "All, with telemetry")],
     )
-    words = forms.CharField(label="Source", required=False, max_length=200)
+    words = forms.CharField(required=False, max_length=200, widget=forms.HiddenInput)  # the page has Find
     field_order = ["way", "words"]
 
     def records(self, staff: User) -> QuerySet[Entry] | QuerySet[Import]:

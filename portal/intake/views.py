@@ -1,9 +1,10 @@
 """The upload page, one upload's preview, and the history of imports."""
 
 from datetime import datetime
+from functools import partial
 
-from django.core.paginator import Paginator
 from django.db import transaction
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -17,12 +18,24 @@ from portal.billing.approvals import queries as approvals
 from portal.intake import history, jobs, reading
 from portal.intake.forms import MOST_BYTES, ConfirmForm, FileForm, OtherNameForm, SettingsForm
 from portal.intake.models import Mapping, State, Upload
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records import naming
 from portal.records.models import OtherName
 from portal.records.voiding import queries as voiding
 from portal.web import uploads
 
 PAGE_SIZE = 25
+_UPLOADS = [
+    columns.text("file", "name", "File"),
+    columns.text("reason", "reason"),
+    Column("sent", "sent_at", "Sent"),
+    columns.text("by", "by__username", "By"),
+    Column("status", lambda each: "Voided" if each.is_voided else each.standing, "Status", "state"),
+    columns.number("bytes", "size", "Size"),
+    Column("sha256", "sha256"),
+]
 
 
 @uploads.limited(MOST_BYTES)
@@ -36,10 +49,11 @@ def upload_list(request: HttpRequest) -> HttpResponse:
     rows = gate.visible(staff, Upload).select_related("by").defer("preview").order_by("-pk")
     if first := rows.filter(pk=one[:18]).first() if (one := request.GET.get("with", "")).isdecimal() else None:
         rows = rows.filter(sent_at=first.sent_at).order_by("pk")
-    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "together": first, "is_busy": first and any(each.is_busy for each in page)}
-    context["voided"] = voiding.voided()
-    return render(request, "intake/uploads.html", context, status=400 if sent else 200)
+    rows = rows.annotate(is_voided=Q(origin__in=list(voiding.voided())))
+    listing = Listing(request, "Uploads", _UPLOADS, rows, size=PAGE_SIZE, keeps=["with"])
+    is_busy = first and any(each.is_busy for each in listing.page)
+    context = {"form": form, "list": listing, "together": first, "is_busy": is_busy}
+    return pages.respond(request, "intake/uploads.html", context, status=400 if sent else 200)
 
 
 def _receive(form: FileForm, staff: User, now: datetime) -> list[Upload]:
@@ -123,9 +137,19 @@ def original(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def import_list(request: HttpRequest) -> HttpResponse:
     staff, form = gate.staff(request.user), history.ImportFilter(request.GET, label_suffix="")
-    page = Paginator(form.records(staff), PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "rows": history.rows(staff, page)}
-    return render(request, "intake/imports.html", context, status=200 if form.is_valid() else 400)
+    source, at = ("source", "loaded_at") if request.GET.get("way") == history.TELEMETRY else ("after__source", "at")
+    shown = [
+        Column("id", "id"),
+        columns.text("source", "source", "Source", source),
+        Column("stored", "at", "Stored", at),
+        Column("came_by", lambda row: row.label, "Came by"),
+        Column("tables", lambda row: "; ".join(map(": ".join, row.tables.items())), "What it did"),
+        Column("voided", lambda row: bool(row.void)),
+        columns.links(),
+    ]
+    rows = partial(history.rows, staff)
+    listing = Listing(request, "Imports", shown, form.records(staff), form=form, size=PAGE_SIZE, complete=rows)
+    return pages.respond(request, "intake/imports.html", {"list": listing})
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

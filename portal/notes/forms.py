@@ -84,7 +84,6 @@ class CorrectForm(_NoteForm):
 
 
 class NoteFilter(DayRangeForm):
-    words = forms.CharField(required=False, max_length=200)
     withdrawn = forms.BooleanField(label="With withdrawn notes", required=False)
 
     def __init__(self, user: User, data: Any) -> None:
@@ -100,6 +99,6 @@ class NoteFilter(DayRangeForm):
         if not self.is_valid():
             return rows.none()
         given = self.cleaned_data
-        rows = rows.filter(self.within("at"), text__icontains=given["words"])
+        rows = rows.filter(self.within("at"))
         rows = rows.filter(plant__in=["", given["plant"]]) if given["plant"] else rows
         return rows if given["withdrawn"] else rows.filter(is_withdrawn=False)

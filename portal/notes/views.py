@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,12 +12,23 @@ from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
 from portal.accounts.models import User
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.notes import operations, queries
 from portal.notes.forms import CorrectForm, NoteFilter, WriteForm
 from portal.notes.models import Attachment, Note, Revision
 from portal.web.forms import MomentField
 
 PAGE_SIZE = 50
+_COLUMNS = [
+    Column("when", "at", "When"),
+    Column("customer", "customer__name"),
+    columns.text("plant", "plant", "Plant"),
+    columns.text("note", "text", "Note"),
+    Column("written", lambda each: each.provenance),
+    Column("withdrawn", "is_withdrawn"),
+]
 _STEPS = {"withdraw": operations.withdraw, "restore": operations.restore}
 
 
@@ -37,13 +47,13 @@ def note_list(request: HttpRequest) -> HttpResponse:
         except ValidationError as error:
             form.add_error(None, error)
     filters, saved_id = NoteFilter(user, request.GET), request.GET.get("saved", "")
+    notes = filters.notes().prefetch_related("attachments")
     context = {
         "form": form,
-        "filters": filters,
-        "page": Paginator(filters.notes().prefetch_related("attachments"), PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, "Notes", _COLUMNS, notes, form=filters, size=PAGE_SIZE, is_private=True),
         "saved": queries.notes(user).filter(pk=int(saved_id[:18])).first() if saved_id.isdecimal() else None,
     }
-    return render(request, "notes/list.html", context, status=400 if form.errors or filters.errors else 200)
+    return pages.respond(request, "notes/list.html", context, status=400 if form.errors else 200)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -2,22 +2,33 @@
 
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 from django.conf import settings
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
 from portal.accounts.models import Role, User
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.notify import addresses, operations, outbox, queries
 from portal.notify.forms import GUIDES, DestinationForm
 from portal.notify.models import Delivery, Service
 
-PAGE_SIZE = 25
+PAGE_SIZE, SEARCHED = 25, 5000
+_COLUMNS = [
+    columns.text("message", "subject", "Message"),
+    Column("written", "created_at", "Written"),
+    columns.text("to", "destination", "To", "destination__name"),
+    columns.text("result", "state", "Result"),
+    Column("ended", "ended_at"),
+    Column("cause", "cause"),
+]
 _USUAL_PORTS = (("https", 443), ("http", 80))
 
 
@@ -39,7 +50,7 @@ def page(request: HttpRequest) -> HttpResponse:
     context = _context(request, user, now) | {"form": form, "refusal": refusal}
     if form:
         context |= {"service": Service(form.service), "hosts": _hosts(form.service), "push_key": addresses.push_key()}
-    return render(request, "notify/destinations.html", context, status=400 if request.method == "POST" else 200)
+    return pages.respond(request, "notify/destinations.html", context, status=400 if request.method == "POST" else 200)
 
 
 def _add(request: HttpRequest, form: DestinationForm | None, now: datetime) -> str:
@@ -65,7 +76,10 @@ def _act(request: HttpRequest, user: User, now: datetime) -> str:
 def _context(request: HttpRequest, user: User, now: datetime) -> dict[str, object]:
     outbox.destinations_of([user], now)  # so that the account's email is listed
     record = queries.deliveries(user).select_related("destination__user", "destination__customer")
-    shown = Paginator(record, PAGE_SIZE).get_page(request.GET.get("page"))
+    if request.GET.get("find"):  # or the count of matches would tell what a message that is left out says
+        record = record.filter(pk__in=[each.pk for each in queries.shown(user, list(record[:SEARCHED]))])
+    shown = partial(queries.shown, user)
+    listing = Listing(request, "Messages", _COLUMNS, record, size=PAGE_SIZE, complete=shown, is_private=True)
     theirs = list(queries.destinations(user).select_related("user", "customer"))
     last = queries.latest(theirs)
     rows = [{"to": each, "problem": queries.problem(each), "last": last.get(each.pk)} for each in theirs]
@@ -74,9 +88,8 @@ def _context(request: HttpRequest, user: User, now: datetime) -> dict[str, objec
         "failing": [row for row in rows if row["problem"] or getattr(row["last"], "is_failing", False)],
         "offered": [Service(each) for each in GUIDES if each in settings.CALLOUT_HOSTS],
         "not_offered": [Service(each).label for each in GUIDES if each not in settings.CALLOUT_HOSTS],
-        "page": shown,
-        "deliveries": queries.shown(user, list(shown)),
-        "pending": any(each.state in (Delivery.State.WAITING, Delivery.State.SENDING) for each in shown),
+        "list": listing,
+        "pending": any(each.state in (Delivery.State.WAITING, Delivery.State.SENDING) for each in listing.page),
     }
 
 

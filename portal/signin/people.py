@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
@@ -24,9 +24,27 @@ from portal.config import database
 from portal.core.facts import OTHER_CUSTOMERS
 from portal.files import limits
 from portal.files.errors import printable
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records import queries, spelling
 from portal.signin import approvers, factors, flow, links, roster, visits
 from portal.web import questions
+
+_CUSTOMERS = [
+    columns.text("customer", "name", "Name"),
+    columns.number("resources", "plants", "Plants and loads"),
+    columns.number("users", "people", "Users"),
+]
+_USERS = [
+    columns.text("username", "user__username", "Username"),
+    columns.text("role", "user__role", "Role"),
+    columns.text("customer", "user__customer", "Customer"),
+    columns.text("email", "user__email", "Email"),
+    Column("active", "user__is_active", "Signing in"),
+    Column("second_factor", "has_factor"),
+    columns.links("More"),
+]
 
 
 class CustomerForm(forms.Form):
@@ -70,8 +88,8 @@ def customers(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             return redirect(f"{reverse('manage-customers')}?{outcome}")
     held = Count("resources", filter=Q(resources__held_until=None), distinct=True)
     rows = rows.annotate(plants=held, people=Count("users", distinct=True)).order_by("name")
-    context = {"form": form, "subject": customer, "customers": rows}
-    return render(request, "intake/customers.html", context, status=400 if form.errors else 200)
+    context = {"form": form, "subject": customer, "list": Listing(request, "Customers", _CUSTOMERS, rows, size=100)}
+    return pages.respond(request, "intake/customers.html", context, status=400 if form.errors else 200)
 
 
 def _name(customer: Customer | None, name: str, staff: User, now: datetime) -> None:
@@ -155,21 +173,18 @@ def _users(request: HttpRequest, user: User | None) -> HttpResponse:
         refusal = " ".join(error.messages)
     if made:
         once.remember(request)
-    words = request.GET.get("find", "").replace("\0", "").strip()[:150]
-    context = {
+    context: dict[str, object] = {
         "form": form,
         "subject": user,
         "made": made,
         "refusal": refusal,
         "done": (_DONE | {"invite": "The invitation is on its way."}).get(request.GET.get("done", "")),
-        "words": words,
-        "users": roster.listed(staff, now, Q(pk=user.pk) if user else _matching(words)),
     }
-    return render(request, "intake/users.html", context, status=400 if form.errors or refusal else 200)
-
-
-def _matching(words: str) -> Q:
-    return Q(username__icontains=words) | Q(email__icontains=words) | Q(customer__name__icontains=words)
+    if user:
+        context["users"] = roster.listed(staff, now, Q(pk=user.pk))
+    else:
+        context["list"] = Listing(request, "Users", _USERS, roster.listed(staff, now, Q()), size=100)
+    return pages.respond(request, "intake/users.html", context, status=400 if form.errors or refusal else 200)
 
 
 @transaction.atomic

@@ -4,7 +4,6 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -16,6 +15,9 @@ from portal.accounts import gate
 from portal.accounts.models import Role
 from portal.core import clock
 from portal.files import times
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.live import frames as live
 from portal.records.models import Resource
 from portal.web.forms import DayField
@@ -66,9 +68,17 @@ def plant_page(request: HttpRequest, name: str) -> HttpResponse:
 @require_safe
 def events(request: HttpRequest) -> HttpResponse:
     form = history.EventFilter(request.GET, gate.signed_in(request.user))
-    page = Paginator(form.events(), PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "pick": ReplayForm(auto_id="replay_%s", label_suffix="")}
-    return render(request, "advisor/events.html", context, status=200 if form.is_valid() else 400)
+    shown = [
+        Column("time", "at", "When"),
+        Column("state", lambda each: each.state.label, "State", "code"),
+        columns.text("reason", "reason", "Why"),
+        Column("announced", lambda each: bool(each.announced_at), "Source"),
+        Column("simulated", "simulated"),
+        *([Column("computed_state", lambda each: each.computed.label)] if form.user.manages else []),
+    ]
+    listing = Listing(request, "Wind states", shown, form.events(), form=form, size=PAGE_SIZE)
+    context = {"form": form, "list": listing, "pick": ReplayForm(auto_id="replay_%s", label_suffix="")}
+    return pages.respond(request, "advisor/events.html", context)
 
 
 @require_safe

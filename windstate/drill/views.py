@@ -1,18 +1,27 @@
 """The pages that start and stop a drill, so that the Advisor's live pages stay read-only."""
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from portal.accounts import gate
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.notify.callouts.models import Turn
 from windstate.drill import operations, record
 from windstate.drill.forms import StartForm
 from windstate.drill.models import Drill
 
 PAGE_SIZE = 20
+_COLUMNS = [
+    Column("started", "started_at", "When"),
+    Column("what", lambda each: each.title, "What", "script"),
+    columns.text("customer", "customer__name"),
+    columns.text("started_by", "started_by__username", "Started by"),
+    columns.text("ending", "ending", "How it ended"),
+]
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -30,10 +39,10 @@ def drills(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "running": every.filter(ended_at=None),
-        "page": Paginator(every.exclude(ended_at=None), PAGE_SIZE).get_page(request.GET.get("page")),
+        "list": Listing(request, "Drills", _COLUMNS, every.exclude(ended_at=None), size=PAGE_SIZE, is_private=True),
         "has_call_list": gate.visible(user, Turn).exists(),
     }
-    return render(request, "drill/list.html", context, status=400 if form.errors else 200)
+    return pages.respond(request, "drill/list.html", context, status=400 if form.errors else 200)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

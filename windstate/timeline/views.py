@@ -1,10 +1,10 @@
 """The pages of timelines and shifts, and a replay's download. All are read-only."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
@@ -14,24 +14,51 @@ from portal.audit import downloads
 from portal.core import clock
 from portal.core.facts import ResourceKind
 from portal.documents import csvfile, names
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from windstate.advisor import area
 from windstate.timeline import incidents, queries, replay_file
 from windstate.timeline.forms import InstantForm, ListForm, PlantForm, ShiftForm
 
 PAGE_SIZE = 50
 MOST_ENTRIES = 1000
+_COLUMNS = [
+    Column("start", lambda row: row[0].start, "When"),
+    columns.text("event", lambda row: row[0].title, "Event"),
+    columns.text("orders", lambda row: row[0].ordered, "Orders"),
+    columns.dollars("cost", lambda row: row[1].amount, "Cost of the whole event"),
+    Column("remark", lambda row: row[1].remark),
+    Column("simulated", lambda row: row[0].simulated),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class _Costed:
+    cost: Callable[[list[incidents.Incident]], list[Any]]
+    found: list[incidents.Incident]
+
+    def count(self, most: int) -> int:
+        return len(self.found)
+
+    def __getitem__(self, part: slice) -> list[Any]:
+        return self.cost(self.found[part])
 
 
 @require_safe
 def incident_list(request: HttpRequest) -> HttpResponse:
     user, now = gate.signed_in(request.user), timezone.now()
-    if not (form := ListForm(request.GET, user, now)).is_valid():
-        return _page(request, "list", form)
-    start, stop = form.span
-    found = incidents.between(user, form.plants, start, stop, now) if start <= now else []
-    page = Paginator(found[::-1], PAGE_SIZE).get_page(request.GET.get("page"))
-    rows = queries.costed(user, form.plants, list(page), now)
-    return _page(request, "list", form, page=page, rows=rows, start=start, last=stop - clock.SECOND)
+    form, found, days = ListForm(request.GET, user, now), [], {}
+    if form.is_valid():
+        start, stop = form.span
+        found = incidents.between(user, form.plants, start, stop, now)[::-1] if start <= now else []
+        days = {"start": start, "last": stop - clock.SECOND}
+    # Every event is costed only for a sort, a search or a file.
+    rows = _Costed(lambda some: queries.costed(user, form.plants, some, now), found)
+    listing = Listing(
+        request, "Timelines", _COLUMNS, lambda: rows[:], form=form, size=PAGE_SIZE, quick=rows, keeps=["simulated"]
+    )
+    return _page(request, "list", form, list=listing, **days)
 
 
 @require_safe
@@ -78,4 +105,4 @@ def replay_csv(request: HttpRequest) -> HttpResponse:
 def _page(request: HttpRequest, name: str, form: PlantForm, **context: Any) -> HttpResponse:
     keeps_notes = gate.signed_in(request.user).role in CUSTOMERS_PEOPLE
     context |= {"form": form, "now": form.now, "keeps_notes": keeps_notes, "most": MOST_ENTRIES}
-    return render(request, f"timeline/{name}.html", context, status=400 if form.errors else 200)
+    return pages.respond(request, f"timeline/{name}.html", context, status=400 if form.errors else 200)

@@ -117,5 +117,5 @@ def as_pdf(statement: Statement) -> bytes:
 FORMATS: dict[str, tuple[Callable[[Statement], bytes], str]] = {
     "pdf": (as_pdf, "application/pdf"),
     "xlsx": (as_workbook, workbook.CONTENT_TYPE),
-    "csv": (as_csv, "text/csv; charset=utf-8"),
+    "csv": (as_csv, csvfile.CONTENT_TYPE),
 }

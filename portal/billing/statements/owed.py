@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Max, Q, Sum
+from django.utils import timezone
 
 from portal.accounts.models import Customer
 from portal.billing.approvals.amounts import Amount, Key, Scope
@@ -81,3 +82,23 @@ def _capped(kind: ChargeKind, items: dict[tuple[int, int], Item], caps: Iterable
         pk: sum(min(part.cents, its_caps[pk].get(part.key, part.cents)) for part in parts)
         for pk, parts in kind.outlines_of_each([item for _, item in chosen])
     }
+
+
+def relief(kind_key: str, ids: Iterable[int]) -> dict[int, int]:
+    """Return what decisions and reviews have taken off each of those charges, which have passed the gate."""
+    kind, caps = KINDS[kind_key], Cap.objects.filter(kind=kind_key)
+    if not (isinstance(kind, StoredKind) and (owners := set(caps.values_list("customer", flat=True).distinct()))):
+        return {}
+    rows = kind.rows(owners).filter(pk__in=ids, may_cost=True, its_account__in=caps.values("account"))
+    items = {(owner, item.id): item for owner, item in kind.read(rows, owners, timezone.now())}
+    capped = _capped(kind, items, caps.filter(account__in={item.account for item in items.values()}))
+    return {pk: item.cents - capped[pk] for (_, pk), item in items.items() if capped.get(pk, item.cents) < item.cents}
+
+
+def with_relief(kind_key: str, charges: list[Any]) -> list[Any]:
+    """Give each computed charge its `relief`, and what is `still_owed` after that."""
+    found = relief(kind_key, [charge.pk for charge in charges])
+    for charge in charges:
+        charge.relief = found.get(charge.pk, 0)
+        charge.still_owed = charge.current.cents - charge.relief
+    return charges

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import F, QuerySet, Sum, Window
@@ -46,6 +47,12 @@ def ledger(viewer: gate.Viewer, customer: Customer) -> QuerySet[Line]:
     return lines(viewer).filter(statement__customer=customer).annotate(balance=running).order_by("-pk")
 
 
+def balances(viewer: gate.Viewer, customer: Customer) -> dict[int, int]:
+    """Return the balance that each of the customer's lines left, by its id."""
+    rows: QuerySet[Any] = ledger(viewer, customer)
+    return dict(rows.values_list("pk", "balance"))
+
+
 @dataclass(frozen=True, slots=True)
 class Totals:
     charges: int
@@ -83,6 +90,7 @@ class Month:
     cents: int = 0
     held: int = 0
     customers: set[int] = field(default_factory=set)
+    held_cents: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,15 +104,7 @@ def outstanding(
     whose: QuerySet[Customer], now: datetime, *, by_month: bool = True, page: str | None = None
 ) -> Outstanding:
     """Return what is not yet issued. With `page`, work out the corrections of only that page of customers."""
-    backlog, months = unsettled.Backlog([customer.pk for customer in whose], now), defaultdict[date, Month](Month)
-    for tally in backlog.tallies() if by_month else ():
-        month = months[tally.month]
-        month.customers.add(tally.customer_id)
-        if tally.is_set_apart:
-            month.held += tally.number
-        else:
-            month.ready += tally.number
-            month.cents += tally.cents
+    backlog = unsettled.Backlog([customer.pk for customer in whose], now)
     changed = backlog.changed()
     size = CUSTOMERS_A_PAGE if page else len(changed) or 1
     shown = Paginator([customer for customer in whose if customer.pk in changed], size).get_page(page)
@@ -112,7 +112,26 @@ def outstanding(
     for book in backlog.books(corrections, unissued=False):
         corrections[book.customer_id] += book.corrections
     return Outstanding(
-        sorted(months.items(), key=lambda pair: pair[0], reverse=True),
+        _months(backlog) if by_month else [],
         [(customer, pending) for customer in shown for pending in corrections[customer.pk]],
         shown,
     )
+
+
+def unissued(whose: QuerySet[Customer], now: datetime) -> list[tuple[date, Month]]:
+    """Return each month that has charges to issue, the latest first."""
+    return _months(unsettled.Backlog([customer.pk for customer in whose], now))
+
+
+def _months(backlog: unsettled.Backlog) -> list[tuple[date, Month]]:
+    months = defaultdict[date, Month](Month)
+    for tally in backlog.tallies():
+        month = months[tally.month]
+        month.customers.add(tally.customer_id)
+        if tally.is_set_apart:
+            month.held += tally.number
+            month.held_cents += tally.cents
+        else:
+            month.ready += tally.number
+            month.cents += tally.cents
+    return sorted(months.items(), key=lambda pair: pair[0], reverse=True)

@@ -1,4 +1,4 @@
-"""What is not yet issued: a month's review, and a correction that waits to be."""
+"""What is not yet issued: one customer's month, line by line, and a correction that waits to be."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from portal.billing.statements.operations import RefusedError
 from portal.billing.statements.subledger import Subledger
 from portal.files import limits
 
-CUSTOMERS_A_PAGE, LINES_A_PAGE = 10, 300
+CUSTOMERS_A_PAGE = 1
 _REASON = forms.CharField(required=False, max_length=1000)
 
 
@@ -72,15 +72,16 @@ def month_review(request: HttpRequest, year: int, number: int) -> HttpResponse:
         "unfinished": month >= month_of(now),
         "sheets": sheets,
         "page": page,
-        "ready": sum(bool(sheet.ticked) for sheet in sheets),
         "error": error,
     }
     return render(request, "statements/review.html", context, status=409 if error else 200)
 
 
-def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[list[Customer]]", list[_Sheet]]:
+def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[Customer]", list[_Sheet]]:
     """Return one page of the customers who have something for the month, and work out only their lines."""
     customers, lines = list(queries.customers(request.user)), Counter[int]()
+    if asked := request.POST.get("customer") or request.GET.get("customer"):
+        customers = [each for each in customers if asked in ("all", str(each.pk))]
     backlog = unsettled.Backlog([each.pk for each in customers], now)
     for tally in backlog.tallies(month):
         lines[tally.customer_id] += tally.number
@@ -90,25 +91,14 @@ def _sheets(request: HttpRequest, month: date, now: datetime) -> tuple["Page[lis
     done = set(statements.values_list("customer", flat=True))
     # Those with nothing left go last, so that the first page is always the next to issue.
     listed = sorted((each for each in customers if lines[each.pk] or each.pk in done), key=lambda c: not lines[c.pk])
-    page = Paginator(_in_pages(listed, lines), 1).get_page(request.GET.get("page"))
-    shown, issued = page[0], defaultdict(list)
+    page = Paginator(listed, CUSTOMERS_A_PAGE).get_page(request.GET.get("page"))
+    shown, issued = list(page), defaultdict(list)
     for statement in statements.filter(customer__in=shown):
         issued[statement.customer_id].append(statement)
     books = backlog.books([each.pk for each in shown], month=month)
     unsettled.for_month(books, month)
     offers = (operations.offered_from((book for book in books if book.customer_id == c.pk), month) for c in shown)
     return page, [_sheet(request, each, its, issued[each.pk]) for each, its in zip(shown, offers, strict=True)]
-
-
-def _in_pages(customers: list[Customer], lines: Counter[int]) -> list[list[Customer]]:
-    """Divide the customers into pages. A customer's lines stay together, however many there are."""
-    pages: list[list[Customer]] = [[]]
-    for customer in customers:
-        count = sum(lines[each.pk] for each in (*pages[-1], customer))
-        if len(pages[-1]) == CUSTOMERS_A_PAGE or (pages[-1] and count > LINES_A_PAGE):
-            pages.append([])
-        pages[-1].append(customer)
-    return pages
 
 
 def _sheet(request: HttpRequest, customer: Customer, pendings: list[Pending], issued: list[Statement]) -> _Sheet:

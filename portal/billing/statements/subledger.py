@@ -172,6 +172,8 @@ class Subledger:
         if not item:
             line.revision = None
             line.note = "It has joined another charge." if has_heir else "It no longer stands."
+        if item_id in self.last:
+            line.note = self.kind.why_changed(item_id, self.last[item_id]) or line.note
         return line
 
     def _postings(self, item_id: int) -> Iterator[Posting]:

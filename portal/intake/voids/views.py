@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -17,6 +16,9 @@ from portal.billing.approvals import views as approvals
 from portal.core import units
 from portal.intake.voids import operations, queries
 from portal.intake.voids.forms import ReasonForm, SpanForm, WaiverFilter
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records.models import Void
 from portal.records.voiding import queries as voiding
 
@@ -39,25 +41,43 @@ def _person(request: HttpRequest) -> User:
 
 @require_safe
 def waiver_list(request: HttpRequest) -> HttpResponse:
-    form = WaiverFilter(request.GET, _person(request))
-    page = Paginator(form.waivers(), PAGE_SIZE).get_page(request.GET.get("page"))
-    rows = [(each, voiding.PENALTIES[each.penalty], units.percent(each.fact("").share)) for each in page]
-    context = {"form": form, "page": page, "rows": rows}
-    return render(request, "voids/waivers.html", context, status=200 if form.is_valid() else 400)
+    user = _person(request)
+    form = WaiverFilter(request.GET, user)
+    shown = [
+        columns.text("resource", "resource__name", "Resource"),
+        columns.text("customer", "resource__customer__name"),
+        Column("penalty", "penalty", "Penalty"),
+        Column("start", "start_at", "Time"),
+        Column("stop", "stop_at"),
+        Column("share", lambda each: each.fact("").share, "Share", "millionths", number_format="0.####%"),
+        columns.text("reason", "reason", "Reason"),
+        *([] if user.customer_id else [columns.links()]),
+    ]
+    listing = Listing(request, "Waivers", shown, form.waivers(), form=form, size=PAGE_SIZE)
+    rows = [(each, voiding.PENALTIES[each.penalty], units.percent(each.fact("").share)) for each in listing.page]
+    return pages.respond(request, "voids/waivers.html", {"list": listing, "rows": rows})
 
 
 @require_safe
 def void_list(request: HttpRequest) -> HttpResponse:
     user, voided = _person(request), voiding.voided()
-    page = Paginator(queries.voids(user), PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = [
+        Column("kind", "kind"),
+        columns.text("what", "what", "What"),
+        columns.text("why", "why"),
+        Column("when", "origin__loaded_at", "When"),
+        columns.text("by", "by__username", "By"),
+        Column("undone", lambda each: each.origin_id in voided, "State"),
+    ]
+    listing = Listing(request, "Voids", shown, queries.voids(user), size=PAGE_SIZE)
     uploads = queries.imports(user).exclude(pk__in=voided).order_by("-pk")
     context = {
-        "page": page,
-        "rows": [(each, voided.get(each.origin_id)) for each in page],
+        "list": listing,
+        "rows": [(each, voided.get(each.origin_id)) for each in listing.page],
         "future": queries.in_the_future(user, timezone.now()),
         "uploads": () if gate.is_staff(user) else uploads[: queries.MOST_LISTED],
     }
-    return render(request, "voids/list.html", context)
+    return pages.respond(request, "voids/list.html", context)
 
 
 @_form_page

@@ -3,7 +3,6 @@
 from urllib.parse import urlencode
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,11 +13,23 @@ from django.views.decorators.http import require_http_methods
 from portal.accounts import gate
 from portal.accounts.models import Customer, User
 from portal.config import turns
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.notify.callouts import call_list as changing
 from portal.notify.callouts import operations, queries
 from portal.notify.callouts.models import Alert, Turn
 
 MOST_STANDING, PAGE_SIZE = 2000, 100
+_COLUMNS = [
+    Column("raised", "raised_at", "Raised"),
+    Column("ended", "ended_at", "Ended"),
+    Column("customer", "customer__name"),
+    columns.text("alert", "text", "Alert"),
+    Column("seen", "seen_at", "Seen", optional=True),
+    columns.text("seen_by", "seen_by__username"),
+    Column("drill", "is_drill"),
+]
 
 
 class _SeenForm(forms.Form):
@@ -40,7 +51,7 @@ def alerts(request: HttpRequest) -> HttpResponse:
     rows = theirs.select_related("customer", "seen_by")
     standing = rows.filter(ended_at=None).order_by(F("seen_at").desc(nulls_first=True), "-raised_at", "text")
     ended = rows.exclude(ended_at=None).order_by("-raised_at", "text", "pk")
-    page = Paginator(ended, PAGE_SIZE).get_page(request.GET.get("page"))
+    listing = Listing(request, "Ended alerts", _COLUMNS, ended, size=PAGE_SIZE, is_private=True)
     shown = list(standing[:MOST_STANDING])
     able = queries.reachable(list(queries.turns(user)), now)
     context = {
@@ -50,11 +61,11 @@ def alerts(request: HttpRequest) -> HttpResponse:
         "is_cut_short": len(shown) == MOST_STANDING,
         "unseen": queries.Group([each for each in shown if not each.seen_at]),
         "standing": queries.grouped(user, shown),
-        "ended": queries.grouped(user, page),
-        "page": page,
+        "ended": queries.grouped(user, listing.page),
+        "list": listing,
         "lists": [_summary(user, customer, able) for customer in _customers(user)],
     }
-    return render(request, "callouts/alerts.html", context, status=400 if request.method == "POST" else 200)
+    return pages.respond(request, "callouts/alerts.html", context, status=400 if request.method == "POST" else 200)
 
 
 vars(alerts)["is_private"] = True

@@ -35,7 +35,7 @@ def due(claim):
 
 def test_a_claim_is_followed_until_the_money_is_back(own):
     claim = disputed(own.owner)
-    home = own.owner.client.get("/home/").text
+    home = own.owner.client.get("/today/").text
     assert ("Send the claim by Sep 3, 2025" in home, "accounts for" in home, reported(own.owner)) == (True, False, [])
     send(own.owner, claim, amount="450")
     assert due(claim) == [(date(2025, 8, 9), "The setting CLAIM_REPLY_DAYS")]
@@ -74,7 +74,7 @@ def test_a_mistake_is_corrected_or_undone_and_stays_in_the_thread(own):
     for name in ("credited", "credited", "corrected"):  # the second is a second click
         undo(own.owner, claim, name)
     step(own.owner, claim, "withdrawn")
-    assert (reported(own.owner), "accounts for" in own.owner.client.get("/home/").text) == ([], True)
+    assert (reported(own.owner), "accounts for" in own.owner.client.get("/today/").text) == ([], True)
     undo(own.owner, claim, "withdrawn")
     assert (claim.reference, reported(own.owner)) == ("wrong", [("500.00", "0.00")])
     undo(own.owner, claim, "sent")

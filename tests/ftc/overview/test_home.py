@@ -45,7 +45,7 @@ def test_the_checklist_leads_from_plants_to_a_checked_month(own):
 
 def test_an_analyst_sees_only_its_own_plants_and_no_link_that_it_cannot_open(own):
     assess(make.resource(), make.resource("VALE", "Vale Power"))
-    page = own.owner.client.get("/home/").text
+    page = own.owner.client.get("/today/").text
     assert ("RIDGE" in page, "VALE" in page, "/data/" in page) == (True, False, False)
 
 

@@ -18,6 +18,8 @@ from django.utils import timezone
 from ftc.charges import models as ftc
 from ftc.charges.bills import store_upload
 from ftc.claims import models as letters
+from ftc.close import export
+from ftc.close.models import BillingFile
 from ftc.notices import claims, costs
 from ftc.notices.models import Claim, Cost, Document, Penalty
 from ftc.settlement import models as settled
@@ -34,6 +36,7 @@ from portal.billing.kinds import KINDS
 from portal.billing.statements.models import Line, Statement
 from portal.core import facts
 from portal.intake import models as intake
+from portal.lists.listing import Listing
 from portal.notes import operations as notes
 from portal.notes.models import Note
 from portal.notify.callouts.models import Alert, Turn
@@ -102,7 +105,9 @@ SUBJECTS = {
         (row, [row.pk, suffix], "") for row in Statement.objects.all() for suffix in ("pdf", "xlsx", "csv")
     ],
     "statements/*/lines/*": by(Line, "statement", "position"),
-    "statements/review/*/*": fixed([2025, 6]),
+    **dict.fromkeys(["statements/review/*/*", "close/*/*"], fixed([2025, 6])),
+    "close/*/*/*/*": fixed([2025, 6, "ftc", 1]),
+    "close/files/*": by(BillingFile),
     "statements/ledger/*": by(Customer),
     **dict.fromkeys(["statements/ledger/*/*/*", "adjustments/*/*/*"], by(Line, "statement__customer", "kind", "item")),
     "disputes/new/*/*": lambda: [(None, each, "") for each in set(Line.objects.values_list("kind", "item"))],
@@ -191,6 +196,7 @@ def world(frozen, people):
     costs.give_notice(staff, Cost.objects.get(basis="NOTICEDCOST"), JUNE_10, NOW)
     costs.add_customer(staff, costs.self_report(staff, "TOP-001", JUNE_10, NOW), ridge, "DRAFTSHARE", NOW)
     issue(staff)
+    export.export(staff, date(2025, 6, 1), NOW)
     for line in Line.objects.filter(kind__in=["ftc", "deviation"]):
         message, keys = Message("OWNDISPUTE", [Upload("log.txt", b"OWNDISPUTE")]), [line.postings.first().key]
         dispute = disputes.file(owner, KINDS[line.kind], line.item, keys, "meter", None, message, NOW)
@@ -252,7 +258,7 @@ def lost_by_ridge(subject):
             return True
         case Cost():
             return subject.basis != "NOTICEDCOST"
-    return isinstance(subject, Claim | Document | Penalty | Request | str)  # a str names a moved resource
+    return isinstance(subject, Claim | Document | Penalty | Request | BillingFile | str)  # a str is a moved resource
 
 
 def addresses(*queries):
@@ -318,3 +324,36 @@ def test_no_route_shows_anyone_what_is_not_theirs(world):
     theirs = [each for each in urls if isinstance(each[1], Cost | Claim | Document | Dispute | records.Void | Note)]
     check("Staff", world.staff, theirs, {*STAFFS, *NEITHERS} - {"7654.32"}, MARKERS - {*PRIVATE})
     assert not problems, "\n".join(f"{what}: {where[:8]}" for what, where in problems.items())
+
+
+def lists_of(who):
+    """Return each list that the person's pages hold, with nothing left out of it."""
+    paths = [reverse(name) for name, pattern in walk.routes() if "<" not in pattern and not name.startswith("api")]
+    paths = [path for path in paths if not path.startswith("/live")]
+    paths += [f"/statements/ledger/{who.user.customer_id or Customer.objects.earliest('pk').pk}/", "/close/2025/6/"]
+    days = "first=2025-06-01&last=2025-06-30"
+    for path in paths:
+        response = who.client.get(f"{path}?month=2025-06&status=all&show=all&state=all&{days * ('timelines' in path)}")
+        context = response.context if response.status_code == 200 else None
+        names = context.keys() if hasattr(context, "keys") else context.flatten() if context else ()
+        yield from {id(each): each for name in names if isinstance(each := context[name], Listing)}.values()
+
+
+@pytest.mark.slow
+def test_every_list_sorts_finds_and_downloads_and_no_file_or_search_shows_what_is_not_theirs(world):
+    run_jobs()
+    named = set()
+    for who, may in ((world.staff, MARKERS - {*PRIVATE}), (world.owner, {*RIDGES, *SELLERS, *PRIVATE})):
+        urls = [f"/search/?q={text.lower()}" for text in (*MARKERS, "2025-06-10", "2025-06", *"123456")]
+        for each in lists_of(who):
+            path, sorts = each.file_path or each.request.path, [c.key for c in each.columns if each.can_sort(c)]
+            for sort in () if each.name in named else sorts:
+                response = who.client.get(path + each.address(sort=f"-{sort}", find="e", download="xlsx"))
+                assert response["Content-Type"].endswith("sheet"), (each.name, sort)
+            assert who.client.get(each.request.path + each.address(sort=sorts[0], find="e")).status_code == 200
+            urls.append(path + each.address(download="csv"))
+            named.add(each.name)
+        seen = shown_to(who, [(None, None, url) for url in urls])[0]
+        assert {marker: where for marker, where in seen.items() if marker not in may} == {}
+        assert "SELLERTAG" in seen
+    assert len(named) > 25

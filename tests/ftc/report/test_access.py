@@ -7,7 +7,6 @@ from tests.support.portal import assess
 # Statuses for the owner, a teammate, an outsider, staff, a feed, and nobody.
 ROUTES = {
     **dict.fromkeys(["report", "report-pdf", "report-workbook"], (200, 200, 200, 404, 404, 302)),
-    "overview": (404, 404, 404, 404, 404, 302),  # only an own copy has it
 }
 
 

@@ -1,21 +1,19 @@
-"""The audit trail, for staff."""
+"""The filters on the audit trail. The page and the API take the same ones."""
 
-import json
 from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_safe
 
 from portal.accounts import gate
-from portal.accounts.models import Customer, User
+from portal.accounts.models import Customer, Role, User
 from portal.audit.models import Entry, in_words
 from portal.web.forms import DayRangeForm
 
-PAGE_SIZE = 100
 ROUTINE = ("records.added", "session.started", "session.ended")
+# An import is never routine if a person made it, or if it sets what the rules work from.
+_BY_A_PERSON = Q(user__isnull=False) & ~Q(user__role=Role.FEED)
+_NOTABLE = Q(action="records.added") & (_BY_A_PERSON | Q(subject__regex="tariff|waivers|offsets|resources|allocations"))
 
 
 class EntryFilter(DayRangeForm):
@@ -36,7 +34,9 @@ class EntryFilter(DayRangeForm):
             return entries.none()
         chosen = self.cleaned_data
         if chosen["action"] != "all":
-            entries = entries.filter(Q(action=chosen["action"]) if chosen["action"] else ~Q(action__in=ROUTINE))
+            entries = entries.filter(
+                Q(action=chosen["action"]) if chosen["action"] else ~Q(action__in=ROUTINE) | _NOTABLE
+            )
         if chosen["customer"]:
             entries = entries.filter(customer=chosen["customer"])
         if words := chosen["words"]:
@@ -50,29 +50,3 @@ def _actions(staff: User) -> list[str]:
     while following := actions.filter(action__gt=found[-1]).first():
         found.append(following)
     return found[1:]
-
-
-@require_safe
-def entry_list(request: HttpRequest) -> HttpResponse:
-    staff = gate.staff(request.user)
-    form = EntryFilter(request.GET, staff)
-    entries = form.apply(gate.visible(staff, Entry)).select_related("customer").defer("before", "after")
-    if (older := request.GET.get("before", "")).isdecimal():
-        entries = entries.filter(pk__lt=int(older[:18]))
-    found = list(entries.order_by("-pk")[: PAGE_SIZE + 1])
-    context = {"form": form, "entries": found[:PAGE_SIZE], "older": found[-2].pk if len(found) > PAGE_SIZE else None}
-    return render(request, "audit/list.html", context, status=200 if form.is_valid() else 400)
-
-
-@require_safe
-def entry_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    entry = get_object_or_404(gate.visible(gate.staff(request.user), Entry), pk=pk)
-    values = [
-        (name, _text(entry.before.get(name)), _text(entry.after.get(name)))
-        for name in sorted(entry.before | entry.after)
-    ]
-    return render(request, "audit/detail.html", {"entry": entry, "values": values})
-
-
-def _text(value: object) -> str:
-    return value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
