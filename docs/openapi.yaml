@@ -5405,6 +5405,7 @@ components:
         last: {type: string, format: date}
         customer: {type: string}
         resource: {type: string}
+        kind: {type: string, description: 'deviation, offset or intertie. Without it, Failure to Comply.'}
       required: [first, last]
     FailedHour:
       type: object

@@ -104,17 +104,22 @@ def pages(made: Billed, is_staff: bool) -> Iterator[Page]:
     yield Page("Page: the Advisor's area", ["/advisor/area/"], "<h1")
     yield Page("Page: the Advisor's fleet", ["/advisor/plants/"], plants[1])
     yield Page("Page: the Advisor's plant", [f"/advisor/plants/{name}/" for name in plants[1:]], plants[1])
-    for query in ("", "?sort=largest", f"?page={count // 100 + 1}"):
+    for query in ("", "?sort=largest", f"?status=all&page={count // 100 + 1}"):
         yield Page("Page: charges", [f"/charges/{query}"], figure("total", total))
     yield Page("Page: a charge", [f"/charges/{pk}/" for pk in charges], figure("total", want.charges[0]))
     yield Page("Page: bills", ["/bills/"], figure("difference", over))
-    yield Page("Page: statements", ["/statements/"], dollars(want.open_month * copies) if is_staff else "Issued")
+    yield Page("Page: statements", ["/statements/"], "Issued")
     yield Page("Page: a ledger", [f"/statements/ledger/{customer}/"], figure("total", want.issued))
     if statements:
         paths = [each.get_absolute_url() for each in statements]
         yield Page("Page: a statement", paths, figure("total", Decimal(statements[0].cents).scaleb(-2)))
     if is_staff:
-        yield Page("Page: a month's review", [f"/statements/review/{OPEN_MONTH:%Y/%m}/"], f'id="customer-{customer}"')
+        review = f"/statements/review/{OPEN_MONTH:%Y/%m}/?customer={customer}"
+        yield Page("Page: a customer's review", [review], f'id="customer-{customer}"')
+        yield Page("Page: a month's close", [f"/close/{OPEN_MONTH:%Y/%m}/"], f"<h1>Close {OPEN_MONTH:%B %Y}")
+    yield Page("Page: Today", ["/today/"], dollars(want.open_month * copies) if is_staff else "<h1")
+    for words in (plants[1], f"{OPEN_MONTH}"):
+        yield Page("Page: search", [f"/search/?q={words}"], plants[1] if words == plants[1] else "Charge")
     yield Page("Page: tags", ["/settlement/tags/"], f"BPAT_{plants[0]}_")
     charged = sum(want.deviation_charged, Decimal()) * copies
     yield Page("Page: deviation", [f"/settlement/?month={month}"], figure("charged", charged))

@@ -40,7 +40,7 @@ class _Intervals:
     first: int
     summed: bills.Summed
 
-    def count(self, most: int) -> int:
+    def count_to(self, most: int) -> int:
         return self.summed.shown
 
     def __getitem__(self, part: slice) -> list[bills.Row]:

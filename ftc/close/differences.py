@@ -57,7 +57,7 @@ def _why(entry: Entry, history: _History) -> str:
     newer = [each for pk in pending.items for each in history[line.kind, pk] if each[0] > billed.get(pk, 0)]
     names = sorted({_NEW_DATA.get(table, table) for _, _, tables in newer for table in tables})
     sentences = [line.note] if pending.is_correction else ["It was not on the month's statement."]
-    if names:
+    if names and (pending.is_correction or len(newer) > 1):
         day = clock.day_text(clock.pacific_date(max(at for _, at, _ in newer)))
         sentences.append(f"It was last worked out on {day}, after changes to {', '.join(names)}.")
     return " ".join(filter(None, sentences))

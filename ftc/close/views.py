@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Sum
+from django.db.models import Count, Max, Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -47,10 +47,12 @@ def _month(year: int, number: int) -> date:
 
 @require_safe
 def start(request: HttpRequest) -> HttpResponse:
-    """Open the latest month that is over and has charges to issue, or else last month."""
+    """Open the latest month that is over and has charges to issue, or else the latest that has any or was issued."""
     staff, now = gate.staff(request.user), timezone.now()
-    over = [month for month, _ in statements.unissued(statements.customers(staff), now) if month < month_of(now)]
-    return redirect(path_of(max(over, default=_before(month_of(now)))))
+    left = [month for month, _ in statements.unissued(statements.customers(staff), now)]
+    over = [month for month in left if month < month_of(now)]
+    issued = statements.statements(staff).aggregate(last=Max("month", default=_before(month_of(now))))["last"]
+    return redirect(path_of(max(over or left or [issued])))
 
 
 @_form_page

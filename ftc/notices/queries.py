@@ -62,7 +62,7 @@ class OfKind:
         keys = self.claims.order_by().values_list("created_at", "pk", Value(True))
         return sorted(keys.union(self.costs.order_by().values_list("created_at", "pk", Value(False)), all=True))[::-1]
 
-    def count(self, most: int) -> int:
+    def count_to(self, most: int) -> int:
         return len(self._keys)
 
     def __getitem__(self, part: slice) -> list[Row]:

@@ -41,12 +41,15 @@ def finders(user: User) -> list[Finder]:
 
 def _approvals(user: User, now: datetime) -> Iterator[Item]:
     waiting = approvals.requests(user).filter(state=Approval.WAITING).exclude(author=user)
+    due = {each.get_absolute_url(): each.due_date for each in disputes.disputes(user).exclude(proposal=None)}
     for asked in (each for each in waiting if not approvals.objection(each, user)):
         effect = asked.effect
         billed = sum(each["cents"] for each in effect.get("bills", ()))
         cents = billed or max(effect.get("lowered", 0), effect.get("raised", 0)) or None
         who = f"{asked.author} asks" if asked.author else "Approval is needed"
-        yield Item(f"{who}: {asked.summary}.", "Approve or reject", asked.get_absolute_url(), cents)
+        yield Item(
+            f"{who}: {asked.summary}.", "Approve or reject", asked.get_absolute_url(), cents, due.get(asked.link)
+        )
 
 
 def _to_decide(user: User, now: datetime) -> Iterator[Item]:

@@ -6,12 +6,12 @@ import pytest
 from django.forms import Select
 from django.test.html import parse_html
 
-from ftc.charges import checking
+from ftc.charges import bills_page
 from ftc.charges.guidance import guidance
 from ftc.settlement.tags import views as tags
-from portal.billing.statements import review
 from portal.billing.statements.models import Statement
 from portal.core.tariff import Tariff
+from portal.lists import listing
 from portal.records.models import Resource, Tag
 from portal.web.forms import LongSelect
 from tests.support import billing, make
@@ -33,7 +33,7 @@ def test_each_tag_is_listed_once_by_its_first_step_whatever_its_requests(people,
     Tag.objects.create(name="EMPTY", resource=Resource.objects.get())
 
     def listed(query=""):
-        page = people.owner.client.get(f"/settlement/tags/?{query}").context["page"]
+        page = people.owner.client.get(f"/settlement/tags/?{query}").context["list"].page
         assert page.paginator.count == len(page)
         return [(row.name, row.start.day, row.stop.day) for row in page]
 
@@ -43,20 +43,19 @@ def test_each_tag_is_listed_once_by_its_first_step_whatever_its_requests(people,
     assert listed("first=2025-06-13") == listed("last=2025-06-09") == listed("first=soon") == []
 
 
-def test_a_review_of_many_customers_is_issued_a_page_at_a_time(people, monkeypatch):
-    monkeypatch.setattr(review, "CUSTOMERS_A_PAGE", 1)
+def test_a_review_of_many_customers_is_issued_a_page_at_a_time(people):
     billing.charge()
     assess(billing.limit(resource="VALE"), meter=make.readings(("13:00", "14:00", 106)), of="VALE")
     path = "/statements/review/2025/6/?page=2"
     page = people.staff.client.get(path)
     (sheet,) = page.context["sheets"]
-    assert "Page 2 of 2" in page.text
+    assert "2–2 of 2." in page.text
     people.staff.client.post(path, {"customer": "all", f"lines-{sheet.customer.pk}": list(sheet.ticked)})
     assert list(Statement.objects.values_list("customer_name", "cents")) == [("Vale Power", 225_000)]
 
 
 def test_the_pages_of_a_bill_check_run_on_across_resources_and_share_its_totals(people, monkeypatch):
-    monkeypatch.setattr(checking, "PAGE_SIZE", 4)
+    monkeypatch.setattr(bills_page, "PAGE_SIZE", 4)
     billing.charge()
     bills = make.bill("13:00", "3000", "1501"), make.bill("13:00", "1500", "750", "VALE")
     assess(billing.limit(resource="VALE"), *bills, meter=make.readings(("13:00", "14:00", 106)), of="VALE")
@@ -64,7 +63,7 @@ def test_the_pages_of_a_bill_check_run_on_across_resources_and_share_its_totals(
     def listed(query):
         context = people.staff.client.get(f"/bills/?{query}").context
         assert (context["count"], context["totals"].billed, context["totals"].recomputed) == (6, 2251, 6750)
-        return [f"{row.check.resource[0]}{row.check.at.minute}" for row in context["page"]]
+        return [f"{row.check.resource[0]}{row.check.at.minute}" for row in context["list"].page]
 
     assert listed("") == listed("page=0") == listed("page=x") == ["R0", "R15", "R30", "V0"]
     assert listed("page=2") == listed("page=99") == ["V15", "V30"]
@@ -82,6 +81,7 @@ def test_guidance_counts_an_episode_from_its_start_however_long_ago(people):
 
 def test_the_count_of_tags_stops_well_past_the_page_and_says_so(people, monkeypatch):
     monkeypatch.setattr(tags, "FEW_TAGS", 0)
+    monkeypatch.setattr(listing, "COUNTED_AHEAD", 0)
     monkeypatch.setattr(tags, "PAGE_SIZE", 1)
     store(make.resource(), *(make.tag(make.step("09:00", "10:00", 1), tag_id=name) for name in "ABCD"))
     assert "1–1 of 2 or more." in people.owner.client.get("/settlement/tags/").text

@@ -13,7 +13,7 @@ from ftc.settlement import models as settlement
 from ftc.settlement import queries as settled
 from ftc.settlement.results import Sums
 from portal.accounts.models import Customer
-from portal.billing.statements import queries, review
+from portal.billing.statements import queries
 from portal.core import clock
 from portal.records import operations as records
 from portal.records import transfers
@@ -91,10 +91,9 @@ def test_an_unissued_charge_is_set_apart_while_a_job_waits_and_until_it_is_over(
 
 def test_corrections_and_a_review_come_a_page_at_a_time(people, monkeypatch):
     monkeypatch.setattr(queries, "CUSTOMERS_A_PAGE", 1)
-    monkeypatch.setattr(review, "LINES_A_PAGE", 1)
     billing.charge()
     assess(billing.limit(resource="VALE"), meter=make.readings(("13:00", "14:00", 106)), of="VALE")
-    assert "Page 1 of 2" in people.staff.client.get("/statements/review/2025/6/").text
+    assert "1–1 of 2." in people.staff.client.get("/statements/review/2025/6/").text
     issue(people.staff.user)
     for name in ("RIDGE", "VALE"):
         assess(meter=make.readings(("13:00", "13:15", 124)), of=name)

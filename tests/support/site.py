@@ -105,3 +105,24 @@ class Site:
         request = urllib.request.Request(f"{self.url}/api/v1/{path}", rows and json.dumps(rows).encode(), headers)
         with DIRECT.open(request, timeout=30) as response:
             return json.load(response)
+
+
+class EmptySite(Site):
+    def __init__(self, home):
+        super().__init__(home)
+        self.accounts = {}
+
+    def add_user(self, name, role):
+        printed = self.run("adduser", name, "--email", f"{name}@example.test", "--role", *role).stdout
+        _, password, token = (line.split()[-1] for line in printed.splitlines())
+        self.accounts[name] = {"password": password, "token": token}
+
+    def account(self, username):
+        return self.accounts[username]
+
+    def wait_for_email(self, to, subject):
+        def arrived():
+            texts = (file.read_text() for file in self.home.glob("mail/*"))
+            return any(f"To: {to}@" in text and subject in text for text in texts)
+
+        wait_for(arrived, f"an email to {to}: {subject}")

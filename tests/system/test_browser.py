@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import check_page, sign_in
+from tests.support.browser import check_page, choose, sign_in
 from tests.support.site import Site
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
@@ -19,6 +19,7 @@ def site(browser, tmp_path_factory):
 def test_an_analyst_opens_a_charge_and_follows_the_chart_to_a_minute(page, site):
     latest = site.api("charges/?resource=BASALT-1", "demo-analyst")["results"][0]
     sign_in(page, site, "demo-analyst")
+    choose(page, "Charges")
     page.get_by_label("Resource").select_option("BASALT-1")
     page.get_by_role("button", name="Apply").click()
     page.wait_for_url("**resource=BASALT-1**")

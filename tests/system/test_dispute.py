@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.support.browser import check_page, sign_in
+from tests.support.browser import check_on_a_phone, choose, download, sign_in
 from tests.support.services import wait_for
-from tests.support.site import Site
+from tests.support.site import EmptySite
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
 # 12 MW over a limit for 45 minutes at $500/MWh: $1,500 in each of three intervals.
@@ -29,27 +29,6 @@ ROLES = {
 }
 
 
-class EmptySite(Site):
-    def __init__(self, home):
-        super().__init__(home)
-        self.accounts = {}
-
-    def add_user(self, name, role):
-        printed = self.run("adduser", name, "--email", f"{name}@example.test", "--role", *role).stdout
-        _, password, token = (line.split()[-1] for line in printed.splitlines())
-        self.accounts[name] = {"password": password, "token": token}
-
-    def account(self, username):
-        return self.accounts[username]
-
-    def wait_for_email(self, to, subject):
-        def arrived():
-            texts = (file.read_text() for file in self.home.glob("mail/*"))
-            return any(f"To: {to}@" in text and subject in text for text in texts)
-
-        wait_for(arrived, f"an email to {to}: {subject}")
-
-
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
     made, folder = EmptySite(tmp_path_factory.mktemp("site")), tmp_path_factory.mktemp("june")
@@ -66,39 +45,21 @@ def site(browser, tmp_path_factory):
 def become(page, site, username, menu):
     page.context.clear_cookies()
     sign_in(page, site, username)
-    page.get_by_role("navigation", name="Main").get_by_role("link", name=menu).click()
-
-
-def download(page, control, folder):
-    with page.expect_download() as started:
-        control.click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
-
-
-def check(page):
-    """On a phone in the dark, and then at a desk."""
-    page.wait_for_load_state()
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.emulate_media(color_scheme="dark")
-    page.wait_for_function("() => document.documentElement.scrollWidth <= 390")
-    check_page(page)
-    page.set_viewport_size({"width": 1360, "height": 900})
-    page.emulate_media(color_scheme="light")
+    choose(page, "Bills", menu)
 
 
 def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(page, site, tmp_path):
     page.on("dialog", lambda dialog: dialog.accept())
-    become(page, site, "clerk", "Statements")
-    check(page)
-    page.get_by_role("link", name="Review June 2025").click()
-    check(page)
+    become(page, site, "clerk", "Close a month")
+    check_on_a_phone(page)
+    page.locator("#issue").get_by_role("link", name="Ridge Wind LLC").click()
+    check_on_a_phone(page)
     page.get_by_role("button", name="Issue for $4,500.00").click()
     site.wait_for_email("analyst", "Statement S-001-0001")
 
     become(page, site, "analyst", "Statements")
     page.get_by_role("link", name="Statement S-001-0001").click()
-    check(page)
+    check_on_a_phone(page)
     page.get_by_role("link", name="Charge 1, version 1").click()
     original = download(page, page.get_by_text("Download supporting data"), tmp_path)
     verified = site.run("verify", original)
@@ -109,14 +70,14 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     expect(page.locator("[data-sum]")).to_have_text("$3,000.00")
     page.get_by_label("Ground").select_option("meter")
     page.get_by_label("Your statement").fill("Our check meter reads lower, and the order reached us late.")
-    check(page)
+    check_on_a_phone(page)
     page.get_by_role("button", name="File the dispute").dblclick()
     expect(page.locator("#state")).to_have_text("Submitted")
     assert site.api("disputes/", "analyst")["count"] == 1
     site.wait_for_email("clerk", "Filed the dispute")
 
     become(page, site, "clerk", "Disputes")
-    check(page)
+    check_on_a_phone(page)
     page.get_by_role("link", name="D-001-0001").click()
     expect(page.locator("#chart .legend").get_by_text("In dispute")).to_be_visible()
     for text, button in (
@@ -154,7 +115,7 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     page.get_by_label("Reason").fill("The meter read high, and the signal was slow.")
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("#preview")).to_contain_text("credit of $1,248.76")
-    check(page)
+    check_on_a_phone(page)
     page.get_by_role("button", name="Send for a second approval").click()
     expect(page.locator("#decide")).to_contain_text("Another member of staff must approve it")
 
@@ -162,9 +123,9 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     page.get_by_role("link", name="D-001-0001").click()
     page.get_by_role("button", name="Approve and issue").click()
     expect(page.locator("#state")).to_have_text("Decided: adjusted")
-    page.get_by_role("link", name="Audit").click()
+    choose(page, "Manage", "Audit trail")
     expect(page.get_by_role("row").filter(has_text=original.name)).to_contain_text("analyst")
-    check(page)
+    check_on_a_phone(page)
     site.wait_for_email("analyst", "Decided the dispute")
 
     become(page, site, "analyst", "Disputes")
@@ -183,10 +144,10 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
     page.get_by_role("link", name="What changed").click()
     expect(page.locator("#inputs tbody")).to_contain_text("106.01 MW")
     expect(page.locator("#minutes tbody tr")).to_have_count(15)
-    check(page)
+    check_on_a_phone(page)
 
     page.goto("/statements/ledger/1/")
-    check(page)
+    check_on_a_phone(page)
     shown = [page.locator(f"#{name}").inner_text() for name in ("charged", "corrected", "decided", "total")]
     assert shown == ["$4,500.00", "-$748.75", "-$500.01", "$3,251.24"]
     assert sum(Decimal(each["total"]) for each in site.api("statements/", "analyst")["results"]) == Decimal("3251.24")
@@ -198,7 +159,7 @@ def test_a_charge_is_issued_verified_disputed_corrected_decided_and_credited(pag
 def test_a_mistake_is_withdrawn_and_what_a_feed_lowers_is_held_until_it_is_approved(page, site):
     def expect_state(text):
         expect(page.locator("#state")).to_have_text(text)
-        check(page)
+        check_on_a_phone(page)
 
     become(page, site, "clerk", "Approvals")
     page.goto("/voids/readings/?resource=RIDGE&source=bpa&start=2025-06-10+13:30&stop=2025-06-10+13:45")
@@ -215,7 +176,7 @@ def test_a_mistake_is_withdrawn_and_what_a_feed_lowers_is_held_until_it_is_appro
     site.api("ingest/meter/", "feed", rows)
     site.wait_for_email("manager", "Approval needed: A lower figure")
     become(page, site, "manager", "Approvals")
-    check(page)
+    check_on_a_phone(page)
     page.get_by_role("link", name="A lower figure for Ridge Wind LLC").click()
     expect_state("Waiting for a second person")
     page.get_by_role("button", name="Approve").click()

@@ -45,7 +45,7 @@ def download(page, name):
 
 
 def upload(page, next_step, name):
-    follow(page, "Home")
+    follow(page, "Today")
     expect(page.get_by_role("heading", level=1)).to_have_text(f"Next: {next_step}")
     follow(page, "Upload a file")
     page.get_by_label("Drop a file").set_input_files(ROOT / "examples/first-claim" / name)
@@ -78,7 +78,7 @@ def test_two_exports_and_a_total_become_a_claim(page, site):
     upload(page, "meter readings", "historian-export.csv")
     upload(page, "tag profiles", "tag-profile.csv")
 
-    follow(page, "Home")
+    follow(page, "Today")
     follow(page, "Enter a month's total")
     fill(page, **{"Month": "2025-06", "Failure to Comply charge, $": "1,947.51"})
     press(page, "Check this bill")

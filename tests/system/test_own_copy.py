@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import walk
-from tests.support.browser import check_page
+from tests.support.browser import check_page, choose
 from tests.support.signin import PHRASE
 from tests.support.site import Site
 
@@ -35,10 +35,10 @@ def test_the_first_page_leads_to_the_checklist_and_the_report(page, site):
     page.get_by_label("Name", exact=True).fill("RIDGE")
     page.get_by_label("Kind").select_option("wind")
     page.get_by_role("button", name="Save").click()
-    page.get_by_role("link", name="Home").click()
+    choose(page, "Today")
     expect(page.get_by_role("heading", level=1)).to_have_text("Next: meter readings")
 
-    page.get_by_role("navigation", name="Main").get_by_role("link", name="Report").click()
+    choose(page, "Bills", "Report")
     expect(page.locator("#answer")).to_contain_text("Nothing can be estimated")
     check_page(page)
     with page.expect_download() as download:

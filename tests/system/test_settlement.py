@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import check_page, sign_in
+from tests.support.browser import check_page, choose, sign_in
 from tests.support.site import Site
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
@@ -24,9 +24,6 @@ def billed(site, kind):
 
 @pytest.mark.parametrize(("width", "scheme"), [(1920, "light"), (390, "dark")])
 def test_each_page_opens_fits_the_screen_and_has_no_serious_accessibility_fault(page, site, width, scheme):
-    def tab(name):
-        page.get_by_role("navigation", name="Settlement").get_by_role("link", name=name).click()
-
     def check(selector):
         page.wait_for_selector(selector)
         check_page(page)
@@ -38,16 +35,16 @@ def test_each_page_opens_fits_the_screen_and_has_no_serious_accessibility_fault(
     check("#charged")
     page.get_by_role("row").get_by_role("link", name="SAGE-GAS").click()
     check("#heat .flagged")
-    tab("Tags")
+    choose(page, "Data", "Tags")
     page.locator("tbody a").first.click()
     check("#chart .legend")
     expect(page.locator("#timeline .snapshot")).to_have_count(5)
     for name in ("Congestion offset", "Interties"):
-        tab(name)
+        choose(page, "Charges", name)
         check("#chart .barlayer")
     page.locator("#queue a").first.click()
     check("#total")
-    tab("Tariff")
+    choose(page, "Charges", "Tariff")
     page.get_by_label("Parameter").select_option("deviation_thresholds")
     for label, text in (("From", "2020-01-01"), ("Value", "both"), ("Source", "A test.")):
         page.get_by_label(label, exact=True).fill(text)

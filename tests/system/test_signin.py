@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import provider as mock
-from tests.support.browser import check_page
+from tests.support.browser import check_page, choose
 from tests.support.services import wait_for
 from tests.support.signin import PHRASE
 from tests.support.site import Site
@@ -71,13 +71,13 @@ def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):
 
     press(page, "Sign out", "Sign in")
     press(page, "Sign in", "Enter your code", Username="grace", Password=PHRASE)
-    press(page, "Sign in", "Charges", Code=app.at(int(time.time()) + 30))  # the present one is used up
+    press(page, "Sign in", "Today", Code=app.at(int(time.time()) + 30))  # the present one is used up
     press(page, "Sign out", "Sign in")
     press(page, "Use Example ID", "Enter your code")
     press(page, "Sign in", "Second factor", Code=spare)
     page.goto("/account/sessions/")
     check_page(page)
-    page.get_by_role("link", name="Status").click()
+    choose(page, "Manage", "Status")
     expect(page.get_by_role("heading", name="Queue")).to_be_visible()
     check_page(page)
     assert [each for each in page.problems if not each.startswith(site.provider.issuer)] == []

@@ -38,7 +38,7 @@ class _Costed:
     cost: Callable[[list[incidents.Incident]], list[Any]]
     found: list[incidents.Incident]
 
-    def count(self, most: int) -> int:
+    def count_to(self, most: int) -> int:
         return len(self.found)
 
     def __getitem__(self, part: slice) -> list[Any]:

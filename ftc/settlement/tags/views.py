@@ -50,7 +50,10 @@ class _Listing:
         self.tags, self.before, self.is_search = tags, before, is_search
         self.most: int | None = None  # where counting stops
 
-    def count(self, most: int | None = None) -> int:
+    def count(self) -> int:
+        return self._count
+
+    def count_to(self, most: int) -> int:
         self.most = most
         return self._count
 

@@ -63,7 +63,7 @@ def test_a_filter_that_cannot_be_read_shows_an_error_and_no_total(people, query)
 def test_query_counts_do_not_grow_with_the_data(people, django_assert_num_queries, count):
     daily_charges(count)
     pk = standing()[0].pk
-    with django_assert_num_queries(9):
+    with django_assert_num_queries(15):
         people.owner.client.get("/charges/")
     with django_assert_num_queries(19):
         people.owner.client.get(f"/charges/{pk}/")

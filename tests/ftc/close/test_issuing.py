@@ -81,12 +81,15 @@ def test_what_changed_says_why(two):
     billing.correct(("13:00", "13:15", 100))
     assess(billing.limit("15:00", "15:15", "L2"))
     found = [(each.entry.pending.cents, each.why) for each in two.staff.client.get(PAGE).context["changes"].rows]
-    assert sorted(
-        (cents, why.partition("It was last")[0], why.rpartition("changes to ")[2]) for cents, why in found
-    ) == [
-        (-1500_00, "", "readings."),
-        (1500_00, "It was not on the month's statement. ", "orders."),
-    ]
+    (lowered, why), late = sorted(found)
+    assert (lowered, why.endswith("after changes to readings.")) == (-1500_00, True)
+    assert late == (1500_00, "It was not on the month's statement.")
+
+
+def test_the_close_opens_on_the_month_that_has_work_or_was_issued_last(two):
+    assert two.staff.client.get("/close/").url == PAGE
+    issue(two)
+    assert two.staff.client.get("/close/").url == PAGE
 
 
 def export(people):

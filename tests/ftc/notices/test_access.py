@@ -16,6 +16,7 @@ ROUTES = {
     "penalty": (404, 404, 404, 200, 404, 302),
     "measure-new": (404, 404, 404, 200, 404, 302),
     "cost": (200, 200, 404, 200, 404, 302),
+    **dict.fromkeys(["cost-pdf", "force-majeure-pdf"], (200, 200, 404, 200, 404, 302)),
     "notice-document": (200, 200, 404, 200, 404, 302),
 }
 
@@ -28,7 +29,7 @@ def test_each_role_gets_only_what_it_may(route, people, client):
     cost = costs.add_customer(staff, penalty, people.owner.user.customer, "RIDGE ran over.", make.NOW)
     costs.give_notice(staff, cost, day, make.NOW)
     subjects = {"force-majeure-new": charge, "force-majeure": claim, "penalty": penalty, "cost": cost}
-    subject = (subjects | {"notice-document": Document.objects.get()}).get(route)
+    subject = (subjects | {"notice-document": Document.objects.get()}).get(route.removesuffix("-pdf"))
     url = reverse(route, args=[subject.pk] if subject else [])
     responses = as_everyone(people, client, url)
     assert tuple(response.status_code for response in responses.values()) == ROUTES[route]

@@ -5,7 +5,9 @@ import pytest
 from django.utils import timezone
 
 from ftc.notices import costs
-from portal.billing.disputes.models import Step
+from portal.billing.disputes import decisions
+from portal.billing.disputes.models import Outcome, Step
+from portal.billing.disputes.thread import Message
 from portal.notify.models import UndeliveredEmail
 from portal.ops.models import Feed
 from tests.support import billing, closing, make
@@ -73,3 +75,13 @@ def test_a_charge_for_review_waits_until_it_is_issued(people, settings):
     assert "Judge them" in [step for step, _, _ in items(people.staff)]
     closing.judge(people, "bill"), closing.issue(people)
     assert [step for step, _, _ in items(people.staff)] == ["Export"]
+
+
+def test_a_decision_that_waits_for_approval_keeps_its_disputes_deadline(people, settings):
+    billing.issued(people)
+    dispute = billing.dispute(people)
+    settings.SECOND_APPROVER_ABOVE = Decimal(100)
+    seen = decisions.preview(dispute, Outcome.WAIVED, 0, NOW).seen
+    decisions.decide(people.staff.user, dispute, Outcome.WAIVED, 0, seen, Message("It was our fault."), NOW)
+    billing.second_staff()
+    assert items(person("second", None))[0] == ("Approve or reject", 4500_00, dispute.due_date)

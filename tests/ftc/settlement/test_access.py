@@ -1,5 +1,3 @@
-import io
-import zipfile
 from dataclasses import replace
 
 import pytest
@@ -7,7 +5,7 @@ from django.urls import reverse
 
 from ftc.settlement.models import Charge
 from portal.records.models import Tag
-from tests.support import make
+from tests.support import downloads, make
 from tests.support.access import as_everyone
 from tests.support.settlement import gas, shared_offset, trade
 
@@ -47,11 +45,10 @@ def test_each_role_gets_only_what_it_may(route, people, client):
         ]
 
 
-def test_a_customers_share_and_its_download_show_no_other_customers_demand(people):
+def test_a_customers_share_and_its_download_show_no_other_customers_demand(people, tmp_path):
     share = Charge.objects.get(customer__name="Vale Power")
-    data = people.outsider.client.get(reverse("settlement-supporting-data", args=[share.pk])).content
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        text = "".join(archive.read(name).decode() for name in archive.namelist() if not name.endswith(".pdf"))
+    sent = people.outsider.client.get(reverse("settlement-supporting-data", args=[share.pk]))
+    text = downloads.all_text(downloads.save(sent, tmp_path / "share.zip"))
     text += people.outsider.client.get(share.get_absolute_url()).text
     assert "20 of 41.356 MWh" in text
     assert not [secret for secret in (*SECRETS, "Alder", "7.777") if secret in text]

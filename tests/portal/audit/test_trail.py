@@ -6,10 +6,11 @@ from django.core.management import call_command
 from django.db import IntegrityError, connection, transaction
 
 from ftc.charges.models import Version
-from portal.audit import trail, views
+from portal.audit import trail
 from portal.audit.frozen import Frozen
 from portal.audit.models import Entry
 from portal.billing.attachments import Upload
+from portal.ops import audit_page
 from portal.records.models import Correction
 from tests.support import billing, make
 
@@ -83,7 +84,7 @@ def test_a_feeds_correction_is_shown_with_its_old_and_new_value(people):
 
 
 def test_the_page_filters_and_pages(people, monkeypatch):
-    monkeypatch.setattr(views, "PAGE_SIZE", 2)
+    monkeypatch.setattr(audit_page, "PAGE_SIZE", 2)
     times = ["2025-06-09 23:59", "00:00", "12:00", "23:59", "2025-06-11 00:00"]
     made = [trail.record("someone", "thing.done", "<i>It</i>", make.at(at), why="100% sure") for at in times]
 
@@ -91,7 +92,7 @@ def test_the_page_filters_and_pages(people, monkeypatch):
         return people.staff.client.get(f"/audit/?{query}")
 
     first = get("action=thing.done&first=2025-06-10&last=2025-06-10")
-    assert (first.context["entries"], "<i>" in first.text) == ([made[3], made[2]], False)
-    rest = get(f"words=0%25+SURE&first=2025-06-10&before={first.context['older']}")
-    assert (rest.context["entries"], rest.context["older"]) == ([made[1]], None)
+    assert (list(first.context["list"].page), "<i>" in first.text) == ([made[3], made[2]], False)
+    for rest in (f"words=0%25+SURE&before={made[2].pk}", "find=0%25+SURE&last=2025-06-10&page=2"):
+        assert list(get(f"first=2025-06-10&{rest}").context["list"].page) == [made[1]]
     assert {get(query).status_code for query in ("last=9999-12-31", "customer=x", "words=%00")} == {400}

@@ -54,7 +54,7 @@ def test_a_request_reads_its_session_and_its_user_and_seldom_writes(people, late
     people.staff.client.get("/")
     later(minutes=4)
     with django_assert_num_queries(2):
-        assert people.staff.client.get("/").url == "/charges/"
+        assert people.staff.client.get("/").url == "/today/"
 
 
 @pytest.mark.django_db(transaction=True)

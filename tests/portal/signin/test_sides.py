@@ -46,19 +46,21 @@ def menu(person, path="/charges/", name="Main"):
 
 
 def test_an_own_copys_menu_follows_the_persons_work(own):
-    assert menu(own.admin) == ["Home", "Advisor", "Charges*", "Bills", "Report", "Data"]
-    assert menu(own.owner, "/advisor/events/") == ["Home", "Advisor*", "Charges", "Bills", "Report"]
+    assert menu(own.admin) == ["Today", "Advisor", "Charges*", "Bills", "Data", "Manage"]
+    assert menu(own.owner, "/advisor/events/") == ["Today", "Advisor*", "Charges", "Bills", "Data"]
     assert menu(own.owner, "/advisor/events/", "This section")[:4] == ["Plants", "Wind state", "Alerts", "Events*"]
 
 
 def test_a_plant_operators_menu_is_short_in_the_operators_portal_too(people):
-    assert menu(people.teammate, "/advisor/events/") == ["Advisor*", "Charges", "Bills", "Report"]
+    assert menu(people.teammate, "/advisor/events/") == ["Advisor*", "Charges", "Bills", "Data"]
     assert len(menu(people.teammate, "/advisor/events/", "This section")) <= 6
 
 
 def test_the_operators_menu_has_its_issuing_and_deciding_pages(people):
-    assert {"Charges*", "Statements", "Disputes", "Notices", "Approvals"} <= set(menu(people.staff))
-    assert not {"Approvals", "Data"} & set(menu(people.owner))
+    assert menu(people.staff) == ["Today", "Advisor", "Charges*", "Bills", "Data", "Manage"]
+    staffs, owners = (set(menu(each, "/statements/", "This section")) for each in (people.staff, people.owner))
+    assert (staffs - owners, {"Disputes", "Notices"} <= owners) == ({"Close a month", "Approvals"}, True)
+    assert "Manage" not in menu(people.owner)
 
 
 def test_an_own_copy_has_no_route_that_issues_or_decides(own):

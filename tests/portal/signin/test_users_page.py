@@ -9,7 +9,7 @@ def test_staff_find_users_and_the_list_costs_no_query_each(people):
     def listed(words=""):
         with CaptureQueriesContext(connection) as queries:
             page = people.staff.client.get("/data/users/", {"find": words})
-        return [each.user.username for each in page.context["users"]], len(queries)
+        return [each.user.username for each in page.context["list"].page], len(queries)
 
     _, cost = listed()
     invite(people.staff)

@@ -29,7 +29,7 @@ def send(people, pendings, reason="", **more):
 
 def test_staff_review_a_month_and_a_double_click_issues_one_statement(people):
     billing.charge()
-    assert "Review June 2025" in people.staff.client.get("/statements/").text
+    assert REVIEW in people.staff.client.get("/close/", follow=True).text
     seen = offered(people)
     assert f'value="{seen[0].token}"' in people.staff.client.get(REVIEW).text
     first, second = send(people, seen), send(people, seen)
