@@ -1,3 +1,3 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.releases.upgraded")
+pytest.register_assert_rewrite("tests.releases.upgraded", "tests.releases.own_copy")

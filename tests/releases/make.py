@@ -23,19 +23,29 @@ def main():
     if folder.exists():
         sys.exit(f"{folder} exists already. Raise the version in pyproject.toml.")
     with tempfile.TemporaryDirectory() as scratch:
-        made, home = Path(scratch, "made"), Path(scratch, "home")
-        for each in (made, home):
-            each.mkdir()
-        (home / "secret-key").write_text(KEY)
-        portal = Installation(home)
+        made, home, own = (Path(scratch, name) for name in ("made", "home", "own"))
+        made.mkdir()
+        portal = _installation(home)
         portal.call("tests.releases.story.tell")
         portal.run("backup", made / "backup.zip")
         _pack(home, made / "home.zip")
         portal.call("tests.releases.promises.write", made)
+        copy = _installation(own)
+        copy.run("setup", "--own", "Ridge Wind LLC")
+        copy.call("tests.releases.own_copy.tell")
+        copy.run("backup", made / "own-backup.zip")
+        copy.call("tests.releases.own_copy.write", made)
+        (made / "names.txt").write_text(copy.call("tests.releases.names.record"))
         folder.mkdir()
         for path in made.iterdir():
             (folder / path.name).write_bytes(path.read_bytes())
             print(f"{path.stat().st_size:>9,} {folder.name}/{path.name}")
+
+
+def _installation(home):
+    home.mkdir()
+    (home / "secret-key").write_text(KEY)
+    return Installation(home)
 
 
 def _pack(home, path):

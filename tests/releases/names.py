@@ -1,19 +1,19 @@
 """The names that a release offers: Python's, and its commands, flags, routes, tasks and kinds of job.
 
-To record a release, run this in its checkout: .venv/bin/python -m tests.releases.names > tests/releases/X/names.txt
-Each line is a name. A function's or class's line goes on with its parameters, each with "=" if it has a default.
+tests/releases/make.py records them. Each line is a name.
+A function's or class's line goes on with its parameters, each with "=" if it has a default.
 """
 
 import argparse
-import ast
 import inspect
-import os
+import re
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
 PACKAGES = ("portal", "ftc", "windstate")
+MANUAL = Path(__file__).parents[2] / "docs/reference/python.md"
 _KIND = inspect.Parameter
 
 
@@ -60,27 +60,15 @@ def accepts(found, recorded):
     return True
 
 
-def _defined(body, prefix=""):
-    for node in body:
-        if isinstance(node, ast.If | ast.Try):
-            yield from _defined(node.body, prefix)
-            continue
-        targets = node.targets if isinstance(node, ast.Assign) else [getattr(node, "target", node)]
-        for each in (part for target in targets for part in getattr(target, "elts", [target])):
-            name = getattr(each, "name", None) or getattr(each, "id", "_")
-            if not name.startswith("_"):
-                yield prefix + name
-                if isinstance(node, ast.ClassDef):
-                    yield from _defined(node.body, f"{prefix}{name}.")
-
-
 def python_names():
-    for path in sorted(file for package in PACKAGES for file in Path(package).rglob("*.py")):
-        if "migrations" not in path.parts and path.stem != "__main__":
-            module = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
-            for name in dict.fromkeys([module, *(f"{module}:{x}" for x in _defined(ast.parse(path.read_text()).body))]):
-                with suppress(AttributeError):  # such as a form's fields, which Django takes off the class
-                    yield f"{name} {parameters(resolve(name))}".strip()
+    """Yield those that the manual offers, each class with the members that its row names."""
+    for path, said in re.findall(r"^\| `([\w.]+)` \| (.*) \|$", MANUAL.read_text(), re.MULTILINE):
+        found = resolve(name := ":".join(path.rsplit(".", 1)))
+        yield f"{name} {parameters(found)}".strip()
+        for member in dict.fromkeys(re.findall(r"`(\w+)`", said)) if inspect.isclass(found) else ():
+            with suppress(AttributeError):  # the row also names members of its parts
+                resolve(f"{name}.{member}")
+                yield f"{name}.{member}"
 
 
 def other_names():
@@ -118,9 +106,5 @@ def _routes(patterns, prefix="/"):
             yield f"route {prefix}{each.pattern} {each.name}"
 
 
-if __name__ == "__main__":
-    import django
-
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    django.setup()
+def record():
     print(*python_names(), *other_names(), sep="\n")

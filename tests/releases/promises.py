@@ -13,13 +13,21 @@ _AMOUNT_OR_TIME = re.compile(r"-?\d+(\.\d+)?|\d{4}-\d\d-\d\dT[\d:.+-]+Z?")
 
 
 def found(client):
-    amounts = {url: dict(_numbers(body, "")) for url, body in survey.figures(client).items()}
     customers_users = User.objects.exclude(customer=None).order_by("pk")
     return {
-        "amounts": amounts,
+        "amounts": amounts(survey.figures(client)),
         "downloads": survey.sums(client, survey.stored_downloads()),
         "seen by": {user.username: sorted(survey.figures(survey.client_of(user))) for user in customers_users},
     }
+
+
+def amounts(answers):
+    return {url: dict(_numbers(body, "")) for url, body in answers.items()}
+
+
+def kept(found, expected):
+    """Return the amounts that were found, without the keys that a later release has added."""
+    return {url: {path: its.get(path) for path in expected.get(url, ())} for url, its in found.items()}
 
 
 def _numbers(value, path):
@@ -34,9 +42,8 @@ def write(folder):
     client = survey.staff_client()
     Path(folder, "expected.json").write_text(json.dumps(found(client), indent=1) + "\n")
     for export in Export.objects.all():
-        Path(folder, f"supporting-{'charge' if export.version_id else 'range'}.zip").write_bytes(
-            export.path.read_bytes()
-        )
+        name = "charge" if export.version_id else f"{export.kind}-range".removeprefix("ftc-")
+        Path(folder, f"supporting-{name}.zip").write_bytes(export.path.read_bytes())
     for charge in Settled.objects.filter(current__rows__gt=0).order_by("-pk"):
         data = survey.get(client, f"/settlement/charges/{charge.pk}/supporting-data/")
         Path(folder, f"supporting-{charge.kind}.zip").write_bytes(data)

@@ -7,6 +7,8 @@ from unittest import mock
 import pyotp
 from django.db import transaction
 
+from ftc.close import export, judging, sheets
+from ftc.close.models import Verdict
 from ftc.notices import costs
 from ftc.settlement import operations as settled
 from ftc.settlement.models import Charge as Settled
@@ -30,7 +32,7 @@ from portal.signin import factors
 from tests.support import billing, make, portal, settlement, wind
 
 NOW = make.NOW + timedelta(microseconds=123_456)
-SOURCE = "simulated data"
+JUNE, SOURCE = date(2025, 6, 1), "simulated data"
 PUBLIC = "simulated-and-public"  # the analyst's password, and its token after "tl_"
 APP_SECRET = "SIMULATED" * 3 + "TOTPS"
 LOG = attachments.Upload("simulated-log-é.bin", b"Simulated.\n" + bytes(range(256)))
@@ -65,7 +67,9 @@ def tell():
     _upload(staff)
     exports.for_version(analyst, portal.standing()[0].current, NOW)
     exports.for_range(analyst, ridge, None, date(2025, 6, 10), date(2025, 6, 10), NOW)
+    exports.for_range(staff, Customer.objects.get(name="Vale Power"), None, JUNE, date(2025, 6, 10), NOW, "deviation")
     queue.run_due(lambda: NOW)
+    _close(staff)
     for each in Settled.objects.filter(current__rows__gt=0):
         settled.archive(each.current)
 
@@ -102,6 +106,12 @@ def _access(staff, second, ridge):
         user = accounts.add_account(name, "analyst", customer, NOW, f"{name}@example.test", by=staff)
         grants.grant(user, others, plants, staff, "Simulated.", NOW)
     factors.enrol(second, APP_SECRET, pyotp.TOTP(APP_SECRET).at(NOW), NOW, replacing=False, session_key=None)
+
+
+def _close(staff):
+    export.export(staff, JUNE, NOW)
+    left = sheets.exceptions(sheets.sheets(staff, JUNE, NOW))
+    judging.judge(staff, left, Verdict.LEAVE, "Simulated.", NOW)
 
 
 def _upload(staff):

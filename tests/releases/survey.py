@@ -9,6 +9,8 @@ from django.test import Client
 from django.urls import reverse
 
 from ftc.charges.models import Version
+from ftc.claims.models import File
+from ftc.close.models import BillingFile
 from ftc.notices.models import Document
 from ftc.settlement.models import Version as Settled
 from ftc.supporting.models import Export
@@ -73,6 +75,8 @@ def stored_downloads():
         *(reverse("notice-document", args=[each.pk]) for each in Document.objects.all()),
         *(reverse("upload-file", args=[each.pk]) for each in Upload.objects.all()),
         *(reverse("export-file", args=[each.pk]) for each in Export.objects.all()),
+        *(each.get_absolute_url() for each in BillingFile.objects.all()),
+        *(reverse("claim-file", args=[each.event.claim_id, each.pk]) for each in File.objects.all()),
     ]
 
 

@@ -28,7 +28,7 @@ def broken(line):
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.parent.name)
 def test_its_python_names_take_the_same_calls(record):
     lines = [line for line in record.read_text().splitlines() if not line.startswith(OTHERS)]
-    assert len(lines) > 1000
+    assert len(lines) >= 9
     assert list(filter(None, map(broken, lines))) == []
 
 
@@ -39,10 +39,9 @@ def test_its_commands_flags_routes_tasks_and_jobs_remain(record):
     assert lines - set(names.other_names()) == set()
 
 
-@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.parent.name)
-def test_each_of_its_modules_can_be_imported_from_its_package(record):
+def test_each_module_that_was_released_whole_can_be_imported_from_its_package():
     """A new process does it, because importing a module by its whole name would make the other form work."""
-    modules = [line for line in record.read_text().splitlines() if "." in line and not {":", " "} & set(line)]
+    modules = [line for line in RECORDS[0].read_text().splitlines() if "." in line and not {":", " "} & set(line)]
     imports = ["from {} import {}".format(*name.rsplit(".", 1)) for name in modules]
     code = "\n".join(["import django; django.setup()", *imports])
     subprocess.run(

@@ -10,7 +10,7 @@ from django.conf import global_settings
 from django.core.management import call_command
 from django.db import connection
 
-from tests.releases import upgraded
+from tests.releases import own_copy, upgraded
 from tests.support import downloads
 from tests.support.cases import ROOT
 from tests.support.installation import Installation
@@ -45,8 +45,20 @@ def test_its_data_migrates_opens_and_verifies(kept, settings, tmp_path):
         if connection.vendor == "sqlite":
             old.call("portal.config.database.prepare")  # upgrades it in place; for Postgres, the restore does that
         old.run("backup", archive)
-    settings.HOME, settings.PASSWORD_HASHERS = tmp_path, global_settings.PASSWORD_HASHERS
+    restore(archive, settings, tmp_path)
+    upgraded.check(kept.parent)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kept", sorted(HERE.glob("*/own-backup.zip")), ids=lambda path: path.parent.name)
+@pytest.mark.django_db(transaction=True)
+def test_its_own_copy_migrates_opens_and_verifies(kept, settings, tmp_path, empty_portal):
+    restore(kept, settings, tmp_path)
+    own_copy.check(kept.parent, tmp_path)
+
+
+def restore(archive, settings, home):
+    settings.HOME, settings.PASSWORD_HASHERS = home, global_settings.PASSWORD_HASHERS
     with zipfile.ZipFile(archive) as packed:
         settings.SECRET_KEY = packed.read("secret-key").decode()
     call_command("restore", archive, stdout=io.StringIO())
-    upgraded.check(kept.parent)

@@ -32,9 +32,8 @@ def _same_figures(client, expected):
     found = promises.found(client)
     assert found["downloads"] == expected["downloads"]
     assert found["seen by"] == expected["seen by"]
-    assert found["amounts"].keys() == expected["amounts"].keys()
-    for url, amounts in expected["amounts"].items():
-        assert {path: found["amounts"][url].get(path) for path in amounts} == amounts, url
+    assert promises.kept(found["amounts"], expected["amounts"]) == expected["amounts"]
+    for url in expected["amounts"]:
         page = url.removeprefix("/api/v1").replace("settlements", "settlement/charges")
         assert b"</html>" in survey.get(client, page)
 

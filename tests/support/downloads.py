@@ -32,7 +32,7 @@ def write(path, made):
 
 def save(response, path):
     assert response.status_code == 200, response.content
-    path.write_bytes(b"".join(response.streaming_content))
+    path.write_bytes(response.getvalue())
     return path
 
 

@@ -25,7 +25,7 @@ def test_an_analyst_finds_a_difference_tries_a_what_if_and_verifies_a_range(page
     page.goto(next(url for url in months if site.api(url[1:], "demo-analyst")["differences"]))
     page.get_by_label("Differences only").check()
     page.get_by_role("button", name="Apply").click()
-    page.wait_for_url("**differences=on")
+    page.wait_for_url("**differences=on**")
     intervals = page.get_by_role("region", name="Intervals")
     expect(intervals.get_by_text("Agrees.")).to_have_count(0)
     check_page(page)

@@ -42,7 +42,7 @@ def press(page, button, heading, **fields):
 def accept(page, link):
     page.goto(link)
     check_page(page)
-    press(page, "Save and sign in", "Charges", **{"New password": PHRASE, "The same again": PHRASE})
+    press(page, "Save and sign in", "Today", **{"New password": PHRASE, "The same again": PHRASE})
 
 
 def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import cases
-from tests.support.browser import check_page, sign_in
+from tests.support.browser import check_page, choose, sign_in
 from tests.support.services import wait_for
 from tests.support.site import Site
 
@@ -91,6 +91,7 @@ def test_a_historians_exports_are_asked_about_one_question_at_a_time(page, site,
     page.get_by_role("button", name="RIDGE", exact=True).click()
     page.get_by_role("button", name="Store it").click()
     expect(page.locator("#state")).to_have_text("Stored")
+    choose(page, "Data")
     page.get_by_role("link", name="Mappings").click()
     expect(page.locator("#names")).to_contain_text("Ridge 1")
     check_page(page)

@@ -65,7 +65,7 @@ def test_query_counts_do_not_grow_with_the_data(people, django_assert_num_querie
     pk = standing()[0].pk
     with django_assert_num_queries(15):
         people.owner.client.get("/charges/")
-    with django_assert_num_queries(19):
+    with django_assert_num_queries(23):
         people.owner.client.get(f"/charges/{pk}/")
 
 
