@@ -1,6 +1,7 @@
 """A customer's own simulated copy, made through its pages, and what must hold of it in every later release."""
 
 import json
+from datetime import timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,16 +11,22 @@ from django.urls import reverse
 from ftc.claims.models import Claim
 from portal.accounts import operations as accounts
 from portal.accounts.models import Customer, User
+from portal.core import facts
+from portal.jobs import queue
 from portal.notify import addresses
 from portal.notify.callouts.models import Turn
 from portal.notify.models import Destination
-from portal.records.models import Invoice
+from portal.records import compaction, reports
+from portal.records import operations as records
+from portal.records.models import Import, Invoice, ReportBlock, Resource, Void
+from portal.records.voiding import operations as voiding
 from tests.ftc.invoices.test_pages import enter
 from tests.releases import promises, story, survey
 from tests.support import billing, callouts, claims, downloads, make, notes, portal, standin
 
 COMPANY, NOTE = "Ridge Wind LLC", "Simulated. Dispatch called at 13:05 — late."
 PHONE = "503 555 0142"  # reserved for fiction, and no gateway is set up
+ACKS = [facts.Ack("RIDGE", make.at("13:00") + timedelta(seconds=4 * n), n > 20, level2=False) for n in range(60)]
 BPAS = b"resource,start,mw,seconds\nRIDGE,2025-06-10T13:20-07:00,124,60\n"
 
 
@@ -27,6 +34,7 @@ def tell():
     ridge = Customer.objects.get(name=COMPANY)
     accounts.add_user("analyst", "analyst", ridge, story.NOW)
     portal.assess(make.resource(), billing.limit(), meter=make.readings(("12:00", "16:00", 112)), midc=billing.INDEX)
+    _telemetry_and_a_void()
     who = SimpleNamespace(user=(user := User.objects.get(username="analyst")), client=survey.client_of(user))
     notes.write(who, NOTE, "2025-06-10 13:05")
     callouts.turn(standin.destination(user, "sms", PHONE, ridge))
@@ -34,6 +42,14 @@ def tell():
     who.client.post(reverse("invoice-supply", args=[invoice.pk]), {"file": SimpleUploadedFile("simulated.csv", BPAS)})
     claim = claims.send(who, claims.draft(who, invoice, signed="Simulated"))
     claims.step(who, claim, "credited", "2025-08-01", amount="40.01")
+
+
+def _telemetry_and_a_void():
+    records.store(facts.Dataset(acks=ACKS), story.SOURCE, story.NOW)
+    compaction.compact(story.NOW)
+    portal.assess(meter=make.readings(("13:00", "13:15", 124)))
+    voiding.void_import(Import.objects.latest("pk"), User.objects.get(username="admin"), "Simulated.", story.NOW)
+    portal.run_jobs()
 
 
 def _found():
@@ -58,3 +74,9 @@ def check(release, scratch):
     assert downloads.differences(evidence) == []
     called = Destination.objects.get(pk=Turn.objects.get().channel_id)
     assert addresses.unseal(called.sealed) == addresses.read("sms", PHONE)
+    packed = reports.between("acks", [Resource.objects.get().pk], make.at("13:00"), make.at("14:00"))
+    assert ReportBlock.objects.exists()
+    assert [(each.at, each.level1) for each in packed] == [(each.at, each.level1) for each in ACKS]
+    voiding.undo(Void.objects.get(), User.objects.get(username="admin"), "A test.", story.NOW)
+    queue.run_due(lambda: story.NOW)
+    assert [each.current.cents for each in portal.standing()] == [6000_00]
