@@ -67,7 +67,7 @@ def objection(proposer: User, approver: User) -> str:
         return (
             f"You cannot be the second approver for {proposer}, because {' and '.join(shared)} could be behind both "
             "accounts, having added one or changed how it signs in. Another member of staff can approve, or can vouch "
-            "for the account under Data, Users."
+            "for the account under Manage, Users."
         )
     return ""
 

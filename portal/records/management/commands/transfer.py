@@ -36,7 +36,7 @@ class Command(BaseCommand):
         if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
             raise CommandError(f"The year must be from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
         if not (customer := Customer.objects.filter(name=printable(buyer)).first()):
-            raise CommandError(f"There is no customer named {buyer!r}. Add one under Data.")
+            raise CommandError(f"There is no customer named {buyer!r}. Add one under Manage, Customers.")
         try:
             done = transfers.transfer(name, customer, day, by, why, now)
         except ValidationError as error:
