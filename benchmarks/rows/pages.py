@@ -117,9 +117,10 @@ def pages(made: Billed, is_staff: bool) -> Iterator[Page]:
         review = f"/statements/review/{OPEN_MONTH:%Y/%m}/?customer={customer}"
         yield Page("Page: a customer's review", [review], f'id="customer-{customer}"')
         yield Page("Page: a month's close", [f"/close/{OPEN_MONTH:%Y/%m}/"], f"<h1>Close {OPEN_MONTH:%B %Y}")
-    yield Page("Page: Today", ["/today/"], dollars(want.open_month * copies) if is_staff else "<h1")
-    for words in (plants[1], f"{OPEN_MONTH}"):
-        yield Page("Page: search", [f"/search/?q={words}"], plants[1] if words == plants[1] else "Charge")
+    to_close = dollars(want.open_month * copies) if is_staff else "<h1"
+    yield Page("Page: Today", ["/today/?find=closed", "/today/"], to_close)
+    for words, shows in ((plants[1], f">{plants[1]}</a>"), (month, 'href="/charges/')):
+        yield Page("Page: search", [f"/search/?q={words}"], shows)
     yield Page("Page: tags", ["/settlement/tags/"], f"BPAT_{plants[0]}_")
     charged = sum(want.deviation_charged, Decimal()) * copies
     yield Page("Page: deviation", [f"/settlement/?month={month}"], figure("charged", charged))

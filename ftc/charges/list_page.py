@@ -43,6 +43,7 @@ def charge_list(request: HttpRequest) -> HttpResponse:
         totals = queries.totals(charges.filter(pk__in=every.matching), now)
     else:
         totals = queries.totals(charges, now, form.summaries(request.user))
+    every.known_count = totals.count
     listing = listed(charges.filter(NOTABLE)) if is_brief else every
     context = {"form": form, "totals": totals, "list": listing, "is_brief": is_brief, "waiting": waiting, "now": now}
     # The grid operator has every order that was given, so there only an empty list needs explaining.

@@ -33,6 +33,7 @@ class Listing:
     size: int = 50
     complete: Callable[[list[Any]], Iterable[Any]] = list  # turns a batch of rows into what the columns read
     quick: Any = None  # the same rows, with a `count_to` and slices that cost less than they do
+    known_count: int | None = None  # of the rows that match, where the page has totalled them anyway
     prefix: str = ""  # for a page's second list
     keeps: Sequence[str] = ()  # the page's other parameters
     old_sorts: Mapping[str, str] = field(default_factory=dict)  # released values of `sort`
@@ -118,11 +119,12 @@ class Listing:
         is_plain = self.is_valid and not (self.asked("find") or self.asked("sort"))
         rows = self.quick if is_plain and self.quick else self.ordered
         most = (self.number + 1) * self.size + COUNTED_AHEAD
-        count = rows.count_to(most) if rows is self.quick else counted(rows, most)
+        if (count := self.known_count) is None:
+            count = rows.count_to(most) if rows is self.quick else counted(rows, most)
         page: Page[Any] = Paginator(range(count), self.size).get_page(self.number)
         shown = rows[max(page.start_index() - 1, 0) : page.end_index()] if count else ()
         page.object_list = list(self.complete(list(shown)))
-        vars(page)["or_more"] = count == most
+        vars(page)["or_more"] = count == most and self.known_count is None
         return page
 
 
