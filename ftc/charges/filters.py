@@ -99,8 +99,10 @@ class ChargeFilter(OwnedForm, DayRangeForm):
             charges = charges.filter(STATUSES[chosen["status"]][1] & ~Q(current__in=running) | Q(current__in=matching))
         elif chosen["status"]:
             charges = charges.filter(STATUSES[chosen["status"]][1])
-        # Every charge has a version, and saying so lets their index give an order by amount.
-        return charges.filter(current__cents__isnull=False).order_by(*SORTS[chosen.get("sort") or "newest"][1])
+        # Saying that every charge has a version lets their index sort by amount, but slows a late page by date.
+        if self.data.get("sort"):
+            charges = charges.filter(current__cents__isnull=False)
+        return charges.order_by(*SORTS[chosen.get("sort") or "newest"][1])
 
 
 class PageFilter(ChargeFilter):

@@ -10,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from benchmarks import generate
+from ftc.charges import list_page
 from ftc.charges.models import Charge
 from ftc.notices import claims
 from ftc.settlement.models import Charge as Settled
@@ -111,3 +112,12 @@ def test_a_page_looks_at_the_job_queue_before_it_reads_a_figure(people):
             people.owner.client.get(path)
         tables = re.findall(r'"(jobs_job|\w+_version|records_readingblock)"', " ".join(each["sql"] for each in queries))
         assert (tables[0], len(set(tables)) > 1) == ("jobs_job", True), path
+
+
+def test_a_late_page_of_charges_reads_no_version_of_those_that_it_skips(people, monkeypatch):
+    add_plants(people.staff.user, RIDGE, [0])
+    monkeypatch.setattr(list_page, "PAGE_SIZE", 1)
+    with CaptureQueriesContext(connection) as queries:
+        people.staff.client.get("/charges/?status=all&page=2")
+    (skipping,) = [each["sql"] for each in queries if "OFFSET 1" in each["sql"]]
+    assert "JOIN" not in skipping.partition("WHERE")[0]
