@@ -42,7 +42,7 @@ def press(page, button, heading, **fields):
 def accept(page, link):
     page.goto(link)
     check_page(page)
-    press(page, "Save and sign in", "Today", **{"New password": PHRASE, "The same again": PHRASE})
+    press(page, "Save and sign in", "Nothing needs you now", **{"New password": PHRASE, "The same again": PHRASE})
 
 
 def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):
@@ -71,7 +71,7 @@ def test_an_invited_colleague_enrols_and_signs_in_each_way(page, site):
 
     press(page, "Sign out", "Sign in")
     press(page, "Sign in", "Enter your code", Username="grace", Password=PHRASE)
-    press(page, "Sign in", "Today", Code=app.at(int(time.time()) + 30))  # the present one is used up
+    press(page, "Sign in", "Nothing needs you now", Code=app.at(int(time.time()) + 30))  # the present one is used up
     press(page, "Sign out", "Sign in")
     press(page, "Use Example ID", "Enter your code")
     press(page, "Sign in", "Second factor", Code=spare)
