@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
@@ -36,6 +37,12 @@ _UPLOADS = [
     columns.number("bytes", "size", "Size"),
     Column("sha256", "sha256"),
 ]
+_MAPPINGS = [
+    columns.text("name", "name", "Name"),
+    Column("settings", lambda each: "; ".join(map(": ".join, each.described)), "Settings"),
+    columns.links(),
+]
+_NAMES = [columns.text("name", "name", "Name"), columns.text("resource", "resource", "Stands for"), columns.links()]
 
 
 @uploads.limited(MOST_BYTES)
@@ -168,6 +175,15 @@ def mapping_list(request: HttpRequest) -> HttpResponse:
             for row in names.filter(name=request.POST.get("forget", "").replace("\0", "")):
                 naming.forget(row, staff, now)
         return redirect("mappings")
-    context = {"mappings": [(each, reading.described(each.settings)) for each in mappings], "form": form}
-    context["names"] = names.order_by("resource", "name")
-    return render(request, "intake/mappings.html", context, status=400 if form.errors else 200)
+    context = {
+        "form": form,
+        "list": Listing(request, "Mappings", _MAPPINGS, mappings, complete=_described),
+        "names": Listing(request, "Other names", _NAMES, names.order_by("resource", "name"), prefix="names"),
+    }
+    return pages.respond(request, "intake/mappings.html", context, status=400 if form.errors else 200)
+
+
+def _described(mappings: list[Any]) -> list[Mapping]:
+    for each in mappings:
+        each.described = reading.described(each.settings)
+    return mappings

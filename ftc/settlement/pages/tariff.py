@@ -1,12 +1,14 @@
 """Every tariff parameter, and staff's form for a new dated value."""
 
 from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
@@ -20,6 +22,9 @@ from portal.core import settlement_tariff as settlement
 from portal.core.parameters import ALWAYS, Parameter
 from portal.core.tariff import FTC_PARAMETERS, PARAMETERS, WIND_PARAMETERS
 from portal.files import limits
+from portal.lists import columns, pages
+from portal.lists.columns import Column
+from portal.lists.listing import Listing
 from portal.records import queries as stored
 from portal.records.models import TariffValue
 from portal.web.forms import DayField
@@ -31,6 +36,29 @@ GROUPS = {
     "Intertie failures": settlement.INTERTIE_PARAMETERS,
     "Wind states": WIND_PARAMETERS,
 }
+PAGE_SIZE = 500  # other pages link to a parameter's row
+_COLUMNS = [
+    columns.text("parameter", "parameter__name", "Parameter"),
+    columns.text("label", "parameter__label"),
+    columns.text("rules", "group", "Rules"),
+    Column("start", "start", "From"),
+    columns.text("value", "value__value", "Value"),
+    columns.text("source", "value__source", "Source"),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    group: str
+    parameter: Parameter[Any]
+    value: facts.TariffValue
+    is_first: bool
+    voidable_id: int | None
+
+    @property
+    def start(self) -> date | None:
+        day = clock.pacific_date(self.value.start)
+        return None if day == ALWAYS else day
 
 
 class ValueForm(forms.Form):
@@ -55,21 +83,13 @@ class ValueForm(forms.Form):
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def page(request: HttpRequest) -> HttpResponse:
-    now, sent, tariff = timezone.now(), request.method == "POST", stored.tariff()
+    now, sent = timezone.now(), request.method == "POST"
     form = ValueForm(
         request.POST if sent else None, label_suffix="", initial={"parameter": request.GET.get("parameter")}
     )
-    rows = TariffValue.objects.values_list("parameter", "start_at", "pk") if gate.is_staff(request.user) else ()
-    ids = {(name, start): pk for name, start, pk in rows}
-
-    def values(parameter: Parameter[Any]) -> list[tuple[facts.TariffValue, int | None]]:
-        """Return the parameter's values, each with its row's id if this user can void it."""
-        return [(each, ids.get((each.parameter, each.start))) for each in tariff.values([parameter])]
-
     context: dict[str, object] = {
-        "groups": {group: [(each, values(each)) for each in its] for group, its in GROUPS.items()},
+        "list": Listing(request, "Tariff", _COLUMNS, _rows(request.user), size=PAGE_SIZE),
         "form": form if gate.is_staff(request.user) else None,
-        "always": clock.pacific_midnight(ALWAYS),
     }
     if sent and (staff := gate.staff(request.user)) and form.is_valid():
         value = form.fact()
@@ -85,4 +105,15 @@ def page(request: HttpRequest) -> HttpResponse:
             context |= {"result": effect.result}
         except ValidationError as refusal:
             form.add_error(None, refusal)
-    return render(request, "settlement/tariff.html", context, status=400 if form.errors else 200)
+    return pages.respond(request, "settlement/tariff.html", context, status=400 if form.errors else 200)
+
+
+def _rows(viewer: gate.Viewer) -> list[Row]:
+    own = TariffValue.objects.values_list("parameter", "start_at", "pk") if gate.is_staff(viewer) else ()
+    tariff, ids = stored.tariff(), {(name, start): pk for name, start, pk in own}
+    return [
+        Row(group, parameter, value, not number, ids.get((value.parameter, value.start)))
+        for group, parameters in GROUPS.items()
+        for parameter in parameters
+        for number, value in enumerate(tariff.values([parameter]))
+    ]

@@ -145,3 +145,19 @@ def test_a_judgement_of_an_intertie_failure_becomes_its_review(people, action, b
     issue(people)
     assert [each.cents for each in Statement.objects.all()] == billed
     assert settled.Review.objects.get().waived is (action == "waive")
+
+
+def test_a_charge_asks_for_review_only_while_it_has_something_to_issue(people):
+    billing.charge()
+    cut = make.curtailment("C1", "12:00", ("13:00", "13:45", 90), cause="ocbr")
+    assess(make.tag(make.step("12:00", "16:00", 120)), cut)
+
+    def labels():
+        pages = [people.owner.client.get(path).text for path in ("/charges/", f"/charges/{standing()[0].pk}/")]
+        return {label for page in pages for label in re.findall(r"<(?:b|span)[^>]*>(For review|Exemption r\w+)", page)}
+
+    assert labels() == {"For review"}
+    judge(people, "bill"), issue(people)
+    assert labels() == {"Exemption removed"}
+    billing.correct(("13:00", "13:15", 130))
+    assert labels() == {"For review"}

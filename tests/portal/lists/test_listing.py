@@ -6,7 +6,10 @@ import pytest
 from openpyxl import load_workbook
 
 from portal.audit.models import Entry
+from portal.core.tariff import PARAMETERS
+from portal.intake.models import Mapping
 from portal.lists import pages
+from portal.records.models import OtherName
 from tests.support import billing, make
 from tests.support.portal import assess, issue
 
@@ -101,3 +104,22 @@ def test_the_audit_trail_opens_with_tariff_and_waiver_changes_and_without_readin
     assess(meter=make.readings(("16:00", "17:00", 1)))
     subjects = [each.subject for each in people.staff.client.get("/audit/").context["list"].page]
     assert ({"tariff", "waivers"} <= set(subjects), "meter" in subjects) == (True, False)
+
+
+def test_the_tariff_is_a_list_with_a_row_to_link_to_for_each_parameter(people):
+    assess(make.tariff("rate_floor", "2030-01-01", "600"))
+    found = rows(people.owner.client.get("/settlement/tariff/?find=comply+rate_floor&sort=-start&download=csv"))
+    assert [(row["start"], row["value"]) for row in found] == [("2030-01-01", "600"), ("", "500")]
+    page = people.owner.client.get("/settlement/tariff/").text
+    assert sorted(re.findall(r'<tr id="(\w+)"', page)) == sorted(PARAMETERS)
+
+
+def test_two_lists_on_a_page_are_asked_for_apart(people):
+    Mapping.objects.create(name="Historian", settings={"unit": "kW"})
+    OtherName.objects.bulk_create(OtherName(name=name, resource="RIDGE") for name in ("RDG.NET", "M17"))
+    mappings, names = (
+        rows(people.staff.client.get(f"/data/mappings/?names-find=net&{asked}=csv"))
+        for asked in ("download", "names-download")
+    )
+    assert mappings == [{"name": "Historian", "settings": "Unit: kW"}]
+    assert names == [{"name": "RDG.NET", "resource": "RIDGE"}]
