@@ -11,7 +11,7 @@ from portal.files.options import MAPPED
 from portal.files.tables import SCHEMAS
 from portal.intake import bundles
 from portal.intake.models import Mapping, Upload
-from portal.intake.reading import LABELS, described
+from portal.intake.reading import LABELS, in_words
 from portal.records.models import Resource
 from portal.web import option_fields, questions
 from portal.web.option_fields import AS_SHOWN
@@ -100,7 +100,7 @@ class ConfirmForm(forms.Form):
     def clean(self) -> None:
         saved = Mapping.objects.filter(name=self.cleaned_data.get("save_as", "")).first()
         if saved and saved.settings != self.settings:
-            held = "; ".join(f"{label}: {value}" for label, value in described(saved.settings)) or "none"
+            held = in_words(saved.settings) or "none"
             question = f"A mapping named “{saved}” has other settings ({held}). Choose another name, or replace it."
             questions.ask(self, "replace", question, "Replace the saved mapping")
 

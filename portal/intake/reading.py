@@ -45,6 +45,10 @@ def described(settings: dict[str, str]) -> list[tuple[str, str]]:
     ]
 
 
+def in_words(settings: dict[str, str]) -> str:
+    return "; ".join(f"{label}: {value}" for label, value in described(settings))
+
+
 def _look(upload: Upload, data: bytes) -> None:
     """Note the headers and the likeliest table. A guess is safe, as the preview shows it before anything is stored."""
     name, first = next(archives.unpacked([(upload.name, lambda: data)]))

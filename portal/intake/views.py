@@ -39,7 +39,7 @@ _UPLOADS = [
 ]
 _MAPPINGS = [
     columns.text("name", "name", "Name"),
-    Column("settings", lambda each: "; ".join(map(": ".join, each.described)), "Settings"),
+    Column("settings", lambda each: reading.in_words(each.settings), "Settings"),
     columns.links(),
 ]
 _NAMES = [columns.text("name", "name", "Name"), columns.text("resource", "resource", "Stands for"), columns.links()]
